@@ -1,0 +1,174 @@
+import { ValueError } from '../errors.js';
+
+const TWO_32 = 2 ** 32;
+
+// Up to about this length, a loop beats the call into Buffer's native code.
+const SHORT_RUN = 32;
+
+export const NULL_LENGTH = -1;
+export const UNSET_LENGTH = -2;
+
+/** Appends the protocol's big-endian primitives to a buffer that grows, and can be reused. */
+export class ByteWriter {
+  /** Replaced whenever it grows: do not keep it across a write. */
+  buffer: Buffer;
+  /** The number of bytes written. Lower it to take writes back. */
+  length = 0;
+  private view: DataView;
+
+  constructor(private readonly initialCapacity = 256) {
+    this.buffer = Buffer.allocUnsafeSlow(initialCapacity);
+    this.view = new DataView(this.buffer.buffer);
+  }
+
+  /** Claims `count` bytes, and returns their offset. */
+  reserve(count: number): number {
+    const at = this.length;
+    if (at + count > this.buffer.length) this.resize(Math.max(at + count, this.buffer.length * 2));
+    this.length = at + count;
+    return at;
+  }
+
+  /** Starts again, giving back the memory that one large message claimed. */
+  reset(): void {
+    this.length = 0;
+    if (this.buffer.length > Math.max(this.initialCapacity, 4 << 20)) this.resize(this.initialCapacity);
+  }
+
+  /** The bytes so far. Valid until the next write. */
+  written(): Buffer {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  toBuffer(): Buffer {
+    return Buffer.from(this.written());
+  }
+
+  uint8(value: number): void {
+    const at = this.reserve(1);
+    this.buffer[at] = value;
+  }
+
+  uint16(value: number): void {
+    const at = this.reserve(2);
+    this.view.setUint16(at, value);
+  }
+
+  int32(value: number): void {
+    this.setInt32(this.reserve(4), value);
+  }
+
+  setInt32(at: number, value: number): void {
+    this.view.setInt32(at, value);
+  }
+
+  getInt32(at: number): number {
+    return this.view.getInt32(at);
+  }
+
+  /** A `number` must be a safe integer. It is written without making a BigInt. */
+  int64(value: number | bigint): void {
+    this.setInt64(this.reserve(8), value);
+  }
+
+  setInt64(at: number, value: number | bigint): void {
+    if (typeof value === 'bigint') {
+      this.view.setBigInt64(at, value);
+    } else {
+      this.view.setInt32(at, Math.floor(value / TWO_32));
+      this.view.setInt32(at + 4, value | 0);
+    }
+  }
+
+  float32(value: number): void {
+    const at = this.reserve(4);
+    this.view.setFloat32(at, value);
+  }
+
+  float64(value: number): void {
+    const at = this.reserve(8);
+    this.view.setFloat64(at, value);
+  }
+
+  /** The leading one-bits of the first byte count the bytes that follow it. */
+  uvint(value: bigint): void {
+    let extra = 0;
+    while (extra < 8 && value >> BigInt(7 * (extra + 1)) !== 0n) extra++;
+    this.uint8((0xff00 >> extra) | Number(value >> BigInt(8 * extra)));
+    for (let i = extra - 1; i >= 0; i--) this.uint8(Number((value >> BigInt(8 * i)) & 0xffn));
+  }
+
+  raw(source: Uint8Array, start = 0, end = source.length): void {
+    const count = end - start;
+    const at = this.reserve(count);
+    const buffer = this.buffer;
+    if (count > SHORT_RUN) buffer.set(new Uint8Array(source.buffer, source.byteOffset + start, count), at);
+    else for (let i = 0; i < count; i++) buffer[at + i] = source[start + i]!;
+  }
+
+  utf8(text: string): void {
+    if (text.length <= SHORT_RUN && this.ascii(text)) return;
+    if (!text.isWellFormed()) {
+      throw new ValueError('the text holds half of a surrogate pair, which UTF-8 cannot store.');
+    }
+    const at = this.reserve(Buffer.byteLength(text));
+    this.buffer.write(text, at);
+  }
+
+  /** Leaves room for an int length, which `closeLength` fills in once the content is written. */
+  openLength(): number {
+    return this.reserve(4) + 4;
+  }
+
+  closeLength(start: number): void {
+    this.setInt32(start - 4, this.length - start);
+  }
+
+  string(text: string): void {
+    this.count(Buffer.byteLength(text), 'bytes in a name');
+    this.utf8(text);
+  }
+
+  longString(text: string): void {
+    const start = this.openLength();
+    this.utf8(text);
+    this.closeLength(start);
+  }
+
+  shortBytes(bytes: Uint8Array): void {
+    this.count(bytes.length, 'bytes in an id');
+    this.raw(bytes);
+  }
+
+  /** `undefined` is the protocol's "unset". */
+  bytes(bytes: Uint8Array | null | undefined): void {
+    this.int32(bytes === undefined ? UNSET_LENGTH : (bytes?.length ?? NULL_LENGTH));
+    if (bytes) this.raw(bytes);
+  }
+
+  /** A short that counts something, and so must not wrap. */
+  count(count: number, what: string): void {
+    if (count > 0xffff) throw new ValueError(`${count} ${what} are more than the protocol's 65535.`);
+    this.uint16(count);
+  }
+
+  private ascii(text: string): boolean {
+    const at = this.reserve(text.length);
+    const buffer = this.buffer;
+    let seen = 0;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      buffer[at + i] = code;
+      seen |= code;
+    }
+    if (seen > 0x7f) this.length = at;
+    return seen <= 0x7f;
+  }
+
+  private resize(capacity: number): void {
+    const buffer = Buffer.allocUnsafeSlow(capacity);
+    this.buffer.copy(buffer, 0, 0, this.length);
+    this.buffer = buffer;
+    this.view = new DataView(buffer.buffer);
+  }
+}

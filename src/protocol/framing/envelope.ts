@@ -1,0 +1,24 @@
+// version (1 byte), flags (1), stream (2), opcode (1), body length (4), body
+export const HEADER_SIZE = 9;
+export const LENGTH_OFFSET = 5;
+
+/** The specification's limit. A server's own is lower: 16 MiB by default. */
+export const MAX_BODY_SIZE = 256 << 20;
+
+export const RESPONSE_BIT = 0x80;
+export const EVENT_STREAM = -1;
+
+export const Flag = { compressed: 0x01, tracing: 0x02, customPayload: 0x04, warnings: 0x08 } as const;
+
+export type ProtocolVersion = 4 | 5;
+export type Compression = 'lz4' | 'none';
+
+export interface Envelope {
+  /** Without the direction bit. A server that refuses our version may answer in any other. */
+  readonly version: number;
+  readonly flags: number;
+  readonly stream: number;
+  readonly opcode: number;
+  /** Already decompressed. */
+  readonly body: Buffer;
+}

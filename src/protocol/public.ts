@@ -1,0 +1,14 @@
+// The entry `ringwire/protocol`. Unlike index.ts, all that it names is promised to users.
+export type { Compression, Envelope, ProtocolVersion } from './framing/envelope.js';
+export { FrameDecoder } from './framing/frame-decoder.js';
+export { FrameEncoder } from './framing/frame-encoder.js';
+export type { Consistency, SerialConsistency } from './messages/consistency.js';
+export type { ServerEvent } from './messages/events.js';
+export type { Request } from './messages/requests.js';
+export { decodeResponse, type Message, type Response } from './messages/responses.js';
+export type { ColumnSpec, PreparedResult, RowsResult } from './messages/results.js';
+export { decodeRows } from './messages/rows.js';
+export { type CqlType, formatType } from './types/cql-type.js';
+export { parseType } from './types/type-text.js';
+export { EMPTY } from './values/codec.js';
+export { type DecodeOptions, decodeValue, encodeValue } from './values/codecs.js';

@@ -1,0 +1,36 @@
+import { ProtocolError } from '../../errors.js';
+import type { ByteReader } from '../byte-reader.js';
+import { type CqlType, MAX_TYPE_DEPTH, SCALAR_KINDS, SCALARS } from './cql-type.js';
+import { parseMarshalClass } from './marshal-class.js';
+
+const SCALAR_BY_ID = new Map<number, CqlType>(SCALAR_KINDS.map((kind) => [SCALARS[kind].id, { kind }]));
+
+/** Reads a type from result metadata: the protocol's [option]. */
+export function readType(reader: ByteReader, depth = 0): CqlType {
+  const id = reader.uint16();
+  const scalar = SCALAR_BY_ID.get(id);
+  if (scalar) return scalar;
+  if (depth > MAX_TYPE_DEPTH) throw new ProtocolError(`A type is nested more than ${MAX_TYPE_DEPTH} deep.`);
+  const inner = (): CqlType => readType(reader, depth + 1);
+  switch (id) {
+    case 0x00:
+      return parseMarshalClass(reader.string());
+    case 0x20:
+      return { kind: 'list', element: inner() };
+    case 0x21:
+      return { kind: 'map', key: inner(), value: inner() };
+    case 0x22:
+      return { kind: 'set', element: inner() };
+    case 0x30:
+      return {
+        kind: 'udt',
+        keyspace: reader.string(),
+        name: reader.string(),
+        fields: reader.repeat(reader.uint16(), () => ({ name: reader.string(), type: inner() })),
+      };
+    case 0x31:
+      return { kind: 'tuple', elements: reader.repeat(reader.uint16(), inner) };
+    default:
+      throw new ProtocolError(`Unknown type id 0x${id.toString(16)}.`);
+  }
+}

@@ -1,0 +1,70 @@
+import { ByteReader } from '../byte-reader.js';
+import type { CqlType } from '../types/cql-type.js';
+import { type Decoder, EMPTY, emptyOrMalformed } from './codec.js';
+import { fixedSize } from './elements.js';
+
+export function readCell(reader: ByteReader, decode: Decoder): unknown {
+  const length = reader.int32();
+  if (length < 0) return null;
+  const start = reader.skip(length);
+  return decode(reader.buffer, start, start + length);
+}
+
+function composite(read: (reader: ByteReader) => unknown): Decoder {
+  return (bytes, start, end) => (start === end ? EMPTY : read(new ByteReader(bytes, start, end)));
+}
+
+function readItems(reader: ByteReader, element: Decoder): unknown[] {
+  return reader.repeat(reader.int32(), () => readCell(reader, element));
+}
+
+/** A value stored before its type gained a field stops early. */
+function readFields(reader: ByteReader, fields: readonly Decoder[]): unknown[] {
+  return fields.map((field) => (reader.remaining > 0 ? readCell(reader, field) : null));
+}
+
+export function listDecoder(element: Decoder): Decoder {
+  return composite((reader) => readItems(reader, element));
+}
+
+export function setDecoder(element: Decoder): Decoder {
+  return composite((reader) => new Set(readItems(reader, element)));
+}
+
+export function mapDecoder(key: Decoder, value: Decoder): Decoder {
+  return composite(
+    (reader) =>
+      new Map(reader.repeat(reader.int32(), () => [readCell(reader, key), readCell(reader, value)] as const)),
+  );
+}
+
+export function tupleDecoder(elements: readonly Decoder[]): Decoder {
+  return composite((reader) => readFields(reader, elements));
+}
+
+export function userTypeDecoder(names: readonly string[], fields: readonly Decoder[]): Decoder {
+  return composite((reader) =>
+    Object.fromEntries(readFields(reader, fields).map((value, i) => [names[i]!, value])),
+  );
+}
+
+export function vectorDecoder(elementType: CqlType, dimensions: number, element: Decoder): Decoder {
+  if (elementType.kind === 'float') return floatVectorDecoder(dimensions);
+  const size = fixedSize(elementType);
+  return composite((reader) =>
+    reader.repeat(dimensions, () => {
+      const start = reader.skip(size ?? Number(reader.uvint()));
+      return element(reader.buffer, start, reader.position);
+    }),
+  );
+}
+
+function floatVectorDecoder(dimensions: number): Decoder {
+  return (bytes, start, end) => {
+    if (end - start !== dimensions * 4) return emptyOrMalformed(start, end, `vector<float, ${dimensions}>`);
+    const view = new DataView(bytes.buffer, bytes.byteOffset + start);
+    const floats = new Float32Array(dimensions);
+    for (let i = 0; i < dimensions; i++) floats[i] = view.getFloat32(i * 4);
+    return floats;
+  };
+}

@@ -1,0 +1,165 @@
+import { asError, ValueError } from '../../errors.js';
+import { hint } from '../../near-match.js';
+import type { ByteWriter } from '../byte-writer.js';
+import type { CqlType, UserType } from '../types/cql-type.js';
+import { type Encoder, isPlainObject, refuse, showValue, writeCell } from './codec.js';
+import { type Comparator, comparatorFor } from './compare.js';
+import { fixedSize, splitElements } from './elements.js';
+
+function within(place: string, error: unknown): ValueError {
+  return new ValueError(`in ${place}, ${asError(error).message}`, { cause: error });
+}
+
+function itemsOf(value: unknown): Iterable<unknown> {
+  const iterable = typeof value === 'object' && value !== null && Symbol.iterator in value;
+  // A Buffer or a Map is iterable too, but hardly meant as a list of its bytes or entries.
+  if (!iterable || value instanceof Map || Buffer.isBuffer(value)) refuse(value, 'is not an array or a Set.');
+  return value as Iterable<unknown>;
+}
+
+function entriesOf(value: unknown): Iterable<readonly [unknown, unknown]> {
+  if (value instanceof Map) return value;
+  if (isPlainObject(value)) return Object.entries(value);
+  const isPair = (item: unknown): item is [unknown, unknown] => Array.isArray(item) && item.length === 2;
+  return Array.isArray(value) && value.every(isPair)
+    ? value
+    : refuse(value, 'is not a Map or a plain object.');
+}
+
+function writeElement(out: ByteWriter, encode: Encoder, value: unknown): void {
+  if (value === null || value === undefined) refuse(value, 'is not allowed in a collection.');
+  writeCell(out, encode, value);
+}
+
+export function listEncoder(element: Encoder): Encoder {
+  return (out, value) => {
+    const items = itemsOf(value);
+    const countAt = out.reserve(4);
+    let count = 0;
+    try {
+      for (const item of items) {
+        writeElement(out, element, item);
+        count++;
+      }
+    } catch (error) {
+      throw within(`element ${count}`, error);
+    }
+    out.setInt32(countAt, count);
+  };
+}
+
+export function setEncoder(type: CqlType & { element: CqlType }, element: Encoder): Encoder {
+  return sorted(type, comparatorFor(type.element), listEncoder(element));
+}
+
+export function mapEncoder(type: CqlType & { key: CqlType }, key: Encoder, entry: Encoder): Encoder {
+  return sorted(type, comparatorFor(type.key), (out, value) => {
+    const countAt = out.reserve(4);
+    let count = 0;
+    for (const [k, v] of entriesOf(value)) {
+      try {
+        writeElement(out, key, k);
+        writeElement(out, entry, v);
+      } catch (error) {
+        throw within(`entry ${showValue(k)}`, error);
+      }
+      count++;
+    }
+    out.setInt32(countAt, count);
+  });
+}
+
+/**
+ * The server stores a nested set or map as it arrives, and hashes a partition key after sorting it.
+ * Only in its order do equal values have equal bytes, and does our token match its own.
+ */
+function sorted(type: CqlType, compare: Comparator, encode: Encoder): Encoder {
+  const width = type.kind === 'map' ? 2 : 1;
+  return (out, value) => {
+    const start = out.length;
+    encode(out, value);
+    const count = out.getInt32(start);
+    if (count < 2) return;
+
+    const parts = splitElements(type, Buffer.from(out.written().subarray(start))) as Buffer[];
+    const keyAt = (entry: number): Buffer => parts[entry * width]!;
+    const entries = Array.from({ length: count }, (_, entry) => entry)
+      .sort((a, b) => compare(keyAt(a), keyAt(b)))
+      .filter((entry, i, all) => i === 0 || compare(keyAt(all[i - 1]!), keyAt(entry)) !== 0);
+    if (type.kind === 'map' && entries.length < count) refuse(value, 'has two keys that are equal in CQL.');
+
+    out.length = start;
+    out.int32(entries.length);
+    for (const entry of entries) for (let i = 0; i < width; i++) out.bytes(parts[entry * width + i]);
+  };
+}
+
+function writeFields(
+  out: ByteWriter,
+  encoders: readonly Encoder[],
+  values: unknown[],
+  places: string[],
+): void {
+  encoders.forEach((encode, i) => {
+    try {
+      writeCell(out, encode, values[i]);
+    } catch (error) {
+      throw within(places[i]!, error);
+    }
+  });
+}
+
+export function tupleEncoder(elements: readonly Encoder[]): Encoder {
+  const places = elements.map((_, i) => `element ${i}`);
+  return (out, value) => {
+    if (!Array.isArray(value) || value.length !== elements.length) {
+      refuse(value, `is not an array of ${elements.length} values.`);
+    }
+    writeFields(out, elements, value, places);
+  };
+}
+
+export function userTypeEncoder(type: UserType, fields: readonly Encoder[]): Encoder {
+  const names = type.fields.map((field) => field.name);
+  const places = names.map((name) => `field "${name}"`);
+  return (out, value) => {
+    if (!(value instanceof Map || isPlainObject(value)))
+      refuse(value, `is not an object of type ${type.name}.`);
+    const values: unknown[] = [];
+    for (const [key, field] of entriesOf(value)) {
+      const name = String(key);
+      const at = names.indexOf(name);
+      if (at >= 0) values[at] = field;
+      else if (field !== undefined)
+        throw new ValueError(`type ${type.name} has no field "${name}".${hint(name, names)}`);
+    }
+    writeFields(out, fields, values, places);
+  };
+}
+
+export function vectorEncoder(elementType: CqlType, dimensions: number, element: Encoder): Encoder {
+  const joined = fixedSize(elementType) !== undefined;
+  return (out, value) => {
+    const items = itemsOf(value);
+    let count = 0;
+    try {
+      for (const item of items) {
+        if (item === null || item === undefined) refuse(item, 'is not allowed in a vector.');
+        const start = out.length;
+        element(out, item);
+        if (!joined) prefixWithSize(out, start);
+        count++;
+      }
+    } catch (error) {
+      throw within(`element ${count}`, error);
+    }
+    if (count !== dimensions) refuse(value, `has ${count} elements, not ${dimensions}.`);
+  };
+}
+
+function prefixWithSize(out: ByteWriter, start: number): void {
+  const bytes = Buffer.from(out.written().subarray(start));
+  out.length = start;
+  out.uvint(BigInt(bytes.length));
+  out.raw(bytes);
+}

@@ -1,0 +1,38 @@
+import { type Codec, type Decoder, refuse } from './codec.js';
+import { isLong, toInteger } from './integers.js';
+
+function toText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'boolean' || typeof value === 'bigint' || Number.isFinite(value)) return String(value);
+  return isLong(value)
+    ? String(toInteger(value))
+    : refuse(value, 'is not text. Convert it to a string first.');
+}
+
+const decodeText: Decoder = (bytes, start, end) => bytes.toString(undefined, start, end);
+
+export const text: Codec = {
+  encode: (out, value) => out.utf8(toText(value)),
+  decode: decodeText,
+};
+
+export const ascii: Codec = {
+  encode(out, value) {
+    const string = toText(value);
+    if (Buffer.byteLength(string) !== string.length) refuse(value, 'is not ASCII. Use a text column.');
+    out.utf8(string);
+  },
+  decode: decodeText,
+};
+
+export const blob: Codec = {
+  encode(out, value) {
+    if (value instanceof Uint8Array) out.raw(value);
+    else if (value instanceof ArrayBuffer) out.raw(new Uint8Array(value));
+    else if (typeof value === 'string' && value.length % 2 === 0 && /^0x[\da-f]*$/i.test(value)) {
+      out.raw(Buffer.from(value.slice(2), 'hex'));
+    } else refuse(value, "is not bytes. Pass a Buffer, a Uint8Array or hex text such as '0x00ff'.");
+  },
+  // A copy, so that keeping one value does not keep its whole page.
+  decode: (bytes, start, end) => Buffer.from(bytes.subarray(start, end)),
+};
