@@ -1,0 +1,115 @@
+import { Cluster, parseTableName } from '../cluster/index.js';
+import { Conversions } from '../mapping/index.js';
+import type { ProtocolVersion } from '../protocol/index.js';
+import { checkOptions } from './options/catalog.js';
+import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
+import { Levels } from './options/levels.js';
+import type { Params } from './parameters.js';
+import { Session } from './session.js';
+import {
+  batch,
+  type BatchOptions,
+  type BatchStatement,
+  execute,
+  type ExecuteOptions,
+  type Result,
+  stream,
+} from './statements.js';
+import { Table } from './table.js';
+import type { AsArrays, PlainRow, TableOptions } from './table-options.js';
+
+export interface NodeInfo {
+  readonly address: string;
+  readonly dataCenter: string;
+  readonly rack: string;
+  /** Only the nodes of the local data centre are connected to. */
+  readonly connected: boolean;
+}
+
+/** Connects to `cassandra://[user:password@]host[:port][,host…][/keyspace][?option=value]`, or by options. */
+export function connect(url: string | URL, options?: ConnectOptions): Promise<Client>;
+export function connect(options: ConnectOptions): Promise<Client>;
+export async function connect(target: unknown, extra?: unknown): Promise<Client> {
+  const options = resolveConnectOptions(target, extra);
+  const levels = Levels.none.nearer(options, true);
+  const conversions = new Conversions([...(options.converters ?? [])], { bigintAs: options.bigintAs });
+  return new Client(new Session(await Cluster.connect(options.settings), conversions, levels));
+}
+
+/** The connections to one cluster. One client serves a whole process. */
+export class Client implements AsyncDisposable {
+  readonly #session: Session;
+
+  /** @internal */
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  get protocolVersion(): ProtocolVersion {
+    return this.#session.cluster.control.version!;
+  }
+
+  /** The cluster's nodes, as far as they are known now. */
+  get nodes(): NodeInfo[] {
+    const { nodes } = this.#session.cluster.topology;
+    return nodes.map(({ address, dataCenter, rack, isUp }) => ({
+      address,
+      dataCenter,
+      rack,
+      connected: isUp,
+    }));
+  }
+
+  /** Prepares and runs a statement. Returns all its rows, or one page if `pageSize` is given. */
+  execute(
+    cql: string,
+    params: Params | undefined,
+    options: ExecuteOptions & AsArrays,
+  ): Promise<Result<unknown[]>>;
+  execute<T = PlainRow>(cql: string, params?: Params, options?: ExecuteOptions<T>): Promise<Result<T>>;
+  async execute(cql: string, params?: Params, options: ExecuteOptions = {}): Promise<Result<unknown>> {
+    checkOptions('execute', options);
+    return this.#session.track(() => execute(this.#session, cql, params, options));
+  }
+
+  /** The rows of a statement. Each page is fetched when the one before it has been consumed. */
+  stream(
+    cql: string,
+    params: Params | undefined,
+    options: ExecuteOptions & AsArrays,
+  ): AsyncIterableIterator<unknown[]>;
+  stream<T = PlainRow>(cql: string, params?: Params, options?: ExecuteOptions<T>): AsyncIterableIterator<T>;
+  stream(cql: string, params?: Params, options: ExecuteOptions = {}): AsyncIterableIterator<unknown> {
+    checkOptions('execute', options);
+    this.#session.assertOpen();
+    return stream(this.#session, cql, params, options);
+  }
+
+  /** Runs statements as one batch. For loading rows, `table(name).save` is faster and accounts for each. */
+  async batch<T = PlainRow>(
+    statements: readonly BatchStatement[],
+    options: BatchOptions<T> = {},
+  ): Promise<Result<T>> {
+    checkOptions('statements', statements, 'statements');
+    checkOptions('batch', options);
+    return this.#session.track(() => batch<T>(this.#session, statements, options));
+  }
+
+  /** A handle for `keyspace.name`, quoted as in CQL. The schema is read on first use. */
+  table<T = PlainRow>(name: string, options: TableOptions<T> = {}): Table<T> {
+    checkOptions('table', options);
+    return new Table(this.#session, parseTableName(name, this.#session.cluster.keyspace), options);
+  }
+
+  /**
+   * Lets running statements finish, and sends the rows that saves and writers have already taken.
+   * Rejects if a writer that was left open has lost rows.
+   */
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

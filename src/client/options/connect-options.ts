@@ -1,0 +1,74 @@
+import type { ConnectionOptions } from 'node:tls';
+import { type ClusterSettings, type Credentials, DEFAULT_PORT } from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import type { Converter } from '../../mapping/index.js';
+import type { Compression, ProtocolVersion } from '../../protocol/index.js';
+import type { ReadDefaults } from '../../reader/index.js';
+import type { WriteDefaults } from '../../writer/index.js';
+import { checkOptions } from './catalog.js';
+import { type Conf, translateConf } from './conf.js';
+import { merge } from './merge.js';
+import { parseUrl } from './url.js';
+
+export interface ConnectOptions {
+  /** `host` or `host:port`. The other nodes are discovered. */
+  readonly contactPoints?: readonly string[];
+  /** Requests go only to its nodes. Default: that of the first contact point that answers. */
+  readonly localDataCenter?: string;
+  readonly keyspace?: string;
+  readonly credentials?: Credentials;
+  /** `true`, or the options of `tls.connect`. Certificates are verified. */
+  readonly tls?: boolean | ConnectionOptions;
+  /** From the address that a node gives for itself to the one at which it can be reached. */
+  readonly translateAddress?: (hostAndPort: string) => string;
+  /** Default: 5, or 4 if the cluster is older. */
+  readonly protocolVersion?: ProtocolVersion;
+  readonly compression?: Compression;
+  readonly bigintAs?: 'bigint' | 'long';
+  readonly converters?: readonly Converter[];
+  readonly connectionsPerNode?: number;
+  /** Further requests wait for their turn. */
+  readonly maxRequestsPerConnection?: number;
+  readonly connectTimeoutMs?: number;
+  readonly requestTimeoutMs?: number;
+  /** How long a save or a scan waits while no node is up. */
+  readonly outageTimeoutMs?: number;
+  readonly write?: WriteDefaults;
+  readonly read?: ReadDefaults;
+  readonly conf?: Conf;
+}
+
+const DEFAULTS = {
+  compression: 'none',
+  connectionsPerNode: 1,
+  maxRequestsPerConnection: 1024,
+  connectTimeoutMs: 5000,
+  // Above the server's own timeouts, whose errors say more than ours can.
+  requestTimeoutMs: 15_000,
+  outageTimeoutMs: 30_000,
+} satisfies Partial<ClusterSettings>;
+
+/** Options beat the URL, and both beat `conf`. */
+export function resolveConnectOptions(
+  target: unknown,
+  extra: unknown = {},
+): ConnectOptions & { settings: ClusterSettings } {
+  if (target === undefined)
+    throw new ArgumentError("connect() needs a URL such as 'cassandra://127.0.0.1', or options.");
+  const first = typeof target === 'string' || target instanceof URL ? parseUrl(String(target)) : target;
+  checkOptions('connect', first);
+  checkOptions('connect', extra);
+  const given: ConnectOptions = merge(first as object, extra as object);
+
+  const { connect, port = DEFAULT_PORT, username, password = '' } = translateConf(given.conf, true);
+  const login = username === undefined ? undefined : { credentials: { username, password } };
+  const options: ConnectOptions = merge(DEFAULTS, connect, login, given);
+  if (!options.contactPoints?.length)
+    throw new ArgumentError('Option "contactPoints" needs at least one address.');
+  const contactPoints = options.contactPoints.map((point) =>
+    /^[\w.-]+$|\]$/.test(point) ? `${point}:${port}` : point,
+  );
+  checkOptions('connect', { contactPoints });
+  const tls = options.tls === true ? {} : options.tls === false ? undefined : options.tls;
+  return { ...options, settings: { ...DEFAULTS, ...options, contactPoints, tls } };
+}

@@ -1,0 +1,43 @@
+import type { ResultForm } from '../../mapping/index.js';
+import type { ReadDefaults } from '../../reader/index.js';
+import type { WriteDefaults } from '../../writer/index.js';
+import { type Conf, translateConf } from './conf.js';
+import { merge, type Options } from './merge.js';
+
+export interface Level {
+  readonly write?: object;
+  readonly read?: object;
+  readonly conf?: Conf;
+}
+
+/** The options in force at the client, a table or a call. The nearest wins, and at one level an option beats `conf`. */
+export class Levels {
+  static readonly none = new Levels({}, {}, {});
+
+  private constructor(
+    readonly write: WriteDefaults,
+    readonly read: ReadDefaults,
+    readonly join: ReadDefaults,
+  ) {}
+
+  nearer({ write, read, conf }: Level, connecting = false): Levels {
+    const translated = translateConf(conf, connecting);
+    return new Levels(
+      overlayWrite(overlayWrite(this.write, translated.write), write),
+      merge(this.read, translated.read, read),
+      merge(this.join, translated.read, translated.join, read),
+    );
+  }
+}
+
+/** `batch.rows` replaces the cap on bytes, so a nearer cap on bytes has to cancel it. */
+function overlayWrite(farther: WriteDefaults, nearer: WriteDefaults | undefined): Options {
+  const cancels = typeof nearer?.batch?.bytes === 'number' && nearer.batch.rows === undefined;
+  return merge(farther, nearer, cancels ? { batch: { rows: 'auto' } } : undefined);
+}
+
+/** The three options are one choice, so the nearer level's replaces the other's whole. */
+export function chooseForm(farther: ResultForm, nearer: ResultForm): ResultForm {
+  const { as, mapper, rowReader } = (nearer.as ?? nearer.mapper ?? nearer.rowReader) ? nearer : farther;
+  return { as, mapper, rowReader };
+}

@@ -1,0 +1,92 @@
+import { closedError, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
+import { SchemaError } from '../errors.js';
+import type { Conversions } from '../mapping/index.js';
+import type { TableSource } from '../reader/index.js';
+import { type DeliveryOptions, Pipeline, type RowEncoder, Writer } from '../writer/index.js';
+import type { Levels } from './options/levels.js';
+
+/** What a client shares with its tables, and the work that must end before it closes. */
+export class Session {
+  private readonly statements = new Set<Promise<unknown>>();
+  private readonly saves = new Set<Pipeline>();
+  /** Writers whose end the user has not been told of. */
+  private readonly writers = new Set<Pipeline>();
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    readonly cluster: Cluster,
+    readonly conversions: Conversions,
+    readonly levels: Levels,
+  ) {}
+
+  assertOpen(): void {
+    if (this.closing) throw closedError();
+  }
+
+  source(name: TableName): TableSource {
+    const { cluster, conversions } = this;
+    const withSchema = async <R>(plan: (table: TableSchema) => R): Promise<R> => {
+      this.assertOpen();
+      try {
+        return plan(await cluster.table(name));
+      } catch (error) {
+        // Another client may have added the column a moment ago.
+        if (!(error instanceof SchemaError && error.code === 'NO_SUCH_COLUMN')) throw error;
+        cluster.forgetSchema();
+        return plan(await cluster.table(name));
+      }
+    };
+    return { cluster, conversions, withSchema };
+  }
+
+  async track<R>(start: () => Promise<R>): Promise<R> {
+    this.assertOpen();
+    const statement = start();
+    this.statements.add(statement);
+    try {
+      return await statement;
+    } finally {
+      this.statements.delete(statement);
+    }
+  }
+
+  async openSave(encoder: RowEncoder, options: DeliveryOptions): Promise<Pipeline> {
+    const pipeline = await this.openPipeline(encoder, options, this.saves);
+    const forget = (): boolean => this.saves.delete(pipeline);
+    pipeline.finished.then(forget, forget);
+    return pipeline;
+  }
+
+  async openWriter<T>(encoder: RowEncoder, options: DeliveryOptions): Promise<Writer<T>> {
+    const pipeline = await this.openPipeline(encoder, options, this.writers);
+    return new Writer(pipeline, () => this.writers.delete(pipeline));
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async openPipeline(
+    encoder: RowEncoder,
+    options: DeliveryOptions,
+    register: Set<Pipeline>,
+  ): Promise<Pipeline> {
+    const pipeline = await Pipeline.open(this.cluster, encoder, options);
+    register.add(pipeline);
+    if (this.closing) pipeline.interrupt(closedError());
+    return pipeline;
+  }
+
+  private async shutDown(): Promise<void> {
+    for (const save of this.saves) if (save.accepting) save.interrupt(closedError());
+    const writers = [...this.writers].map((writer) => writer.close());
+    await Promise.allSettled([
+      ...this.statements,
+      ...[...this.saves].map((save) => save.finished),
+      ...writers,
+    ]);
+    await this.cluster.close();
+    // Rows of a writer that was left open must not be lost in silence.
+    await Promise.all(writers);
+  }
+}

@@ -1,0 +1,220 @@
+import { displayTable, type TableName, type TableSchema } from '../cluster/index.js';
+import { copy, type CopyOptions } from '../copy/index.js';
+import { ArgumentError } from '../errors.js';
+import { checkSource, mapperOfForm, type ResultForm, type Source } from '../mapping/index.js';
+import { showValue } from '../protocol/index.js';
+import {
+  count,
+  type CountOptions,
+  join,
+  type JoinOptions,
+  type ReadRequest,
+  type Results,
+  Scan,
+  type ScanOptions,
+  type Selected,
+  type Split,
+  type SplitOptions,
+  splitTable,
+  type TableSource,
+} from '../reader/index.js';
+import {
+  type DeleteOptions,
+  ObjectEncoder,
+  planDelete,
+  planSave,
+  saveAll,
+  type SaveOptions,
+  type SaveReport,
+  type Writer,
+} from '../writer/index.js';
+import { checkOptions } from './options/catalog.js';
+import { chooseForm, type Levels } from './options/levels.js';
+import { createTable } from './save-as-new.js';
+import type { Session } from './session.js';
+import type {
+  AsArrays,
+  AsTable,
+  Configurable,
+  Input,
+  KeyInput,
+  PlainRow,
+  Projection,
+  ReadAs,
+  SaveAsNewOptions,
+  TableOptions,
+} from './table-options.js';
+
+type Saving<T> = SaveOptions<T> & Configurable;
+type Scanning<T> = ScanOptions<T> & Configurable;
+type Joining<T, K, Type> = JoinOptions<T, K> & Configurable & { readonly type?: Type };
+type Joined<K, R, Type> = Results<[K, Type extends 'left' ? R | null : R]>;
+type JoinType = 'inner' | 'left';
+
+/** One table or view, whose rows are of type `T`. */
+export class Table<T = PlainRow> {
+  readonly keyspace: string;
+  readonly name: string;
+  readonly #session: Session;
+  readonly #source: TableSource;
+  readonly #levels: Levels;
+  readonly #form: ResultForm;
+  readonly #saving: SaveOptions<unknown>;
+
+  /** @internal */
+  constructor(session: Session, name: TableName, options: TableOptions<T>) {
+    this.keyspace = name.keyspace;
+    this.name = name.name;
+    this.#session = session;
+    this.#source = session.source(name);
+    this.#levels = session.levels.nearer(options);
+    this.#form = chooseForm({}, options);
+    this.#saving = { mapper: options.mapper, rowWriter: options.rowWriter } as SaveOptions<unknown>;
+  }
+
+  schema(): Promise<TableSchema> {
+    return this.#source.withSchema((table) => table);
+  }
+
+  /** Writes every row of the source. Rejects with a SaveError if the save stops early. */
+  async save(source: Source<Input<T>>, options: Saving<T> = {}): Promise<SaveReport> {
+    checkOptions('save', options);
+    checkSource(source);
+    return this.#save(source, this.#saveOptions(options));
+  }
+
+  /** A save that is handed its rows one by one. */
+  async writer(options: Saving<T> = {}): Promise<Writer<Input<T>>> {
+    checkOptions('save', options);
+    const settings = this.#saveOptions(options);
+    return this.#session.openWriter(await this.#encoder(settings), settings);
+  }
+
+  /** Creates the table, which must not exist, and saves the source into it. */
+  async saveAsNew(
+    source: Source<Input<T>>,
+    options: SaveAsNewOptions<T> & Configurable = {},
+  ): Promise<SaveReport> {
+    checkOptions('saveAsNew', options);
+    checkSource(source);
+    const settings = this.#saveOptions(options);
+    const { rows, columns } = await createTable(this.#session, this, source, settings);
+    return this.#save(rows, settings, columns);
+  }
+
+  /** Deletes the rows, partitions or cells that the keys name. The report counts them as written. */
+  async delete(
+    keys: Source<KeyInput<T>>,
+    options: DeleteOptions<T> & Configurable = {},
+  ): Promise<SaveReport> {
+    checkOptions('delete', options);
+    checkSource(keys);
+    const settings = this.#saveOptions(options) as DeleteOptions<unknown>;
+    const { cluster, conversions } = this.#source;
+    const encoding = { mapper: settings.mapper, chosen: settings.keyColumns !== undefined, deleting: true };
+    const encoder = await this.#source.withSchema((table) =>
+      ObjectEncoder.prepare(cluster, table, planDelete(table, settings), conversions, encoding),
+    );
+    return saveAll(await this.#session.openSave(encoder, settings), keys);
+  }
+
+  /** Reads the table, or the part that matches `where`, in parallel. */
+  scan(options: Scanning<T> & AsArrays): Scan<unknown[]>;
+  scan<R>(options: Scanning<NoInfer<R>> & ReadAs<R>): Scan<R>;
+  scan<const S extends Selected<T>>(
+    options: Scanning<T> & AsTable & { select: readonly S[] },
+  ): Scan<Projection<T, S>>;
+  scan(options?: Scanning<T> & AsTable): Scan<T>;
+  scan(options: object = {}): Scan<unknown> {
+    checkOptions('scan', options);
+    return new Scan(this.#source, this.#readOptions(options));
+  }
+
+  /** Counts on the server, range by range. */
+  async count(options: CountOptions<T> & Configurable = {}): Promise<number> {
+    checkOptions('count', options);
+    return count(this.#source, this.#readOptions(options));
+  }
+
+  /** Divides the table into parts that other processes can read. */
+  async splits(options: SplitOptions & Configurable = {}): Promise<Split[]> {
+    checkOptions('splits', options);
+    return splitTable(this.#session.cluster, await this.schema(), this.#readOptions(options));
+  }
+
+  /** Looks up each key, and yields `[key, row]` for each match, in the order of the keys. */
+  join<K, Type extends JoinType = 'inner'>(
+    keys: Source<K>,
+    options: Joining<T, K, Type> & AsArrays,
+  ): Joined<K, unknown[], Type>;
+  join<K, R, Type extends JoinType = 'inner'>(
+    keys: Source<K>,
+    options: Joining<NoInfer<R>, K, Type> & ReadAs<R>,
+  ): Joined<K, R, Type>;
+  join<K, const S extends Selected<T>, Type extends JoinType = 'inner'>(
+    keys: Source<K>,
+    options: Joining<T, K, Type> & AsTable & { select: readonly S[] },
+  ): Joined<K, Projection<T, S>, Type>;
+  join<K, Type extends JoinType = 'inner'>(
+    keys: Source<K>,
+    options?: Joining<T, K, Type> & AsTable,
+  ): Joined<K, T, Type>;
+  join(keys: Source<unknown>, options: object = {}): Results<unknown> {
+    checkOptions('join', options);
+    checkSource(keys);
+    return join(this.#source, keys, this.#readOptions(options, 'join'));
+  }
+
+  /** Copies rows into another table, of this client or of another. */
+  async copyTo<U>(target: Table<U>, options: CopyOptions<T> & Configurable = {}): Promise<SaveReport> {
+    checkOptions('copyTo', options);
+    if (!(target instanceof Table))
+      throw new ArgumentError(`The target must be a db.table(…), not ${showValue(target)}.`);
+    if (target.#session === this.#session && displayTable(target) === displayTable(this)) {
+      throw new ArgumentError(`${displayTable(this)} cannot be copied onto itself.`);
+    }
+    const { where, split, shard, limit, perPartitionLimit, onError, onProgress, signal, conf } = options;
+    const { write } = target.#levels.nearer({
+      conf,
+      write: { ...options.write, onError, onProgress, signal },
+    });
+    return copy({
+      source: this.#source,
+      target: target.#source,
+      options: { ...options, write },
+      read: this.#readOptions({ ...options.read, conf, where, split, shard, limit, perPartitionLimit }),
+      openPipeline: (encoder) => target.#session.openSave(encoder, write),
+    });
+  }
+
+  /** `order` is that of an array row's values, if the columns are not chosen and not in the table's order. */
+  async #save(
+    source: Source<unknown>,
+    settings: SaveOptions<unknown>,
+    order?: readonly string[],
+  ): Promise<SaveReport> {
+    return saveAll(await this.#session.openSave(await this.#encoder(settings, order), settings), source);
+  }
+
+  #encoder(settings: SaveOptions<unknown>, order?: readonly string[]): Promise<ObjectEncoder> {
+    const { cluster, conversions } = this.#source;
+    const { columns = order } = settings;
+    const encoding = { ...settings, chosen: settings.columns !== undefined };
+    return this.#source
+      .withSchema((table) => [table, planSave(table, { ...settings, columns })] as const)
+      .then(([table, plan]) => ObjectEncoder.prepare(cluster, table, plan, conversions, encoding));
+  }
+
+  #saveOptions(options: Configurable & { mapper?: unknown; rowWriter?: unknown }): SaveOptions<unknown> {
+    const own = (options.mapper ?? options.rowWriter) ? {} : this.#saving;
+    return { ...own, ...this.#levels.nearer({ conf: options.conf, write: options }).write };
+  }
+
+  #readOptions(options: Configurable & ReadRequest, kind: 'read' | 'join' = 'read'): ReadRequest {
+    const form = chooseForm(this.#form, options);
+    // Arrays and row readers have no names of their own, so `select` and `where` keep the table's.
+    const mapper =
+      form.mapper ?? (form.as === 'array' || form.rowReader ? mapperOfForm(this.#form) : undefined);
+    return { ...this.#levels.nearer({ conf: options.conf, read: options })[kind], ...form, mapper };
+  }
+}

@@ -1,0 +1,27 @@
+export { nextTimestamp } from './clock.js';
+export { closedError, Cluster } from './cluster.js';
+export { Fifo } from './fifo.js';
+export { DEFAULT_PORT, parseAddress } from './network/address.js';
+export type { Node } from './network/node.js';
+export { systemQuery } from './network/system-query.js';
+export { MEGABYTE, Pacer, type Rate } from './pacer.js';
+export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js';
+export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
+export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
+export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';
+export {
+  columnNames,
+  type ColumnSchema,
+  type IndexSchema,
+  isKey,
+  requireColumn,
+  type TableSchema,
+} from './schema/table-schema.js';
+export type { ClusterSettings, Credentials } from './settings.js';
+export { isWorthPreparing, leadingKeyword } from './statements/cql-text.js';
+export { dispatch, type Sendable } from './statements/dispatch.js';
+export { classify, type FailureKind } from './statements/failure.js';
+export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/pages.js';
+export type { PreparedStatement } from './statements/prepared-statement.js';
+export { type RetryPolicy, route } from './statements/routing.js';
+export { abortable, backoffMs, Occasion, onAbort, pause } from './waiting.js';

@@ -1,0 +1,27 @@
+/** Shares one load among all who ask for a key. A failed load is not kept. The least recently used go first. */
+export class PromiseCache<V> {
+  private readonly entries = new Map<string, Promise<V>>();
+
+  constructor(private readonly capacity: number) {}
+
+  get(key: string, load: () => Promise<V>): Promise<V> {
+    let entry = this.entries.get(key);
+    if (entry) {
+      this.entries.delete(key);
+    } else {
+      const loading = (entry = load());
+      loading.catch(() => this.entries.get(key) === loading && this.entries.delete(key));
+      if (this.entries.size >= this.capacity) this.entries.delete(this.entries.keys().next().value!);
+    }
+    this.entries.set(key, entry);
+    return entry;
+  }
+
+  delete(key: string): void {
+    this.entries.delete(key);
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+}

@@ -1,0 +1,83 @@
+import { ProtocolError, ServerError } from '../../errors.js';
+import { DEFAULT_PORT, formatAddress } from '../network/address.js';
+import type { Connection } from '../network/connection.js';
+import type { NodeIdentity } from '../network/node.js';
+import { systemQuery } from '../network/system-query.js';
+import type { Replication } from './replication.js';
+
+export interface Member extends NodeIdentity {
+  readonly tokens: readonly string[];
+  readonly majorVersion: number;
+}
+
+export interface Census {
+  readonly clusterName: string;
+  readonly partitioner: string;
+  /** The node that was asked. */
+  readonly self: Member;
+  readonly peers: readonly Member[];
+  readonly keyspaces: ReadonlyMap<string, Replication>;
+}
+
+/** The columns of system.local, system.peers and system.peers_v2 together. */
+interface NodeRow {
+  host_id: string | null;
+  data_center: string | null;
+  rack: string | null;
+  tokens: Set<string> | null;
+  release_version: string | null;
+  cluster_name?: string;
+  partitioner?: string;
+  peer?: string;
+  broadcast_address?: string;
+  rpc_address?: string | null;
+  rpc_port?: number | null;
+  native_address?: string | null;
+  native_port?: number | null;
+}
+
+/** `port` is assumed for nodes that do not tell theirs, as before Cassandra 4. */
+export async function takeCensus(connection: Connection, port = DEFAULT_PORT): Promise<Census> {
+  const [[local], peers, keyspaces] = await Promise.all([
+    systemQuery<NodeRow>(connection, "SELECT * FROM system.local WHERE key = 'local'"),
+    readPeers<NodeRow>(connection, '*'),
+    systemQuery<{ keyspace_name: string; replication: Replication }>(
+      connection,
+      'SELECT keyspace_name, replication FROM system_schema.keyspaces',
+    ),
+  ]);
+  const self = local && toMember(local, port);
+  if (!self) throw new ProtocolError('The node does not describe itself in system.local.');
+  return {
+    clusterName: local.cluster_name ?? '',
+    partitioner: local.partitioner ?? '',
+    self,
+    peers: peers.flatMap((row) => toMember(row, port) ?? []).filter((peer) => peer.hostId !== self.hostId),
+    keyspaces: new Map(keyspaces.map((row) => [row.keyspace_name, row.replication])),
+  };
+}
+
+export async function readPeers<T>(connection: Connection, columns: string): Promise<T[]> {
+  try {
+    return await systemQuery<T>(connection, `SELECT ${columns} FROM system.peers_v2`);
+  } catch (error) {
+    if (!(error instanceof ServerError && error.code === 'INVALID_QUERY')) throw error;
+    return systemQuery<T>(connection, `SELECT ${columns} FROM system.peers`);
+  }
+}
+
+/** Gossip can leave rows half filled, and these are skipped. */
+function toMember(row: NodeRow, port: number): Member | undefined {
+  const listening = row.native_address ?? row.rpc_address;
+  const host =
+    listening === '0.0.0.0' || listening === '::' ? (row.peer ?? row.broadcast_address) : listening;
+  if (!host || !row.host_id || row.data_center === null) return undefined;
+  return {
+    hostId: row.host_id,
+    advertised: formatAddress({ host, port: row.native_port ?? row.rpc_port ?? port }),
+    dataCenter: row.data_center,
+    rack: row.rack ?? '',
+    tokens: [...(row.tokens ?? [])],
+    majorVersion: parseInt(row.release_version ?? '', 10),
+  };
+}

@@ -1,0 +1,43 @@
+import { ByteWriter } from '../../protocol/index.js';
+import { murmur3, type Token } from './murmur3.js';
+
+/** The server's limit on a partition key, and on the clustering values of a row together. */
+export const MAX_KEY_BYTES = 0xffff;
+
+/** Assembles a partition key from its columns, as the server does before hashing it. */
+export class RoutingKey {
+  private readonly out = new ByteWriter();
+  private composite = false;
+
+  get length(): number {
+    return this.out.length;
+  }
+
+  /** The server refuses a key that is empty or too long, so no stored row has one. */
+  get isStorable(): boolean {
+    return this.length > 0 && this.length <= MAX_KEY_BYTES;
+  }
+
+  begin(columns: number): this {
+    this.out.reset();
+    this.composite = columns > 1;
+    return this;
+  }
+
+  add(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    if (this.composite) this.out.uint16(end - start);
+    this.out.raw(bytes, start, end);
+    if (this.composite) this.out.uint8(0);
+  }
+
+  of(parts: readonly Uint8Array[]): this {
+    this.begin(parts.length);
+    for (const part of parts) this.add(part);
+    return this;
+  }
+
+  /** Overwritten by the next token that is computed. */
+  token(): Readonly<Token> {
+    return murmur3(this.out.buffer, 0, this.out.length);
+  }
+}

@@ -1,0 +1,88 @@
+import { ProtocolError } from '../../errors.js';
+import type { ColumnSpec, QueryParameters, Request } from '../../protocol/index.js';
+import type { Cluster } from '../cluster.js';
+import type { ReplicaSet } from '../ring/topology.js';
+import type { Sendable } from './dispatch.js';
+import type { PreparedStatement, ResultShape } from './prepared-statement.js';
+import { type Answer, type RetryPolicy, route } from './routing.js';
+
+/** A result whose rows are still bytes. A statement that returns no rows gives an empty one. */
+export interface Page extends Answer {
+  readonly columns: readonly ColumnSpec[];
+  readonly columnCount: number;
+  readonly rowCount: number;
+  readonly data: Buffer;
+  readonly pagingState: Buffer | undefined;
+}
+
+export interface QuerySettings extends QueryParameters, Pick<Request, 'tracing' | 'customPayload'> {
+  readonly timeoutMs?: number;
+}
+
+const NO_ROWS = { columns: [], columnCount: 0, rowCount: 0, data: Buffer.alloc(0), pagingState: undefined };
+
+/** A statement with its values, and a position in its result. */
+export class PagedQuery implements Sendable {
+  readonly statements: readonly PreparedStatement[];
+  readonly timeoutMs: number | undefined;
+  /** May be changed between pages, and between attempts at one. */
+  pageSize: number | undefined;
+  private pagingState: Uint8Array | undefined;
+  private sentShape: ResultShape | undefined;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly statement: PreparedStatement | string,
+    private readonly settings: QuerySettings,
+    private readonly replicas?: ReplicaSet,
+  ) {
+    this.statements = typeof statement === 'string' ? [] : [statement];
+    this.timeoutMs = settings.timeoutMs;
+    this.pageSize = settings.pageSize;
+    this.pagingState = settings.pagingState;
+  }
+
+  /** The position moves only when a page has arrived, so a retry neither skips nor repeats a row. */
+  async next(policy: RetryPolicy): Promise<Page> {
+    const page = toPage(await route(this.cluster, this, policy, this.replicas), this.sentShape?.columns);
+    const { message } = page.response;
+    if (message.kind === 'rows' && message.newMetadataId && typeof this.statement !== 'string') {
+      this.statement.result = { id: message.newMetadataId, columns: page.columns };
+    }
+    this.pagingState = page.pagingState;
+    return page;
+  }
+
+  request(): Request {
+    const { statement, pageSize, pagingState } = this;
+    if (typeof statement === 'string')
+      return { ...this.settings, kind: 'query', cql: statement, pageSize, pagingState };
+    const { values, consistency, serialConsistency, timestamp, tracing, customPayload } = this.settings;
+    const shape = (this.sentShape = statement.result);
+    return {
+      kind: 'execute',
+      id: statement.id,
+      resultMetadataId: shape.id,
+      // Only v5 tells us when the columns have changed. On v4 every page must name its own.
+      skipMetadata: shape.id !== undefined && shape.columns !== undefined,
+      values,
+      consistency,
+      serialConsistency,
+      timestamp,
+      tracing,
+      customPayload,
+      pageSize,
+      pagingState,
+    };
+  }
+}
+
+export function toPage({ response, node }: Answer, knownColumns?: readonly ColumnSpec[]): Page {
+  const { message } = response;
+  if (message.kind !== 'rows') return { response, node, ...NO_ROWS };
+  const { columnCount, rowCount, data, pagingState } = message;
+  const columns = message.columns ?? knownColumns;
+  if (columns?.length !== columnCount)
+    throw new ProtocolError(`${node.address} sent rows without their columns.`);
+  return { response, node, columns, columnCount, rowCount, data, pagingState };
+}

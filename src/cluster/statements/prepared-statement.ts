@@ -1,0 +1,91 @@
+import { SchemaError } from '../../errors.js';
+import {
+  type ColumnSpec,
+  expectMessage,
+  type PreparedResult,
+  type Response,
+  sharesEncoding,
+} from '../../protocol/index.js';
+import { notSent } from '../network/connection.js';
+import type { Node } from '../network/node.js';
+import { classify } from './failure.js';
+
+/** One PREPARE on one node. */
+export interface Registration {
+  ready: boolean;
+  /** Resolves with the failure, if there was one. */
+  readonly settled: Promise<Error | undefined>;
+}
+
+export interface ResultShape {
+  readonly id: Buffer | undefined;
+  readonly columns: readonly ColumnSpec[] | undefined;
+}
+
+export class PreparedStatement {
+  readonly variables: readonly ColumnSpec[];
+  readonly keyIndexes: readonly number[];
+  id: Buffer;
+  /** Replaced whole, so that a request can keep the one whose id it sent. */
+  result: ResultShape;
+  private readonly nodes = new WeakMap<Node, Registration>();
+
+  constructor(
+    readonly cql: string,
+    prepared: PreparedResult,
+    preparedOn: Node,
+  ) {
+    this.variables = prepared.variables;
+    this.keyIndexes = prepared.keyIndexes;
+    this.id = prepared.id;
+    this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
+    this.nodes.set(preparedOn, { ready: true, settled: Promise.resolve(undefined) });
+  }
+
+  /** Prepares on the node unless that is done or under way. */
+  registerOn(node: Node): Registration {
+    const known = this.nodes.get(node);
+    if (known) return known;
+    const settled = new Promise<Response | Error>((resolve) =>
+      node.send({ kind: 'prepare', cql: this.cql }, resolve),
+    )
+      .then((reply) => {
+        if (reply instanceof Error) throw this.explain(reply, node);
+        this.adopt(expectMessage(reply, 'prepared'));
+        registration.ready = true;
+        return undefined;
+      })
+      .catch((error: unknown) => {
+        this.forget(node, registration);
+        return error as Error;
+      });
+    const registration: Registration = { ready: false, settled };
+    this.nodes.set(node, registration);
+    return registration;
+  }
+
+  /** Many requests can learn at once that a node has lost the statement. Only the first prepares it again. */
+  forget(node: Node, registration: Registration): void {
+    if (this.nodes.get(node) === registration) this.nodes.delete(node);
+  }
+
+  private adopt(prepared: PreparedResult): void {
+    // Values are already encoded for the old types. The server would take an int's bytes for a float.
+    const fits = this.variables.every((old, i) => {
+      const now = prepared.variables[i];
+      return now?.keyspace === old.keyspace && sharesEncoding(old.type, now.type);
+    });
+    if (!fits) throw new SchemaError('SCHEMA_CHANGED', `The column types have changed under: ${this.cql}`);
+    this.id = prepared.id;
+    this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
+  }
+
+  /** Whatever befell the PREPARE, the request that waited for it did not run. */
+  private explain(error: Error, node: Node): Error {
+    const kind = classify(error);
+    if (kind === 'refused') return error;
+    if (kind !== 'invalid') return notSent(node.address, error);
+    const message = `A statement is no longer valid (${error.message}): ${this.cql}`;
+    return new SchemaError('SCHEMA_CHANGED', message, [], { cause: error });
+  }
+}

@@ -1,0 +1,57 @@
+import { abortError } from '../errors.js';
+
+/** Lets any number of callers wait for the next time that something happens. */
+export class Occasion {
+  private pending: { promise: Promise<void>; resolve: () => void } | undefined;
+
+  next(): Promise<void> {
+    if (!this.pending) {
+      let resolve!: () => void;
+      const promise = new Promise<void>((settle) => (resolve = settle));
+      this.pending = { promise, resolve };
+    }
+    return this.pending.promise;
+  }
+
+  announce(): void {
+    this.pending?.resolve();
+    this.pending = undefined;
+  }
+}
+
+/** Calls `listener` on abort, or at once if that has happened. Returns a function that stops listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: (error: Error) => void): () => void {
+  if (!signal) return () => undefined;
+  const fire = (): void => listener(abortError(signal));
+  if (signal.aborted) fire();
+  else signal.addEventListener('abort', fire, { once: true });
+  return () => signal.removeEventListener('abort', fire);
+}
+
+/** Rejects as soon as the signal fires. The work itself goes on, and its result is dropped. */
+export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const forget = onAbort(signal, reject);
+    work.then(resolve, reject).finally(forget);
+  });
+}
+
+/** Waits for `ms`, or until `event` if that is sooner. An abort rejects. No timer is left behind. */
+export async function pause(ms: number, signal?: AbortSignal, event?: Promise<void>): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const elapsed = new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, Math.min(ms, 2 ** 31 - 1));
+    void event?.then(resolve);
+  });
+  try {
+    await abortable(elapsed, signal);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Doubles from 25 ms to 2 s. The jitter keeps clients that failed together from returning together. */
+export function backoffMs(failures: number): number {
+  return Math.min(25 * 2 ** (failures - 1), 2000) * (0.75 + Math.random() / 2);
+}

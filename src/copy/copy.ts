@@ -1,0 +1,58 @@
+import { RowCursor } from '../protocol/index.js';
+import {
+  Cancellation,
+  PartitionWatch,
+  planRequest,
+  Queries,
+  readAhead,
+  type ReadRequest,
+  type TableSource,
+  type Task,
+} from '../reader/index.js';
+import { drive, type Pipeline, type RowEncoder, type SaveReport } from '../writer/index.js';
+import { CopyEncoder, type SourceRow } from './copy-encoder.js';
+import { planCopy } from './copy-plan.js';
+import type { CopyOptions } from './options.js';
+
+export interface CopyJob {
+  readonly source: TableSource;
+  readonly target: TableSource;
+  readonly options: CopyOptions;
+  readonly read: ReadRequest;
+  openPipeline(encoder: RowEncoder): Promise<Pipeline>;
+}
+
+export async function copy(job: CopyJob): Promise<SaveReport> {
+  const { source, target, options, read } = job;
+  const from = await source.withSchema((table) => table);
+  const [to, plan] = await target.withSchema(
+    (table) => [table, planCopy(from, table, options, source.cluster.oldestVersion >= 5)] as const,
+  );
+  const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
+  const tasks = await queries.tasks(read);
+  const pipeline = await job.openPipeline(
+    await CopyEncoder.prepare(target.cluster, to, plan, target.conversions),
+  );
+
+  const run = new Cancellation();
+  void pipeline.stopped.then(run.end);
+  const partitions = new WeakMap<Task, PartitionWatch>();
+  const watchesPartitions = plan.transfers.some((transfer) => transfer.oncePerPartition);
+
+  return drive(pipeline, async (feeder) => {
+    for await (const page of readAhead(queries, tasks, read, run)) {
+      const cursor = new RowCursor(page);
+      const partition = partitions.get(page.task) ?? new PartitionWatch(plan.keyCells);
+      partitions.set(page.task, partition);
+      while (pipeline.accepting && cursor.next()) {
+        const row: SourceRow = {
+          cursor,
+          opensPartition: watchesPartitions && partition.isNew(cursor),
+          readAt: page.askedAt,
+        };
+        const wait = feeder.feed(row);
+        if (wait) await wait;
+      }
+    }
+  });
+}

@@ -1,0 +1,74 @@
+import {
+  type CqlType,
+  type DecodeOptions,
+  type Decoder,
+  decoderFor,
+  type Encoder,
+  encoderFor,
+  isPlainObject,
+  type UserType,
+} from '../protocol/index.js';
+import { mapperOfValue } from './default-mapper.js';
+import type { Class, Shape } from './mapper.js';
+import { reviverFor } from './shapes.js';
+
+/** Lets a class of the user's stand for a CQL value, at any depth. */
+export interface Converter<T = unknown, Stored = unknown> {
+  readonly type: Class<T>;
+  /** Returns what the column's type accepts. */
+  toCql(value: T): Stored;
+  /** Gets what the column reads as. Not called for null. */
+  fromCql(value: Stored): T;
+}
+
+/** One client's rules for values: its converters, and how it reads 64-bit integers. */
+export class Conversions {
+  constructor(
+    private readonly converters: readonly Converter[] = [],
+    private readonly options: DecodeOptions = {},
+  ) {}
+
+  encoderFor(type: CqlType): Encoder {
+    return encoderFor(type, (level, plain) => {
+      const encode: Encoder =
+        level.kind === 'udt' ? (out, value) => plain(out, fieldsOf(level, value)) : plain;
+      return this.converters.length === 0 ? encode : (out, value) => encode(out, this.toCql(value));
+    });
+  }
+
+  decoderFor(type: CqlType, shape?: Shape): Decoder {
+    const decode = decoderFor(type, this.options);
+    if (!shape) return decode;
+    const revive = this.reviverFor(type, shape);
+    return (bytes, start, end) => revive(decode(bytes, start, end));
+  }
+
+  reviverFor(type: CqlType, shape: Shape): (value: unknown) => unknown {
+    return reviverFor(type, shape, this.converters);
+  }
+
+  /** The converter registered last wins. A value with none is returned as it is. */
+  toCql(value: unknown): unknown {
+    if (typeof value !== 'object') return value;
+    const converter = this.converters.findLast(({ type }) => value instanceof type);
+    return converter ? converter.toCql(value) : value;
+  }
+}
+
+/**
+ * A value's properties under the names of the type's fields. An instance may have properties to spare.
+ * In a plain object or a Map a spare one is likely a slip, and is passed on for the encoder to refuse.
+ */
+function fieldsOf(type: UserType, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  const names = type.fields.map((field) => field.name);
+  const mapper = mapperOfValue(value);
+  const strict = value instanceof Map || isPlainObject(value);
+  const fields = new Map<string, unknown>();
+  for (const property of mapper.properties(value)) {
+    const name = mapper.column(property, names) ?? (strict ? property : undefined);
+    if (name !== undefined && (name === property || !fields.has(name)))
+      fields.set(name, mapper.get(value, property));
+  }
+  return fields.size > 0 ? fields : value;
+}

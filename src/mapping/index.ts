@@ -1,0 +1,32 @@
+export { accessorMapper } from './accessor-mapper.js';
+export { Conversions, type Converter } from './conversions.js';
+export { defaultMapper } from './default-mapper.js';
+export { attachMapper, type Class, type Mapper, type Shape } from './mapper.js';
+export type { MapperOptions, PropertyName } from './mapper-options.js';
+export { locate, type ResultColumn, Row } from './row.js';
+export {
+  mapperOfForm,
+  type RawRows,
+  type ResultForm,
+  RowDecoder,
+  type RowReaderFactory,
+} from './row-decoder.js';
+export { RowExtractor, type RowWriterFactory, type ValueSource } from './row-extractor.js';
+export {
+  COLLECTION_OPS,
+  type CollectionOp,
+  type ColumnSelector,
+  type From,
+  type Selector,
+  toSelector,
+} from './selectors.js';
+export { Snapshot } from './snapshot.js';
+export { checkSource, isAsync, type Source } from './source.js';
+export {
+  createTableCql,
+  createTableStatement,
+  defineTable,
+  type TableDefinition,
+} from './table-definition.js';
+export { inferDefinition, type InferOptions, inferTable } from './table-inference.js';
+export { RowIterator } from './row-iterator.js';

@@ -1,0 +1,162 @@
+import type { ColumnSchema, TableSchema } from '../cluster/index.js';
+import { ValueError } from '../errors.js';
+import { showValue } from '../protocol/index.js';
+import { mapperOfValue } from './default-mapper.js';
+import type { Mapper } from './mapper.js';
+import { positionOf } from './selectors.js';
+import { Snapshot } from './snapshot.js';
+
+/** Called once for a save. The function that it returns gives a row's values, in the order of `columns`. */
+export type RowWriterFactory<T> = (context: {
+  readonly table: TableSchema;
+  readonly columns: readonly ColumnSchema[];
+}) => (row: T) => readonly unknown[];
+
+/** One value to take from each row: for a column, from a named place, or both. */
+export interface ValueSource {
+  readonly column?: string;
+  readonly from?: string | number;
+}
+
+export interface ExtractorOptions {
+  readonly sources: readonly ValueSource[];
+  /** All columns of the table, chosen or not. */
+  readonly tableColumns: readonly string[];
+  readonly mapper?: Mapper<unknown>;
+  /** An array must have no values to spare, as when the columns were not named. */
+  readonly exactLength?: boolean;
+  /** A row may be its one value, as a key of one column may. */
+  readonly bareValue?: boolean;
+}
+
+// Rows whose property names never repeat must not fill the memory.
+const MAX_REMEMBERED_PROPERTIES = 4096;
+
+/** Finds the sources' values in the rows of one mapper, learning property names as they appear. */
+class PropertyReader {
+  /** For each source, the properties that can feed it, the exact name first. */
+  private readonly candidates: string[][];
+  private readonly seen = new Set<string>();
+
+  constructor(
+    readonly mapper: Mapper<unknown>,
+    private readonly options: ExtractorOptions,
+  ) {
+    this.candidates = options.sources.map(({ column, from }) => {
+      if (from !== undefined) return [String(from)];
+      return column !== undefined && mapper.column(column, options.tableColumns) === column ? [column] : [];
+    });
+  }
+
+  read(row: object, values: unknown[]): void {
+    // A row can have a property that earlier rows lacked, so a gap sends us to look for new names.
+    if (!this.fill(row, values) && this.learn(row)) this.fill(row, values);
+  }
+
+  unmatched(row: object): string[] {
+    const { sources, tableColumns } = this.options;
+    return [...this.mapper.properties(row)].filter((property) => {
+      const column = this.mapper.column(property, tableColumns);
+      const isColumn = column !== undefined && tableColumns.includes(column);
+      return !isColumn && !sources.some(({ from }) => from === property);
+    });
+  }
+
+  private fill(row: object, values: unknown[]): boolean {
+    const { candidates, mapper } = this;
+    let complete = true;
+    for (let i = 0; i < candidates.length; i++) {
+      const properties = candidates[i]!;
+      let value: unknown;
+      for (let j = 0; j < properties.length && value === undefined; j++)
+        value = mapper.get(row, properties[j]!);
+      values[i] = value;
+      if (value === undefined) complete = false;
+    }
+    return complete;
+  }
+
+  private learn(row: object): boolean {
+    const { sources, tableColumns } = this.options;
+    let learnt = false;
+    for (const property of this.mapper.properties(row)) {
+      if (this.seen.has(property)) continue;
+      if (this.seen.size < MAX_REMEMBERED_PROPERTIES) this.seen.add(property);
+      const column = this.mapper.column(property, tableColumns);
+      const candidates =
+        this.candidates[sources.findIndex((each) => each.from === undefined && each.column === column)];
+      if (column === undefined || !candidates || candidates.includes(property)) continue;
+      candidates.push(property);
+      learnt = true;
+    }
+    return learnt;
+  }
+}
+
+/** Takes values out of rows of any form: objects, instances, Maps and arrays. */
+export class RowExtractor {
+  /** The properties of the first row that match no column. */
+  unmatched: readonly string[] | undefined;
+  private readonly readers = new Map<Mapper<unknown>, PropertyReader>();
+  private lastPrototype: unknown;
+  private lastReader: PropertyReader | undefined;
+  private layout: { positions: number[]; length: number } | undefined;
+
+  constructor(private readonly options: ExtractorOptions) {}
+
+  /** Fills the start of `values`, one for each source. */
+  extract(row: unknown, values: unknown[]): void {
+    if (Array.isArray(row)) {
+      this.extractArray(row, values);
+    } else if (this.options.bareValue && isBareValue(row)) {
+      values.fill(undefined, 0, this.options.sources.length)[0] = row;
+    } else if (typeof row === 'object' && row !== null) {
+      const reader = this.readerFor(row);
+      this.unmatched ??= reader.unmatched(row);
+      reader.read(row, values);
+    } else {
+      throw new ValueError(`${showValue(row)} is not an object or an array.`);
+    }
+  }
+
+  private readerFor(row: object): PropertyReader {
+    const prototype: unknown = Object.getPrototypeOf(row);
+    if (this.lastReader && prototype === this.lastPrototype) return this.lastReader;
+    const mapper = row instanceof Snapshot ? row.mapper : (this.options.mapper ?? mapperOfValue(row));
+    const reader = this.readers.get(mapper) ?? new PropertyReader(mapper, this.options);
+    this.readers.set(mapper, reader);
+    this.lastPrototype = row instanceof Snapshot ? undefined : prototype;
+    return (this.lastReader = reader);
+  }
+
+  private extractArray(row: readonly unknown[], values: unknown[]): void {
+    const { positions, length } = (this.layout ??= arrayLayout(this.options.sources));
+    if (row.length < length || (this.options.exactLength && row.length > length)) {
+      const names = this.options.sources.map(({ column, from }) => column ?? from);
+      throw new ValueError(`the array has ${row.length} values, not ${length}, for ${names.join(', ')}.`);
+    }
+    for (let i = 0; i < positions.length; i++) values[i] = row[positions[i]!];
+  }
+}
+
+function isBareValue(row: unknown): boolean {
+  if (typeof row !== 'object' || row === null) return true;
+  return row instanceof Date || ArrayBuffer.isView(row) || '__isLong__' in row;
+}
+
+function arrayLayout(sources: readonly ValueSource[]): { positions: number[]; length: number } {
+  const columns = sources.filter(({ column }) => column !== undefined);
+  const bare = columns.find(({ from }) => from === undefined);
+  if (bare && columns.some(({ from }) => from !== undefined)) {
+    throw new ValueError(
+      `for arrays, give every column a "from", or none. Column "${bare.column!}" has none.`,
+    );
+  }
+  const positions = sources.map(({ from }, i) => {
+    const position = from === undefined ? i : positionOf(from);
+    if (position === undefined)
+      throw new ValueError(`an array has no property "${from!}". Use an index, or "_1".`);
+    return position;
+  });
+  return { positions, length: Math.max(-1, ...positions) + 1 };
+}

@@ -1,0 +1,21 @@
+export { Cancellation } from './cancellation.js';
+export { count } from './count.js';
+export { join } from './join.js';
+export type {
+  CountOptions,
+  JoinOptions,
+  ReadDefaults,
+  ReadRequest,
+  ScanOptions,
+  Selected,
+  SplitOptions,
+  Where,
+} from './options.js';
+export type { Explanation } from './planning/explanation.js';
+export { cellOf, type Output, resolveSelect } from './planning/read-plan.js';
+export { PartitionWatch } from './planning/row-filter.js';
+export { Queries, type Task } from './queries.js';
+export { type Split, splitTable } from './ranges/splits.js';
+export { readAhead, type TaskPage } from './read-ahead.js';
+export { type Results, Scan } from './scan.js';
+export { planRequest, type TableSource } from './table-source.js';

@@ -1,0 +1,138 @@
+import { Fifo, type Page, type PagedQuery } from '../cluster/index.js';
+import type { ResultForm, Source } from '../mapping/index.js';
+import type { Cancellation } from './cancellation.js';
+import { joinColumns, KeyEncoder } from './join-keys.js';
+import type { JoinOptions } from './options.js';
+import { PageFetcher } from './page-fetcher.js';
+import { type PageFilter, pageFilters } from './planning/row-filter.js';
+import { Results } from './scan.js';
+import { prepareRows, type TableSource } from './table-source.js';
+
+type JoinRequest = JoinOptions & ResultForm;
+
+/** One key, on its way through the window. */
+interface Lookup<K> {
+  readonly key: K;
+  /** Absent if the key can match nothing. */
+  readonly query: PagedQuery | undefined;
+  readonly filter: PageFilter;
+  /** The bytes set aside for it, or held by its page. */
+  bytes: number;
+  page?: Page;
+  matched: boolean;
+}
+
+/** Looks each key up on its own replicas, several at once, and yields the matches in the order of the keys. */
+export function join<K, T>(
+  source: TableSource,
+  keys: Source<K>,
+  request: JoinRequest,
+): Results<[K, T | null]> {
+  return new Results((run) => joinPages<K, T>(source, keys, request, run), request.signal);
+}
+
+async function* joinPages<K, T>(
+  source: TableSource,
+  keys: Source<K>,
+  request: JoinRequest,
+  run: Cancellation,
+): AsyncGenerator<[K, T | null][], void> {
+  const { queries, decoder } = await prepareRows<T>(source, request, (table) =>
+    joinColumns(table, request.on).map((column) => ({ column, op: 'eq', values: [], joined: true })),
+  );
+  const { plan, concurrency } = queries;
+  const encoder = new KeyEncoder(plan.table, request.on, source.conversions);
+  const fetcher = new PageFetcher(queries, request, run.signal);
+  const newFilter = pageFilters(plan);
+  const window = new Fifo<Lookup<K>>();
+  let heldBytes = 0;
+  /** How the keys ended. An error among them is raised in its turn, after the matches of the keys before it. */
+  let ending: { readonly error?: unknown } | undefined;
+
+  function hold(lookup: Lookup<K>, bytes: number): void {
+    heldBytes += bytes - lookup.bytes;
+    lookup.bytes = bytes;
+  }
+
+  function fetch(lookup: Lookup<K>, query: PagedQuery): void {
+    lookup.page = undefined;
+    hold(lookup, Math.ceil(fetcher.expectedBytes));
+    fetcher.fetch(query).then((page) => {
+      lookup.page = page;
+      hold(lookup, page.data.length);
+      if (lookup === window.peek()) run.arrival.announce();
+    }, run.fail);
+  }
+
+  const isFull = (): boolean =>
+    window.length >= concurrency ||
+    (window.length > 0 && heldBytes + fetcher.expectedBytes > fetcher.bufferBytes);
+
+  async function admitKeys(): Promise<void> {
+    let index = 0;
+    for await (const key of keys) {
+      if (!run.isActive()) return;
+      const encoded = encoder.encode(key, index++);
+      const task = encoded && !plan.isEmpty ? queries.lookup(encoded) : undefined;
+      const lookup: Lookup<K> = {
+        key,
+        query: task && queries.open(task),
+        filter: newFilter(),
+        bytes: 0,
+        matched: false,
+      };
+      window.push(lookup);
+      if (lookup.query) fetch(lookup, lookup.query);
+      else run.arrival.announce();
+      while (run.isActive() && isFull()) await run.room.next();
+      if (!run.isActive()) return;
+    }
+  }
+
+  /** Takes what is ready at the front of the window. A key with more pages stays there until its last. */
+  function collect(): { pairs: [K, T | null][]; rows: number; bytes: number } {
+    const ready = { pairs: [] as [K, T | null][], rows: 0, bytes: 0 };
+    for (let lookup; (lookup = window.peek()) && (lookup.page || !lookup.query);) {
+      const { key, query, page } = lookup;
+      if (query && page) {
+        ready.rows += Math.max(1, page.rowCount);
+        ready.bytes += page.data.length;
+        for (const row of decoder.decode(lookup.filter(page))) {
+          ready.pairs.push([key, row]);
+          lookup.matched = true;
+        }
+        if (page.pagingState) {
+          fetch(lookup, query);
+          break;
+        }
+      }
+      if (!lookup.matched && request.type === 'left') ready.pairs.push([key, null]);
+      hold(window.shift()!, 0);
+    }
+    return ready;
+  }
+
+  try {
+    run.follow(request.signal);
+    void admitKeys()
+      .then(
+        () => ({}),
+        (error: unknown) => ({ error }),
+      )
+      .then((outcome) => {
+        ending = outcome;
+        run.arrival.announce();
+      });
+    while (run.check()) {
+      const { pairs, rows, bytes } = collect();
+      if (rows > 0) await fetcher.pace(rows, bytes)?.catch(run.fail);
+      run.room.announce();
+      if (pairs.length > 0 && run.check()) yield pairs;
+      else if (window.length === 0 && ending) break;
+      else if (rows === 0) await run.arrival.next();
+    }
+    if (ending && 'error' in ending && run.isActive()) throw ending.error;
+  } finally {
+    run.end();
+  }
+}

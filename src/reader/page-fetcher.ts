@@ -1,0 +1,77 @@
+import { classify, MEGABYTE, type Page, Pacer, type PagedQuery, pause } from '../cluster/index.js';
+import type { ReadDefaults } from './options.js';
+import type { Queries } from './queries.js';
+
+const DEFAULT_BUFFER_BYTES = 16 * MEGABYTE;
+
+// Nothing is known of the rows at first, and they could be a megabyte each.
+const FIRST_PAGE_ROWS = 8;
+const GROWTH = 8;
+const MAX_PAGE_ROWS = 5000;
+const PAGE_BYTES = MEGABYTE / 2;
+
+/** Fetches the pages of one read, sizing them to its rows and its troubles, and keeps its pace. */
+export class PageFetcher {
+  readonly bufferBytes: number;
+  private readonly pacer: Pacer;
+  private readonly adaptive: boolean;
+  /** The most rows a page may have. A timeout lowers it for good. */
+  private ceiling: number;
+  private rows: number;
+  private rowBytes: number | undefined;
+
+  constructor(
+    private readonly queries: Queries,
+    options: ReadDefaults,
+    private readonly signal: AbortSignal,
+  ) {
+    const fixed = options.pageSize === 'auto' ? undefined : options.pageSize;
+    this.pacer = new Pacer(options.rate);
+    this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES;
+    this.adaptive = fixed === undefined;
+    this.ceiling = fixed ?? Math.min(MAX_PAGE_ROWS, this.pacer.portionRows);
+    this.rows = fixed ?? FIRST_PAGE_ROWS;
+  }
+
+  /** What to set aside for a page that is yet to come. Until a row has been seen, a generous guess. */
+  get expectedBytes(): number {
+    return this.rowBytes === undefined ? this.bufferBytes / 4 : this.pageSize * this.rowBytes;
+  }
+
+  /** A failed page is asked for again from the same position, on another replica if there is one. */
+  async fetch(query: PagedQuery): Promise<Page> {
+    query.pageSize = this.pageSize;
+    const page = await query.next(
+      this.queries.policy(this.signal, (error) => {
+        // A read failure is most often too many tombstones in one page, which a smaller page cures too.
+        const tooHeavy =
+          classify(error) === 'overloaded' || ('code' in error && error.code === 'READ_FAILURE');
+        if (tooHeavy) this.ceiling = Math.min(this.ceiling, Math.ceil(query.pageSize! / 2));
+        query.pageSize = this.pageSize;
+        return true;
+      }),
+    );
+    if (page.rowCount > 0) this.learn(page, query.pageSize);
+    return page;
+  }
+
+  /** Returns a promise if what was read may not be handed on yet. The read-ahead is bounded, so the server waits too. */
+  pace(rows: number, bytes: number): Promise<void> | undefined {
+    this.pacer.charge(rows, bytes);
+    const delay = this.pacer.delay();
+    return delay >= 1 ? pause(delay, this.signal) : undefined;
+  }
+
+  private get pageSize(): number {
+    return Math.min(this.rows, this.ceiling);
+  }
+
+  private learn({ data, rowCount, pagingState }: Page, asked: number): void {
+    // Large rows count at once, and are forgotten slowly.
+    this.rowBytes = Math.max(data.length / rowCount, (this.rowBytes ?? 0) * 0.9);
+    if (!this.adaptive) return;
+    const budget = Math.min(PAGE_BYTES, this.bufferBytes / 4, this.pacer.portionBytes);
+    const wanted = pagingState ? Math.max(this.rows, asked * GROWTH) : this.rows;
+    this.rows = Math.max(1, Math.min(wanted, Math.floor(budget / this.rowBytes)));
+  }
+}

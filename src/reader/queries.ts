@@ -1,0 +1,125 @@
+import {
+  type Cluster,
+  PagedQuery,
+  type PreparedStatement,
+  type ReplicaSet,
+  type RetryPolicy,
+  RoutingKey,
+  tokenValue,
+} from '../cluster/index.js';
+import { ByteWriter, type Cell, encodeValue } from '../protocol/index.js';
+import type { CountOptions, ReadDefaults } from './options.js';
+import type { Predicate } from './planning/predicates.js';
+import type { ReadPlan } from './planning/read-plan.js';
+import { cutIntoParts, parseSplit, requireRing } from './ranges/splits.js';
+import { shardRanges, type TokenRange, WHOLE_RING } from './ranges/token-ranges.js';
+
+const DEFAULT_RETRIES = 10;
+
+// Enough to keep a node busy while the client decodes, without crowding out its other work.
+const RANGES_PER_NODE = 4;
+const MAX_RANGES_AT_ONCE = 32;
+export const LOOKUPS_AT_ONCE = 256;
+
+// Several ranges for each that is read at once, so that the last few do not run alone for long.
+const RANGES_PER_SLOT = 4;
+
+/** One query's worth of a read: a token range, or a partition. */
+export interface Task {
+  readonly replicas: ReplicaSet;
+  readonly range?: TokenRange;
+  readonly key?: readonly Buffer[];
+}
+
+/** A plan that is prepared, and so can make the query for any of its tasks. */
+export class Queries {
+  private readonly pushedValues: readonly Cell[];
+  private readonly routingKey = new RoutingKey();
+
+  static async prepare(cluster: Cluster, plan: ReadPlan, options: ReadDefaults): Promise<Queries> {
+    return new Queries(cluster, plan, await cluster.prepare(plan.cql), options);
+  }
+
+  private constructor(
+    readonly cluster: Cluster,
+    readonly plan: ReadPlan,
+    readonly statement: PreparedStatement,
+    private readonly options: ReadDefaults,
+  ) {
+    this.pushedValues = plan.pushed.map(({ predicate }) => boundValue(predicate));
+  }
+
+  get concurrency(): number {
+    const { concurrency } = this.options;
+    if (typeof concurrency === 'number') return concurrency;
+    if (this.plan.partitionKey) return LOOKUPS_AT_ONCE;
+    return Math.min(RANGES_PER_NODE * this.cluster.localNodes.length, MAX_RANGES_AT_ONCE);
+  }
+
+  policy(signal: AbortSignal, onRetry: RetryPolicy['onRetry']): RetryPolicy {
+    const retries = this.options.retries ?? DEFAULT_RETRIES;
+    return { idempotent: true, retries, outageMs: this.cluster.settings.outageTimeoutMs, signal, onRetry };
+  }
+
+  /** The statement's markers start with the range or the key. */
+  open({ replicas, range, key = [] }: Task): PagedQuery {
+    const bounds = range
+      ? [range.start, range.end].map((token) => encodeValue({ kind: 'bigint' }, token))
+      : [];
+    const values = [...bounds, ...key, ...this.pushedValues.slice(key.length)];
+    const consistency = this.options.consistency ?? 'LOCAL_ONE';
+    return new PagedQuery(this.cluster, this.statement, { values, consistency }, replicas);
+  }
+
+  /** `key` is a partition key, and any clustering values after it. `undefined` if no row can have it. */
+  lookup(key: readonly Buffer[], scope?: readonly TokenRange[]): Task | undefined {
+    const { keyspace, partitionKey } = this.plan.table;
+    const routingKey = this.routingKey.of(
+      key.length === partitionKey.length ? key : key.slice(0, partitionKey.length),
+    );
+    if (!routingKey.isStorable) return undefined;
+    const token = routingKey.token();
+    const value = scope && tokenValue(token);
+    if (scope && !scope.some(({ start, end }) => start < value! && value! <= end)) return undefined;
+    return { key, replicas: this.cluster.topology.placement(keyspace).replicasOf(token) };
+  }
+
+  /** Together they cover what the plan reads, each row once. */
+  async tasks(
+    { split, shard }: CountOptions,
+    splitBytes = this.options.splitBytes,
+  ): Promise<IterableIterator<Task>> {
+    const { plan, cluster } = this;
+    const scope = split ? parseSplit(split) : shard ? shardRanges(shard.index, shard.count) : undefined;
+    if (scope) requireRing(cluster);
+    if (plan.isEmpty) return [].values();
+    if (plan.partitionKey) return this.lookups(plan.partitionKey, scope);
+    const atLeast = Math.min(this.concurrency, MAX_RANGES_AT_ONCE) * RANGES_PER_SLOT;
+    const parts = await cutIntoParts(cluster, plan.table, scope ?? [WHOLE_RING], { splitBytes, atLeast });
+    return parts.flatMap(({ replicas, ranges }) => ranges.map((range) => ({ replicas, range }))).values();
+  }
+
+  /** Every combination of the values, made as it is needed: there can be millions. */
+  private *lookups(
+    parts: readonly Predicate[],
+    scope?: readonly TokenRange[],
+    key: Buffer[] = [],
+  ): Generator<Task> {
+    const part = parts[key.length];
+    if (part) {
+      for (const value of part.values) yield* this.lookups(parts, scope, [...key, value]);
+    } else {
+      const task = this.lookup(key, scope);
+      if (task) yield task;
+    }
+  }
+}
+
+/** `IN ?` takes its values as a list. The values of a partition key come from each task instead. */
+function boundValue({ column, op, values }: Predicate): Cell {
+  if (op !== 'in' || column.kind === 'partition_key') return values[0];
+  const out = new ByteWriter();
+  out.int32(values.length);
+  for (const value of values) out.bytes(value);
+  return out.toBuffer();
+}

@@ -1,0 +1,104 @@
+import {
+  type Cluster,
+  MAX_TOKEN,
+  MEGABYTE,
+  MIN_TOKEN,
+  type ReplicaSet,
+  type TableName,
+} from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import type { SplitOptions } from '../options.js';
+import { estimateBytes } from './size-estimate.js';
+import { byOwner, divide, shareOf, type TokenRange, WHOLE_RING } from './token-ranges.js';
+
+/** A part of a table, as plain JSON that any process can read with `scan({ split })`. */
+export interface Split {
+  readonly version: 1;
+  /** Each has the tokens above `start`, up to and including `end`, as decimal text. */
+  readonly ranges: readonly { readonly start: string; readonly end: string }[];
+  /** The addresses of the nodes that held it when it was made. Reading it goes by the ring of that day. */
+  readonly replicas: readonly string[];
+}
+
+export interface Part {
+  readonly replicas: ReplicaSet;
+  readonly ranges: readonly TokenRange[];
+}
+
+const DEFAULT_SPLIT_BYTES = 64 * MEGABYTE;
+
+// A part is read in pages however large it is, so a wild estimate need not be followed.
+const MAX_ESTIMATED_PARTS = 10_000;
+
+export function partCount(bytes: number, splitBytes: number, atLeast: number): number {
+  return Math.max(atLeast, Math.min(Math.ceil(bytes / splitBytes), MAX_ESTIMATED_PARTS));
+}
+
+/** Cuts `scope` into parts of about equal width. Consecutive parts have different replicas where they can. */
+export async function cutIntoParts(
+  cluster: Cluster,
+  table: TableName,
+  scope: readonly TokenRange[],
+  options: SplitOptions & { readonly atLeast: number },
+): Promise<Part[]> {
+  requireRing(cluster);
+  const count =
+    options.count ??
+    partCount(
+      (await estimateBytes(cluster, table)) * shareOf(scope),
+      options.splitBytes ?? DEFAULT_SPLIT_BYTES,
+      options.atLeast,
+    );
+  const placement = cluster.topology.placement(table.keyspace);
+  const whole = shareOf(scope);
+  return byOwner(scope, placement.ring.tokens, (position) => placement.replicasAt(position))
+    .flatMap(({ owner, ranges }) => {
+      const parts = divide(ranges, Math.max(1, Math.round((count * shareOf(ranges)) / whole)));
+      return parts.map((part, i) => ({ replicas: owner, ranges: part, progress: i / parts.length }));
+    })
+    .sort((a, b) => a.progress - b.progress);
+}
+
+export function requireRing(cluster: Cluster): void {
+  if (cluster.topology.ring.tokens.length === 0)
+    throw new ArgumentError('Reading by token range needs the Murmur3Partitioner.');
+}
+
+export async function splitTable(
+  cluster: Cluster,
+  table: TableName,
+  options: SplitOptions,
+): Promise<Split[]> {
+  const parts = await cutIntoParts(cluster, table, [WHOLE_RING], {
+    ...options,
+    atLeast: 4 * cluster.localNodes.length,
+  });
+  return parts.map(({ ranges, replicas }) => ({
+    version: 1,
+    ranges: ranges.map(({ start, end }) => ({ start: String(start), end: String(end) })),
+    replicas: replicas.nodes.map((node) => node.address),
+  }));
+}
+
+/** A damaged split is refused: read as it stands, it would lose or repeat rows. */
+export function parseSplit(split: unknown): TokenRange[] {
+  const fail = (problem: string): never => {
+    throw new ArgumentError(`The split is not one from splits(): ${problem}.`);
+  };
+  const { version, ranges } = split as Partial<Record<keyof Split, unknown>>;
+  if (version !== 1) fail(`its version is ${String(version)}, and this release reads version 1`);
+  if (!Array.isArray(ranges) || ranges.length === 0) return fail('it has no ranges');
+  const token = (text: unknown): bigint =>
+    typeof text === 'string' && /^-?\d{1,19}$/.test(text)
+      ? BigInt(text)
+      : fail('a token is not decimal text');
+
+  let floor = MIN_TOKEN;
+  return ranges.map((range: { start?: unknown; end?: unknown } | null, i) => {
+    const [start, end] = [token(range?.start), token(range?.end)];
+    if (start < floor || start >= end || end > MAX_TOKEN)
+      fail(`range ${i} is empty, out of order or off the ring`);
+    floor = end;
+    return { start, end };
+  });
+}

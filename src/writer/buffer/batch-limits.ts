@@ -1,0 +1,65 @@
+import { MEGABYTE, type Pacer } from '../../cluster/index.js';
+import type { BatchOptions } from '../options.js';
+import type { WriteKind } from '../write-kinds.js';
+
+/** What a server tolerates in a batch of several partitions. One of a single partition is exempt. */
+export interface ServerLimits {
+  readonly warnPartitions: number;
+  readonly warnWeight: number;
+  readonly failWeight: number;
+}
+
+export const DEFAULT_SERVER_LIMITS: ServerLimits = {
+  warnPartitions: 10,
+  warnWeight: 5 << 10,
+  failWeight: 50 << 10,
+};
+
+// Beyond these a batch saves the server little more, and costs more when it has to be repeated.
+const AUTO_ROWS = 256;
+const AUTO_SIZE = 64 << 10;
+
+/** Whatever the user asks for: the protocol's count, and well within the server's 16 MiB for a mutation. */
+export const MAX_ENTRIES = 0xffff;
+export const MAX_WEIGHT = 8 * MEGABYTE;
+
+export interface BatchLimits {
+  readonly rows: number;
+  readonly size: number;
+  readonly partitions: number;
+  /** For a batch of several partitions. Lowered if the server turns out to be stricter. */
+  sharedWeight: number;
+  /** How many batches may be filling at once, and whether those are lanes or partitions. */
+  readonly open: number;
+  readonly opensLanes: boolean;
+  /** Rows need not share their replicas. */
+  readonly unrouted: boolean;
+}
+
+const explicit = (value: number | 'auto' | undefined): number | undefined =>
+  value === 'auto' ? undefined : value;
+
+/** Safety comes first: no option lets a kind of write be batched in a way that it does not allow. */
+export function batchLimits(
+  options: BatchOptions,
+  kind: WriteKind,
+  server: ServerLimits,
+  pacer: Pacer,
+): BatchLimits {
+  const grouping = kind.batching === 'free' ? (options.grouping ?? 'auto') : 'partition';
+  const [rows, bytes] = [explicit(options.rows), explicit(options.bytes)];
+  const sized = rows !== undefined || bytes !== undefined;
+  const opensLanes = grouping === 'none' || grouping === 'replica_set';
+  // Who names both a wide grouping and a size gets that size, warnings and all.
+  const insists = opensLanes && sized;
+  return {
+    rows:
+      kind.batching === 'one-row' ? 1 : (rows ?? (sized ? Infinity : Math.min(AUTO_ROWS, pacer.portionRows))),
+    size: rows === undefined ? (bytes ?? Math.min(AUTO_SIZE, pacer.portionBytes)) : Infinity,
+    partitions: grouping === 'partition' ? 1 : insists ? Infinity : server.warnPartitions,
+    sharedWeight: insists ? server.failWeight : server.warnWeight,
+    open: explicit(options.open) ?? Infinity,
+    opensLanes,
+    unrouted: grouping === 'none',
+  };
+}

@@ -1,0 +1,64 @@
+import type { PreparedStatement, Token } from '../../cluster/index.js';
+import { ByteWriter, int32At } from '../../protocol/index.js';
+import type { WriteKind } from '../write-kinds.js';
+
+// An encoded row is one or more entries, each a statement with its values:
+//
+//   statement number (1 byte), length of the cells (4), cells as the protocol has them
+export const ENTRY_HEADER = 5;
+
+export function entryEnd(bytes: Buffer, entry: number): number {
+  return entry + ENTRY_HEADER + int32At(bytes, entry + 1);
+}
+
+/** What batching needs to know of an encoded row. */
+export class RowFacts {
+  entries = 0;
+  /** The bytes of its values alone, which `batch.bytes` and rates count. */
+  size = 0;
+  /** An upper bound on what the server counts toward its limits on batches. */
+  weight = 0;
+  /** False if writing this row twice would differ from writing it once. */
+  repeatable = true;
+  /** Whole seconds on the monotonic clock, for an encoder whose values age. */
+  bornAt = 0;
+
+  copyFrom(other: RowFacts): void {
+    this.entries = other.entries;
+    this.size = other.size;
+    this.weight = other.weight;
+    this.repeatable = other.repeatable;
+    this.bornAt = other.bornAt;
+  }
+}
+
+const NO_FACTS = new RowFacts();
+
+/** The row that is being encoded. One is reused for every row. */
+export class Draft extends RowFacts {
+  readonly out = new ByteWriter(4096);
+  readonly token: Token = { high: 0, low: 0 };
+
+  reset(): void {
+    this.out.reset();
+    this.copyFrom(NO_FACTS);
+  }
+}
+
+/** Turns a source's items into encoded rows. The pipeline knows no more of them than this. */
+export interface RowEncoder {
+  readonly keyspace: string;
+  readonly kind: WriteKind;
+  /** By statement number. */
+  readonly statements: readonly PreparedStatement[];
+  readonly unmatched: readonly string[];
+  encode(input: unknown, index: number, draft: Draft): void;
+  /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
+  amend?(statement: number, out: ByteWriter, start: number, row: RowFacts): void;
+  /** The values of an encoded row, for a failure. */
+  describe(bytes: Buffer): unknown;
+  /** The same for an input that could not be encoded, if the input is not fit to hand out. */
+  describeInput?(input: unknown): unknown;
+  /** What is worth a warning once all rows have been seen. */
+  remarks?(): string[];
+}

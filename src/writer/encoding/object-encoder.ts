@@ -1,0 +1,164 @@
+import {
+  type Cluster,
+  columnNames,
+  nextTimestamp,
+  type PreparedStatement,
+  type TableSchema,
+} from '../../cluster/index.js';
+import { ValueError } from '../../errors.js';
+import { type Conversions, RowExtractor } from '../../mapping/index.js';
+import { type ByteWriter, type Encoder, showValue } from '../../protocol/index.js';
+import type { SaveOptions } from '../options.js';
+import type { WriteKind } from '../write-kinds.js';
+import type { Draft, RowEncoder } from './draft.js';
+import { describeRow, EntryEncoder, type EntryOptions } from './entry-encoder.js';
+import type { Target } from './statements.js';
+import { timestampMicros, ttlSeconds } from './times.js';
+import type { WritePlan } from './write-plan.js';
+
+export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'mapper' | 'rowWriter' | 'ignoreNulls'> {
+  /** The user chose the columns, so an array may have values to spare. */
+  readonly chosen: boolean;
+  readonly deleting?: boolean;
+}
+
+const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
+  ttl: (out, value) => out.int32(ttlSeconds(value)),
+  timestamp: (out, value) => out.int64(timestampMicros(value)),
+};
+
+/** Encodes the user's rows: objects, instances, Maps and arrays. */
+export class ObjectEncoder implements RowEncoder {
+  readonly keyspace: string;
+  readonly kind: WriteKind;
+  readonly statements: readonly PreparedStatement[];
+  readonly amend: RowEncoder['amend'];
+  private readonly entries: readonly EntryEncoder[];
+  private readonly extractor: RowExtractor;
+  private readonly rowWriter: ((row: unknown) => readonly unknown[]) | undefined;
+  private readonly values: unknown[];
+  /** The sources that the user named, for as long as no row has had a value for them. */
+  private unfed: number[];
+  private encodedAny = false;
+
+  static async prepare(
+    cluster: Cluster,
+    table: TableSchema,
+    plan: WritePlan,
+    conversions: Conversions,
+    options: EncoderOptions,
+  ): Promise<ObjectEncoder> {
+    const entryOptions: EntryOptions = {
+      table,
+      ignoreNulls: options.ignoreNulls ?? false,
+      listsRepeat: Boolean(plan.kind.restamped ?? plan.kind.conditional),
+      keyAdvice: options.deleting ? " To delete whole partitions, pass scope: 'partition'." : undefined,
+      encoderFor: (marker, type) =>
+        'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
+      timeName: (source) => plan.sources[source]?.from?.toString(),
+    };
+    const statements = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
+    const entries = await Promise.all(
+      statements.map(
+        async (each, i) => new EntryEncoder(i, each, await cluster.prepare(each.cql), entryOptions),
+      ),
+    );
+    return new ObjectEncoder(table, plan, entries, conversions, options);
+  }
+
+  private constructor(
+    table: TableSchema,
+    private readonly plan: WritePlan,
+    entries: readonly EntryEncoder[],
+    private readonly conversions: Conversions,
+    { mapper, rowWriter, chosen, deleting }: EncoderOptions,
+  ) {
+    const { sources, targets, constants } = plan;
+    this.keyspace = table.keyspace;
+    this.kind = plan.kind;
+    this.entries = entries;
+    this.statements = entries.map((entry) => entry.prepared);
+    this.amend = plan.kind.restamped ? restamper(entries) : undefined;
+    this.rowWriter = rowWriter?.({ table, columns: targets.map((target) => target.column) });
+    this.extractor = new RowExtractor({
+      sources: rowWriter ? sources.slice(targets.length) : sources,
+      tableColumns: columnNames(table.columns),
+      mapper,
+      exactLength: !chosen && !rowWriter,
+      bareValue: deleting && targets.length === 1,
+    });
+    this.values = [...sources.map(() => undefined), ...constants];
+    this.unfed = [...sources.keys()].filter((i) => chosen || i >= targets.length);
+  }
+
+  get unmatched(): readonly string[] {
+    return this.rowWriter ? [] : (this.extractor.unmatched ?? []);
+  }
+
+  encode(input: unknown, index: number, draft: Draft): void {
+    const { values } = this;
+    if (this.rowWriter) this.useRowWriter(this.rowWriter(input), input);
+    else this.extractor.extract(input, values);
+    if (this.unfed.length > 0) this.noteFed();
+    const staticOnly = this.entries.length > 1 && isStaticOnly(this.plan.targets, values);
+    this.entries[staticOnly ? 1 : 0]!.append(draft, values, index);
+    this.encodedAny = true;
+  }
+
+  describe(bytes: Buffer): unknown {
+    return describeRow(bytes, this.entries, this.conversions);
+  }
+
+  remarks(): string[] {
+    const names = this.unfed.map((i) => this.plan.sources[i]!).map(({ from, column }) => from ?? column!);
+    return this.encodedAny ? names.map((name) => `No row had a value for "${name}".`) : [];
+  }
+
+  private noteFed(): void {
+    for (const i of this.unfed) {
+      if (this.values[i] !== undefined) this.unfed = this.unfed.filter((other) => other !== i);
+    }
+  }
+
+  private useRowWriter(written: readonly unknown[], input: unknown): void {
+    const { values } = this;
+    const { targets, sources } = this.plan;
+    if (!Array.isArray(written) || written.length !== targets.length) {
+      throw new ValueError(
+        `the row writer gave ${showValue(written)}, not an array of ${targets.length} values.`,
+      );
+    }
+    if (sources.length > targets.length) {
+      this.extractor.extract(input, values);
+      values.copyWithin(targets.length, 0, sources.length - targets.length);
+    }
+    for (let i = 0; i < targets.length; i++) values[i] = written[i];
+  }
+}
+
+export function restamper(
+  entries: readonly EntryEncoder[],
+): (statement: number, out: ByteWriter, start: number) => void {
+  return (statement, out, start) =>
+    out.setInt64(entries[statement]!.locateTime(out, start, 'timestamp'), nextTimestamp());
+}
+
+/**
+ * A partition with no rows reads as one row of its static columns, with nulls for the rest. A row of
+ * nothing but nulls is no such thing, and must not be taken as an order to delete the static cells.
+ */
+function isStaticOnly(targets: readonly Target[], values: readonly unknown[]): boolean {
+  let hasValue = false;
+  let hasNull = false;
+  let nullKey = false;
+  for (const { column, source } of targets) {
+    const value = values[source];
+    if (column.kind === 'partition_key' || value === undefined) continue;
+    if (column.kind !== 'static') {
+      if (value !== null) return false;
+      nullKey ||= column.kind === 'clustering';
+    } else if (value === null) hasNull = true;
+    else hasValue = true;
+  }
+  return hasValue || (hasNull && !nullKey);
+}

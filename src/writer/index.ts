@@ -1,0 +1,19 @@
+export type { Draft, RowEncoder, RowFacts } from './encoding/draft.js';
+export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';
+export { type EncoderOptions, ObjectEncoder, restamper } from './encoding/object-encoder.js';
+export {
+  insertStatement,
+  type StatementPlan,
+  staticPart,
+  type Target,
+  type Times,
+  updateStatement,
+} from './encoding/statements.js';
+export { perRowSource, timestampMicros, ttlSeconds } from './encoding/times.js';
+export { defaultColumns, hasCounters, planDelete, planSave, type WritePlan } from './encoding/write-plan.js';
+export type { DeleteOptions, DeliveryOptions, SaveOptions, WriteDefaults, WriteTime } from './options.js';
+export { Pipeline } from './pipeline.js';
+export { type Failure, SaveError, type SaveReport } from './report.js';
+export { drive, saveAll } from './save.js';
+export type { WriteKind } from './write-kinds.js';
+export { Writer } from './writer.js';

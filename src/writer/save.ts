@@ -1,0 +1,62 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import { asError } from '../errors.js';
+import { isAsync, type Source } from '../mapping/index.js';
+import type { Pipeline } from './pipeline.js';
+import type { SaveReport } from './report.js';
+
+// A source that never waits would keep the event loop from the sockets. It gives way after this much.
+const SLICE_ROWS = 2048;
+const SLICE_MS = 20;
+
+/** Feeds a pipeline at the pace that it allows. */
+export class Feeder {
+  private rows = 0;
+  private sliceStart = performance.now();
+
+  constructor(private readonly pipeline: Pipeline) {}
+
+  /** Returns a promise if the caller must wait before the next row. */
+  feed(row: unknown): Promise<void> | undefined {
+    const { pipeline } = this;
+    const full = pipeline.take(row);
+    if (!full && ++this.rows < SLICE_ROWS && pipeline.lastIntakeAt - this.sliceStart < SLICE_MS)
+      return undefined;
+    return (full ?? breathe()).then(() => {
+      this.rows = 0;
+      this.sliceStart = performance.now();
+    });
+  }
+}
+
+/** Runs `pour`, which feeds the pipeline for as long as that accepts rows, and sees the save to its end. */
+export async function drive(
+  pipeline: Pipeline,
+  pour: (feeder: Feeder) => Promise<void>,
+): Promise<SaveReport> {
+  if (!pipeline.accepting) return pipeline.finished;
+  const poured = pour(new Feeder(pipeline)).catch((error: unknown) => {
+    if (pipeline.accepting) pipeline.interrupt(error, `The source failed: ${asError(error).message}`);
+  });
+  // A source may never yield again, so a save that has stopped does not wait for it.
+  await Promise.race([poured, pipeline.stopped]);
+  return pipeline.close();
+}
+
+export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {
+  const stopped = (): boolean => !pipeline.accepting;
+  return drive(pipeline, async (feeder) => {
+    if (isAsync(source)) {
+      for await (const row of source) {
+        const wait = stopped() ? undefined : feeder.feed(row);
+        if (wait) await wait;
+        if (stopped()) break;
+      }
+    } else {
+      for (const row of source) {
+        const wait = feeder.feed(row);
+        if (wait) await wait;
+        if (stopped()) break;
+      }
+    }
+  });
+}

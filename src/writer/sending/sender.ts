@@ -1,0 +1,172 @@
+import { backoffMs, classify, type Cluster, dispatch, Fifo, type Pacer } from '../../cluster/index.js';
+import { asError } from '../../errors.js';
+import type { Response } from '../../protocol/index.js';
+import type { Lane } from '../buffer/lane.js';
+import { fullestGroup, overdueGroup, type PartitionGroups } from '../buffer/partition-groups.js';
+import { Delivery, type DeliveryContext } from './delivery.js';
+import { type Station, Stations } from './stations.js';
+import { type RequestContext, WriteRequest } from './write-request.js';
+
+// Fuller groups go first. So that no row waits for ever, one request in eight of each node goes
+// to the group that has waited longest, once that is more than a second.
+const OVERDUE_MS = 1000;
+const OVERDUE_TURN = 8;
+
+export interface SenderContext extends DeliveryContext, RequestContext {
+  readonly cluster: Cluster;
+  readonly groups: PartitionGroups;
+  readonly pacer: Pacer;
+  /** For the whole save. Without it, each node's slots adapt. */
+  readonly concurrency: number | undefined;
+  /** Called after each round of sending, which may have made room for more rows. */
+  readonly afterSending: () => void;
+}
+
+/** Decides when each request goes, and to which node. */
+export class Sender {
+  private readonly stations: Stations;
+  /** Deliveries that are ready for another request. */
+  private readonly resumed = new Map<Lane, Fifo<Delivery>>();
+  private readonly backingOff = new Map<Delivery, NodeJS.Timeout>();
+  private readonly halting = new AbortController();
+  private inFlight = 0;
+  private turn = 0;
+  private scheduled = false;
+  private paceTimer: NodeJS.Timeout | undefined;
+  private awaitingNode = false;
+
+  constructor(private readonly context: SenderContext) {
+    this.stations = new Stations(context.cluster, context.groups.lanes, context.kind.pinned ?? false);
+  }
+
+  /** Sending waits for the end of this turn of the event loop, so that it sees all of the turn's rows and replies. */
+  schedule(): void {
+    if (this.scheduled) return;
+    this.scheduled = true;
+    setImmediate(() => {
+      this.scheduled = false;
+      if (!this.halting.signal.aborted) this.pump();
+      this.context.afterSending();
+    });
+  }
+
+  /** Sends nothing more. Requests in flight still get their replies. */
+  halt(reason: Error): void {
+    this.halting.abort(reason);
+    clearTimeout(this.paceTimer);
+    for (const timer of this.backingOff.values()) clearTimeout(timer);
+    const waiting = [
+      ...this.backingOff.keys(),
+      ...[...this.resumed.values()].flatMap((queue) => queue.drain()),
+    ];
+    this.backingOff.clear();
+    this.resumed.clear();
+    for (const delivery of waiting) delivery.abandon(reason);
+    this.context.ledger.abandoned(this.context.groups.drain(), 'not-sent', reason);
+  }
+
+  private pump(): void {
+    const { groups, pacer, concurrency } = this.context;
+    const candidates = [...this.stations.current()];
+    const hasWork = (): boolean => !groups.isEmpty || this.resumed.size > 0;
+    if (candidates.length === 0 && hasWork()) this.awaitNode();
+
+    // Nodes take turns. One with no room or nothing to send drops out of the round.
+    while (candidates.length > 0 && hasWork() && this.inFlight < (concurrency ?? Infinity)) {
+      const now = performance.now();
+      const delay = pacer.delay(now);
+      if (delay > 0) {
+        clearTimeout(this.paceTimer);
+        this.paceTimer = setTimeout(() => this.schedule(), Math.min(delay, 60_000));
+        return;
+      }
+      const at = this.turn++ % candidates.length;
+      const station = candidates[at]!;
+      const delivery = (concurrency !== undefined || station.slots.hasRoom) && this.nextFor(station, now);
+      if (delivery) this.send(station, delivery, now);
+      else candidates.splice(at, 1);
+    }
+  }
+
+  private nextFor(station: Station, now: number): Delivery | undefined {
+    const resumed = this.resumed.size > 0 ? this.resumedFor(station) : undefined;
+    if (resumed) return resumed;
+    const time = Math.floor(now);
+    const overdue =
+      ++station.picks % OVERDUE_TURN === 0 ? overdueGroup(station.lanes, time - OVERDUE_MS) : undefined;
+    const group = overdue ?? fullestGroup(station.lanes);
+    if (!group) return undefined;
+    // Taking a batch lets in parked rows, perhaps for a node that has dropped out of this round.
+    if (this.context.groups.isBlocked) this.schedule();
+    return new Delivery(this.context.groups.take(group, time), this.context);
+  }
+
+  private resumedFor({ node, lanes }: Station): Delivery | undefined {
+    for (const lane of lanes) {
+      const queue = this.resumed.get(lane);
+      if (!queue || (queue.peek()!.avoid === node && this.stations.hasAlternative(lane))) continue;
+      if (queue.length === 1) this.resumed.delete(lane);
+      return queue.shift();
+    }
+    return undefined;
+  }
+
+  private send({ node, slots }: Station, delivery: Delivery, now: number): void {
+    const { ledger, pacer } = this.context;
+    const { rows } = delivery;
+    const size =
+      rows === delivery.batch.rows ? delivery.batch.size : rows.reduce((sum, row) => sum + row.size, 0);
+    pacer.charge(rows.length, size, now);
+    ledger.requested(!delivery.isFirstAttempt);
+    delivery.isFirstAttempt = false;
+    this.inFlight++;
+    slots.sent();
+
+    dispatch(node, new WriteRequest(rows, this.context), (reply: Response | Error) => {
+      this.inFlight--;
+      if (reply instanceof Error) {
+        slots.failed(now, performance.now(), classify(reply) === 'overloaded');
+        delivery.failed(reply, node);
+      } else {
+        slots.answered(now, performance.now());
+        delivery.succeeded(reply);
+      }
+      this.follow(delivery);
+      this.schedule();
+    });
+  }
+
+  private follow(delivery: Delivery): void {
+    const { signal } = this.halting;
+    if (signal.aborted) delivery.abandon(asError(signal.reason));
+    else if (delivery.isDone) this.context.groups.release(delivery.batch);
+    else if (delivery.failures === 0) this.resume(delivery);
+    else
+      this.backingOff.set(
+        delivery,
+        setTimeout(() => this.resume(delivery), backoffMs(delivery.failures)),
+      );
+  }
+
+  private resume(delivery: Delivery): void {
+    const { lane } = delivery.batch;
+    const queue = this.resumed.get(lane) ?? new Fifo();
+    queue.push(delivery);
+    this.resumed.set(lane, queue);
+    this.backingOff.delete(delivery);
+    this.schedule();
+  }
+
+  private awaitNode(): void {
+    if (this.awaitingNode) return;
+    this.awaitingNode = true;
+    const { cluster, ledger } = this.context;
+    cluster.awaitAnyNode(cluster.settings.outageTimeoutMs, this.halting.signal).then(
+      () => {
+        this.awaitingNode = false;
+        this.schedule();
+      },
+      (error: unknown) => ledger.halt(asError(error)),
+    );
+  }
+}

@@ -1,0 +1,62 @@
+import type { Cluster, Node } from '../../cluster/index.js';
+import type { Lane } from '../buffer/lane.js';
+import { Slots } from './slots.js';
+
+/** A live node, and the lanes that it may coordinate. */
+export interface Station {
+  readonly node: Node;
+  readonly slots: Slots;
+  readonly lanes: Lane[];
+  /** How often a group was chosen for it. */
+  picks: number;
+}
+
+/** Keeps lanes assigned to live replicas as nodes come and go. */
+export class Stations {
+  private stations: readonly Station[] = [];
+  private readonly slots = new WeakMap<Node, Slots>();
+  private readonly coordinators = new Map<Lane, readonly Node[]>();
+  private epoch = -1;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly lanes: ReadonlyMap<string, Lane>,
+    private readonly pinned: boolean,
+  ) {}
+
+  current(): readonly Station[] {
+    if (this.epoch !== this.cluster.epoch || this.coordinators.size !== this.lanes.size) this.assign();
+    return this.stations;
+  }
+
+  hasAlternative(lane: Lane): boolean {
+    return (this.coordinators.get(lane)?.length ?? 0) > 1;
+  }
+
+  private assign(): void {
+    this.epoch = this.cluster.epoch;
+    const stations = new Map<Node, Station>();
+    for (const lane of this.lanes.values()) {
+      const nodes = this.coordinatorsOf(lane);
+      this.coordinators.set(lane, nodes);
+      for (const node of nodes) {
+        const slots = this.slots.get(node) ?? new Slots();
+        const station = stations.get(node) ?? { node, slots, lanes: [], picks: 0 };
+        station.lanes.push(lane);
+        this.slots.set(node, slots);
+        stations.set(node, station);
+      }
+    }
+    this.stations = [...stations.values()];
+  }
+
+  private coordinatorsOf(lane: Lane): readonly Node[] {
+    const live = this.cluster.coordinators(lane.replicas);
+    if (!this.pinned) return live;
+    // Every client picks the same one first, so that one save's elements follow another's.
+    const kept = this.coordinators.get(lane)?.filter((node) => node.isUp) ?? [];
+    return kept.length > 0
+      ? kept
+      : live.toSorted((a, b) => (a.identity.hostId < b.identity.hostId ? -1 : 1)).slice(0, 1);
+  }
+}

@@ -1,0 +1,65 @@
+import type { PreparedStatement, Sendable } from '../../cluster/index.js';
+import { type ByteWriter, type Request, writeEntryStatement } from '../../protocol/index.js';
+import type { RowStore, StoredRow } from '../buffer/row-store.js';
+import { ENTRY_HEADER, entryEnd, type RowEncoder } from '../encoding/draft.js';
+import type { DeliveryOptions } from '../options.js';
+
+export interface RequestContext extends Pick<DeliveryOptions, 'consistency' | 'serialConsistency'> {
+  readonly store: RowStore;
+  readonly encoder: RowEncoder;
+}
+
+/** Rows as one EXECUTE or BATCH. Their bytes go from the store straight into the connection's buffer. */
+export class WriteRequest implements Sendable {
+  readonly statements: readonly PreparedStatement[];
+
+  constructor(
+    private readonly rows: readonly StoredRow[],
+    private readonly context: RequestContext,
+  ) {
+    this.statements = context.encoder.statements;
+  }
+
+  request(): Request {
+    const { rows } = this;
+    const { store, encoder, consistency = 'LOCAL_ONE' } = this.context;
+    let count = 0;
+    for (const row of rows) count += row.entries;
+    if (count > 1) {
+      const entries = { count, writeTo: (out: ByteWriter) => this.writeEntries(out) };
+      return { kind: 'batch', type: encoder.kind.counter ? 'counter' : 'unlogged', consistency, entries };
+    }
+
+    const row = rows[0]!;
+    const { id, result, variables } = this.statements[store.buffer[row.offset]!]!;
+    return {
+      kind: 'execute',
+      id,
+      resultMetadataId: result.id,
+      consistency,
+      serialConsistency: encoder.kind.conditional
+        ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
+        : undefined,
+      values: { count: variables.length, writeTo: (out) => this.writeCells(out, row, row.offset) },
+    };
+  }
+
+  private writeEntries(out: ByteWriter): void {
+    const { buffer } = this.context.store;
+    for (const row of this.rows) {
+      for (let entry = row.offset; entry < row.offset + row.length; entry = entryEnd(buffer, entry)) {
+        const statement = this.statements[buffer[entry]!]!;
+        writeEntryStatement(out, statement.id);
+        out.uint16(statement.variables.length);
+        this.writeCells(out, row, entry);
+      }
+    }
+  }
+
+  private writeCells(out: ByteWriter, row: StoredRow, entry: number): void {
+    const { store, encoder } = this.context;
+    const start = out.length;
+    out.raw(store.buffer, entry + ENTRY_HEADER, entryEnd(store.buffer, entry));
+    encoder.amend?.(store.buffer[entry]!, out, start, row);
+  }
+}

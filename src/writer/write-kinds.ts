@@ -1,0 +1,30 @@
+/** What a kind of write allows, so that batching and retrying never change what is stored. */
+export interface WriteKind {
+  /** What may share a request. */
+  readonly batching: 'free' | 'one-partition' | 'one-row';
+  /** A partition has one request in flight at most, so its rows arrive in order. */
+  readonly held: boolean;
+  /** One coordinator serves a partition for as long as it lives. */
+  readonly pinned?: boolean;
+  /** Whether a request may be sent again when an earlier attempt may have landed. */
+  readonly repeatable: boolean;
+  /** Each attempt is stamped when it is sent, instead of each row when it is taken. */
+  readonly restamped?: boolean;
+  readonly counter?: boolean;
+  readonly conditional?: boolean;
+}
+
+export const WRITE_KINDS = {
+  /** Cells carry their own timestamps, which settle order and make a repeat harmless. */
+  plain: { batching: 'free', held: false, repeatable: true },
+  /** Repeated with the same timestamp, a list would hold its elements twice. A later stamp replaces them. */
+  wholeList: { batching: 'free', held: true, repeatable: true, restamped: true },
+  /** The server writes a tombstone for each match, so the size of such a batch cannot be foreseen. */
+  listRemove: { batching: 'one-partition', held: false, repeatable: true },
+  /** The coordinator's clock orders the elements. */
+  listAppend: { batching: 'one-partition', held: true, pinned: true, repeatable: false },
+  /** A batch of several partitions can land in part. Held, so as not to queue on the server's counter locks. */
+  counter: { batching: 'one-partition', held: true, repeatable: false, counter: true },
+  /** A conditional batch is all or nothing. */
+  conditional: { batching: 'one-row', held: true, repeatable: true, conditional: true },
+} as const satisfies Record<string, WriteKind>;

@@ -1,0 +1,22 @@
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import path from 'node:path';
+
+export function cachePath(name) {
+  return path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'ringwire', name);
+}
+
+/** A folder outside the checkout that `fill` makes once. It appears whole or not at all. */
+export function cached(name, fill) {
+  const directory = cachePath(name);
+  if (existsSync(directory)) return directory;
+  mkdirSync(path.dirname(directory), { recursive: true });
+  const draft = mkdtempSync(`${directory}.`);
+  try {
+    fill(draft);
+    if (!existsSync(directory)) renameSync(draft, directory);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return directory;
+}

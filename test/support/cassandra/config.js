@@ -1,0 +1,76 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+
+export const VERSION = '5.0.9';
+export const HOST = '127.0.0.1';
+export const START_TIMEOUT_MS = 240_000;
+
+/** These cut the waits that a production node needs. */
+export const QUICK_START = [
+  '-Dcassandra.skip_wait_for_gossip_to_settle=0',
+  '-Dcassandra.ring_delay_ms=100',
+  '-Dcassandra.allow_unsafe_join=true',
+  '-Dcassandra.superuser_setup_delay_ms=0',
+];
+
+const handedOut = new Set();
+
+/** A free port below the ephemeral range, so that no outgoing connection takes it while the node starts. */
+export async function freePort() {
+  while (true) {
+    const port = 20_000 + Math.floor(Math.random() * 12_000);
+    if (handedOut.has(port)) continue;
+    handedOut.add(port);
+    const server = createServer().listen(port, HOST);
+    if (await once(server, 'listening').catch(() => false)) {
+      await once(server.close(), 'close');
+      return port;
+    }
+  }
+}
+
+/** All nodes share one loopback address and differ by port, which needs no set-up on any system. */
+export async function planNodes(racks, tokensPerNode = 16) {
+  const token = (node, i) => createHash('sha256').update(`${node}/${i}`).digest().readBigInt64BE();
+  const nodes = [];
+  for (const [index, place] of racks.entries()) {
+    const [dataCenter, rack] = place.split('/');
+    const port = await freePort();
+    nodes.push({
+      name: `node${index + 1}`,
+      address: `${HOST}:${port}`,
+      port,
+      storagePort: await freePort(),
+      rackProperties: `dc=${dataCenter}\nrack=${rack}\n`,
+      tokens: Array.from({ length: tokensPerNode }, (_, i) => token(index, i)),
+    });
+  }
+  return nodes;
+}
+
+/** One top-level key a line, with JSON values, which YAML reads too. `$DIR` is the folder of `plan.files`. */
+export function cassandraYaml(plan, node, network, directory) {
+  const { seeds, ...addresses } = network;
+  const settings = {
+    cluster_name: 'ringwire',
+    partitioner: 'org.apache.cassandra.dht.Murmur3Partitioner',
+    endpoint_snitch: 'GossipingPropertyFileSnitch',
+    commitlog_sync: 'periodic',
+    commitlog_sync_period: '10000ms',
+    seed_provider: [
+      { class_name: 'org.apache.cassandra.locator.SimpleSeedProvider', parameters: [{ seeds }] },
+    ],
+    native_transport_port: node.port,
+    // With their tokens given, nodes need not join one after another.
+    num_tokens: node.tokens.length,
+    initial_token: node.tokens.join(),
+    auto_bootstrap: false,
+    auto_snapshot: false,
+    materialized_views_enabled: true,
+    ...addresses,
+    ...plan.settings,
+  };
+  const lines = Object.entries(settings).map(([key, value]) => `${key}: ${JSON.stringify(value)}\n`);
+  return lines.join('').replaceAll('$DIR', directory);
+}

@@ -1,0 +1,138 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { cassandraYaml, HOST, QUICK_START, START_TIMEOUT_MS } from './config.js';
+import { canGetJars, cassandraJars } from './jars.js';
+
+const OPENED = `jdk.internal.misc jdk.internal.ref sun.nio.ch java.io java.nio java.lang java.lang.reflect
+  java.util java.util.concurrent java.util.concurrent.atomic java.math`.split(/\s+/);
+const EXPORTED = `java.rmi/sun.rmi.registry java.rmi/sun.rmi.server java.sql/java.sql
+  java.management.rmi/com.sun.jmx.remote.internal.rmi`.split(/\s+/);
+
+const LOGBACK = `<configuration>
+  <appender name="out" class="ch.qos.logback.core.ConsoleAppender">
+    <encoder><pattern>%level %logger{0} %msg%n</pattern></encoder>
+  </appender>
+  <root level="INFO"><appender-ref ref="out"/></root>
+</configuration>`;
+
+/** A Java 17 that can run Cassandra here, if there is one and the jars can be had. */
+export function findJava() {
+  const homes = ['/usr/lib/jvm']
+    .filter(existsSync)
+    .flatMap((dir) => readdirSync(dir).map((name) => path.join(dir, name)));
+  const inHome = (home) => path.join(home, 'bin', 'java');
+  const candidates = [...[process.env.JAVA_HOME].filter(Boolean).map(inHome), 'java', ...homes.map(inHome)];
+  const java = candidates.find((each) => /version "17[."]/.test(spawnSync(each, ['-version']).stderr));
+  return java && canGetJars() ? java : undefined;
+}
+
+class NodeProcess {
+  log = '';
+
+  constructor(plan, node, java, jars) {
+    Object.assign(this, { plan, node, java, jars, address: node.address });
+  }
+
+  async start() {
+    const { node, plan } = this;
+    this.directory ??= this.#createDirectory();
+    this.log = '';
+    const watchdog = path.join(import.meta.dirname, 'watchdog.js');
+    // Detached, so that Ctrl-C does not end the watchdog before it has cleaned up.
+    const child = spawn(process.execPath, [watchdog, this.directory, this.java, ...this.#arguments()], {
+      detached: true,
+    });
+    this.child = child;
+    this.exited = once(child, 'close');
+    child.stdin.on('error', () => {});
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (text) => (this.log = this.log.slice(-500_000) + text));
+    }
+    await this.logs(/Starting listening for CQL clients/);
+    await this.logs(/Startup complete/);
+    if (plan.settings?.authenticator && node === plan.nodes[0]) await this.logs(/Created default superuser/);
+  }
+
+  async logs(pattern) {
+    const deadline = Date.now() + START_TIMEOUT_MS;
+    while (!pattern.test(this.log)) {
+      if (this.child.exitCode !== null || Date.now() > deadline) {
+        throw new Error(
+          `Cassandra ${this.node.name} did not log ${pattern}. Its log ends:\n${this.log.slice(-3000)}`,
+        );
+      }
+      await sleep(100);
+    }
+  }
+
+  /** Kills the node, as a crash would. With `keepData` it can be started again. */
+  async stop({ keepData = false } = {}) {
+    this.child?.stdin.end(keepData ? 'keep' : '');
+    await this.exited;
+    if (!keepData) this.directory = undefined;
+  }
+
+  #createDirectory() {
+    const { plan, node } = this;
+    const directory = mkdtempSync(path.join(tmpdir(), 'ringwire-'));
+    const seeds = `${HOST}:${plan.nodes[0].storagePort}`;
+    const network = { seeds, listen_address: HOST, rpc_address: HOST, storage_port: node.storagePort };
+    const files = {
+      ...plan.files,
+      'cassandra.yaml': cassandraYaml(plan, node, network, directory.replaceAll('\\', '/')),
+      'cassandra-rackdc.properties': node.rackProperties,
+      'logback.xml': LOGBACK,
+    };
+    for (const [name, content] of Object.entries(files)) writeFileSync(path.join(directory, name), content);
+    return directory;
+  }
+
+  #arguments() {
+    const { directory, jars, plan } = this;
+    const jamm = readdirSync(jars).find((name) => name.startsWith('jamm-'));
+    return [
+      `-Xms${plan.heapMegabytes}m`,
+      `-Xmx${plan.heapMegabytes}m`,
+      '-XX:+UseParallelGC',
+      `-javaagent:${path.join(jars, jamm)}`,
+      '-Dio.netty.tryReflectionSetAccessible=true',
+      `-Dcassandra.config=${pathToFileURL(path.join(directory, 'cassandra.yaml'))}`,
+      `-Dcassandra.storagedir=${directory}`,
+      '-Dcassandra-foreground=yes',
+      '-Dlogback.configurationFile=logback.xml',
+      ...QUICK_START,
+      ...(plan.jvmArguments ?? []),
+      ...OPENED.map((name) => `--add-opens=java.base/${name}=ALL-UNNAMED`),
+      ...EXPORTED.map((name) => `--add-exports=${name}=ALL-UNNAMED`),
+      '-cp',
+      [directory, path.join(jars, '*')].join(path.delimiter),
+      'org.apache.cassandra.service.CassandraDaemon',
+    ];
+  }
+}
+
+/** Starts the first `plan.running` nodes, by default all. */
+export async function startProcesses(plan, java) {
+  const jars = cassandraJars();
+  const nodes = plan.nodes.map((node) => new NodeProcess(plan, node, java, jars));
+  const running = nodes.slice(0, plan.running);
+  const stop = () => Promise.all(nodes.map((node) => node.stop()));
+  try {
+    await Promise.all(running.map((node) => node.start()));
+    const pairs = running.flatMap((node) =>
+      running.filter((peer) => peer !== node).map((peer) => [node, peer]),
+    );
+    await Promise.all(
+      pairs.map(([node, peer]) => node.logs(new RegExp(`:${peer.node.storagePort} is now UP`))),
+    );
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return { nodes, stop };
+}
