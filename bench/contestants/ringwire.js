@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attachMapper, connect, defaultMapper } from 'ringwire';
-import { flights, joinKeys, tableOf, valuesOf } from '../flights.js';
+import { COLUMNS, flights, joinKeys, tableOf, valuesOf } from '../flights.js';
 
 /** camelCase fields, a getter over a private one, and an override: each way that a mapper finds a column. */
 class Flight {
@@ -22,19 +22,19 @@ class Flight {
 }
 attachMapper(Flight, defaultMapper(Flight, { columns: { number: 'flight' } }));
 
-async function saveFrom(db, table, source) {
-  const { written, warnings } = await db.table(tableOf(table)).save(source);
+async function saveFrom(db, table, source, options) {
+  const { written, warnings } = await db.table(tableOf(table)).save(source, options);
   return { rows: written, warnings };
 }
 
-const saving = (form) => async (url) => {
+const saving = (form, options) => async (url) => {
   const db = await connect(url);
   const rows = Array.from(flights(), form);
-  return (table) => () => saveFrom(db, table, rows);
+  return (table) => () => saveFrom(db, table, rows, options);
 };
 
 export const save = saving((row) => row);
-export const saveArrays = saving(valuesOf);
+export const saveArrays = saving(valuesOf, { columns: COLUMNS });
 export const saveInstances = saving((row) => new Flight(row));
 
 export async function saveGenerated(url) {

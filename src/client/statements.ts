@@ -77,7 +77,7 @@ export function stream<T>(
   async function* decoded(): AsyncGenerator<T[], void> {
     let decoder: RowDecoder<T> | undefined;
     for await (const page of pages)
-      yield (decoder ??= await decoderOf<T>(session, page, options)).decode(page);
+      yield* (decoder ??= await decoderOf<T>(session, page, options)).portions(page);
   }
   return new RowIterator(decoded(), options.signal);
 }

@@ -1,4 +1,6 @@
+/** From the monotonic clock to the wall clock, in milliseconds. */
 let offset = performance.timeOrigin;
+let alignedAt = -Infinity;
 let last = 0;
 
 /**
@@ -6,11 +8,13 @@ let last = 0;
  * the later wins even if they went through different clients.
  */
 export function nextTimestamp(): number {
-  // The wall clock has only milliseconds. The monotonic one adds the rest, and is kept from drifting.
-  const wall = Date.now();
-  const fine = performance.now() + offset;
-  const now = Math.min(Math.max(fine, wall), wall + 1);
-  offset += now - fine;
-  last = Math.max(last + 1, Math.floor(now * 1000));
+  const now = performance.now();
+  if (now - alignedAt >= 1) {
+    // The wall clock has only milliseconds. The monotonic one adds the rest, and is kept from drifting.
+    const wall = Date.now();
+    offset = Math.min(Math.max(now + offset, wall), wall + 1) - now;
+    alignedAt = now;
+  }
+  last = Math.max(last + 1, Math.floor((now + offset) * 1000));
   return last;
 }

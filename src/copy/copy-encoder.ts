@@ -26,7 +26,6 @@ import {
   insertStatement,
   restamper,
   type RowEncoder,
-  type RowFacts,
   type StatementPlan,
   staticPart,
   updateStatement,
@@ -157,12 +156,12 @@ export class CopyEncoder implements RowEncoder {
   }
 
   /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
-  amend(statement: number, out: ByteWriter, start: number, row: RowFacts): void {
-    this.restamp?.(statement, out, start, row);
+  amend(statement: number, out: ByteWriter, start: number, bornAt: number): void {
+    this.restamp?.(statement, out, start, bornAt);
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
     const ttl = out.getInt32(at);
-    if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - row.bornAt)));
+    if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - bornAt)));
   }
 
   describe(bytes: Buffer): unknown {

@@ -33,6 +33,11 @@ function getProperty(row: unknown, property: string): unknown {
   return suspect && !Object.hasOwn(row as object, property) ? undefined : value;
 }
 
+/** Whether a mapper's properties include the row's enumerable fields, read as they are. */
+export function readsFields(mapper: Mapper<unknown>): boolean {
+  return mapper.get === getProperty;
+}
+
 /** Fields exist only on an instance, so one is made, if the constructor will run without arguments. */
 function declaredFields(type: Class<unknown>): string[] {
   try {

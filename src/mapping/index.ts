@@ -11,7 +11,7 @@ export {
   RowDecoder,
   type RowReaderFactory,
 } from './row-decoder.js';
-export { RowExtractor, type RowWriterFactory, type ValueSource } from './row-extractor.js';
+export { RowExtractor, type RowWriterFactory } from './row-extractor.js';
 export {
   COLLECTION_OPS,
   type CollectionOp,
@@ -19,6 +19,7 @@ export {
   type From,
   type Selector,
   toSelector,
+  type ValueSource,
 } from './selectors.js';
 export { Snapshot } from './snapshot.js';
 export { checkSource, isAsync, type Source } from './source.js';

@@ -1,6 +1,7 @@
 import type { Page, TableSchema } from '../cluster/index.js';
 import { ProtocolError } from '../errors.js';
-import { type CqlType, type Decoder, RowCursor, sharesEncoding } from '../protocol/index.js';
+import { type CqlType, RowCursor, sharesEncoding } from '../protocol/index.js';
+import { type CompiledField, compileObjectReader, type RowReader } from './compiled-rows.js';
 import type { Conversions } from './conversions.js';
 import { mapperOfClass, PLAIN_MAPPER } from './default-mapper.js';
 import type { Class, Mapper } from './mapper.js';
@@ -28,18 +29,19 @@ export function mapperOfForm({ as, mapper }: ResultForm): Mapper<unknown> {
   return mapper ?? (typeof as === 'function' && as !== Row ? mapperOfClass(as) : PLAIN_MAPPER);
 }
 
-interface Field extends ResultColumn {
-  readonly property: string;
-  /** Its position in the page. */
-  readonly cell: number;
-  readonly decode: Decoder;
-}
+type Field = ResultColumn & CompiledField;
+
+// Compiling pays for itself after about this many rows.
+const COMPILE_AFTER_ROWS = 500;
+
+const PORTION_ROWS = 128;
 
 /** Turns pages into the user's rows, with decoders chosen once for each column. */
 export class RowDecoder<T> {
   private columns: readonly ResultColumn[] | undefined;
   private fields: readonly Field[] = [];
-  private build!: (values: unknown[]) => unknown;
+  private read!: RowReader;
+  private rowsUntilCompiling = Infinity;
 
   /** `properties` names the leading columns, and the rest are passed over. Without it, the mapper names them. */
   constructor(
@@ -51,10 +53,22 @@ export class RowDecoder<T> {
 
   decode(page: RawRows, rows: T[] = []): T[] {
     if (page.rowCount === 0) return rows;
-    this.adapt(page.columns);
+    const read = this.readerFor(page);
     const cursor = new RowCursor(page);
-    while (cursor.next()) rows.push(this.build(this.readValues(cursor)) as T);
+    while (cursor.next()) rows.push(read(cursor) as T);
     return rows;
+  }
+
+  /** A few rows at a time, for a consumer that takes them one by one. They then die young, which is free. */
+  *portions(page: RawRows): Generator<T[], void> {
+    if (page.rowCount === 0) return;
+    const read = this.readerFor(page);
+    const cursor = new RowCursor(page);
+    for (let left = page.rowCount; left > 0; left -= PORTION_ROWS) {
+      const rows: T[] = [];
+      while (rows.length < PORTION_ROWS && cursor.next()) rows.push(read(cursor) as T);
+      yield rows;
+    }
   }
 
   /** Columns can change between pages, when a table or a type is altered. */
@@ -72,8 +86,22 @@ export class RowDecoder<T> {
         decode: this.conversions.decoderFor(type, shapeOf(mapper, property)),
       };
     });
-    this.build = this.builder(mapper);
+    const build = this.builder(mapper);
+    this.read = (row) => build(this.readValues(row));
+    const isPlain =
+      mapper === PLAIN_MAPPER && !this.form.rowReader && (this.form.as ?? 'object') === 'object';
+    this.rowsUntilCompiling = isPlain ? COMPILE_AFTER_ROWS : Infinity;
     this.columns = columns;
+  }
+
+  private readerFor(page: RawRows): RowReader {
+    this.adapt(page.columns);
+    this.rowsUntilCompiling -= page.rowCount;
+    if (this.rowsUntilCompiling <= 0) {
+      this.read = compileObjectReader(this.fields) ?? this.read;
+      this.rowsUntilCompiling = Infinity;
+    }
+    return this.read;
   }
 
   private builder(mapper: Mapper<unknown>): (values: unknown[]) => unknown {

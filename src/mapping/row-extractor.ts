@@ -3,7 +3,8 @@ import { ValueError } from '../errors.js';
 import { showValue } from '../protocol/index.js';
 import { mapperOfValue } from './default-mapper.js';
 import type { Mapper } from './mapper.js';
-import { positionOf } from './selectors.js';
+import { PropertyReader } from './property-reader.js';
+import { positionOf, type ValueSource } from './selectors.js';
 import { Snapshot } from './snapshot.js';
 
 /** Called once for a save. The function that it returns gives a row's values, in the order of `columns`. */
@@ -11,12 +12,6 @@ export type RowWriterFactory<T> = (context: {
   readonly table: TableSchema;
   readonly columns: readonly ColumnSchema[];
 }) => (row: T) => readonly unknown[];
-
-/** One value to take from each row: for a column, from a named place, or both. */
-export interface ValueSource {
-  readonly column?: string;
-  readonly from?: string | number;
-}
 
 export interface ExtractorOptions {
   readonly sources: readonly ValueSource[];
@@ -27,70 +22,6 @@ export interface ExtractorOptions {
   readonly exactLength?: boolean;
   /** A row may be its one value, as a key of one column may. */
   readonly bareValue?: boolean;
-}
-
-// Rows whose property names never repeat must not fill the memory.
-const MAX_REMEMBERED_PROPERTIES = 4096;
-
-/** Finds the sources' values in the rows of one mapper, learning property names as they appear. */
-class PropertyReader {
-  /** For each source, the properties that can feed it, the exact name first. */
-  private readonly candidates: string[][];
-  private readonly seen = new Set<string>();
-
-  constructor(
-    readonly mapper: Mapper<unknown>,
-    private readonly options: ExtractorOptions,
-  ) {
-    this.candidates = options.sources.map(({ column, from }) => {
-      if (from !== undefined) return [String(from)];
-      return column !== undefined && mapper.column(column, options.tableColumns) === column ? [column] : [];
-    });
-  }
-
-  read(row: object, values: unknown[]): void {
-    // A row can have a property that earlier rows lacked, so a gap sends us to look for new names.
-    if (!this.fill(row, values) && this.learn(row)) this.fill(row, values);
-  }
-
-  unmatched(row: object): string[] {
-    const { sources, tableColumns } = this.options;
-    return [...this.mapper.properties(row)].filter((property) => {
-      const column = this.mapper.column(property, tableColumns);
-      const isColumn = column !== undefined && tableColumns.includes(column);
-      return !isColumn && !sources.some(({ from }) => from === property);
-    });
-  }
-
-  private fill(row: object, values: unknown[]): boolean {
-    const { candidates, mapper } = this;
-    let complete = true;
-    for (let i = 0; i < candidates.length; i++) {
-      const properties = candidates[i]!;
-      let value: unknown;
-      for (let j = 0; j < properties.length && value === undefined; j++)
-        value = mapper.get(row, properties[j]!);
-      values[i] = value;
-      if (value === undefined) complete = false;
-    }
-    return complete;
-  }
-
-  private learn(row: object): boolean {
-    const { sources, tableColumns } = this.options;
-    let learnt = false;
-    for (const property of this.mapper.properties(row)) {
-      if (this.seen.has(property)) continue;
-      if (this.seen.size < MAX_REMEMBERED_PROPERTIES) this.seen.add(property);
-      const column = this.mapper.column(property, tableColumns);
-      const candidates =
-        this.candidates[sources.findIndex((each) => each.from === undefined && each.column === column)];
-      if (column === undefined || !candidates || candidates.includes(property)) continue;
-      candidates.push(property);
-      learnt = true;
-    }
-    return learnt;
-  }
 }
 
 /** Takes values out of rows of any form: objects, instances, Maps and arrays. */
@@ -123,7 +54,8 @@ export class RowExtractor {
     const prototype: unknown = Object.getPrototypeOf(row);
     if (this.lastReader && prototype === this.lastPrototype) return this.lastReader;
     const mapper = row instanceof Snapshot ? row.mapper : (this.options.mapper ?? mapperOfValue(row));
-    const reader = this.readers.get(mapper) ?? new PropertyReader(mapper, this.options);
+    const reader =
+      this.readers.get(mapper) ?? new PropertyReader(mapper, this.options.sources, this.options.tableColumns);
     this.readers.set(mapper, reader);
     this.lastPrototype = row instanceof Snapshot ? undefined : prototype;
     return (this.lastReader = reader);

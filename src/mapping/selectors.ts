@@ -25,3 +25,9 @@ export function positionOf(from: string | number): number | undefined {
   if (typeof from === 'number') return from;
   return /^_[1-9]\d*$/.test(from) ? Number(from.slice(1)) - 1 : undefined;
 }
+
+/** One value to take from each row: for a column, from a named place, or both. */
+export interface ValueSource {
+  readonly column?: string;
+  readonly from?: string | number;
+}

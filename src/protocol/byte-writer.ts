@@ -2,19 +2,25 @@ import { ValueError } from '../errors.js';
 
 const TWO_32 = 2 ** 32;
 
-// Up to about this length, a loop beats the call into Buffer's native code.
+// Up to about these lengths, a loop beats the call into Buffer's native code.
 const SHORT_RUN = 32;
+const WORD_RUN = 512;
 
 export const NULL_LENGTH = -1;
 export const UNSET_LENGTH = -2;
 
+function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
+  if (count > SHORT_RUN) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
+  else for (let i = 0; i < count; i++) target[to + i] = source[from + i]!;
+}
+
 /** Appends the protocol's big-endian primitives to a buffer that grows, and can be reused. */
 export class ByteWriter {
-  /** Replaced whenever it grows: do not keep it across a write. */
+  /** These two are replaced whenever it grows: do not keep them across a write. */
   buffer: Buffer;
+  view: DataView;
   /** The number of bytes written. Lower it to take writes back. */
   length = 0;
-  private view: DataView;
 
   constructor(private readonly initialCapacity = 256) {
     this.buffer = Buffer.allocUnsafeSlow(initialCapacity);
@@ -35,13 +41,23 @@ export class ByteWriter {
     if (this.buffer.length > Math.max(this.initialCapacity, 4 << 20)) this.resize(this.initialCapacity);
   }
 
+  resize(capacity: number): void {
+    const buffer = Buffer.allocUnsafeSlow(capacity);
+    this.buffer.copy(buffer, 0, 0, this.length);
+    this.buffer = buffer;
+    this.view = new DataView(buffer.buffer);
+  }
+
   /** The bytes so far. Valid until the next write. */
   written(): Buffer {
     return this.buffer.subarray(0, this.length);
   }
 
-  toBuffer(): Buffer {
-    return Buffer.from(this.written());
+  /** A copy of the bytes from `start` on. */
+  toBuffer(start = 0): Buffer {
+    const copy = Buffer.allocUnsafe(this.length - start);
+    copyBytes(this.buffer, start, copy, 0, copy.length);
+    return copy;
   }
 
   uint8(value: number): void {
@@ -56,6 +72,13 @@ export class ByteWriter {
 
   int32(value: number): void {
     this.setInt32(this.reserve(4), value);
+  }
+
+  /** An int with its length before it. */
+  intCell(value: number): void {
+    const at = this.reserve(8);
+    this.view.setInt32(at, 4);
+    this.view.setInt32(at + 4, value);
   }
 
   setInt32(at: number, value: number): void {
@@ -99,11 +122,22 @@ export class ByteWriter {
   }
 
   raw(source: Uint8Array, start = 0, end = source.length): void {
-    const count = end - start;
-    const at = this.reserve(count);
-    const buffer = this.buffer;
-    if (count > SHORT_RUN) buffer.set(new Uint8Array(source.buffer, source.byteOffset + start, count), at);
-    else for (let i = 0; i < count; i++) buffer[at + i] = source[start + i]!;
+    const at = this.reserve(end - start);
+    copyBytes(source, start, this.buffer, at, end - start);
+  }
+
+  /** For a row's worth of bytes, a loop over words beats a native copy, which needs a view to be allocated. */
+  append(source: ByteWriter, start: number, end: number): void {
+    if (end - start > WORD_RUN) {
+      this.raw(source.buffer, start, end);
+      return;
+    }
+    let to = this.reserve(end - start);
+    let from = start;
+    const input = source.view;
+    const output = this.view;
+    for (; from + 4 <= end; from += 4, to += 4) output.setInt32(to, input.getInt32(from, true), true);
+    for (; from < end; from++, to++) output.setInt8(to, input.getInt8(from));
   }
 
   utf8(text: string): void {
@@ -163,12 +197,5 @@ export class ByteWriter {
     }
     if (seen > 0x7f) this.length = at;
     return seen <= 0x7f;
-  }
-
-  private resize(capacity: number): void {
-    const buffer = Buffer.allocUnsafeSlow(capacity);
-    this.buffer.copy(buffer, 0, 0, this.length);
-    this.buffer = buffer;
-    this.view = new DataView(buffer.buffer);
   }
 }

@@ -64,6 +64,8 @@ async function* joinPages<K, T>(
     }, run.fail);
   }
 
+  // Keys are admitted in runs, so that their requests share socket writes and their replies share reads.
+  const refillAt = Math.floor(concurrency / 2);
   const isFull = (): boolean =>
     window.length >= concurrency ||
     (window.length > 0 && heldBytes + fetcher.expectedBytes > fetcher.bufferBytes);
@@ -126,7 +128,7 @@ async function* joinPages<K, T>(
     while (run.check()) {
       const { pairs, rows, bytes } = collect();
       if (rows > 0) await fetcher.pace(rows, bytes)?.catch(run.fail);
-      run.room.announce();
+      if (window.length <= refillAt) run.room.announce();
       if (pairs.length > 0 && run.check()) yield pairs;
       else if (window.length === 0 && ending) break;
       else if (rows === 0) await run.arrival.next();

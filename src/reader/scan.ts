@@ -5,25 +5,28 @@ import { explain, type Explanation } from './planning/explanation.js';
 import { readAhead } from './read-ahead.js';
 import { prepareRows, type TableSource } from './table-source.js';
 
+/** Without `wholePages`, the results may come in smaller groups than they arrive in. */
+type Read<T> = (run: Cancellation, wholePages: boolean) => AsyncGenerator<T[], void>;
+
 /** Results that are read when they are iterated, and read anew each time. */
 export class Results<T> implements AsyncIterable<T> {
-  readonly #read: (run: Cancellation) => AsyncGenerator<T[], void>;
+  readonly #read: Read<T>;
   readonly #signal: AbortSignal | undefined;
 
   /** @internal */
-  constructor(read: (run: Cancellation) => AsyncGenerator<T[], void>, signal: AbortSignal | undefined) {
+  constructor(read: Read<T>, signal: AbortSignal | undefined) {
     this.#read = read;
     this.#signal = signal;
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     const run = new Cancellation();
-    return new RowIterator(this.#read(run), this.#signal, run.end);
+    return new RowIterator(this.#read(run, false), this.#signal, run.end);
   }
 
   /** The results in the groups in which they arrive. No group is empty. */
   pages(): AsyncIterableIterator<T[]> {
-    return this.#read(new Cancellation());
+    return this.#read(new Cancellation(), true);
   }
 
   async toArray(): Promise<T[]> {
@@ -40,7 +43,7 @@ export class Scan<T> extends Results<T> {
 
   /** @internal */
   constructor(source: TableSource, request: ReadRequest) {
-    super((run) => scanPages<T>(source, request, run), request.signal);
+    super((run, wholePages) => scanPages<T>(source, request, run, wholePages), request.signal);
     this.#source = source;
     this.#request = request;
   }
@@ -59,8 +62,11 @@ async function* scanPages<T>(
   source: TableSource,
   request: ReadRequest,
   run: Cancellation,
+  wholePages: boolean,
 ): AsyncGenerator<T[], void> {
   const { queries, decoder } = await prepareRows<T>(source, request);
-  for await (const page of readAhead(queries, await queries.tasks(request), request, run))
-    yield decoder.decode(page);
+  for await (const page of readAhead(queries, await queries.tasks(request), request, run)) {
+    if (wholePages) yield decoder.decode(page);
+    else yield* decoder.portions(page);
+  }
 }

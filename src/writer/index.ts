@@ -1,4 +1,4 @@
-export type { Draft, RowEncoder, RowFacts } from './encoding/draft.js';
+export type { Draft, RowEncoder } from './encoding/draft.js';
 export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';
 export { type EncoderOptions, ObjectEncoder, restamper } from './encoding/object-encoder.js';
 export {

@@ -1,6 +1,6 @@
 import { Fifo } from '../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../errors.js';
-import type { RowStore, StoredRow } from './buffer/row-store.js';
+import type { RowStore, RowId } from './buffer/row-store.js';
 import type { RowEncoder } from './encoding/draft.js';
 import type { DeliveryOptions } from './options.js';
 import { type Failure, type Outcome, SaveError, type SaveReport } from './report.js';
@@ -16,7 +16,7 @@ export interface LedgerOwner {
 
 /** A failure on its way to `onError`. Its row stays in the store until then, and so is not yet settled. */
 interface Notice {
-  readonly row: StoredRow;
+  readonly row: RowId;
   readonly outcome: Outcome;
   readonly error: Error;
   /** For a row that could not be encoded. */
@@ -68,16 +68,16 @@ export class Ledger {
     if (this.warnings.size < MAX_WARNINGS) this.warnings.add(warning);
   }
 
-  written(rows: readonly StoredRow[]): void {
+  written(rows: readonly RowId[]): void {
     for (const row of rows) {
-      this.bytes += row.size;
+      this.bytes += this.store.size[row]!;
       this.store.release(row);
     }
     this.counts.written += rows.length;
     this.owner.settled();
   }
 
-  notApplied(rows: readonly StoredRow[]): void {
+  notApplied(rows: readonly RowId[]): void {
     if (this.onError) {
       const error = new RingwireError('NOT_APPLIED', 'A row with this key exists already.');
       for (const row of rows) this.record({ row, outcome: 'not-applied', error });
@@ -89,25 +89,25 @@ export class Ledger {
   }
 
   /** A row that could not be encoded. The rows before it are sound, and are still sent. */
-  refused(row: StoredRow, values: unknown, error: Error): void {
+  refused(row: RowId, values: unknown, error: Error): void {
     if (!this.onError) this.interrupt(error);
     this.record({ row, outcome: 'rejected', error, input: { values } });
   }
 
   /** These rows have had all their attempts. */
-  failed(rows: readonly StoredRow[], outcome: Outcome, error: Error): void {
+  failed(rows: readonly RowId[], outcome: Outcome, error: Error): void {
     if (!this.onError) {
       const fate = outcome === 'unknown' ? 'may or may not be stored' : 'was rejected';
-      this.halt(error, `Row ${rows[0]!.index} ${fate}: ${error.message}`);
+      this.halt(error, `Row ${this.indexOf(rows[0]!)} ${fate}: ${error.message}`);
     }
     if (outcome === 'unknown' && this.hasFailed) this.abandoned(rows, outcome, error);
     else for (const row of rows) this.record({ row, outcome, error });
   }
 
   /** These rows failed because the save did, so a later one must send them again. */
-  abandoned(rows: readonly StoredRow[], outcome: Outcome, error: Error): void {
+  abandoned(rows: readonly RowId[], outcome: Outcome, error: Error): void {
     for (const row of rows) {
-      this.firstOpen = Math.min(this.firstOpen, row.index);
+      this.firstOpen = Math.min(this.firstOpen, this.indexOf(row));
       this.record({ row, outcome, error });
     }
   }
@@ -133,7 +133,7 @@ export class Ledger {
       unknown: counts.unknown,
       notApplied: counts['not-applied'],
       notSent: counts['not-sent'],
-      settledThrough: Math.min(this.store.oldest?.index ?? taken, this.firstOpen),
+      settledThrough: Math.min(this.store.firstIndex ?? taken, this.firstOpen),
       unmatched: this.encoder.unmatched,
       warnings: [...this.warnings],
       requests,
@@ -153,6 +153,10 @@ export class Ledger {
     if (!this.ending) return this.report();
     const failures = this.failures.sort((a, b) => a.index - b.index);
     throw new SaveError(this.ending.reason, this.ending.cause, this.report(), failures);
+  }
+
+  private indexOf(row: RowId): number {
+    return this.store.index[row]!;
   }
 
   private record(notice: Notice): void {
@@ -190,6 +194,6 @@ export class Ledger {
   private toFailure({ row, outcome, error, input }: Notice): Failure {
     const values = input ? input.values : this.encoder.describe(this.store.bytesOf(row));
     const column = input && error instanceof ValueError ? error.column : undefined;
-    return { index: row.index, values, ...(column !== undefined && { column }), error, outcome };
+    return { index: this.indexOf(row), values, ...(column !== undefined && { column }), error, outcome };
   }
 }

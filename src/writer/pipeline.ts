@@ -49,7 +49,7 @@ export class Pipeline {
     const pacer = new Pacer(options.rate);
     const limits = batchLimits(options.batch ?? {}, kind, server, pacer);
     this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES);
-    this.groups = new PartitionGroups(limits, kind.held, (token) =>
+    this.groups = new PartitionGroups(this.store, limits, kind.held, (token) =>
       cluster.topology.placement(keyspace).replicasOf(token),
     );
     this.ledger = new Ledger(this.store, encoder, options.onError, {
@@ -96,7 +96,7 @@ export class Pipeline {
       ledger.refused(row, this.encoder.describeInput ? this.encoder.describeInput(input) : input, problem);
     // A getter of the row's may have aborted the save.
     else if (this.halted) ledger.abandoned([row], 'not-sent', new Error('The save had stopped.'));
-    else this.groups.add(row, draft.token, Math.floor(this.lastIntakeAt));
+    else this.groups.add(row, draft.token, this.lastIntakeAt);
     this.sender.schedule();
     return store.isFull || this.groups.isBlocked || ledger.isBusy ? this.onRoom.next() : undefined;
   }
@@ -104,7 +104,7 @@ export class Pipeline {
   /** Resolves when all rows taken so far have their outcome, unless the save fails. */
   async flush(): Promise<void> {
     const { taken } = this.ledger;
-    while ((this.store.oldest?.index ?? taken) < taken) await this.onSettled.next();
+    while ((this.store.firstIndex ?? taken) < taken) await this.onSettled.next();
     if (this.hasFailed) await this.finished;
   }
 
@@ -162,7 +162,7 @@ export class Pipeline {
     const forget = onAbort(signal, (error) => ledger.halt(error));
 
     await this.stopped;
-    while (this.store.oldest) await this.onSettled.next();
+    while (!this.store.isEmpty) await this.onSettled.next();
     forget();
     clearInterval(timer);
     ledger.close();

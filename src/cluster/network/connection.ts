@@ -33,6 +33,11 @@ const MAX_BACKLOG_BYTES = 1 << 20;
 
 const HEARTBEAT_MS = 30_000;
 
+// All connections reuse the buffers that they hand to sockets. V8 answers a steady flow of new
+// buffers with full collections, whose cost grows with the user's heap.
+const spareOutputs: ByteWriter[] = [];
+const MAX_SPARE_OUTPUTS = 16;
+
 /** One socket, with many requests in flight on it. */
 export class Connection {
   onEvent: ((event: ServerEvent) => void) | undefined;
@@ -43,7 +48,6 @@ export class Connection {
   private readonly decoder: FrameDecoder;
   private readonly streams = new Streams<Call>();
   private readonly waiting = new Fifo<Call>();
-  private spareOutput: ByteWriter | undefined;
   private sweeper: NodeJS.Timeout | undefined;
   private announceClosed!: (reason: Error) => void;
   private closeReason: Error | undefined;
@@ -145,12 +149,11 @@ export class Connection {
 
   private readonly flush = (): void => {
     if (this.encoder.pendingBytes === 0 || !this.isOpen) return;
-    const output = this.spareOutput ?? new ByteWriter();
-    this.spareOutput = undefined;
+    const output = spareOutputs.pop() ?? new ByteWriter();
     this.encoder.flushInto(output);
     this.socket.write(output.written(), () => {
       output.reset();
-      this.spareOutput = output;
+      if (spareOutputs.length < MAX_SPARE_OUTPUTS) spareOutputs.push(output);
       this.advance();
     });
   };

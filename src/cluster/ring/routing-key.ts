@@ -38,6 +38,6 @@ export class RoutingKey {
 
   /** Overwritten by the next token that is computed. */
   token(): Readonly<Token> {
-    return murmur3(this.out.buffer, 0, this.out.length);
+    return murmur3(this.out.view, this.out.length);
   }
 }

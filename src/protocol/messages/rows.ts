@@ -1,5 +1,5 @@
 import { ProtocolError } from '../../errors.js';
-import { ByteReader } from '../byte-reader.js';
+import { ByteReader, int32At } from '../byte-reader.js';
 import { type DecodeOptions, decoderFor } from '../values/codecs.js';
 import { readCell } from '../values/composite-decoders.js';
 import type { ColumnSpec, RowsResult } from './results.js';
@@ -21,33 +21,35 @@ export function decodeRows(
 export class RowCursor {
   readonly data: Buffer;
   /** Where each cell of the current row starts. */
-  readonly starts: number[] = [];
+  readonly starts: number[];
   /** Negative for null. */
-  readonly lengths: number[] = [];
-  private readonly reader: ByteReader;
-  private readonly columnCount: number;
+  readonly lengths: number[];
+  /** Where the current row ends. */
+  position = 0;
   private rowsLeft: number;
 
   constructor(page: Pick<RowsResult, 'data' | 'rowCount' | 'columnCount'>) {
     this.data = page.data;
-    this.reader = new ByteReader(page.data);
-    this.columnCount = page.columnCount;
+    this.starts = new Array<number>(page.columnCount);
+    this.lengths = new Array<number>(page.columnCount);
     this.rowsLeft = page.rowCount;
-  }
-
-  /** The offset at which the current row ends. */
-  get position(): number {
-    return this.reader.position;
   }
 
   next(): boolean {
     if (this.rowsLeft === 0) return false;
     this.rowsLeft--;
-    for (let i = 0; i < this.columnCount; i++) {
-      const length = this.reader.int32();
-      this.lengths[i] = length;
-      this.starts[i] = this.reader.skip(Math.max(length, 0));
+    const { data, starts, lengths } = this;
+    let at = this.position;
+    for (let i = 0; i < starts.length; i++) {
+      const length = int32At(data, at);
+      at += 4;
+      starts[i] = at;
+      lengths[i] = length;
+      if (length > 0) at += length;
     }
+    // Offsets only rise, so one check covers the row.
+    if (at > data.length) throw new ProtocolError('A row runs past the end of its page.');
+    this.position = at;
     return true;
   }
 

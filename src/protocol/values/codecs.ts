@@ -102,8 +102,7 @@ export function encodeWith(encode: Encoder, value: unknown): Buffer | null {
   const out = spare ?? new ByteWriter();
   spare = undefined;
   writeCell(out, encode, value);
-  const bytes = Buffer.allocUnsafe(out.length - 4);
-  out.buffer.copy(bytes, 0, 4, out.length);
+  const bytes = out.toBuffer(4);
   out.reset();
   spare = out;
   return bytes;

@@ -81,7 +81,7 @@ function sorted(type: CqlType, compare: Comparator, encode: Encoder): Encoder {
     const count = out.getInt32(start);
     if (count < 2) return;
 
-    const parts = splitElements(type, Buffer.from(out.written().subarray(start))) as Buffer[];
+    const parts = splitElements(type, out.toBuffer(start)) as Buffer[];
     const keyAt = (entry: number): Buffer => parts[entry * width]!;
     const entries = Array.from({ length: count }, (_, entry) => entry)
       .sort((a, b) => compare(keyAt(a), keyAt(b)))
@@ -158,7 +158,7 @@ export function vectorEncoder(elementType: CqlType, dimensions: number, element:
 }
 
 function prefixWithSize(out: ByteWriter, start: number): void {
-  const bytes = Buffer.from(out.written().subarray(start));
+  const bytes = out.toBuffer(start);
   out.length = start;
   out.uvint(BigInt(bytes.length));
   out.raw(bytes);

@@ -9,7 +9,16 @@ function toText(value: unknown): string {
     : refuse(value, 'is not text. Convert it to a string first.');
 }
 
-const decodeText: Decoder = (bytes, start, end) => bytes.toString(undefined, start, end);
+// Up to this length, joining characters beats the call into Buffer's native code.
+const SHORT_TEXT = 8;
+
+const decodeText: Decoder = (bytes, start, end) => {
+  let ascii = '';
+  let at = start;
+  if (end - start <= SHORT_TEXT)
+    while (at < end && bytes[at]! < 0x80) ascii += String.fromCharCode(bytes[at++]!);
+  return at === end ? ascii : bytes.toString(undefined, start, end);
+};
 
 export const text: Codec = {
   encode: (out, value) => out.utf8(toText(value)),

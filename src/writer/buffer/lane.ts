@@ -1,47 +1,6 @@
 import type { ReplicaSet } from '../../cluster/index.js';
-import type { StoredRow } from './row-store.js';
-
-const NOT_QUEUED = -1;
-
-/** The waiting rows of one partition, in input order. The objects are reused. */
-export class Group {
-  high = 0;
-  low = 0;
-  lane!: Lane;
-  first: StoredRow | undefined;
-  last: StoredRow | undefined;
-  rows = 0;
-  size = 0;
-  weight = 0;
-  /** A request for this partition is under way, and the next must wait for it. */
-  held = false;
-  /** When its rows began to wait, in whole milliseconds. */
-  since = 0;
-  /** The next group in the same slot of the hash table. */
-  collision: Group | undefined;
-  rank = NOT_QUEUED;
-  ahead: Group | undefined;
-  behind: Group | undefined;
-
-  push(row: StoredRow): void {
-    if (this.last) this.last.next = row;
-    else this.first = row;
-    this.last = row;
-    this.rows++;
-    this.size += row.size;
-    this.weight += row.weight;
-  }
-
-  shift(): StoredRow {
-    const row = this.first!;
-    this.first = row.next;
-    if (!this.first) this.last = undefined;
-    this.rows--;
-    this.size -= row.size;
-    this.weight -= row.weight;
-    return row;
-  }
-}
+import { NONE } from './columns.js';
+import type { GroupId, GroupTable } from './group-table.js';
 
 /**
  * The groups that could go to one set of replicas. They queue by rank, the log2 of their rows, so that
@@ -52,43 +11,52 @@ export class Lane {
   groups = 0;
   /** A bit for each rank that has a group. */
   private occupied = 0;
-  private readonly heads = new Array<Group | undefined>(32).fill(undefined);
-  private readonly tails = new Array<Group | undefined>(32).fill(undefined);
+  private readonly heads = new Int32Array(32).fill(NONE);
+  private readonly tails = new Int32Array(32).fill(NONE);
 
-  constructor(readonly replicas: ReplicaSet) {}
+  constructor(
+    readonly number: number,
+    readonly replicas: ReplicaSet,
+    private readonly table: GroupTable,
+  ) {}
 
-  /** -1 if no group is queued. */
+  /** NONE if no group is queued. */
   get topRank(): number {
     return 31 - Math.clz32(this.occupied);
   }
 
-  /** The group that has been longest at this rank. */
-  head(rank: number): Group | undefined {
-    return this.heads[rank];
+  /** The group that has been longest at this rank, or NONE. */
+  head(rank: number): GroupId {
+    return this.heads[rank]!;
   }
 
   /** Puts a group where it now belongs, which is nowhere if it is empty or held. */
-  requeue(group: Group): void {
-    const rank = group.held ? NOT_QUEUED : 31 - Math.clz32(group.rows);
-    if (rank === group.rank) return;
-    if (group.rank !== NOT_QUEUED) this.unlink(group);
-    group.rank = rank;
-    if (rank === NOT_QUEUED) return;
+  requeue(group: GroupId): void {
+    const { table, heads, tails } = this;
+    const rank = table.held[group] ? NONE : 31 - Math.clz32(table.rows[group]!);
+    if (rank === table.rank[group]) return;
+    if (table.rank[group] !== NONE) this.unlink(group);
+    table.rank[group] = rank;
+    if (rank === NONE) return;
 
-    const tail = this.tails[rank];
-    group.ahead = tail;
-    group.behind = undefined;
-    if (tail) tail.behind = group;
-    else this.heads[rank] = group;
-    this.tails[rank] = group;
+    const tail = tails[rank]!;
+    table.ahead[group] = tail;
+    table.behind[group] = NONE;
+    if (tail === NONE) heads[rank] = group;
+    else table.behind[tail] = group;
+    tails[rank] = group;
     this.occupied |= 1 << rank;
   }
 
-  private unlink({ rank, ahead, behind }: Group): void {
-    if (ahead) ahead.behind = behind;
-    else this.heads[rank] = behind;
-    if (behind) behind.ahead = ahead;
-    else this.tails[rank] = ahead;
-    if (!this.heads[rank]) this.occupied &= ~(1 << rank);
+  private unlink(group: GroupId): void {
+    const { table, heads, tails } = this;
+    const rank = table.rank[group]!;
+    const ahead = table.ahead[group]!;
+    const behind = table.behind[group]!;
+    if (ahead === NONE) heads[rank] = behind;
+    else table.behind[ahead] = behind;
+    if (behind === NONE) tails[rank] = ahead;
+    else table.ahead[behind] = ahead;
+    if (heads[rank] === NONE) this.occupied &= ~(1 << rank);
   }
 }

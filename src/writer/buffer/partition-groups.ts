@@ -1,14 +1,15 @@
 import { ANY_NODE, Fifo, type ReplicaSet, type Token } from '../../cluster/index.js';
 import { type BatchLimits, MAX_ENTRIES, MAX_WEIGHT } from './batch-limits.js';
-import { GroupTable } from './group-table.js';
-import { type Group, Lane } from './lane.js';
-import type { StoredRow } from './row-store.js';
+import { NONE } from './columns.js';
+import { type GroupId, GroupTable } from './group-table.js';
+import { Lane } from './lane.js';
+import type { RowId, RowStore } from './row-store.js';
 
 /** The rows of one request. Those of a partition are together, and in input order. */
 export class Batch {
-  readonly rows: StoredRow[] = [];
+  readonly rows: RowId[] = [];
   /** The groups that wait until this batch is settled. */
-  readonly holds: Group[] = [];
+  readonly holds: GroupId[] = [];
   partitions = 0;
   entries = 0;
   size = 0;
@@ -19,17 +20,21 @@ export class Batch {
 
 /** Sorts waiting rows by partition and replicas, and cuts batches from them. */
 export class PartitionGroups {
-  readonly lanes = new Map<string, Lane>();
-  private readonly table = new GroupTable();
+  readonly lanes: Lane[] = [];
+  private readonly laneByKey = new Map<string, Lane>();
+  private readonly table: GroupTable;
   /** Rows that would have opened one batch too many, and all rows after them. */
-  private readonly parked = new Fifo<{ row: StoredRow; token: Token }>();
+  private readonly parked = new Fifo<{ row: RowId; token: Token }>();
   private open = 0;
 
   constructor(
+    private readonly store: RowStore,
     private readonly limits: BatchLimits,
     private readonly held: boolean,
     private readonly replicasOf: (token: Readonly<Token>) => ReplicaSet,
-  ) {}
+  ) {
+    this.table = new GroupTable(store);
+  }
 
   get isEmpty(): boolean {
     return this.open === 0;
@@ -39,108 +44,146 @@ export class PartitionGroups {
     return this.parked.length > 0;
   }
 
-  add(row: StoredRow, token: Readonly<Token>, now: number): void {
+  add(row: RowId, token: Readonly<Token>, now: number): void {
     if (this.isBlocked || !this.admit(row, token, now)) this.parked.push({ row, token: { ...token } });
   }
 
-  /** Starts with `first`. If that is small, other small groups of its lane come along. */
-  take(first: Group, now: number): Batch {
-    const batch = new Batch(first.lane);
-    for (let group: Group | undefined = first; group; group = this.companion(batch)) {
-      this.move(group, batch, now);
+  /** A batch that starts with about the fullest group of these lanes. */
+  takeFullest(lanes: readonly Lane[], now: number): Batch | undefined {
+    const { rank, since } = this.table;
+    let best = NONE;
+    for (const lane of lanes) {
+      if (lane.topRank === NONE) continue;
+      const group = lane.head(lane.topRank);
+      if (best === NONE || (rank[group]! - rank[best]! || since[best]! - since[group]!) > 0) best = group;
     }
-    for (let next; (next = this.parked.peek()) && this.admit(next.row, next.token, now);) this.parked.shift();
-    return batch;
+    return this.take(best, now);
+  }
+
+  /** Of the groups at the front of their ranks, takes the one that has waited longest, if that is over `patience`. */
+  takeOverdue(lanes: readonly Lane[], now: number, patience: number): Batch | undefined {
+    const { since } = this.table;
+    let best = NONE;
+    for (const lane of lanes) {
+      for (let rank = lane.topRank; rank >= 0; rank--) {
+        const group = lane.head(rank);
+        if (group !== NONE && since[group]! < (best === NONE ? now - patience : since[best]!)) best = group;
+      }
+    }
+    return this.take(best, now);
   }
 
   release(batch: Batch): void {
     for (const group of batch.holds) {
-      group.held = false;
+      this.table.held[group] = 0;
       this.refile(group);
     }
   }
 
-  /** Takes out every row that still waits. */
-  drain(): StoredRow[] {
+  /** Takes out every row that still waits, in input order. */
+  drain(): RowId[] {
+    const { table, store } = this;
     const rows = this.parked.drain().map(({ row }) => row);
-    for (const group of this.table.all()) {
-      if (group.rows > 0) this.count(group.lane, -1);
-      while (group.rows > 0) rows.push(group.shift());
+    table.rows.forEach((count, group) => {
+      if (count === 0) return;
+      while (table.rows[group]! > 0) rows.push(table.shift(group));
+      this.count(this.laneOf(group), -1);
       this.refile(group);
-    }
-    return rows.sort((a, b) => a.index - b.index);
+    });
+    return rows.sort((a, b) => store.index[a]! - store.index[b]!);
   }
 
-  private admit(row: StoredRow, token: Readonly<Token>, now: number): boolean {
-    let group = this.table.find(token);
-    if (!group?.first) {
-      const lane = group?.lane ?? this.laneOf(token);
+  private admit(row: RowId, token: Readonly<Token>, now: number): boolean {
+    const { table } = this;
+    let group = table.find(token);
+    const lane = group === NONE ? this.laneFor(token) : this.laneOf(group);
+    if (group === NONE || table.rows[group] === 0) {
       const opensBatch = !this.limits.opensLanes || lane.groups === 0;
       if (opensBatch && this.open >= this.limits.open) return false;
-      group ??= this.table.create(token);
-      group.lane = lane;
-      group.since = now;
+      if (group === NONE) group = table.create(token, lane.number);
+      table.since[group] = now;
       this.count(lane, 1);
     }
-    group.push(row);
-    group.lane.requeue(group);
+    table.push(group, row);
+    lane.requeue(group);
     return true;
   }
 
-  private laneOf(token: Readonly<Token>): Lane {
+  private laneOf(group: GroupId): Lane {
+    return this.lanes[this.table.lane[group]!]!;
+  }
+
+  private laneFor(token: Readonly<Token>): Lane {
     const replicas = this.limits.unrouted ? ANY_NODE : this.replicasOf(token);
-    let lane = this.lanes.get(replicas.key);
-    if (!lane) this.lanes.set(replicas.key, (lane = new Lane(replicas)));
+    let lane = this.laneByKey.get(replicas.key);
+    if (!lane) {
+      lane = new Lane(this.lanes.length, replicas, this.table);
+      this.lanes.push(lane);
+      this.laneByKey.set(replicas.key, lane);
+    }
     return lane;
   }
 
+  /** If `first` is small, other small groups of its lane come along. */
+  private take(first: GroupId, now: number): Batch | undefined {
+    if (first === NONE) return undefined;
+    const batch = new Batch(this.laneOf(first));
+    for (let group = first; group !== NONE; group = this.companion(batch)) this.move(group, batch, now);
+    for (let next; (next = this.parked.peek()) && this.admit(next.row, next.token, now);) this.parked.shift();
+    return batch;
+  }
+
   /** Moves as many rows as fit, and one at least. */
-  private move(group: Group, batch: Batch, now: number): void {
+  private move(group: GroupId, batch: Batch, now: number): void {
+    const { table, store } = this;
     do {
-      const row = group.shift();
+      const row = table.shift(group);
       batch.rows.push(row);
-      batch.entries += row.entries;
-      batch.size += row.size;
-      batch.weight += row.weight;
-    } while (
-      group.first &&
-      this.fits(batch, 1, group.first, MAX_WEIGHT) &&
-      batch.entries + group.first.entries <= MAX_ENTRIES
-    );
+      batch.entries += store.entries[row]!;
+      batch.size += store.size[row]!;
+      batch.weight += store.weight[row]!;
+    } while (table.rows[group]! > 0 && this.hasRoomFor(batch, table.first[group]!));
 
     batch.partitions++;
-    if (group.rows === 0) this.count(group.lane, -1);
-    group.since = now;
+    if (table.rows[group] === 0) this.count(batch.lane, -1);
+    else table.since[group] = now;
     if (this.held) {
-      group.held = true;
+      table.held[group] = 1;
       batch.holds.push(group);
     }
     this.refile(group);
   }
 
-  /** The fullest group that fits whole, among those at the front of their ranks. */
-  private companion(batch: Batch): Group | undefined {
-    const { partitions, sharedWeight } = this.limits;
-    if (batch.partitions >= partitions || batch.weight >= sharedWeight) return undefined;
-    for (let rank = batch.lane.topRank; rank >= 0; rank--) {
-      const group = batch.lane.head(rank);
-      if (group && this.fits(batch, group.rows, group, sharedWeight)) return group;
-    }
-    return undefined;
-  }
-
-  private fits(batch: Batch, rows: number, more: StoredRow | Group, maxWeight: number): boolean {
-    const { limits } = this;
+  private hasRoomFor(batch: Batch, row: RowId): boolean {
+    const { size, weight, entries } = this.store;
     return (
-      batch.rows.length + rows <= limits.rows &&
-      batch.size + more.size <= limits.size &&
-      batch.weight + more.weight <= maxWeight
+      this.fits(batch, 1, size[row]!) &&
+      batch.weight + weight[row]! <= MAX_WEIGHT &&
+      batch.entries + entries[row]! <= MAX_ENTRIES
     );
   }
 
-  private refile(group: Group): void {
-    group.lane.requeue(group);
-    if (group.rows === 0 && !group.held) this.table.remove(group);
+  /** The fullest group that fits whole, among those at the front of their ranks. */
+  private companion(batch: Batch): GroupId {
+    const { partitions, sharedWeight } = this.limits;
+    const { rows, size, weight } = this.table;
+    if (batch.partitions >= partitions) return NONE;
+    for (let rank = batch.lane.topRank; rank >= 0; rank--) {
+      const group = batch.lane.head(rank);
+      if (group === NONE || batch.weight + weight[group]! > sharedWeight) continue;
+      if (this.fits(batch, rows[group]!, size[group]!)) return group;
+    }
+    return NONE;
+  }
+
+  private fits(batch: Batch, rows: number, size: number): boolean {
+    return batch.rows.length + rows <= this.limits.rows && batch.size + size <= this.limits.size;
+  }
+
+  private refile(group: GroupId): void {
+    const { table } = this;
+    this.laneOf(group).requeue(group);
+    if (table.rows[group] === 0 && !table.held[group]) table.remove(group);
   }
 
   /** Keeps count of the open batches as a group gains its first row or loses its last. */
@@ -149,26 +192,4 @@ export class PartitionGroups {
     lane.groups += change;
     this.open += this.limits.opensLanes ? Math.sign(lane.groups) - before : change;
   }
-}
-
-export function fullestGroup(lanes: readonly Lane[]): Group | undefined {
-  let best: Group | undefined;
-  for (const lane of lanes) {
-    const group = lane.topRank < 0 ? undefined : lane.head(lane.topRank);
-    if (group && (!best || group.rank > best.rank || (group.rank === best.rank && group.since < best.since)))
-      best = group;
-  }
-  return best;
-}
-
-/** Among the groups at the front of their ranks, the one that has waited longest, if since before `time`. */
-export function overdueGroup(lanes: readonly Lane[], time: number): Group | undefined {
-  let best: Group | undefined;
-  for (const lane of lanes) {
-    for (let rank = lane.topRank; rank >= 0; rank--) {
-      const group = lane.head(rank);
-      if (group && group.since < (best?.since ?? time)) best = group;
-    }
-  }
-  return best;
 }

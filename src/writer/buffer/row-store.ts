@@ -1,25 +1,18 @@
-import { type Draft, RowFacts } from '../encoding/draft.js';
+import { ByteWriter } from '../../protocol/index.js';
+import type { Draft } from '../encoding/draft.js';
+import { GROWTH, NONE, resized } from './columns.js';
 
-/** An encoded row, from intake until its outcome is final. The objects are reused. */
-export class StoredRow extends RowFacts {
-  index = 0;
-  /** Where its bytes are in the store. Compaction moves them. */
-  offset = 0;
-  length = 0;
-  /** The next row of the same partition. */
-  next: StoredRow | undefined;
-  older: StoredRow | undefined;
-  newer: StoredRow | undefined;
-}
+/** An encoded row, from intake until its outcome is final. */
+export type RowId = number;
 
-const FIRST_CAPACITY = 64 << 10;
+const FIRST_CAPACITY = 16 << 10;
 
 // The share of the buffer that rows may fill. The slack means that a compaction, which moves every
-// row, happens once for each fifth of a buffer of intake.
-const FILL = 0.8;
+// row, happens once for each quarter of a buffer of intake.
+const FILL = 0.75;
 
-// Bookkeeping for a row and its group takes about this much heap, so it bounds the number of small rows.
-const BYTES_PER_ROW = 256;
+// Small rows are counted as this large, which covers the bookkeeping for a row and its group.
+const MIN_ROW_BYTES = 160;
 
 // Once full, intake resumes when this much is left: in runs, rather than row by row.
 const RESUME = 63 / 64;
@@ -29,91 +22,142 @@ const RESUME = 63 / 64;
  * and the gaps are closed when the end of the buffer is reached.
  */
 export class RowStore {
-  buffer = Buffer.allocUnsafeSlow(0);
-  oldest: StoredRow | undefined;
-  private newest: StoredRow | undefined;
-  private spare: StoredRow | undefined;
-  private end = 0;
-  private bytes = 0;
-  private rows = 0;
+  readonly bytes = new ByteWriter(FIRST_CAPACITY);
+
+  /** Where a row's bytes are. Compaction moves them. NONE once the row is released. */
+  offset = new Int32Array(0);
+  length = new Int32Array(0);
+  /** Its position in the source. */
+  index = new Float64Array(0);
+  /** The next row of the same partition. */
+  next = new Int32Array(0);
+  // These are the draft's.
+  entries = new Int32Array(0);
+  size = new Int32Array(0);
+  weight = new Int32Array(0);
+  bornAt = new Int32Array(0);
+  repeatable = new Uint8Array(0);
+
+  /** Every id: first the `used` ones in input order, live or released, then the free ones. */
+  private order = new Int32Array(0);
+  private used = 0;
+  /** Those before this place in the order are known to be released. */
+  private released = 0;
+  private liveRows = 0;
+  private liveBytes = 0;
 
   constructor(private readonly capacity: number) {}
 
+  get isEmpty(): boolean {
+    return this.liveRows === 0;
+  }
+
   get isFull(): boolean {
-    return this.usage >= 1;
+    return this.load >= this.capacity * FILL;
   }
 
   get hasRoom(): boolean {
-    return this.usage < RESUME;
+    return this.load < this.capacity * FILL * RESUME;
+  }
+
+  /** The position in the source of the oldest row. */
+  get firstIndex(): number | undefined {
+    while (this.released < this.used && this.offset[this.order[this.released]!] === NONE) this.released++;
+    return this.isEmpty ? undefined : this.index[this.order[this.released]!];
   }
 
   /** Never refuses: a row larger than the whole buffer is held by itself. */
-  add(draft: Draft, index: number): StoredRow {
+  add(draft: Draft, index: number): RowId {
+    const { bytes } = this;
     const { length } = draft.out;
-    if (this.end + length > this.buffer.length) this.compact(this.bytes + length);
-    this.buffer.set(new Uint8Array(draft.out.buffer.buffer, 0, length), this.end);
+    if (bytes.length + length > bytes.buffer.length || this.used === this.order.length) this.makeRoom(length);
 
-    const row = this.spare ?? new StoredRow();
-    this.spare = row.newer;
-    row.copyFrom(draft);
-    row.index = index;
-    row.offset = this.end;
-    row.length = length;
-    row.next = row.newer = undefined;
-    row.older = this.newest;
-    if (this.newest) this.newest.newer = row;
-    else this.oldest = row;
-    this.newest = row;
-
-    this.end += length;
-    this.bytes += length;
-    this.rows++;
+    const row = this.order[this.used++]!;
+    this.offset[row] = bytes.length;
+    this.length[row] = length;
+    this.index[row] = index;
+    this.next[row] = NONE;
+    this.entries[row] = draft.entries;
+    this.size[row] = draft.size;
+    this.weight[row] = draft.weight;
+    this.bornAt[row] = draft.bornAt;
+    this.repeatable[row] = Number(draft.repeatable);
+    bytes.append(draft.out, 0, length);
+    this.liveRows++;
+    this.liveBytes += length;
     return row;
   }
 
   /** Valid until the next `add`. */
-  bytesOf(row: StoredRow): Buffer {
-    return this.buffer.subarray(row.offset, row.offset + row.length);
+  bytesOf(row: RowId): Buffer {
+    return this.bytes.buffer.subarray(this.offset[row], this.offset[row]! + this.length[row]!);
   }
 
-  release(row: StoredRow): void {
-    const { older, newer } = row;
-    if (older) older.newer = newer;
-    else this.oldest = newer;
-    if (newer) newer.older = older;
-    else this.newest = older;
-    row.newer = this.spare;
-    this.spare = row;
-    this.bytes -= row.length;
-    if (--this.rows === 0) this.end = 0;
+  release(row: RowId): void {
+    this.offset[row] = NONE;
+    this.liveRows--;
+    this.liveBytes -= this.length[row]!;
   }
 
-  private get usage(): number {
-    return Math.max(this.bytes / FILL, this.rows * BYTES_PER_ROW) / this.capacity;
+  private get load(): number {
+    return Math.max(this.liveBytes, this.liveRows * MIN_ROW_BYTES);
   }
 
-  private compact(needed: number): void {
-    const source = this.buffer;
-    // A small save keeps a small buffer. Past the capacity, it grows only for what a caller forces in.
-    const wanted = Math.max(
-      Math.min(Math.max(needed * 4, FIRST_CAPACITY), this.capacity),
-      Math.ceil(needed * 1.1),
-    );
-    const outgrown = needed > source.length || (needed * 2 > source.length && source.length < this.capacity);
-    if (outgrown)
-      source.copy((this.buffer = Buffer.allocUnsafeSlow(Math.max(wanted, this.end))), 0, 0, this.end);
+  private makeRoom(length: number): void {
+    this.compact();
+    const bytes = grown(this.bytes.buffer.length, this.liveBytes + length, this.capacity);
+    if (bytes > this.bytes.buffer.length) this.bytes.resize(bytes);
+    const ids = grown(this.order.length, this.liveRows + 1, Math.ceil(this.capacity / MIN_ROW_BYTES));
+    if (ids > this.order.length) this.addIds(ids);
+  }
 
+  private compact(): void {
+    const { order, offset, length, used } = this;
+    const { buffer } = this.bytes;
+    let live = 0;
+    // Rows that lie side by side move together: the run from `from`, to `to`.
+    let from = 0;
+    let to = 0;
     let end = 0;
-    for (let row = this.oldest; row;) {
-      // Rows that lie side by side move together.
-      const from = row.offset;
-      const to = end;
-      for (; row?.offset === from + (end - to); row = row.newer) {
-        row.offset = end;
-        end += row.length;
+    for (let i = 0; i < used; i++) {
+      const row = order[i]!;
+      if (offset[row] === NONE) continue;
+      if (offset[row] !== from + end - to) {
+        if (from !== to) buffer.copyWithin(to, from, from + end - to);
+        from = offset[row]!;
+        to = end;
       }
-      if (from !== to) this.buffer.copyWithin(to, from, from + (end - to));
+      offset[row] = end;
+      end += length[row]!;
+      order[live++] = row;
     }
-    this.end = end;
+    if (from !== to) buffer.copyWithin(to, from, from + end - to);
+    // In rising order, the ids of new rows walk through each column instead of jumping about in it.
+    for (let row = 0, free = live; free < order.length; row++) if (offset[row] === NONE) order[free++] = row;
+    this.bytes.length = end;
+    this.used = live;
+    this.released = 0;
   }
+
+  private addIds(count: number): void {
+    const first = this.order.length;
+    this.order = resized(this.order, count);
+    for (let row = first; row < count; row++) this.order[row] = row;
+    this.offset = resized(this.offset, count).fill(NONE, first);
+    this.length = resized(this.length, count);
+    this.index = resized(this.index, count);
+    this.next = resized(this.next, count);
+    this.entries = resized(this.entries, count);
+    this.size = resized(this.size, count);
+    this.weight = resized(this.weight, count);
+    this.bornAt = resized(this.bornAt, count);
+    this.repeatable = resized(this.repeatable, count);
+  }
+}
+
+/** A small save stays small. Past `limit`, there is growth only for what a caller forces in. */
+function grown(held: number, needed: number, limit: number): number {
+  if (held < limit && needed * 2 > held)
+    return Math.max(needed, needed * GROWTH * 2 > limit ? limit : needed * GROWTH);
+  return needed > held * 0.9 ? Math.ceil(needed * 1.25) : held;
 }

@@ -11,8 +11,10 @@ export function entryEnd(bytes: Buffer, entry: number): number {
   return entry + ENTRY_HEADER + int32At(bytes, entry + 1);
 }
 
-/** What batching needs to know of an encoded row. */
-export class RowFacts {
+/** The row that is being encoded, and what batching needs to know of it. One is reused for every row. */
+export class Draft {
+  readonly out = new ByteWriter(4096);
+  readonly token: Token = { high: 0, low: 0 };
   entries = 0;
   /** The bytes of its values alone, which `batch.bytes` and rates count. */
   size = 0;
@@ -23,25 +25,10 @@ export class RowFacts {
   /** Whole seconds on the monotonic clock, for an encoder whose values age. */
   bornAt = 0;
 
-  copyFrom(other: RowFacts): void {
-    this.entries = other.entries;
-    this.size = other.size;
-    this.weight = other.weight;
-    this.repeatable = other.repeatable;
-    this.bornAt = other.bornAt;
-  }
-}
-
-const NO_FACTS = new RowFacts();
-
-/** The row that is being encoded. One is reused for every row. */
-export class Draft extends RowFacts {
-  readonly out = new ByteWriter(4096);
-  readonly token: Token = { high: 0, low: 0 };
-
   reset(): void {
     this.out.reset();
-    this.copyFrom(NO_FACTS);
+    this.entries = this.size = this.weight = this.bornAt = 0;
+    this.repeatable = true;
   }
 }
 
@@ -54,7 +41,7 @@ export interface RowEncoder {
   readonly unmatched: readonly string[];
   encode(input: unknown, index: number, draft: Draft): void;
   /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
-  amend?(statement: number, out: ByteWriter, start: number, row: RowFacts): void;
+  amend?(statement: number, out: ByteWriter, start: number, bornAt: number): void;
   /** The values of an encoded row, for a failure. */
   describe(bytes: Buffer): unknown;
   /** The same for an input that could not be encoded, if the input is not fit to hand out. */

@@ -35,6 +35,8 @@ interface Slot {
   readonly type: CqlType;
   readonly source: number;
   readonly encode: Encoder;
+  /** The commonest of cells skips the call to its encoder. */
+  readonly isIntCell: boolean;
   /** Where the last row's value starts. */
   at: number;
 }
@@ -81,6 +83,7 @@ export class EntryEncoder {
         type,
         source: marker.source,
         encode: options.encoderFor(marker, type),
+        isIntCell: type.kind === 'int' && roleOf(marker) === 'cell',
         at: 0,
       };
     });
@@ -102,6 +105,12 @@ export class EntryEncoder {
         const value = values[slot.source];
         if (value === undefined || value === null) {
           this.writeAbsent(draft, slot, value);
+          continue;
+        }
+        if (slot.isIntCell && typeof value === 'number' && (value | 0) === value) {
+          out.intCell(value);
+          draft.size += 4;
+          draft.weight += 4 + CELL_WEIGHT;
           continue;
         }
         const start = out.length + 4;

@@ -3,12 +3,13 @@ import { RingwireError, ServerError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { BatchLimits } from '../buffer/batch-limits.js';
 import type { Batch } from '../buffer/partition-groups.js';
-import type { StoredRow } from '../buffer/row-store.js';
+import type { RowId, RowStore } from '../buffer/row-store.js';
 import type { Ledger } from '../ledger.js';
 import type { WriteKind } from '../write-kinds.js';
 import { judge } from './verdict.js';
 
 export interface DeliveryContext {
+  readonly store: RowStore;
   readonly ledger: Ledger;
   readonly kind: WriteKind;
   readonly limits: BatchLimits;
@@ -17,7 +18,7 @@ export interface DeliveryContext {
 
 /** Rows that travel in one request: a whole batch, or a piece of one that was refused. */
 interface Part {
-  readonly rows: readonly StoredRow[];
+  readonly rows: readonly RowId[];
   failures: number;
   /** The error after which these rows may be stored. */
   doubt: Error | undefined;
@@ -43,7 +44,7 @@ export class Delivery {
   }
 
   /** The rows to send next. */
-  get rows(): readonly StoredRow[] {
+  get rows(): readonly RowId[] {
     return this.parts.at(-1)!.rows;
   }
 
@@ -71,7 +72,7 @@ export class Delivery {
   }
 
   failed(error: Error, node: Node): void {
-    const { ledger, kind, retries } = this.context;
+    const { store, ledger, kind, retries } = this.context;
     const part = this.parts.pop()!;
     const { rows } = part;
     const failure = this.kindOf(error);
@@ -79,7 +80,7 @@ export class Delivery {
       failure,
       rows: rows.length,
       inDoubt: part.doubt !== undefined,
-      repeatable: kind.repeatable && rows.every((row) => row.repeatable),
+      repeatable: kind.repeatable && rows.every((row) => store.repeatable[row]),
       atomic: !kind.conditional && (this.batch.partitions === 1 || rows.length === 1),
       retriesLeft: part.failures < retries,
     });
@@ -95,9 +96,12 @@ export class Delivery {
         this.parts.push({ rows: half, doubt, failures: 0 });
     } else {
       const outcome = doubt ? 'unknown' : failure === 'not-run' ? 'not-sent' : 'rejected';
-      if (verdict.action === 'halt') ledger.abandoned(rows, outcome, error);
-      else ledger.failed(rows, outcome, error);
-      if (verdict.action === 'halt') ledger.halt(error);
+      if (verdict.action === 'give-up') {
+        ledger.failed(rows, outcome, error);
+      } else {
+        ledger.abandoned(rows, outcome, error);
+        ledger.halt(error);
+      }
     }
   }
 

@@ -2,7 +2,7 @@ import { backoffMs, classify, type Cluster, dispatch, Fifo, type Pacer } from '.
 import { asError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Lane } from '../buffer/lane.js';
-import { fullestGroup, overdueGroup, type PartitionGroups } from '../buffer/partition-groups.js';
+import type { PartitionGroups } from '../buffer/partition-groups.js';
 import { Delivery, type DeliveryContext } from './delivery.js';
 import { type Station, Stations } from './stations.js';
 import { type RequestContext, WriteRequest } from './write-request.js';
@@ -91,14 +91,14 @@ export class Sender {
   private nextFor(station: Station, now: number): Delivery | undefined {
     const resumed = this.resumed.size > 0 ? this.resumedFor(station) : undefined;
     if (resumed) return resumed;
-    const time = Math.floor(now);
+    const { groups } = this.context;
+    const wasBlocked = groups.isBlocked;
     const overdue =
-      ++station.picks % OVERDUE_TURN === 0 ? overdueGroup(station.lanes, time - OVERDUE_MS) : undefined;
-    const group = overdue ?? fullestGroup(station.lanes);
-    if (!group) return undefined;
+      ++station.picks % OVERDUE_TURN === 0 ? groups.takeOverdue(station.lanes, now, OVERDUE_MS) : undefined;
+    const batch = overdue ?? groups.takeFullest(station.lanes, now);
     // Taking a batch lets in parked rows, perhaps for a node that has dropped out of this round.
-    if (this.context.groups.isBlocked) this.schedule();
-    return new Delivery(this.context.groups.take(group, time), this.context);
+    if (batch && wasBlocked) this.schedule();
+    return batch && new Delivery(batch, this.context);
   }
 
   private resumedFor({ node, lanes }: Station): Delivery | undefined {
@@ -112,10 +112,12 @@ export class Sender {
   }
 
   private send({ node, slots }: Station, delivery: Delivery, now: number): void {
-    const { ledger, pacer } = this.context;
+    const { store, ledger, pacer } = this.context;
     const { rows } = delivery;
     const size =
-      rows === delivery.batch.rows ? delivery.batch.size : rows.reduce((sum, row) => sum + row.size, 0);
+      rows === delivery.batch.rows
+        ? delivery.batch.size
+        : rows.reduce((sum, row) => sum + store.size[row]!, 0);
     pacer.charge(rows.length, size, now);
     ledger.requested(!delivery.isFirstAttempt);
     delivery.isFirstAttempt = false;

@@ -20,12 +20,12 @@ export class Stations {
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly lanes: ReadonlyMap<string, Lane>,
+    private readonly lanes: readonly Lane[],
     private readonly pinned: boolean,
   ) {}
 
   current(): readonly Station[] {
-    if (this.epoch !== this.cluster.epoch || this.coordinators.size !== this.lanes.size) this.assign();
+    if (this.epoch !== this.cluster.epoch || this.coordinators.size !== this.lanes.length) this.assign();
     return this.stations;
   }
 
@@ -36,7 +36,7 @@ export class Stations {
   private assign(): void {
     this.epoch = this.cluster.epoch;
     const stations = new Map<Node, Station>();
-    for (const lane of this.lanes.values()) {
+    for (const lane of this.lanes) {
       const nodes = this.coordinatorsOf(lane);
       this.coordinators.set(lane, nodes);
       for (const node of nodes) {

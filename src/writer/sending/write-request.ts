@@ -1,6 +1,6 @@
 import type { PreparedStatement, Sendable } from '../../cluster/index.js';
 import { type ByteWriter, type Request, writeEntryStatement } from '../../protocol/index.js';
-import type { RowStore, StoredRow } from '../buffer/row-store.js';
+import type { RowStore, RowId } from '../buffer/row-store.js';
 import { ENTRY_HEADER, entryEnd, type RowEncoder } from '../encoding/draft.js';
 import type { DeliveryOptions } from '../options.js';
 
@@ -14,7 +14,7 @@ export class WriteRequest implements Sendable {
   readonly statements: readonly PreparedStatement[];
 
   constructor(
-    private readonly rows: readonly StoredRow[],
+    private readonly rows: readonly RowId[],
     private readonly context: RequestContext,
   ) {
     this.statements = context.encoder.statements;
@@ -24,14 +24,14 @@ export class WriteRequest implements Sendable {
     const { rows } = this;
     const { store, encoder, consistency = 'LOCAL_ONE' } = this.context;
     let count = 0;
-    for (const row of rows) count += row.entries;
+    for (const row of rows) count += store.entries[row]!;
     if (count > 1) {
       const entries = { count, writeTo: (out: ByteWriter) => this.writeEntries(out) };
       return { kind: 'batch', type: encoder.kind.counter ? 'counter' : 'unlogged', consistency, entries };
     }
 
     const row = rows[0]!;
-    const { id, result, variables } = this.statements[store.buffer[row.offset]!]!;
+    const { id, result, variables } = this.statements[store.bytes.buffer[store.offset[row]!]!]!;
     return {
       kind: 'execute',
       id,
@@ -40,15 +40,16 @@ export class WriteRequest implements Sendable {
       serialConsistency: encoder.kind.conditional
         ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
         : undefined,
-      values: { count: variables.length, writeTo: (out) => this.writeCells(out, row, row.offset) },
+      values: { count: variables.length, writeTo: (out) => this.writeCells(out, row, store.offset[row]!) },
     };
   }
 
   private writeEntries(out: ByteWriter): void {
-    const { buffer } = this.context.store;
+    const { bytes, offset, length } = this.context.store;
     for (const row of this.rows) {
-      for (let entry = row.offset; entry < row.offset + row.length; entry = entryEnd(buffer, entry)) {
-        const statement = this.statements[buffer[entry]!]!;
+      const end = offset[row]! + length[row]!;
+      for (let entry = offset[row]!; entry < end; entry = entryEnd(bytes.buffer, entry)) {
+        const statement = this.statements[bytes.buffer[entry]!]!;
         writeEntryStatement(out, statement.id);
         out.uint16(statement.variables.length);
         this.writeCells(out, row, entry);
@@ -56,10 +57,11 @@ export class WriteRequest implements Sendable {
     }
   }
 
-  private writeCells(out: ByteWriter, row: StoredRow, entry: number): void {
+  private writeCells(out: ByteWriter, row: RowId, entry: number): void {
     const { store, encoder } = this.context;
+    const { buffer } = store.bytes;
     const start = out.length;
-    out.raw(store.buffer, entry + ENTRY_HEADER, entryEnd(store.buffer, entry));
-    encoder.amend?.(store.buffer[entry]!, out, start, row);
+    out.append(store.bytes, entry + ENTRY_HEADER, entryEnd(buffer, entry));
+    encoder.amend?.(buffer[entry]!, out, start, store.bornAt[row]!);
   }
 }

@@ -1,0 +1,103 @@
+import { readsFields } from './default-mapper.js';
+import type { Mapper } from './mapper.js';
+import type { ValueSource } from './selectors.js';
+
+// Rows whose property names never repeat must not fill the memory.
+const MAX_REMEMBERED_PROPERTIES = 4096;
+
+/** What one property name feeds. */
+interface Match {
+  readonly property: string;
+  /** -1 for nothing. */
+  readonly source: number;
+  /** It has the column's own name, and so beats any other property for that column. */
+  readonly exact: boolean;
+}
+
+/** Finds the sources' values in the rows of one mapper, learning property names as they appear. */
+export class PropertyReader {
+  /** For each source, the properties that can feed it, the exact name first. */
+  private readonly candidates: string[][];
+  private readonly matches = new Map<string, Match>();
+  /** The matches of the last row's fields, in its order. The next row is likely to have the same. */
+  private readonly recent: (Match | undefined)[] = [];
+  private readonly readsFields: boolean;
+
+  constructor(
+    private readonly mapper: Mapper<unknown>,
+    private readonly sources: readonly ValueSource[],
+    private readonly tableColumns: readonly string[],
+  ) {
+    this.readsFields = readsFields(mapper);
+    this.candidates = sources.map(({ column, from }) => {
+      if (from !== undefined) return [String(from)];
+      return column !== undefined && mapper.column(column, tableColumns) === column ? [column] : [];
+    });
+  }
+
+  read(row: object, values: unknown[]): void {
+    for (let i = 0; i < this.candidates.length; i++) values[i] = undefined;
+    if (this.readsFields) this.readFields(row as Record<string, unknown>, values);
+    // A row can have a property that earlier rows lacked, so a gap sends us to look for new names.
+    if (!this.fillGaps(row, values) && this.learn(row)) this.fillGaps(row, values);
+  }
+
+  unmatched(row: object): string[] {
+    const { mapper, sources, tableColumns } = this;
+    return [...mapper.properties(row)].filter((property) => {
+      const column = mapper.column(property, tableColumns);
+      const isColumn = column !== undefined && tableColumns.includes(column);
+      return !isColumn && !sources.some(({ from }) => from === property);
+    });
+  }
+
+  /** Inside `for…in`, V8 reads `row[property]` by its position. That is three times as fast as by name. */
+  private readFields(row: Record<string, unknown>, values: unknown[]): void {
+    const { recent } = this;
+    let position = 0;
+    for (const property in row) {
+      let match = recent[position];
+      if (match?.property !== property) match = recent[position] = this.match(property);
+      position++;
+      if (match.source < 0) continue;
+      const value = row[property];
+      if (value !== undefined && (match.exact || values[match.source] === undefined))
+        values[match.source] = value;
+    }
+  }
+
+  /** Says whether every source now has a value. */
+  private fillGaps(row: object, values: unknown[]): boolean {
+    const { candidates, mapper } = this;
+    let complete = true;
+    for (let i = 0; i < candidates.length; i++) {
+      if (values[i] !== undefined) continue;
+      const properties = candidates[i]!;
+      for (let j = 0; j < properties.length && values[i] === undefined; j++)
+        values[i] = mapper.get(row, properties[j]!);
+      if (values[i] === undefined) complete = false;
+    }
+    return complete;
+  }
+
+  /** Says whether the row had a name that was new. */
+  private learn(row: object): boolean {
+    let learnt = false;
+    for (const property of this.mapper.properties(row)) {
+      if (!this.matches.has(property) && this.match(property).source >= 0) learnt = true;
+    }
+    return learnt;
+  }
+
+  private match(property: string): Match {
+    const known = this.matches.get(property);
+    if (known) return known;
+    const column = this.mapper.column(property, this.tableColumns);
+    const byName = this.sources.findIndex((each) => each.from === undefined && each.column === column);
+    const source = byName >= 0 ? byName : this.sources.findIndex((each) => each.from === property);
+    const match = { property, source, exact: property === column };
+    if (this.candidates[source]?.includes(property) === false) this.candidates[source].push(property);
+    if (this.matches.size < MAX_REMEMBERED_PROPERTIES) this.matches.set(property, match);
+    return match;
+  }
+}
