@@ -8,7 +8,7 @@ const folded = (name: string): string => name.slice(0, 200).toLowerCase().replac
 /** The candidates that `name` could be a slip for, nearest first. */
 export function nearMatches(name: string, candidates: Iterable<string>): string[] {
   const wanted = folded(name);
-  const tolerance = Math.max(2, Math.floor(wanted.length / 4));
+  const tolerance = Math.max(2, Math.floor(wanted.length / 3));
   return [...candidates]
     .map((candidate) => ({ candidate, text: folded(candidate), edits: distance(wanted, folded(candidate)) }))
     .filter(({ text, edits }) => edits <= tolerance || (wanted.length > 3 && text.includes(wanted)))

@@ -12,6 +12,7 @@ import { Membership } from './ring/membership.js';
 import { RoutingKey } from './ring/routing-key.js';
 import { ANY_NODE, type ReplicaSet, type Topology } from './ring/topology.js';
 import { awaitAgreement } from './schema/agreement.js';
+import { ChangeLog } from './schema/change-log.js';
 import { noSuchKeyspace, readTable } from './schema/schema-tables.js';
 import { quoteTable, type TableName } from './schema/table-name.js';
 import type { TableSchema } from './schema/table-schema.js';
@@ -38,6 +39,7 @@ export class Cluster {
   private readonly membership: Membership;
   private readonly tables = new PromiseCache<TableSchema>(CACHE_ENTRIES);
   private readonly prepared = new PromiseCache<PreparedStatement>(CACHE_ENTRIES);
+  private readonly changes = new ChangeLog();
   private readonly routingKey = new RoutingKey();
   private readonly closing = new AbortController();
   private liveCoordinators = new Map<string, readonly Node[]>();
@@ -132,12 +134,17 @@ export class Cluster {
     return { idempotent, retries: STATEMENT_RETRIES, outageMs: this.settings.connectTimeoutMs, signal };
   }
 
-  prepare(cql: string): Promise<PreparedStatement> {
-    return this.prepared.get(cql, async () => {
+  async prepare(cql: string): Promise<PreparedStatement> {
+    const load = async (): Promise<PreparedStatement> => {
+      const { now } = this.changes;
       const sendable = { statements: [], request: () => ({ kind: 'prepare', cql }) as const };
       const { response, node } = await route(this, sendable, this.statementPolicy(true));
-      return new PreparedStatement(cql, expectMessage(response, 'prepared'), node);
-    });
+      return new PreparedStatement(cql, expectMessage(response, 'prepared'), node, this.changes, now);
+    };
+    const cached = this.prepared.get(cql, load);
+    if (!(await cached).isOutdated) return cached;
+    this.prepared.evict(cql, cached);
+    return this.prepared.get(cql, load);
   }
 
   async table(name: TableName): Promise<TableSchema> {
@@ -147,9 +154,10 @@ export class Cluster {
     );
   }
 
-  forgetSchema(): void {
+  /** Without a `change`, anything may have changed. */
+  forgetSchema(change?: SchemaChange): void {
     this.tables.clear();
-    this.prepared.clear();
+    this.changes.note(change);
   }
 
   /** After our own schema change. Says whether all live nodes are known to have it. */
@@ -163,7 +171,7 @@ export class Cluster {
       // The change itself succeeded, and must not be reported as a failure.
       return false;
     } finally {
-      this.forgetSchema();
+      this.forgetSchema(change);
     }
   }
 
@@ -244,7 +252,7 @@ export class Cluster {
 
   private hear(event: ServerEvent): void {
     if (event.type === 'SCHEMA_CHANGE') {
-      this.forgetSchema();
+      this.forgetSchema(event);
       if (event.target !== 'KEYSPACE') return;
     } else if (event.type === 'STATUS_CHANGE') {
       const address = formatAddress(event);

@@ -10,15 +10,16 @@ export class PromiseCache<V> {
       this.entries.delete(key);
     } else {
       const loading = (entry = load());
-      loading.catch(() => this.entries.get(key) === loading && this.entries.delete(key));
+      loading.catch(() => this.evict(key, loading));
       if (this.entries.size >= this.capacity) this.entries.delete(this.entries.keys().next().value!);
     }
     this.entries.set(key, entry);
     return entry;
   }
 
-  delete(key: string): void {
-    this.entries.delete(key);
+  /** Does nothing if someone else has replaced the entry already. */
+  evict(key: string, entry: Promise<V>): void {
+    if (this.entries.get(key) === entry) this.entries.delete(key);
   }
 
   clear(): void {

@@ -1,5 +1,5 @@
 import type { ColumnSchema, TableSchema } from '../cluster/index.js';
-import { ValueError } from '../errors.js';
+import { ArgumentError, ValueError } from '../errors.js';
 import { showValue } from '../protocol/index.js';
 import { mapperOfValue } from './default-mapper.js';
 import type { Mapper } from './mapper.js';
@@ -33,7 +33,15 @@ export class RowExtractor {
   private lastReader: PropertyReader | undefined;
   private layout: { positions: number[]; length: number } | undefined;
 
-  constructor(private readonly options: ExtractorOptions) {}
+  constructor(private readonly options: ExtractorOptions) {
+    const columns = options.sources.filter(({ column }) => column !== undefined);
+    const bare = columns.find(({ from }) => from === undefined);
+    if (bare && columns.some(({ from }) => from !== undefined && positionOf(from) !== undefined)) {
+      throw new ArgumentError(
+        `For arrays, give every column a "from", or none. Column "${bare.column!}" has none.`,
+      );
+    }
+  }
 
   /** Fills the start of `values`, one for each source. */
   extract(row: unknown, values: unknown[]): void {
@@ -77,13 +85,6 @@ function isBareValue(row: unknown): boolean {
 }
 
 function arrayLayout(sources: readonly ValueSource[]): { positions: number[]; length: number } {
-  const columns = sources.filter(({ column }) => column !== undefined);
-  const bare = columns.find(({ from }) => from === undefined);
-  if (bare && columns.some(({ from }) => from !== undefined)) {
-    throw new ValueError(
-      `for arrays, give every column a "from", or none. Column "${bare.column!}" has none.`,
-    );
-  }
   const positions = sources.map(({ from }, i) => {
     const position = from === undefined ? i : positionOf(from);
     if (position === undefined)

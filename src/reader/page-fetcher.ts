@@ -8,7 +8,7 @@ const DEFAULT_BUFFER_BYTES = 16 * MEGABYTE;
 const FIRST_PAGE_ROWS = 8;
 const GROWTH = 8;
 const MAX_PAGE_ROWS = 5000;
-const PAGE_BYTES = MEGABYTE / 2;
+const PAGE_BYTES = MEGABYTE;
 
 /** Fetches the pages of one read, sizing them to its rows and its troubles, and keeps its pace. */
 export class PageFetcher {

@@ -37,9 +37,9 @@ export async function drive(
   const poured = pour(new Feeder(pipeline)).catch((error: unknown) => {
     if (pipeline.accepting) pipeline.interrupt(error, `The source failed: ${asError(error).message}`);
   });
-  // A source may never yield again, so a save that has stopped does not wait for it.
+  // A source may never yield again, so a save that has stopped gives it only one turn to close.
   await Promise.race([poured, pipeline.stopped]);
-  return pipeline.close();
+  return pipeline.close().finally(() => Promise.race([poured, breathe()]));
 }
 
 export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {

@@ -8,6 +8,7 @@ import {
 } from '../../protocol/index.js';
 import { notSent } from '../network/connection.js';
 import type { Node } from '../network/node.js';
+import type { ChangeLog } from '../schema/change-log.js';
 import { classify } from './failure.js';
 
 /** One PREPARE on one node. */
@@ -28,12 +29,16 @@ export class PreparedStatement {
   id: Buffer;
   /** Replaced whole, so that a request can keep the one whose id it sent. */
   result: ResultShape;
-  private readonly nodes = new WeakMap<Node, Registration>();
+  private nodes = new WeakMap<Node, Registration>();
+  private outdated = false;
 
   constructor(
     readonly cql: string,
     prepared: PreparedResult,
     preparedOn: Node,
+    private readonly changes: ChangeLog,
+    /** The log's time when the PREPARE was sent. */
+    private checkedAt: number,
   ) {
     this.variables = prepared.variables;
     this.keyIndexes = prepared.keyIndexes;
@@ -42,8 +47,15 @@ export class PreparedStatement {
     this.nodes.set(preparedOn, { ready: true, settled: Promise.resolve(undefined) });
   }
 
+  /** Its table has changed. Those who already use it may go on for as long as the types fit. */
+  get isOutdated(): boolean {
+    this.followSchema();
+    return this.outdated;
+  }
+
   /** Prepares on the node unless that is done or under way. */
   registerOn(node: Node): Registration {
+    this.followSchema();
     const known = this.nodes.get(node);
     if (known) return known;
     const settled = new Promise<Response | Error>((resolve) =>
@@ -67,6 +79,15 @@ export class PreparedStatement {
   /** Many requests can learn at once that a node has lost the statement. Only the first prepares it again. */
   forget(node: Node, registration: Registration): void {
     if (this.nodes.get(node) === registration) this.nodes.delete(node);
+  }
+
+  /** An id is a hash of the text alone, so a node may know it with other types. Preparing again finds that out. */
+  private followSchema(): void {
+    if (this.changes.changedSince(this.checkedAt, this.variables)) {
+      this.nodes = new WeakMap();
+      this.outdated = true;
+    }
+    this.checkedAt = this.changes.now;
   }
 
   private adopt(prepared: PreparedResult): void {

@@ -27,7 +27,8 @@ const CELL_WEIGHT = 20;
 const ELEMENT_WEIGHT = CELL_WEIGHT + 16;
 const ROW_WEIGHT = 64;
 
-type Role = 'cell' | 'elements' | 'list' | 'counter' | 'partition' | 'clustering' | 'ttl' | 'timestamp';
+type Role =
+  'cell' | 'elements' | 'list' | 'operand' | 'counter' | 'partition' | 'clustering' | 'ttl' | 'timestamp';
 
 interface Slot {
   readonly role: Role;
@@ -59,6 +60,7 @@ function roleOf(marker: Marker): Role {
   if (kind === 'partition_key') return 'partition';
   if (kind === 'clustering') return 'clustering';
   if (type.kind === 'counter') return 'counter';
+  if (marker.op !== undefined && marker.op !== 'overwrite') return 'operand';
   return isWholeList(marker) ? 'list' : isMultiCell(type) ? 'elements' : 'cell';
 }
 
@@ -160,6 +162,9 @@ export class EntryEncoder {
       throw new ValueError(
         `it is in the primary key, and cannot be ${value === null ? 'null' : 'missing'}.${advice}`,
       );
+    } else if (role === 'operand') {
+      // Null adds and removes nothing. Unset would make a list append fail inside the server.
+      out.int32(NULL_LENGTH);
     } else if (value === undefined || role === 'ttl' || this.options.ignoreNulls) {
       // An unset TTL means the table's default. A null one would mean no expiry.
       out.int32(UNSET_LENGTH);

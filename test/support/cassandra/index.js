@@ -12,16 +12,20 @@ const NOTHING_TO_RUN_ON = `There is no Cassandra to run on. Do one of these:
  * Returns `{ url, nodes, stop }`. Each node has an `address`, and if it was started here, `stop` and `start`.
  *
  * `racks` has one "dataCenter/rack" for each node. `settings` go into cassandra.yaml, and `files` beside it.
- * RINGWIRE_TEST_URL serves when it names enough nodes, unless the caller must `own` the cluster.
+ * RINGWIRE_TEST_URL serves unless the caller must `own` the cluster, or gives `racks` for another number of nodes.
  */
-export async function startCassandra({ racks = ['dc1/r1'], own = false, ...options } = {}) {
+export async function startCassandra({ racks, own = false, ...options } = {}) {
   const url = process.env.RINGWIRE_TEST_URL;
   const addresses = url?.replace(/^\w+:\/\/(.*@)?|[/?].*$/g, '').split(',') ?? [];
-  if (!own && addresses.length >= racks.length) {
+  if (url && !own && (!racks || racks.length === addresses.length)) {
     return { url, nodes: addresses.map((address) => ({ address })), stop: async () => {} };
   }
 
-  const plan = { heapMegabytes: 768, ...options, nodes: await planNodes(racks, options.tokensPerNode) };
+  const plan = {
+    heapMegabytes: 768,
+    ...options,
+    nodes: await planNodes(racks ?? ['dc1/r1'], options.tokensPerNode),
+  };
   let cluster;
   if (await dockerAnswers()) {
     cluster = await startContainers(plan);

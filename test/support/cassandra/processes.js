@@ -40,6 +40,7 @@ class NodeProcess {
 
   async start() {
     const { node, plan } = this;
+    const createsRole = !this.directory && plan.settings?.authenticator && node === plan.nodes[0];
     this.directory ??= this.#createDirectory();
     this.log = '';
     const watchdog = path.join(import.meta.dirname, 'watchdog.js');
@@ -55,7 +56,7 @@ class NodeProcess {
     }
     await this.logs(/Starting listening for CQL clients/);
     await this.logs(/Startup complete/);
-    if (plan.settings?.authenticator && node === plan.nodes[0]) await this.logs(/Created default superuser/);
+    if (createsRole) await this.logs(/Created default superuser/);
   }
 
   async logs(pattern) {

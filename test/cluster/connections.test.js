@@ -1,0 +1,201 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect } from 'ringwire';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { freePort } from '../support/cassandra/config.js';
+import { errorOf, range, useKeyspace } from '../support/database.js';
+import { runProgram } from '../support/program.js';
+import { after, HANG_UP, isRead, isWrite, SILENCE, startProxies } from '../support/proxy.js';
+import { error, replies } from '../support/wire.js';
+
+const space = await useKeyspace();
+const table = await space.create('(id int PRIMARY KEY)');
+await table.save(range(100, (id) => [id]));
+const select = `SELECT id FROM ${table.name} WHERE id = ?`;
+
+async function listen(onSocket) {
+  const server = net
+    .createServer((socket) => onSocket(socket.on('error', () => {}).resume()))
+    .listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  return `127.0.0.1:${server.address().port}`;
+}
+
+describe('connecting', () => {
+  it('gives each address tried, and why it failed', async () => {
+    const contactPoints = [
+      `127.0.0.1:${await freePort()}`,
+      await listen(() => {}),
+      await listen((socket) => socket.end('HTTP/1.1 400 Bad Request\r\n')),
+    ];
+    const failure = await errorOf(connect({ contactPoints, connectTimeoutMs: 500 }));
+    expect(failure.code).toBe('NO_NODE_AVAILABLE');
+    expect(failure.attempts.map(({ address }) => address)).toEqual(contactPoints);
+    expect(failure.message.split('\n').slice(1)).toEqual([
+      expect.stringMatching(`${contactPoints[0]}: .*ECONNREFUSED`),
+      expect.stringMatching(`${contactPoints[1]}: no answer within 500 ms`),
+      expect.stringMatching(`${contactPoints[2]}: .*not in Cassandra's native protocol`),
+    ]);
+  });
+
+  it('passes over a dead contact point, and resolves a name', async () => {
+    const contactPoints = [
+      `127.0.0.1:${await freePort()}`,
+      space.db.nodes[0].address.replace('127.0.0.1', 'localhost'),
+    ];
+    expect((await (await space.client({ contactPoints })).execute(select, [1])).rows).toEqual([{ id: 1 }]);
+  });
+
+  it('suggests a keyspace that exists', async () => {
+    const failure = await errorOf(space.client({ keyspace: `${space.keyspace}x` }));
+    expect([failure.code, failure.suggestions[0]]).toEqual(['NO_SUCH_KEYSPACE', space.keyspace]);
+  });
+
+  it.each([
+    [
+      'Cassandra 3.11',
+      {
+        ...error(0x0a, 'Beta version of the protocol used (5/v5-beta), but USE_BETA flag is unset'),
+        version: 0x85,
+      },
+    ],
+    ['ScyllaDB', { ...error(0x0a, 'Invalid or unsupported protocol version: 5'), version: 0x84, stream: 0 }],
+    [
+      'an old server',
+      { ...error(0, 'ProtocolException: Invalid or unsupported protocol version: 5'), version: 0x83 },
+    ],
+  ])('falls back to v4 when v5 is refused as by %s, unless v5 was asked for', async (_, refusal) => {
+    const proxy = await startProxies([space.db.nodes[0].address]);
+    onTestFinished(() => proxy.stop());
+    proxy.when(
+      ({ version }) => version === 5,
+      () => refusal,
+    );
+    proxy.when(
+      ({ cql }) => cql.includes('peers_v2'),
+      () => replies.invalid('unconfigured table peers_v2'),
+    );
+    const db = await space.client(proxy.connectOptions);
+    expect([space.db.protocolVersion, db.protocolVersion]).toEqual([5, 4]);
+    expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+    expect((await errorOf(space.client({ ...proxy.connectOptions, protocolVersion: 5 }))).message).toMatch(
+      /version/,
+    );
+  });
+});
+
+describe('a connection', () => {
+  it('matches replies that come in any order, and makes callers wait at its limit', async () => {
+    const { proxy, db } = await space.proxied(undefined, { maxRequestsPerConnection: 8 });
+    let [inFlight, most] = [0, 0];
+    proxy.when(isRead, async ({ entries }, forward) => {
+      most = Math.max(most, ++inFlight);
+      const [reply] = await Promise.all([forward(), sleep(entries[0].values[0][3] % 7)]);
+      inFlight--;
+      return reply;
+    });
+    const results = await Promise.all(range(100, (id) => db.execute(select, [id])));
+    expect(results.map(({ rows }) => rows[0].id)).toEqual(range(100));
+    expect(most).toBe(8);
+  });
+
+  it('merges the requests of one tick into one socket write', async () => {
+    const db = await space.client();
+    await db.execute(select, [0]);
+    const write = vi.spyOn(net.Socket.prototype, 'write');
+    onTestFinished(() => write.mockRestore());
+    await Promise.all(range(100, (id) => db.execute(select, [id])));
+    expect(write).toHaveBeenCalledTimes(1);
+  });
+
+  it("never takes a late reply for another request's", async () => {
+    const { proxy, db } = await space.proxied();
+    let release;
+    proxy.when(isRead, (_, forward) => new Promise((resolve) => (release = () => resolve(forward()))), 1);
+    expect((await errorOf(db.execute(select, [1], { timeoutMs: 100, idempotent: false }))).code).toBe(
+      'REQUEST_TIMEOUT',
+    );
+    proxy.when(isRead, (_, forward) => sleep(100, release()).then(forward), 1);
+    expect((await db.execute(select, [2])).rows).toEqual([{ id: 2 }]);
+  });
+
+  it('is replaced when its node goes silent', async () => {
+    const { proxy, db } = await space.proxied(undefined, { requestTimeoutMs: 1000 });
+    await db.execute(select, [1]);
+    const startups = () => proxy.requests.filter(({ kind }) => kind === 'startup').length;
+    const before = startups();
+    proxy.when(
+      () => startups() === before,
+      () => SILENCE,
+    );
+    expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+    expect(startups()).toBeGreaterThan(before);
+  });
+
+  it('spreads requests over a pool', async () => {
+    const { proxy, db } = await space.proxied(undefined, { connectionsPerNode: 3 });
+    await Promise.all(range(30, (id) => db.execute(select, [id])));
+    expect(proxy.requests.filter(({ cql }) => cql.startsWith('USE'))).toHaveLength(3);
+  });
+});
+
+describe('retries', () => {
+  const insert = `INSERT INTO ${table.name} (id) VALUES (1)`;
+
+  it.each([
+    ['a lost connection', after(HANG_UP), 'CONNECTION_LOST'],
+    ['a write timeout', after(replies.writeTimeout()), 'WRITE_TIMEOUT'],
+    ['overload', after(replies.overloaded()), 'OVERLOADED'],
+  ])('repeat a write after %s only if it is declared idempotent', async (_, fault, code) => {
+    const { proxy, db } = await space.proxied();
+    proxy.when(isWrite, fault, 2);
+    expect((await errorOf(db.execute(insert))).code).toBe(code);
+    expect(proxy.writes).toHaveLength(1);
+    await db.execute(insert, [], { idempotent: true });
+    expect(proxy.writes).toHaveLength(3);
+  });
+
+  it('repeat any write that certainly did not run', async () => {
+    const { proxy, db } = await space.proxied();
+    proxy.when(isWrite, replies.bootstrapping, 1);
+    await db.execute(insert);
+    expect(proxy.writes).toHaveLength(2);
+  });
+
+  it('end after three', async () => {
+    const { proxy, db } = await space.proxied();
+    proxy.when(isRead, replies.readTimeout);
+    expect((await errorOf(db.execute(select, [1]))).code).toBe('READ_TIMEOUT');
+    expect(proxy.reads).toHaveLength(4);
+  });
+});
+
+describe('closing', () => {
+  it('lets running statements finish, and refuses new ones', async () => {
+    const db = await space.client();
+    const running = db.execute(select, [7]);
+    await db[Symbol.asyncDispose]();
+    expect((await running).rows).toEqual([{ id: 7 }]);
+    for (const call of [
+      db.execute(select, [7]),
+      db.table(table.name).save([]),
+      db.table(table.name).count(),
+    ]) {
+      expect((await errorOf(call)).code).toBe('CLOSED');
+    }
+  });
+
+  it('leaves nothing that keeps the process alive, after success or failure', async () => {
+    const resources = await runProgram(`
+      import { connect } from 'ringwire';
+      await connect('cassandra://127.0.0.1:${await freePort()}').catch(() => {});
+      await connect('${space.url}', { keyspace: 'missing' }).catch(() => {});
+      const db = await connect('${space.url}', { keyspace: '${space.keyspace}' });
+      await db.table('${table.name}').save([[1]], { onProgress() {}, rate: { rowsPerSecond: 0.01 } });
+      await db.close();
+      console.log(JSON.stringify(process.getActiveResourcesInfo().filter((name) => /Timeout/.test(name))));`);
+    expect(resources).toEqual([]);
+  });
+});

@@ -1,0 +1,18 @@
+import { startCassandra } from './cassandra/index.js';
+
+/** Starts the two clusters that the test files share: one node, and three in two racks. */
+export default async function setup(project) {
+  const starts = await Promise.allSettled([
+    startCassandra({ racks: ['dc1/r1'], heapMegabytes: 1536 }),
+    startCassandra({ racks: ['dc1/r1', 'dc1/r1', 'dc1/r2'] }),
+  ]);
+  const stop = () => Promise.all(starts.map(({ value }) => value?.stop()));
+  const failed = starts.find(({ status }) => status === 'rejected');
+  if (failed) {
+    await stop();
+    throw failed.reason;
+  }
+  project.provide('oneNode', starts[0].value.url);
+  project.provide('threeNodes', starts[1].value.url);
+  return stop;
+}

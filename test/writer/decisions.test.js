@@ -1,0 +1,92 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { Pacer } from '../../src/cluster/index.js';
+import { RowStore } from '../../src/writer/buffer/row-store.js';
+import { Draft } from '../../src/writer/encoding/draft.js';
+import { Slots } from '../../src/writer/sending/slots.js';
+import { judge } from '../../src/writer/sending/verdict.js';
+
+it.each([
+  ['not-run', { repeatable: false }, 'retry', false],
+  ['not-run', { retriesLeft: false }, 'halt', false],
+  ['unavailable', { repeatable: false }, 'retry', false],
+  ['unavailable', { retriesLeft: false }, 'give-up', false],
+  ['unavailable', { atomic: false }, 'retry', true],
+  ['unavailable', { atomic: false, repeatable: false }, 'give-up', true],
+  ['overloaded', {}, 'retry', true],
+  ['interrupted', { repeatable: false }, 'give-up', true],
+  ['invalid', { rows: 2 }, 'split', false],
+  ['invalid', { inDoubt: true }, 'give-up', true],
+  ['refused', { rows: 2 }, 'halt', false],
+])('judges %s with %o as %s', (failure, facts, action, inDoubt) => {
+  const attempt = {
+    failure,
+    rows: 1,
+    inDoubt: false,
+    repeatable: true,
+    atomic: true,
+    retriesLeft: true,
+    ...facts,
+  };
+  expect(judge(attempt)).toEqual({ action, inDoubt });
+});
+
+describe('slots', () => {
+  /** The limit after many rounds against a node that serves `perMs` requests a millisecond. */
+  function settle({ roundTrip, perMs }, slots = new Slots()) {
+    for (let round = 0, now = 0; round < 200; round++) {
+      while (slots.hasRoom) slots.sent();
+      const sentAt = now;
+      now += Math.max(roundTrip, slots.inFlight / perMs);
+      while (slots.inFlight > 0) slots.answered(sentAt, now);
+    }
+    return slots.limit;
+  }
+
+  it.each([
+    [{ roundTrip: 1, perMs: 1 }, 10, 60],
+    [{ roundTrip: 1, perMs: 10 }, 100, 400],
+    [{ roundTrip: 100, perMs: 3 }, 300, 1024],
+    [{ roundTrip: 1, perMs: 0.01 }, 4, 16],
+  ])('fill a node that is %o, without a long queue', (node, least, most) => {
+    expect(settle(node)).toSatisfy((limit) => limit >= least && limit <= most);
+  });
+
+  it('halve once for a burst of timeouts', () => {
+    const slots = new Slots();
+    const limit = settle({ roundTrip: 1, perMs: 10 }, slots);
+    for (let i = 0; i < 20; i++) slots.sent();
+    for (let i = 0; i < 20; i++) slots.failed(1e6, 1e6 + 2000 + i, true);
+    expect(slots.limit).toBe(limit >> 1);
+  });
+});
+
+it('paces 50 rows of 100 KiB at 1 MiB/s over about 5 s', () => {
+  const pacer = new Pacer({ megabytesPerSecond: 1 });
+  const start = performance.now();
+  let now = start;
+  for (let i = 0; i < 50; i++) pacer.charge(1, 100 << 10, (now += pacer.delay(now) + 1));
+  expect((now - start) / 1000).toBeCloseTo(4.8, 1);
+});
+
+it('stores rows that leave in any order, intact and within its capacity', () => {
+  const steps = fc.array(fc.tuple(fc.integer({ min: 0, max: 3000 }), fc.nat()), {
+    minLength: 300,
+    maxLength: 600,
+  });
+  const check = (list) => {
+    const [store, draft, live] = [new RowStore(1 << 16), new Draft(), []];
+    list.forEach(([size, pick], index) => {
+      while (store.isFull || (live.length > 0 && pick++ % 3 === 0))
+        store.release(live.splice(pick % live.length, 1)[0].row);
+      const bytes = Buffer.alloc(size >> (pick % 8), String(index));
+      draft.reset();
+      draft.out.raw(bytes);
+      live.push({ row: store.add(draft, index), bytes, index });
+      expect(store.firstIndex).toBe(live[0].index);
+      expect(live.every(({ row, bytes: expected }) => store.bytesOf(row).equals(expected))).toBe(true);
+    });
+    expect(store.bytes.buffer.length).toBeLessThanOrEqual(1 << 16);
+  };
+  fc.assert(fc.property(steps, check), { numRuns: 20 });
+});
