@@ -28,10 +28,14 @@ if (process.argv[1] === SELF) {
   process.on('message', async (args) => {
     const job = await (await loading)(...args);
     globalThis.gc();
+    let peak = 0;
+    const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
+    const sampler = setInterval(sample, 100);
     const [cpuBefore, start] = [process.cpuUsage(), performance.now()];
     const result = await job();
     const [seconds, { user, system }] = [(performance.now() - start) / 1000, process.cpuUsage(cpuBefore)];
-    const megabytes = process.resourceUsage().maxRSS / 1024;
+    clearInterval(sampler);
+    const megabytes = sample() / 2 ** 20;
     process.send({ ...result, rate: result.rows / seconds, cpu: (user + system) / result.rows, megabytes });
   });
 }

@@ -27,7 +27,7 @@ const shapes = Object.keys(SHAPES);
 const targets = [];
 
 /** A first round warms server and clients, and is not counted. The order turns round in every other round. */
-async function compete(url, names, tables, { before, check }) {
+async function compete(url, names, tables, check) {
   const contestants = Object.entries(names).map(([label, name]) => ({
     label,
     ...startContestant(name, url),
@@ -37,7 +37,6 @@ async function compete(url, names, tables, { before, check }) {
     for (let round = 0; round <= Number(flags.rounds); round++) {
       for (const table of tables) {
         for (const { label, run } of round % 2 ? contestants.toReversed() : contestants) {
-          await before?.(table);
           const result = await run(table);
           await check(table, result);
           console.error(
@@ -69,9 +68,9 @@ async function benchWrites(db, url) {
       'save, arrays': 'ringwire.saveArrays',
     },
     shapes,
-    {
-      before: (table) => db.execute(`TRUNCATE ${tableOf(table)}`),
-      check: async (table) => deepStrictEqual(await fingerprint(db.table(tableOf(table)).scan()), expected),
+    async (table) => {
+      deepStrictEqual(await fingerprint(db.table(tableOf(table)).scan()), expected);
+      await db.execute(`TRUNCATE ${tableOf(table)}`);
     },
   );
   for (const [shape, factor] of Object.entries({ unique: 1.8, number: 4, route: 5 })) {
@@ -88,10 +87,7 @@ async function benchWrites(db, url) {
 }
 
 async function benchReads(db, url) {
-  for (const shape of shapes) {
-    await db.execute(`TRUNCATE ${tableOf(shape)}`);
-    await db.table(tableOf(shape)).save(flights());
-  }
+  for (const shape of shapes) await db.table(tableOf(shape)).save(flights());
   const distances = Array.from(flights(), (row) => row.distance);
   const expecting = (rows) => (_, result) => {
     deepStrictEqual(result.rows, rows.length);
@@ -103,7 +99,7 @@ async function benchReads(db, url) {
   };
 
   const scanners = { scan: 'ringwire.scan', ceiling: 'ceiling.read', 'driver, paging': 'driver.paging' };
-  const { rate, cpu } = await compete(url, scanners, shapes, { check: expecting(distances) });
+  const { rate, cpu } = await compete(url, scanners, shapes, expecting(distances));
   for (const shape of shapes) {
     targets.push(
       [`${shape}: scan / ceiling`, rate(shape, 'scan') / rate(shape, 'ceiling'), '>=', 0.75],
@@ -113,7 +109,7 @@ async function benchReads(db, url) {
   }
 
   const joiners = { join: 'ringwire.join', 'driver, look-ups': 'driver.lookups' };
-  const join = await compete(url, joiners, ['unique'], { check: expecting(distances.slice(0, JOIN_KEYS)) });
+  const join = await compete(url, joiners, ['unique'], expecting(distances.slice(0, JOIN_KEYS)));
   targets.push([
     'CPU, join / driver',
     join.cpu('unique', 'join') / join.cpu('unique', 'driver, look-ups'),

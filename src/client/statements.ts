@@ -103,8 +103,11 @@ export function batch<T>(
     const sendable = {
       statements: [...new Set(bound.map(({ statement }) => statement))],
       timeoutMs: options.timeoutMs,
-      request: () => {
-        const entries = bound.map(({ statement, values }) => ({ statement: statement.id, values }));
+      request: (asText: boolean) => {
+        const entries = bound.map(({ statement, values }) => ({
+          statement: asText ? statement.cql : statement.id,
+          values,
+        }));
         return { ...settings, kind: 'batch', type: options.type ?? 'logged', entries } as const;
       },
     };

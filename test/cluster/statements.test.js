@@ -143,6 +143,18 @@ describe('prepared statements', () => {
     expect(await space.stored(counters)).toEqual([{ id: 1, n: 22 }]);
   });
 
+  it('are sent as text to a node that will not keep them', async () => {
+    const { proxy, db: client, table } = await space.proxied(await space.create('(id int PRIMARY KEY)'));
+    proxy.when(
+      ({ entries }) => entries[0]?.id.length === 16,
+      ({ entries }) => replies.unprepared(entries[0].id),
+    );
+    await table.save([[1]]);
+    await table.save([[2], [3]]);
+    await client.batch([{ cql: `INSERT INTO ${table.name} (id) VALUES (?)`, params: [4] }]);
+    expect(await table.scan({ where: { id: { in: [1, 2, 3, 4] } } }).toArray()).toHaveLength(4);
+  });
+
   it('follow a table that is made again with other types', async () => {
     const client = await space.client();
     const insert = () => client.execute('INSERT INTO remade (id, v) VALUES (1, ?)', [7]);

@@ -1,6 +1,6 @@
 import { ServerError } from '../../errors.js';
 import type { Request } from '../../protocol/index.js';
-import { notSent, type OnReply } from '../network/connection.js';
+import type { OnReply } from '../network/connection.js';
 import type { Node } from '../network/node.js';
 import type { PreparedStatement } from './prepared-statement.js';
 
@@ -8,37 +8,40 @@ export interface Sendable {
   /** The statements whose ids the request uses. */
   readonly statements: readonly PreparedStatement[];
   readonly timeoutMs?: number;
-  /** Called for each sending, as preparing again can change a statement's ids. */
-  request(): Request;
+  /**
+   * Called for each sending, as preparing again can change a statement's ids.
+   * With `asText`, the request must carry the statements' CQL in place of their ids.
+   */
+  request(asText: boolean): Request;
 }
 
-// A node that still forgets after this many rounds is evicting statements faster than we can use them.
-const MAX_PREPARE_ROUNDS = 4;
+// A node whose cache is full of popular statements drops a new one as soon as it is prepared.
+// After this many rounds, it is sent the text.
+const MAX_PREPARE_ROUNDS = 2;
 
 /** Sends to one node, preparing there first, and again if the node has forgotten a statement. */
 export function dispatch(node: Node, sendable: Sendable, onReply: OnReply, round = 1): void {
   const { statements } = sendable;
   const registrations = statements.map((statement) => statement.registerOn(node));
+  const asText = round > MAX_PREPARE_ROUNDS;
 
   const onResponse: OnReply = (reply) => {
-    if (!(reply instanceof ServerError && reply.code === 'UNPREPARED')) {
+    if (asText || !(reply instanceof ServerError && reply.code === 'UNPREPARED')) {
       onReply(reply);
-    } else if (round === MAX_PREPARE_ROUNDS) {
-      onReply(notSent(node.address, reply));
-    } else {
-      // The error names one statement, but a restart or a schema change has cost the node the others too.
-      statements.forEach((statement, i) => statement.forget(node, registrations[i]!));
-      dispatch(node, sendable, onReply, round + 1);
+      return;
     }
+    // The error names one statement, but a restart or a schema change has cost the node the others too.
+    statements.forEach((statement, i) => statement.forget(node, registrations[i]!));
+    dispatch(node, sendable, onReply, round + 1);
   };
 
   if (registrations.every((registration) => registration.ready)) {
-    node.send(sendable.request(), onResponse, sendable.timeoutMs);
+    node.send(sendable.request(asText), onResponse, sendable.timeoutMs);
     return;
   }
   void Promise.all(registrations.map((registration) => registration.settled)).then((failures) => {
     const failure = failures.find((each) => each !== undefined);
     if (failure) onReply(failure);
-    else node.send(sendable.request(), onResponse, sendable.timeoutMs);
+    else node.send(sendable.request(asText), onResponse, sendable.timeoutMs);
   });
 }

@@ -53,10 +53,12 @@ export class PagedQuery implements Sendable {
     return page;
   }
 
-  request(): Request {
+  request(asText: boolean): Request {
     const { statement, pageSize, pagingState } = this;
-    if (typeof statement === 'string')
-      return { ...this.settings, kind: 'query', cql: statement, pageSize, pagingState };
+    if (typeof statement === 'string' || asText) {
+      const cql = typeof statement === 'string' ? statement : statement.cql;
+      return { ...this.settings, kind: 'query', cql, pageSize, pagingState };
+    }
     const { values, consistency, serialConsistency, timestamp, tracing, customPayload } = this.settings;
     const shape = (this.sentShape = statement.result);
     return {

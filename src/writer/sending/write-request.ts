@@ -20,22 +20,20 @@ export class WriteRequest implements Sendable {
     this.statements = context.encoder.statements;
   }
 
-  request(): Request {
+  request(asText: boolean): Request {
     const { rows } = this;
     const { store, encoder, consistency = 'LOCAL_ONE' } = this.context;
     let count = 0;
     for (const row of rows) count += store.entries[row]!;
     if (count > 1) {
-      const entries = { count, writeTo: (out: ByteWriter) => this.writeEntries(out) };
+      const entries = { count, writeTo: (out: ByteWriter) => this.writeEntries(out, asText) };
       return { kind: 'batch', type: encoder.kind.counter ? 'counter' : 'unlogged', consistency, entries };
     }
 
     const row = rows[0]!;
-    const { id, result, variables } = this.statements[store.bytes.buffer[store.offset[row]!]!]!;
+    const { cql, id, result, variables } = this.statements[store.bytes.buffer[store.offset[row]!]!]!;
     return {
-      kind: 'execute',
-      id,
-      resultMetadataId: result.id,
+      ...(asText ? { kind: 'query', cql } : { kind: 'execute', id, resultMetadataId: result.id }),
       consistency,
       serialConsistency: encoder.kind.conditional
         ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
@@ -44,13 +42,13 @@ export class WriteRequest implements Sendable {
     };
   }
 
-  private writeEntries(out: ByteWriter): void {
+  private writeEntries(out: ByteWriter, asText: boolean): void {
     const { bytes, offset, length } = this.context.store;
     for (const row of this.rows) {
       const end = offset[row]! + length[row]!;
       for (let entry = offset[row]!; entry < end; entry = entryEnd(bytes.buffer, entry)) {
         const statement = this.statements[bytes.buffer[entry]!]!;
-        writeEntryStatement(out, statement.id);
+        writeEntryStatement(out, asText ? statement.cql : statement.id);
         out.uint16(statement.variables.length);
         this.writeCells(out, row, entry);
       }

@@ -68,6 +68,8 @@ export function cassandraYaml(plan, node, network, directory) {
     auto_bootstrap: false,
     auto_snapshot: false,
     materialized_views_enabled: true,
+    // Tests count PREPAREs, which evictions would add to.
+    prepared_statements_cache_size: '100MiB',
     ...addresses,
     ...plan.settings,
   };
