@@ -96,7 +96,9 @@ export class Client implements AsyncDisposable {
   }
 
   /** A handle for `keyspace.name`, quoted as in CQL. The schema is read on first use. */
-  table<T = PlainRow>(name: string, options: TableOptions<T> = {}): Table<T> {
+  table(name: string, options: TableOptions<unknown[]> & AsArrays): Table<unknown[]>;
+  table<T = PlainRow>(name: string, options?: TableOptions<T>): Table<T>;
+  table<T>(name: string, options: TableOptions<T> = {}): Table<T> {
     checkOptions('table', options);
     return new Table(this.#session, parseTableName(name, this.#session.cluster.keyspace), options);
   }

@@ -1,17 +1,16 @@
 import { columnNames, type PreparedStatement } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
-import { type Conversions, locate } from '../mapping/index.js';
+import { type Conversions, locate, snapshotValue } from '../mapping/index.js';
 import { hint } from '../near-match.js';
 import { type Cell, type Encoder, encodeWith, isPlainObject, showValue } from '../protocol/index.js';
 
 /** Values for `?` markers in order, or by name. `undefined` leaves a cell alone, and `null` deletes it. */
 export type Params = readonly unknown[] | Readonly<Record<string, unknown>>;
 
-/** A shallow copy, so that the caller may reuse its array while the statement is being prepared. */
-export function copyParams(params: unknown): Params {
+/** The values are encoded once the statement is prepared. The caller may have reused them by then. */
+export function copyParams(params: unknown, conversions: Conversions): Params {
   if (params === undefined || params === null) return [];
-  if (Array.isArray(params)) return [...(params as unknown[])];
-  if (isPlainObject(params)) return { ...params };
+  if (Array.isArray(params) || isPlainObject(params)) return snapshotValue(params, conversions) as Params;
   throw new ArgumentError(`The parameters must be an array or a plain object, not ${showValue(params)}.`);
 }
 

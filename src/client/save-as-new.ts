@@ -1,14 +1,17 @@
-import { displayTable, type TableName } from '../cluster/index.js';
+import { abortable, displayTable, type TableName } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
 import {
   createTableStatement,
   inferDefinition,
   isAsync,
-  Snapshot,
+  type MapperChoice,
+  schemaOf,
+  type Selector,
+  snapshotRow,
   type Source,
   type TableDefinition,
 } from '../mapping/index.js';
-import { perRowSource } from '../writer/index.js';
+import { perRowSource, planSave } from '../writer/index.js';
 import type { Session } from './session.js';
 import { execute } from './statements.js';
 import type { SaveAsNewOptions } from './table-options.js';
@@ -18,8 +21,8 @@ const DEFAULT_SAMPLE_SIZE = 1000;
 export interface Created {
   /** All rows of the source, those that were sampled included. */
   readonly rows: Source<unknown>;
-  /** In the definition's order, which the server does not keep. An array row follows it. */
-  readonly columns: readonly string[];
+  /** How an array row fills the columns. The server does not keep the definition's order. */
+  readonly columns: readonly Selector[];
 }
 
 export async function createTable(
@@ -27,59 +30,85 @@ export async function createTable(
   name: TableName,
   source: Source<unknown>,
   options: SaveAsNewOptions<unknown>,
+  mapperOf: MapperChoice,
 ): Promise<Created> {
-  const { definition: given } = options;
-  if (typeof given === 'object') return create(session, name, given, source);
+  const { definition: given, signal } = options;
+  const create = async (definition: TableDefinition): Promise<Selector[]> => {
+    // A save that would be refused must not leave its table behind.
+    planSave(schemaOf(name, definition), options);
+    await session.track(() => execute(session, createTableStatement(name, definition), [], { signal }));
+    return Object.keys(definition.columns).map((column) => ({ column }));
+  };
+  if (typeof given === 'object') return { rows: source, columns: await create(given) };
   if (options.rowWriter)
     throw new ArgumentError(`With a rowWriter, ${displayTable(name)} needs a definition.`);
 
-  const { sample, rows, release } = await takeSample(session, source, options);
+  const rows = new SampledSource(source);
   try {
+    const copy = (row: unknown): unknown => snapshotRow(row, session.conversions, mapperOf);
+    const sample = await rows.sample(options.sampleSize ?? DEFAULT_SAMPLE_SIZE, copy, signal);
+    const omit = [options.ttl, options.timestamp].flatMap((time) => perRowSource(time) ?? []);
     const inferred = inferDefinition(sample, session.conversions, {
-      mapper: options.mapper,
+      mapperOf,
+      omit,
       columns: options.columns,
       types: options.types,
-      omit: [options.ttl, options.timestamp].flatMap((time) => perRowSource(time) ?? []),
     });
-    return await create(session, name, given ? given(inferred) : inferred, rows);
+    const definition = given ? given(inferred) : inferred;
+    const inOrder = await create(definition);
+
+    // Columns that keep their names of `_1`, `_2`… keep their values, wherever the definition puts them.
+    const numbered = Object.keys(inferred.columns).filter((column) => /^_\d+$/.test(column));
+    const byName = Array.isArray(sample[0]) && numbered.every((column) => column in definition.columns);
+    return {
+      rows: rows.all(),
+      columns: byName ? numbered.map((column) => ({ column, from: column })) : inOrder,
+    };
   } catch (error) {
-    await release?.();
+    rows.release();
     throw error;
   }
 }
 
-async function create(
-  session: Session,
-  name: TableName,
-  definition: TableDefinition,
-  rows: Source<unknown>,
-): Promise<Created> {
-  await session.track(() => execute(session, createTableStatement(name, definition), [], {}));
-  return { rows, columns: Object.keys(definition.columns) };
-}
-
 /** An array is its own sample. Any other source may be read only once, so its first rows are kept. */
-async function takeSample(
-  { conversions }: Session,
-  source: Source<unknown>,
-  { mapper, sampleSize = DEFAULT_SAMPLE_SIZE }: SaveAsNewOptions<unknown>,
-): Promise<{ sample: readonly unknown[]; rows: Source<unknown>; release?: () => unknown }> {
-  if (Array.isArray(source)) return { sample: source, rows: source };
-  const iterator = isAsync(source) ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-  const sample: unknown[] = [];
-  while (sample.length < sampleSize) {
-    const next = await iterator.next();
-    if (next.done) return { sample, rows: sample };
-    sample.push(Snapshot.of(next.value, conversions, mapper));
+class SampledSource {
+  private readonly kept: unknown[] = [];
+  private rest: Iterator<unknown> | AsyncIterator<unknown> | undefined;
+
+  constructor(private readonly source: Source<unknown>) {}
+
+  async sample(
+    size: number,
+    copy: (row: unknown) => unknown,
+    signal?: AbortSignal,
+  ): Promise<readonly unknown[]> {
+    const { source, kept } = this;
+    if (Array.isArray(source)) return source as unknown[];
+    this.rest = isAsync(source) ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+    while (this.rest && kept.length < size) {
+      const next: IteratorResult<unknown> = await abortable(Promise.resolve(this.rest.next()), signal);
+      if (next.done) this.rest = undefined;
+      else kept.push(copy(next.value));
+    }
+    return kept;
   }
-  const replay = sample.values();
-  const release = (): unknown => iterator.return?.();
-  const rest: AsyncIterator<unknown> = {
-    async next() {
-      const sampled = replay.next();
-      return sampled.done ? iterator.next() : sampled;
-    },
-    return: async () => ({ done: true, value: await release() }),
-  };
-  return { sample, rows: { [Symbol.asyncIterator]: () => rest }, release };
+
+  all(): Source<unknown> {
+    const { source, kept, rest } = this;
+    if (!rest) return Array.isArray(source) ? (source as unknown[]) : kept;
+    const replay = kept.values();
+    const iterator: AsyncIterator<unknown> = {
+      async next() {
+        const next = replay.next();
+        return next.done ? rest.next() : next;
+      },
+      return: async () => (await rest.return?.()) ?? { done: true, value: undefined },
+    };
+    return { [Symbol.asyncIterator]: () => iterator };
+  }
+
+  /** Not awaited: a blocked source would close only after its next row. */
+  release(): void {
+    Promise.resolve(this.rest?.return?.()).catch(() => undefined);
+  }
 }

@@ -1,8 +1,8 @@
-import { closedError, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
-import { SchemaError } from '../errors.js';
+import { abortable, closedError, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
+import { abortError, SchemaError } from '../errors.js';
 import type { Conversions } from '../mapping/index.js';
 import type { TableSource } from '../reader/index.js';
-import { type DeliveryOptions, Pipeline, type RowEncoder, Writer } from '../writer/index.js';
+import { type DeliveryOptions, Pipeline, type RowEncoder, SaveError, Writer } from '../writer/index.js';
 import type { Levels } from './options/levels.js';
 
 /** What a client shares with its tables, and the work that must end before it closes. */
@@ -27,6 +27,7 @@ export class Session {
     const { cluster, conversions } = this;
     const withSchema = async <R>(plan: (table: TableSchema) => R): Promise<R> => {
       this.assertOpen();
+      await cluster.awaitAnyNode(cluster.settings.outageTimeoutMs);
       try {
         return plan(await cluster.table(name));
       } catch (error) {
@@ -50,14 +51,14 @@ export class Session {
     }
   }
 
-  async openSave(encoder: RowEncoder, options: DeliveryOptions): Promise<Pipeline> {
+  async openSave(encoder: Promise<RowEncoder>, options: DeliveryOptions): Promise<Pipeline> {
     const pipeline = await this.openPipeline(encoder, options, this.saves);
     const forget = (): boolean => this.saves.delete(pipeline);
     pipeline.finished.then(forget, forget);
     return pipeline;
   }
 
-  async openWriter<T>(encoder: RowEncoder, options: DeliveryOptions): Promise<Writer<T>> {
+  async openWriter<T>(encoder: Promise<RowEncoder>, options: DeliveryOptions): Promise<Writer<T>> {
     const pipeline = await this.openPipeline(encoder, options, this.writers);
     return new Writer(pipeline, () => this.writers.delete(pipeline));
   }
@@ -67,11 +68,15 @@ export class Session {
   }
 
   private async openPipeline(
-    encoder: RowEncoder,
+    encoder: Promise<RowEncoder>,
     options: DeliveryOptions,
     register: Set<Pipeline>,
   ): Promise<Pipeline> {
-    const pipeline = await Pipeline.open(this.cluster, encoder, options);
+    const { signal } = options;
+    const ready = await abortable(encoder, signal).catch((error: unknown) => {
+      throw signal?.aborted ? SaveError.beforeAnyRow(abortError(signal)) : error;
+    });
+    const pipeline = await Pipeline.open(this.cluster, ready, options);
     register.add(pipeline);
     if (this.closing) pipeline.interrupt(closedError());
     return pipeline;

@@ -90,7 +90,9 @@ export function batch<T>(
   const { cluster, conversions } = session;
   const settings = settingsOf(session, options, false);
   const items = statements.map((each) =>
-    typeof each === 'string' ? { cql: each, params: [] } : { cql: each.cql, params: copyParams(each.params) },
+    typeof each === 'string'
+      ? { cql: each, params: [] }
+      : { cql: each.cql, params: copyParams(each.params, conversions) },
   );
 
   async function send(): Promise<Page> {
@@ -149,7 +151,7 @@ function pagesOf(
     throw new ArgumentError(`A statement must be a string, not ${showValue(cql)}.`);
   const { cluster, conversions } = session;
   const { signal, pageState } = options;
-  const params = copyParams(given);
+  const params = copyParams(given, conversions);
   const keyword = leadingKeyword(cql);
   const policy = cluster.statementPolicy(options.idempotent ?? keyword === 'SELECT', signal);
   const settings = {

@@ -44,8 +44,11 @@ export interface AsArrays {
   readonly as: 'array';
 }
 
-export type ReadAs<R> =
-  { readonly as: Class<R> } | { readonly mapper: Mapper<R> } | { readonly rowReader: RowReaderFactory<R> };
+export type ReadAs<R> = { readonly as: Class<R> } | { readonly mapper: Mapper<R> };
+
+export interface ReadBy<R> {
+  readonly rowReader: RowReaderFactory<R>;
+}
 
 export interface AsTable {
   readonly as?: 'object';

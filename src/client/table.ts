@@ -1,9 +1,20 @@
-import { displayTable, type TableName, type TableSchema } from '../cluster/index.js';
+import { abortable, displayTable, type TableName, type TableSchema } from '../cluster/index.js';
 import { copy, type CopyOptions } from '../copy/index.js';
 import { ArgumentError } from '../errors.js';
-import { checkSource, mapperOfForm, type ResultForm, type Source } from '../mapping/index.js';
+import {
+  adoptSource,
+  chooseMapper,
+  type Mapper,
+  type MapperChoice,
+  mapperOfForm,
+  type ResultForm,
+  Row,
+  type Selector,
+  type Source,
+} from '../mapping/index.js';
 import { showValue } from '../protocol/index.js';
 import {
+  copyWhere,
   count,
   type CountOptions,
   join,
@@ -20,12 +31,14 @@ import {
 } from '../reader/index.js';
 import {
   type DeleteOptions,
+  type EncoderOptions,
   ObjectEncoder,
   planDelete,
   planSave,
   saveAll,
   type SaveOptions,
   type SaveReport,
+  type WritePlan,
   type Writer,
 } from '../writer/index.js';
 import { checkOptions } from './options/catalog.js';
@@ -41,6 +54,7 @@ import type {
   PlainRow,
   Projection,
   ReadAs,
+  ReadBy,
   SaveAsNewOptions,
   TableOptions,
 } from './table-options.js';
@@ -79,15 +93,14 @@ export class Table<T = PlainRow> {
   /** Writes every row of the source. Rejects with a SaveError if the save stops early. */
   async save(source: Source<Input<T>>, options: Saving<T> = {}): Promise<SaveReport> {
     checkOptions('save', options);
-    checkSource(source);
-    return this.#save(source, this.#saveOptions(options));
+    return this.#save(adoptSource(source), this.#saveOptions(options));
   }
 
   /** A save that is handed its rows one by one. */
   async writer(options: Saving<T> = {}): Promise<Writer<Input<T>>> {
     checkOptions('save', options);
     const settings = this.#saveOptions(options);
-    return this.#session.openWriter(await this.#encoder(settings), settings);
+    return this.#session.openWriter(this.#saveEncoder(settings), settings);
   }
 
   /** Creates the table, which must not exist, and saves the source into it. */
@@ -96,9 +109,14 @@ export class Table<T = PlainRow> {
     options: SaveAsNewOptions<T> & Configurable = {},
   ): Promise<SaveReport> {
     checkOptions('saveAsNew', options);
-    checkSource(source);
     const settings = this.#saveOptions(options);
-    const { rows, columns } = await createTable(this.#session, this, source, settings);
+    const { rows, columns } = await createTable(
+      this.#session,
+      this,
+      adoptSource(source),
+      settings,
+      this.#mapperOf(settings),
+    );
     return this.#save(rows, settings, columns);
   }
 
@@ -108,19 +126,20 @@ export class Table<T = PlainRow> {
     options: DeleteOptions<T> & Configurable = {},
   ): Promise<SaveReport> {
     checkOptions('delete', options);
-    checkSource(keys);
+    const source = adoptSource(keys);
     const settings = this.#saveOptions(options) as DeleteOptions<unknown>;
-    const { cluster, conversions } = this.#source;
-    const encoding = { mapper: settings.mapper, chosen: settings.keyColumns !== undefined, deleting: true };
-    const encoder = await this.#source.withSchema((table) =>
-      ObjectEncoder.prepare(cluster, table, planDelete(table, settings), conversions, encoding),
-    );
-    return saveAll(await this.#session.openSave(encoder, settings), keys);
+    const encoding = {
+      mapperOf: this.#mapperOf(settings),
+      chosen: settings.keyColumns !== undefined,
+      deleting: true,
+    };
+    const encoder = this.#encoder((table) => planDelete(table, settings), encoding);
+    return saveAll(await this.#session.openSave(encoder, settings), source);
   }
 
   /** Reads the table, or the part that matches `where`, in parallel. */
   scan(options: Scanning<T> & AsArrays): Scan<unknown[]>;
-  scan<R>(options: Scanning<NoInfer<R>> & ReadAs<R>): Scan<R>;
+  scan<R>(options: (Scanning<NoInfer<R>> & ReadAs<R>) | (Scanning<T> & ReadBy<R>)): Scan<R>;
   scan<const S extends Selected<T>>(
     options: Scanning<T> & AsTable & { select: readonly S[] },
   ): Scan<Projection<T, S>>;
@@ -133,7 +152,8 @@ export class Table<T = PlainRow> {
   /** Counts on the server, range by range. */
   async count(options: CountOptions<T> & Configurable = {}): Promise<number> {
     checkOptions('count', options);
-    return count(this.#source, this.#readOptions(options));
+    const request = this.#readOptions(options);
+    return abortable(count(this.#source, request), request.signal);
   }
 
   /** Divides the table into parts that other processes can read. */
@@ -147,9 +167,10 @@ export class Table<T = PlainRow> {
     keys: Source<K>,
     options: Joining<T, K, Type> & AsArrays,
   ): Joined<K, unknown[], Type>;
+
   join<K, R, Type extends JoinType = 'inner'>(
     keys: Source<K>,
-    options: Joining<NoInfer<R>, K, Type> & ReadAs<R>,
+    options: (Joining<NoInfer<R>, K, Type> & ReadAs<R>) | (Joining<T, K, Type> & ReadBy<R>),
   ): Joined<K, R, Type>;
   join<K, const S extends Selected<T>, Type extends JoinType = 'inner'>(
     keys: Source<K>,
@@ -161,8 +182,10 @@ export class Table<T = PlainRow> {
   ): Joined<K, T, Type>;
   join(keys: Source<unknown>, options: object = {}): Results<unknown> {
     checkOptions('join', options);
-    checkSource(keys);
-    return join(this.#source, keys, this.#readOptions(options, 'join'));
+    return join(this.#source, adoptSource(keys), {
+      ...this.#readOptions(options, 'join'),
+      keyMapperOf: this.#mapperOf(),
+    });
   }
 
   /** Copies rows into another table, of this client or of another. */
@@ -191,18 +214,32 @@ export class Table<T = PlainRow> {
   async #save(
     source: Source<unknown>,
     settings: SaveOptions<unknown>,
-    order?: readonly string[],
+    order?: readonly Selector[],
   ): Promise<SaveReport> {
-    return saveAll(await this.#session.openSave(await this.#encoder(settings, order), settings), source);
+    return saveAll(await this.#session.openSave(this.#saveEncoder(settings, order), settings), source);
   }
 
-  #encoder(settings: SaveOptions<unknown>, order?: readonly string[]): Promise<ObjectEncoder> {
-    const { cluster, conversions } = this.#source;
+  #saveEncoder(settings: SaveOptions<unknown>, order?: readonly Selector[]): Promise<ObjectEncoder> {
     const { columns = order } = settings;
-    const encoding = { ...settings, chosen: settings.columns !== undefined };
-    return this.#source
-      .withSchema((table) => [table, planSave(table, { ...settings, columns })] as const)
-      .then(([table, plan]) => ObjectEncoder.prepare(cluster, table, plan, conversions, encoding));
+    const encoding = {
+      ...settings,
+      mapperOf: this.#mapperOf(settings),
+      chosen: settings.columns !== undefined,
+    };
+    return this.#encoder((table) => planSave(table, { ...settings, columns }), encoding);
+  }
+
+  async #encoder(
+    planFor: (table: TableSchema) => WritePlan,
+    options: EncoderOptions,
+  ): Promise<ObjectEncoder> {
+    const { cluster, conversions } = this.#source;
+    const [table, plan] = await this.#source.withSchema((schema) => [schema, planFor(schema)] as const);
+    return ObjectEncoder.prepare(cluster, table, plan, conversions, options);
+  }
+
+  #mapperOf({ mapper }: { readonly mapper?: Mapper<unknown> } = {}): MapperChoice {
+    return chooseMapper(mapper, mapperOfForm(this.#form));
   }
 
   #saveOptions(options: Configurable & { mapper?: unknown; rowWriter?: unknown }): SaveOptions<unknown> {
@@ -212,9 +249,15 @@ export class Table<T = PlainRow> {
 
   #readOptions(options: Configurable & ReadRequest, kind: 'read' | 'join' = 'read'): ReadRequest {
     const form = chooseForm(this.#form, options);
-    // Arrays and row readers have no names of their own, so `select` and `where` keep the table's.
+    // Arrays, generic rows and row readers have no names of their own, so `select` and `where` keep the table's.
     const mapper =
-      form.mapper ?? (form.as === 'array' || form.rowReader ? mapperOfForm(this.#form) : undefined);
-    return { ...this.#levels.nearer({ conf: options.conf, read: options })[kind], ...form, mapper };
+      form.mapper ??
+      (form.as === 'array' || form.as === Row || form.rowReader ? mapperOfForm(this.#form) : undefined);
+    return {
+      ...this.#levels.nearer({ conf: options.conf, read: options })[kind],
+      ...form,
+      mapper,
+      where: copyWhere(options.where),
+    };
   }
 }

@@ -1,5 +1,4 @@
-import { setMaxListeners } from 'node:events';
-import { asError, RingwireError } from '../errors.js';
+import { asError, RingwireError, ServerError } from '../errors.js';
 import { type Cell, expectMessage, type SchemaChange, type ServerEvent } from '../protocol/index.js';
 import { type Endpoint, formatAddress } from './network/address.js';
 import type { Connection } from './network/connection.js';
@@ -59,7 +58,6 @@ export class Cluster {
   }
 
   private constructor(readonly settings: ClusterSettings) {
-    setMaxListeners(0, this.closing.signal);
     this.keyspace = settings.keyspace;
     this.membership = new Membership(settings, {
       connectionsPerNode: settings.connectionsPerNode,
@@ -227,6 +225,8 @@ export class Cluster {
       for (let bound; bound !== this.keyspace;) await useKeyspace(connection, (bound = this.keyspace!));
       return connection;
     } catch (error) {
+      // The keyspace may have been dropped since. Statements that name their own still work.
+      if (error instanceof ServerError && error.code === 'INVALID_QUERY') return connection;
       connection.destroy(asError(error));
       throw error;
     }

@@ -14,8 +14,8 @@ const PORTION_SECONDS = 0.1;
 
 /** Spaces requests so that neither rate is exceeded. A request is paid for by a wait after it. */
 export class Pacer {
-  private readonly rowsPerSecond: number;
-  private readonly bytesPerSecond: number;
+  readonly rowsPerSecond: number;
+  readonly bytesPerSecond: number;
   private nextAt = performance.now();
 
   constructor(rate: Rate = {}) {

@@ -24,8 +24,20 @@ export function onAbort(signal: AbortSignal | undefined, listener: (error: Error
   if (!signal) return () => undefined;
   const fire = (): void => listener(abortError(signal));
   if (signal.aborted) fire();
-  else signal.addEventListener('abort', fire, { once: true });
-  return () => signal.removeEventListener('abort', fire);
+  const listeners = listenersOf(signal).add(fire);
+  return () => void listeners.delete(fire);
+}
+
+const abortListeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** A signal has one real listener of ours, as Node warns of a leak above ten. */
+function listenersOf(signal: AbortSignal): Set<() => void> {
+  const known = abortListeners.get(signal);
+  if (known) return known;
+  const listeners = new Set<() => void>();
+  abortListeners.set(signal, listeners);
+  signal.addEventListener('abort', () => [...listeners].forEach((fire) => fire()), { once: true });
+  return listeners;
 }
 
 /** Rejects as soon as the signal fires. The work itself goes on, and its result is dropped. */

@@ -1,24 +1,6 @@
-import {
-  type Cluster,
-  isKey,
-  nextTimestamp,
-  type PreparedStatement,
-  type TableSchema,
-} from '../cluster/index.js';
-import { Conversions } from '../mapping/index.js';
-import {
-  type ByteWriter,
-  type CqlType,
-  decoderFor,
-  decodeValue,
-  EMPTY,
-  type Encoder,
-  encoderFor,
-  isMultiCell,
-  type RowCursor,
-  sharesEncoding,
-  splitElements,
-} from '../protocol/index.js';
+import { type Cluster, isKey, type PreparedStatement, type TableSchema } from '../cluster/index.js';
+import type { Conversions } from '../mapping/index.js';
+import { type ByteWriter, type CqlType, decodeValue, encoderFor, type RowCursor } from '../protocol/index.js';
 import {
   describeRow,
   type Draft,
@@ -31,8 +13,9 @@ import {
   updateStatement,
   type WriteKind,
 } from '../writer/index.js';
-import { type CellTimes, latest, readTimes } from './cell-times.js';
+import { type CellTimes, groupByTimes, NO_TIMES } from './cell-times.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
+import { transferEncoder } from './transfer.js';
 
 /** A row of a fetched page, still as bytes. */
 export interface SourceRow {
@@ -41,14 +24,6 @@ export interface SourceRow {
   /** When its TTLs were true, on the monotonic clock. */
   readonly readAt: number;
 }
-
-/** Cells that share their times, and so can share a statement. */
-interface CellGroup extends CellTimes {
-  readonly isStatic: boolean;
-  readonly transfers: Transfer[];
-}
-
-const NO_TIMES: CellTimes = { ttl: undefined, writetime: undefined };
 
 /**
  * Encodes fetched rows for the target table. With times to keep, it writes UPDATEs: an INSERT would add
@@ -148,7 +123,7 @@ export class CopyEncoder implements RowEncoder {
       return;
     }
     draft.bornAt = Math.floor(readAt / 1000);
-    const { groups, rowTimes } = this.group(live, cursor);
+    const { groups, rowTimes } = groupByTimes(this.plan, live, cursor);
     for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
     const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
     if (bareKey && lacksRow) append(bareKey, [], rowTimes);
@@ -174,57 +149,8 @@ export class CopyEncoder implements RowEncoder {
       this.plan.transfers.map(({ from, cell }) => [from.name, decodeValue(from.type, cursor.cell(cell))]),
     );
   }
-
-  /** A value with no times of its own, as a key column's in the source, takes the latest of its row. */
-  private group(live: readonly Transfer[], cursor: RowCursor): { groups: CellGroup[]; rowTimes: CellTimes } {
-    const timesOf = ({ from, cell, ttlCell, writetimeCell }: Transfer): CellTimes => {
-      const fields = !isMultiCell(from.type)
-        ? undefined
-        : from.type.kind === 'udt'
-          ? splitElements(from.type, cursor.cell(cell)!)
-          : [];
-      return readTimes(cursor, ttlCell, writetimeCell, fields);
-    };
-    const ownCells = this.plan.transfers.filter(
-      ({ from, cell }) => from.kind === 'regular' && cursor.lengths[cell]! >= 0,
-    );
-    const known = new Map(ownCells.map((each) => [each, timesOf(each)]));
-    const newest = [...known.values()].reduce(latest, NO_TIMES);
-    const rowTimes = {
-      ttl: this.plan.keepsTtl ? (newest.ttl ?? 0) : undefined,
-      writetime: newest.writetime ?? BigInt(nextTimestamp()),
-    };
-
-    const groups: CellGroup[] = [];
-    for (const transfer of live) {
-      const { ttl = rowTimes.ttl, writetime = rowTimes.writetime } = known.get(transfer) ?? timesOf(transfer);
-      const isStatic = transfer.column.kind === 'static';
-      const group = groups.find(
-        (each) => each.ttl === ttl && each.writetime === writetime && each.isStatic === isStatic,
-      );
-      if (group) group.transfers.push(transfer);
-      else groups.push({ ttl, writetime, isStatic, transfers: [transfer] });
-    }
-    return { groups, rowTimes };
-  }
 }
 
 function keepsTimes({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
   return keepsTtl || keepsTimestamp;
-}
-
-/** Passes the bytes on where the types agree. Otherwise the value is converted, without loss or not at all. */
-function transferEncoder({ from, cell }: Transfer, type: CqlType): Encoder {
-  const [decode, encode] = [decoderFor(from.type), new Conversions().encoderFor(type)];
-  const asBytes = sharesEncoding(from.type, type);
-  return (out, cursor) => {
-    const { data, starts, lengths } = cursor as RowCursor;
-    const [start, end] = [starts[cell]!, starts[cell]! + lengths[cell]!];
-    if (asBytes) {
-      out.raw(data, start, end);
-    } else {
-      const value = decode(data, start, end);
-      if (value !== EMPTY) encode(out, value);
-    }
-  };
 }

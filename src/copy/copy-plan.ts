@@ -19,6 +19,10 @@ export interface Transfer extends Target {
 export interface CopyPlan {
   readonly outputs: readonly Output[];
   readonly transfers: readonly Transfer[];
+  /** The times of the source's other cells. A row that has only those lives as long as they do. */
+  readonly witnesses: readonly Pick<Transfer, 'from' | 'ttlCell' | 'writetimeCell'>[];
+  /** If this cell is null, the row is a partition's static cells alone, and none of those is copied. */
+  readonly skipWithout: number | undefined;
   /** Where the source's partition key is. */
   readonly keyCells: readonly number[];
   readonly keepsTtl: boolean;
@@ -69,10 +73,22 @@ export function planCopy(
       from,
       cell: cellOf(outputs, from),
       ttlCell: timeCell(from, 'ttl', keepsTtl),
-      writetimeCell: timeCell(from, 'writetime', keepsTimestamp),
+      writetimeCell: timeCell(from, 'writetime', keepsTimestamp || keepsTtl),
       oncePerPartition: partitionsCorrespond && from.kind === 'static' && each.column.kind === 'static',
     };
   });
   const keyCells = source.partitionKey.map((column) => cellOf(outputs, column));
-  return { outputs, transfers, keyCells, keepsTtl, keepsTimestamp, write };
+  const witnesses = source.columns
+    .filter((column) => keepsTtl && column.kind === 'regular' && !origins.includes(column))
+    .map((from) => ({
+      from,
+      ttlCell: timeCell(from, 'ttl', true),
+      writetimeCell: timeCell(from, 'writetime', true),
+    }))
+    .filter(({ ttlCell }) => ttlCell >= 0);
+  const copiesStatic = origins.some(({ kind }) => kind === 'static');
+  const skipWithout = copiesStatic
+    ? undefined
+    : transfers.find(({ from }) => from.kind === 'clustering')?.cell;
+  return { outputs, transfers, witnesses, skipWithout, keyCells, keepsTtl, keepsTimestamp, write };
 }

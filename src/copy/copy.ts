@@ -11,7 +11,7 @@ import {
 } from '../reader/index.js';
 import { drive, type Pipeline, type RowEncoder, type SaveReport } from '../writer/index.js';
 import { CopyEncoder, type SourceRow } from './copy-encoder.js';
-import { planCopy } from './copy-plan.js';
+import { type CopyPlan, planCopy } from './copy-plan.js';
 import type { CopyOptions } from './options.js';
 
 export interface CopyJob {
@@ -19,20 +19,30 @@ export interface CopyJob {
   readonly target: TableSource;
   readonly options: CopyOptions;
   readonly read: ReadRequest;
-  openPipeline(encoder: RowEncoder): Promise<Pipeline>;
+  openPipeline(encoder: Promise<RowEncoder>): Promise<Pipeline>;
 }
 
-export async function copy(job: CopyJob): Promise<SaveReport> {
-  const { source, target, options, read } = job;
+interface PreparedCopy {
+  readonly plan: CopyPlan;
+  readonly queries: Queries;
+  readonly tasks: Iterator<Task>;
+  readonly encoder: RowEncoder;
+}
+
+async function prepare({ source, target, options, read }: CopyJob): Promise<PreparedCopy> {
   const from = await source.withSchema((table) => table);
   const [to, plan] = await target.withSchema(
     (table) => [table, planCopy(from, table, options, source.cluster.oldestVersion >= 5)] as const,
   );
   const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
-  const tasks = await queries.tasks(read);
-  const pipeline = await job.openPipeline(
-    await CopyEncoder.prepare(target.cluster, to, plan, target.conversions),
-  );
+  const encoder = await CopyEncoder.prepare(target.cluster, to, plan, target.conversions);
+  return { plan, queries, tasks: await queries.tasks(read), encoder };
+}
+
+export async function copy(job: CopyJob): Promise<SaveReport> {
+  const preparing = prepare(job);
+  const pipeline = await job.openPipeline(preparing.then(({ encoder }) => encoder));
+  const { plan, queries, tasks } = await preparing;
 
   const run = new Cancellation();
   void pipeline.stopped.then(run.end);
@@ -40,11 +50,12 @@ export async function copy(job: CopyJob): Promise<SaveReport> {
   const watchesPartitions = plan.transfers.some((transfer) => transfer.oncePerPartition);
 
   return drive(pipeline, async (feeder) => {
-    for await (const page of readAhead(queries, tasks, read, run)) {
+    for await (const page of readAhead(queries, tasks, job.read, run)) {
       const cursor = new RowCursor(page);
       const partition = partitions.get(page.task) ?? new PartitionWatch(plan.keyCells);
       partitions.set(page.task, partition);
       while (pipeline.accepting && cursor.next()) {
+        if (plan.skipWithout !== undefined && cursor.lengths[plan.skipWithout]! < 0) continue;
         const row: SourceRow = {
           cursor,
           opensPartition: watchesPartitions && partition.isNew(cursor),

@@ -1,4 +1,5 @@
 import { ArgumentError } from '../errors.js';
+import { PLAIN_MAPPER } from './default-mapper.js';
 import { type Class, inheritedMembers, type Mapper } from './mapper.js';
 import { checkMapperOptions, instanceBuilder, type MapperOptions, NameRules } from './mapper-options.js';
 
@@ -30,8 +31,10 @@ export function accessorMapper<T>(type: Class<T>, options: MapperOptions<T> = {}
       options.create
         ? (names.knownProperty(column, readable) ?? names.fallbackProperty(column))
         : names.knownProperty(column, [...setters.keys()]),
-    properties: () => readable,
+    // A plain object may stand in for an instance, as a key does.
+    properties: (row) => (row instanceof type ? readable : PLAIN_MAPPER.properties(row)),
     get(row, property) {
+      if (!(row instanceof type)) return PLAIN_MAPPER.get(row, property);
       const method = getters.get(property);
       return method === undefined ? undefined : (row as Methods)[method]!();
     },

@@ -47,6 +47,10 @@ export class Conversions {
     return reviverFor(type, shape, this.converters);
   }
 
+  converts(value: object): boolean {
+    return this.converters.some(({ type }) => value instanceof type);
+  }
+
   /** The converter registered last wins. A value with none is returned as it is. */
   toCql(value: unknown): unknown {
     if (typeof value !== 'object') return value;

@@ -2,10 +2,12 @@ export { accessorMapper } from './accessor-mapper.js';
 export { Conversions, type Converter } from './conversions.js';
 export { defaultMapper } from './default-mapper.js';
 export { attachMapper, type Class, type Mapper, type Shape } from './mapper.js';
+export { chooseMapper, type MapperChoice } from './mapper-choice.js';
 export type { MapperOptions, PropertyName } from './mapper-options.js';
 export { locate, type ResultColumn, Row } from './row.js';
 export {
   mapperOfForm,
+  propertiesFor,
   type RawRows,
   type ResultForm,
   RowDecoder,
@@ -21,12 +23,13 @@ export {
   toSelector,
   type ValueSource,
 } from './selectors.js';
-export { Snapshot } from './snapshot.js';
-export { checkSource, isAsync, type Source } from './source.js';
+export { snapshotRow, snapshotValue } from './snapshot.js';
+export { adoptSource, isAsync, type Source } from './source.js';
 export {
   createTableCql,
   createTableStatement,
   defineTable,
+  schemaOf,
   type TableDefinition,
 } from './table-definition.js';
 export { inferDefinition, type InferOptions, inferTable } from './table-inference.js';

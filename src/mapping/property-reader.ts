@@ -24,7 +24,7 @@ export class PropertyReader {
   private readonly readsFields: boolean;
 
   constructor(
-    private readonly mapper: Mapper<unknown>,
+    readonly mapper: Mapper<unknown>,
     private readonly sources: readonly ValueSource[],
     private readonly tableColumns: readonly string[],
   ) {
@@ -42,9 +42,10 @@ export class PropertyReader {
     if (!this.fillGaps(row, values) && this.learn(row)) this.fillGaps(row, values);
   }
 
-  unmatched(row: object): string[] {
+  /** Of these properties, or of all seen so far, those that match no column. */
+  strays(properties: Iterable<string> = this.matches.keys()): string[] {
     const { mapper, sources, tableColumns } = this;
-    return [...mapper.properties(row)].filter((property) => {
+    return [...properties].filter((property) => {
       const column = mapper.column(property, tableColumns);
       const isColumn = column !== undefined && tableColumns.includes(column);
       return !isColumn && !sources.some(({ from }) => from === property);

@@ -1,4 +1,4 @@
-import type { Page, TableSchema } from '../cluster/index.js';
+import { columnNames, type Page, type TableSchema } from '../cluster/index.js';
 import { ProtocolError } from '../errors.js';
 import { type CqlType, RowCursor, sharesEncoding } from '../protocol/index.js';
 import { type CompiledField, compileObjectReader, type RowReader } from './compiled-rows.js';
@@ -27,6 +27,14 @@ export type RawRows = Pick<Page, 'columns' | 'columnCount' | 'rowCount' | 'data'
 /** The mapper that names a result's properties. */
 export function mapperOfForm({ as, mapper }: ResultForm): Mapper<unknown> {
   return mapper ?? (typeof as === 'function' && as !== Row ? mapperOfClass(as) : PLAIN_MAPPER);
+}
+
+/** Where two columns would share a property, as `line1` and `line_1` would, each keeps its own name. */
+export function propertiesFor(mapper: Mapper<unknown>, columns: readonly string[]): (string | undefined)[] {
+  const properties = columns.map((column) => mapper.property(column));
+  const isShared = (property: string | undefined, i: number): boolean =>
+    property !== undefined && properties.some((other, j) => other === property && columns[j] !== columns[i]);
+  return properties.map((property, i) => (isShared(property, i) ? columns[i] : property));
 }
 
 type Field = ResultColumn & CompiledField;
@@ -75,8 +83,9 @@ export class RowDecoder<T> {
   adapt(columns: readonly ResultColumn[]): void {
     if (this.columns && sameColumns(this.columns, columns)) return;
     const mapper = mapperOfForm(this.form);
+    const properties = this.properties ?? propertiesFor(mapper, columnNames(columns));
     this.fields = columns.flatMap(({ name, type }, cell) => {
-      const property = this.properties ? this.properties[cell] : mapper.property(name);
+      const property = properties[cell];
       if (property === undefined) return [];
       return {
         name,

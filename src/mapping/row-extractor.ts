@@ -1,11 +1,11 @@
 import type { ColumnSchema, TableSchema } from '../cluster/index.js';
 import { ArgumentError, ValueError } from '../errors.js';
-import { showValue } from '../protocol/index.js';
-import { mapperOfValue } from './default-mapper.js';
+import { isLong, showValue } from '../protocol/index.js';
+import type { Conversions } from './conversions.js';
 import type { Mapper } from './mapper.js';
+import type { MapperChoice } from './mapper-choice.js';
 import { PropertyReader } from './property-reader.js';
 import { positionOf, type ValueSource } from './selectors.js';
-import { Snapshot } from './snapshot.js';
 
 /** Called once for a save. The function that it returns gives a row's values, in the order of `columns`. */
 export type RowWriterFactory<T> = (context: {
@@ -17,11 +17,11 @@ export interface ExtractorOptions {
   readonly sources: readonly ValueSource[];
   /** All columns of the table, chosen or not. */
   readonly tableColumns: readonly string[];
-  readonly mapper?: Mapper<unknown>;
+  readonly mapperOf: MapperChoice;
   /** An array must have no values to spare, as when the columns were not named. */
   readonly exactLength?: boolean;
-  /** A row may be its one value, as a key of one column may. */
-  readonly bareValue?: boolean;
+  /** With this, a row may be its one value, as a key of one column may. It tells values from rows. */
+  readonly bareValues?: Conversions;
 }
 
 /** Takes values out of rows of any form: objects, instances, Maps and arrays. */
@@ -43,15 +43,22 @@ export class RowExtractor {
     }
   }
 
+  /** Properties that match no column, and that the first row did not have. */
+  get laterUnmatched(): string[] {
+    return [...this.readers.values()]
+      .flatMap((reader) => reader.strays())
+      .filter((each) => !this.unmatched?.includes(each));
+  }
+
   /** Fills the start of `values`, one for each source. */
   extract(row: unknown, values: unknown[]): void {
     if (Array.isArray(row)) {
       this.extractArray(row, values);
-    } else if (this.options.bareValue && isBareValue(row)) {
+    } else if (this.options.bareValues && isBareValue(row, this.options.bareValues)) {
       values.fill(undefined, 0, this.options.sources.length)[0] = row;
     } else if (typeof row === 'object' && row !== null) {
       const reader = this.readerFor(row);
-      this.unmatched ??= reader.unmatched(row);
+      this.unmatched ??= reader.strays(reader.mapper.properties(row));
       reader.read(row, values);
     } else {
       throw new ValueError(`${showValue(row)} is not an object or an array.`);
@@ -61,11 +68,11 @@ export class RowExtractor {
   private readerFor(row: object): PropertyReader {
     const prototype: unknown = Object.getPrototypeOf(row);
     if (this.lastReader && prototype === this.lastPrototype) return this.lastReader;
-    const mapper = row instanceof Snapshot ? row.mapper : (this.options.mapper ?? mapperOfValue(row));
+    const mapper = this.options.mapperOf(row);
     const reader =
       this.readers.get(mapper) ?? new PropertyReader(mapper, this.options.sources, this.options.tableColumns);
     this.readers.set(mapper, reader);
-    this.lastPrototype = row instanceof Snapshot ? undefined : prototype;
+    this.lastPrototype = prototype;
     return (this.lastReader = reader);
   }
 
@@ -79,9 +86,15 @@ export class RowExtractor {
   }
 }
 
-function isBareValue(row: unknown): boolean {
+function isBareValue(row: unknown, conversions: Conversions): boolean {
   if (typeof row !== 'object' || row === null) return true;
-  return row instanceof Date || ArrayBuffer.isView(row) || '__isLong__' in row;
+  return (
+    row instanceof Date ||
+    row instanceof Set ||
+    ArrayBuffer.isView(row) ||
+    isLong(row) ||
+    conversions.converts(row)
+  );
 }
 
 function arrayLayout(sources: readonly ValueSource[]): { positions: number[]; length: number } {

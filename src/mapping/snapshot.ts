@@ -1,64 +1,89 @@
+import { inspect, types } from 'node:util';
 import { isLong, isPlainObject } from '../protocol/index.js';
 import type { Conversions } from './conversions.js';
 import { mapperOfValue } from './default-mapper.js';
-import type { Mapper } from './mapper.js';
+import { attachMapper, type Mapper } from './mapper.js';
 
-/** A row as it was when it was taken. A source may reuse its object, so a row that is kept must be copied. */
+/** An object's properties as they were when it was taken. Its attached mapper names them as the original's does. */
 export class Snapshot {
-  /** Names properties as the row's own mapper does, and reads them from a snapshot. */
-  readonly mapper: Mapper<unknown>;
-  private readonly values = new Map<string, unknown>();
+  constructor(
+    readonly properties: ReadonlyMap<string, unknown>,
+    private readonly original: object,
+  ) {}
 
-  static of(row: unknown, conversions: Conversions, mapper?: Mapper<unknown>): unknown {
-    if (typeof row !== 'object' || row === null || Array.isArray(row)) return copy(row, conversions);
-    return new Snapshot(row, mapper ?? mapperOfValue(row), conversions);
+  /** A message should show what the user gave. */
+  [inspect.custom](): object {
+    return this.original;
   }
+}
 
-  private constructor(row: object, original: Mapper<unknown>, conversions: Conversions) {
-    for (const property of original.properties(row)) {
-      this.values.set(property, copy(original.get(row, property), conversions));
-    }
-    this.mapper = views.get(original) ?? {
+const snapshotClasses = new WeakMap<Mapper<unknown>, typeof Snapshot>();
+
+function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
+  let type = snapshotClasses.get(original);
+  if (!type) {
+    snapshotClasses.set(original, (type = class extends Snapshot {}));
+    attachMapper(type, {
       column: (property, columns) => original.column(property, columns),
       property: (column) => original.property(column),
-      builder: (properties) => original.builder(properties),
-      properties: (snapshot) => (snapshot as Snapshot).values.keys(),
-      get: (snapshot, property) => (snapshot as Snapshot).values.get(property),
-    };
-    views.set(original, this.mapper);
+      builder: (properties) => original.builder(properties) as () => Snapshot,
+      properties: (snapshot) => snapshot.properties.keys(),
+      get: (snapshot, property) => snapshot.properties.get(property),
+    });
   }
+  return type;
 }
 
-const views = new WeakMap<Mapper<unknown>, Mapper<unknown>>();
-
-// No CQL type is nested deeper, and a cycle must end somewhere.
+// No CQL type is nested deeper.
 const MAX_DEPTH = 100;
 
-function copy(
-  input: unknown,
+/** A deep copy of a row that is to be saved later. Its source may reuse the object, and anything inside it. */
+export function snapshotRow(
+  row: unknown,
   conversions: Conversions,
-  copies = new Map<object, unknown>(),
-  depth = 0,
+  mapperOf: (row: object) => Mapper<unknown>,
 ): unknown {
-  const value = conversions.toCql(input);
-  if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
-  if (!copies.has(value)) {
-    copies.set(value, value);
-    copies.set(
-      value,
-      copyObject(value, (inner) => copy(inner, conversions, copies, depth + 1)),
-    );
-  }
-  return copies.get(value);
+  const copy = (value: unknown): unknown => snapshotValue(value, conversions);
+  return typeof row === 'object' && row !== null && !Array.isArray(row)
+    ? copyProperties(row, mapperOf(row), copy)
+    : copy(row);
 }
 
-function copyObject(value: object, inner: (value: unknown) => unknown): unknown {
-  if (value instanceof Uint8Array) return Buffer.from(value);
-  if (value instanceof Date || value instanceof ArrayBuffer || ArrayBuffer.isView(value))
-    return structuredClone(value);
-  if (Array.isArray(value)) return value.map(inner);
-  if (value instanceof Set) return new Set(Array.from(value, inner));
-  if (value instanceof Map) return new Map(Array.from(value, ([k, v]) => [inner(k), inner(v)]));
-  if (isPlainObject(value)) return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, inner(v)]));
-  return value;
+/** A deep copy that encodes as the value would have now. */
+export function snapshotValue(root: unknown, conversions: Conversions): unknown {
+  // Also ends cycles, at a cost that does not grow with the number of ways round them.
+  const copies = new Map<object, unknown>();
+
+  function copy(input: unknown, depth: number): unknown {
+    const value = conversions.toCql(input);
+    if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
+    if (!copies.has(value))
+      copies.set(value, value).set(
+        value,
+        copyObject(value, (inner) => copy(inner, depth + 1)),
+      );
+    return copies.get(value);
+  }
+
+  return copy(root, 0);
+}
+
+function copyObject(value: object, copy: (value: unknown) => unknown): unknown {
+  if (Buffer.isBuffer(value)) return Buffer.from(value);
+  if (types.isDate(value)) return new Date(value);
+  if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return structuredClone(value);
+  if (value instanceof Set) return new Set(Array.from(value, copy));
+  if (value instanceof Map) return new Map(Array.from(value, ([key, each]) => [copy(key), copy(each)]));
+  if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, copy);
+  if (isPlainObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copy(each)]));
+  return copyProperties(value, mapperOfValue(value), copy);
+}
+
+function copyProperties(value: object, mapper: Mapper<unknown>, copy: (value: unknown) => unknown): Snapshot {
+  const entries = Array.from(
+    mapper.properties(value),
+    (property) => [property, copy(mapper.get(value, property))] as const,
+  );
+  return new (snapshotClass(mapper))(new Map(entries), value);
 }

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { ArgumentError } from '../errors.js';
 import { showValue } from '../protocol/index.js';
 
@@ -7,7 +8,20 @@ export function isAsync<T>(source: Source<T>): source is AsyncIterable<T> {
   return Symbol.asyncIterator in source;
 }
 
-export function checkSource(source: unknown): void {
+/**
+ * Checks a source that will be read a moment later. One that emits events is listened to from now on:
+ * readline would drop its lines meanwhile, and a stream's error would end the process.
+ */
+export function adoptSource<T>(source: Source<T>): Source<T> {
+  checkSource(source);
+  if (!(source instanceof EventEmitter && isAsync(source))) return source;
+  source.on('error', () => undefined);
+  const iterator = source[Symbol.asyncIterator]();
+  const once = { [Symbol.asyncIterator]: () => iterator, next: () => iterator.next() };
+  return once;
+}
+
+function checkSource(source: unknown): void {
   const isObject = typeof source === 'object' && source !== null;
   if (isObject && (Symbol.iterator in source || Symbol.asyncIterator in source)) return;
   const advice = source instanceof Promise ? ' Await it first.' : ' For one row, pass [row].';

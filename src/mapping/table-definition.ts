@@ -1,7 +1,21 @@
-import { parseTableName, quoteTable, type TableName } from '../cluster/index.js';
+import {
+  type ColumnSchema,
+  parseTableName,
+  quoteTable,
+  type TableName,
+  type TableSchema,
+} from '../cluster/index.js';
 import { ArgumentError, asError } from '../errors.js';
 import { hint } from '../near-match.js';
-import { isPlainObject, parseType, quoteName, quoteText, showValue, spellType } from '../protocol/index.js';
+import {
+  type CqlType,
+  isPlainObject,
+  parseType,
+  quoteName,
+  quoteText,
+  showValue,
+  spellType,
+} from '../protocol/index.js';
 
 type OptionValue = string | number | boolean;
 
@@ -39,7 +53,7 @@ export function createTableStatement(table: TableName, definition: TableDefiniti
   const clustering = clusteringOf(definition);
   const lines = Object.entries(definition.columns).map(([name, type]) => {
     const suffix = definition.staticColumns?.includes(name) ? ' STATIC' : '';
-    return `${quoteName(name)} ${typeText(name, type)}${suffix}`;
+    return `${quoteName(name)} ${spellType(typeOf(name, type), quoteName)}${suffix}`;
   });
   const key = [
     `(${definition.partitionKey.map(quoteName).join(', ')})`,
@@ -54,6 +68,36 @@ export function createTableStatement(table: TableName, definition: TableDefiniti
   }
   const tail = options.length > 0 ? ` WITH ${options.join('\n  AND ')}` : '';
   return `CREATE TABLE ${quoteTable(table)} (\n  ${lines.join(',\n  ')}\n)${tail}`;
+}
+
+/** The table as it will be, near enough to check a save against before it is created. */
+export function schemaOf(table: TableName, definition: TableDefinition): TableSchema {
+  check(definition);
+  const clustering = clusteringOf(definition).map(({ column }) => column);
+  const kindOf = (name: string): ColumnSchema['kind'] => {
+    if (definition.partitionKey.includes(name)) return 'partition_key';
+    return clustering.includes(name)
+      ? 'clustering'
+      : definition.staticColumns?.includes(name)
+        ? 'static'
+        : 'regular';
+  };
+  const columns = Object.entries(definition.columns).map(([name, type]) => ({
+    name,
+    type: typeOf(name, type),
+    kind: kindOf(name),
+  }));
+  const ofKind = (kind: string): ColumnSchema[] => columns.filter((column) => column.kind === kind);
+  const { keyspace, name } = table;
+  return {
+    keyspace,
+    name,
+    isView: false,
+    columns,
+    partitionKey: ofKind('partition_key'),
+    clusteringKey: ofKind('clustering'),
+    indexes: [],
+  };
 }
 
 function clusteringOf({ clusteringKey = [] }: TableDefinition): { column: string; order: string }[] {
@@ -88,13 +132,10 @@ function check(definition: TableDefinition): void {
   });
 }
 
-/** Parsed and printed again, so that nothing but a type can reach the statement. */
-function typeText(column: string, text: string): string {
+/** A type is parsed and printed again, so that nothing else can reach the statement. */
+function typeOf(column: string, text: string): CqlType {
   try {
-    return spellType(
-      parseType(text, (name) => ({ kind: 'udt', keyspace: '', name, fields: [] })),
-      quoteName,
-    );
+    return parseType(text, (name) => ({ kind: 'udt', keyspace: '', name, fields: [] }));
   } catch (error) {
     throw new ArgumentError(`Column "${column}": ${asError(error).message}`, { cause: error });
   }

@@ -1,17 +1,16 @@
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { showValue } from '../protocol/index.js';
 import { Conversions, type Converter } from './conversions.js';
-import { mapperOfValue } from './default-mapper.js';
 import type { Mapper } from './mapper.js';
-import { snakeCase } from './naming.js';
+import { chooseMapper, type MapperChoice } from './mapper-choice.js';
+import { matchColumn, snakeCase } from './naming.js';
 import { RowExtractor } from './row-extractor.js';
 import { positionOf, type Selector, toSelector } from './selectors.js';
-import { Snapshot } from './snapshot.js';
 import { defineTable, type TableDefinition, type TableLayout } from './table-definition.js';
 import { conclude, type Guess, widen } from './type-inference.js';
 
 export interface InferOptions<T = object> extends TableLayout {
-  /** Column to CQL type, for columns that are declared rather than inferred. */
+  /** Column or property to CQL type, for columns that are declared rather than inferred. */
   readonly types?: Readonly<Record<string, string>>;
   readonly mapper?: Mapper<T>;
   readonly converters?: readonly Converter[];
@@ -22,21 +21,31 @@ export function inferTable<T extends object>(
   sample: Iterable<T>,
   options: InferOptions<T> = {},
 ): TableDefinition {
-  const { converters, ...rest } = options;
-  return inferDefinition(sample, new Conversions(converters), rest);
+  const { converters, mapper, ...rest } = options;
+  return inferDefinition(sample, new Conversions(converters), { ...rest, mapperOf: chooseMapper(mapper) });
 }
 
 export function inferDefinition(
   sample: Iterable<unknown>,
   conversions: Conversions,
-  options: Omit<InferOptions<unknown>, 'converters'> & {
+  options: Omit<InferOptions<unknown>, 'converters' | 'mapper'> & {
+    readonly mapperOf: MapperChoice;
     readonly columns?: readonly (string | Selector)[];
     /** Properties and positions that are not columns, as a row's own TTL is not. */
     readonly omit?: readonly (string | number)[];
   },
 ): TableDefinition {
-  const { types = {}, mapper, columns: selectors, omit = [], ...layout } = options;
-  const cellsOf = selectors ? chosenCells(selectors.map(toSelector), mapper) : allCells(mapper, omit);
+  const { types = {}, mapperOf, columns: selectors, omit = [], ...layout } = options;
+  const cellsOf = selectors ? chosenCells(selectors.map(toSelector), mapperOf) : allCells(mapperOf, omit);
+  const declared = new Map<string, string | undefined>();
+  const declaration = (column: string): string | undefined => {
+    if (!declared.has(column))
+      declared.set(
+        column,
+        Object.keys(types).find((name) => matchColumn(name, [column])),
+      );
+    return declared.get(column);
+  };
   const guesses = new Map<string, Guess>();
   let index = 0;
   for (const row of sample) {
@@ -44,10 +53,7 @@ export function inferDefinition(
     try {
       for (const [column, value] of cellsOf(row)) {
         place = `Row ${index}, column "${column}"`;
-        guesses.set(
-          column,
-          Object.hasOwn(types, column) ? undefined : widen(guesses.get(column), value, conversions),
-        );
+        guesses.set(column, declaration(column) ? undefined : widen(guesses.get(column), value, conversions));
       }
     } catch (error) {
       throw new ValueError(`${place}: ${asError(error).message}`, { cause: error, index });
@@ -59,20 +65,22 @@ export function inferDefinition(
   const { partitionKey = [...guesses.keys()].slice(0, 1), clusteringKey = [] } = layout;
   const keys = [...partitionKey, ...clusteringKey.map((key) => (typeof key === 'string' ? key : key.column))];
   const columns = [...guesses].map(([column, guess]) => {
-    const type = Object.hasOwn(types, column) ? types[column] : conclude(guess, keys.includes(column));
+    const name = declaration(column);
+    const type = name ? types[name] : conclude(guess, keys.includes(column));
     if (type !== undefined) return [column, type] as const;
     throw new ArgumentError(
       `Column "${column}" is null or empty throughout the sample. Give its type in "types".`,
     );
   });
-  return defineTable({ ...Object.fromEntries(columns), ...types }, { ...layout, partitionKey });
+  const unseen = Object.entries(types).filter(([name]) => ![...declared.values()].includes(name));
+  return defineTable(Object.fromEntries([...columns, ...unseen]), { ...layout, partitionKey });
 }
 
 type Cells = (row: unknown) => (readonly [column: string, value: unknown])[];
 
-function chosenCells(sources: Selector[], mapper: Mapper<unknown> | undefined): Cells {
+function chosenCells(sources: Selector[], mapperOf: MapperChoice): Cells {
   const tableColumns = sources.map(({ column }) => column);
-  const extractor = new RowExtractor({ sources, tableColumns, mapper });
+  const extractor = new RowExtractor({ sources, tableColumns, mapperOf });
   return (row) => {
     const values: unknown[] = [];
     extractor.extract(row, values);
@@ -80,17 +88,17 @@ function chosenCells(sources: Selector[], mapper: Mapper<unknown> | undefined): 
   };
 }
 
-function allCells(given: Mapper<unknown> | undefined, omit: readonly (string | number)[]): Cells {
+function allCells(mapperOf: MapperChoice, omit: readonly (string | number)[]): Cells {
   const omitted = omit.map(positionOf);
   return (row) => {
     if (Array.isArray(row))
       return row.flatMap((value, i) => (omitted.includes(i) ? [] : [[`_${i + 1}`, value] as const]));
     if (typeof row !== 'object' || row === null)
       throw new ValueError(`${showValue(row)} is not an object or an array.`);
-    const mapper = row instanceof Snapshot ? row.mapper : (given ?? mapperOfValue(row));
+    const mapper = mapperOf(row);
     const owners = new Map<string, string>();
     for (const property of mapper.properties(row)) {
-      const column = mapper.column(property, [snakeCase(property)]);
+      const column = mapper.column(property, [/[A-Z]/.test(property) ? snakeCase(property) : property]);
       if (column === undefined || omit.includes(property)) continue;
       const rival = owners.get(column) ?? property;
       if (rival !== property)

@@ -1,21 +1,15 @@
-import { setMaxListeners } from 'node:events';
 import { Occasion, onAbort } from '../cluster/index.js';
 
 /** Ends all the work of one read together: on its first failure, on the user's abort, or when its consumer leaves. */
 export class Cancellation {
-  readonly signal: AbortSignal;
   /** The consumer waits on this for results. */
   readonly arrival = new Occasion();
   /** Producers wait on this for space in the buffer. */
   readonly room = new Occasion();
   private readonly controller = new AbortController();
+  readonly signal: AbortSignal = this.controller.signal;
   private failure: { readonly error: unknown } | undefined;
   private forget: (() => void) | undefined;
-
-  constructor() {
-    this.signal = this.controller.signal;
-    setMaxListeners(0, this.signal);
-  }
 
   follow(signal: AbortSignal | undefined): void {
     if (this.isActive()) this.forget = onAbort(signal, (error) => this.fail(error));

@@ -12,7 +12,8 @@ export type {
   Where,
 } from './options.js';
 export type { Explanation } from './planning/explanation.js';
-export { cellOf, type Output, resolveSelect } from './planning/read-plan.js';
+export { copyWhere } from './planning/predicates.js';
+export { cellOf, type Output } from './planning/read-plan.js';
 export { PartitionWatch } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';
 export { type Split, splitTable } from './ranges/splits.js';

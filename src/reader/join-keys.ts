@@ -7,7 +7,14 @@ import {
   type TableSchema,
 } from '../cluster/index.js';
 import { ArgumentError, asError, ValueError } from '../errors.js';
-import { type Conversions, locate, RowExtractor, type Selector, toSelector } from '../mapping/index.js';
+import {
+  type Conversions,
+  locate,
+  type MapperChoice,
+  RowExtractor,
+  type Selector,
+  toSelector,
+} from '../mapping/index.js';
 import { type Encoder, encodeWith } from '../protocol/index.js';
 
 type On = readonly (string | Selector)[] | undefined;
@@ -30,12 +37,14 @@ export class KeyEncoder {
   private readonly parts: readonly { column: ColumnSchema; source: number; encode: Encoder }[];
   private readonly values: unknown[] = [];
 
-  constructor(table: TableSchema, on: On, conversions: Conversions) {
+  constructor(table: TableSchema, on: On, conversions: Conversions, mapperOf: MapperChoice) {
     const sources = (on ?? columnNames(table.partitionKey)).map(toSelector);
     this.extractor = new RowExtractor({
       sources,
       tableColumns: columnNames(table.columns),
-      bareValue: sources.length === 1,
+      mapperOf,
+      exactLength: on === undefined,
+      bareValues: sources.length === 1 ? conversions : undefined,
     });
     this.parts = joinColumns(table, on).map((column) => ({
       column,

@@ -1,5 +1,6 @@
-import { Fifo, type Page, type PagedQuery } from '../cluster/index.js';
-import type { ResultForm, Source } from '../mapping/index.js';
+import { abortable, Fifo, type Page, type PagedQuery } from '../cluster/index.js';
+import { ArgumentError } from '../errors.js';
+import type { MapperChoice, ResultForm, Source } from '../mapping/index.js';
 import type { Cancellation } from './cancellation.js';
 import { joinColumns, KeyEncoder } from './join-keys.js';
 import type { JoinOptions } from './options.js';
@@ -8,7 +9,7 @@ import { type PageFilter, pageFilters } from './planning/row-filter.js';
 import { Results } from './scan.js';
 import { prepareRows, type TableSource } from './table-source.js';
 
-type JoinRequest = JoinOptions & ResultForm;
+type JoinRequest = JoinOptions & ResultForm & { readonly keyMapperOf: MapperChoice };
 
 /** One key, on its way through the window. */
 interface Lookup<K> {
@@ -28,7 +29,12 @@ export function join<K, T>(
   keys: Source<K>,
   request: JoinRequest,
 ): Results<[K, T | null]> {
-  return new Results((run) => joinPages<K, T>(source, keys, request, run), request.signal);
+  let uses = 0;
+  return new Results((run) => {
+    if (uses++ > 0 && 'next' in keys)
+      throw new ArgumentError("The join's keys are an iterator, which has been read already.");
+    return joinPages<K, T>(source, keys, request, run);
+  }, request.signal);
 }
 
 async function* joinPages<K, T>(
@@ -37,11 +43,12 @@ async function* joinPages<K, T>(
   request: JoinRequest,
   run: Cancellation,
 ): AsyncGenerator<[K, T | null][], void> {
-  const { queries, decoder } = await prepareRows<T>(source, request, (table) =>
+  const preparing = prepareRows<T>(source, request, (table) =>
     joinColumns(table, request.on).map((column) => ({ column, op: 'eq', values: [], joined: true })),
   );
+  const { queries, decoder } = await abortable(preparing, request.signal);
   const { plan, concurrency } = queries;
-  const encoder = new KeyEncoder(plan.table, request.on, source.conversions);
+  const encoder = new KeyEncoder(plan.table, request.on, source.conversions, request.keyMapperOf);
   const fetcher = new PageFetcher(queries, request, run.signal);
   const newFilter = pageFilters(plan);
   const window = new Fifo<Lookup<K>>();

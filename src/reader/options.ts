@@ -34,10 +34,14 @@ export interface Operators {
   readonly containsKey?: unknown;
 }
 
-type Condition = Operators | object | string | number | bigint | boolean | symbol | null;
+/** What a column may be compared with besides a value of its property's own type. */
+type Convertible =
+  string | number | bigint | boolean | symbol | null | Date | readonly unknown[] | Uint8Array;
 
 /** For each property, a value that it equals, or operators. All must hold. */
-export type Where<T> = Partial<Record<PropertyName<T>, Condition>>;
+export type Where<T> = {
+  readonly [P in PropertyName<T>]?: Operators | Convertible | (P extends keyof T ? T[P] : object);
+} & object;
 
 export type Selected<T> =
   | PropertyName<T>

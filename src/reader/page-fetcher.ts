@@ -19,6 +19,7 @@ export class PageFetcher {
   private ceiling: number;
   private rows: number;
   private rowBytes: number | undefined;
+  private emptyPages = 0;
 
   constructor(
     private readonly queries: Queries,
@@ -33,9 +34,11 @@ export class PageFetcher {
     this.rows = fixed ?? FIRST_PAGE_ROWS;
   }
 
-  /** What to set aside for a page that is yet to come. Until a row has been seen, a generous guess. */
+  /** What to set aside for a page that is yet to come. Until a row has been seen, a generous guess that each empty page lowers. */
   get expectedBytes(): number {
-    return this.rowBytes === undefined ? this.bufferBytes / 4 : this.pageSize * this.rowBytes;
+    return this.rowBytes === undefined
+      ? this.bufferBytes / (4 + this.emptyPages)
+      : this.pageSize * this.rowBytes;
   }
 
   /** A failed page is asked for again from the same position, on another replica if there is one. */
@@ -52,6 +55,7 @@ export class PageFetcher {
       }),
     );
     if (page.rowCount > 0) this.learn(page, query.pageSize);
+    else this.emptyPages++;
     return page;
   }
 

@@ -1,3 +1,4 @@
+import { abortable } from '../cluster/index.js';
 import { RowIterator } from '../mapping/index.js';
 import { Cancellation } from './cancellation.js';
 import type { ReadRequest } from './options.js';
@@ -26,7 +27,12 @@ export class Results<T> implements AsyncIterable<T> {
 
   /** The results in the groups in which they arrive. No group is empty. */
   pages(): AsyncIterableIterator<T[]> {
-    return this.#read(new Cancellation(), true);
+    const run = new Cancellation();
+    const pages = this.#read(run, true);
+    async function* singly(): AsyncGenerator<T[][], void> {
+      for await (const page of pages) yield [page];
+    }
+    return new RowIterator(singly(), this.#signal, run.end);
   }
 
   async toArray(): Promise<T[]> {
@@ -64,7 +70,7 @@ async function* scanPages<T>(
   run: Cancellation,
   wholePages: boolean,
 ): AsyncGenerator<T[], void> {
-  const { queries, decoder } = await prepareRows<T>(source, request);
+  const { queries, decoder } = await abortable(prepareRows<T>(source, request), request.signal);
   for await (const page of readAhead(queries, await queries.tasks(request), request, run)) {
     if (wholePages) yield decoder.decode(page);
     else yield* decoder.portions(page);

@@ -26,6 +26,8 @@ interface Notice {
 /** Gives every row exactly one outcome, tells the user, and decides whether the save goes on. */
 export class Ledger {
   taken = 0;
+  /** The present call comes from `onError`, which the save is waiting for. */
+  isInCallback = false;
   private readonly counts = { written: 0, rejected: 0, unknown: 0, 'not-applied': 0, 'not-sent': 0 };
   private readonly warnings = new Set<string>();
   private readonly notices = new Fifo<Notice>();
@@ -146,7 +148,7 @@ export class Ledger {
   /** Call when no row is left. */
   close(): void {
     this.endedAt = performance.now();
-    for (const remark of this.encoder.remarks?.() ?? []) this.warnings.add(remark);
+    for (const remark of this.encoder.remarks?.() ?? []) this.warn(remark);
   }
 
   conclusion(): SaveReport {
@@ -181,9 +183,13 @@ export class Ledger {
   /** Says whether `onError` took the failure. One that has thrown is not called again. */
   private async tell(failure: Failure): Promise<boolean> {
     try {
-      await this.onError?.(failure);
+      this.isInCallback = true;
+      const handling = this.onError?.(failure);
+      this.isInCallback = false;
+      await handling;
       return true;
     } catch (error) {
+      this.isInCallback = false;
       this.onError = undefined;
       this.firstOpen = Math.min(this.firstOpen, failure.index);
       this.halt(error, `onError threw: ${asError(error).message}`);

@@ -1,5 +1,5 @@
 import { type Cluster, MEGABYTE, Occasion, onAbort, Pacer } from '../cluster/index.js';
-import { asError, ValueError } from '../errors.js';
+import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
 import { batchLimits, type ServerLimits } from './buffer/batch-limits.js';
 import { PartitionGroups } from './buffer/partition-groups.js';
@@ -14,6 +14,9 @@ import { serverLimits } from './sending/server-limits.js';
 const DEFAULT_BUFFER_BYTES = 32 * MEGABYTE;
 const DEFAULT_RETRIES = 10;
 const PROGRESS_MS = 250;
+
+// Under a rate limit, a full buffer could take hours to send, and a flush or a close would wait for it.
+const PACED_BACKLOG_SECONDS = 5;
 
 /** One save, from intake to report: encode, store, group, send, account. */
 export class Pipeline {
@@ -48,7 +51,10 @@ export class Pipeline {
     const { kind, keyspace } = encoder;
     const pacer = new Pacer(options.rate);
     const limits = batchLimits(options.batch ?? {}, kind, server, pacer);
-    this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES);
+    this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES, {
+      rows: pacer.rowsPerSecond * PACED_BACKLOG_SECONDS,
+      bytes: pacer.bytesPerSecond * PACED_BACKLOG_SECONDS,
+    });
     this.groups = new PartitionGroups(this.store, limits, kind.held, (token) =>
       cluster.topology.placement(keyspace).replicasOf(token),
     );
@@ -81,6 +87,12 @@ export class Pipeline {
     return this.ledger.hasFailed;
   }
 
+  /** `call` waits for `onError`, which therefore must not wait for it. */
+  refuseInCallback(call: string): void {
+    if (this.ledger.isInCallback)
+      throw new ArgumentError(`onError cannot call ${call}. To stop the save, throw.`);
+  }
+
   report(): SaveReport {
     return this.ledger.report();
   }
@@ -98,7 +110,9 @@ export class Pipeline {
     else if (this.halted) ledger.abandoned([row], 'not-sent', new Error('The save had stopped.'));
     else this.groups.add(row, draft.token, this.lastIntakeAt);
     this.sender.schedule();
-    return store.isFull || this.groups.isBlocked || ledger.isBusy ? this.onRoom.next() : undefined;
+    // A refused row goes to `onError` as it is, so its producer must not reuse it until then.
+    const mustWait = store.isFull || this.groups.isBlocked || problem !== undefined;
+    return mustWait && !ledger.isInCallback ? this.onRoom.next() : undefined;
   }
 
   /** Resolves when all rows taken so far have their outcome, unless the save fails. */

@@ -46,6 +46,29 @@ export class SaveError extends RingwireError {
   declare readonly failures: readonly Failure[];
 
   /** @internal */
+  static beforeAnyRow(cause: Error): SaveError {
+    const outcomes = {
+      taken: 0,
+      written: 0,
+      rejected: 0,
+      unknown: 0,
+      notApplied: 0,
+      notSent: 0,
+      settledThrough: 0,
+    };
+    const report = {
+      ...outcomes,
+      unmatched: [],
+      warnings: [],
+      requests: 0,
+      retries: 0,
+      bytes: 0,
+      seconds: 0,
+    };
+    return new SaveError(cause.message, cause, report, []);
+  }
+
+  /** @internal */
   constructor(
     reason: string,
     cause: unknown,

@@ -39,6 +39,7 @@ export class Writer<T> implements AsyncDisposable {
 
   /** Resolves when every earlier row is acknowledged, or has gone to `onError`. */
   flush(): Promise<void> {
+    this.#pipeline.refuseInCallback('flush');
     return this.#pipeline.flush().catch((error: unknown) => {
       this.#onHeard();
       throw error;
@@ -47,6 +48,7 @@ export class Writer<T> implements AsyncDisposable {
 
   /** Sends what is left, and returns the final report. */
   close(): Promise<SaveReport> {
+    this.#pipeline.refuseInCallback('close');
     return this.#pipeline.close().finally(this.#onHeard);
   }
 
@@ -64,7 +66,7 @@ export class Writer<T> implements AsyncDisposable {
         }
       },
       final: (done) => void this.close().then(() => done(), done),
-      destroy: (reason, done) => void this.close().then(() => done(reason), done),
+      destroy: (reason, done) => process.nextTick(() => void this.close().then(() => done(reason), done)),
     });
     this.#pipeline.finished.catch((error: unknown) => writable.destroy(asError(error)));
     return writable;

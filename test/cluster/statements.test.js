@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { leadingKeyword, nextTimestamp } from '../../src/cluster/index.js';
-import { errorOf, range, toArray, useKeyspace } from '../support/database.js';
+import { errorOf, range, simple, toArray, useKeyspace } from '../support/database.js';
 import { isRead } from '../support/proxy.js';
 import { intRows, replies } from '../support/wire.js';
 
@@ -51,6 +51,20 @@ describe('execute', () => {
     expect((await db.execute(conditional, [2])).rows).toEqual([{ '[applied]': true }]);
     expect((await db.execute(`SELECT count(*) FROM ${table.name}`)).warnings).toEqual([
       expect.stringMatching(/Aggregation/),
+    ]);
+  });
+
+  it('takes its values as they are at the call', async () => {
+    const table = await space.create('(id int PRIMARY KEY, v list<blob>)');
+    const params = [0, [Buffer.alloc(1)]];
+    const insert = (id) => {
+      params[0] = params[1][0][0] = id;
+      return db.execute(`INSERT INTO ${table.name} (id, v) VALUES (?, ?)`, params);
+    };
+    await Promise.all([1, 2].map(insert));
+    expect(await space.stored(table)).toEqual([
+      { id: 1, v: ['0x01'] },
+      { id: 2, v: ['0x02'] },
     ]);
   });
 
@@ -172,6 +186,24 @@ describe('prepared statements', () => {
       { id: 1, v: 7 },
       { id: 2, v: 7 },
     ]);
+  });
+});
+
+describe('the default keyspace', () => {
+  const other = `${space.keyspace}_other`;
+
+  it('cannot move a running stream to another table, nor disable the client by being dropped', async () => {
+    await db.execute(`CREATE KEYSPACE ${other} WITH replication = ${simple(1)}`);
+    await db.execute(`CREATE TABLE ${other}.${numbers.name} (p int, n int, PRIMARY KEY (p, n))`);
+    const { proxy, db: client } = await space.proxied();
+    const rows = client.stream(all, [], { pageSize: 1 });
+    await rows.next();
+    await client.execute(`USE ${other}`);
+    expect((await errorOf(rows.next())).code).toBe('SCHEMA_CHANGED');
+
+    await db.execute(`DROP KEYSPACE ${other}`);
+    proxy.hangUp();
+    expect(await client.table(`${space.keyspace}.${numbers.name}`).count({ where: { p: 0 } })).toBe(12_000);
   });
 });
 

@@ -75,6 +75,19 @@ describe('copying', () => {
     ]);
   });
 
+  it.each([
+    ['bigint', 'double', 2n ** 53n + 1n, 5n],
+    ['double', 'float', 0.1, 0.5],
+    ['frozen<list<int>>', 'frozen<set<int>>', [1, 1], [1, 2]],
+    ['text', 'int', '007', '7'],
+  ])('rejects a %s that a %s would alter', async (old, type, altered, kept) => {
+    const [from, to] = [await create(`(k ${old} PRIMARY KEY)`), await create(`(k ${type} PRIMARY KEY)`)];
+    await from.save([[altered], [kept]]);
+    const rejected = [];
+    const report = await from.copyTo(to, { onError: ({ values }) => rejected.push(values.k) });
+    expect([report.written, rejected]).toEqual([1, [altered]]);
+  });
+
   it('adds counters only when told to, and a static one once', async () => {
     const [from, to] = await pair('(p int, c int, total counter STATIC, n counter, PRIMARY KEY (p, c))');
     await from.save([...range(30, (c) => ({ p: 1, c, total: 1, n: c })), { p: 2, total: 7 }]);
@@ -168,6 +181,19 @@ describe('with preserve', () => {
         { p: 3, c: null, s: 3 },
         { p: 4, c: 1, s: 4 },
       ]);
+  });
+
+  it('lets a row expire whose only cells are not copied, and passes over static cells that are not', async () => {
+    const [from, to] = await pair('(p int, c int, s int STATIC, v int, w int, PRIMARY KEY (p, c))');
+    await from.save(
+      [
+        { p: 1, c: 1, w: 1 },
+        { p: 2, s: 2 },
+      ],
+      { ttl: 5 },
+    );
+    expect(outcomes(await from.copyTo(to, { ...BOTH, columns: ['p', 'c', 'v'] }))).toEqual({ written: 1 });
+    await expect.poll(() => stored(to), { timeout: 20_000 }).toEqual([]);
   });
 
   it('subtracts the time that a row has waited, and never lets an expired cell live for ever', async () => {

@@ -153,9 +153,42 @@ describe('saveAsNew', () => {
     );
   });
 
+  it('copies the instances inside its sample, and takes types by property', async () => {
+    await db.execute('CREATE TYPE spot (x int)');
+    const row = {
+      s3_key: 0,
+      homeSpot: new (class {
+        x = 0;
+      })(),
+    };
+    function* rows() {
+      for (; row.s3_key < 3; row.homeSpot.x = ++row.s3_key) yield row;
+    }
+    await db.table('spots').saveAsNew(rows(), { types: { homeSpot: 'frozen<spot>' } });
+    expect(await stored({ name: 'spots' })).toEqual(range(3, (x) => ({ s3_key: x, home_spot: { x } })));
+  });
+
+  it('creates nothing when it is aborted while sampling, or its options are refused', async () => {
+    const table = db.table('never');
+    async function* stalled() {
+      yield await new Promise(() => {});
+    }
+    expect((await errorOf(table.saveAsNew(stalled(), { signal: AbortSignal.timeout(50) }))).code).toBe(
+      'ABORTED',
+    );
+    expect((await errorOf(table.saveAsNew(animals, { ifNotExists: true, timestamp: 1n }))).code).toBe(
+      'INVALID_ARGUMENT',
+    );
+    expect((await errorOf(table.schema())).code).toBe('NO_SUCH_TABLE');
+  });
+
   it('names the values of arrays _1, _2, or takes them in the order of the definition', async () => {
-    await db.table('tuples').saveAsNew([['a', 1]]);
-    expect(await stored({ name: 'tuples' })).toEqual([{ _1: 'a', _2: 1 }]);
+    const reversed = (inferred) => ({
+      ...inferred,
+      columns: Object.fromEntries(Object.entries(inferred.columns).reverse()),
+    });
+    await db.table('tuples').saveAsNew([['a', 5000, 1]], { ttl: { from: 1 }, definition: reversed });
+    expect(await stored({ name: 'tuples' })).toEqual([{ _1: 'a', _3: 1 }]);
     await db
       .table('ordered')
       .saveAsNew([[1, 'z', 'a']], { definition: defineTable({ id: 'int', z: 'text', a: 'text' }) });

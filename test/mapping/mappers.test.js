@@ -43,6 +43,12 @@ describe('the default mapper', () => {
     expect(await read(table, { mapper: defaultMapper() })).toEqual([{ userId: 1, line1: 'a' }]);
   });
 
+  it('drops neither of two columns that have one camelCase form', async () => {
+    const table = await create('(line1 int PRIMARY KEY, line_1 int)');
+    await table.save([[1, 2]]);
+    expect(await read(table, { mapper: defaultMapper() })).toEqual([{ line1: 1, line_1: 2 }]);
+  });
+
   it("reads into a class's own fields, however it spells them", async () => {
     class Visit {
       HTTPCode;
@@ -71,6 +77,7 @@ describe('the default mapper', () => {
       new WordCount('foo', 10),
     ]);
 
+    await db.table(words.name, { as: WordCount }).save([{ w: 'foo', c: 11 }]);
     class Special extends WordCount {
       count = 'not this';
     }
@@ -78,7 +85,7 @@ describe('the default mapper', () => {
     expect((await stored(words)).map(Object.values)).toEqual([
       ['bar', 20],
       ['baz', 30],
-      ['foo', 10],
+      ['foo', 11],
       ['foobar', 40],
     ]);
     expect(await words.scan({ as: WordCount, where: { c: { gt: 30 } } }).toArray()).toEqual([

@@ -50,6 +50,8 @@ export async function check(db: Client, rows: Visit[]): Promise<void> {
   visits.scan({ where: { user: 1 } });
   // @ts-expect-error no such property
   await visits.count({ where: { user: 1 } });
+  // @ts-expect-error no such operator
+  visits.scan({ where: { userId: { gtt: 1 } } });
   // @ts-expect-error no such property of the keys
   visits.join([{ id: 1 }], { on: [{ column: 'user_id', from: 'di' }] });
 
@@ -60,7 +62,10 @@ export async function check(db: Client, rows: Visit[]): Promise<void> {
   has<unknown[][]>()(await visits.scan({ as: 'array' }).toArray(), true);
   has<Bean[]>()(await visits.scan({ as: Bean }).toArray(), true);
   has<Row[]>()(await visits.scan({ as: Row, select: ['page'] }).toArray(), true);
-  has<string[]>()(await visits.scan({ rowReader: () => (values) => values.join() }).toArray(), true);
+  has<string[]>()(
+    await visits.scan({ select: ['page'], rowReader: () => (values) => values.join() }).toArray(),
+    true,
+  );
   has<Bean[]>()(
     await db
       .table('shop.words', { mapper: defaultMapper(Bean) })

@@ -44,7 +44,7 @@ const columnsOf = (prefix, minLength, maxLength, extra = {}) =>
     .map((list) => list.map((column, i) => ({ ...column, name: prefix + i })));
 
 const schema = fc.record({
-  partition: columnsOf('p', 1, 2),
+  partition: columnsOf('p', 1, 2, { index: fc.constantFrom(null, 'sai', 'legacy_local_table') }),
   clustering: columnsOf('c', 0, 3, {
     order: fc.constantFrom('ASC', 'DESC'),
     index: fc.constantFrom(null, null, null, 'sai', 'legacy_local_table'),
@@ -90,7 +90,8 @@ async function build(space, { partition, clustering, statics: maybeStatics, regu
   );
   for (const { name, type: cql, index } of columns) {
     const target = cql.startsWith('frozen') ? `FULL(${name})` : name;
-    const unsupported = index === 'sai' && (cql === 'blob' || cql.startsWith('tuple'));
+    const isWholeKey = name === 'p0' && partition.length === 1;
+    const unsupported = isWholeKey || (index === 'sai' && (cql === 'blob' || cql.startsWith('tuple')));
     if (index && !unsupported)
       await space.db.execute(`CREATE INDEX ON ${table.name} (${target}) USING '${index}'`);
   }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { defaultMapper } from 'ringwire';
 import { expect, it } from 'vitest';
 import { errorOf, range, settled, simple, useKeyspace } from '../support/database.js';
 import { isRead } from '../support/proxy.js';
@@ -87,6 +88,20 @@ it('gives what a scan gives for timestamp, tuple and user-type keys, also when j
     for await (const [, row] of table.join(rows)) yield row;
   }
   expect(await kv.join(inner()).toArray()).toEqual(rows.map((row) => [row, { k: row.k, v: row.k }]));
+});
+
+it("finds keys under the table's property names, and bare keys that have a converter", async () => {
+  class Id {
+    n = 3;
+  }
+  const client = await space.client({
+    converters: [{ type: Id, toCql: ({ n }) => n, fromCql: () => new Id() }],
+  });
+  const table = client.table(kv.name, { mapper: defaultMapper({ columns: { id: 'k' } }) });
+  const joined = table.join([{ id: 1 }, { k: 2 }, new Id()].values());
+  expect((await joined.toArray()).map(([, { id }]) => id)).toEqual([1, 2, 3]);
+  expect((await errorOf(joined.toArray())).message).toMatch(/has been read already/);
+  expect((await errorOf(table.join([[1, 2]]).toArray())).message).toMatch(/has 2 values, not 1/);
 });
 
 it('answers a slow source at once, and takes a bounded way ahead from an endless one', async () => {

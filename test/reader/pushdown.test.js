@@ -1,3 +1,4 @@
+import { EMPTY } from 'ringwire';
 import { describe, expect, it } from 'vitest';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 
@@ -41,6 +42,7 @@ it.each([
   [{ pk1: IN, pk2: 1, i1: 1 }, 'pk1 in, pk2 eq', 'i1 eq'],
   [{ s1: { gte: 0, lt: 9 }, st: 'a' }, 's1 gte, s1 lt, st eq', ''],
   [{ st: { gt: 'a' } }, '', 'st gt'],
+  [{ c1: { in: [1, EMPTY] } }, '', 'c1 in'],
   [{ st: '' }, '', 'st eq'],
   [{ folded: 'a' }, '', 'folded eq'],
   [{ c1: { ne: 1 }, r1: null, tags: { contains: 1 } }, '', 'c1 ne, r1 isNull, tags contains'],
@@ -48,6 +50,15 @@ it.each([
   const plan = await table.scan({ where }).explain();
   expect([summary(plan.pushed), summary(plan.local)]).toEqual([pushed, local]);
   expect(await table.scan({ where }).toArray()).toEqual([]);
+});
+
+it('pushes a range on one column of the partition key through its index', async () => {
+  const keyed = await space.create('(a int, b int, PRIMARY KEY ((a, b)))');
+  await db.execute(`CREATE INDEX ON ${keyed.name} (a) USING 'sai'`);
+  await keyed.save(range(6, (a) => [a, 0]));
+  const scan = keyed.scan({ where: { a: { gt: 3 } } });
+  expect(summary((await scan.explain()).pushed)).toBe('a gt');
+  expect((await scan.toArray()).map(({ a }) => a).sort()).toEqual([4, 5]);
 });
 
 describe('explain', () => {

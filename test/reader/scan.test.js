@@ -26,6 +26,13 @@ describe('a scan', () => {
       expect(byN(rows)).toEqual(ROWS);
   });
 
+  it('takes its filter as it is at the call, even from an iterator', async () => {
+    const where = { p: { in: new Set([1, 2]).values() } };
+    const scan = table.scan({ where });
+    where.p = 3;
+    expect([(await scan.toArray()).length, (await scan.toArray()).length]).toEqual([20, 20]);
+  });
+
   it('asks only replicas, and all nodes', async () => {
     const { proxy, table: viaProxy } = await ring.proxied(spread);
     await viaProxy.scan().toArray();

@@ -157,6 +157,31 @@ describe('retries', () => {
   });
 });
 
+describe('a save that is still opening', () => {
+  it('waits out a short outage', async () => {
+    const { proxy, db, table } = await proxied(PLAIN);
+    proxy.refusing = true;
+    proxy.hangUp();
+    await expect.poll(() => db.nodes[0].connected).toBe(false);
+    setTimeout(() => (proxy.refusing = false), 500);
+    expect(outcomes(await table.save([[1, 'a']]))).toEqual({ written: 1 });
+  });
+
+  it('can be aborted', async () => {
+    const { proxy, table } = await proxied(PLAIN);
+    proxy.when(
+      ({ kind }) => kind === 'prepare',
+      () => SILENCE,
+    );
+    expect(await errorOf(table.save([[1, 'a']], { signal: AbortSignal.timeout(200) }))).toMatchObject({
+      code: 'ABORTED',
+      report: { taken: 0 },
+    });
+    proxy.clearRules();
+    proxy.hangUp();
+  });
+});
+
 describe('a struggling node', () => {
   it('that stalls and then closes makes the producer wait, and every row is accounted for', async () => {
     const { proxy, table } = await proxied(PLAIN, { outageTimeoutMs: 500 });

@@ -1,3 +1,5 @@
+import { createInterface } from 'node:readline';
+import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EMPTY, SaveError } from 'ringwire';
 import { describe, expect, it, vi } from 'vitest';
@@ -65,6 +67,31 @@ describe('sources', () => {
       yield { id: 2 };
     }
     expect(outcomes(await table.save(slow()))).toEqual({ written: 2 });
+  });
+
+  it('may be running already, as readline and a failing stream are', async () => {
+    const table = await create(WORDS);
+    await table.save(range(3, (id) => ({ id })));
+    expect(outcomes(await table.delete(createInterface({ input: Readable.from(['0\n1\n']) })))).toEqual({
+      written: 2,
+    });
+    const broken = new PassThrough({ objectMode: true }).destroy(new Error('bad first record'));
+    expect((await errorOf(table.save(broken))).cause.message).toBe('bad first record');
+  });
+
+  it('are taken only a few seconds ahead of a rate limit', async () => {
+    const table = await create(WORDS);
+    const options = { rate: { rowsPerSecond: 10 }, signal: AbortSignal.timeout(500) };
+    expect(
+      (
+        await errorOf(
+          table.save(
+            range(3000, (id) => ({ id })),
+            options,
+          ),
+        )
+      ).report.notSent,
+    ).toBeLessThanOrEqual(50);
   });
 
   it('may be empty, but must be iterable', async () => {
@@ -344,6 +371,15 @@ describe('stopping', () => {
     expect([cause.code, outcomes(report), report.retries]).toEqual(['UNAVAILABLE', { rejected: 2 }, 0]);
   });
 
+  it('does not call a conditional row rejected when only its commit lacked replicas', async () => {
+    const table = await create(WORDS);
+    const { report } = await errorOf(table.save([{ id: 1 }], { consistency: 'TWO', ifNotExists: true }));
+    const { rows } = await db.execute(`SELECT id FROM ${table.name} WHERE id = 1`, [], {
+      consistency: 'SERIAL',
+    });
+    expect([outcomes(report), rows]).toEqual([{ unknown: 1 }, [{ id: 1 }]]);
+  });
+
   it('sends what it has taken when the client is closed', async () => {
     const table = await create(WORDS);
     const client = await space.client();
@@ -379,6 +415,9 @@ describe('names', () => {
     const table = await create(WORDS);
     expect((await table.save([{ id: 1, nmae: 'a', life: 9 }], { ttl: { from: 'life' } })).unmatched).toEqual([
       'nmae',
+    ]);
+    expect((await table.save([{ id: 1 }, { id: 2, nmae: 'a' }])).warnings).toEqual([
+      expect.stringMatching(/"nmae" of a later row/),
     ]);
     const { warnings } = await table.save([{ id: 1 }], {
       columns: ['id', { column: 'name', from: 'nme' }],

@@ -52,6 +52,20 @@ it('rejects write, flush and close after a failure', async () => {
   expect(outcomes(errors[0].report)).toEqual({ written: 1, rejected: 1 });
 });
 
+it('lets onError write a repaired row, but not wait for the end', async () => {
+  const table = await create();
+  const repairing = await table.writer({ bufferBytes: 1, onError: () => repairing.write({ id: 7 }) });
+  await repairing.write({});
+  expect([outcomes(await repairing.close()), await stored(table)]).toEqual([
+    { written: 1, rejected: 1 },
+    [{ id: 7 }],
+  ]);
+
+  const closing = await table.writer({ onError: () => closing.close() });
+  closing.write({});
+  expect((await errorOf(closing.flush())).message).toMatch(/onError cannot call close/);
+});
+
 describe('when the client is closed first', () => {
   const open = async (table) => {
     const db = await connect(space.url, { keyspace: space.keyspace });

@@ -2,7 +2,7 @@
 import { parseAddress } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
 import { COLLECTION_OPS } from '../../mapping/index.js';
-import { BATCH_TYPES, CONSISTENCIES } from '../../protocol/index.js';
+import { BATCH_TYPES, CONSISTENCIES, isPlainObject } from '../../protocol/index.js';
 import { timestampMicros, ttlSeconds } from '../../writer/index.js';
 import {
   anything,
@@ -94,7 +94,9 @@ const shard: Check = (value, path) => {
   const { index, count } = value as { index: number; count: number };
   whole(0, count - 1)(index, `${path}.index`);
 };
-const scope = { where: record, split: record, shard };
+// The getters of an instance would filter nothing.
+const where = must('a plain object', isPlainObject);
+const scope = { where, split: record, shard };
 const SCOPE = ['split', 'shard'];
 const limits = { limit: whole(0), perPartitionLimit: whole(1) };
 const timeOfColumn: Check = (value, path) => {
@@ -192,7 +194,7 @@ const CHECKS = {
       ...form,
       conf,
       select,
-      where: record,
+      where,
       perPartitionLimit: limits.perPartitionLimit,
       type: oneOf(['inner', 'left']),
       on: listOf(column),

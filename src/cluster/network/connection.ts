@@ -195,6 +195,8 @@ export class Connection {
       // A server that cannot read a frame answers on stream 0, whoever waits there.
       this.destroy(error);
     } else if (this.streams.isKnown(stream)) {
+      // On v4, a server that has skipped an oversized request reads on only when more bytes arrive.
+      if (error?.message.startsWith('Request is too big')) this.probe();
       this.streams.close(stream)?.onReply(error ?? response);
     } else {
       this.destroy(error ?? new ProtocolError(`A reply came on stream ${stream}, where nothing was asked.`));

@@ -31,6 +31,8 @@ export class PreparedStatement {
   result: ResultShape;
   private nodes = new WeakMap<Node, Registration>();
   private outdated = false;
+  /** That of its result, if it is known to have one. */
+  private readonly keyspace: string | undefined;
 
   constructor(
     readonly cql: string,
@@ -42,6 +44,7 @@ export class PreparedStatement {
   ) {
     this.variables = prepared.variables;
     this.keyIndexes = prepared.keyIndexes;
+    this.keyspace = prepared.columns?.[0]?.keyspace;
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
     this.nodes.set(preparedOn, { ready: true, settled: Promise.resolve(undefined) });
@@ -96,7 +99,10 @@ export class PreparedStatement {
       const now = prepared.variables[i];
       return now?.keyspace === old.keyspace && sharesEncoding(old.type, now.type);
     });
-    if (!fits) throw new SchemaError('SCHEMA_CHANGED', `The column types have changed under: ${this.cql}`);
+    // After USE, the same text can name another keyspace's table.
+    const moved = prepared.columns?.[0]?.keyspace !== this.keyspace && this.keyspace !== undefined;
+    if (!fits || moved)
+      throw new SchemaError('SCHEMA_CHANGED', `The table or its types have changed under: ${this.cql}`);
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
   }

@@ -19,6 +19,7 @@ import {
   isPlainObject,
   refuse,
 } from '../../protocol/index.js';
+import type { Operators } from '../options.js';
 
 export const OPERATORS = ['eq', 'ne', 'in', 'gt', 'gte', 'lt', 'lte', 'contains', 'containsKey'] as const;
 
@@ -58,6 +59,21 @@ export function operandType({ type }: ColumnSchema, op: Operator): CqlType | und
     : type.kind === 'list' || type.kind === 'set'
       ? type.element
       : undefined;
+}
+
+/** A scan reads its filter late, and on each use. The caller may reuse the object, or have given an iterator. */
+export function copyWhere(where: Readonly<Record<string, unknown>> = {}): Record<string, Operators> {
+  const copy = (condition: unknown): unknown => {
+    if (!isPlainObject(condition)) return condition;
+    return isList(condition.in) ? { ...condition, in: [...condition.in] } : { ...condition };
+  };
+  return Object.fromEntries(
+    Object.entries(where).map(([property, condition]) => [property, copy(condition) as Operators]),
+  );
+}
+
+function isList(value: unknown): value is Iterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value && !Buffer.isBuffer(value);
 }
 
 export function parseWhere(
@@ -116,16 +132,9 @@ function toPredicate(
     encodeWith(encoder, value) ?? refuse(value, `cannot be used with "${op}".`);
   try {
     if (op !== 'in') return { column, op, values: [encode(operand)] };
-    if (
-      typeof operand !== 'object' ||
-      operand === null ||
-      !(Symbol.iterator in operand) ||
-      Buffer.isBuffer(operand)
-    ) {
-      refuse(operand, 'is not an array, which "in" takes.');
-    }
+    if (!isList(operand)) refuse(operand, 'is not an array, which "in" takes.');
     const compare = equalityOf(column);
-    const sorted = Array.from(operand as Iterable<unknown>, encode).sort(compare);
+    const sorted = Array.from(operand, encode).sort(compare);
     return {
       column,
       op,

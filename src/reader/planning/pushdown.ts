@@ -26,7 +26,9 @@ const SAI_RANGE_KINDS = new Set(
 
 export function planPushdown(table: TableSchema, predicates: readonly Predicate[], enabled = true): Pushdown {
   const pushed = new Map<Predicate, string>();
-  const eligible = predicates.filter((predicate) => enabled || predicate.joined);
+  const eligible = predicates.filter(
+    (each) => each.joined ?? (enabled && (hasContent(each) || each.column.kind === 'partition_key')),
+  );
   const on = (column: ColumnSchema): Predicate[] =>
     eligible.filter((predicate) => predicate.column === column);
   const push = (chosen: readonly Predicate[], reason: string): void =>
@@ -50,10 +52,7 @@ export function planPushdown(table: TableSchema, predicates: readonly Predicate[
       const own = on(column);
       if (own.some((each) => pushed.has(each))) continue;
       const equality = own.find(({ op }) => op === 'eq');
-      push(
-        (equality ? [equality] : boundsOf(own)).filter(hasContent),
-        'filtered by the server, on what an index found',
-      );
+      push(equality ? [equality] : boundsOf(own), 'filtered by the server, on what an index found');
     }
   }
 
@@ -150,6 +149,7 @@ function isExact({ kind, options }: IndexSchema, column: ColumnSchema): boolean 
 function whyLocal(table: TableSchema, predicate: Predicate, pushed: readonly Predicate[]): string {
   const { column, op } = predicate;
   if (op !== 'eq' && op !== 'in' && !isRange(predicate)) return 'only =, IN and ranges are pushed';
+  if (!hasContent(predicate)) return 'the server does not always compare empty values';
   if (pushed.some((each) => each.column === column)) return 'another condition on this column was pushed';
   if (table.indexes.some((index) => index.column === column.name)) {
     return pushed.some((each) => each.op === 'in')

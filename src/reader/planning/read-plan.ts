@@ -1,6 +1,6 @@
-import { type ColumnSchema, isKey, quoteTable, type TableSchema } from '../../cluster/index.js';
+import { columnNames, type ColumnSchema, isKey, quoteTable, type TableSchema } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import type { Mapper } from '../../mapping/index.js';
+import { type Mapper, propertiesFor } from '../../mapping/index.js';
 import { quoteName } from '../../protocol/index.js';
 import type { Selected } from '../options.js';
 import { columnOf, type Operator, type Predicate } from './predicates.js';
@@ -67,10 +67,9 @@ export function resolveSelect(
           throw new ArgumentError(`"${column.name}" is in the primary key, and so has no ${time}.`);
         return [item.as, { column, time }];
       })
-    : table.columns.flatMap((column): [string, Output][] => {
-        const property = mapper.property(column.name);
-        return property === undefined ? [] : [[property, { column }]];
-      });
+    : propertiesFor(mapper, columnNames(table.columns)).flatMap((property, i): [string, Output][] =>
+        property === undefined ? [] : [[property, { column: table.columns[i]! }]],
+      );
   const properties = chosen.map(([property]) => property);
   const twice = properties.find((property, i) => properties.indexOf(property) < i);
   if (twice !== undefined) throw new ArgumentError(`Two selected values would both be read as "${twice}".`);
@@ -102,7 +101,7 @@ export function planRead(table: TableSchema, goal: ReadGoal): ReadPlan {
     // An IN on the partition key becomes one look-up for each key, sent to its own replicas.
     ...pushed.map(
       ({ predicate: { column, op } }) =>
-        `${quoteName(column.name)} ${column.kind === 'partition_key' ? '=' : SYMBOLS[op]} ?`,
+        `${quoteName(column.name)} ${column.kind === 'partition_key' && op === 'in' ? '=' : SYMBOLS[op]} ?`,
     ),
   ];
   const limitClause = (name: string, rows: number | undefined): string =>

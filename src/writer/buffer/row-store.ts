@@ -46,18 +46,28 @@ export class RowStore {
   private liveRows = 0;
   private liveBytes = 0;
 
-  constructor(private readonly capacity: number) {}
+  private readonly maxRows: number;
+  private readonly maxBytes: number;
+
+  /** `most` may hold the rows to less than the capacity does. */
+  constructor(
+    private readonly capacity: number,
+    most = { rows: Infinity, bytes: Infinity },
+  ) {
+    this.maxBytes = Math.min(capacity * FILL, most.bytes);
+    this.maxRows = Math.min((capacity * FILL) / MIN_ROW_BYTES, most.rows);
+  }
 
   get isEmpty(): boolean {
     return this.liveRows === 0;
   }
 
   get isFull(): boolean {
-    return this.load >= this.capacity * FILL;
+    return this.liveBytes >= this.maxBytes || this.liveRows >= this.maxRows;
   }
 
   get hasRoom(): boolean {
-    return this.load < this.capacity * FILL * RESUME;
+    return this.liveBytes < this.maxBytes * RESUME && this.liveRows < this.maxRows * RESUME;
   }
 
   /** The position in the source of the oldest row. */
@@ -97,10 +107,6 @@ export class RowStore {
     this.offset[row] = NONE;
     this.liveRows--;
     this.liveBytes -= this.length[row]!;
-  }
-
-  private get load(): number {
-    return Math.max(this.liveBytes, this.liveRows * MIN_ROW_BYTES);
   }
 
   private makeRoom(length: number): void {

@@ -6,7 +6,7 @@ import {
   type TableSchema,
 } from '../../cluster/index.js';
 import { ValueError } from '../../errors.js';
-import { type Conversions, RowExtractor } from '../../mapping/index.js';
+import { type Conversions, type MapperChoice, RowExtractor } from '../../mapping/index.js';
 import { type ByteWriter, type Encoder, showValue } from '../../protocol/index.js';
 import type { SaveOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
@@ -16,7 +16,8 @@ import type { Target } from './statements.js';
 import { timestampMicros, ttlSeconds } from './times.js';
 import type { WritePlan } from './write-plan.js';
 
-export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'mapper' | 'rowWriter' | 'ignoreNulls'> {
+export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' | 'ignoreNulls'> {
+  readonly mapperOf: MapperChoice;
   /** The user chose the columns, so an array may have values to spare. */
   readonly chosen: boolean;
   readonly deleting?: boolean;
@@ -40,6 +41,7 @@ export class ObjectEncoder implements RowEncoder {
   /** The sources that the user named, for as long as no row has had a value for them. */
   private unfed: number[];
   private encodedAny = false;
+  private readonly savesAll: boolean;
 
   static async prepare(
     cluster: Cluster,
@@ -71,7 +73,7 @@ export class ObjectEncoder implements RowEncoder {
     private readonly plan: WritePlan,
     entries: readonly EntryEncoder[],
     private readonly conversions: Conversions,
-    { mapper, rowWriter, chosen, deleting }: EncoderOptions,
+    { mapperOf, rowWriter, chosen, deleting }: EncoderOptions,
   ) {
     const { sources, targets, constants } = plan;
     this.keyspace = table.keyspace;
@@ -83,10 +85,11 @@ export class ObjectEncoder implements RowEncoder {
     this.extractor = new RowExtractor({
       sources: rowWriter ? sources.slice(targets.length) : sources,
       tableColumns: columnNames(table.columns),
-      mapper,
+      mapperOf,
       exactLength: !chosen && !rowWriter,
-      bareValue: deleting && targets.length === 1,
+      bareValues: deleting && targets.length === 1 ? conversions : undefined,
     });
+    this.savesAll = !chosen && !rowWriter && !deleting;
     this.values = [...sources.map(() => undefined), ...constants];
     this.unfed = [...sources.keys()].filter((i) => chosen || i >= targets.length);
   }
@@ -111,7 +114,11 @@ export class ObjectEncoder implements RowEncoder {
 
   remarks(): string[] {
     const names = this.unfed.map((i) => this.plan.sources[i]!).map(({ from, column }) => from ?? column!);
-    return this.encodedAny ? names.map((name) => `No row had a value for "${name}".`) : [];
+    const strays = this.savesAll ? this.extractor.laterUnmatched : [];
+    return [
+      ...(this.encodedAny ? names.map((name) => `No row had a value for "${name}".`) : []),
+      ...strays.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
+    ];
   }
 
   private noteFed(): void {

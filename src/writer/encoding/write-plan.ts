@@ -130,7 +130,7 @@ export function planDelete(table: TableSchema, options: DeleteOptions<unknown>):
   return { kind, targets, ...layout, statement: deleteStatement(table, targets, cells, times) };
 }
 
-export function toTargets(table: TableSchema, selectors: readonly Selector[]): Target[] {
+function toTargets(table: TableSchema, selectors: readonly Selector[]): Target[] {
   if (table.isView)
     throw new ArgumentError(`${displayTable(table)} is a materialized view. Write to its base table.`);
   return selectors.map(({ column, op }, source) => {
@@ -141,7 +141,7 @@ export function toTargets(table: TableSchema, selectors: readonly Selector[]): T
   });
 }
 
-export function requireKey(
+function requireKey(
   table: TableSchema,
   targets: readonly Target[],
   key: readonly ColumnSchema[],
@@ -177,7 +177,7 @@ function kindOf(table: TableSchema, targets: readonly Target[], options: SaveOpt
   return { ...WRITE_KINDS.wholeList, batching: base.batching, restamped: options.timestamp == null };
 }
 
-export function checkCombination(
+function checkCombination(
   table: TableSchema,
   kind: WriteKind,
   modifies: boolean,

@@ -1,4 +1,4 @@
-import { classify, type FailureKind, type Node } from '../../cluster/index.js';
+import { classify, type Node } from '../../cluster/index.js';
 import { RingwireError, ServerError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { BatchLimits } from '../buffer/batch-limits.js';
@@ -75,13 +75,17 @@ export class Delivery {
     const { store, ledger, kind, retries } = this.context;
     const part = this.parts.pop()!;
     const { rows } = part;
-    const failure = this.kindOf(error);
+    const failure = classify(error);
+    const replicas = this.batch.lane.replicas.nodes.length;
+    const required = error instanceof ServerError ? (error.details.required ?? 0) : 0;
     const verdict = judge({
       failure,
       rows: rows.length,
       inDoubt: part.doubt !== undefined,
       repeatable: kind.repeatable && rows.every((row) => store.repeatable[row]),
-      atomic: !kind.conditional && (this.batch.partitions === 1 || rows.length === 1),
+      conditional: kind.conditional ?? false,
+      onePartition: this.batch.partitions === 1 || rows.length === 1,
+      hopeless: failure === 'unavailable' && replicas > 0 && required > replicas,
       retriesLeft: part.failures < retries,
     });
     const doubt = verdict.inDoubt ? (part.doubt ?? error) : undefined;
@@ -110,14 +114,6 @@ export class Delivery {
     for (const { rows, doubt } of this.parts.splice(0).reverse()) {
       this.context.ledger.abandoned(rows, doubt ? 'unknown' : 'not-sent', doubt ?? reason);
     }
-  }
-
-  private kindOf(error: Error): FailureKind {
-    const failure = classify(error);
-    const replicas = this.batch.lane.replicas.nodes.length;
-    const required = error instanceof ServerError ? (error.details.required ?? 0) : 0;
-    // Waiting will not help a consistency level that needs more replicas than there are.
-    return failure === 'unavailable' && replicas > 0 && required > replicas ? 'refused' : failure;
   }
 
   /** The server's limit on batches is lower than we thought. */

@@ -6,9 +6,12 @@ export interface Attempt {
   /** An earlier attempt with these rows may have landed. */
   readonly inDoubt: boolean;
   readonly repeatable: boolean;
-  /** One partition and no condition: the server counts live replicas once, before it writes anything. */
-  readonly atomic: boolean;
+  /** The server counts live replicas again when it commits a condition, and for each partition of a batch. */
+  readonly conditional: boolean;
+  readonly onePartition: boolean;
   readonly retriesLeft: boolean;
+  /** The consistency level needs more replicas than there are. */
+  readonly hopeless: boolean;
 }
 
 export interface Verdict {
@@ -18,7 +21,9 @@ export interface Verdict {
   readonly inDoubt: boolean;
 }
 
-export function judge({ failure, rows, inDoubt, repeatable, atomic, retriesLeft }: Attempt): Verdict {
+export function judge(attempt: Attempt): Verdict {
+  const { failure, rows, inDoubt, repeatable, conditional, onePartition, retriesLeft, hopeless } = attempt;
+  if (hopeless) return { action: 'halt', inDoubt: inDoubt || conditional };
   switch (failure) {
     case 'refused':
       return { action: 'halt', inDoubt };
@@ -29,7 +34,7 @@ export function judge({ failure, rows, inDoubt, repeatable, atomic, retriesLeft 
     case 'unavailable':
     case 'overloaded':
     case 'interrupted': {
-      const mayHaveRun = failure !== 'unavailable' || !atomic;
+      const mayHaveRun = failure !== 'unavailable' || conditional || !onePartition;
       const safe = repeatable || !mayHaveRun;
       return { action: safe && retriesLeft ? 'retry' : 'give-up', inDoubt: inDoubt || mayHaveRun };
     }
