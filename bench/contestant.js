@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 const SELF = fileURLToPath(import.meta.url);
 
 /** `name` is "file.export" under contestants/. That takes a URL, and gives a function that readies one timed job. */
-export function startContestant(name, url) {
-  const child = fork(SELF, [name, url], { execArgv: ['--expose-gc', ...process.execArgv] });
+export function startContestant(name, url, execArgv = []) {
+  const child = fork(SELF, [name, url], { execArgv });
   return {
     run: (...args) =>
       new Promise((resolve, reject) => {
@@ -27,7 +27,6 @@ if (process.argv[1] === SELF) {
   process.on('disconnect', () => process.exit());
   process.on('message', async (args) => {
     const job = await (await loading)(...args);
-    globalThis.gc();
     let peak = 0;
     const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
     const sampler = setInterval(sample, 100);

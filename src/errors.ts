@@ -156,6 +156,10 @@ export function abortError(signal: AbortSignal): RingwireError {
   return new RingwireError('ABORTED', 'The operation was aborted.', { cause: signal.reason });
 }
 
+export function closedError(): RingwireError {
+  return new RingwireError('CLOSED', 'The client is closed.');
+}
+
 /** JavaScript lets anything be thrown. */
 export function asError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error(String(thrown), { cause: thrown });

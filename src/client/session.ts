@@ -1,5 +1,5 @@
-import { abortable, closedError, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
-import { abortError, SchemaError } from '../errors.js';
+import { abortable, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
+import { abortError, closedError, SchemaError } from '../errors.js';
 import type { Conversions } from '../mapping/index.js';
 import type { TableSource } from '../reader/index.js';
 import { type DeliveryOptions, Pipeline, type RowEncoder, SaveError, Writer } from '../writer/index.js';

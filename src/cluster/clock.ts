@@ -5,10 +5,9 @@ let last = 0;
 
 /**
  * Microseconds since 1970, higher on every call. One clock serves the whole process, so of two writes
- * the later wins even if they went through different clients.
+ * the later wins even if they went through different clients. `now` spares a second reading of the monotonic clock.
  */
-export function nextTimestamp(): number {
-  const now = performance.now();
+export function nextTimestamp(now = performance.now()): number {
   if (now - alignedAt >= 1) {
     // The wall clock has only milliseconds. The monotonic one adds the rest, and is kept from drifting.
     const wall = Date.now();

@@ -1,4 +1,4 @@
-import { asError, RingwireError, ServerError } from '../errors.js';
+import { asError, closedError, ServerError } from '../errors.js';
 import { type Cell, expectMessage, type SchemaChange, type ServerEvent } from '../protocol/index.js';
 import { type Endpoint, formatAddress } from './network/address.js';
 import type { Connection } from './network/connection.js';
@@ -81,6 +81,10 @@ export class Cluster {
       },
       this.closing.signal,
     );
+  }
+
+  get isClosed(): boolean {
+    return this.closing.signal.aborted;
   }
 
   get topology(): Topology {
@@ -186,7 +190,7 @@ export class Cluster {
   }
 
   assertOpen(): void {
-    if (this.closing.signal.aborted) throw closedError();
+    if (this.isClosed) throw closedError();
   }
 
   /** Requests that were already sent get their replies. */
@@ -266,8 +270,4 @@ export class Cluster {
       this.refresh().catch(() => this.control.drop());
     }, REFRESH_DELAY_MS);
   }
-}
-
-export function closedError(): RingwireError {
-  return new RingwireError('CLOSED', 'The client is closed.');
 }

@@ -1,5 +1,5 @@
 export { nextTimestamp } from './clock.js';
-export { closedError, Cluster } from './cluster.js';
+export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';
 export type { Node } from './network/node.js';
@@ -24,4 +24,4 @@ export { classify, type FailureKind } from './statements/failure.js';
 export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/pages.js';
 export type { PreparedStatement } from './statements/prepared-statement.js';
 export { type RetryPolicy, route } from './statements/routing.js';
-export { abortable, backoffMs, Occasion, onAbort, pause } from './waiting.js';
+export { abortable, backoffMs, Occasion, onAbort, pause, promised } from './waiting.js';

@@ -63,6 +63,12 @@ export async function pause(ms: number, signal?: AbortSignal, event?: Promise<vo
   }
 }
 
+export function promised<T>(start: (done: (result: T | Error) => void) => void): Promise<T> {
+  return new Promise((resolve, reject) =>
+    start((result) => (result instanceof Error ? reject(result) : resolve(result))),
+  );
+}
+
 /** Doubles from 25 ms to 2 s. The jitter keeps clients that failed together from returning together. */
 export function backoffMs(failures: number): number {
   return Math.min(25 * 2 ** (failures - 1), 2000) * (0.75 + Math.random() / 2);

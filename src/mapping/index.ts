@@ -24,7 +24,7 @@ export {
   type ValueSource,
 } from './selectors.js';
 export { snapshotRow, snapshotValue } from './snapshot.js';
-export { adoptSource, isAsync, type Source } from './source.js';
+export { adoptSource, isAsync, pour, type Source } from './source.js';
 export {
   createTableCql,
   createTableStatement,

@@ -27,3 +27,27 @@ function checkSource(source: unknown): void {
   const advice = source instanceof Promise ? ' Await it first.' : ' For one row, pass [row].';
   throw new ArgumentError(`${showValue(source)} is not an iterable or an async iterable.${advice}`);
 }
+
+/**
+ * Hands each item to `take` for as long as `wanted` holds, and waits only where `take` returns a promise.
+ * A sync source has a loop of its own, as `for await` would make several promises for each of its items.
+ */
+export async function pour<T>(
+  source: Source<T>,
+  take: (item: T) => Promise<void> | undefined,
+  wanted: () => boolean,
+): Promise<void> {
+  if (isAsync(source)) {
+    for await (const item of source) {
+      const wait = wanted() ? take(item) : undefined;
+      if (wait) await wait;
+      if (!wanted()) break;
+    }
+  } else {
+    for (const item of source) {
+      const wait = wanted() ? take(item) : undefined;
+      if (wait) await wait;
+      if (!wanted()) break;
+    }
+  }
+}

@@ -1,6 +1,6 @@
 import { abortable, Fifo, type Page, type PagedQuery } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
-import type { MapperChoice, ResultForm, Source } from '../mapping/index.js';
+import { type MapperChoice, pour, type ResultForm, type Source } from '../mapping/index.js';
 import type { Cancellation } from './cancellation.js';
 import { joinColumns, KeyEncoder } from './join-keys.js';
 import type { JoinOptions } from './options.js';
@@ -19,7 +19,7 @@ interface Lookup<K> {
   readonly filter: PageFilter;
   /** The bytes set aside for it, or held by its page. */
   bytes: number;
-  page?: Page;
+  page: Page | undefined;
   matched: boolean;
 }
 
@@ -53,6 +53,8 @@ async function* joinPages<K, T>(
   const newFilter = pageFilters(plan);
   const window = new Fifo<Lookup<K>>();
   let heldBytes = 0;
+  let unanswered = 0;
+  let admitted = 0;
   /** How the keys ended. An error among them is raised in its turn, after the matches of the keys before it. */
   let ending: { readonly error?: unknown } | undefined;
 
@@ -64,11 +66,17 @@ async function* joinPages<K, T>(
   function fetch(lookup: Lookup<K>, query: PagedQuery): void {
     lookup.page = undefined;
     hold(lookup, Math.ceil(fetcher.expectedBytes));
-    fetcher.fetch(query).then((page) => {
+    unanswered++;
+    fetcher.fetch(query, (page) => {
+      if (page instanceof Error) {
+        run.fail(page);
+        return;
+      }
       lookup.page = page;
       hold(lookup, page.data.length);
-      if (lookup === window.peek()) run.arrival.announce();
-    }, run.fail);
+      // Waking the consumer for each reply would cost more than the reply does.
+      if (--unanswered * 2 <= window.length) run.arrival.announce();
+    });
   }
 
   // Keys are admitted in runs, so that their requests share socket writes and their replies share reads.
@@ -77,25 +85,20 @@ async function* joinPages<K, T>(
     window.length >= concurrency ||
     (window.length > 0 && heldBytes + fetcher.expectedBytes > fetcher.bufferBytes);
 
-  async function admitKeys(): Promise<void> {
-    let index = 0;
-    for await (const key of keys) {
-      if (!run.isActive()) return;
-      const encoded = encoder.encode(key, index++);
-      const task = encoded && !plan.isEmpty ? queries.lookup(encoded) : undefined;
-      const lookup: Lookup<K> = {
-        key,
-        query: task && queries.open(task),
-        filter: newFilter(),
-        bytes: 0,
-        matched: false,
-      };
-      window.push(lookup);
-      if (lookup.query) fetch(lookup, lookup.query);
-      else run.arrival.announce();
-      while (run.isActive() && isFull()) await run.room.next();
-      if (!run.isActive()) return;
-    }
+  async function awaitRoom(): Promise<void> {
+    while (run.isActive() && isFull()) await run.room.next();
+  }
+
+  /** Returns a promise if the next key must wait. */
+  function admit(key: K): Promise<void> | undefined {
+    const encoded = encoder.encode(key, admitted++);
+    const task = encoded && !plan.isEmpty ? queries.lookup(encoded) : undefined;
+    const query = task && queries.open(task);
+    const lookup: Lookup<K> = { key, query, filter: newFilter(), bytes: 0, page: undefined, matched: false };
+    window.push(lookup);
+    if (query) fetch(lookup, query);
+    else run.arrival.announce();
+    return isFull() ? awaitRoom() : undefined;
   }
 
   /** Takes what is ready at the front of the window. A key with more pages stays there until its last. */
@@ -123,7 +126,7 @@ async function* joinPages<K, T>(
 
   try {
     run.follow(request.signal);
-    void admitKeys()
+    void pour(keys, admit, () => run.isActive())
       .then(
         () => ({}),
         (error: unknown) => ({ error }),

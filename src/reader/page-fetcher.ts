@@ -1,5 +1,14 @@
-import { classify, MEGABYTE, type Page, Pacer, type PagedQuery, pause } from '../cluster/index.js';
+import {
+  classify,
+  MEGABYTE,
+  type Page,
+  Pacer,
+  PagedQuery,
+  pause,
+  type RetryPolicy,
+} from '../cluster/index.js';
 import type { ReadDefaults } from './options.js';
+import { Projection } from './projection.js';
 import type { Queries } from './queries.js';
 
 const DEFAULT_BUFFER_BYTES = 16 * MEGABYTE;
@@ -14,6 +23,8 @@ const PAGE_BYTES = MEGABYTE;
 export class PageFetcher {
   readonly bufferBytes: number;
   private readonly pacer: Pacer;
+  private readonly policy: RetryPolicy;
+  private readonly projection: Projection;
   private readonly adaptive: boolean;
   /** The most rows a page may have. A timeout lowers it for good. */
   private ceiling: number;
@@ -22,11 +33,16 @@ export class PageFetcher {
   private emptyPages = 0;
 
   constructor(
-    private readonly queries: Queries,
+    queries: Queries,
     options: ReadDefaults,
     private readonly signal: AbortSignal,
   ) {
     const fixed = options.pageSize === 'auto' ? undefined : options.pageSize;
+    this.policy = queries.policy(
+      signal,
+      (error, query) => query instanceof PagedQuery && this.beforeRetry(error, query),
+    );
+    this.projection = new Projection(queries.plan);
     this.pacer = new Pacer(options.rate);
     this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES;
     this.adaptive = fixed === undefined;
@@ -42,21 +58,17 @@ export class PageFetcher {
   }
 
   /** A failed page is asked for again from the same position, on another replica if there is one. */
-  async fetch(query: PagedQuery): Promise<Page> {
+  fetch(query: PagedQuery, done: (page: Page | Error) => void): void {
     query.pageSize = this.pageSize;
-    const page = await query.next(
-      this.queries.policy(this.signal, (error) => {
-        // A read failure is most often too many tombstones in one page, which a smaller page cures too.
-        const tooHeavy =
-          classify(error) === 'overloaded' || ('code' in error && error.code === 'READ_FAILURE');
-        if (tooHeavy) this.ceiling = Math.min(this.ceiling, Math.ceil(query.pageSize! / 2));
-        query.pageSize = this.pageSize;
-        return true;
-      }),
-    );
-    if (page.rowCount > 0) this.learn(page, query.pageSize);
-    else this.emptyPages++;
-    return page;
+    query.fetch(this.policy, (page) => {
+      if (page instanceof Error) {
+        done(page);
+        return;
+      }
+      if (page.rowCount > 0) this.learn(page, query.pageSize!);
+      else this.emptyPages++;
+      done(this.projection.apply(page));
+    });
   }
 
   /** Returns a promise if what was read may not be handed on yet. The read-ahead is bounded, so the server waits too. */
@@ -68,6 +80,14 @@ export class PageFetcher {
 
   private get pageSize(): number {
     return Math.min(this.rows, this.ceiling);
+  }
+
+  private beforeRetry(error: Error, query: PagedQuery): boolean {
+    // A read failure is most often too many tombstones in one page, which a smaller page cures too.
+    const tooHeavy = classify(error) === 'overloaded' || ('code' in error && error.code === 'READ_FAILURE');
+    if (tooHeavy) this.ceiling = Math.min(this.ceiling, Math.ceil(query.pageSize! / 2));
+    query.pageSize = this.pageSize;
+    return true;
   }
 
   private learn({ data, rowCount, pagingState }: Page, asked: number): void {

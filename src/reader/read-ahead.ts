@@ -1,4 +1,4 @@
-import { Fifo } from '../cluster/index.js';
+import { Fifo, type Page, promised } from '../cluster/index.js';
 import type { RawRows } from '../mapping/index.js';
 import type { Cancellation } from './cancellation.js';
 import type { ReadDefaults } from './options.js';
@@ -43,7 +43,7 @@ export async function* readAhead(
       const reserved = Math.ceil(fetcher.expectedBytes);
       heldBytes += reserved;
       const askedAt = performance.now();
-      const read = await fetcher.fetch(query);
+      const read = await promised<Page>((done) => fetcher.fetch(query, done));
       const { columns, columnCount, rowCount, data } = filter(read);
       heldBytes += data.length - reserved;
       const page = { columns, columnCount, rowCount, data, task, askedAt };

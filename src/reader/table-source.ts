@@ -39,6 +39,8 @@ export async function prepareRows<T>(
   const queries = await Queries.prepare(source.cluster, plan, request);
   const decoder = new RowDecoder<T>(source.conversions, request, plan.table, properties);
   const { columns } = queries.statement.result;
-  if (columns) decoder.adapt(columns);
+  // The cached schema may be a moment behind what `*` gives.
+  const known = plan.selectsAll ? plan.table.columns : columns;
+  if (known) decoder.adapt(known);
   return { queries, decoder };
 }

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { type Cluster, MEGABYTE, Occasion, onAbort, Pacer } from '../cluster/index.js';
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
@@ -25,8 +26,6 @@ export class Pipeline {
   /** Resolves when intake has ended, for whatever reason. */
   readonly stopped: Promise<void>;
   accepting = true;
-  /** When the last row was taken, on the monotonic clock. */
-  lastIntakeAt = 0;
 
   private readonly draft = new Draft();
   private readonly store: RowStore;
@@ -60,7 +59,7 @@ export class Pipeline {
     );
     this.ledger = new Ledger(this.store, encoder, options.onError, {
       stop: (reason, halt) => this.stop(halt ? reason : undefined),
-      settled: () => this.sender.schedule(),
+      settled: () => this.wake(),
     });
     this.sender = new Sender({
       cluster,
@@ -83,6 +82,11 @@ export class Pipeline {
     this.finished.catch(() => undefined);
   }
 
+  /** When the last row was taken, on the monotonic clock. */
+  get lastIntakeAt(): number {
+    return this.draft.takenAt;
+  }
+
   get hasFailed(): boolean {
     return this.ledger.hasFailed;
   }
@@ -101,14 +105,14 @@ export class Pipeline {
   take(input: unknown): Promise<void> | undefined {
     const { draft, store, ledger } = this;
     const index = ledger.taken++;
+    draft.takenAt = performance.now();
     const problem = this.encode(input, index);
     const row = store.add(draft, index);
-    this.lastIntakeAt = performance.now();
     if (problem)
       ledger.refused(row, this.encoder.describeInput ? this.encoder.describeInput(input) : input, problem);
     // A getter of the row's may have aborted the save.
     else if (this.halted) ledger.abandoned([row], 'not-sent', new Error('The save had stopped.'));
-    else this.groups.add(row, draft.token, this.lastIntakeAt);
+    else this.groups.add(row, draft.token, draft.takenAt);
     this.sender.schedule();
     // A refused row goes to `onError` as it is, so its producer must not reuse it until then.
     const mustWait = store.isFull || this.groups.isBlocked || problem !== undefined;

@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { asError } from '../errors.js';
-import { isAsync, type Source } from '../mapping/index.js';
+import { pour, type Source } from '../mapping/index.js';
 import type { Pipeline } from './pipeline.js';
 import type { SaveReport } from './report.js';
 
@@ -28,35 +28,26 @@ export class Feeder {
   }
 }
 
-/** Runs `pour`, which feeds the pipeline for as long as that accepts rows, and sees the save to its end. */
+/** Runs `feed`, which feeds the pipeline for as long as that accepts rows, and sees the save to its end. */
 export async function drive(
   pipeline: Pipeline,
-  pour: (feeder: Feeder) => Promise<void>,
+  feed: (feeder: Feeder) => Promise<void>,
 ): Promise<SaveReport> {
   if (!pipeline.accepting) return pipeline.finished;
-  const poured = pour(new Feeder(pipeline)).catch((error: unknown) => {
+  const fed = feed(new Feeder(pipeline)).catch((error: unknown) => {
     if (pipeline.accepting) pipeline.interrupt(error, `The source failed: ${asError(error).message}`);
   });
   // A source may never yield again, so a save that has stopped gives it only one turn to close.
-  await Promise.race([poured, pipeline.stopped]);
-  return pipeline.close().finally(() => Promise.race([poured, breathe()]));
+  await Promise.race([fed, pipeline.stopped]);
+  return pipeline.close().finally(() => Promise.race([fed, breathe()]));
 }
 
 export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {
-  const stopped = (): boolean => !pipeline.accepting;
-  return drive(pipeline, async (feeder) => {
-    if (isAsync(source)) {
-      for await (const row of source) {
-        const wait = stopped() ? undefined : feeder.feed(row);
-        if (wait) await wait;
-        if (stopped()) break;
-      }
-    } else {
-      for (const row of source) {
-        const wait = feeder.feed(row);
-        if (wait) await wait;
-        if (stopped()) break;
-      }
-    }
-  });
+  return drive(pipeline, (feeder) =>
+    pour(
+      source,
+      (row) => feeder.feed(row),
+      () => pipeline.accepting,
+    ),
+  );
 }

@@ -255,7 +255,7 @@ it('has a clock that rises even when the wall clock is set back', () => {
   const before = nextTimestamp();
   expect(Math.abs(before / 1000 - Date.now())).toBeLessThan(1000);
   const wall = vi.spyOn(Date, 'now').mockReturnValue(0);
-  const stamps = range(100_000, nextTimestamp);
+  const stamps = range(100_000, () => nextTimestamp());
   wall.mockRestore();
   expect(stamps.every((stamp, i) => stamp > (stamps[i - 1] ?? before))).toBe(true);
 });

@@ -33,6 +33,25 @@ describe('a scan', () => {
     expect([(await scan.toArray()).length, (await scan.toArray()).length]).toEqual([20, 20]);
   });
 
+  it.each([4, 5])(
+    'keeps its columns when one is added on the way, and fails when one is dropped, on v%i',
+    async (protocolVersion) => {
+      const { name } = await space.create('(p int, n int, z text, PRIMARY KEY (p, n))');
+      const changing = (await space.client({ protocolVersion })).table(name);
+      const rows = range(20, (n) => ({ p: 0, n, z: `z${n}` }));
+      await changing.save(rows);
+      async function readDuring(change) {
+        const found = [];
+        for await (const row of changing.scan({ where: { p: 0 }, pageSize: 1, concurrency: 1 })) {
+          if (found.push(row) === 1) await space.db.execute(`ALTER TABLE ${name} ${change}`);
+        }
+        return found;
+      }
+      expect(await readDuring('ADD a int')).toEqual(rows);
+      expect((await errorOf(readDuring('DROP a'))).code).toBe('SCHEMA_CHANGED');
+    },
+  );
+
   it('asks only replicas, and all nodes', async () => {
     const { proxy, table: viaProxy } = await ring.proxied(spread);
     await viaProxy.scan().toArray();

@@ -14,6 +14,9 @@ import {
 } from '../../protocol/index.js';
 import { Fifo } from '../fifo.js';
 import type { ClusterSettings } from '../settings.js';
+import { promised } from '../waiting.js';
+import { type Endpoint, formatAddress } from './address.js';
+import { openSocket, restReading } from './socket.js';
 import { Streams, TICK_MS } from './streams.js';
 
 /** Called once, and never before `send` returns. A server's ERROR arrives as a ServerError. */
@@ -33,6 +36,11 @@ const MAX_BACKLOG_BYTES = 1 << 20;
 
 const HEARTBEAT_MS = 30_000;
 
+// Waking up for a reply or two costs more than they do. When they trickle in from a long queue,
+// a millisecond's rest lets them gather, and leaves the server no shortage of work.
+const LONG_QUEUE = 64;
+const SMALL_READ_BYTES = 16 << 10;
+
 // All connections reuse the buffers that they hand to sockets. V8 answers a steady flow of new
 // buffers with full collections, whose cost grows with the user's heap.
 const spareOutputs: ByteWriter[] = [];
@@ -40,10 +48,12 @@ const MAX_SPARE_OUTPUTS = 16;
 
 /** One socket, with many requests in flight on it. */
 export class Connection {
+  readonly address: string;
   onEvent: ((event: ServerEvent) => void) | undefined;
   /** Resolves with the reason, once the connection can no longer be used. */
   readonly closed: Promise<Error>;
 
+  private readonly socket: Socket;
   private readonly encoder: FrameEncoder;
   private readonly decoder: FrameDecoder;
   private readonly streams = new Streams<Call>();
@@ -56,15 +66,15 @@ export class Connection {
   private probing = false;
 
   constructor(
-    private readonly socket: Socket,
-    readonly address: string,
+    endpoint: Endpoint,
     readonly version: ProtocolVersion,
     private readonly settings: ClusterSettings,
   ) {
     this.encoder = new FrameEncoder(version);
     this.decoder = new FrameDecoder(version);
     this.closed = new Promise((resolve) => (this.announceClosed = resolve));
-    socket.on('data', (chunk: Buffer) => this.receive(chunk));
+    this.address = formatAddress(endpoint);
+    const socket = (this.socket = openSocket(endpoint, settings.tls, (chunk) => this.receive(chunk)));
     socket.on('error', (error) => this.destroy(error));
     socket.on('close', () => this.destroy(new Error('the node closed the connection')));
     socket.setTimeout(HEARTBEAT_MS).on('timeout', () => this.probe());
@@ -87,9 +97,7 @@ export class Connection {
   }
 
   request(request: Request): Promise<Response> {
-    return new Promise((resolve, reject) => {
-      this.send(request, (reply) => (reply instanceof Error ? reject(reply) : resolve(reply)));
-    });
+    return promised((done) => this.send(request, done));
   }
 
   /** Closes the connection if the node shows no sign of life within a request's timeout. */
@@ -165,7 +173,8 @@ export class Connection {
 
   private receive(chunk: Buffer): void {
     this.decoder.push(chunk);
-    while (this.isOpen) {
+    let replies = 0;
+    for (; this.isOpen; replies++) {
       let envelope: Envelope | undefined;
       let response: Response;
       try {
@@ -178,6 +187,9 @@ export class Connection {
       }
       this.deliver(envelope.stream, response);
     }
+    const trickles =
+      this.streams.size >= LONG_QUEUE && replies < this.streams.size / 4 && chunk.length < SMALL_READ_BYTES;
+    if (trickles) restReading(this.socket);
     this.advance();
   }
 

@@ -1,10 +1,8 @@
-import net from 'node:net';
-import tls from 'node:tls';
 import { ArgumentError, asError, ServerError } from '../../errors.js';
 import { expectMessage, type ProtocolVersion, quoteName } from '../../protocol/index.js';
 import type { ClusterSettings } from '../settings.js';
 import { onAbort } from '../waiting.js';
-import { type Endpoint, formatAddress } from './address.js';
+import type { Endpoint } from './address.js';
 import { Connection } from './connection.js';
 
 /** Connects and logs in, within the connect timeout. */
@@ -14,9 +12,7 @@ export async function openConnection(
   settings: ClusterSettings,
   signal: AbortSignal,
 ): Promise<Connection> {
-  const socket = settings.tls ? tls.connect({ ...endpoint, ...settings.tls }) : net.connect(endpoint);
-  socket.setNoDelay(true);
-  const connection = new Connection(socket, formatAddress(endpoint), version, settings);
+  const connection = new Connection(endpoint, version, settings);
   const { connectTimeoutMs } = settings;
   const timer = setTimeout(
     () => connection.destroy(new Error(`no answer within ${connectTimeoutMs} ms`)),

@@ -1,10 +1,11 @@
-import { ProtocolError } from '../../errors.js';
+import { asError, ProtocolError } from '../../errors.js';
 import type { ColumnSpec, QueryParameters, Request } from '../../protocol/index.js';
 import type { Cluster } from '../cluster.js';
-import type { ReplicaSet } from '../ring/topology.js';
+import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
+import { promised } from '../waiting.js';
 import type { Sendable } from './dispatch.js';
 import type { PreparedStatement, ResultShape } from './prepared-statement.js';
-import { type Answer, type RetryPolicy, route } from './routing.js';
+import { type Answer, type RetryPolicy, sendRouted } from './routing.js';
 
 /** A result whose rows are still bytes. A statement that returns no rows gives an empty one. */
 export interface Page extends Answer {
@@ -34,7 +35,7 @@ export class PagedQuery implements Sendable {
     private readonly cluster: Cluster,
     private readonly statement: PreparedStatement | string,
     private readonly settings: QuerySettings,
-    private readonly replicas?: ReplicaSet,
+    private readonly replicas: ReplicaSet = ANY_NODE,
   ) {
     this.statements = typeof statement === 'string' ? [] : [statement];
     this.timeoutMs = settings.timeoutMs;
@@ -42,15 +43,14 @@ export class PagedQuery implements Sendable {
     this.pagingState = settings.pagingState;
   }
 
-  /** The position moves only when a page has arrived, so a retry neither skips nor repeats a row. */
-  async next(policy: RetryPolicy): Promise<Page> {
-    const page = toPage(await route(this.cluster, this, policy, this.replicas), this.sentShape?.columns);
-    const { message } = page.response;
-    if (message.kind === 'rows' && message.newMetadataId && typeof this.statement !== 'string') {
-      this.statement.result = { id: message.newMetadataId, columns: page.columns };
-    }
-    this.pagingState = page.pagingState;
-    return page;
+  next(policy: RetryPolicy): Promise<Page> {
+    return promised((done) => this.fetch(policy, done));
+  }
+
+  fetch(policy: RetryPolicy, done: (page: Page | Error) => void): void {
+    sendRouted(this.cluster, this, policy, this.replicas, (answer) =>
+      done(answer instanceof Error ? answer : this.advance(answer)),
+    );
   }
 
   request(asText: boolean): Request {
@@ -76,6 +76,22 @@ export class PagedQuery implements Sendable {
       pageSize,
       pagingState,
     };
+  }
+
+  /** The position moves only when a page has arrived, so a retry neither skips nor repeats a row. */
+  private advance(answer: Answer): Page | Error {
+    const { message } = answer.response;
+    let page: Page;
+    try {
+      page = toPage(answer, this.sentShape?.columns);
+    } catch (error) {
+      return asError(error);
+    }
+    if (message.kind === 'rows' && message.newMetadataId && typeof this.statement !== 'string') {
+      this.statement.result = { id: message.newMetadataId, columns: page.columns };
+    }
+    this.pagingState = page.pagingState;
+    return page;
   }
 }
 

@@ -1,9 +1,9 @@
-import { abortError } from '../../errors.js';
+import { abortError, closedError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Cluster } from '../cluster.js';
 import type { Node } from '../network/node.js';
 import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
-import { backoffMs, pause } from '../waiting.js';
+import { backoffMs, pause, promised } from '../waiting.js';
 import { dispatch, type Sendable } from './dispatch.js';
 import { classify, mayRetry } from './failure.js';
 
@@ -14,7 +14,7 @@ export interface RetryPolicy {
   readonly outageMs: number;
   readonly signal?: AbortSignal;
   /** Hears of a failure that is about to be retried, and may return false to give up instead. */
-  onRetry?(error: Error): boolean;
+  onRetry?(error: Error, sendable: Sendable): boolean;
 }
 
 export interface Answer {
@@ -32,27 +32,45 @@ function chooseNode(candidates: readonly Node[], tried: readonly Node[]): Node |
   return pool[turn % pool.length];
 }
 
-/** Sends to a live replica, and to another if that fails and the request is safe to repeat. */
-export async function route(
+/**
+ * Sends to a live replica, and to another if that fails and the request is safe to repeat.
+ * A callback, as a join sends a request for each key and promises would double the cost of one.
+ */
+export function sendRouted(
   cluster: Cluster,
   sendable: Sendable,
   policy: RetryPolicy,
-  replicas: ReplicaSet = ANY_NODE,
-): Promise<Answer> {
-  const tried: Node[] = [];
-  while (true) {
-    if (policy.signal?.aborted) throw abortError(policy.signal);
-    cluster.assertOpen();
-    const node = chooseNode(cluster.coordinators(replicas), tried);
-    if (!node) {
-      await cluster.awaitAnyNode(policy.outageMs, policy.signal);
-      continue;
-    }
-    const reply = await new Promise<Response | Error>((resolve) => dispatch(node, sendable, resolve));
-    if (!(reply instanceof Error)) return { response: reply, node };
+  replicas: ReplicaSet,
+  done: (answer: Answer | Error) => void,
+  tried: readonly Node[] = [],
+): void {
+  const { signal } = policy;
+  const again = (wait: Promise<void>, failed: readonly Node[]): void =>
+    void wait.then(() => sendRouted(cluster, sendable, policy, replicas, done, failed), done);
 
-    const again = mayRetry(classify(reply), policy.idempotent) && tried.length < policy.retries;
-    if (!again || policy.onRetry?.(reply) === false) throw reply;
-    await pause(backoffMs(tried.push(node)), policy.signal);
+  const node = chooseNode(cluster.coordinators(replicas), tried);
+  if (signal?.aborted || cluster.isClosed) {
+    process.nextTick(done, signal?.aborted ? abortError(signal) : closedError());
+  } else if (!node) {
+    again(cluster.awaitAnyNode(policy.outageMs, signal), tried);
+  } else {
+    dispatch(node, sendable, (reply) => {
+      if (!(reply instanceof Error)) {
+        done({ response: reply, node });
+        return;
+      }
+      const allowed = mayRetry(classify(reply), policy.idempotent) && tried.length < policy.retries;
+      if (!allowed || policy.onRetry?.(reply, sendable) === false) done(reply);
+      else again(pause(backoffMs(tried.length + 1), signal), [...tried, node]);
+    });
   }
+}
+
+export function route(
+  cluster: Cluster,
+  sendable: Sendable,
+  policy: RetryPolicy,
+  replicas = ANY_NODE,
+): Promise<Answer> {
+  return promised((done) => sendRouted(cluster, sendable, policy, replicas, done));
 }

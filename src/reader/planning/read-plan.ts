@@ -27,6 +27,8 @@ export interface ReadPlan extends Pushdown {
   readonly cql: string;
   /** The goal's outputs, and after them what only the client's own filtering needs. */
   readonly fetched: readonly Output[];
+  /** The query says `*`, which can come to mean other columns than those. */
+  readonly selectsAll: boolean;
   readonly countsOnServer: boolean;
   readonly limit: number | undefined;
   /** Set if the client must apply it. */
@@ -106,8 +108,13 @@ export function planRead(table: TableSchema, goal: ReadGoal): ReadPlan {
   ];
   const limitClause = (name: string, rows: number | undefined): string =>
     rows && rows <= MAX_INT ? ` ${name} ${rows}` : '';
+  // The server has a faster path for `*`, worth about 7% of a scan.
+  const selectsAll =
+    fetched.length === table.columns.length &&
+    table.columns.every((column, i) => cellOf(fetched, column) === i);
+  const selection = countsOnServer ? 'count(*)' : selectsAll ? '*' : fetched.map(outputText).join(', ');
   const cql =
-    `SELECT ${countsOnServer ? 'count(*)' : fetched.map(outputText).join(', ')} FROM ${quoteTable(table)}` +
+    `SELECT ${selection} FROM ${quoteTable(table)}` +
     ` WHERE ${conditions.join(' AND ')}` +
     limitClause('PER PARTITION LIMIT', perPartitionLimit === undefined ? goal.perPartitionLimit : undefined) +
     limitClause('LIMIT', exact && perPartitionLimit === undefined ? goal.limit : undefined) +
@@ -115,7 +122,17 @@ export function planRead(table: TableSchema, goal: ReadGoal): ReadPlan {
 
   const isEmpty =
     goal.limit === 0 || goal.predicates.some(({ op, values }) => op === 'in' && values.length === 0);
-  return { ...pushdown, table, cql, fetched, countsOnServer, limit: goal.limit, perPartitionLimit, isEmpty };
+  return {
+    ...pushdown,
+    table,
+    cql,
+    fetched,
+    selectsAll,
+    countsOnServer,
+    limit: goal.limit,
+    perPartitionLimit,
+    isEmpty,
+  };
 }
 
 /** The position of a column's value among the outputs, or -1. */

@@ -5,7 +5,7 @@ import { GROWTH, NONE, resized } from './columns.js';
 /** An encoded row, from intake until its outcome is final. */
 export type RowId = number;
 
-const FIRST_CAPACITY = 16 << 10;
+const FIRST_CAPACITY = 4 << 10;
 
 // The share of the buffer that rows may fill. The slack means that a compaction, which moves every
 // row, happens once for each quarter of a buffer of intake.
@@ -164,6 +164,6 @@ export class RowStore {
 /** A small save stays small. Past `limit`, there is growth only for what a caller forces in. */
 function grown(held: number, needed: number, limit: number): number {
   if (held < limit && needed * 2 > held)
-    return Math.max(needed, needed * GROWTH * 2 > limit ? limit : needed * GROWTH);
+    return Math.max(needed, needed * GROWTH * 4 > limit ? limit : needed * GROWTH);
   return needed > held * 0.9 ? Math.ceil(needed * 1.25) : held;
 }

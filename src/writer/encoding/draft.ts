@@ -15,6 +15,8 @@ export function entryEnd(bytes: Buffer, entry: number): number {
 export class Draft {
   readonly out = new ByteWriter(4096);
   readonly token: Token = { high: 0, low: 0 };
+  /** On the monotonic clock. */
+  takenAt = 0;
   entries = 0;
   /** The bytes of its values alone, which `batch.bytes` and rates count. */
   size = 0;

@@ -156,7 +156,7 @@ export class EntryEncoder {
     const { out } = draft;
     if (role === 'timestamp') {
       out.int32(8);
-      out.int64(nextTimestamp());
+      out.int64(nextTimestamp(draft.takenAt));
     } else if (role === 'partition' || role === 'clustering') {
       const advice = role === 'clustering' ? (this.options.keyAdvice ?? '') : '';
       throw new ValueError(

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { backoffMs, classify, type Cluster, dispatch, Fifo, type Pacer } from '../../cluster/index.js';
 import { asError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
@@ -134,7 +135,7 @@ export class Sender {
         delivery.succeeded(reply);
       }
       this.follow(delivery);
-      this.schedule();
+      if (slots.wantsRefill || this.context.concurrency !== undefined) this.schedule();
     });
   }
 

@@ -27,6 +27,11 @@ export class Slots {
     return this.inFlight < this.limit;
   }
 
+  /** Slots are refilled in runs, which share a socket write and spare both sides most of their wake-ups. */
+  get wantsRefill(): boolean {
+    return this.inFlight <= this.limit * 0.75;
+  }
+
   sent(): void {
     if (++this.inFlight >= this.limit) this.saturated = true;
   }
