@@ -9,7 +9,7 @@ export default defineConfig(
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
-    rules: { eqeqeq: ['error', 'smart'], 'prefer-const': 'error' },
+    rules: { eqeqeq: ['error', 'smart'], 'prefer-const': 'error', curly: ['error', 'multi-line'] },
   },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
   {

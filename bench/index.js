@@ -91,11 +91,12 @@ async function benchReads(db, url) {
   const distances = Array.from(flights(), (row) => row.distance);
   const expecting = (rows) => (_, result) => {
     deepStrictEqual(result.rows, rows.length);
-    if ('distance' in result)
+    if ('distance' in result) {
       deepStrictEqual(
         result.distance,
         rows.reduce((a, b) => a + b),
       );
+    }
   };
 
   const scanners = { scan: 'ringwire.scan', ceiling: 'ceiling.read', 'driver, paging': 'driver.paging' };

@@ -47,8 +47,9 @@ function byName(markers: readonly string[], params: Readonly<Record<string, unkn
   const keys = Object.keys(params);
   return markers.map((marker) => {
     const key = keys.find((each) => each === marker) ?? keys.find((each) => each.toLowerCase() === marker);
-    if (key === undefined)
+    if (key === undefined) {
       throw new ArgumentError(`No value was given for the marker "${marker}".${hint(marker, keys)}`);
+    }
     return params[key];
   });
 }

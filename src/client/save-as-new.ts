@@ -40,8 +40,9 @@ export async function createTable(
     return Object.keys(definition.columns).map((column) => ({ column }));
   };
   if (typeof given === 'object') return { rows: source, columns: await create(given) };
-  if (options.rowWriter)
+  if (options.rowWriter) {
     throw new ArgumentError(`With a rowWriter, ${displayTable(name)} needs a definition.`);
+  }
 
   const rows = new SampledSource(source);
   try {

@@ -76,8 +76,9 @@ export function stream<T>(
   const pages = pagesOf(session, cql, params, options);
   async function* decoded(): AsyncGenerator<T[], void> {
     let decoder: RowDecoder<T> | undefined;
-    for await (const page of pages)
+    for await (const page of pages) {
       yield* (decoder ??= await decoderOf<T>(session, page, options)).portions(page);
+    }
   }
   return new RowIterator(decoded(), options.signal);
 }
@@ -147,8 +148,9 @@ function pagesOf(
   given: unknown,
   options: ExecuteOptions,
 ): AsyncGenerator<Page, void> {
-  if (typeof cql !== 'string')
+  if (typeof cql !== 'string') {
     throw new ArgumentError(`A statement must be a string, not ${showValue(cql)}.`);
+  }
   const { cluster, conversions } = session;
   const { signal, pageState } = options;
   const params = copyParams(given, conversions);

@@ -191,8 +191,9 @@ export class Table<T = PlainRow> {
   /** Copies rows into another table, of this client or of another. */
   async copyTo<U>(target: Table<U>, options: CopyOptions<T> & Configurable = {}): Promise<SaveReport> {
     checkOptions('copyTo', options);
-    if (!(target instanceof Table))
+    if (!(target instanceof Table)) {
       throw new ArgumentError(`The target must be a db.table(…), not ${showValue(target)}.`);
+    }
     if (target.#session === this.#session && displayTable(target) === displayTable(this)) {
       throw new ArgumentError(`${displayTable(this)} cannot be copied onto itself.`);
     }

@@ -11,8 +11,8 @@ export function nextTimestamp(now = performance.now()): number {
   if (now - alignedAt >= 1) {
     // The wall clock has only milliseconds. The monotonic one adds the rest, and is kept from drifting.
     const wall = Date.now();
-    offset = Math.min(Math.max(now + offset, wall), wall + 1) - now;
-    alignedAt = now;
+    alignedAt = performance.now();
+    offset = Math.min(Math.max(alignedAt + offset, wall), wall + 1) - alignedAt;
   }
   last = Math.max(last + 1, Math.floor((now + offset) * 1000));
   return last;

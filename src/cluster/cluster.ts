@@ -123,10 +123,11 @@ export class Cluster {
     while (this.coordinators(ANY_NODE).length === 0) {
       this.assertOpen();
       const left = deadline - performance.now();
-      if (left <= 0)
+      if (left <= 0) {
         throw noNodeAvailable(
           this.localNodes.map(({ address, lastError }) => ({ address, error: lastError })),
         );
+      }
       await pause(left, signal, this.changed.next());
     }
   }

@@ -53,7 +53,8 @@ function converter({ from, column }: Transfer, type: CqlType): Encoder {
     if (value === EMPTY) return;
     const start = out.length;
     encode(out, value);
-    if (!parses && isAltered(bytes, decodeNew(out.buffer, start, out.length)))
+    if (!parses && isAltered(bytes, decodeNew(out.buffer, start, out.length))) {
       refuse(value, 'would be altered by this type.');
+    }
   };
 }

@@ -71,8 +71,9 @@ function fieldsOf(type: UserType, value: unknown): unknown {
   const fields = new Map<string, unknown>();
   for (const property of mapper.properties(value)) {
     const name = mapper.column(property, names) ?? (strict ? property : undefined);
-    if (name !== undefined && (name === property || !fields.has(name)))
+    if (name !== undefined && (name === property || !fields.has(name))) {
       fields.set(name, mapper.get(value, property));
+    }
   }
   return fields.size > 0 ? fields : value;
 }

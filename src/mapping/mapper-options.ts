@@ -34,8 +34,9 @@ export interface MapperOptions<T> {
 export function checkMapperOptions<T>(options: MapperOptions<T>): void {
   const known = ['columns', 'types', 'construct', 'create', 'camelCase'];
   const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw new ArgumentError(`A mapper has no option "${unknown}".${hint(unknown, known)}`);
+  }
 }
 
 /** The name rules that the built-in mappers share: the override map, the exact name, then snake_case. */

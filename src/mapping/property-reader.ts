@@ -62,8 +62,9 @@ export class PropertyReader {
       position++;
       if (match.source < 0) continue;
       const value = row[property];
-      if (value !== undefined && (match.exact || values[match.source] === undefined))
+      if (value !== undefined && (match.exact || values[match.source] === undefined)) {
         values[match.source] = value;
+      }
     }
   }
 
@@ -74,8 +75,9 @@ export class PropertyReader {
     for (let i = 0; i < candidates.length; i++) {
       if (values[i] !== undefined) continue;
       const properties = candidates[i]!;
-      for (let j = 0; j < properties.length && values[i] === undefined; j++)
+      for (let j = 0; j < properties.length && values[i] === undefined; j++) {
         values[i] = mapper.get(row, properties[j]!);
+      }
       if (values[i] === undefined) complete = false;
     }
     return complete;

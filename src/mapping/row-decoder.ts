@@ -81,7 +81,12 @@ export class RowDecoder<T> {
 
   /** Columns can change between pages, when a table or a type is altered. */
   adapt(columns: readonly ResultColumn[]): void {
-    if (this.columns && sameColumns(this.columns, columns)) return;
+    if (!this.columns || !sameColumns(this.columns, columns)) this.bind(columns);
+    // Also if they are the same, as the next page is then likely to have this very list.
+    this.columns = columns;
+  }
+
+  private bind(columns: readonly ResultColumn[]): void {
     const mapper = mapperOfForm(this.form);
     const properties = this.properties ?? propertiesFor(mapper, columnNames(columns));
     this.fields = columns.flatMap(({ name, type }, cell) => {
@@ -100,7 +105,6 @@ export class RowDecoder<T> {
     const isPlain =
       mapper === PLAIN_MAPPER && !this.form.rowReader && (this.form.as ?? 'object') === 'object';
     this.rowsUntilCompiling = isPlain ? COMPILE_AFTER_ROWS : Infinity;
-    this.columns = columns;
   }
 
   private readerFor(page: RawRows): RowReader {

@@ -100,8 +100,9 @@ function isBareValue(row: unknown, conversions: Conversions): boolean {
 function arrayLayout(sources: readonly ValueSource[]): { positions: number[]; length: number } {
   const positions = sources.map(({ from }, i) => {
     const position = from === undefined ? i : positionOf(from);
-    if (position === undefined)
+    if (position === undefined) {
       throw new ValueError(`an array has no property "${from!}". Use an index, or "_1".`);
+    }
     return position;
   });
   return { positions, length: Math.max(-1, ...positions) + 1 };

@@ -23,8 +23,9 @@ export class RowIterator<T> implements AsyncIterableIterator<T> {
   next(): Promise<IteratorResult<T>> {
     const { signal } = this;
     if (signal?.aborted) return this.return().then(() => Promise.reject(abortError(signal)));
-    if (this.position < this.rows.length)
+    if (this.position < this.rows.length) {
       return Promise.resolve({ done: false, value: this.rows[this.position++]! });
+    }
     this.refilling ??= this.refill();
     return this.refilling.then((more) => (more ? this.next() : { done: true, value: undefined }));
   }

@@ -40,8 +40,9 @@ export class Row {
   get(column: string | number, type?: Shape): unknown {
     const names = this.columns.map(({ name }) => name);
     const name = typeof column === 'number' ? names[column] : matchColumn(column, names);
-    if (name === undefined)
+    if (name === undefined) {
       throw new ArgumentError(`The row has no column "${column}".${hint(String(column), names)}`);
+    }
     const index = typeof column === 'number' ? column : names.indexOf(name);
     if (!type) return this.values[index];
     const revive = this.#conversions.reviverFor(this.columns[index]!.type, type);

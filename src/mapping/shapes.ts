@@ -26,8 +26,9 @@ const through =
 
 function toNumber(value: unknown): unknown {
   const isInteger = typeof value === 'bigint' || isLong(value);
-  if (isInteger && !Number.isSafeInteger(Number(toInteger(value))))
+  if (isInteger && !Number.isSafeInteger(Number(toInteger(value)))) {
     refuse(value, 'is too large for a number.');
+  }
   return through('double')(value);
 }
 

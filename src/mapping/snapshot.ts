@@ -57,11 +57,12 @@ export function snapshotValue(root: unknown, conversions: Conversions): unknown 
   function copy(input: unknown, depth: number): unknown {
     const value = conversions.toCql(input);
     if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
-    if (!copies.has(value))
+    if (!copies.has(value)) {
       copies.set(value, value).set(
         value,
         copyObject(value, (inner) => copy(inner, depth + 1)),
       );
+    }
     return copies.get(value);
   }
 
@@ -75,8 +76,9 @@ function copyObject(value: object, copy: (value: unknown) => unknown): unknown {
   if (value instanceof Set) return new Set(Array.from(value, copy));
   if (value instanceof Map) return new Map(Array.from(value, ([key, each]) => [copy(key), copy(each)]));
   if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, copy);
-  if (isPlainObject(value))
+  if (isPlainObject(value)) {
     return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copy(each)]));
+  }
   return copyProperties(value, mapperOfValue(value), copy);
 }
 

@@ -103,8 +103,9 @@ export function schemaOf(table: TableName, definition: TableDefinition): TableSc
 function clusteringOf({ clusteringKey = [] }: TableDefinition): { column: string; order: string }[] {
   return clusteringKey.map((key) => {
     const { column, order = 'asc' } = typeof key === 'string' ? { column: key } : key;
-    if (!/^(asc|desc)$/i.test(order))
+    if (!/^(asc|desc)$/i.test(order)) {
       throw new ArgumentError(`The order of "${column}" must be "asc" or "desc".`);
+    }
     return { column, order: order.toUpperCase() };
   });
 }
@@ -112,11 +113,13 @@ function clusteringOf({ clusteringKey = [] }: TableDefinition): { column: string
 function check(definition: TableDefinition): void {
   const parts = ['columns', 'partitionKey', 'clusteringKey', 'staticColumns', 'options'];
   const stray = Object.keys(definition).find((part) => !parts.includes(part));
-  if (stray !== undefined)
+  if (stray !== undefined) {
     throw new ArgumentError(`A table definition has no "${stray}".${hint(stray, parts)}`);
+  }
   const { columns, partitionKey, clusteringKey = [], staticColumns = [] } = definition;
-  if (!isPlainObject(columns))
+  if (!isPlainObject(columns)) {
     throw new ArgumentError("A definition's columns are an object of names and CQL types.");
+  }
   if (![partitionKey, clusteringKey, staticColumns].every(Array.isArray) || partitionKey.length === 0) {
     throw new ArgumentError(
       "A definition's keys are arrays of column names, and its partitionKey needs one at least.",
@@ -126,8 +129,9 @@ function check(definition: TableDefinition): void {
   const names = Object.keys(columns);
   const used = [...partitionKey, ...clusteringOf(definition).map(({ column }) => column), ...staticColumns];
   used.forEach((name, i) => {
-    if (!names.includes(name))
+    if (!names.includes(name)) {
       throw new ArgumentError(`The definition has no column "${name}".${hint(name, names)}`);
+    }
     if (used.indexOf(name) < i) throw new ArgumentError(`The definition gives column "${name}" two roles.`);
   });
 }
@@ -142,8 +146,9 @@ function typeOf(column: string, text: string): CqlType {
 }
 
 function optionText(name: string, value: unknown): string {
-  if (!/^[a-z]\w*$/i.test(name))
+  if (!/^[a-z]\w*$/i.test(name)) {
     throw new ArgumentError(`${JSON.stringify(name)} is not the name of a table option.`);
+  }
   const literal = (each: unknown): string => {
     if (typeof each === 'string') return quoteText(each);
     if (typeof each === 'boolean' || Number.isFinite(each)) return String(each);

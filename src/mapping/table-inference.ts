@@ -39,11 +39,12 @@ export function inferDefinition(
   const cellsOf = selectors ? chosenCells(selectors.map(toSelector), mapperOf) : allCells(mapperOf, omit);
   const declared = new Map<string, string | undefined>();
   const declaration = (column: string): string | undefined => {
-    if (!declared.has(column))
+    if (!declared.has(column)) {
       declared.set(
         column,
         Object.keys(types).find((name) => matchColumn(name, [column])),
       );
+    }
     return declared.get(column);
   };
   const guesses = new Map<string, Guess>();
@@ -91,18 +92,21 @@ function chosenCells(sources: Selector[], mapperOf: MapperChoice): Cells {
 function allCells(mapperOf: MapperChoice, omit: readonly (string | number)[]): Cells {
   const omitted = omit.map(positionOf);
   return (row) => {
-    if (Array.isArray(row))
+    if (Array.isArray(row)) {
       return row.flatMap((value, i) => (omitted.includes(i) ? [] : [[`_${i + 1}`, value] as const]));
-    if (typeof row !== 'object' || row === null)
+    }
+    if (typeof row !== 'object' || row === null) {
       throw new ValueError(`${showValue(row)} is not an object or an array.`);
+    }
     const mapper = mapperOf(row);
     const owners = new Map<string, string>();
     for (const property of mapper.properties(row)) {
       const column = mapper.column(property, [/[A-Z]/.test(property) ? snakeCase(property) : property]);
       if (column === undefined || omit.includes(property)) continue;
       const rival = owners.get(column) ?? property;
-      if (rival !== property)
+      if (rival !== property) {
         throw new ValueError(`"${rival}" and "${property}" would both be column "${column}".`);
+      }
       owners.set(column, property);
     }
     return [...owners].map(([column, property]) => [column, mapper.get(row, property)]);

@@ -50,8 +50,9 @@ function scalarOf(value: unknown): Guess {
   if (isLong(value)) return { kind: value.unsigned ? 'varint' : 'bigint' };
   if (value instanceof Date) return { kind: 'timestamp' };
   if (value instanceof Uint8Array || value instanceof ArrayBuffer) return { kind: 'blob' };
-  if (value instanceof Float32Array)
+  if (value instanceof Float32Array) {
     return value.length > 0 ? { kind: 'vector', dimensions: value.length } : FLOATS;
+  }
   const isDuration = isPlainObject(value) && Object.keys(value).sort().join() === 'days,months,nanoseconds';
   return isDuration ? { kind: 'duration' } : undefined;
 }

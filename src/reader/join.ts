@@ -31,8 +31,9 @@ export function join<K, T>(
 ): Results<[K, T | null]> {
   let uses = 0;
   return new Results((run) => {
-    if (uses++ > 0 && 'next' in keys)
+    if (uses++ > 0 && 'next' in keys) {
       throw new ArgumentError("The join's keys are an iterator, which has been read already.");
+    }
     return joinPages<K, T>(source, keys, request, run);
   }, request.signal);
 }

@@ -63,10 +63,9 @@ export class Queries {
 
   /** The statement's markers start with the range or the key. */
   open({ replicas, range, key = [] }: Task): PagedQuery {
-    const bounds = range
-      ? [range.start, range.end].map((token) => encodeValue({ kind: 'bigint' }, token))
-      : [];
-    const values = [...bounds, ...key, ...this.pushedValues.slice(key.length)];
+    const own = range ? [range.start, range.end].map((token) => encodeValue({ kind: 'bigint' }, token)) : key;
+    const values =
+      key.length === this.pushedValues.length ? own : [...own, ...this.pushedValues.slice(key.length)];
     const consistency = this.options.consistency ?? 'LOCAL_ONE';
     return new PagedQuery(this.cluster, this.statement, { values, consistency }, replicas);
   }

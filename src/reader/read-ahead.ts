@@ -1,5 +1,6 @@
 import { Fifo, type Page, promised } from '../cluster/index.js';
 import type { RawRows } from '../mapping/index.js';
+import { ByteWriter } from '../protocol/index.js';
 import type { Cancellation } from './cancellation.js';
 import type { ReadDefaults } from './options.js';
 import { PageFetcher } from './page-fetcher.js';
@@ -15,12 +16,21 @@ export interface TaskPage extends RawRows {
 
 interface Arrival {
   readonly page: TaskPage;
+  /** The reusable buffer that holds the page's bytes, if it is large. */
+  readonly shelf: ByteWriter | undefined;
   /** What the server sent, before any filtering here. */
   readonly rowsRead: number;
   readonly bytesRead: number;
 }
 
-/** Runs tasks in parallel, a bounded way ahead of the consumer, and yields their pages as they come. */
+// A page that waits for a slow consumer outlives the young generation, and only a full collection would
+// free it. So large ones wait in buffers that are reused, and the buffers that they came in die young.
+const LARGE_PAGE_BYTES = 64 << 10;
+
+/**
+ * Runs tasks in parallel, a bounded way ahead of the consumer, and yields their pages as they come.
+ * A page's bytes are valid until the next page is asked for.
+ */
 export async function* readAhead(
   queries: Queries,
   tasks: Iterator<Task>,
@@ -33,6 +43,7 @@ export async function* readAhead(
   const arrivals = new Fifo<Arrival>();
   /** Tasks that have more pages, each as the function that fetches its next. */
   const unfinished = new Fifo<() => Promise<void>>();
+  const shelves: ByteWriter[] = [];
   let inFlight = 0;
   let heldBytes = 0;
 
@@ -44,10 +55,14 @@ export async function* readAhead(
       heldBytes += reserved;
       const askedAt = performance.now();
       const read = await promised<Page>((done) => fetcher.fetch(query, done));
-      const { columns, columnCount, rowCount, data } = filter(read);
+      const { columns, columnCount, rowCount, data: fresh } = filter(read);
+      const shelf = fresh.length < LARGE_PAGE_BYTES ? undefined : (shelves.pop() ?? new ByteWriter());
+      shelf?.raw(fresh);
+      const data = shelf?.written() ?? fresh;
       heldBytes += data.length - reserved;
       const page = { columns, columnCount, rowCount, data, task, askedAt };
-      if (read.rowCount > 0) arrivals.push({ page, rowsRead: read.rowCount, bytesRead: read.data.length });
+      if (read.rowCount > 0)
+        arrivals.push({ page, shelf, rowsRead: read.rowCount, bytesRead: read.data.length });
       if (read.pagingState) unfinished.push(step);
       inFlight--;
       fill();
@@ -58,8 +73,12 @@ export async function* readAhead(
   function fill(): void {
     while (run.isActive() && inFlight < concurrency) {
       const pages = inFlight + arrivals.length;
-      if (pages > 0 && (pages >= 2 * concurrency || heldBytes + fetcher.expectedBytes > fetcher.bufferBytes))
+      if (
+        pages > 0 &&
+        (pages >= 2 * concurrency || heldBytes + fetcher.expectedBytes > fetcher.bufferBytes)
+      ) {
         return;
+      }
       let step = unfinished.shift();
       if (!step) {
         const next = tasks.next();
@@ -81,13 +100,15 @@ export async function* readAhead(
         await run.arrival.next();
         continue;
       }
-      const { page } = arrival;
+      const { page, shelf } = arrival;
       heldBytes -= page.data.length;
       const rowCount = Math.min(page.rowCount, left);
       left -= rowCount;
       if (left > 0) fill();
       await fetcher.pace(arrival.rowsRead, arrival.bytesRead)?.catch(run.fail);
       if (rowCount > 0 && run.check()) yield { ...page, rowCount };
+      shelf?.reset();
+      if (shelf) shelves.push(shelf);
     }
   } finally {
     run.end();

@@ -93,8 +93,9 @@ export class Pipeline {
 
   /** `call` waits for `onError`, which therefore must not wait for it. */
   refuseInCallback(call: string): void {
-    if (this.ledger.isInCallback)
+    if (this.ledger.isInCallback) {
       throw new ArgumentError(`onError cannot call ${call}. To stop the save, throw.`);
+    }
   }
 
   report(): SaveReport {
@@ -108,8 +109,9 @@ export class Pipeline {
     draft.takenAt = performance.now();
     const problem = this.encode(input, index);
     const row = store.add(draft, index);
-    if (problem)
+    if (problem) {
       ledger.refused(row, this.encoder.describeInput ? this.encoder.describeInput(input) : input, problem);
+    }
     // A getter of the row's may have aborted the save.
     else if (this.halted) ledger.abandoned([row], 'not-sent', new Error('The save had stopped.'));
     else this.groups.add(row, draft.token, draft.takenAt);

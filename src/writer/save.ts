@@ -19,8 +19,9 @@ export class Feeder {
   feed(row: unknown): Promise<void> | undefined {
     const { pipeline } = this;
     const full = pipeline.take(row);
-    if (!full && ++this.rows < SLICE_ROWS && pipeline.lastIntakeAt - this.sliceStart < SLICE_MS)
+    if (!full && ++this.rows < SLICE_ROWS && pipeline.lastIntakeAt - this.sliceStart < SLICE_MS) {
       return undefined;
+    }
     return (full ?? breathe()).then(() => {
       this.rows = 0;
       this.sliceStart = performance.now();

@@ -162,11 +162,12 @@ describe('with three replicas', () => {
       batch: { rows: 3 },
       consistency: 'ALL',
     };
-    for (const start of [0, 30])
+    for (const start of [0, 30]) {
       await viaProxy.save(
         range(30, (i) => [-1, [start + i]]),
         options,
       );
+    }
     expect(new Set(proxy.writes.map(({ node }) => node)).size).toBe(1);
     expect((await space.stored(table)).find(({ id }) => id === -1).items).toEqual(range(60));
   });

@@ -16,7 +16,7 @@ for (const file of ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((na
     [...text.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))]
       .map((match) => match[1])
       .join('\n');
-  if (blocks('ts'))
+  if (blocks('ts')) {
     pages.push({
       file,
       name: path.basename(file, '.md'),
@@ -24,6 +24,7 @@ for (const file of ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((na
       cql: blocks('sql'),
       space: await useKeyspace(),
     });
+  }
 }
 
 rmSync(folder, { recursive: true, force: true });
@@ -53,8 +54,9 @@ it('compiles', async () => {
 });
 
 it.each(pages)('runs the examples of $file', async ({ name, code, cql, space }) => {
-  for (const statement of cql.split(';').filter((each) => each.trim()))
+  for (const statement of cql.split(';').filter((each) => each.trim())) {
     await space.db.execute(statement.replace(/\bshop\./g, ''));
+  }
   const { stdout } = await run(process.execPath, [path.join(folder, `${name}.js`)]);
   const squeeze = (text) => text.replace(/\s+/g, ' ').replaceAll(space.keyspace, 'shop');
   const promised = [...code.matchAll(/\/\/ => (.*)/g)].map((match) => match[1]);

@@ -10,8 +10,9 @@ const cwd = mkdtempSync(path.join(tmpdir(), 'ringwire-user-'));
 afterAll(() => rmSync(cwd, { recursive: true }));
 const manifest = JSON.parse(readFileSync(path.join(ROOT, 'package.json')));
 mkdirSync(path.join(cwd, 'node_modules/@types'), { recursive: true });
-for (const file of ['package.json', ...manifest.files])
+for (const file of ['package.json', ...manifest.files]) {
   cpSync(path.join(ROOT, file), path.join(cwd, 'node_modules/ringwire', file), { recursive: true });
+}
 for (const name of [...Object.keys(manifest.dependencies), '@types/node']) {
   symlinkSync(path.join(ROOT, 'node_modules', name), path.join(cwd, 'node_modules', name), 'junction');
 }

@@ -109,8 +109,9 @@ describe.each([
   it('sends small values that repeat near their end', async () => {
     const db = await open();
     const texts = range(300, (i) => `${i}sensor-catsensor-${(i * 7919) % 1000}`.repeat(1 + (i % 3)));
-    for (const [i, text] of texts.entries())
+    for (const [i, text] of texts.entries()) {
       await db.execute(`INSERT INTO ${misc.name} (id, t) VALUES (?, ?)`, [100 + i, text]);
+    }
     expect((await space.stored(misc, 'id, t')).filter(({ id }) => id >= 100).map(({ t }) => t)).toEqual(
       texts,
     );

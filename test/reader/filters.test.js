@@ -92,8 +92,9 @@ async function build(space, { partition, clustering, statics: maybeStatics, regu
     const target = cql.startsWith('frozen') ? `FULL(${name})` : name;
     const isWholeKey = name === 'p0' && partition.length === 1;
     const unsupported = isWholeKey || (index === 'sai' && (cql === 'blob' || cql.startsWith('tuple')));
-    if (index && !unsupported)
+    if (index && !unsupported) {
       await space.db.execute(`CREATE INDEX ON ${table.name} (${target}) USING '${index}'`);
+    }
   }
 
   const cell = (column) =>

@@ -22,8 +22,9 @@ describe('a scan', () => {
     const scan = spread.scan({ pageSize: 30 });
     const pages = await toArray(scan.pages());
     expect(pages.filter(({ length }) => length < 1 || length > 30)).toEqual([]);
-    for (const rows of [pages.flat(), await toArray(scan), await scan.toArray()])
+    for (const rows of [pages.flat(), await toArray(scan), await scan.toArray()]) {
       expect(byN(rows)).toEqual(ROWS);
+    }
   });
 
   it('takes its filter as it is at the call, even from an iterator', async () => {
@@ -222,8 +223,9 @@ describe('reading ahead', () => {
     let consumed = 0;
     for await (const { data } of viaProxy.scan({ bufferBytes: 2 << 20, concurrency: 32 })) {
       consumed += data.length;
-      if (consumed % 10_000_000 === 100_000)
+      if (consumed % 10_000_000 === 100_000) {
         expect((await settled(() => received)) - consumed).toBeLessThan(4 << 20);
+      }
     }
     expect(consumed).toBe(40_000_000);
   });

@@ -85,8 +85,9 @@ export async function settled(read) {
 }
 
 export function outcomes({ taken, written, rejected, unknown, notApplied, notSent }) {
-  if (taken !== written + rejected + unknown + notApplied + notSent)
+  if (taken !== written + rejected + unknown + notApplied + notSent) {
     throw new Error('The outcomes do not add up.');
+  }
   return Object.fromEntries(
     Object.entries({ written, rejected, unknown, notApplied, notSent }).filter(([, n]) => n > 0),
   );

@@ -13,8 +13,9 @@ const idsOf = ({ entries }) => entries.map(({ values }) => Number(values[1]));
 async function requestsFor(rows, options) {
   const { proxy, table } = await space.proxied(shared);
   await table.save(rows, options);
-  for (const request of proxy.writes)
+  for (const request of proxy.writes) {
     expect(request.kind).toBe(request.entries.length === 1 ? 'execute' : 'batch');
+  }
   return proxy.writes.map(idsOf).sort((a, b) => a[0] - b[0]);
 }
 

@@ -81,8 +81,9 @@ it('stores rows that leave in any order, intact and within its capacity', () => 
   const check = (list) => {
     const [store, draft, live] = [new RowStore(1 << 16), new Draft(), []];
     list.forEach(([size, pick], index) => {
-      while (store.isFull || (live.length > 0 && pick++ % 3 === 0))
+      while (store.isFull || (live.length > 0 && pick++ % 3 === 0)) {
         store.release(live.splice(pick % live.length, 1)[0].row);
+      }
       const bytes = Buffer.alloc(size >> (pick % 8), String(index));
       draft.reset();
       draft.out.raw(bytes);

@@ -276,8 +276,9 @@ describe('TTL and timestamp', () => {
       /Row 0, column "at" .* is not a write time/,
     );
     expect((await errorOf(table.save([row], { ttl: { from: 'life' } }))).failures[0].column).toBe('life');
-    for (const ttl of [1.5, 630_720_001, { weeks: 1 }, {}])
+    for (const ttl of [1.5, 630_720_001, { weeks: 1 }, {}]) {
       expect((await errorOf(table.save([], { ttl }))).message).toMatch(/is not a TTL/);
+    }
   });
 
   it('are refused before any row is taken in a combination that the server forbids', async () => {

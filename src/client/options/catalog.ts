@@ -102,8 +102,9 @@ const limits = { limit: whole(0), perPartitionLimit: whole(1) };
 const timeOfColumn: Check = (value, path) => {
   exclusive(shape({ ttl: text, writetime: text, as: text }, ['as']), ['ttl', 'writetime'])(value, path);
   const { ttl, writetime } = value as Record<string, unknown>;
-  if ((ttl ?? writetime) === undefined)
+  if ((ttl ?? writetime) === undefined) {
     throw new ArgumentError(`Option "${path}" needs "ttl" or "writetime".`);
+  }
 };
 const select = listOf(nameOr(timeOfColumn));
 

@@ -8,8 +8,9 @@ export type Fields = Readonly<Record<string, Check>>;
 
 export function must(expected: string, test: (value: unknown) => boolean): Check {
   return (value, path) => {
-    if (!test(value))
+    if (!test(value)) {
       throw new ArgumentError(`Option "${path}" must be ${expected}, not ${showValue(value)}.`);
+    }
   };
 }
 

@@ -53,8 +53,9 @@ export function resolveConnectOptions(
   target: unknown,
   extra: unknown = {},
 ): ConnectOptions & { settings: ClusterSettings } {
-  if (target === undefined)
+  if (target === undefined) {
     throw new ArgumentError("connect() needs a URL such as 'cassandra://127.0.0.1', or options.");
+  }
   const first = typeof target === 'string' || target instanceof URL ? parseUrl(String(target)) : target;
   checkOptions('connect', first);
   checkOptions('connect', extra);
@@ -63,8 +64,9 @@ export function resolveConnectOptions(
   const { connect, port = DEFAULT_PORT, username, password = '' } = translateConf(given.conf, true);
   const login = username === undefined ? undefined : { credentials: { username, password } };
   const options: ConnectOptions = merge(DEFAULTS, connect, login, given);
-  if (!options.contactPoints?.length)
+  if (!options.contactPoints?.length) {
     throw new ArgumentError('Option "contactPoints" needs at least one address.');
+  }
   const contactPoints = options.contactPoints.map((point) =>
     /^[\w.-]+$|\]$/.test(point) ? `${point}:${port}` : point,
   );

@@ -7,10 +7,11 @@ const GROUPS = ['batch', 'rate'];
 export function merge(...levels: (object | undefined)[]): Options {
   const merged: Record<string, unknown> = {};
   for (const [key, value] of levels.flatMap((level) => Object.entries<unknown>({ ...level }))) {
-    if (value !== undefined)
+    if (value !== undefined) {
       merged[key] = GROUPS.includes(key)
         ? merge(merged[key] as Options | undefined, value as Options)
         : value;
+    }
   }
   return merged;
 }

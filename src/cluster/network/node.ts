@@ -61,8 +61,9 @@ export class Node {
 
   send(request: Request, onReply: OnReply, timeoutMs?: number): void {
     let chosen: Connection | undefined;
-    for (const connection of this.connections)
+    for (const connection of this.connections) {
       if (!chosen || connection.load < chosen.load) chosen = connection;
+    }
     if (chosen) chosen.send(request, onReply, timeoutMs);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
   }

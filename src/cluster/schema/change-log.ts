@@ -11,11 +11,12 @@ export class ChangeLog {
   note(change?: SchemaChange): void {
     this.now++;
     if (!change) this.everything = this.now;
-    else
+    else {
       this.changedAt.set(
         change.target === 'TABLE' ? `${change.keyspace}.${change.name!}` : change.keyspace,
         this.now,
       );
+    }
   }
 
   changedSince(

@@ -11,11 +11,13 @@ const QUALIFIED = new RegExp(`^(?:(${NAME_PATTERN})\\.)?(${NAME_PATTERN})$`);
 /** Follows CQL: `Shop.Words` is shop.words, and `shop."Words"` keeps its capital. */
 export function parseTableName(text: unknown, defaultKeyspace: string | undefined): TableName {
   const [, qualifier, name] = (typeof text === 'string' ? QUALIFIED.exec(text) : null) ?? [];
-  if (!name)
+  if (!name) {
     throw new ArgumentError(`${showValue(text)} is not a table name such as shop.words or shop."Words".`);
+  }
   const keyspace = qualifier ? unquoteName(qualifier) : defaultKeyspace;
-  if (!keyspace)
+  if (!keyspace) {
     throw new ArgumentError(`Table ${name} needs a keyspace. Write keyspace.${name}, or connect with one.`);
+  }
   return { keyspace, name: unquoteName(name) };
 }
 

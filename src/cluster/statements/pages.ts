@@ -100,7 +100,8 @@ export function toPage({ response, node }: Answer, knownColumns?: readonly Colum
   if (message.kind !== 'rows') return { response, node, ...NO_ROWS };
   const { columnCount, rowCount, data, pagingState } = message;
   const columns = message.columns ?? knownColumns;
-  if (columns?.length !== columnCount)
+  if (columns?.length !== columnCount) {
     throw new ProtocolError(`${node.address} sent rows without their columns.`);
+  }
   return { response, node, columns, columnCount, rowCount, data, pagingState };
 }

@@ -101,8 +101,9 @@ export class PreparedStatement {
     });
     // After USE, the same text can name another keyspace's table.
     const moved = prepared.columns?.[0]?.keyspace !== this.keyspace && this.keyspace !== undefined;
-    if (!fits || moved)
+    if (!fits || moved) {
       throw new SchemaError('SCHEMA_CHANGED', `The table or its types have changed under: ${this.cql}`);
+    }
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
   }

@@ -57,8 +57,9 @@ export class FrameDecoder {
     const header = (this.header ??= this.envelopes.take(HEADER_SIZE));
     if (!header) return undefined;
     const version = header[0]! - RESPONSE_BIT;
-    if (version < 1 || version > 0x42)
+    if (version < 1 || version > 0x42) {
       throw new ProtocolError("The reply is not in Cassandra's native protocol.");
+    }
     const body = this.envelopes.take(checkedSize(int32At(header, LENGTH_OFFSET)));
     if (!body) return undefined;
     this.header = undefined;

@@ -70,8 +70,9 @@ export class SegmentReader {
 
     const stored = rest.subarray(0, length);
     const checksum = length === 0 ? CRC32_SEED : crc32(stored, CRC32_SEED);
-    if (checksum !== rest.readUInt32LE(length))
+    if (checksum !== rest.readUInt32LE(length)) {
       throw new ProtocolError("A segment's payload fails its checksum.");
+    }
     const decodedLength = this.lz4 ? Math.floor(word / LENGTH_SPAN) % LENGTH_SPAN : 0;
     return {
       payload: decodedLength === 0 ? stored : decompress(stored, decodedLength),

@@ -38,7 +38,8 @@ export function readSchemaChange(reader: ByteReader): SchemaChange {
 export function readEvent(reader: ByteReader): ServerEvent {
   const type = reader.string();
   if (type === 'SCHEMA_CHANGE') return { type, ...readSchemaChange(reader) };
-  if (type !== 'TOPOLOGY_CHANGE' && type !== 'STATUS_CHANGE')
+  if (type !== 'TOPOLOGY_CHANGE' && type !== 'STATUS_CHANGE') {
     throw new ProtocolError(`Unknown event "${type}".`);
+  }
   return { type, change: reader.string(), host: readHost(reader), port: reader.int32() };
 }

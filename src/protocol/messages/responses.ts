@@ -62,7 +62,8 @@ export function expectMessage<K extends Message['kind']>(
   { message }: Response,
   kind: K,
 ): Message & { kind: K } {
-  if (message.kind !== kind)
+  if (message.kind !== kind) {
     throw new ProtocolError(`Expected a "${kind}" reply, but got "${message.kind}".`);
+  }
   return message as Message & { kind: K };
 }

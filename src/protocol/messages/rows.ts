@@ -10,8 +10,9 @@ export function decodeRows(
   options: DecodeOptions & { readonly columns?: readonly ColumnSpec[] } = {},
 ): unknown[][] {
   const columns = result.columns ?? options.columns;
-  if (columns?.length !== result.columnCount)
+  if (columns?.length !== result.columnCount) {
     throw new ProtocolError('The columns of these rows are not known.');
+  }
   const decoders = columns.map((column) => decoderFor(column.type, options));
   const reader = new ByteReader(result.data);
   return Array.from({ length: result.rowCount }, () => decoders.map((decode) => readCell(reader, decode)));

@@ -88,8 +88,9 @@ export function containsKind(type: CqlType, kind: CqlType['kind']): boolean {
 export function sharesEncoding(source: CqlType, target: CqlType): boolean {
   if (source.kind !== target.kind) return false;
   if (source.kind === 'custom') return formatType(source) === formatType(target);
-  if (source.kind === 'vector' && target.kind === 'vector' && source.dimensions !== target.dimensions)
+  if (source.kind === 'vector' && target.kind === 'vector' && source.dimensions !== target.dimensions) {
     return false;
+  }
   const [from, to] = [innerTypes(source), innerTypes(target)];
   const linesUp =
     source.kind === 'udt' && target.kind === 'udt'

@@ -123,15 +123,17 @@ export function userTypeEncoder(type: UserType, fields: readonly Encoder[]): Enc
   const names = type.fields.map((field) => field.name);
   const places = names.map((name) => `field "${name}"`);
   return (out, value) => {
-    if (!(value instanceof Map || isPlainObject(value)))
+    if (!(value instanceof Map || isPlainObject(value))) {
       refuse(value, `is not an object of type ${type.name}.`);
+    }
     const values: unknown[] = [];
     for (const [key, field] of entriesOf(value)) {
       const name = String(key);
       const at = names.indexOf(name);
       if (at >= 0) values[at] = field;
-      else if (field !== undefined)
+      else if (field !== undefined) {
         throw new ValueError(`type ${type.name} has no field "${name}".${hint(name, names)}`);
+      }
     }
     writeFields(out, fields, values, places);
   };

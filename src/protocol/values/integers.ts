@@ -25,8 +25,9 @@ export function toInteger(value: unknown): bigint {
 
 export function toSignedBits(value: unknown, bits: number, advice = ''): bigint {
   const integer = toInteger(value);
-  if (BigInt.asIntN(bits, integer) !== integer)
+  if (BigInt.asIntN(bits, integer) !== integer) {
     refuse(integer, `is too ${integer < 0 ? 'small' : 'large'}.${advice}`);
+  }
   return integer;
 }
 

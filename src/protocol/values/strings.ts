@@ -15,8 +15,9 @@ const SHORT_TEXT = 8;
 const decodeText: Decoder = (bytes, start, end) => {
   let ascii = '';
   let at = start;
-  if (end - start <= SHORT_TEXT)
+  if (end - start <= SHORT_TEXT) {
     while (at < end && bytes[at]! < 0x80) ascii += String.fromCharCode(bytes[at++]!);
+  }
   return at === end ? ascii : bytes.toString(undefined, start, end);
 };
 

@@ -45,8 +45,9 @@ function parseInstant(text: string): bigint {
   // A date alone is midnight UTC, as it is for `new Date`.
   const [, day = text, clock = '00:00', zone, sign, hours = '0', minutes = '0'] = INSTANT.exec(text) ?? [];
   const [days, nanos] = [parseDate(day), parseTime(clock)];
-  if (days === undefined || nanos === undefined)
+  if (days === undefined || nanos === undefined) {
     refuse(text, "is not a time such as '2024-01-05T08:00:00Z'.");
+  }
   if (day !== text && !zone) refuse(text, "has no time zone. Add 'Z' or an offset.");
   if (nanos % 1e6 !== 0) refuse(text, 'is finer than the milliseconds that a timestamp keeps.');
   const offset = (Number(hours) * 60 + Number(minutes)) * (sign === '-' ? -60_000 : 60_000);
@@ -75,8 +76,9 @@ export const date: Codec = {
         ? parseDate(value)
         : undefined;
     if (days === undefined) refuse(value, "is not a date such as '2024-01-05'.");
-    if (!Number.isInteger(days))
+    if (!Number.isInteger(days)) {
       refuse(value, "is not midnight UTC. Pass the day as text, such as '2024-01-05'.");
+    }
     if (days < -DATE_BIAS || days >= DATE_BIAS) refuse(value, 'is beyond the range of date.');
     out.int32(days + DATE_BIAS);
   },

@@ -24,8 +24,9 @@ export function uuidVersion(bytes: Buffer, start: number): number {
 export const timeuuid: Codec = {
   encode(out, value) {
     uuid.encode(out, value);
-    if (uuidVersion(out.buffer, out.length - 16) !== 1)
+    if (uuidVersion(out.buffer, out.length - 16) !== 1) {
       refuse(value, 'is not a version 1 UUID. Use a uuid column.');
+    }
   },
   decode: uuid.decode,
 };

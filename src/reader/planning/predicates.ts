@@ -120,8 +120,9 @@ function toPredicate(
       `The filter on "${column.name}" is undefined. Leave it out, or pass null to find nulls.`,
     );
   }
-  if (operand === null && (op === 'eq' || op === 'ne'))
+  if (operand === null && (op === 'eq' || op === 'ne')) {
     return { column, op: op === 'eq' ? 'isNull' : 'notNull', values: [] };
+  }
   const type = operandType(column, op);
   if (!type || (isRange({ column, op, values: [] }) && containsKind(type, 'duration'))) {
     throw new ArgumentError(`Cannot use "${op}" on column "${column.name}" (${formatType(column.type)}).`);

@@ -131,8 +131,9 @@ function isExact({ kind, options }: IndexSchema, column: ColumnSchema): boolean 
     column.kind === 'static' ||
     column.type.kind === 'vector' ||
     isMultiCell(column.type)
-  )
+  ) {
     return false;
+  }
   // Looked up by their bytes, 1.0 and 1.00 differ.
   if (
     containsKind(column.type, 'decimal') &&
@@ -156,8 +157,9 @@ function whyLocal(table: TableSchema, predicate: Predicate, pushed: readonly Pre
       ? 'an index cannot be combined with IN'
       : 'the index on this column cannot answer this exactly';
   }
-  if (column.kind === 'partition_key')
+  if (column.kind === 'partition_key') {
     return 'the partition key is pushed only when each of its columns has = or IN';
+  }
   if (column.kind !== 'clustering') return 'the column is not in the key, and has no index';
   const earlier = table.clusteringKey.slice(0, table.clusteringKey.indexOf(column));
   const gap = earlier.find((each) => !pushed.some((other) => other.column === each && !isRange(other)));

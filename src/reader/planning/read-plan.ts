@@ -65,8 +65,9 @@ export function resolveSelect(
         const [time, property] =
           'ttl' in item ? (['ttl', item.ttl] as const) : (['writetime', item.writetime] as const);
         const column = columnOf(table, mapper, property);
-        if (isKey(column))
+        if (isKey(column)) {
           throw new ArgumentError(`"${column.name}" is in the primary key, and so has no ${time}.`);
+        }
         return [item.as, { column, time }];
       })
     : propertiesFor(mapper, columnNames(table.columns)).flatMap((property, i): [string, Output][] =>

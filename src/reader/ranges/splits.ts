@@ -60,8 +60,9 @@ export async function cutIntoParts(
 }
 
 export function requireRing(cluster: Cluster): void {
-  if (cluster.topology.ring.tokens.length === 0)
+  if (cluster.topology.ring.tokens.length === 0) {
     throw new ArgumentError('Reading by token range needs the Murmur3Partitioner.');
+  }
 }
 
 export async function splitTable(
@@ -96,8 +97,9 @@ export function parseSplit(split: unknown): TokenRange[] {
   let floor = MIN_TOKEN;
   return ranges.map((range: { start?: unknown; end?: unknown } | null, i) => {
     const [start, end] = [token(range?.start), token(range?.end)];
-    if (start < floor || start >= end || end > MAX_TOKEN)
+    if (start < floor || start >= end || end > MAX_TOKEN) {
       fail(`range ${i} is empty, out of order or off the ring`);
+    }
     floor = end;
     return { start, end };
   });

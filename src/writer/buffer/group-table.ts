@@ -6,6 +6,8 @@ import type { RowId, RowStore } from './row-store.js';
 export type GroupId = number;
 
 const FIRST_GROUPS = 64;
+/** More than the default buffer can hold. */
+const MANY_GROUPS = 2 ** 18;
 
 // The hash table is kept sparse, as each group that a search passes over is a cache miss.
 const SLOTS_PER_GROUP = 2;
@@ -39,8 +41,9 @@ export class GroupTable {
 
   find({ high, low }: Readonly<Token>): GroupId {
     let group = this.slots[this.slotOf(low)]!;
-    while (group !== NONE && (this.low[group] !== low || this.high[group] !== high))
+    while (group !== NONE && (this.low[group] !== low || this.high[group] !== high)) {
       group = this.chain[group]!;
+    }
     return group;
   }
 
@@ -101,7 +104,7 @@ export class GroupTable {
   /** Every id is in use. */
   private grow(): void {
     const used = this.rows.length;
-    const count = Math.max(FIRST_GROUPS, used * GROWTH);
+    const count = Math.max(FIRST_GROUPS, used * (used < MANY_GROUPS ? GROWTH : 2));
     this.rows = resized(this.rows, count);
     this.size = resized(this.size, count);
     this.weight = resized(this.weight, count);

@@ -163,7 +163,8 @@ export class RowStore {
 
 /** A small save stays small. Past `limit`, there is growth only for what a caller forces in. */
 function grown(held: number, needed: number, limit: number): number {
-  if (held < limit && needed * 2 > held)
+  if (held < limit && needed * 2 > held) {
     return Math.max(needed, needed * GROWTH * 4 > limit ? limit : needed * GROWTH);
+  }
   return needed > held * 0.9 ? Math.ceil(needed * 1.25) : held;
 }

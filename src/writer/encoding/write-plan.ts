@@ -71,8 +71,9 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
   const kind = kindOf(table, targets, options);
   const modifies = targets.some(({ op = 'overwrite' }) => op !== 'overwrite');
   checkCombination(table, kind, modifies, options);
-  if (kind.counter && cells.length === 0)
+  if (kind.counter && cells.length === 0) {
     throw new ArgumentError('Choose at least one counter column to save.');
+  }
   if (
     cells.length > 0 &&
     !onlyStatic &&
@@ -99,11 +100,13 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
 
 export function planDelete(table: TableSchema, options: DeleteOptions<unknown>): WritePlan {
   const cells = (options.columns ?? []).map((name) => requireColumn(table, name));
-  if (options.columns?.length === 0)
+  if (options.columns?.length === 0) {
     throw new ArgumentError('"columns" is empty. To delete whole rows, leave it out.');
+  }
   const keyCell = cells.find(isKey);
-  if (keyCell)
+  if (keyCell) {
     throw new ArgumentError(`"columns" names the cells to delete, but "${keyCell.name}" is in the key.`);
+  }
 
   const wholePartition = options.scope === 'partition';
   const onlyStatic = cells.length > 0 && cells.every((cell) => cell.kind === 'static');
@@ -117,10 +120,11 @@ export function planDelete(table: TableSchema, options: DeleteOptions<unknown>):
   const selectors = (options.keyColumns ?? columnNames(key)).map(toSelector);
   const targets = toTargets(table, selectors);
   const stray = targets.find(({ column }) => !key.includes(column));
-  if (stray)
+  if (stray) {
     throw new ArgumentError(
       `"${stray.column.name}" is not in the key of this delete: ${columnNames(key).join(', ')}.`,
     );
+  }
   requireKey(table, targets, key, " To delete whole partitions, pass scope: 'partition'.");
 
   const kind = hasCounters(table) ? WRITE_KINDS.counter : WRITE_KINDS.plain;
@@ -131,8 +135,9 @@ export function planDelete(table: TableSchema, options: DeleteOptions<unknown>):
 }
 
 function toTargets(table: TableSchema, selectors: readonly Selector[]): Target[] {
-  if (table.isView)
+  if (table.isView) {
     throw new ArgumentError(`${displayTable(table)} is a materialized view. Write to its base table.`);
+  }
   return selectors.map(({ column, op }, source) => {
     if (selectors.findIndex((each) => each.column === column) < source) {
       throw new ArgumentError(`Column "${column}" is chosen twice.`);
@@ -169,8 +174,9 @@ function kindOf(table: TableSchema, targets: readonly Target[], options: SaveOpt
   const listOps = targets.flatMap(({ column, op }) => (column.type.kind === 'list' ? (op ?? []) : []));
   if (hasCounters(table)) return WRITE_KINDS.counter;
   if (options.ifNotExists) return WRITE_KINDS.conditional;
-  if (listOps.some((op) => op === 'append' || op === 'add' || op === 'prepend'))
+  if (listOps.some((op) => op === 'append' || op === 'add' || op === 'prepend')) {
     return WRITE_KINDS.listAppend;
+  }
   const base: WriteKind = listOps.includes('remove') ? WRITE_KINDS.listRemove : WRITE_KINDS.plain;
   if (!targets.some(isWholeList)) return base;
   // The user's timestamps cannot be renewed. The encoder then marks each row with a list as unrepeatable.

@@ -96,8 +96,9 @@ export class Delivery {
     } else if (verdict.action === 'split') {
       if (/batch too large/i.test(error.message)) this.lighten();
       const middle = Math.ceil(rows.length / 2);
-      for (const half of [rows.slice(middle), rows.slice(0, middle)])
+      for (const half of [rows.slice(middle), rows.slice(0, middle)]) {
         this.parts.push({ rows: half, doubt, failures: 0 });
+      }
     } else {
       const outcome = doubt ? 'unknown' : failure === 'not-run' ? 'not-sent' : 'rejected';
       if (verdict.action === 'give-up') {

@@ -144,11 +144,12 @@ export class Sender {
     if (signal.aborted) delivery.abandon(asError(signal.reason));
     else if (delivery.isDone) this.context.groups.release(delivery.batch);
     else if (delivery.failures === 0) this.resume(delivery);
-    else
+    else {
       this.backingOff.set(
         delivery,
         setTimeout(() => this.resume(delivery), backoffMs(delivery.failures)),
       );
+    }
   }
 
   private resume(delivery: Delivery): void {
