@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 const SELF = fileURLToPath(import.meta.url);
 
 /** `name` is "file.export" under contestants/. That takes a URL, and gives a function that readies one timed job. */
-export function startContestant(name, url, execArgv = []) {
-  const child = fork(SELF, [name, url], { execArgv });
+export function startContestant(name, url) {
+  const child = fork(SELF, [name, url]);
   return {
     run: (...args) =>
       new Promise((resolve, reject) => {

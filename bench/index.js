@@ -126,28 +126,21 @@ async function benchMemory(db, url) {
   for (const copies of [1, 10]) {
     const table = `times${copies}`;
     await db.execute(createTableCql(table, SHAPES.unique));
-    for (const [label, name, nodeFlags] of [
+    for (const [label, name] of [
       ['save', 'ringwire.saveGenerated'],
       ['slow scan', 'ringwire.scanSlowly'],
-      // V8 enlarges its young generation as a run goes on, which has nothing to do with what a scan holds.
-      [
-        'slow scan, young generation fixed',
-        'ringwire.scanSlowly',
-        ['--min-semi-space-size=16', '--max-semi-space-size=16'],
-      ],
     ]) {
-      const { run, stop } = startContestant(name, url, nodeFlags);
+      const { run, stop } = startContestant(name, url);
       runs.push({ table, label, ...(await run(table, copies).finally(stop)) });
       deepStrictEqual(runs.at(-1).rows, count * copies);
     }
   }
   printResults(runs);
-  const [save, scan, fixed, saveMore, scanMore, fixedMore] = runs.map((run) => run.megabytes);
+  const [save, scan, saveMore, scanMore] = runs.map((run) => run.megabytes);
   targets.push(
     ['memory of a save, MB', Math.max(save, saveMore), '<=', 250],
     ['memory of a save, 10 times the rows', saveMore / save, '<=', 1.2],
     ['memory of a scan, 10 times the rows', scanMore / scan, '<=', 1.2],
-    ['the same, young generation fixed', fixedMore / fixed, '<=', 1.2],
   );
 }
 

@@ -11,7 +11,7 @@ export type RowReader = (row: RowCursor) => unknown;
 
 /**
  * Compiles the function that reads a row into a plain object. With one object literal, and a call site
- * for each decoder, a row costs half of what a loop over the fields does. Names enter the code only as
+ * for each decoder, a row costs much less than in a loop over the fields. Names enter the code only as
  * JSON strings. Returns `undefined` where the runtime forbids compiling code.
  */
 export function compileObjectReader(fields: readonly CompiledField[]): RowReader | undefined {

@@ -52,7 +52,7 @@ export class PropertyReader {
     });
   }
 
-  /** Inside `for…in`, V8 reads `row[property]` by its position. That is three times as fast as by name. */
+  /** Inside `for…in`, V8 reads `row[property]` by its position. That is nearly twice as fast as by name. */
   private readFields(row: Record<string, unknown>, values: unknown[]): void {
     const { recent } = this;
     let position = 0;

@@ -34,7 +34,7 @@ function chooseNode(candidates: readonly Node[], tried: readonly Node[]): Node |
 
 /**
  * Sends to a live replica, and to another if that fails and the request is safe to repeat.
- * A callback, as a join sends a request for each key and promises would double the cost of one.
+ * A callback, as a join sends a request for each key and each promise on the way adds to its cost.
  */
 export function sendRouted(
   cluster: Cluster,
