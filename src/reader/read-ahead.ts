@@ -61,8 +61,9 @@ export async function* readAhead(
       const data = shelf?.written() ?? fresh;
       heldBytes += data.length - reserved;
       const page = { columns, columnCount, rowCount, data, task, askedAt };
-      if (read.rowCount > 0)
+      if (read.rowCount > 0) {
         arrivals.push({ page, shelf, rowsRead: read.rowCount, bytesRead: read.data.length });
+      }
       if (read.pagingState) unfinished.push(step);
       inFlight--;
       fill();
