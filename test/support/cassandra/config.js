@@ -10,6 +10,8 @@ export const START_TIMEOUT_MS = 240_000;
 export const QUICK_START = [
   '-Dcassandra.skip_wait_for_gossip_to_settle=0',
   '-Dcassandra.ring_delay_ms=100',
+  // This would shrink with the ring delay, and a node would then forget a peer that is slow to announce its tokens.
+  '-Dcassandra.gossip_quarantine_delay_ms=600000',
   '-Dcassandra.allow_unsafe_join=true',
   '-Dcassandra.superuser_setup_delay_ms=0',
 ];
