@@ -6,7 +6,7 @@ import type { SaveReport } from './report.js';
 
 // A source that never waits would keep the event loop from the sockets. It gives way after this much.
 const SLICE_ROWS = 2048;
-const SLICE_MS = 20;
+const SLICE_MS = 100;
 
 /** Feeds a pipeline at the pace that it allows. */
 export class Feeder {

@@ -107,7 +107,11 @@ describe('a connection', () => {
     const write = vi.spyOn(net.Socket.prototype, 'write');
     onTestFinished(() => write.mockRestore());
     await Promise.all(range(100, (id) => db.execute(select, [id])));
-    expect(write).toHaveBeenCalledTimes(1);
+    // A control connection may write meanwhile, so the writes are told apart by the keys in them.
+    const carrying = (id) =>
+      write.mock.calls.findIndex(([bytes]) => bytes.includes(Buffer.of(0, 1, 0, 0, 0, 4, 0, 0, 0, id)));
+    expect(carrying(0)).toBeGreaterThanOrEqual(0);
+    expect(range(100, carrying)).toEqual(range(100, () => carrying(0)));
   });
 
   it("never takes a late reply for another request's", async () => {

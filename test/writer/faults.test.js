@@ -41,7 +41,9 @@ describe.each([
       ],
       { batch: { rows: 1 } },
     );
-    expect(report).toMatchObject({ written: 2, retries: 1, requests: 3 });
+    // A connection that is lost can take the second row's request with it.
+    expect(reply === HANG_UP ? [1, 2] : [1]).toContain(report.retries);
+    expect(report).toMatchObject({ written: 2, requests: 2 + report.retries });
     expect(
       proxy.writes
         .filter(({ entries }) => entries[0].values[1][0] === 122)
