@@ -50,7 +50,7 @@ it('gives a token to the first position at or above it, wrapping', () => {
   const check = (tokens, probe) => {
     const ring = new TokenRing(tokens.map((each) => [each, each]));
     for (const value of [probe, ...tokens]) {
-      expect(ring.positionOfValue(value)).toBe(
+      expect(ring.positionOf({ high: Number(value >> 32n), low: Number(BigInt.asIntN(32, value)) })).toBe(
         Math.max(
           0,
           ring.tokens.findIndex((each) => each >= value),

@@ -26,8 +26,4 @@ export class TokenRing<Owner> {
     }
     return from === highs.length ? 0 : from;
   }
-
-  positionOfValue(token: bigint): number {
-    return this.positionOf({ high: Number(token >> 32n), low: Number(token & 0xffffffffn) });
-  }
 }
