@@ -89,16 +89,14 @@ describe('connecting', () => {
 describe('a connection', () => {
   it('matches replies that come in any order, and makes callers wait at its limit', async () => {
     const { proxy, db } = await space.proxied(undefined, { maxRequestsPerConnection: 8 });
-    let [inFlight, most] = [0, 0];
+    const inFlight = proxy.inFlight(isRead);
     proxy.when(isRead, async ({ entries }, forward) => {
-      most = Math.max(most, ++inFlight);
       const [reply] = await Promise.all([forward(), sleep(entries[0].values[0][3] % 7)]);
-      inFlight--;
       return reply;
     });
     const results = await Promise.all(range(100, (id) => db.execute(select, [id])));
     expect(results.map(({ rows }) => rows[0].id)).toEqual(range(100));
-    expect(most).toBe(8);
+    expect(inFlight.peak).toBe(8);
   });
 
   it('merges the requests of one tick into one socket write', async () => {

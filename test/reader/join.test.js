@@ -13,17 +13,15 @@ await wide.save(range(600, (i) => [i % 2, 'x', Math.floor(i / 20), i, i % 3]));
 
 it('gives the matches in the order of the keys, however the replies come, with bounded concurrency', async () => {
   const { proxy, table } = await space.proxied(kv);
-  let [inFlight, most] = [0, 0];
+  const inFlight = proxy.inFlight(isRead);
   proxy.when(isRead, async ({ entries }, forward) => {
-    most = Math.max(most, ++inFlight);
     const [reply] = await Promise.all([forward(), sleep(entries[0].values[0][3] % 5)]);
-    inFlight--;
     return reply;
   });
   const keys = range(300, (i) => ({ k: (i * 37) % 150, note: i }));
   const expected = keys.filter(({ k }) => k >= 1 && k <= 100).map((key) => [key, { k: key.k, v: key.k }]);
   expect(await table.join(keys, { concurrency: 10 }).toArray()).toEqual(expected);
-  expect(most).toBe(10);
+  expect(inFlight.peak).toBe(10);
 });
 
 it('keeps unmatched, null and missing keys in a left join, also those that a filter empties', async () => {

@@ -1,110 +1,150 @@
 import { once } from 'node:events';
 import net from 'node:net';
-import { ByteWriter } from '../../src/protocol/byte-writer.js';
-import { ByteQueue } from '../../src/protocol/framing/byte-queue.js';
-import { MAX_PAYLOAD, SegmentReader, writeSegment } from '../../src/protocol/framing/segment.js';
-import { envelope, parseRequest } from './wire.js';
+import { HALF_OPEN, HANG_UP, RESET } from './faults.js';
+import { Link } from './link.js';
+import { parseRequest } from './wire.js';
 
-/** As a fault's result: the client hears nothing. */
-export const SILENCE = Symbol('silence');
-/** As a fault's result: the client's connection is closed. */
-export const HANG_UP = Symbol('hang up');
+export * from './faults.js';
 
-/** Envelopes to and from one socket, without compression. */
-function envelopesOn(socket, onEnvelope) {
-  const [wire, unframed] = [new ByteQueue(), new ByteQueue()];
-  let segments, header;
-  const end = {
-    startFraming: () => (segments = new SegmentReader(false)),
-    send(message) {
-      const data = envelope(message);
-      if (!segments) return socket.write(data);
-      const out = new ByteWriter();
-      for (let at = 0; at < data.length; at += MAX_PAYLOAD) {
-        writeSegment(out, data.subarray(at, at + MAX_PAYLOAD), data.length <= MAX_PAYLOAD, false);
-      }
-      socket.write(out.written());
-    },
-  };
-  socket.setNoDelay(true).on('data', (chunk) => {
-    wire.push(chunk);
-    while (true) {
-      for (let segment; (segment = segments?.next(wire));) unframed.push(segment.payload);
-      const input = segments ? unframed : wire;
-      const body = (header ??= input.take(9)) && input.take(header.readInt32BE(5));
-      if (!body) return;
-      const [version, flags, , , opcode] = header;
-      const stream = header.readInt16BE(2);
-      header = undefined;
-      onEnvelope({ version, flags, stream, opcode, body });
-    }
-  });
-  return end;
-}
+const [ERROR, RESULT, EVENT] = [0, 8, 12];
+
+export const isWrite = ({ entries, cql }) => entries.length > 0 && /^(INSERT|UPDATE|DELETE)/.test(cql);
+export const isRead = ({ entries, cql }) => entries.length > 0 && cql.startsWith('SELECT');
 
 /**
- * A proxy before each node. All record into one list of `requests`, and share one list of rules.
+ * A condition is a function of the request, or an object of which every part must hold:
  *
- * `when(condition, fault, times)` adds a rule. A fault gets the request and `forward`, which asks the real node,
- * and returns the reply for the client: the real one, a made-up one, SILENCE or HANG_UP.
+ *   opcode     its name, such as 'batch', or its number
+ *   statement  a part of the CQL, or a RegExp. A prepared statement is known by its text
+ *   node       the real node's address
+ *   where      a function of the request
+ *   nth        only the nth request, from 1, that meets the rest. One that an earlier rule took is not counted
  */
+function toPredicate(condition) {
+  if (typeof condition === 'function') return condition;
+  const { opcode, statement = '', node, where = () => true, nth, ...others } = condition;
+  if (Object.keys(others).length > 0) throw new Error(`A condition has no "${Object.keys(others)[0]}".`);
+  let seen = 0;
+  return (request) =>
+    [undefined, request.kind, request.message.opcode].includes(opcode) &&
+    (statement instanceof RegExp ? statement.test(request.cql) : request.cql.includes(statement)) &&
+    [undefined, request.node].includes(node) &&
+    where(request) &&
+    [undefined, ++seen].includes(nth);
+}
+
+/** A proxy before each node. All record into one list of `requests`, and share one list of rules. */
 export async function startProxies(addresses) {
   const statements = new Map();
-  const sockets = new Set();
+  const links = new Set();
+  const stalled = new Set();
   const rules = [];
+  const gauges = [];
+  const linksTo = (node) => [...links].filter((link) => [undefined, link.node].includes(node));
   const proxy = {
     requests: [],
-    when: (condition, fault, times = Infinity) => void rules.push({ condition, fault, times }),
-    clearRules: () => void rules.splice(0),
-    hangUp: () => sockets.forEach((socket) => socket.destroy()),
-    refusing: false,
     get writes() {
       return proxy.requests.filter(isWrite);
     },
     get reads() {
       return proxy.requests.filter(isRead);
     },
+
+    /** Adds a rule. The first whose condition holds applies its fault: see faults.js. */
+    when(condition, fault, times = Infinity) {
+      rules.push({ matches: toPredicate(condition), fault, times });
+    },
+    clearRules: () => void rules.splice(0),
+
+    /** Counts the matching requests that have neither a reply nor lost their connection: `{ now, peak }`. */
+    inFlight(condition = {}) {
+      const count = { now: 0, peak: 0 };
+      gauges.push({ matches: toPredicate(condition), count });
+      return count;
+    },
+
+    /** New connections are closed at once. */
+    refusing: false,
+    /** Events go to `droppedEvents` instead of the client. */
+    droppingEvents: false,
+    droppedEvents: [],
+
+    // These act on the connections to one node, or without an address, to all.
+    hangUp: (node) => linksTo(node).forEach((link) => link.hangUp()),
+    reset: (node) => linksTo(node).forEach((link) => link.reset()),
+    leaveHalfOpen: (node) => linksTo(node).forEach((link) => link.leaveHalfOpen()),
+    /** Like a paused process: new connections are accepted, and stand still too. */
+    stall(node) {
+      for (const each of node ? [node] : addresses) stalled.add(each);
+      for (const link of linksTo(node)) link.stall();
+    },
+    resume(node) {
+      for (const each of node ? [node] : addresses) stalled.delete(each);
+      for (const link of linksTo(node)) link.resume();
+    },
+
     async stop() {
       proxy.hangUp();
       await Promise.all(servers.map((server) => once(server.close(), 'close')));
     },
   };
 
-  function serve(client, node) {
-    if (proxy.refusing) return client.destroy();
-    const [host, port] = node.split(':');
-    const upstream = net.connect({ host, port });
-    for (const socket of [client, upstream]) {
-      sockets.add(socket);
-      socket.on('error', () => {});
-      socket.on('close', () => [client, upstream].forEach((each) => sockets.delete(each.destroy())));
+  /** Returns the function that ends the count. */
+  function startCounting(request) {
+    const counts = gauges.filter(({ matches }) => matches(request)).map(({ count }) => count);
+    for (const count of counts) count.peak = Math.max(count.peak, ++count.now);
+    return () => counts.splice(0).forEach((count) => count.now--);
+  }
+
+  function toRequest(message, node) {
+    const request = { ...parseRequest(message), version: message.version, node };
+    request.cql ??= statements.get(request.entries[0]?.id.toString('hex')) ?? '';
+    return Object.defineProperty(request, 'message', { value: message });
+  }
+
+  function serve(socket, node) {
+    if (proxy.refusing) return socket.destroy();
+    const unanswered = new Set();
+    const link = new Link(socket, node, { onRequest, onUnasked });
+    links.add(link);
+    if (stalled.has(node)) link.stall();
+    void link.closed.then(() => {
+      links.delete(link);
+      for (const stopCounting of unanswered) stopCounting();
+    });
+
+    function onUnasked(message) {
+      if (message.opcode === EVENT && proxy.droppingEvents) proxy.droppedEvents.push(message);
+      else link.client.send(message);
     }
-    const waiting = new Map();
-    const toNode = envelopesOn(upstream, (reply) =>
-      reply.stream < 0 ? toClient.send(reply) : waiting.get(reply.stream)(reply),
-    );
-    const toClient = envelopesOn(client, async (message) => {
-      const request = { ...parseRequest(message), version: message.version, node };
-      request.cql ??= statements.get(request.entries[0]?.id.toString('hex')) ?? '';
+
+    async function onRequest(message) {
+      const request = toRequest(message, node);
       proxy.requests.push(request);
-      const forward = () =>
-        new Promise((resolve) => waiting.set(message.stream, resolve) && toNode.send(message));
-      const rule = rules.find(({ condition, times }) => times > 0 && condition(request));
+      const stopCounting = startCounting(request);
+      unanswered.add(stopCounting);
+      const rule = rules.find(({ matches, times }) => times > 0 && matches(request));
       if (rule) rule.times--;
 
-      const reply = await (rule ? rule.fault(request, forward) : forward());
-      if (reply === HANG_UP) client.destroy();
+      const forward = () => link.ask(message);
+      const reply = await (rule ? rule.fault(request, forward, link) : forward());
+      if (reply === HANG_UP) link.hangUp();
+      if (reply === RESET) link.reset();
+      if (reply === HALF_OPEN) link.leaveHalfOpen();
       if (typeof reply === 'symbol') return;
-      if (request.kind === 'prepare' && reply.opcode === 8) statements.set(preparedId(reply), request.cql);
-      toClient.send({ version: message.version | 0x80, stream: message.stream, ...reply });
-      if (request.kind === 'startup' && reply.opcode !== 0 && message.version >= 5) {
-        for (const end of [toClient, toNode]) end.startFraming();
+
+      unanswered.delete(stopCounting);
+      stopCounting();
+      if (request.kind === 'prepare' && reply.opcode === RESULT) {
+        statements.set(preparedId(reply), request.cql);
       }
-    });
+      link.client.send({ version: message.version | 0x80, stream: message.stream, ...reply });
+      if (request.kind === 'startup' && reply.opcode !== ERROR && message.version >= 5) link.startFraming();
+    }
   }
 
   const servers = addresses.map((node) =>
-    net.createServer((client) => serve(client, node)).listen(0, '127.0.0.1'),
+    net.createServer((socket) => serve(socket, node)).listen(0, '127.0.0.1'),
   );
   await Promise.all(servers.map((server) => once(server, 'listening')));
   const translateAddress = (node) => `127.0.0.1:${servers[addresses.indexOf(node)].address().port}`;
@@ -117,9 +157,3 @@ function preparedId({ body }) {
   const at = body.indexOf(Buffer.from([0, 0, 0, 4, 0, 16])) + 6;
   return body.toString('hex', at, at + 16);
 }
-
-export const isWrite = ({ entries, cql }) => entries.length > 0 && /^(INSERT|UPDATE|DELETE)/.test(cql);
-export const isRead = ({ entries, cql }) => entries.length > 0 && cql.startsWith('SELECT');
-
-/** The fault in which the node does the work, and the client gets `reply` instead of the answer. */
-export const after = (reply) => (_, forward) => forward().then(() => reply);

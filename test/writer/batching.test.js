@@ -74,15 +74,13 @@ describe('explicit settings', () => {
 
   it('fix the number of requests in flight, and set the consistency', async () => {
     const { proxy, table } = await space.proxied(shared);
-    let [inFlight, most] = [0, 0];
+    const inFlight = proxy.inFlight(isWrite);
     proxy.when(isWrite, async (_, forward) => {
-      most = Math.max(most, ++inFlight);
       const [reply] = await Promise.all([forward(), sleep(5)]);
-      inFlight--;
       return reply;
     });
     await table.save(ids(200), { concurrency: 7, batch: { rows: 1 }, consistency: 'QUORUM' });
-    expect([most, ...new Set(proxy.writes.map(({ consistency }) => consistency))]).toEqual([7, 4]);
+    expect([inFlight.peak, ...new Set(proxy.writes.map(({ consistency }) => consistency))]).toEqual([7, 4]);
   });
 
   it.each([

@@ -209,10 +209,9 @@ describe('a struggling node', () => {
 
   it('that times out above 8 writes at once slows the load, which finishes', async () => {
     const { proxy, table } = await proxied(PLAIN);
-    let inFlight = 0;
+    const inFlight = proxy.inFlight(isWrite);
     proxy.when(isWrite, async (_, forward) => {
-      const [reply] = await Promise.all([++inFlight > 8 ? replies.writeTimeout() : forward(), sleep(5)]);
-      inFlight--;
+      const [reply] = await Promise.all([inFlight.now > 8 ? replies.writeTimeout() : forward(), sleep(5)]);
       return reply;
     });
     const report = await table.save(range(10_000, (id) => ({ id })));
