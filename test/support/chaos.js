@@ -1,0 +1,126 @@
+// Concurrent writes through a proxy that injects faults, and then a comparison of what was reported with what is
+// stored. A seed fixes the rows, the options and the sequence of faults. Timing decides which request meets which.
+import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import PQueue from 'p-queue';
+import { connect } from 'ringwire';
+import { dice } from './chaos/dice.js';
+import { execute, planWrites, save } from './chaos/jobs.js';
+import { startStorm } from './chaos/storm.js';
+import { complaintsAbout, TABLES, WORKLOADS } from './chaos/workloads.js';
+import { startProxies } from './proxy.js';
+
+const ROWS_PER_SAVE = 120;
+const ROWS_BY_EXECUTE = 15;
+const TIMEOUT_MS = 400;
+const CONNECT_ATTEMPTS = 10;
+const HUNG_AFTER_MS = 90_000;
+
+// A run mostly waits for timeouts and back-offs.
+const SEEDS_AT_ONCE = 16;
+
+/** Creates the tables that all seeds share. `db` reaches the cluster without a proxy. */
+export async function prepareChaos({ url, keyspace, db }) {
+  for (const [name, definition] of Object.entries(TABLES)) {
+    await db.execute(`CREATE TABLE ${keyspace}.${name} ${definition}`);
+  }
+  return { url, keyspace, db };
+}
+
+/**
+ * Runs the seeds, which take turns on the sites that `prepareChaos` gave. Returns the `violations`, and counts
+ * of the `faults` by name, the `rows` by outcome, and the saves `stoppedBy` each error.
+ */
+export async function runChaos(sites, seeds, onRun = () => {}) {
+  const totals = { faults: {}, rows: {}, stoppedBy: {}, violations: [] };
+  const runs = seeds.map((seed) => async () => {
+    const { violations, ...lists } = await runSeed(sites[seed % sites.length], seed);
+    for (const [list, names] of Object.entries(lists)) {
+      for (const name of names) totals[list][name] = (totals[list][name] ?? 0) + 1;
+    }
+    totals.violations.push(...violations);
+    onRun(violations);
+  });
+  await new PQueue({ concurrency: SEEDS_AT_ONCE }).addAll(runs);
+  return totals;
+}
+
+function planJobs(seed) {
+  const id = randomBytes(4).toString('hex');
+  const job = (how, name, workload, count) => {
+    const roll = dice(seed, how.name, name);
+    const title = `${name} by ${how.name}`;
+    return { how, title, run: `${seed} ${title} ${id}`, workload, roll, writes: planWrites(roll, count) };
+  };
+  return Object.entries(WORKLOADS).flatMap(([name, workload]) => [
+    job(save, name, workload, workload.rows ?? ROWS_PER_SAVE),
+    ...(workload.statement ? [job(execute, name, workload, ROWS_BY_EXECUTE)] : []),
+  ]);
+}
+
+async function runSeed(site, seed) {
+  const roll = dice(seed, 'client');
+  const protocolVersion = seed % 3 === 0 ? 4 : 5;
+  const place = `Seed ${seed}, ${site.db.nodes.length} node(s), v${protocolVersion}`;
+  const jobs = planJobs(seed);
+  const proxy = await startProxies(site.db.nodes.map(({ address }) => address));
+  let faults, results;
+  try {
+    const db = await connectPatiently(site.url, {
+      ...proxy.connectOptions,
+      keyspace: site.keyspace,
+      protocolVersion,
+      connectionsPerNode: roll.pick(1, 1, 2),
+      maxRequestsPerConnection: roll.pick(4, 32, 1024),
+      requestTimeoutMs: TIMEOUT_MS,
+      connectTimeoutMs: 2 * TIMEOUT_MS,
+      outageTimeoutMs: roll.pick(TIMEOUT_MS, 10_000, 10_000),
+    });
+    faults = startStorm(proxy, dice(seed, 'storm'), TIMEOUT_MS);
+    const working = Promise.all(jobs.map((job) => job.how(db, job))).finally(() => db.close());
+    results = await Promise.race([working, sleep(HUNG_AFTER_MS, undefined, { ref: false })]);
+  } catch (cause) {
+    throw new Error(`${place}: ${cause.message}`, { cause });
+  } finally {
+    await proxy.stop();
+  }
+  if (!results) return { faults, violations: [`${place}: the writes or close() never ended`] };
+
+  const violations = [];
+  for (const [i, job] of jobs.entries()) {
+    const complaints = [...results[i].complaints, ...(await auditStored(site, job))];
+    violations.push(...complaints.map((complaint) => `${place}, ${job.title}: ${complaint}`));
+  }
+  const rows = jobs.flatMap(({ writes }) => writes.map(({ outcome }) => outcome));
+  return { faults, rows, stoppedBy: results.flatMap(({ stoppedBy }) => stoppedBy ?? []), violations };
+}
+
+/** On a busy machine, the short timeouts can strike before any fault does. */
+async function connectPatiently(url, options) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await connect(url, options);
+    } catch (error) {
+      if (attempt === CONNECT_ATTEMPTS) throw error;
+      await sleep(attempt * 100);
+    }
+  }
+}
+
+async function auditStored({ db, keyspace }, { run, workload, writes }) {
+  const keyOf = ({ p, c }) => `(${p}, ${c})`;
+  const byKey = new Map(writes.map((write) => [keyOf(write), []]));
+  for (const write of writes) byKey.get(keyOf(write)).push(write);
+
+  const cql = `SELECT * FROM ${keyspace}.${workload.table} WHERE run = ? AND p IN ?`;
+  const { rows } = await db.execute(cql, [run, [...new Set(writes.map(({ p }) => p))]], {
+    consistency: 'ALL',
+  });
+  const stored = new Map(rows.map((row) => [keyOf(row), row]));
+  return [
+    ...[...stored.keys()].filter((key) => !byKey.has(key)).map((key) => `key ${key} was never written`),
+    ...[...byKey].flatMap(([key, ofKey]) =>
+      complaintsAbout(workload, stored.get(key) ?? {}, ofKey).map((complaint) => `key ${key}: ${complaint}`),
+    ),
+  ];
+}

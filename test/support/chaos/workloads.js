@@ -1,0 +1,108 @@
+// What a chaos run writes, and what may be stored afterwards.
+//
+// A key is written several times. Each write leaves a trace that later ones do not erase, so the stored row tells
+// how often each was applied. `turn` is a write's place among those of its key.
+
+export const MAX_TURNS = 8;
+const TURNS = [...Array(MAX_TURNS).keys()];
+
+const KEY = 'run text, p int, c int';
+const PRIMARY_KEY = 'PRIMARY KEY ((run, p), c)';
+const MARKS = TURNS.map((turn) => `mark${turn} boolean`).join();
+
+export const TABLES = {
+  cells: `(${KEY}, v int, ${MARKS}, ${PRIMARY_KEY})`,
+  lists: `(${KEY}, items list<int>, ${MARKS}, ${PRIMARY_KEY})`,
+  counters: `(${KEY}, n counter, ${PRIMARY_KEY})`,
+};
+
+const mark = (turn) => ({ [`mark${turn}`]: true });
+const marked = (stored, turn) => Number(stored[`mark${turn}`] ?? 0);
+const elements = (turn) => [2 * turn, 2 * turn + 1];
+
+/** `column` must hold the value of the last write that was applied, even one whose outcome is unknown. */
+function lastWins(column, valueOf) {
+  return (stored, writes) => {
+    const last = writes.findLast(({ applied }) => applied > 0);
+    const [found, expected] = [stored[column] ?? null, last ? valueOf(last.turn) : null].map(String);
+    return found !== expected && `the later write did not win: ${column} is ${found}, not ${expected}`;
+  };
+}
+
+/**
+ * `cells` makes a write, and `timesApplied` finds it in the stored row. `check` may return a further complaint.
+ * `statement` does the same through `execute`.
+ */
+export const WORKLOADS = {
+  insert: {
+    table: 'cells',
+    // Falling, as the server settles a tie of timestamps for the greater value.
+    cells: (turn) => ({ v: 100 - turn, ...mark(turn) }),
+    timesApplied: marked,
+    check: lastWins('v', (turn) => 100 - turn),
+    statement: (turn) => ({ set: `mark${turn} = true, v = ?`, value: 100 - turn, idempotent: true }),
+  },
+
+  overwrite: {
+    table: 'lists',
+    cells: (turn) => ({ items: elements(turn), ...mark(turn) }),
+    timesApplied: marked,
+    check: lastWins('items', elements),
+  },
+
+  append: {
+    table: 'lists',
+    options: { columns: ['run', 'p', 'c', { column: 'items', op: 'append' }] },
+    cells: (turn) => ({ items: elements(turn) }),
+    timesApplied: ({ items }, turn) => (items ?? []).filter((item) => item >> 1 === turn).length / 2,
+    // A write whose outcome is unknown may still be on its way when the next is sent, so it has no place in the order.
+    check({ items }, writes) {
+      const found = (items ?? []).filter((item) => writes[item >> 1]?.outcome === 'written');
+      return found.some((item, i) => item < found[i - 1]) && `appends are out of order: ${items}`;
+    },
+    statement: (turn) => ({ set: 'items = items + ?', value: elements(turn) }),
+  },
+
+  // Each turn has its own byte of the counter.
+  counter: {
+    table: 'counters',
+    cells: (turn) => ({ n: 1n << BigInt(8 * turn) }),
+    timesApplied: ({ n }, turn) => Number(((n ?? 0n) >> BigInt(8 * turn)) & 0xffn),
+    statement: (turn) => ({ set: 'n = n + ?', value: 1n << BigInt(8 * turn) }),
+  },
+
+  ifNotExists: {
+    table: 'cells',
+    // Each is a round of Paxos.
+    rows: 25,
+    options: { ifNotExists: true },
+    cells: (turn) => ({ v: turn, ...mark(turn) }),
+    timesApplied: marked,
+    check(_, writes) {
+      const winners = writes.filter(({ applied }) => applied > 0);
+      if (winners.length > 1) return 'several conditional writes were applied';
+      const loser = writes.find(({ outcome }) => outcome === 'not-applied');
+      return (
+        loser && !(winners[0]?.turn < loser.turn) && 'a write was not applied, though none before it was'
+      );
+    },
+  },
+};
+
+const TIMES_ALLOWED = {
+  written: [1],
+  unknown: [0, 1],
+  rejected: [0],
+  'not-applied': [0],
+  'not-sent': [0],
+  'not-taken': [0],
+};
+
+/** What is wrong with one key, given its stored row and its writes in order, each with its outcome. */
+export function complaintsAbout(workload, stored, writes) {
+  const traced = writes.map((write) => ({ ...write, applied: workload.timesApplied(stored, write.turn) }));
+  const complaints = traced
+    .filter(({ outcome, applied }) => !TIMES_ALLOWED[outcome].includes(applied))
+    .map(({ index, outcome, applied }) => `row ${index} is "${outcome}", and was applied ${applied} times`);
+  return [...complaints, workload.check?.(stored, traced)].filter(Boolean);
+}

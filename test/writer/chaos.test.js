@@ -1,0 +1,45 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { WRITE_KINDS } from '../../src/writer/write-kinds.js';
+import { prepareChaos, runChaos } from '../support/chaos.js';
+import { complaintsAbout, WORKLOADS } from '../support/chaos/workloads.js';
+import { range, simple, useKeyspace } from '../support/database.js';
+
+// In the order of scripts/chaos.js, so that it repeats a seed on the same kind of cluster.
+const sites = [
+  await prepareChaos(await useKeyspace('oneNode')),
+  await prepareChaos(await useKeyspace('threeNodes', simple(2))),
+];
+const seeds = (count) => range(count, (i) => Number(process.env.RINGWIRE_TEST_SEED ?? 1) + i);
+
+it('under faults, what is stored is what was reported', async () => {
+  const { violations, faults, rows } = await runChaos(sites, seeds(12));
+  expect(violations).toEqual([]);
+  expect(Object.keys(faults).length).toBeGreaterThanOrEqual(15);
+  expect(Object.keys(rows)).toEqual(expect.arrayContaining(['unknown', 'rejected', 'not-applied']));
+  // A writer that called every row unknown would break no promise.
+  expect(rows.written).toBeGreaterThan(rows.unknown);
+});
+
+describe('the audit', () => {
+  it('catches a writer that sends counters again', async () => {
+    WRITE_KINDS.counter.repeatable = true;
+    onTestFinished(() => void (WRITE_KINDS.counter.repeatable = false));
+    const { violations } = await runChaos(sites.slice(0, 1), seeds(12));
+    expect(violations).toContainEqual(expect.stringMatching(/counter by save: .* applied 2 times/));
+  });
+
+  const both = { mark0: true, mark1: true };
+  it.each([
+    ['insert', { v: 99, mark1: true }, ['written', 'written'], /row 0 is "written", and was applied 0/],
+    ['insert', { v: 100, ...both }, ['written', 'written'], /later write did not win/],
+    ['insert', { v: 99, ...both }, ['written', 'rejected'], /row 1 is "rejected", and was applied 1/],
+    ['overwrite', { items: [2, 3, 2, 3], ...both }, ['written', 'written'], /items is 2,3,2,3, not 2,3/],
+    ['append', { items: [2, 3, 0, 1] }, ['written', 'written'], /out of order/],
+    ['append', { items: [0, 1, 0, 1] }, ['unknown'], /applied 2 times/],
+    ['counter', { n: 257n }, ['written', 'not-sent'], /row 1 is "not-sent", and was applied 1/],
+    ['ifNotExists', { mark1: true }, ['not-applied', 'written'], /none before it was/],
+  ])('complains of %s that left %o after %j', (name, stored, outcomes, complaint) => {
+    const writes = outcomes.map((outcome, turn) => ({ index: turn, turn, outcome }));
+    expect(complaintsAbout(WORKLOADS[name], stored, writes)).toEqual([expect.stringMatching(complaint)]);
+  });
+});
