@@ -153,6 +153,7 @@ export class ServerError extends RingwireError {
 }
 
 export function abortError(signal: AbortSignal): RingwireError {
+  if (signal.reason instanceof RingwireError && signal.reason.code === 'CLOSED') return closedError();
   return new RingwireError('ABORTED', 'The operation was aborted.', { cause: signal.reason });
 }
 

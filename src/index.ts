@@ -5,14 +5,31 @@ export {
   connect,
   type ConnectOptions,
   type ExecuteOptions,
-  type NodeInfo,
+  type Metrics,
+  type NodeMetrics,
   type Params,
   type Result,
   type SaveAsNewOptions,
   type Table,
   type TableOptions,
+  type Trace,
 } from './client/index.js';
-export type { ColumnSchema, TableSchema } from './cluster/index.js';
+export type {
+  ColumnSchema,
+  ConnectionEvent,
+  FailedRequest,
+  FrameEvent,
+  NodeInfo,
+  RequestEvent,
+  RetryEvent,
+  RetryPolicy,
+  RoutingChoice,
+  RoutingPolicy,
+  Sasl,
+  SaslExchange,
+  TableSchema,
+  TlsOptions,
+} from './cluster/index.js';
 export type { CopyOptions } from './copy/index.js';
 export {
   ArgumentError,

@@ -1,6 +1,7 @@
-import { Cluster, parseTableName } from '../cluster/index.js';
+import { Cluster, type NodeInfo, parseTableName } from '../cluster/index.js';
 import { Conversions } from '../mapping/index.js';
 import type { ProtocolVersion } from '../protocol/index.js';
+import { type Metrics, readMetrics } from './metrics.js';
 import { checkOptions } from './options/catalog.js';
 import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
 import { Levels } from './options/levels.js';
@@ -17,23 +18,16 @@ import {
 } from './statements.js';
 import { Table } from './table.js';
 import type { AsArrays, PlainRow, TableOptions } from './table-options.js';
-
-export interface NodeInfo {
-  readonly address: string;
-  readonly dataCenter: string;
-  readonly rack: string;
-  /** Only the nodes of the local data centre are connected to. */
-  readonly connected: boolean;
-}
+import { readTrace, type Trace } from './trace.js';
 
 /** Connects to `cassandra://[user:password@]host[:port][,host…][/keyspace][?option=value]`, or by options. */
 export function connect(url: string | URL, options?: ConnectOptions): Promise<Client>;
 export function connect(options: ConnectOptions): Promise<Client>;
 export async function connect(target: unknown, extra?: unknown): Promise<Client> {
-  const options = resolveConnectOptions(target, extra);
-  const levels = Levels.none.nearer(options, true);
+  const { conf, options, settings } = resolveConnectOptions(target, extra);
+  const levels = Levels.none.nearer({ ...options, conf }, true);
   const conversions = new Conversions([...(options.converters ?? [])], { bigintAs: options.bigintAs });
-  return new Client(new Session(await Cluster.connect(options.settings), conversions, levels));
+  return new Client(new Session(await Cluster.connect(settings), conversions, levels));
 }
 
 /** The connections to one cluster. One client serves a whole process. */
@@ -51,13 +45,11 @@ export class Client implements AsyncDisposable {
 
   /** The cluster's nodes, as far as they are known now. */
   get nodes(): NodeInfo[] {
-    const { nodes } = this.#session.cluster.topology;
-    return nodes.map(({ address, dataCenter, rack, isUp }) => ({
-      address,
-      dataCenter,
-      rack,
-      connected: isUp,
-    }));
+    return this.#session.cluster.topology.nodes.map((node) => node.info);
+  }
+
+  metrics(): Metrics {
+    return readMetrics(this.#session);
   }
 
   /** Prepares and runs a statement. Returns all its rows, or one page if `pageSize` is given. */
@@ -95,6 +87,11 @@ export class Client implements AsyncDisposable {
     return this.#session.track(() => batch<T>(this.#session, statements, options));
   }
 
+  /** Reads the trace of a statement that was run with `trace: true`, waiting until the nodes have written it. */
+  trace(traceId: string): Promise<Trace> {
+    return this.#session.track(() => readTrace(this.#session, traceId));
+  }
+
   /** A handle for `keyspace.name`, quoted as in CQL. The schema is read on first use. */
   table(name: string, options: TableOptions<unknown[]> & AsArrays): Table<unknown[]>;
   table<T = PlainRow>(name: string, options?: TableOptions<T>): Table<T>;
@@ -105,10 +102,11 @@ export class Client implements AsyncDisposable {
 
   /**
    * Lets running statements finish, and sends the rows that saves and writers have already taken.
-   * Rejects if a writer that was left open has lost rows.
+   * Rejects if a writer that was left open has lost rows. Once `signal` fires, what has not finished fails.
    */
-  close(): Promise<void> {
-    return this.#session.close();
+  close(options: { readonly signal?: AbortSignal } = {}): Promise<void> {
+    // `close` is often passed as a listener, and then gets some other argument.
+    return this.#session.close((options as typeof options | null)?.signal);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

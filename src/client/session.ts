@@ -1,4 +1,4 @@
-import { abortable, type Cluster, type TableName, type TableSchema } from '../cluster/index.js';
+import { abortable, type Cluster, onAbort, type TableName, type TableSchema } from '../cluster/index.js';
 import { abortError, closedError, SchemaError } from '../errors.js';
 import type { Conversions } from '../mapping/index.js';
 import type { TableSource } from '../reader/index.js';
@@ -19,6 +19,10 @@ export class Session {
     readonly levels: Levels,
   ) {}
 
+  get pipelines(): Pipeline[] {
+    return [...this.saves, ...this.writers];
+  }
+
   assertOpen(): void {
     if (this.closing) throw closedError();
   }
@@ -33,7 +37,7 @@ export class Session {
       } catch (error) {
         // Another client may have added the column a moment ago.
         if (!(error instanceof SchemaError && error.code === 'NO_SUCH_COLUMN')) throw error;
-        cluster.forgetSchema();
+        cluster.forgetSchema({ change: 'UPDATED', target: 'TABLE', ...name });
         return plan(await cluster.table(name));
       }
     };
@@ -63,8 +67,10 @@ export class Session {
     return new Writer(pipeline, () => this.writers.delete(pipeline));
   }
 
-  close(): Promise<void> {
-    return (this.closing ??= this.shutDown());
+  /** Once `signal` fires, what has not finished fails. */
+  close(signal?: AbortSignal): Promise<void> {
+    const closing = (this.closing ??= this.shutDown());
+    return closing.finally(onAbort(signal, () => this.cluster.close()));
   }
 
   private async openPipeline(
@@ -90,7 +96,7 @@ export class Session {
       ...[...this.saves].map((save) => save.finished),
       ...writers,
     ]);
-    await this.cluster.close();
+    this.cluster.close();
     // Rows of a writer that was left open must not be lost in silence.
     await Promise.all(writers);
   }

@@ -21,6 +21,8 @@ interface StatementOptions<T> extends ResultForm<T> {
   readonly serialConsistency?: SerialConsistency;
   /** Whether it is safe to send again after a timeout. Default: only SELECT is. */
   readonly idempotent?: boolean;
+  /** How often it is sent again, where that is safe. Default: 3. */
+  readonly retries?: number;
   readonly timestamp?: WriteTime;
   readonly timeoutMs?: number;
   readonly trace?: boolean;
@@ -76,7 +78,9 @@ export function stream<T>(
   const pages = pagesOf(session, cql, params, options);
   async function* decoded(): AsyncGenerator<T[], void> {
     let decoder: RowDecoder<T> | undefined;
+    const warn = session.cluster.warnings.relay();
     for await (const page of pages) {
+      warn(page.response.warnings);
       yield* (decoder ??= await decoderOf<T>(session, page, options)).portions(page);
     }
   }
@@ -116,12 +120,7 @@ export function batch<T>(
     };
     const replicas = bound[0] && cluster.replicasFor(bound[0].statement, bound[0].values);
     return toPage(
-      await route(
-        cluster,
-        sendable,
-        cluster.statementPolicy(options.idempotent ?? false, options.signal),
-        replicas,
-      ),
+      await route(cluster, sendable, cluster.statementEffort(options.idempotent ?? false, options), replicas),
     );
   }
   async function* pages(): AsyncGenerator<Page, void> {
@@ -155,7 +154,7 @@ function pagesOf(
   const { signal, pageState } = options;
   const params = copyParams(given, conversions);
   const keyword = leadingKeyword(cql);
-  const policy = cluster.statementPolicy(options.idempotent ?? keyword === 'SELECT', signal);
+  const effort = cluster.statementEffort(options.idempotent ?? keyword === 'SELECT', options);
   const settings = {
     ...settingsOf(session, options, keyword === 'SELECT'),
     pageSize: options.pageSize ?? DEFAULT_PAGE_SIZE,
@@ -168,12 +167,12 @@ function pagesOf(
     const values = statement && encodeParams(statement, params, conversions);
     const replicas = statement && values && cluster.replicasFor(statement, values);
     const query = new PagedQuery(cluster, statement ?? cql, { ...settings, values }, replicas);
-    return [query, await query.next(policy)];
+    return [query, await query.next(effort)];
   };
   return (async function* () {
     const [query, first] = await abortable(afresh(session, start), signal);
     let page = await applyEffects(session, first);
-    for (yield page; page.pagingState; yield page) page = await abortable(query.next(policy), signal);
+    for (yield page; page.pagingState; yield page) page = await abortable(query.next(effort), signal);
   })();
 }
 

@@ -1,14 +1,16 @@
 import { asError, closedError, ServerError } from '../errors.js';
-import { type Cell, expectMessage, type SchemaChange, type ServerEvent } from '../protocol/index.js';
-import { type Endpoint, formatAddress } from './network/address.js';
+import { type Cell, expectMessage, type SchemaChange } from '../protocol/index.js';
+import type { Endpoint } from './network/address.js';
 import type { Connection } from './network/connection.js';
-import { ControlConnection, noNodeAvailable } from './network/control-connection.js';
+import { type ControlConnection, noNodeAvailable } from './network/control-connection.js';
 import { openConnection, useKeyspace } from './network/handshake.js';
 import type { Node } from './network/node.js';
 import { PromiseCache } from './promise-cache.js';
-import { takeCensus } from './ring/discovery.js';
+import { Coordinators } from './ring/coordinators.js';
+import { readHostId } from './ring/discovery.js';
 import { Membership } from './ring/membership.js';
 import { RoutingKey } from './ring/routing-key.js';
+import { Surveyor } from './ring/surveyor.js';
 import { ANY_NODE, type ReplicaSet, type Topology } from './ring/topology.js';
 import { awaitAgreement } from './schema/agreement.js';
 import { ChangeLog } from './schema/change-log.js';
@@ -17,18 +19,24 @@ import { quoteTable, type TableName } from './schema/table-name.js';
 import type { TableSchema } from './schema/table-schema.js';
 import type { ClusterSettings } from './settings.js';
 import { PreparedStatement } from './statements/prepared-statement.js';
-import { type RetryPolicy, route } from './statements/routing.js';
+import { type Effort, route } from './statements/routing.js';
 import { Occasion, pause } from './waiting.js';
+import { Warnings } from './warnings.js';
 
 const CACHE_ENTRIES = 2000;
-const STATEMENT_RETRIES = 3;
 
-// Events come in bursts, and a node announces a peer a moment before its system tables have all of it.
-const REFRESH_DELAY_MS = 200;
+// Somebody is waiting for a statement, so it sits out only a quick restart.
+const STATEMENT_OUTAGE_MS = 30_000;
+
+// Packets to a node behind NAT often vanish. Once one node has answered, the others get about this much longer.
+const STRAGGLER_MS = 1000;
 
 /** All that the client knows of one cluster, kept current. */
 export class Cluster {
   readonly control: ControlConnection;
+  readonly warnings: Warnings;
+  /** Fires when the cluster is closed, and ends every connection and wait. */
+  readonly closing: AbortSignal;
   /** Announced when a node comes up or goes down, or the topology is replaced. */
   readonly changed = new Occasion();
   /** Rises with each such change, so that what is derived from the nodes can tell that it is stale. */
@@ -40,11 +48,9 @@ export class Cluster {
   private readonly prepared = new PromiseCache<PreparedStatement>(CACHE_ENTRIES);
   private readonly changes = new ChangeLog();
   private readonly routingKey = new RoutingKey();
-  private readonly closing = new AbortController();
-  private liveCoordinators = new Map<string, readonly Node[]>();
-  private controlEndpoint!: Endpoint;
-  private refreshTimer: NodeJS.Timeout | undefined;
-  private started = false;
+  private readonly closer = new AbortController();
+  private readonly surveyor: Surveyor;
+  private liveCoordinators: Coordinators | undefined;
 
   static async connect(settings: ClusterSettings): Promise<Cluster> {
     const cluster = new Cluster(settings);
@@ -52,39 +58,31 @@ export class Cluster {
       await cluster.start();
       return cluster;
     } catch (error) {
-      await cluster.close();
+      cluster.close();
       throw error;
     }
   }
 
   private constructor(readonly settings: ClusterSettings) {
     this.keyspace = settings.keyspace;
+    this.closing = this.closer.signal;
+    this.warnings = new Warnings(settings.onWarning);
     this.membership = new Membership(settings, {
       connectionsPerNode: settings.connectionsPerNode,
       open: (endpoint) => this.openPooled(endpoint),
       availabilityChanged: () => this.announceChange(),
     });
-    this.control = new ControlConnection(
+    this.surveyor = new Surveyor(
       settings,
-      {
-        knownEndpoints: () =>
-          this.topology.nodes
-            .toSorted((a, b) => Number(b.isUp) - Number(a.isUp))
-            .map((node) => node.endpoint),
-        attached: (connection, endpoint) => {
-          // Events were missed while there was no control connection.
-          this.forgetSchema();
-          this.controlEndpoint = endpoint;
-          return this.survey(connection);
-        },
-        heard: (event) => this.hear(event),
-      },
-      this.closing.signal,
+      this.membership,
+      (change) => this.forgetSchema(change),
+      this.closing,
     );
+    this.control = this.surveyor.control;
   }
 
   get isClosed(): boolean {
-    return this.closing.signal.aborted;
+    return this.closing.aborted;
   }
 
   get topology(): Topology {
@@ -100,16 +98,10 @@ export class Cluster {
     return this.membership.oldestVersion;
   }
 
-  /** The live local replicas, or if there are none, all live local nodes. */
+  /** The live local nodes that take requests for these replicas. Empty only if no local node is up. */
   coordinators(replicas: ReplicaSet): readonly Node[] {
-    let nodes = this.liveCoordinators.get(replicas.key);
-    if (!nodes) {
-      const live = this.localNodes.filter((node) => node.isUp);
-      const owners = live.filter(({ address }) => replicas.nodes.some((node) => node.address === address));
-      nodes = owners.length > 0 ? owners : live;
-      this.liveCoordinators.set(replicas.key, nodes);
-    }
-    return nodes;
+    this.liveCoordinators ??= new Coordinators(this.localNodes, this.settings.routingPolicy, this.warnings);
+    return this.liveCoordinators.for(replicas);
   }
 
   replicasFor({ keyIndexes, variables }: PreparedStatement, values: readonly Cell[]): ReplicaSet {
@@ -132,16 +124,20 @@ export class Cluster {
     }
   }
 
-  /** For one statement, whose caller would rather hear of an outage soon. */
-  statementPolicy(idempotent: boolean, signal?: AbortSignal): RetryPolicy {
-    return { idempotent, retries: STATEMENT_RETRIES, outageMs: this.settings.connectTimeoutMs, signal };
+  statementEffort(
+    idempotent: boolean,
+    options: { signal?: AbortSignal; timeoutMs?: number; retries?: number } = {},
+  ): Effort {
+    const { signal, retries, timeoutMs = STATEMENT_OUTAGE_MS } = options;
+    const outageMs = Math.min(timeoutMs, this.settings.outageTimeoutMs);
+    return { operation: 'statement', idempotent, retries, outageMs, signal };
   }
 
   async prepare(cql: string): Promise<PreparedStatement> {
     const load = async (): Promise<PreparedStatement> => {
       const { now } = this.changes;
       const sendable = { statements: [], request: () => ({ kind: 'prepare', cql }) as const };
-      const { response, node } = await route(this, sendable, this.statementPolicy(true));
+      const { response, node } = await route(this, sendable, this.statementEffort(true));
       return new PreparedStatement(cql, expectMessage(response, 'prepared'), node, this.changes, now);
     };
     const cached = this.prepared.get(cql, load);
@@ -168,7 +164,7 @@ export class Cluster {
     try {
       const connection = coordinator.connections[0] ?? (await this.control.connection());
       const agreed = await awaitAgreement(connection, () => this.topology.nodes);
-      if (change.target === 'KEYSPACE') await this.refresh();
+      if (change.target === 'KEYSPACE') await this.surveyor.refresh();
       return agreed;
     } catch {
       // The change itself succeeded, and must not be reported as a failure.
@@ -194,15 +190,15 @@ export class Cluster {
     if (this.isClosed) throw closedError();
   }
 
-  /** Requests that were already sent get their replies. */
-  async close(): Promise<void> {
-    this.closing.abort(closedError());
-    clearTimeout(this.refreshTimer);
+  /** Requests that are still in flight fail. */
+  close(): void {
+    this.closer.abort(closedError());
+    for (const node of this.topology.nodes) node.close();
     this.announceChange();
-    await Promise.all(this.topology.nodes.map((node) => node.close()));
   }
 
   private async start(): Promise<void> {
+    const startedAt = performance.now();
     await this.control.connection();
     if (this.settings.protocolVersion === undefined && this.oldestVersion < 4) this.control.version = 4;
     this.membership.checkDataCenter();
@@ -214,19 +210,39 @@ export class Cluster {
     ) {
       throw noSuchKeyspace(this.keyspace, keyspaces.keys());
     }
-    this.started = true;
-    await Promise.all(this.localNodes.map((node) => node.start()));
+    const tried = this.membership.connect();
+    await pause(STRAGGLER_MS + 3 * (performance.now() - startedAt), undefined, tried);
+    if (!this.localNodes.some((node) => node.isUp)) await tried;
     await this.awaitAnyNode(0);
+    this.warnOfLimits();
+  }
+
+  private warnOfLimits(): void {
+    const { localNodes, membership } = this;
+    const absent = localNodes.filter((node) => !node.isUp);
+    if (absent[0]) {
+      this.warnings.say(
+        `${absent.length} of ${localNodes.length} nodes cannot be reached, such as ${absent[0].address} ` +
+          `(${absent[0].lastError.message}). Requests go through the others, which is slower. ` +
+          'If the nodes have other addresses from here, as behind a tunnel or Docker, use translateAddress.',
+      );
+    }
+    if (this.topology.ring.tokens.length === 0) {
+      this.warnings.say(
+        `The cluster uses ${membership.partitioner}, so requests are not routed by token, and tables cannot be scanned.`,
+      );
+    }
   }
 
   private async openPooled(endpoint: Endpoint): Promise<Connection> {
-    const connection = await openConnection(
-      endpoint,
-      this.control.version ?? 4,
-      this.settings,
-      this.closing.signal,
-    );
+    const connection = await openConnection(endpoint, this.control.version ?? 4, this.settings, this.closing);
     try {
+      // From behind a tunnel, a peer's private address may lead to some other cluster.
+      const hostId = await readHostId(connection);
+      if (!this.topology.nodes.some(({ identity }) => identity.hostId === hostId)) {
+        this.surveyor.refreshSoon();
+        throw new Error('the node there is not one of this cluster');
+      }
       for (let bound; bound !== this.keyspace;) await useKeyspace(connection, (bound = this.keyspace!));
       return connection;
     } catch (error) {
@@ -239,36 +255,7 @@ export class Cluster {
 
   private announceChange(): void {
     this.epoch++;
-    this.liveCoordinators = new Map();
+    this.liveCoordinators = undefined;
     this.changed.announce();
-  }
-
-  private async survey(connection: Connection): Promise<void> {
-    const endpoint = this.controlEndpoint;
-    const census = await takeCensus(connection, endpoint.port);
-    this.assertOpen();
-    this.membership.update(census, endpoint);
-    if (this.started) for (const node of this.localNodes) void node.start();
-  }
-
-  private refresh(): Promise<void> {
-    return this.control.use((connection) => this.survey(connection));
-  }
-
-  private hear(event: ServerEvent): void {
-    if (event.type === 'SCHEMA_CHANGE') {
-      this.forgetSchema(event);
-      if (event.target !== 'KEYSPACE') return;
-    } else if (event.type === 'STATUS_CHANGE') {
-      const address = formatAddress(event);
-      this.topology.nodes
-        .find((node) => node.identity.advertised === address)
-        ?.hearStatus(event.change === 'UP');
-    }
-    this.refreshTimer ??= setTimeout(() => {
-      this.refreshTimer = undefined;
-      // A new control connection takes a new census.
-      this.refresh().catch(() => this.control.drop());
-    }, REFRESH_DELAY_MS);
   }
 }

@@ -2,9 +2,12 @@ export { nextTimestamp } from './clock.js';
 export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';
-export type { Node } from './network/node.js';
+export type { Node, NodeInfo } from './network/node.js';
+export { type Credentials, plainSasl, type Sasl, type SaslExchange } from './network/sasl.js';
 export { systemQuery } from './network/system-query.js';
+export { tlsFor, type TlsOptions } from './network/tls.js';
 export { MEGABYTE, Pacer, type Rate } from './pacer.js';
+export type { RoutingChoice, RoutingPolicy } from './ring/coordinators.js';
 export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
@@ -17,11 +20,15 @@ export {
   requireColumn,
   type TableSchema,
 } from './schema/table-schema.js';
-export type { ClusterSettings, Credentials } from './settings.js';
+export type { ClusterSettings } from './settings.js';
 export { isWorthPreparing, leadingKeyword } from './statements/cql-text.js';
 export { dispatch, type Sendable } from './statements/dispatch.js';
 export { classify, type FailureKind } from './statements/failure.js';
 export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/pages.js';
 export type { PreparedStatement } from './statements/prepared-statement.js';
-export { type RetryPolicy, route } from './statements/routing.js';
-export { abortable, backoffMs, Occasion, onAbort, pause, promised } from './waiting.js';
+export { type FailedRequest, isHopeless, retryDelay, type RetryPolicy } from './statements/retrying.js';
+export { type Effort, route } from './statements/routing.js';
+export type { Speculation } from './statements/speculation.js';
+export type { ConnectionEvent, FrameEvent, RequestEvent, RetryEvent } from './telemetry/channels.js';
+export type { Traffic } from './telemetry/meter.js';
+export { abortable, Occasion, onAbort, pause, promised, type Signals } from './waiting.js';

@@ -19,13 +19,19 @@ export class Occasion {
   }
 }
 
+/** Any of these ends a wait. */
+export type Signals = AbortSignal | undefined | readonly (AbortSignal | undefined)[];
+
 /** Calls `listener` on abort, or at once if that has happened. Returns a function that stops listening. */
-export function onAbort(signal: AbortSignal | undefined, listener: (error: Error) => void): () => void {
-  if (!signal) return () => undefined;
-  const fire = (): void => listener(abortError(signal));
-  if (signal.aborted) fire();
-  const listeners = listenersOf(signal).add(fire);
-  return () => void listeners.delete(fire);
+export function onAbort(signals: Signals, listener: (error: Error) => void): () => void {
+  const forgetters = [signals].flat().map((signal) => {
+    if (!signal) return undefined;
+    const fire = (): void => listener(abortError(signal));
+    if (signal.aborted) fire();
+    const listeners = listenersOf(signal).add(fire);
+    return () => listeners.delete(fire);
+  });
+  return () => forgetters.forEach((forget) => forget?.());
 }
 
 const abortListeners = new WeakMap<AbortSignal, Set<() => void>>();
@@ -41,7 +47,7 @@ function listenersOf(signal: AbortSignal): Set<() => void> {
 }
 
 /** Rejects as soon as the signal fires. The work itself goes on, and its result is dropped. */
-export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+export function abortable<T>(work: Promise<T>, signal: Signals): Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
     const forget = onAbort(signal, reject);
@@ -50,7 +56,7 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
 }
 
 /** Waits for `ms`, or until `event` if that is sooner. An abort rejects. No timer is left behind. */
-export async function pause(ms: number, signal?: AbortSignal, event?: Promise<void>): Promise<void> {
+export async function pause(ms: number, signal?: Signals, event?: Promise<void>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const elapsed = new Promise<void>((resolve) => {
     timer = setTimeout(resolve, Math.min(ms, 2 ** 31 - 1));

@@ -1,6 +1,6 @@
-import { Occasion, onAbort } from '../cluster/index.js';
+import { Occasion, onAbort, type Signals } from '../cluster/index.js';
 
-/** Ends all the work of one read together: on its first failure, on the user's abort, or when its consumer leaves. */
+/** Ends all the work of one read together: on its first failure, on an abort, or when its consumer leaves. */
 export class Cancellation {
   /** The consumer waits on this for results. */
   readonly arrival = new Occasion();
@@ -11,8 +11,8 @@ export class Cancellation {
   private failure: { readonly error: unknown } | undefined;
   private forget: (() => void) | undefined;
 
-  follow(signal: AbortSignal | undefined): void {
-    if (this.isActive()) this.forget = onAbort(signal, (error) => this.fail(error));
+  follow(signals: Signals): void {
+    if (this.isActive()) this.forget = onAbort(signals, (error) => this.fail(error));
   }
 
   isActive(): boolean {

@@ -64,7 +64,7 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
     await queue.onIdle();
   }
 
-  run.follow(request.signal);
+  run.follow([request.signal, source.cluster.closing]);
   await abortable(enqueueAll(), run.signal).catch(run.fail);
   run.end();
   queue.clear();
@@ -83,7 +83,9 @@ async function countOnServer(
   const query = queries.open(task);
   query.pageSize = typeof request.pageSize === 'number' ? request.pageSize : PAGE_SIZE;
   try {
-    const { data } = await query.next(queries.policy(signal, (error) => !timedOut(error)));
+    const { data, response } = await query.next(queries.effort(signal, (error) => !timedOut(error)));
+    // The server says this of every count by token range, however small.
+    queries.warn(response.warnings.filter((warning) => !warning.startsWith('Aggregation query used')));
     return Number(data.readBigInt64BE(4));
   } catch (error) {
     if (timedOut(error)) return undefined;

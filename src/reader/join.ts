@@ -126,7 +126,7 @@ async function* joinPages<K, T>(
   }
 
   try {
-    run.follow(request.signal);
+    run.follow([request.signal, source.cluster.closing]);
     void pour(keys, admit, () => run.isActive())
       .then(
         () => ({}),

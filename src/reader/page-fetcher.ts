@@ -1,12 +1,4 @@
-import {
-  classify,
-  MEGABYTE,
-  type Page,
-  Pacer,
-  PagedQuery,
-  pause,
-  type RetryPolicy,
-} from '../cluster/index.js';
+import { classify, MEGABYTE, type Page, Pacer, PagedQuery, pause, type Effort } from '../cluster/index.js';
 import type { ReadDefaults } from './options.js';
 import { Projection } from './projection.js';
 import type { Queries } from './queries.js';
@@ -23,7 +15,7 @@ const PAGE_BYTES = MEGABYTE;
 export class PageFetcher {
   readonly bufferBytes: number;
   private readonly pacer: Pacer;
-  private readonly policy: RetryPolicy;
+  private readonly effort: Effort;
   private readonly projection: Projection;
   private readonly adaptive: boolean;
   /** The most rows a page may have. A timeout lowers it for good. */
@@ -33,12 +25,12 @@ export class PageFetcher {
   private emptyPages = 0;
 
   constructor(
-    queries: Queries,
+    private readonly queries: Queries,
     options: ReadDefaults,
     private readonly signal: AbortSignal,
   ) {
     const fixed = options.pageSize === 'auto' ? undefined : options.pageSize;
-    this.policy = queries.policy(
+    this.effort = queries.effort(
       signal,
       (error, query) => query instanceof PagedQuery && this.beforeRetry(error, query),
     );
@@ -60,11 +52,12 @@ export class PageFetcher {
   /** A failed page is asked for again from the same position, on another replica if there is one. */
   fetch(query: PagedQuery, done: (page: Page | Error) => void): void {
     query.pageSize = this.pageSize;
-    query.fetch(this.policy, (page) => {
+    query.fetch(this.effort, (page) => {
       if (page instanceof Error) {
         done(page);
         return;
       }
+      this.queries.warn(page.response.warnings);
       if (page.rowCount > 0) this.learn(page, query.pageSize!);
       else this.emptyPages++;
       done(this.projection.apply(page));

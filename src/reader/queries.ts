@@ -1,9 +1,9 @@
 import {
   type Cluster,
+  type Effort,
   PagedQuery,
   type PreparedStatement,
   type ReplicaSet,
-  type RetryPolicy,
   RoutingKey,
   tokenValue,
 } from '../cluster/index.js';
@@ -13,8 +13,6 @@ import type { Predicate } from './planning/predicates.js';
 import type { ReadPlan } from './planning/read-plan.js';
 import { cutIntoParts, parseSplit, requireRing } from './ranges/splits.js';
 import { shardRanges, type TokenRange, WHOLE_RING } from './ranges/token-ranges.js';
-
-const DEFAULT_RETRIES = 10;
 
 // Enough to keep a node busy while the client decodes, without crowding out its other work.
 const RANGES_PER_NODE = 4;
@@ -33,6 +31,8 @@ export interface Task {
 
 /** A plan that is prepared, and so can make the query for any of its tasks. */
 export class Queries {
+  /** Passes the server's warnings on to the user. */
+  readonly warn: (warnings: readonly string[]) => void;
   private readonly pushedValues: readonly Cell[];
   private readonly routingKey = new RoutingKey();
 
@@ -46,6 +46,7 @@ export class Queries {
     readonly statement: PreparedStatement,
     private readonly options: ReadDefaults,
   ) {
+    this.warn = cluster.warnings.relay();
     this.pushedValues = plan.pushed.map(({ predicate }) => boundValue(predicate));
   }
 
@@ -56,9 +57,10 @@ export class Queries {
     return Math.min(RANGES_PER_NODE * this.cluster.localNodes.length, MAX_RANGES_AT_ONCE);
   }
 
-  policy(signal: AbortSignal, onRetry: RetryPolicy['onRetry']): RetryPolicy {
-    const retries = this.options.retries ?? DEFAULT_RETRIES;
-    return { idempotent: true, retries, outageMs: this.cluster.settings.outageTimeoutMs, signal, onRetry };
+  effort(signal: AbortSignal, onRetry: Effort['onRetry']): Effort {
+    const { retries } = this.options;
+    const outageMs = this.cluster.settings.outageTimeoutMs;
+    return { operation: 'read', idempotent: true, retries, outageMs, signal, onRetry };
   }
 
   /** The statement's markers start with the range or the key. */

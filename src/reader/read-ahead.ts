@@ -92,7 +92,7 @@ export async function* readAhead(
   }
 
   try {
-    run.follow(options.signal);
+    run.follow([options.signal, queries.cluster.closing]);
     fill();
     for (let left = plan.limit ?? Infinity; left > 0 && run.check();) {
       const arrival = arrivals.shift();

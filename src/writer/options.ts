@@ -24,7 +24,7 @@ export interface DeliveryOptions {
   /** The memory for encoded rows that wait or are in flight. */
   readonly bufferBytes?: number;
   readonly rate?: Rate;
-  /** How often a request is sent again, where that is safe. */
+  /** How often a request is sent again, where that is safe. By default, for as long as an outage may last. */
   readonly retries?: number;
   /** Hears of each row that was not written, and is awaited. With it, a bad row does not stop the save. */
   readonly onError?: (failure: Failure) => unknown;

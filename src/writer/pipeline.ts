@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { type Cluster, MEGABYTE, Occasion, onAbort, Pacer } from '../cluster/index.js';
+import { type Cluster, MEGABYTE, type Node, Occasion, onAbort, Pacer } from '../cluster/index.js';
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
 import { batchLimits, type ServerLimits } from './buffer/batch-limits.js';
@@ -13,7 +13,6 @@ import { Sender } from './sending/sender.js';
 import { serverLimits } from './sending/server-limits.js';
 
 const DEFAULT_BUFFER_BYTES = 32 * MEGABYTE;
-const DEFAULT_RETRIES = 10;
 const PROGRESS_MS = 250;
 
 // Under a rate limit, a full buffer could take hours to send, and a flush or a close would wait for it.
@@ -72,12 +71,12 @@ export class Pipeline {
       ledger: this.ledger,
       consistency: options.consistency,
       serialConsistency: options.serialConsistency,
-      retries: options.retries ?? DEFAULT_RETRIES,
+      retries: options.retries,
       concurrency: options.concurrency === 'auto' ? undefined : options.concurrency,
       afterSending: () => this.wake(),
     });
     this.stopped = this.onStop.next();
-    this.finished = this.supervise(options);
+    this.finished = this.supervise(options, cluster.closing);
     // Whoever closes the pipeline hears of a failure. Until then it must not count as unhandled.
     this.finished.catch(() => undefined);
   }
@@ -100,6 +99,11 @@ export class Pipeline {
 
   report(): SaveReport {
     return this.ledger.report();
+  }
+
+  /** How many requests the node may have in flight at present. */
+  limitOn(node: Node): number {
+    return this.store.isEmpty && !this.accepting ? 0 : this.sender.limitOn(node);
   }
 
   /** Encodes a row and keeps the bytes. Returns a promise if the caller must wait before the next. */
@@ -169,7 +173,10 @@ export class Pipeline {
     this.onSettled.announce();
   }
 
-  private async supervise({ signal, onProgress }: DeliveryOptions): Promise<SaveReport> {
+  private async supervise(
+    { signal, onProgress }: DeliveryOptions,
+    closing: AbortSignal,
+  ): Promise<SaveReport> {
     const { ledger } = this;
     const tellProgress = async (): Promise<void> => {
       try {
@@ -179,7 +186,7 @@ export class Pipeline {
       }
     };
     const timer = onProgress && setInterval(() => void tellProgress(), PROGRESS_MS).unref();
-    const forget = onAbort(signal, (error) => ledger.halt(error));
+    const forget = onAbort([signal, closing], (error) => ledger.halt(error));
 
     await this.stopped;
     while (!this.store.isEmpty) await this.onSettled.next();

@@ -15,13 +15,13 @@ describe('a URL', () => {
       'cassandra://us%40er:p@ss:1@127.0.0.1:9043,127.0.0.2,[::1]/Shop?localDataCenter=1&protocolVersion=4&tls=true';
     expect(resolveConnectOptions(url, { compression: 'lz4' }).settings).toMatchObject({
       contactPoints: ['127.0.0.1:9043', '127.0.0.2:9042', '[::1]:9042'],
-      credentials: { username: 'us@er', password: 'p@ss:1' },
       keyspace: 'Shop',
       localDataCenter: '1',
       protocolVersion: 4,
-      tls: {},
+      tls: expect.any(Function),
       compression: 'lz4',
     });
+    expect(String(resolveConnectOptions(url).settings.sasl().initialResponse())).toBe('\0us@er\0p@ss:1');
   });
 
   it.each([

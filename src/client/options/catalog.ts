@@ -21,6 +21,7 @@ import {
   record,
   shape,
   text,
+  unshown,
   whole,
 } from './checks.js';
 
@@ -33,7 +34,7 @@ const serialConsistency = oneOf(['SERIAL', 'LOCAL_SERIAL']);
 const signal = must('an AbortSignal', (value) => value instanceof AbortSignal);
 const from = nameOr(whole(0));
 const column = nameOr(shape({ column: text, from }, ['column']));
-const conf = must('an object or a Map', (value) => isRecord(value) || value instanceof Map);
+const conf = unshown('an object or a Map', (value) => isRecord(value) || value instanceof Map);
 
 const MAPPER_METHODS = ['column', 'property', 'properties', 'get', 'builder'];
 const mapper = must(
@@ -114,6 +115,7 @@ const statement = {
   serialConsistency,
   signal,
   idempotent: flag,
+  retries: flow.retries,
   timestamp: parsedBy(timestampMicros),
   timeoutMs: milliseconds,
   trace: flag,
@@ -129,19 +131,24 @@ const converter = must(
     isRecord(value) && [value.type, value.toCql, value.fromCql].every((each) => typeof each === 'function'),
 );
 
-// A message must not show what was given in place of a password.
-const credentials: Check = (value, path) => {
-  if (isRecord(value) && typeof value.username === 'string' && typeof value.password === 'string') return;
-  throw new ArgumentError(`Option "${path}" must be { username, password }, both strings.`);
+const credentials = unshown(
+  '{ username, password }, both strings',
+  (value) => isRecord(value) && typeof value.username === 'string' && typeof value.password === 'string',
+);
+
+const contactPoints: Check = (value, path) => {
+  unshown('an array', Array.isArray)(value, path);
+  listOf(parsedBy((each) => parseAddress(String(each))))(value, path);
 };
 
 const CHECKS = {
   connect: shape({
-    contactPoints: listOf(parsedBy((value) => parseAddress(String(value)))),
+    contactPoints,
     localDataCenter: text,
     keyspace: text,
     credentials,
-    tls: or(true, or(false, record)),
+    sasl: unshown('a function', (value) => typeof value === 'function'),
+    tls: unshown('true, false or an object', (value) => typeof value === 'boolean' || isRecord(value)),
     translateAddress: callback,
     protocolVersion: oneOf([4, 5]),
     compression: oneOf(['lz4', 'none']),
@@ -149,9 +156,15 @@ const CHECKS = {
     converters: listOf(converter),
     connectionsPerNode: whole(1, 64),
     maxRequestsPerConnection: whole(1, 16384),
+    writeMergeBytes: whole(0, 16 << 20),
     connectTimeoutMs: milliseconds,
     requestTimeoutMs: milliseconds,
     outageTimeoutMs: whole(0, MAX_INT),
+    heartbeatMs: whole(100, MAX_INT),
+    retryPolicy: callback,
+    routingPolicy: callback,
+    speculation: shape({ delayMs: whole(0, MAX_INT), copies: whole(1) }, ['delayMs']),
+    onWarning: callback,
     write: shape(writing),
     read: shape(reading),
     conf,

@@ -14,6 +14,13 @@ export function must(expected: string, test: (value: unknown) => boolean): Check
   };
 }
 
+/** Like `must`, for a value that may hold a secret. */
+export function unshown(expected: string, test: (value: unknown) => boolean): Check {
+  return (value, path) => {
+    if (!test(value)) throw new ArgumentError(`Option "${path}" must be ${expected}.`);
+  };
+}
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Map);
 }
@@ -23,6 +30,8 @@ export const text = must('a string', (value) => typeof value === 'string');
 export const flag = must('true or false', (value) => typeof value === 'boolean');
 export const callback = must('a function', (value) => typeof value === 'function');
 export const record = must('an object', isRecord);
+// In place of the options, a URL with a password may have been passed.
+const options = unshown('an object', isRecord);
 export const positive = must('a number above 0', (value) => typeof value === 'number' && value > 0);
 
 export function whole(min: number, max = Number.MAX_SAFE_INTEGER): Check {
@@ -58,7 +67,7 @@ export function listOf(check: Check): Check {
 /** An object with no other keys than these. `undefined` counts as absent. */
 export function shape(fields: Fields, required: readonly string[] = []): Check {
   return (value, path) => {
-    record(value, path || 'options');
+    (path ? record : options)(value, path || 'options');
     const given = value as Record<string, unknown>;
     const at = (key: string): string => (path ? `${path}.${key}` : key);
     for (const key of Object.keys(given)) {

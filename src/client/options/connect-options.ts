@@ -1,5 +1,15 @@
-import type { ConnectionOptions } from 'node:tls';
-import { type ClusterSettings, type Credentials, DEFAULT_PORT } from '../../cluster/index.js';
+import {
+  type ClusterSettings,
+  type Credentials,
+  DEFAULT_PORT,
+  plainSasl,
+  type RetryPolicy,
+  type RoutingPolicy,
+  type Sasl,
+  type Speculation,
+  tlsFor,
+  type TlsOptions,
+} from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
 import type { Converter } from '../../mapping/index.js';
 import type { Compression, ProtocolVersion } from '../../protocol/index.js';
@@ -17,8 +27,10 @@ export interface ConnectOptions {
   readonly localDataCenter?: string;
   readonly keyspace?: string;
   readonly credentials?: Credentials;
+  /** For a login that is not by password. */
+  readonly sasl?: Sasl;
   /** `true`, or the options of `tls.connect`. Certificates are verified. */
-  readonly tls?: boolean | ConnectionOptions;
+  readonly tls?: boolean | TlsOptions;
   /** From the address that a node gives for itself to the one at which it can be reached. */
   readonly translateAddress?: (hostAndPort: string) => string;
   /** Default: 5, or 4 if the cluster is older. */
@@ -29,10 +41,20 @@ export interface ConnectOptions {
   readonly connectionsPerNode?: number;
   /** Further requests wait for their turn. */
   readonly maxRequestsPerConnection?: number;
+  /** The requests of one tick share a socket write, up to this size. With 0, each has its own. */
+  readonly writeMergeBytes?: number;
   readonly connectTimeoutMs?: number;
   readonly requestTimeoutMs?: number;
-  /** How long a save or a scan waits while no node is up. */
+  /** How long a save or a read holds out against an outage. */
   readonly outageTimeoutMs?: number;
+  /** How often an idle connection is tested, and the list of nodes is read again. */
+  readonly heartbeatMs?: number;
+  readonly retryPolicy?: RetryPolicy;
+  readonly routingPolicy?: RoutingPolicy;
+  /** Sends a slow idempotent statement or page to another replica too. */
+  readonly speculation?: Speculation;
+  /** Hears of what no result carries. Default: `process.emitWarning`. */
+  readonly onWarning?: (message: string) => void;
   readonly write?: WriteDefaults;
   readonly read?: ReadDefaults;
   readonly conf?: Conf;
@@ -42,17 +64,21 @@ const DEFAULTS = {
   compression: 'none',
   connectionsPerNode: 1,
   maxRequestsPerConnection: 1024,
+  writeMergeBytes: 128 << 10,
   connectTimeoutMs: 5000,
   // Above the server's own timeouts, whose errors say more than ours can.
   requestTimeoutMs: 15_000,
-  outageTimeoutMs: 30_000,
+  // A node with much data takes a minute or more to restart.
+  outageTimeoutMs: 120_000,
+  heartbeatMs: 30_000,
+  onWarning: (message) => process.emitWarning(message, 'RingwireWarning'),
 } satisfies Partial<ClusterSettings>;
 
 /** Options beat the URL, and both beat `conf`. */
 export function resolveConnectOptions(
   target: unknown,
   extra: unknown = {},
-): ConnectOptions & { settings: ClusterSettings } {
+): { conf: Conf | undefined; options: ConnectOptions; settings: ClusterSettings } {
   if (target === undefined) {
     throw new ArgumentError("connect() needs a URL such as 'cassandra://127.0.0.1', or options.");
   }
@@ -63,7 +89,11 @@ export function resolveConnectOptions(
 
   const { connect, port = DEFAULT_PORT, username, password = '' } = translateConf(given.conf, true);
   const login = username === undefined ? undefined : { credentials: { username, password } };
-  const options: ConnectOptions = merge(DEFAULTS, connect, login, given);
+  // What is named here can hold a secret, and is not passed on as it is.
+  const { credentials, tls, conf, ...options }: ConnectOptions = merge(connect, login, given);
+  if (credentials && options.sasl) {
+    throw new ArgumentError('Options "credentials" and "sasl" cannot be combined.');
+  }
   if (!options.contactPoints?.length) {
     throw new ArgumentError('Option "contactPoints" needs at least one address.');
   }
@@ -71,6 +101,12 @@ export function resolveConnectOptions(
     /^[\w.-]+$|\]$/.test(point) ? `${point}:${port}` : point,
   );
   checkOptions('connect', { contactPoints });
-  const tls = options.tls === true ? {} : options.tls === false ? undefined : options.tls;
-  return { ...options, settings: { ...DEFAULTS, ...options, contactPoints, tls } };
+  const settings = {
+    ...DEFAULTS,
+    ...options,
+    contactPoints,
+    sasl: credentials ? plainSasl(credentials) : options.sasl,
+    tls: tls ? tlsFor(tls === true ? {} : tls) : undefined,
+  };
+  return { conf, options, settings };
 }

@@ -18,7 +18,9 @@ export function parseAddress(text: string): Endpoint {
   const host = bracketed ?? plain;
   const port = Number(digits ?? DEFAULT_PORT);
   if (!host || port < 1 || port > 65535) {
-    throw new ArgumentError(`${JSON.stringify(text)} is not an address such as "127.0.0.1:9042".`);
+    // What stands before an @ may be a password.
+    const shown = JSON.stringify(text.replace(/^.*@/s, '…@'));
+    throw new ArgumentError(`${shown} is not an address such as "127.0.0.1:9042".`);
   }
   return { host, port };
 }

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
+import { performance } from 'node:perf_hooks';
 import { asError, ConnectionError, ProtocolError } from '../../errors.js';
 import {
-  ByteWriter,
   decodeResponse,
   type Envelope,
   EVENT_STREAM,
@@ -14,10 +14,15 @@ import {
 } from '../../protocol/index.js';
 import { Fifo } from '../fifo.js';
 import type { ClusterSettings } from '../settings.js';
+import { type ConnectionEvent, connectionEvents, frameEvents } from '../telemetry/channels.js';
+import type { Meter } from '../telemetry/meter.js';
 import { promised } from '../waiting.js';
 import { type Endpoint, formatAddress } from './address.js';
+import { Outbox } from './outbox.js';
+import { Pulse } from './pulse.js';
 import { openSocket, restReading } from './socket.js';
 import { Streams, TICK_MS } from './streams.js';
+import { explainTlsError } from './tls.js';
 
 /** Called once, and never before `send` returns. A server's ERROR arrives as a ServerError. */
 export type OnReply = (reply: Response | Error) => void;
@@ -26,36 +31,33 @@ interface Call {
   readonly request: Request;
   readonly onReply: OnReply;
   readonly timeoutMs: number;
+  sentAt: number;
 }
 
-// Requests are merged into one socket write until the end of the tick, or until they reach this size.
-const FLUSH_BYTES = 128 << 10;
-
-// An overloaded server stops reading. Past this backlog, requests wait unencoded.
-const MAX_BACKLOG_BYTES = 1 << 20;
-
-const HEARTBEAT_MS = 30_000;
+const PROBE: Request = { kind: 'options' };
+const HEADER_BYTES = 9;
 
 // Waking up for a reply or two costs more than they do. When they trickle in from a long queue,
 // a millisecond's rest lets them gather, and leaves the server no shortage of work.
 const LONG_QUEUE = 64;
 const SMALL_READ_BYTES = 16 << 10;
 
-// All connections reuse the buffers that they hand to sockets. V8 answers a steady flow of new
-// buffers with full collections, whose cost grows with the user's heap.
-const spareOutputs: ByteWriter[] = [];
-const MAX_SPARE_OUTPUTS = 16;
-
 /** One socket, with many requests in flight on it. */
 export class Connection {
   readonly address: string;
-  onEvent: ((event: ServerEvent) => void) | undefined;
   /** Resolves with the reason, once the connection can no longer be used. */
   readonly closed: Promise<Error>;
+  /** The node has gone silent, but not yet for long enough to be given up. */
+  isSuspect = false;
+  onEvent: ((event: ServerEvent) => void) | undefined;
+  onSuspicion: (() => void) | undefined;
+  meter: Meter | undefined;
 
   private readonly socket: Socket;
   private readonly encoder: FrameEncoder;
   private readonly decoder: FrameDecoder;
+  private readonly outbox: Outbox;
+  private readonly pulse: Pulse;
   private readonly streams = new Streams<Call>();
   private readonly waiting = new Fifo<Call>();
   private sweeper: NodeJS.Timeout | undefined;
@@ -72,51 +74,52 @@ export class Connection {
   ) {
     this.encoder = new FrameEncoder(version);
     this.decoder = new FrameDecoder(version);
+    this.pulse = new Pulse(settings.requestTimeoutMs);
     this.closed = new Promise((resolve) => (this.announceClosed = resolve));
     this.address = formatAddress(endpoint);
     const socket = (this.socket = openSocket(endpoint, settings.tls, (chunk) => this.receive(chunk)));
-    socket.on('error', (error) => this.destroy(error));
+    socket.on('error', (error) => this.destroy(explainTlsError(error)));
     socket.on('close', () => this.destroy(new Error('the node closed the connection')));
-    socket.setTimeout(HEARTBEAT_MS).on('timeout', () => this.probe());
+    socket.setTimeout(settings.heartbeatMs).on('timeout', () => this.probe());
+    this.outbox = new Outbox(socket, this.encoder, settings.writeMergeBytes, (bytes) => {
+      if (this.meter) this.meter.bytesSent += bytes;
+      this.advance();
+    });
   }
 
   get isOpen(): boolean {
     return this.closeReason === undefined;
   }
 
+  /** Requests that are in flight or wait their turn. */
   get load(): number {
-    return this.streams.size + this.waiting.length;
+    return this.isOpen ? this.streams.size + this.waiting.length - Number(this.probing) : 0;
   }
 
   /** At the in-flight limit the request waits its turn. Its timeout starts when it is sent. */
   send(request: Request, onReply: OnReply, timeoutMs = this.settings.requestTimeoutMs): void {
-    const call = { request, onReply, timeoutMs };
-    if (this.closeReason) process.nextTick(onReply, notSent(this.address, this.closeReason));
+    const call = { request, onReply, timeoutMs, sentAt: 0 };
+    if (this.closeReason) this.fail(call, notSent(this.address, this.closeReason));
     else if (this.waiting.length === 0 && this.hasRoom()) this.write(call);
     else this.waiting.push(call);
   }
 
-  request(request: Request): Promise<Response> {
-    return promised((done) => this.send(request, done));
+  request(request: Request, timeoutMs?: number): Promise<Response> {
+    return promised((done) => this.send(request, done, timeoutMs));
   }
 
-  /** Closes the connection if the node shows no sign of life within a request's timeout. */
+  /** Asks for a sign of life. If none comes, the pulse closes the connection. */
   probe(): void {
     if (this.probing || !this.started || !this.isOpen) return;
     this.probing = true;
-    const { bytesRead } = this.socket;
-    const onReply = (): void => {
-      this.probing = false;
-      if (this.socket.bytesRead === bytesRead) this.destroy(new Error('the node stopped answering'));
-    };
-    this.write({ request: { kind: 'options' }, onReply, timeoutMs: this.settings.requestTimeoutMs });
+    const onReply = (): void => void (this.probing = false);
+    this.write({ request: PROBE, onReply, timeoutMs: this.settings.requestTimeoutMs * 2, sentAt: 0 });
   }
 
   /** Closes once the requests already accepted have their replies. */
-  async finish(): Promise<void> {
+  finish(): void {
     this.finishing = true;
     this.advance();
-    await this.closed;
   }
 
   destroy(reason: Error): void {
@@ -128,50 +131,54 @@ export class Connection {
     const message = `The connection to ${this.address} was lost: ${reason.message}`;
     const lost = new ConnectionError('CONNECTION_LOST', message, { cause: reason });
     const unsent = notSent(this.address, reason);
-    for (const call of this.streams.abandon()) process.nextTick(call.onReply, lost);
-    for (const call of this.waiting.drain()) process.nextTick(call.onReply, unsent);
+    for (const call of this.streams.abandon()) this.fail(call, lost);
+    for (const call of this.waiting.drain()) this.fail(call, unsent);
+    this.publish('closed', reason);
+  }
+
+  publish(state: ConnectionEvent['state'], reason?: Error): void {
+    if (connectionEvents.hasSubscribers) connectionEvents.publish({ address: this.address, state, reason });
   }
 
   private hasRoom(): boolean {
-    return (
-      this.streams.size < this.settings.maxRequestsPerConnection &&
-      this.socket.writableLength < MAX_BACKLOG_BYTES
-    );
+    return this.streams.size < this.settings.maxRequestsPerConnection && this.outbox.hasRoom;
   }
 
   private write(call: Call): void {
-    const first = this.encoder.pendingBytes === 0;
+    const { request } = call;
     const stream = this.streams.open(call, call.timeoutMs);
+    let bytes: number;
     try {
-      this.encoder.add(stream, call.request);
+      bytes = this.outbox.add(stream, request);
     } catch (error) {
       this.streams.close(stream);
-      process.nextTick(call.onReply, asError(error));
+      this.fail(call, asError(error));
       return;
     }
+    call.sentAt = performance.now();
+    if (this.meter && request !== PROBE) this.meter.requests++;
     this.sweeper ??= setInterval(() => this.sweep(), TICK_MS);
+    if (frameEvents.hasSubscribers) {
+      frameEvents.publish({ address: this.address, direction: 'sent', stream, kind: request.kind, bytes });
+    }
     if (this.streams.exhausted) this.destroy(new Error('too many requests went unanswered'));
-    else if (this.encoder.pendingBytes >= FLUSH_BYTES) this.flush();
-    else if (first) process.nextTick(this.flush);
   }
 
-  private readonly flush = (): void => {
-    if (this.encoder.pendingBytes === 0 || !this.isOpen) return;
-    const output = spareOutputs.pop() ?? new ByteWriter();
-    this.encoder.flushInto(output);
-    this.socket.write(output.written(), () => {
-      output.reset();
-      if (spareOutputs.length < MAX_SPARE_OUTPUTS) spareOutputs.push(output);
-      this.advance();
-    });
-  };
+  private fail(call: Call, error: Error): void {
+    if (call.request !== PROBE) this.meter?.failed(error);
+    process.nextTick(call.onReply, error);
+  }
 
   private advance(): void {
     while (this.waiting.length > 0 && this.hasRoom()) this.write(this.waiting.shift()!);
-    if (this.finishing && this.load === Number(this.probing)) this.destroy(new Error('the client closed it'));
+    if (this.finishing && this.load <= 0) this.destroy(new Error('the node has left the cluster'));
   }
 
   private receive(chunk: Buffer): void {
+    const now = performance.now();
+    this.pulse.heard();
+    this.setSuspect(false);
+    if (this.meter) this.meter.bytesReceived += chunk.length;
     this.decoder.push(chunk);
     let replies = 0;
     for (; this.isOpen; replies++) {
@@ -185,7 +192,12 @@ export class Connection {
         this.destroy(asError(error));
         return;
       }
-      this.deliver(envelope.stream, response);
+      const { stream } = envelope;
+      if (frameEvents.hasSubscribers) {
+        const [kind, bytes] = [response.message.kind, HEADER_BYTES + envelope.body.length];
+        frameEvents.publish({ address: this.address, direction: 'received', stream, kind, bytes });
+      }
+      this.deliver(stream, response, now);
     }
     const trickles =
       this.streams.size >= LONG_QUEUE && replies < this.streams.size / 4 && chunk.length < SMALL_READ_BYTES;
@@ -193,7 +205,7 @@ export class Connection {
     this.advance();
   }
 
-  private deliver(stream: number, response: Response): void {
+  private deliver(stream: number, response: Response, now: number): void {
     const { message } = response;
     if (!this.started && (message.kind === 'ready' || message.kind === 'authenticate')) {
       this.started = true;
@@ -209,31 +221,45 @@ export class Connection {
     } else if (this.streams.isKnown(stream)) {
       // On v4, a server that has skipped an oversized request reads on only when more bytes arrive.
       if (error?.message.startsWith('Request is too big')) this.probe();
-      this.streams.close(stream)?.onReply(error ?? response);
+      const call = this.streams.close(stream);
+      if (call && call.request !== PROBE) {
+        this.meter?.answered(call.sentAt, now);
+        if (error) this.meter?.failed(error);
+      }
+      call?.onReply(error ?? response);
     } else {
       this.destroy(error ?? new ProtocolError(`A reply came on stream ${stream}, where nothing was asked.`));
     }
   }
 
   private sweep(): void {
+    // Until the handshake is through, the connect timeout watches over the node.
+    const diagnosis = this.started && this.streams.size > 0 ? this.pulse.tick() : 'fine';
     const expired = this.streams.sweep();
-    if (expired.length > 0) this.probe();
-    for (const { onReply, timeoutMs } of expired) {
-      onReply(
-        new ConnectionError('REQUEST_TIMEOUT', `${this.address} did not answer within ${timeoutMs} ms.`),
-      );
+    for (const call of expired) {
+      const { timeoutMs } = call;
+      if (this.pulse.isSilentFor(timeoutMs)) this.setSuspect(true);
+      const message = `${this.address} did not answer within ${timeoutMs} ms.`;
+      this.fail(call, new ConnectionError('REQUEST_TIMEOUT', message));
+    }
+    if (diagnosis === 'dead') this.destroy(new Error('the node stopped answering'));
+    if (diagnosis === 'suspect') this.setSuspect(true);
+    // With every request timed out, a backlog that will not drain would have nobody left to notice it.
+    if (diagnosis !== 'fine' || expired.length > 0 || (this.streams.size === 0 && this.waiting.length > 0)) {
+      this.probe();
     }
     this.advance();
     if (this.streams.size === 0) {
-      // With every request timed out, a backlog that will not drain has nobody left to notice it.
-      if (this.waiting.length > 0) this.probe();
-      else this.stopSweeping();
+      clearInterval(this.sweeper);
+      this.sweeper = undefined;
     }
   }
 
-  private stopSweeping(): void {
-    clearInterval(this.sweeper);
-    this.sweeper = undefined;
+  private setSuspect(suspect: boolean): void {
+    if (this.isSuspect === suspect) return;
+    this.isSuspect = suspect;
+    this.publish(suspect ? 'suspect' : 'recovered');
+    this.onSuspicion?.();
   }
 }
 

@@ -1,4 +1,4 @@
-import { asError, ConnectionError, type FailedAttempt } from '../../errors.js';
+import { asError, closedError, ConnectionError, type FailedAttempt } from '../../errors.js';
 import type { ProtocolVersion, ServerEvent } from '../../protocol/index.js';
 import type { ClusterSettings } from '../settings.js';
 import { backoffMs, pause } from '../waiting.js';
@@ -33,7 +33,6 @@ export class ControlConnection {
     private readonly closing: AbortSignal,
   ) {
     this.version = settings.protocolVersion;
-    closing.addEventListener('abort', () => this.drop());
   }
 
   connection(): Promise<Connection> {
@@ -54,23 +53,24 @@ export class ControlConnection {
   }
 
   drop(): void {
-    this.current?.destroy(new Error('the client closed it'));
+    this.current?.destroy(new Error('its node could not describe the cluster'));
   }
 
   private async attach(): Promise<Connection> {
     const attempts: FailedAttempt[] = [];
     for await (const endpoint of this.candidates(attempts)) {
-      if (this.closing.aborted) throw asError(this.closing.reason);
+      if (this.closing.aborted) break;
       const address = formatAddress(endpoint);
       if (attempts.some((attempt) => attempt.address === address)) continue;
       try {
         return await this.attachTo(endpoint);
       } catch (error) {
-        if (refusesLogin(error)) throw error;
+        // Later on, one node's refusal may only mean that it has just started.
+        if (!this.current && refusesLogin(error)) throw error;
         attempts.push({ address, error: asError(error) });
       }
     }
-    throw noNodeAvailable(attempts);
+    throw this.closing.aborted ? closedError() : noNodeAvailable(attempts);
   }
 
   private async *candidates(attempts: FailedAttempt[]): AsyncGenerator<Endpoint> {

@@ -5,12 +5,12 @@ import { onAbort } from '../waiting.js';
 import type { Endpoint } from './address.js';
 import { Connection } from './connection.js';
 
-/** Connects and logs in, within the connect timeout. */
+/** Connects and logs in, within the connect timeout. `closing` ends the connection, then or later. */
 export async function openConnection(
   endpoint: Endpoint,
   version: ProtocolVersion,
   settings: ClusterSettings,
-  signal: AbortSignal,
+  closing: AbortSignal,
 ): Promise<Connection> {
   const connection = new Connection(endpoint, version, settings);
   const { connectTimeoutMs } = settings;
@@ -18,36 +18,66 @@ export async function openConnection(
     () => connection.destroy(new Error(`no answer within ${connectTimeoutMs} ms`)),
     connectTimeoutMs,
   );
-  const forget = onAbort(signal, (error) => connection.destroy(error));
+  const closed = connection.closed.finally(onAbort(closing, (error) => connection.destroy(error)));
   try {
-    await logIn(connection, settings);
+    // A login of the user's may never return.
+    await Promise.race([logIn(connection, settings), closed.then((reason) => Promise.reject(reason))]);
+    connection.publish('open');
     return connection;
   } catch (error) {
     connection.destroy(asError(error));
     // The first reason: "ECONNREFUSED" says more than "the connection was lost".
-    throw await connection.closed;
+    throw await closed;
   } finally {
     clearTimeout(timer);
-    forget();
   }
 }
 
-async function logIn(connection: Connection, { compression, credentials }: ClusterSettings): Promise<void> {
+async function logIn(
+  connection: Connection,
+  { compression, sasl, connectTimeoutMs }: ClusterSettings,
+): Promise<void> {
   // THROW_ON_OVERLOAD stays off. The server then slows us down instead of dropping requests.
   const options = {
     CQL_VERSION: '3.0.0',
     DRIVER_NAME: 'ringwire',
     ...(compression === 'lz4' && { COMPRESSION: 'lz4' }),
   };
-  const reply = await connection.request({ kind: 'startup', options });
+  let reply = await connection.request({ kind: 'startup', options }, connectTimeoutMs);
   if (reply.message.kind === 'ready') return;
 
+  const { address } = connection;
   const { authenticator } = expectMessage(reply, 'authenticate');
-  if (!credentials) {
-    throw new ArgumentError(`${connection.address} asks for a login (${authenticator}). Pass credentials.`);
+  if (!sasl) throw new ArgumentError(`${address} asks for a login (${authenticator}). Pass credentials.`);
+  const exchange = await saslStep(() => sasl({ authenticator, address }));
+  let token = await saslToken(() => exchange.initialResponse());
+  while (true) {
+    reply = await connection.request({ kind: 'auth-response', token }, connectTimeoutMs);
+    if (reply.message.kind !== 'auth-challenge') break;
+    const challenge = reply.message.token;
+    token = await saslToken(() => {
+      if (exchange.evaluateChallenge) return exchange.evaluateChallenge(challenge);
+      throw new Error(`${authenticator} sent a challenge, which needs a "sasl" with evaluateChallenge`);
+    });
   }
-  const token = Buffer.from(`\0${credentials.username}\0${credentials.password}`);
-  expectMessage(await connection.request({ kind: 'auth-response', token }), 'auth-success');
+  const last = expectMessage(reply, 'auth-success').token;
+  await saslStep(() => exchange.onSuccess?.(last));
+}
+
+async function saslStep<T>(step: () => T | Promise<T>): Promise<T> {
+  try {
+    return await step();
+  } catch (cause) {
+    throw new ArgumentError(`The login failed in the client: ${asError(cause).message}`, { cause });
+  }
+}
+
+function saslToken(step: () => unknown): Promise<Uint8Array | null> {
+  return saslStep(async () => {
+    const token = await step();
+    if (token === null || token instanceof Uint8Array) return token;
+    throw new Error('a SASL token must be a Uint8Array or null');
+  });
 }
 
 export async function useKeyspace(connection: Connection, keyspace: string): Promise<void> {

@@ -1,5 +1,6 @@
 import { asError } from '../../errors.js';
 import type { Request } from '../../protocol/index.js';
+import { Meter } from '../telemetry/meter.js';
 import { backoffMs } from '../waiting.js';
 import { type Endpoint, formatAddress } from './address.js';
 import { type Connection, notSent, type OnReply } from './connection.js';
@@ -12,10 +13,21 @@ export interface NodeIdentity {
   readonly rack: string;
 }
 
+export interface NodeInfo {
+  readonly address: string;
+  readonly dataCenter: string;
+  readonly rack: string;
+  /** Only the nodes of the local data centre are connected to. */
+  readonly connected: boolean;
+}
+
+// A connection that closes sooner, and unused, counts as one that could not be opened.
+const STABLE_MS = 1000;
+
 export interface PoolOwner {
   readonly connectionsPerNode: number;
   open(endpoint: Endpoint): Promise<Connection>;
-  /** A node came up or went down. */
+  /** A node came up, went down, fell silent or spoke again. */
   availabilityChanged(): void;
 }
 
@@ -24,7 +36,8 @@ export class Node {
   readonly address: string;
   readonly dataCenter: string;
   readonly rack: string;
-  lastError: Error = new Error('not connected yet');
+  readonly meter = new Meter();
+  lastError: Error = new Error('no answer yet');
   /** What the other nodes say of it. For a node that we keep no pool to, that is all we know. */
   reportedDown = false;
   connections: readonly Connection[] = [];
@@ -48,6 +61,14 @@ export class Node {
     return this.connections.length > 0;
   }
 
+  get isSuspect(): boolean {
+    return this.isUp && this.connections.every((connection) => connection.isSuspect);
+  }
+
+  get info(): NodeInfo {
+    return { address: this.address, dataCenter: this.dataCenter, rack: this.rack, connected: this.isUp };
+  }
+
   get isKnownDown(): boolean {
     return this.state === 'started' ? !this.isUp : this.reportedDown;
   }
@@ -62,7 +83,7 @@ export class Node {
   send(request: Request, onReply: OnReply, timeoutMs?: number): void {
     let chosen: Connection | undefined;
     for (const connection of this.connections) {
-      if (!chosen || connection.load < chosen.load) chosen = connection;
+      if (!chosen || burden(connection) < burden(chosen)) chosen = connection;
     }
     if (chosen) chosen.send(request, onReply, timeoutMs);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
@@ -75,19 +96,24 @@ export class Node {
     else for (const connection of this.connections) connection.probe();
   }
 
-  async close(): Promise<void> {
+  /** Requests that were already accepted get their replies. */
+  close(): void {
     this.state = 'closed';
     clearTimeout(this.retryTimer);
-    await this.filling;
-    await Promise.all(this.connections.map((connection) => connection.finish()));
+    for (const connection of this.connections) connection.finish();
   }
 
   private refill(): Promise<void> {
     clearTimeout(this.retryTimer);
     return (this.filling ??= this.fill().finally(() => {
       this.filling = undefined;
-      if (this.isShort) this.retryTimer = setTimeout(() => void this.refill(), backoffMs(++this.failures));
+      this.refillLater();
     }));
+  }
+
+  private refillLater(): void {
+    clearTimeout(this.retryTimer);
+    if (this.isShort) this.retryTimer = setTimeout(() => void this.refill(), backoffMs(++this.failures));
   }
 
   private get isShort(): boolean {
@@ -97,20 +123,33 @@ export class Node {
   private async fill(): Promise<void> {
     try {
       while (this.isShort) this.adopt(await this.owner.open(this.endpoint));
-      this.failures = 0;
     } catch (error) {
       this.lastError = asError(error);
     }
   }
 
   private adopt(connection: Connection): void {
+    const { requests } = this.meter;
+    const stableAt = performance.now() + STABLE_MS;
+    connection.meter = this.meter;
+    connection.onSuspicion = () => this.owner.availabilityChanged();
     this.connections = [...this.connections, connection];
     this.owner.availabilityChanged();
     void connection.closed.then((reason) => {
       this.connections = this.connections.filter((each) => each !== connection);
       this.lastError = reason;
       this.owner.availabilityChanged();
-      void this.refill();
+      if (this.meter.requests === requests && performance.now() < stableAt) {
+        this.refillLater();
+      } else {
+        this.failures = 0;
+        void this.refill();
+      }
     });
+    if (this.state === 'closed') connection.finish();
   }
+}
+
+function burden({ load, isSuspect }: Connection): number {
+  return isSuspect ? load + 2 ** 30 : load;
 }

@@ -13,6 +13,7 @@ export interface Member extends NodeIdentity {
 export interface Census {
   readonly clusterName: string;
   readonly partitioner: string;
+  readonly schemaVersion: string | undefined;
   /** The node that was asked. */
   readonly self: Member;
   readonly peers: readonly Member[];
@@ -28,6 +29,7 @@ interface NodeRow {
   release_version: string | null;
   cluster_name?: string;
   partitioner?: string;
+  schema_version: string | null;
   peer?: string;
   broadcast_address?: string;
   rpc_address?: string | null;
@@ -51,10 +53,19 @@ export async function takeCensus(connection: Connection, port = DEFAULT_PORT): P
   return {
     clusterName: local.cluster_name ?? '',
     partitioner: local.partitioner ?? '',
+    schemaVersion: local.schema_version ?? undefined,
     self,
     peers: peers.flatMap((row) => toMember(row, port) ?? []).filter((peer) => peer.hostId !== self.hostId),
     keyspaces: new Map(keyspaces.map((row) => [row.keyspace_name, row.replication])),
   };
+}
+
+export async function readHostId(connection: Connection): Promise<string | undefined> {
+  const [local] = await systemQuery<NodeRow>(
+    connection,
+    "SELECT host_id FROM system.local WHERE key = 'local'",
+  );
+  return local?.host_id ?? undefined;
 }
 
 export async function readPeers<T>(connection: Connection, columns: string): Promise<T[]> {

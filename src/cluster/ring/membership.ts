@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ArgumentError, ProtocolError } from '../../errors.js';
 import { hint } from '../../near-match.js';
-import { type Endpoint, parseAddress } from '../network/address.js';
+import { type Endpoint, formatAddress, parseAddress } from '../network/address.js';
 import { Node, type PoolOwner } from '../network/node.js';
 import type { ClusterSettings } from '../settings.js';
 import type { Census, Member } from './discovery.js';
@@ -14,7 +15,8 @@ export class Membership {
   local: readonly Node[] = [];
   /** The lowest major version of Cassandra among the nodes. */
   oldestVersion = Infinity;
-  private clusterName: string | undefined;
+  private census: Census | undefined;
+  private started = false;
   private dataCenter: string | undefined;
 
   constructor(
@@ -26,25 +28,42 @@ export class Membership {
 
   /** `asked` is where we reached the node that took the census. */
   update(census: Census, asked: Endpoint): void {
-    this.clusterName ??= census.clusterName;
-    if (census.clusterName !== this.clusterName) {
+    const last = this.census;
+    if (last && census.clusterName !== last.clusterName) {
       throw new ProtocolError(
-        `The node belongs to cluster "${census.clusterName}", not "${this.clusterName}".`,
+        `The node belongs to cluster "${census.clusterName}", not "${last.clusterName}".`,
       );
     }
     this.dataCenter ??= census.self.dataCenter;
 
     const members = [census.self, ...census.peers];
     const nodes = members.map((member) => this.nodeFor(member, member === census.self ? asked : undefined));
+    this.census = census;
+    const unchanged = (key: 'self' | 'peers' | 'keyspaces'): boolean =>
+      isDeepStrictEqual(census[key], last?.[key]);
+    const sameNodes = nodes.every((node, i) => node === this.topology.nodes[i]);
+    if (sameNodes && unchanged('self') && unchanged('peers') && unchanged('keyspaces')) return;
+
     const entries = census.partitioner.endsWith('Murmur3Partitioner')
       ? members.flatMap((member, i) => member.tokens.map((token) => [BigInt(token), nodes[i]!] as const))
       : [];
 
-    for (const node of this.topology.nodes) if (!nodes.includes(node)) void node.close();
+    for (const node of this.topology.nodes) if (!nodes.includes(node)) node.close();
     this.topology = new Topology(nodes, new TokenRing(entries), census.keyspaces);
     this.local = nodes.filter((node) => node.dataCenter === this.dataCenter);
     this.oldestVersion = Math.min(...members.map((member) => member.majorVersion).filter(Number.isFinite));
     this.owner.availabilityChanged();
+    if (this.started) void this.connect();
+  }
+
+  get partitioner(): string {
+    return this.census?.partitioner ?? '';
+  }
+
+  /** Opens pools to the local nodes, and from now on to those that join. Resolves when each has been tried. */
+  async connect(): Promise<void> {
+    this.started = true;
+    await Promise.all(this.local.map((node) => node.start()));
   }
 
   checkDataCenter(): void {
@@ -65,10 +84,15 @@ export class Membership {
         identity.dataCenter === dataCenter &&
         identity.rack === rack,
     );
-    if (known) return known;
     // An address that has worked beats the advertised one, which a tunnel or a container may hide.
     const translated = this.settings.translateAddress?.(advertised) ?? advertised;
-    const endpoint = reachedAt && translated === advertised ? reachedAt : parseAddress(translated);
-    return new Node({ hostId, advertised, dataCenter, rack }, endpoint, this.owner);
+    const reached = translated === advertised ? reachedAt : undefined;
+    const hasMoved = known?.isKnownDown && reached && formatAddress(reached) !== known.address;
+    if (known && !hasMoved) return known;
+    return new Node(
+      { hostId, advertised, dataCenter, rack },
+      reached ?? parseAddress(translated),
+      this.owner,
+    );
   }
 }

@@ -11,3 +11,10 @@ export function leadingKeyword(cql: string): string {
 export function isWorthPreparing(keyword: string): boolean {
   return ['SELECT', 'INSERT', 'UPDATE', 'DELETE', 'BEGIN'].includes(keyword);
 }
+
+export function mayHoldSecret(cql: string): boolean {
+  return (
+    !isWorthPreparing(leadingKeyword(cql)) &&
+    /\b(?:ROLE|USER)\b.*(?:PASSWORD|OPTIONS)/is.test(cql.slice(0, 4096))
+  );
+}

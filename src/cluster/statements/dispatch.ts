@@ -2,6 +2,8 @@ import { ServerError } from '../../errors.js';
 import type { Request } from '../../protocol/index.js';
 import type { OnReply } from '../network/connection.js';
 import type { Node } from '../network/node.js';
+import { requestEvents } from '../telemetry/channels.js';
+import { observed } from '../telemetry/observed-request.js';
 import type { PreparedStatement } from './prepared-statement.js';
 
 export interface Sendable {
@@ -36,12 +38,20 @@ export function dispatch(node: Node, sendable: Sendable, onReply: OnReply, round
   };
 
   if (registrations.every((registration) => registration.ready)) {
-    node.send(sendable.request(asText), onResponse, sendable.timeoutMs);
+    transmit(node, sendable, asText, onResponse);
     return;
   }
   void Promise.all(registrations.map((registration) => registration.settled)).then((failures) => {
     const failure = failures.find((each) => each !== undefined);
     if (failure) onReply(failure);
-    else node.send(sendable.request(asText), onResponse, sendable.timeoutMs);
+    else transmit(node, sendable, asText, onResponse);
   });
+}
+
+function transmit(node: Node, sendable: Sendable, asText: boolean, onReply: OnReply): void {
+  const request = sendable.request(asText);
+  const heard = requestEvents.hasSubscribers
+    ? observed(node.address, request, sendable.statements, onReply)
+    : onReply;
+  node.send(request, heard, sendable.timeoutMs);
 }

@@ -5,7 +5,7 @@ import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
 import { promised } from '../waiting.js';
 import type { Sendable } from './dispatch.js';
 import type { PreparedStatement, ResultShape } from './prepared-statement.js';
-import { type Answer, type RetryPolicy, sendRouted } from './routing.js';
+import { type Answer, type Effort, sendRouted } from './routing.js';
 
 /** A result whose rows are still bytes. A statement that returns no rows gives an empty one. */
 export interface Page extends Answer {
@@ -43,12 +43,12 @@ export class PagedQuery implements Sendable {
     this.pagingState = settings.pagingState;
   }
 
-  next(policy: RetryPolicy): Promise<Page> {
-    return promised((done) => this.fetch(policy, done));
+  next(effort: Effort): Promise<Page> {
+    return promised((done) => this.fetch(effort, done));
   }
 
-  fetch(policy: RetryPolicy, done: (page: Page | Error) => void): void {
-    sendRouted(this.cluster, this, policy, this.replicas, (answer) =>
+  fetch(effort: Effort, done: (page: Page | Error) => void): void {
+    sendRouted(this.cluster, this, effort, this.replicas, (answer) =>
       done(answer instanceof Error ? answer : this.advance(answer)),
     );
   }

@@ -1,19 +1,24 @@
+import { performance } from 'node:perf_hooks';
 import { abortError, closedError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Cluster } from '../cluster.js';
 import type { Node } from '../network/node.js';
 import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
-import { backoffMs, pause, promised } from '../waiting.js';
+import { pause, promised } from '../waiting.js';
 import { dispatch, type Sendable } from './dispatch.js';
 import { classify, mayRetry } from './failure.js';
+import { isHopeless, retryDelay } from './retrying.js';
+import { dispatchSpeculatively } from './speculation.js';
 
-export interface RetryPolicy {
+/** How hard one request is tried. */
+export interface Effort {
+  readonly operation: 'statement' | 'read';
   readonly idempotent: boolean;
-  readonly retries: number;
+  readonly retries?: number;
   /** How long to wait for a node when none is up. */
   readonly outageMs: number;
   readonly signal?: AbortSignal;
-  /** Hears of a failure that is about to be retried, and may return false to give up instead. */
+  /** Hears of a failure that could be retried, and may return false to give up instead. */
   onRetry?(error: Error, sendable: Sendable): boolean;
 }
 
@@ -22,14 +27,27 @@ export interface Answer {
   readonly node: Node;
 }
 
+/** The failures of one request so far. */
+interface History {
+  readonly count: number;
+  readonly since: number;
+  /** Those that have failed it since every candidate last had. */
+  readonly nodes: readonly Node[];
+}
+
 let turn = 0;
 
-/** Takes turns among the live candidates, preferring those that have not failed this request. */
-function chooseNode(candidates: readonly Node[], tried: readonly Node[]): Node | undefined {
-  const untried = tried.length === 0 ? candidates : candidates.filter((node) => !tried.includes(node));
+/** Takes turns among the candidates, preferring those that have not failed this request. */
+function chooseNode(candidates: readonly Node[], history: History | undefined): Node | undefined {
+  const untried = history ? candidates.filter((node) => !history.nodes.includes(node)) : candidates;
   const pool = untried.length > 0 ? untried : candidates;
   turn = (turn + 1) & 0xfffffff;
   return pool[turn % pool.length];
+}
+
+function withFailure(history: History | undefined, node: Node): History {
+  const { count = 0, since = performance.now(), nodes = [] } = history ?? {};
+  return { count: count + 1, since, nodes: nodes.includes(node) ? [node] : [...nodes, node] };
 }
 
 /**
@@ -39,38 +57,67 @@ function chooseNode(candidates: readonly Node[], tried: readonly Node[]): Node |
 export function sendRouted(
   cluster: Cluster,
   sendable: Sendable,
-  policy: RetryPolicy,
+  effort: Effort,
   replicas: ReplicaSet,
   done: (answer: Answer | Error) => void,
-  tried: readonly Node[] = [],
+  history?: History,
 ): void {
-  const { signal } = policy;
-  const again = (wait: Promise<void>, failed: readonly Node[]): void =>
-    void wait.then(() => sendRouted(cluster, sendable, policy, replicas, done, failed), done);
+  const { signal, idempotent, operation } = effort;
+  const again = (wait: Promise<void>, failures: History | undefined): void =>
+    void wait.then(() => sendRouted(cluster, sendable, effort, replicas, done, failures), done);
 
-  const node = chooseNode(cluster.coordinators(replicas), tried);
+  function settle(reply: Response | Error, node: Node): void {
+    if (!(reply instanceof Error)) {
+      done({ response: reply, node });
+      return;
+    }
+    const failures = withFailure(history, node);
+    const failed = {
+      operation,
+      error: reply,
+      failures: failures.count,
+      elapsedMs: performance.now() - failures.since,
+    };
+    const safe = mayRetry(classify(reply), idempotent);
+    if (safe && cluster.isClosed) {
+      done(closedError());
+      return;
+    }
+    const delay =
+      safe &&
+      !signal?.aborted &&
+      !isHopeless(cluster, reply, replicas) &&
+      effort.onRetry?.(reply, sendable) !== false &&
+      retryDelay(cluster, node, failed, effort.retries);
+    if (delay === false) done(reply);
+    else again(pause(delay, [signal, cluster.closing]), failures);
+  }
+
+  const candidates = cluster.coordinators(replicas);
+  const node = chooseNode(candidates, history);
+  const { speculation } = cluster.settings;
   if (signal?.aborted || cluster.isClosed) {
     process.nextTick(done, signal?.aborted ? abortError(signal) : closedError());
   } else if (!node) {
-    again(cluster.awaitAnyNode(policy.outageMs, signal), tried);
+    again(cluster.awaitAnyNode(effort.outageMs, signal), history);
+  } else if (speculation && idempotent && candidates.length > 1) {
+    const at = candidates.indexOf(node);
+    dispatchSpeculatively(
+      [...candidates.slice(at), ...candidates.slice(0, at)],
+      sendable,
+      speculation,
+      settle,
+    );
   } else {
-    dispatch(node, sendable, (reply) => {
-      if (!(reply instanceof Error)) {
-        done({ response: reply, node });
-        return;
-      }
-      const allowed = mayRetry(classify(reply), policy.idempotent) && tried.length < policy.retries;
-      if (!allowed || policy.onRetry?.(reply, sendable) === false) done(reply);
-      else again(pause(backoffMs(tried.length + 1), signal), [...tried, node]);
-    });
+    dispatch(node, sendable, (reply) => settle(reply, node));
   }
 }
 
 export function route(
   cluster: Cluster,
   sendable: Sendable,
-  policy: RetryPolicy,
+  effort: Effort,
   replicas = ANY_NODE,
 ): Promise<Answer> {
-  return promised((done) => sendRouted(cluster, sendable, policy, replicas, done));
+  return promised((done) => sendRouted(cluster, sendable, effort, replicas, done));
 }

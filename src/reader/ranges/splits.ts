@@ -61,7 +61,9 @@ export async function cutIntoParts(
 
 export function requireRing(cluster: Cluster): void {
   if (cluster.topology.ring.tokens.length === 0) {
-    throw new ArgumentError('Reading by token range needs the Murmur3Partitioner.');
+    throw new ArgumentError(
+      'Reading by token range needs the Murmur3Partitioner. Reads by partition key work with any.',
+    );
   }
 }
 

@@ -1,5 +1,5 @@
-import { classify, type Node } from '../../cluster/index.js';
-import { RingwireError, ServerError } from '../../errors.js';
+import { classify, type Cluster, isHopeless, type Node, retryDelay } from '../../cluster/index.js';
+import { RingwireError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { BatchLimits } from '../buffer/batch-limits.js';
 import type { Batch } from '../buffer/partition-groups.js';
@@ -9,17 +9,20 @@ import type { WriteKind } from '../write-kinds.js';
 import { judge } from './verdict.js';
 
 export interface DeliveryContext {
+  readonly cluster: Cluster;
   readonly store: RowStore;
   readonly ledger: Ledger;
   readonly kind: WriteKind;
   readonly limits: BatchLimits;
-  readonly retries: number;
+  readonly retries: number | undefined;
 }
 
 /** Rows that travel in one request: a whole batch, or a piece of one that was refused. */
 interface Part {
   readonly rows: readonly RowId[];
-  failures: number;
+  readonly failures: number;
+  /** When the first of those happened. */
+  readonly failedAt?: number;
   /** The error after which these rows may be stored. */
   doubt: Error | undefined;
 }
@@ -29,6 +32,8 @@ export class Delivery {
   /** The node that failed the last attempt. */
   avoid: Node | undefined;
   isFirstAttempt = true;
+  /** How long to wait before the next request. */
+  delayMs = 0;
   /** The last is next. */
   private readonly parts: Part[];
 
@@ -48,14 +53,10 @@ export class Delivery {
     return this.parts.at(-1)!.rows;
   }
 
-  /** How often in a row those have failed. */
-  get failures(): number {
-    return this.parts.at(-1)!.failures;
-  }
-
   succeeded({ message, warnings }: Response): void {
     const { ledger, kind } = this.context;
     const { rows, doubt } = this.parts.pop()!;
+    this.delayMs = 0;
     for (const warning of warnings) {
       ledger.warn(warning);
       if (/^Batch for .* exceeding/.test(warning) && !this.context.limits.opensLanes) this.lighten();
@@ -72,27 +73,33 @@ export class Delivery {
   }
 
   failed(error: Error, node: Node): void {
-    const { store, ledger, kind, retries } = this.context;
+    const { cluster, store, ledger, kind, retries } = this.context;
     const part = this.parts.pop()!;
     const { rows } = part;
     const failure = classify(error);
-    const replicas = this.batch.lane.replicas.nodes.length;
-    const required = error instanceof ServerError ? (error.details.required ?? 0) : 0;
-    const verdict = judge({
+    const attempt = {
       failure,
       rows: rows.length,
       inDoubt: part.doubt !== undefined,
       repeatable: kind.repeatable && rows.every((row) => store.repeatable[row]),
       conditional: kind.conditional ?? false,
       onePartition: this.batch.partitions === 1 || rows.length === 1,
-      hopeless: failure === 'unavailable' && replicas > 0 && required > replicas,
-      retriesLeft: part.failures < retries,
-    });
+      hopeless: isHopeless(cluster, error, this.batch.lane.replicas),
+    };
+    const now = performance.now();
+    const { failedAt = now } = part;
+    const failures = part.failures + 1;
+    // The policy is asked only about what is safe to repeat.
+    const delay =
+      judge({ ...attempt, retriesLeft: true }).action === 'retry' &&
+      retryDelay(cluster, node, { operation: 'write', error, failures, elapsedMs: now - failedAt }, retries);
+    const verdict = judge({ ...attempt, retriesLeft: delay !== false });
+    this.delayMs = Number(delay);
     const doubt = verdict.inDoubt ? (part.doubt ?? error) : undefined;
     this.avoid = verdict.action === 'retry' ? node : undefined;
 
     if (verdict.action === 'retry') {
-      this.parts.push({ rows, doubt, failures: part.failures + 1 });
+      this.parts.push({ rows, doubt, failures, failedAt });
     } else if (verdict.action === 'split') {
       if (/batch too large/i.test(error.message)) this.lighten();
       const middle = Math.ceil(rows.length / 2);

@@ -1,5 +1,5 @@
 import { performance } from 'node:perf_hooks';
-import { backoffMs, classify, type Cluster, dispatch, Fifo, type Pacer } from '../../cluster/index.js';
+import { classify, dispatch, Fifo, type Node, type Pacer } from '../../cluster/index.js';
 import { asError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Lane } from '../buffer/lane.js';
@@ -14,7 +14,6 @@ const OVERDUE_MS = 1000;
 const OVERDUE_TURN = 8;
 
 export interface SenderContext extends DeliveryContext, RequestContext {
-  readonly cluster: Cluster;
   readonly groups: PartitionGroups;
   readonly pacer: Pacer;
   /** For the whole save. Without it, each node's slots adapt. */
@@ -49,6 +48,10 @@ export class Sender {
       if (!this.halting.signal.aborted) this.pump();
       this.context.afterSending();
     });
+  }
+
+  limitOn(node: Node): number {
+    return this.context.concurrency ?? this.stations.slotsOf(node).limit;
   }
 
   /** Sends nothing more. Requests in flight still get their replies. */
@@ -143,11 +146,11 @@ export class Sender {
     const { signal } = this.halting;
     if (signal.aborted) delivery.abandon(asError(signal.reason));
     else if (delivery.isDone) this.context.groups.release(delivery.batch);
-    else if (delivery.failures === 0) this.resume(delivery);
+    else if (delivery.delayMs === 0) this.resume(delivery);
     else {
       this.backingOff.set(
         delivery,
-        setTimeout(() => this.resume(delivery), backoffMs(delivery.failures)),
+        setTimeout(() => this.resume(delivery), delivery.delayMs),
       );
     }
   }

@@ -29,6 +29,12 @@ export class Stations {
     return this.stations;
   }
 
+  slotsOf(node: Node): Slots {
+    const slots = this.slots.get(node) ?? new Slots();
+    this.slots.set(node, slots);
+    return slots;
+  }
+
   hasAlternative(lane: Lane): boolean {
     return (this.coordinators.get(lane)?.length ?? 0) > 1;
   }
@@ -40,10 +46,8 @@ export class Stations {
       const nodes = this.coordinatorsOf(lane);
       this.coordinators.set(lane, nodes);
       for (const node of nodes) {
-        const slots = this.slots.get(node) ?? new Slots();
-        const station = stations.get(node) ?? { node, slots, lanes: [], picks: 0 };
+        const station = stations.get(node) ?? { node, slots: this.slotsOf(node), lanes: [], picks: 0 };
         station.lanes.push(lane);
-        this.slots.set(node, slots);
         stations.set(node, station);
       }
     }
