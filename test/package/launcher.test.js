@@ -33,18 +33,27 @@ it('says what to install when there is nothing to run on', async () => {
   );
 });
 
-it('leaves no server and no files after Ctrl-C', async () => {
+it('leaves no server and no files after Ctrl-C, even if it is paused', async () => {
   const TMPDIR = scratch();
-  const program =
-    "import { startCassandra } from './test/support/cassandra/index.js'; console.log((await startCassandra({ own: true })).url); setInterval(() => {}, 1000);";
+  const program = `
+    import { startCassandra } from './test/support/cassandra/index.js';
+    const { url, nodes } = await startCassandra({ own: true });
+    process.stdin.on('data', (verb) => nodes[0][verb]().then(() => console.log('done')));
+    console.log(url);`;
   const child = spawn(process.execPath, ['--input-type=module', '-e', program], {
     cwd: ROOT,
     env: { ...process.env, TMPDIR },
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['pipe', 'pipe', 'inherit'],
   });
   onTestFinished(() => void child.kill());
   const url = String(await once(child.stdout, 'data')).trim();
-  await (await connect(url)).close();
+  const tell = (verb) => (child.stdin.write(verb), once(child.stdout, 'data'));
+  await tell('pause');
+  expect((await errorOf(connect(url, { connectTimeoutMs: 500 }))).message).toMatch(/no answer within/);
+  await tell('resume');
+  await (await connect(url, { compression: 'lz4', connectTimeoutMs: 60_000 })).close();
+  expect(readdirSync(TMPDIR).filter((name) => !name.startsWith('ringwire-'))).toEqual([]);
+  await tell('pause');
   child.kill('SIGINT');
   await expect
     .poll(() => readdirSync(TMPDIR).filter((name) => name.startsWith('ringwire-')), { timeout: 30_000 })
@@ -54,11 +63,11 @@ it('leaves no server and no files after Ctrl-C', async () => {
       () =>
         connect(url).then(
           (db) => db.close(),
-          ({ code }) => code,
+          ({ message }) => message,
         ),
       { timeout: 30_000 },
     )
-    .toBe('NO_NODE_AVAILABLE');
+    .toMatch(/ECONNREFUSED/);
 }, 300_000);
 
 it('runs the demo', async () => {

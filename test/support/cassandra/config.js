@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { createServer, isIPv6 } from 'node:net';
 
-export const VERSION = '5.0.9';
 export const HOST = '127.0.0.1';
 export const START_TIMEOUT_MS = 240_000;
 
@@ -16,34 +15,44 @@ export const QUICK_START = [
   '-Dcassandra.superuser_setup_delay_ms=0',
 ];
 
+export const withPort = (host, port) => (isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`);
+
 const handedOut = new Set();
 
 /** A free port below the ephemeral range, so that no outgoing connection takes it while the node starts. */
-export async function freePort() {
+export async function freePort(host = HOST) {
   while (true) {
     const port = 20_000 + Math.floor(Math.random() * 12_000);
     if (handedOut.has(port)) continue;
     handedOut.add(port);
-    const server = createServer().listen(port, HOST);
-    if (await once(server, 'listening').catch(() => false)) {
+    const server = createServer().listen(port, host);
+    try {
+      await once(server, 'listening');
       await once(server.close(), 'close');
       return port;
+    } catch (error) {
+      if (error.code !== 'EADDRINUSE' && error.code !== 'EACCES') throw error;
     }
   }
 }
 
 /** All nodes share one loopback address and differ by port, which needs no set-up on any system. */
-export async function planNodes(racks, tokensPerNode = 16) {
-  const token = (node, i) => createHash('sha256').update(`${node}/${i}`).digest().readBigInt64BE();
+export async function planNodes({ racks, host, partitioner, tokensPerNode }) {
+  const token = (node, i) => {
+    const hash = createHash('sha256').update(`${node}/${i}`).digest();
+    // RandomPartitioner's tokens run from 0 to 2^127.
+    return partitioner === 'RandomPartitioner' ? hash.readBigUInt64BE() << 63n : hash.readBigInt64BE();
+  };
   const nodes = [];
   for (const [index, place] of racks.entries()) {
     const [dataCenter, rack] = place.split('/');
-    const port = await freePort();
+    const port = await freePort(host);
     nodes.push({
       name: `node${index + 1}`,
-      address: `${HOST}:${port}`,
+      address: withPort(host, port),
       port,
-      storagePort: await freePort(),
+      storagePort: await freePort(host),
+      jmxPort: await freePort(),
       rackProperties: `dc=${dataCenter}\nrack=${rack}\n`,
       tokens: Array.from({ length: tokensPerNode }, (_, i) => token(index, i)),
     });
@@ -56,7 +65,7 @@ export function cassandraYaml(plan, node, network, directory) {
   const { seeds, ...addresses } = network;
   const settings = {
     cluster_name: 'ringwire',
-    partitioner: 'org.apache.cassandra.dht.Murmur3Partitioner',
+    partitioner: `org.apache.cassandra.dht.${plan.partitioner}`,
     endpoint_snitch: 'GossipingPropertyFileSnitch',
     commitlog_sync: 'periodic',
     commitlog_sync_period: '10000ms',

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { cassandraYaml, HOST, QUICK_START, START_TIMEOUT_MS } from './config.js';
+import { cassandraYaml, QUICK_START, START_TIMEOUT_MS } from './config.js';
 
-const IMAGE = 'cassandra:5.0';
 const CONFIG = '/etc/cassandra';
 
 export async function dockerAnswers() {
@@ -20,7 +19,9 @@ export async function dockerAnswers() {
  * its system tables work from the host. If this process dies, the reaper of testcontainers removes it all.
  */
 export async function startContainers(plan) {
-  const { GenericContainer, Network, Wait } = await import('testcontainers');
+  const { GenericContainer, getContainerRuntimeClient, Network, Wait } = await import('testcontainers');
+  const docker = await getContainerRuntimeClient();
+  const image = `cassandra:${plan.version.split('.', 2).join('.')}`;
   const network = await new Network().start();
   const seeds = plan.nodes[0].name;
 
@@ -30,7 +31,7 @@ export async function startContainers(plan) {
       seeds,
       listen_address: 'localhost',
       rpc_address: '0.0.0.0',
-      broadcast_rpc_address: HOST,
+      broadcast_rpc_address: plan.host,
     };
     const files = {
       ...plan.files,
@@ -39,12 +40,12 @@ export async function startContainers(plan) {
     };
     const needsRole = plan.settings?.authenticator && node === plan.nodes[0];
     const messages = [/Startup complete/, ...(needsRole ? [/Created default superuser/] : [])];
-    return new GenericContainer(IMAGE)
+    return new GenericContainer(image)
       .withNetwork(network)
       .withNetworkAliases(node.name)
       .withExposedPorts({ container: node.port, host: node.port })
       .withEnvironment({
-        CASSANDRA_BROADCAST_RPC_ADDRESS: HOST,
+        CASSANDRA_BROADCAST_RPC_ADDRESS: plan.host,
         MAX_HEAP_SIZE: `${plan.heapMegabytes}M`,
         JVM_EXTRA_OPTS: [...QUICK_START, ...(plan.jvmArguments ?? [])].join(' '),
       })
@@ -66,6 +67,13 @@ export async function startContainers(plan) {
       async start() {
         if (container) await container.restart();
         else container = await define(node).start();
+      },
+      pause: () => docker.container.getById(container.getId()).pause(),
+      resume: () => docker.container.getById(container.getId()).unpause(),
+      async nodetool(...args) {
+        const { exitCode, output } = await container.exec(['nodetool', ...args]);
+        if (exitCode !== 0) throw new Error(`nodetool ${args.join(' ')} failed:\n${output}`);
+        return output;
       },
       async stop({ keepData = false } = {}) {
         await container?.stop({ remove: !keepData });

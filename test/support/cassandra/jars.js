@@ -2,31 +2,33 @@ import { execSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { cached, cachePath } from '../cache.js';
-import { VERSION } from './config.js';
 
-const NAME = `cassandra-${VERSION}`;
+const folder = (version) => `cassandra-${version}`;
 
-const POM = `<project>
+const pom = (version) => `<project>
   <modelVersion>4.0.0</modelVersion>
   <groupId>ringwire</groupId><artifactId>test-server</artifactId><version>1</version>
   <dependencies><dependency>
-    <groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>${VERSION}</version>
+    <groupId>org.apache.cassandra</groupId><artifactId>cassandra-all</artifactId><version>${version}</version>
   </dependency></dependencies>
 </project>`;
 
-export function canGetJars() {
+export function canGetJars(version) {
   try {
-    return existsSync(cachePath(NAME)) || Boolean(execSync('mvn -v', { stdio: 'pipe', timeout: 60_000 }));
+    return (
+      existsSync(cachePath(folder(version))) ||
+      Boolean(execSync('mvn -v', { stdio: 'pipe', timeout: 60_000 }))
+    );
   } catch {
     return false;
   }
 }
 
 /** The folder of Cassandra's jars, fetched with Maven the first time. */
-export function cassandraJars() {
-  const directory = cached(NAME, (cwd) => {
-    console.error(`Fetching Cassandra ${VERSION} with Maven, once.`);
-    writeFileSync(path.join(cwd, 'pom.xml'), POM);
+export function cassandraJars(version) {
+  const directory = cached(folder(version), (cwd) => {
+    console.error(`Fetching Cassandra ${version} with Maven, once.`);
+    writeFileSync(path.join(cwd, 'pom.xml'), pom(version));
     execSync('mvn -B -q dependency:copy-dependencies -DincludeScope=runtime -DoutputDirectory=lib', {
       cwd,
       stdio: ['ignore', 2, 2],

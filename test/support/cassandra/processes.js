@@ -1,17 +1,22 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { cassandraYaml, HOST, QUICK_START, START_TIMEOUT_MS } from './config.js';
+import { promisify } from 'node:util';
+import { cassandraYaml, HOST, QUICK_START, START_TIMEOUT_MS, withPort } from './config.js';
 import { canGetJars, cassandraJars } from './jars.js';
 
 const OPENED = `jdk.internal.misc jdk.internal.ref sun.nio.ch java.io java.nio java.lang java.lang.reflect
   java.util java.util.concurrent java.util.concurrent.atomic java.math`.split(/\s+/);
 const EXPORTED = `java.rmi/sun.rmi.registry java.rmi/sun.rmi.server java.sql/java.sql
   java.management.rmi/com.sun.jmx.remote.internal.rmi`.split(/\s+/);
+const MODULE_ACCESS = [
+  ...OPENED.map((name) => `--add-opens=java.base/${name}=ALL-UNNAMED`),
+  ...EXPORTED.map((name) => `--add-exports=${name}=ALL-UNNAMED`),
+];
 
 const LOGBACK = `<configuration>
   <appender name="out" class="ch.qos.logback.core.ConsoleAppender">
@@ -21,14 +26,14 @@ const LOGBACK = `<configuration>
 </configuration>`;
 
 /** A Java 17 that can run Cassandra here, if there is one and the jars can be had. */
-export function findJava() {
+export function findJava(version) {
   const homes = ['/usr/lib/jvm']
     .filter(existsSync)
     .flatMap((dir) => readdirSync(dir).map((name) => path.join(dir, name)));
   const inHome = (home) => path.join(home, 'bin', 'java');
   const candidates = [...[process.env.JAVA_HOME].filter(Boolean).map(inHome), 'java', ...homes.map(inHome)];
   const java = candidates.find((each) => /version "17[."]/.test(spawnSync(each, ['-version']).stderr));
-  return java && canGetJars() ? java : undefined;
+  return java && canGetJars(version) ? java : undefined;
 }
 
 class NodeProcess {
@@ -47,6 +52,7 @@ class NodeProcess {
     // Detached, so that Ctrl-C does not end the watchdog before it has cleaned up.
     const child = spawn(process.execPath, [watchdog, this.directory, this.java, ...this.#arguments()], {
       detached: true,
+      stdio: ['pipe', 'pipe', 'pipe', 'ipc'],
     });
     this.child = child;
     this.exited = once(child, 'close');
@@ -78,11 +84,44 @@ class NodeProcess {
     if (!keepData) this.directory = undefined;
   }
 
+  /** Freezes the node, as a long garbage collection would. Its sockets stay open. */
+  pause() {
+    return this.#signal('SIGSTOP');
+  }
+
+  resume() {
+    return this.#signal('SIGCONT');
+  }
+
+  async nodetool(...args) {
+    const { directory, java, node } = this;
+    // The tool keeps a history in the home folder.
+    const jvm = [
+      ...this.#commonArguments(),
+      `-Duser.home=${directory}`,
+      '-Xmx128m',
+      '-XX:TieredStopAtLevel=1',
+    ];
+    const tool = ['org.apache.cassandra.tools.NodeTool', '-h', HOST, '-p', node.jmxPort, ...args];
+    const options = { cwd: directory, timeout: START_TIMEOUT_MS };
+    return (await promisify(execFile)(java, [...jvm, ...tool], options)).stdout;
+  }
+
+  async #signal(name) {
+    this.child.send(name);
+    await once(this.child, 'message');
+  }
+
   #createDirectory() {
     const { plan, node } = this;
     const directory = mkdtempSync(path.join(tmpdir(), 'ringwire-'));
-    const seeds = `${HOST}:${plan.nodes[0].storagePort}`;
-    const network = { seeds, listen_address: HOST, rpc_address: HOST, storage_port: node.storagePort };
+    const seeds = withPort(plan.host, plan.nodes[0].storagePort);
+    const network = {
+      seeds,
+      listen_address: plan.host,
+      rpc_address: plan.host,
+      storage_port: node.storagePort,
+    };
     const files = {
       ...plan.files,
       'cassandra.yaml': cassandraYaml(plan, node, network, directory.replaceAll('\\', '/')),
@@ -93,8 +132,21 @@ class NodeProcess {
     return directory;
   }
 
+  #commonArguments() {
+    const { directory, jars } = this;
+    return [
+      // LZ4 and Snappy unpack native libraries, which a killed JVM leaves behind.
+      `-Djava.io.tmpdir=${directory}`,
+      '-XX:-UsePerfData',
+      '-Dlogback.configurationFile=logback.xml',
+      ...MODULE_ACCESS,
+      '-cp',
+      [directory, path.join(jars, '*')].join(path.delimiter),
+    ];
+  }
+
   #arguments() {
-    const { directory, jars, plan } = this;
+    const { directory, jars, node, plan } = this;
     const jamm = readdirSync(jars).find((name) => name.startsWith('jamm-'));
     return [
       `-Xms${plan.heapMegabytes}m`,
@@ -105,13 +157,10 @@ class NodeProcess {
       `-Dcassandra.config=${pathToFileURL(path.join(directory, 'cassandra.yaml'))}`,
       `-Dcassandra.storagedir=${directory}`,
       '-Dcassandra-foreground=yes',
-      '-Dlogback.configurationFile=logback.xml',
+      ...(plan.jmx ? [`-Dcassandra.jmx.local.port=${node.jmxPort}`] : []),
       ...QUICK_START,
       ...(plan.jvmArguments ?? []),
-      ...OPENED.map((name) => `--add-opens=java.base/${name}=ALL-UNNAMED`),
-      ...EXPORTED.map((name) => `--add-exports=${name}=ALL-UNNAMED`),
-      '-cp',
-      [directory, path.join(jars, '*')].join(path.delimiter),
+      ...this.#commonArguments(),
       'org.apache.cassandra.service.CassandraDaemon',
     ];
   }
@@ -119,7 +168,7 @@ class NodeProcess {
 
 /** Starts the first `plan.running` nodes, by default all. */
 export async function startProcesses(plan, java) {
-  const jars = cassandraJars();
+  const jars = cassandraJars(plan.version);
   const nodes = plan.nodes.map((node) => new NodeProcess(plan, node, java, jars));
   const running = nodes.slice(0, plan.running);
   const stop = () => Promise.all(nodes.map((node) => node.stop()));
