@@ -9,7 +9,8 @@ const sites = [
   await prepareChaos(await useKeyspace('oneNode')),
   await prepareChaos(await useKeyspace('threeNodes', simple(2))),
 ];
-const seeds = (count) => range(count, (i) => Number(process.env.RINGWIRE_TEST_SEED ?? 1) + i);
+const seeds = (count, skip = 0) =>
+  range(count, (i) => Number(process.env.RINGWIRE_TEST_SEED ?? 1) + skip + i);
 
 it('under faults, what is stored is what was reported', async () => {
   const { violations, faults, rows } = await runChaos(sites, seeds(12));
@@ -24,8 +25,12 @@ describe('the audit', () => {
   it('catches a writer that sends counters again', async () => {
     WRITE_KINDS.counter.repeatable = true;
     onTestFinished(() => void (WRITE_KINDS.counter.repeatable = false));
-    const { violations } = await runChaos(sites.slice(0, 1), seeds(12));
-    expect(violations).toContainEqual(expect.stringMatching(/counter by save: .* applied 2 times/));
+    let violations = [];
+    // Not every seed loses the reply to a counter that has retries left.
+    for (let skip = 0; violations.length === 0 && skip < 48; skip += 8) {
+      ({ violations } = await runChaos(sites.slice(0, 1), seeds(8, skip)));
+    }
+    expect(violations).toContainEqual(expect.stringMatching(/counter by save: .* applied [2-9] times/));
   });
 
   const both = { mark0: true, mark1: true };

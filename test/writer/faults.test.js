@@ -2,7 +2,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { errorOf, outcomes, range, settled, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
-import { after, HANG_UP, isWrite, SILENCE } from '../support/proxy.js';
+import {
+  after,
+  corruptReply,
+  corruptRequest,
+  HALF_OPEN,
+  HANG_UP,
+  isWrite,
+  RESET,
+  SILENCE,
+  stall,
+} from '../support/proxy.js';
 import { replies } from '../support/wire.js';
 
 const space = await useKeyspace();
@@ -98,6 +108,24 @@ describe.each([
       failures: [{ index: 0, outcome: 'unknown', values: { id: 1 } }],
     });
     expect(await stored(table)).toEqual([{ id: 1, ...cells }]);
+  });
+});
+
+describe.each([
+  ['is reset', after(RESET), 1],
+  ['is left half open', after(HALF_OPEN), 1],
+  ['corrupts the reply', corruptReply(), 1],
+  ['corrupts the request', corruptRequest(), 0],
+])('a connection that %s', (_, fault, applied) => {
+  it('costs a plain row nothing, and leaves a counter unknown', async () => {
+    const { proxy, db, table } = await proxied(PLAIN, { requestTimeoutMs: 2000 });
+    const counters = await space.create(COUNTER);
+    proxy.when({ statement: /^INSERT/, where: isWrite }, fault, 1);
+    proxy.when({ statement: /^UPDATE/, where: isWrite }, fault, 1);
+    expect(outcomes(await table.save([[1, 'a']]))).toEqual({ written: 1 });
+    expect((await saveNoting(db.table(counters.name), [[1, 5]])).outcomes).toEqual({ unknown: 1 });
+    expect(await stored(table)).toEqual([{ id: 1, v: 'a' }]);
+    expect(await stored(counters)).toEqual(range(applied, () => ({ id: 1, n: 5 })));
   });
 });
 
@@ -205,6 +233,21 @@ describe('a struggling node', () => {
       { unknown, notSent: produced - unknown },
     ]);
     expect(failures.map(({ values }) => values.id)).toEqual(range(produced));
+  });
+
+  it('that stops reading and then resets makes the producer wait, and gets every row afterwards', async () => {
+    const { proxy, table } = await proxied(PLAIN);
+    proxy.when(isWrite, stall(), 1);
+    let produced = 0;
+    function* rows() {
+      while (produced < 5000) yield { id: produced++, v: 'x'.repeat(1000) };
+    }
+    const saving = table.save(rows(), { bufferBytes: 1 << 20 });
+    await expect.poll(() => proxy.writes.length, { timeout: 10_000 }).toBe(1);
+    expect(await settled(() => produced)).toBeLessThan(1024);
+    proxy.reset();
+    expect(outcomes(await saving)).toEqual({ written: 5000 });
+    expect(await stored(table, 'id')).toEqual(range(5000, (id) => ({ id })));
   });
 
   it('that times out above 8 writes at once slows the load, which finishes', async () => {
