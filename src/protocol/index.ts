@@ -2,14 +2,14 @@ export * from './public.js';
 
 export { ByteReader, int32At } from './byte-reader.js';
 export { ByteWriter, NULL_LENGTH, UNSET_LENGTH } from './byte-writer.js';
-export { EVENT_STREAM, MAX_BODY_SIZE } from './framing/envelope.js';
+export { EVENT_STREAM } from './framing/envelope.js';
 export { displayName, NAME_PATTERN, quoteName, quoteText, unquoteName } from './identifier.js';
+export { MAX_BODY_SIZE } from './limits.js';
 export { CONSISTENCIES } from './messages/consistency.js';
 export type { SchemaChange } from './messages/events.js';
 export {
   BATCH_TYPES,
   type BatchType,
-  type Cell,
   type Prewritten,
   type QueryParameters,
   writeEntryStatement,
@@ -23,12 +23,11 @@ export {
   isMultiCell,
   sharesEncoding,
   spellType,
-  type UserType,
 } from './types/cql-type.js';
+export { schemaTypeParser, type UserTypeRow } from './types/schema-types.js';
 export { type Decoder, type Encoder, isPlainObject, refuse, showValue, writeCell } from './values/codec.js';
 export { decoderFor, encoderFor, encodeWith } from './values/codecs.js';
 export { type Comparator, comparatorFor, compareBytes } from './values/compare.js';
 export { readCell } from './values/composite-decoders.js';
-export type { Duration } from './values/duration.js';
 export { splitElements } from './values/elements.js';
 export { isLong, toInteger, toSignedBits } from './values/integers.js';

@@ -2,13 +2,14 @@
 export const HEADER_SIZE = 9;
 export const LENGTH_OFFSET = 5;
 
-/** The specification's limit. A server's own is lower: 16 MiB by default. */
-export const MAX_BODY_SIZE = 256 << 20;
-
 export const RESPONSE_BIT = 0x80;
 export const EVENT_STREAM = -1;
+export const MAX_STREAM = 0x7fff;
 
 export const Flag = { compressed: 0x01, tracing: 0x02, customPayload: 0x04, warnings: 0x08 } as const;
+
+export const VERSIONS: readonly ProtocolVersion[] = [4, 5];
+export const COMPRESSIONS: readonly Compression[] = ['lz4', 'none'];
 
 export type ProtocolVersion = 4 | 5;
 export type Compression = 'lz4' | 'none';

@@ -1,20 +1,23 @@
-import { ProtocolError } from '../../errors.js';
+import { ArgumentError, ProtocolError } from '../../errors.js';
+import { checkBytes, checkChoice } from '../arguments.js';
 import { ByteReader, int32At } from '../byte-reader.js';
+import { MAX_BODY_SIZE } from '../limits.js';
 import { ByteQueue } from './byte-queue.js';
 import {
   type Compression,
+  COMPRESSIONS,
   type Envelope,
   Flag,
   HEADER_SIZE,
   LENGTH_OFFSET,
-  MAX_BODY_SIZE,
   type ProtocolVersion,
   RESPONSE_BIT,
+  VERSIONS,
 } from './envelope.js';
 import { decompress } from './lz4.js';
 import { SegmentReader } from './segment.js';
 
-/** Turns the bytes from a server, cut anywhere, into envelopes. After it throws, the connection is unusable. */
+/** Turns the bytes from a server, cut anywhere, into envelopes. Once `next` has thrown, it always does. */
 export class FrameDecoder {
   private readonly wire = new ByteQueue();
   private envelopes = this.wire;
@@ -22,23 +25,42 @@ export class FrameDecoder {
   private expectWhole = false;
   /** The header of an envelope whose body is still arriving. */
   private header: Buffer | undefined;
+  /** Unknown until the handshake is done. On v4 the answer to STARTUP may itself be compressed. */
+  private compression: Compression | undefined;
+  private failure: ProtocolError | undefined;
 
-  constructor(readonly version: ProtocolVersion) {}
+  constructor(readonly version: ProtocolVersion) {
+    checkChoice('The protocol version', version, VERSIONS);
+  }
 
   /** Call as soon as `next` has returned the answer to STARTUP. */
   handshakeDone(compression: Compression): void {
+    checkChoice('The compression', compression, COMPRESSIONS);
+    if (this.compression) throw new ArgumentError('The handshake is already done.');
+    this.compression = compression;
     if (this.version < 5) return;
     this.segments = new SegmentReader(compression === 'lz4');
     this.envelopes = new ByteQueue();
   }
 
   /** The chunk is kept, not copied. */
-  push(chunk: Buffer): void {
-    this.wire.push(chunk);
+  push(chunk: Uint8Array): void {
+    if (!this.failure) this.wire.push(checkBytes('A chunk', chunk));
   }
 
   /** The next envelope, or `undefined` until more bytes are pushed. */
   next(): Envelope | undefined {
+    // Reading on after a damaged segment would skip its envelopes in silence.
+    if (this.failure) throw this.failure;
+    try {
+      return this.unframe();
+    } catch (error) {
+      if (error instanceof ProtocolError) this.failure = error;
+      throw error;
+    }
+  }
+
+  private unframe(): Envelope | undefined {
     while (true) {
       const envelope = this.nextEnvelope();
       if (envelope || !this.segments) return envelope;
@@ -66,6 +88,9 @@ export class FrameDecoder {
 
     const flags = header[1]!;
     const compressed = (flags & Flag.compressed) !== 0 && !this.segments && body.length > 0;
+    if (compressed && this.compression === 'none') {
+      throw new ProtocolError('A body is compressed, though no compression was agreed.');
+    }
     return {
       version,
       flags,

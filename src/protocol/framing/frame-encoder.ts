@@ -1,9 +1,21 @@
 import { ValueError } from '../../errors.js';
+import { checkChoice, checkInteger, checkObject } from '../arguments.js';
 import { ByteWriter } from '../byte-writer.js';
+import { MAX_BODY_SIZE } from '../limits.js';
 import { OPCODES, type Request, writeRequestBody } from '../messages/requests.js';
-import { type Compression, Flag, HEADER_SIZE, MAX_BODY_SIZE, type ProtocolVersion } from './envelope.js';
+import {
+  type Compression,
+  COMPRESSIONS,
+  Flag,
+  HEADER_SIZE,
+  MAX_STREAM,
+  type ProtocolVersion,
+  VERSIONS,
+} from './envelope.js';
 import { compress } from './lz4.js';
 import { MAX_PAYLOAD, writeSegment } from './segment.js';
+
+const KINDS = Object.keys(OPCODES);
 
 /** Collects requests, and turns them into the bytes of one socket write. */
 export class FrameEncoder {
@@ -12,10 +24,13 @@ export class FrameEncoder {
   private segmented = false;
   private lz4 = false;
 
-  constructor(readonly version: ProtocolVersion) {}
+  constructor(readonly version: ProtocolVersion) {
+    checkChoice('The protocol version', version, VERSIONS);
+  }
 
   /** Call once the server has answered STARTUP. Until then nothing is framed or compressed. */
   handshakeDone(compression: Compression): void {
+    checkChoice('The compression', compression, COMPRESSIONS);
     this.segmented = this.version >= 5;
     this.lz4 = compression === 'lz4';
   }
@@ -27,6 +42,9 @@ export class FrameEncoder {
 
   /** If the request cannot be encoded, this throws and leaves the others as they were. */
   add(stream: number, request: Request): void {
+    checkInteger('The stream', stream, 0, MAX_STREAM);
+    checkObject('A request', request);
+    checkChoice("A request's kind", request.kind, KINDS);
     const out = this.envelopes;
     const start = out.length;
     try {

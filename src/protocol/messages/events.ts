@@ -24,7 +24,14 @@ export type ServerEvent =
 
 export function readHost(reader: ByteReader): string {
   const bytes = reader.raw(reader.uint8());
+  if (bytes.length === 0) throw new ProtocolError("A node's address is empty.");
   return String(inet.decode(bytes, 0, bytes.length));
+}
+
+function readPort(reader: ByteReader): number {
+  const port = reader.int32();
+  if (port < 0 || port > 0xffff) throw new ProtocolError(`${port} is not a port.`);
+  return port;
 }
 
 export function readSchemaChange(reader: ByteReader): SchemaChange {
@@ -39,7 +46,7 @@ export function readEvent(reader: ByteReader): ServerEvent {
   const type = reader.string();
   if (type === 'SCHEMA_CHANGE') return { type, ...readSchemaChange(reader) };
   if (type !== 'TOPOLOGY_CHANGE' && type !== 'STATUS_CHANGE') {
-    throw new ProtocolError(`Unknown event "${type}".`);
+    throw new ProtocolError(`Unknown event "${type.slice(0, 100)}".`);
   }
-  return { type, change: reader.string(), host: readHost(reader), port: reader.int32() };
+  return { type, change: reader.string(), host: readHost(reader), port: readPort(reader) };
 }

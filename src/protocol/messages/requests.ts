@@ -1,4 +1,6 @@
+import { types } from 'node:util';
 import { ArgumentError } from '../../errors.js';
+import { checkArray, checkBytes, checkInteger, checkObject, checkText, wrongArgument } from '../arguments.js';
 import type { ByteWriter } from '../byte-writer.js';
 import type { ProtocolVersion } from '../framing/envelope.js';
 import { CONSISTENCIES, type Consistency, type SerialConsistency } from './consistency.js';
@@ -74,6 +76,8 @@ export const OPCODES: Record<Request['kind'], number> = {
 
 export const BATCH_TYPES: readonly BatchType[] = ['logged', 'unlogged', 'counter'];
 
+const MAX_INT = 2 ** 31 - 1;
+
 const Has = {
   values: 0x01,
   skipMetadata: 0x02,
@@ -87,34 +91,38 @@ const Has = {
 } as const;
 
 export function writeRequestBody(out: ByteWriter, request: Request, version: ProtocolVersion): void {
-  if (request.customPayload) writeNamedCells(out, request.customPayload);
+  if (request.customPayload) writeNamedCells(out, request.customPayload, 'customPayload');
   switch (request.kind) {
     case 'options':
       break;
     case 'startup':
+      checkObject('options', request.options);
       out.count(Object.keys(request.options).length, 'options');
-      for (const text of Object.entries(request.options).flat()) out.string(text);
+      for (const text of Object.entries(request.options).flat()) out.string(checkText('An option', text));
       break;
     case 'auth-response':
-      out.bytes(request.token);
+      out.bytes(request.token === null ? null : checkBytes('token', request.token));
       break;
     case 'register':
+      checkArray('events', request.events);
       out.count(request.events.length, 'events');
-      for (const event of request.events) out.string(event);
+      for (const event of request.events) out.string(checkText('An event', event));
       break;
     case 'prepare':
-      out.longString(request.cql);
+      out.longString(checkText('cql', request.cql));
       if (version >= 5) out.int32(request.keyspace === undefined ? 0 : 1);
       else if (request.keyspace !== undefined) throw needsV5();
-      if (request.keyspace !== undefined) out.string(request.keyspace);
+      if (request.keyspace !== undefined) out.string(checkText('keyspace', request.keyspace));
       break;
     case 'query':
-      out.longString(request.cql);
+      out.longString(checkText('cql', request.cql));
       writeParameters(out, request, version);
       break;
     case 'execute':
-      out.shortBytes(request.id);
-      if (version >= 5) out.shortBytes(request.resultMetadataId ?? new Uint8Array());
+      out.shortBytes(checkBytes('id', request.id));
+      if (version >= 5) {
+        out.shortBytes(checkBytes('resultMetadataId', request.resultMetadataId ?? Buffer.alloc(0)));
+      }
       writeParameters(out, request, version);
       break;
     case 'batch':
@@ -128,7 +136,7 @@ export function writeRequestBody(out: ByteWriter, request: Request, version: Pro
 export function writeEntryStatement(out: ByteWriter, statement: string | Uint8Array): void {
   out.uint8(typeof statement === 'string' ? 0 : 1);
   if (typeof statement === 'string') out.longString(statement);
-  else out.shortBytes(statement);
+  else out.shortBytes(checkBytes("A statement's id", statement));
 }
 
 function writeEntries(out: ByteWriter, entries: readonly BatchEntry[] | Prewritten): void {
@@ -139,7 +147,11 @@ function writeEntries(out: ByteWriter, entries: readonly BatchEntry[] | Prewritt
 }
 
 function writeCells(out: ByteWriter, cells: readonly Cell[] | Prewritten): void {
-  writeCounted(out, cells, 'values', (cell) => out.bytes(cell));
+  writeCounted(out, cells, 'values', (cell) => writeValue(out, cell));
+}
+
+function writeValue(out: ByteWriter, cell: Cell): void {
+  out.bytes(cell === null || cell === undefined ? cell : checkBytes('An encoded value', cell));
 }
 
 function writeCounted<T>(
@@ -148,24 +160,28 @@ function writeCounted<T>(
   what: string,
   write: (item: T) => void,
 ): void {
+  checkObject(what, items, 'an array');
   if ('writeTo' in items) {
     out.count(items.count, what);
     items.writeTo(out);
   } else {
+    checkArray(what, items);
     out.count(items.length, what);
     for (const item of items) write(item);
   }
 }
 
-function writeNamedCells(out: ByteWriter, cells: ReadonlyMap<string, Cell>): void {
+function writeNamedCells(out: ByteWriter, cells: ReadonlyMap<string, Cell>, what: string): void {
+  if (!types.isMap(cells)) throw wrongArgument(what, 'a Map', cells);
   writeCounted(out, [...cells], 'named values', ([name, cell]) => {
-    out.string(name);
-    out.bytes(cell);
+    out.string(checkText('A name', name));
+    writeValue(out, cell);
   });
 }
 
 function writeParameters(out: ByteWriter, parameters: QueryParameters, version: ProtocolVersion): void {
   const { values, pageSize, pagingState, serialConsistency, timestamp, keyspace, nowInSeconds } = parameters;
+  if (values !== undefined) checkObject('values', values, 'an array or a Map');
   const flags =
     (values ? Has.values : 0) |
     (values && 'get' in values ? Has.names : 0) |
@@ -182,14 +198,21 @@ function writeParameters(out: ByteWriter, parameters: QueryParameters, version: 
   else if (flags >= Has.keyspace) throw needsV5();
   else out.uint8(flags);
 
-  if (values && 'get' in values) writeNamedCells(out, values);
+  if (values && 'get' in values) writeNamedCells(out, values, 'values');
   else if (values) writeCells(out, values);
-  if (pageSize !== undefined) out.int32(pageSize);
-  if (pagingState) out.bytes(pagingState);
+  if (pageSize !== undefined) out.int32(checkInteger('pageSize', pageSize, 1, MAX_INT));
+  if (pagingState) out.bytes(checkBytes('pagingState', pagingState));
   if (serialConsistency) out.uint16(codeOf(CONSISTENCIES, serialConsistency));
-  if (timestamp !== undefined) out.int64(timestamp);
-  if (keyspace !== undefined) out.string(keyspace);
-  if (nowInSeconds !== undefined) out.int32(nowInSeconds);
+  if (timestamp !== undefined) out.int64(checkTimestamp(timestamp));
+  if (keyspace !== undefined) out.string(checkText('keyspace', keyspace));
+  if (nowInSeconds !== undefined) out.int32(checkInteger('nowInSeconds', nowInSeconds, 0, MAX_INT));
+}
+
+function checkTimestamp(micros: number | bigint): number | bigint {
+  if (typeof micros === 'bigint' ? BigInt.asIntN(64, micros) === micros : Number.isSafeInteger(micros)) {
+    return micros;
+  }
+  throw wrongArgument('timestamp', 'a safe integer or a bigint of 64 bits', micros);
 }
 
 function codeOf(names: readonly string[], name: string): number {

@@ -1,8 +1,9 @@
 import { ProtocolError, type ServerError } from '../../errors.js';
-import { ByteReader } from '../byte-reader.js';
+import { checkBytes, checkObject } from '../arguments.js';
 import { type Envelope, Flag } from '../framing/envelope.js';
 import { uuid } from '../values/uuid.js';
 import { readEvent, type ServerEvent } from './events.js';
+import { MessageReader } from './message-reader.js';
 import { readResult, type Result } from './results.js';
 import { readServerError } from './server-errors.js';
 
@@ -24,8 +25,11 @@ export interface Response {
 
 const NO_WARNINGS: readonly string[] = Object.freeze([]);
 
-export function decodeResponse({ version, flags, opcode, body }: Envelope): Response {
-  const reader = new ByteReader(body);
+export function decodeResponse(envelope: Envelope): Response {
+  checkObject('An envelope', envelope);
+  const { version, flags, opcode } = envelope;
+  const body = checkBytes("An envelope's body", envelope.body);
+  const reader = new MessageReader(body);
   return {
     traceId: flags & Flag.tracing ? String(uuid.decode(body, reader.skip(16), reader.position)) : undefined,
     warnings: flags & Flag.warnings ? reader.stringList() : NO_WARNINGS,
@@ -34,7 +38,7 @@ export function decodeResponse({ version, flags, opcode, body }: Envelope): Resp
   };
 }
 
-function readMessage(reader: ByteReader, opcode: number, version: number): Message {
+function readMessage(reader: MessageReader, opcode: number, version: number): Message {
   switch (opcode) {
     case 0x00:
       return { kind: 'error', error: readServerError(reader, version) };

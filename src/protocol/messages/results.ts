@@ -1,8 +1,10 @@
 import { ProtocolError } from '../../errors.js';
-import type { ByteReader } from '../byte-reader.js';
+import { int32At } from '../byte-reader.js';
+import { MAX_COLUMNS } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 import { readType } from '../types/type-option.js';
 import { readSchemaChange, type SchemaChange } from './events.js';
+import type { MessageReader } from './message-reader.js';
 
 export interface ColumnSpec {
   readonly keyspace: string;
@@ -47,7 +49,7 @@ export type Result =
 
 const Has = { oneTable: 1, morePages: 2, noMetadata: 4, newMetadata: 8 } as const;
 
-export function readResult(reader: ByteReader, version: number): Result {
+export function readResult(reader: MessageReader, version: number): Result {
   const kind = reader.int32();
   switch (kind) {
     case 1:
@@ -55,10 +57,10 @@ export function readResult(reader: ByteReader, version: number): Result {
     case 2: {
       const { columnCount, columns, pagingState, newMetadataId } = readMetadata(reader);
       const rowCount = reader.int32();
-      if (rowCount < 0 || rowCount * columnCount * 4 > reader.remaining) {
-        throw new ProtocolError(`${rowCount} rows do not fit in ${reader.remaining} bytes.`);
-      }
       const data = reader.raw(reader.remaining);
+      if (rowCount < 0 || (rowCount > 0 && columnCount === 0) || !holdsCells(data, rowCount * columnCount)) {
+        throw new ProtocolError(`${data.length} bytes are not ${rowCount} rows of ${columnCount} columns.`);
+      }
       return { kind: 'rows', columnCount, columns, pagingState, newMetadataId, rowCount, data };
     }
     case 3:
@@ -72,12 +74,45 @@ export function readResult(reader: ByteReader, version: number): Result {
   }
 }
 
-function readPrepared(reader: ByteReader, version: number): PreparedResult {
+/**
+ * Rows are decoded later, or only counted. This walk finds a broken page while its connection can still be closed.
+ * Bytes left over count as broken too: they may be rows that a damaged count would drop in silence.
+ */
+function holdsCells(data: Buffer, count: number): boolean {
+  const end = data.length;
+  let at = 0;
+  for (let left = count; left > 0; left--) {
+    if (at + 4 > end) return false;
+    const length = int32At(data, at);
+    at += length > 0 ? length + 4 : 4;
+  }
+  return at === end;
+}
+
+function readColumnCount(reader: MessageReader): number {
+  const count = reader.int32();
+  if (count < 0 || count > MAX_COLUMNS) {
+    throw new ProtocolError(`A count of ${count} columns is not from 0 to ${MAX_COLUMNS}.`);
+  }
+  return count;
+}
+
+/** Without one, the read would end early, or start again. */
+function readPagingState(reader: MessageReader): Buffer {
+  const state = reader.bytes();
+  if (!state?.length) throw new ProtocolError('A result has more pages, but no paging state.');
+  return state;
+}
+
+function readPrepared(reader: MessageReader, version: number): PreparedResult {
   const id = reader.shortBytes();
   const resultMetadataId = version >= 5 ? reader.shortBytes() : undefined;
   const flags = reader.int32();
-  const count = reader.int32();
-  const keyIndexes = reader.repeat(reader.int32(), () => reader.uint16());
+  const count = readColumnCount(reader);
+  const keyIndexes = reader.repeat(readColumnCount(reader), () => reader.uint16());
+  if (keyIndexes.some((index) => index >= count)) {
+    throw new ProtocolError(`A statement's partition key is not among its ${count} variables.`);
+  }
   const variables = readColumns(reader, flags, count);
   return {
     kind: 'prepared',
@@ -89,18 +124,18 @@ function readPrepared(reader: ByteReader, version: number): PreparedResult {
   };
 }
 
-function readMetadata(reader: ByteReader): ResultMetadata {
+function readMetadata(reader: MessageReader): ResultMetadata {
   const flags = reader.int32();
-  const columnCount = reader.int32();
+  const columnCount = readColumnCount(reader);
   return {
     columnCount,
-    pagingState: flags & Has.morePages ? (reader.bytes() ?? undefined) : undefined,
+    pagingState: flags & Has.morePages ? readPagingState(reader) : undefined,
     newMetadataId: flags & Has.newMetadata ? reader.shortBytes() : undefined,
     columns: flags & Has.noMetadata ? undefined : readColumns(reader, flags, columnCount),
   };
 }
 
-function readColumns(reader: ByteReader, flags: number, count: number): ColumnSpec[] {
+function readColumns(reader: MessageReader, flags: number, count: number): ColumnSpec[] {
   const readTable = (): [string, string] => [reader.string(), reader.string()];
   const shared = flags & Has.oneTable ? readTable() : undefined;
   return reader.repeat(count, () => {

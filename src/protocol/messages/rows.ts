@@ -1,6 +1,7 @@
 import { ProtocolError } from '../../errors.js';
+import { checkChoice, checkObject } from '../arguments.js';
 import { ByteReader, int32At } from '../byte-reader.js';
-import { type DecodeOptions, decoderFor } from '../values/codecs.js';
+import { checkDecodeOptions, type DecodeOptions, decoderFor } from '../values/codecs.js';
 import { readCell } from '../values/composite-decoders.js';
 import type { ColumnSpec, RowsResult } from './results.js';
 
@@ -9,6 +10,9 @@ export function decodeRows(
   result: RowsResult,
   options: DecodeOptions & { readonly columns?: readonly ColumnSpec[] } = {},
 ): unknown[][] {
+  checkObject('A result', result);
+  checkChoice("A result's kind", result.kind, ['rows']);
+  checkDecodeOptions(options);
   const columns = result.columns ?? options.columns;
   if (columns?.length !== result.columnCount) {
     throw new ProtocolError('The columns of these rows are not known.');

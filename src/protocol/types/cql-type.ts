@@ -1,4 +1,6 @@
-import { displayName, quoteText } from '../identifier.js';
+import { ProtocolError } from '../../errors.js';
+import { quoteText } from '../identifier.js';
+import { MAX_ELEMENTS, MAX_TYPE_DEPTH, MAX_VECTOR_DEPTH } from '../limits.js';
 
 /** Each scalar type, with its id on the wire and its class in the server. */
 export const SCALARS = {
@@ -28,9 +30,6 @@ export type ScalarKind = keyof typeof SCALARS;
 
 export const SCALAR_KINDS = Object.keys(SCALARS) as ScalarKind[];
 
-/** Types nested deeper than this are refused, which keeps every recursion over a type shallow. */
-export const MAX_TYPE_DEPTH = 100;
-
 export interface Field {
   readonly name: string;
   readonly type: CqlType;
@@ -53,6 +52,25 @@ export type CqlType =
   | { readonly kind: 'vector'; readonly element: CqlType; readonly dimensions: number }
   | { readonly kind: 'custom'; readonly className: string }
   | UserType;
+
+/** Throws the error that suits a type's source: the server, or the user. */
+export type Fail = (problem: string) => never;
+
+export const TOO_DEEP = `it is nested more than ${MAX_TYPE_DEPTH} deep.`;
+
+export function malformedType(problem: string): never {
+  throw new ProtocolError(`A type from the server cannot be used: ${problem}`);
+}
+
+export function vectorOf(element: CqlType, dimensions: number, fail: Fail): CqlType {
+  if (!Number.isInteger(dimensions) || dimensions < 1 || dimensions > MAX_ELEMENTS) {
+    fail(`a vector needs a size of 1 or more, up to ${MAX_ELEMENTS}.`);
+  }
+  let depth = 1;
+  for (let inner = element; inner.kind === 'vector'; inner = inner.element) depth++;
+  if (depth > MAX_VECTOR_DEPTH) fail(`vectors are nested more than ${MAX_VECTOR_DEPTH} deep.`);
+  return { kind: 'vector', element, dimensions };
+}
 
 export function isCollection(type: CqlType): boolean {
   return type.kind === 'list' || type.kind === 'set' || type.kind === 'map';
@@ -87,7 +105,7 @@ export function containsKind(type: CqlType, kind: CqlType['kind']): boolean {
 /** Whether bytes of type `source` mean the same as type `target`. A user type may have gained fields. */
 export function sharesEncoding(source: CqlType, target: CqlType): boolean {
   if (source.kind !== target.kind) return false;
-  if (source.kind === 'custom') return formatType(source) === formatType(target);
+  if (source.kind === 'custom' && target.kind === 'custom') return source.className === target.className;
   if (source.kind === 'vector' && target.kind === 'vector' && source.dimensions !== target.dimensions) {
     return false;
   }
@@ -99,10 +117,6 @@ export function sharesEncoding(source: CqlType, target: CqlType): boolean {
   return linesUp && from.every((inner, i) => sharesEncoding(inner, to[i]!));
 }
 
-/** The type as CQL spells it. */
-export function formatType(type: CqlType): string {
-  return spellType(type, displayName);
-}
 
 export function spellType(type: CqlType, spellName: (name: string) => string): string {
   if (type.kind === 'custom') return quoteText(type.className);

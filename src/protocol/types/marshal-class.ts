@@ -1,77 +1,96 @@
-import { type CqlType, type Field, MAX_TYPE_DEPTH, SCALAR_KINDS, SCALARS } from './cql-type.js';
+import { MAX_TYPE_DEPTH } from '../limits.js';
+import {
+  type CqlType,
+  type Fail,
+  type Field,
+  malformedType,
+  SCALAR_KINDS,
+  SCALARS,
+  TOO_DEEP,
+  vectorOf,
+} from './cql-type.js';
 
 const PACKAGE = 'org.apache.cassandra.db.marshal.';
+const TOKEN = /[\w.]+|\S/g;
+const SCALAR_BY_CLASS = new Map<string, CqlType>(
+  SCALAR_KINDS.map((kind) => [SCALARS[kind].marshal, { kind }]),
+);
 
 /**
  * Reads the server's class notation, in which vectors (and durations on v4) arrive.
  * A class that we do not know stays `custom`, and its values stay bytes.
  */
-export function parseMarshalClass(className: string): CqlType {
-  return parse(className, 0) ?? { kind: 'custom', className };
-}
+export function parseMarshalClass(className: string, depth = 0, fail: Fail = malformedType): CqlType {
+  const tokens = className.match(TOKEN) ?? [];
+  let position = 0;
 
-function parse(text: string, depth: number): CqlType | undefined {
-  const match = /^([\w.]+)\s*(?:\((.*)\))?$/s.exec(text.trim());
-  if (!match || depth > MAX_TYPE_DEPTH) return undefined;
-  const name = match[1]!.replace(PACKAGE, '');
-  if (match[2] === undefined) {
-    const kind = SCALAR_KINDS.find((each) => SCALARS[each].marshal === name);
-    return kind && { kind };
+  const next = (): string => tokens[position++] ?? '';
+  const accept = (token: string): boolean => tokens[position] === token && next() === token;
+
+  function type(depth: number, wrapped = false): CqlType | undefined {
+    if (depth > MAX_TYPE_DEPTH) fail(TOO_DEEP);
+    const name = next().replace(PACKAGE, '');
+    if (!accept('(')) return SCALAR_BY_CLASS.get(name);
+    // A wrapper is no level of the type, unless wrappers pile up.
+    const isWrapper = name === 'FrozenType' || name === 'ReversedType';
+    const parsed = isWrapper ? type(depth + Number(wrapped), true) : generic(name, depth + 1);
+    return accept(')') ? parsed : undefined;
   }
 
-  const parameters = splitParameters(match[2]);
-  if (name === 'UserType') return parseUserType(parameters, depth);
-  const types = parameters.map((parameter) => parse(parameter, depth + 1));
-  const [first, second] = types;
-  if (!first) return undefined;
-  switch (name) {
-    case 'FrozenType':
-    case 'ReversedType':
-      return first;
-    case 'ListType':
-      return { kind: 'list', element: first };
-    case 'SetType':
-      return { kind: 'set', element: first };
-    case 'MapType':
-      return second && { kind: 'map', key: first, value: second };
-    case 'TupleType':
-      return types.every((type) => type !== undefined) ? { kind: 'tuple', elements: types } : undefined;
-    case 'VectorType': {
-      const dimensions = Number(parameters[1]);
-      return Number.isInteger(dimensions) ? { kind: 'vector', element: first, dimensions } : undefined;
+  function generic(name: string, depth: number): CqlType | undefined {
+    switch (name) {
+      case 'ListType':
+      case 'SetType': {
+        const element = type(depth);
+        return element && { kind: name === 'ListType' ? 'list' : 'set', element };
+      }
+      case 'MapType': {
+        const key = type(depth);
+        const value = key && accept(',') ? type(depth) : undefined;
+        return key && value && { kind: 'map', key, value };
+      }
+      case 'VectorType': {
+        const element = type(depth);
+        return element && accept(',') ? vectorOf(element, Number(next()), fail) : undefined;
+      }
+      case 'TupleType':
+        return tuple(depth);
+      case 'UserType':
+        return userType(depth);
+      default:
+        return undefined;
     }
-    default:
-      return undefined;
   }
-}
 
-/** `UserType(keyspace,hexName,hexField:class,…)` */
-function parseUserType([keyspace = '', name = '', ...rest]: string[], depth: number): CqlType | undefined {
-  const fields: Field[] = [];
-  for (const field of rest) {
-    const colon = field.indexOf(':');
-    const type = parse(field.slice(colon + 1), depth + 1);
-    if (!type) return undefined;
-    fields.push({ name: fromHex(field.slice(0, colon)), type });
+  function tuple(depth: number): CqlType | undefined {
+    const elements: CqlType[] = [];
+    do {
+      const element = type(depth);
+      if (!element) return undefined;
+      elements.push(element);
+    } while (accept(','));
+    return { kind: 'tuple', elements };
   }
-  return { kind: 'udt', keyspace, name: fromHex(name), fields };
+
+  /** `UserType(keyspace,hexName,hexField:class,…)` */
+  function userType(depth: number): CqlType | undefined {
+    const keyspace = next();
+    if (!accept(',')) return undefined;
+    const name = fromHex(next());
+    const fields: Field[] = [];
+    while (accept(',')) {
+      const field = fromHex(next());
+      const fieldType = accept(':') ? type(depth) : undefined;
+      if (!fieldType) return undefined;
+      fields.push({ name: field, type: fieldType });
+    }
+    return { kind: 'udt', keyspace, name, fields };
+  }
+
+  const parsed = type(depth);
+  return parsed && position === tokens.length ? parsed : { kind: 'custom', className };
 }
 
 function fromHex(hex: string): string {
   return Buffer.from(hex, 'hex').toString();
-}
-
-function splitParameters(text: string): string[] {
-  const parts: string[] = [];
-  let start = 0;
-  let depth = 0;
-  for (let i = 0; i <= text.length; i++) {
-    if (text[i] === '(') depth++;
-    else if (text[i] === ')') depth--;
-    else if (i === text.length || (text[i] === ',' && depth === 0)) {
-      parts.push(text.slice(start, i).trim());
-      start = i + 1;
-    }
-  }
-  return parts;
 }

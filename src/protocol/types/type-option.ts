@@ -1,20 +1,25 @@
 import { ProtocolError } from '../../errors.js';
-import type { ByteReader } from '../byte-reader.js';
-import { type CqlType, MAX_TYPE_DEPTH, SCALAR_KINDS, SCALARS } from './cql-type.js';
+import { MAX_TYPE_DEPTH } from '../limits.js';
+import type { MessageReader } from '../messages/message-reader.js';
+import { type CqlType, innerTypes, malformedType, SCALAR_KINDS, SCALARS, TOO_DEEP } from './cql-type.js';
 import { parseMarshalClass } from './marshal-class.js';
 
 const SCALAR_BY_ID = new Map<number, CqlType>(SCALAR_KINDS.map((kind) => [SCALARS[kind].id, { kind }]));
 
 /** Reads a type from result metadata: the protocol's [option]. */
-export function readType(reader: ByteReader, depth = 0): CqlType {
+export function readType(reader: MessageReader, depth = 0): CqlType {
+  if (depth > MAX_TYPE_DEPTH) malformedType(TOO_DEEP);
   const id = reader.uint16();
   const scalar = SCALAR_BY_ID.get(id);
   if (scalar) return scalar;
-  if (depth > MAX_TYPE_DEPTH) throw new ProtocolError(`A type is nested more than ${MAX_TYPE_DEPTH} deep.`);
+  reader.countEntries(1);
   const inner = (): CqlType => readType(reader, depth + 1);
   switch (id) {
-    case 0x00:
-      return parseMarshalClass(reader.string());
+    case 0x00: {
+      const type = parseMarshalClass(reader.string(), depth);
+      reader.countEntries(countInner(type));
+      return type;
+    }
     case 0x20:
       return { kind: 'list', element: inner() };
     case 0x21:
@@ -33,4 +38,8 @@ export function readType(reader: ByteReader, depth = 0): CqlType {
     default:
       throw new ProtocolError(`Unknown type id 0x${id.toString(16)}.`);
   }
+}
+
+function countInner(type: CqlType): number {
+  return innerTypes(type).reduce((sum, inner) => sum + 1 + countInner(inner), 0);
 }

@@ -1,19 +1,44 @@
 import { ArgumentError } from '../../errors.js';
 import { hint } from '../../near-match.js';
-import { NAME_PATTERN, unquoteName } from '../identifier.js';
-import { type CqlType, isMultiCell, MAX_TYPE_DEPTH, SCALAR_KINDS, type UserType } from './cql-type.js';
+import { checkText } from '../arguments.js';
+import { displayName, NAME_PATTERN, unquoteName } from '../identifier.js';
+import { MAX_TYPE_DEPTH, MAX_TYPE_TEXT } from '../limits.js';
+import { type CqlType, isMultiCell, SCALAR_KINDS, spellType, TOO_DEEP, type UserType, vectorOf } from './cql-type.js';
 import { parseMarshalClass } from './marshal-class.js';
+import { checkType } from './type-check.js';
 
 const TOKEN = new RegExp(`${NAME_PATTERN}|'[^']*'|\\S`, 'g');
 
+/** The type as CQL spells it. */
+export function formatType(type: CqlType): string {
+  checkType(type);
+  return spellType(type, displayName);
+}
+
 /** Parses a type as CQL spells it, such as `map<text, frozen<address>>`. */
 export function parseType(text: string, userType?: (name: string) => UserType | undefined): CqlType {
+  return readTypeText(
+    checkText('A type', text),
+    0,
+    (name) => userType?.(name),
+    (message) => new ArgumentError(message),
+  );
+}
+
+/** `outerDepth` counts the levels around the text, which is how the limit holds through user types. */
+export function readTypeText(
+  text: string,
+  outerDepth: number,
+  userType: (name: string, depth: number) => UserType | undefined,
+  toError: (message: string) => Error,
+): CqlType {
+  const fail = (problem: string): never => {
+    throw toError(`${JSON.stringify(text.slice(0, 200))} is not a CQL type: ${problem.slice(0, 400)}`);
+  };
+  if (text.length > MAX_TYPE_TEXT) fail(`it has more than ${MAX_TYPE_TEXT} characters.`);
   const tokens = text.match(TOKEN) ?? [];
   let position = 0;
 
-  const fail = (problem: string): never => {
-    throw new ArgumentError(`${JSON.stringify(text.slice(0, 200))} is not a CQL type: ${problem}`);
-  };
   const next = (): string => tokens[position++] ?? fail('it ends too soon.');
   const expect = (token: string): void => {
     if (next() !== token) fail(`expected "${token}".`);
@@ -39,38 +64,38 @@ export function parseType(text: string, userType?: (name: string) => UserType | 
       }
       case 'tuple':
         return { kind: 'tuple', elements: parameters(depth) };
-      case 'frozen':
-        return freeze(type(depth + 1));
       case 'vector': {
         const element = type(depth + 1);
         expect(',');
         const size = next();
-        if (!/^[1-9]\d{0,8}$/.test(size)) fail('a vector needs a size of 1 or more.');
-        return { kind: 'vector', element, dimensions: Number(size) };
+        return vectorOf(element, /^[1-9]\d*$/.test(size) ? Number(size) : 0, fail);
       }
       default:
         return fail(`"${name}" takes no parameters.`);
     }
   }
 
-  function type(depth: number): CqlType {
-    if (depth > MAX_TYPE_DEPTH) fail(`it is nested more than ${MAX_TYPE_DEPTH} deep.`);
+  function type(depth: number, frozen = false): CqlType {
+    if (depth > MAX_TYPE_DEPTH) fail(TOO_DEEP);
     const token = next();
-    if (/^'.+'$/s.test(token)) return parseMarshalClass(token.slice(1, -1));
+    if (/^'.+'$/s.test(token)) return parseMarshalClass(token.slice(1, -1), depth, fail);
     if (!/^(\w|".)/s.test(token)) fail(`unexpected ${token}.`);
     const name = unquoteName(token);
     if (tokens[position] === '<') {
       position++;
-      const parsed = generic(name, depth);
+      // `frozen` is no level of the type, unless it is repeated.
+      const parsed = name === 'frozen' ? freeze(type(depth + Number(frozen), true)) : generic(name, depth);
       expect('>');
       return parsed;
     }
     const builtIn = token.startsWith('"') ? undefined : name === 'varchar' ? 'text' : name;
     const kind = SCALAR_KINDS.find((each) => each === builtIn);
-    return kind ? { kind } : (userType?.(name) ?? fail(`"${name}" is unknown.${hint(name, SCALAR_KINDS)}`));
+    return kind
+      ? { kind }
+      : (userType(name, depth) ?? fail(`"${name}" is unknown.${hint(name, SCALAR_KINDS)}`));
   }
 
-  const parsed = type(0);
+  const parsed = type(outerDepth);
   if (position < tokens.length) fail(`unexpected ${next()}.`);
   return parsed;
 }

@@ -1,5 +1,7 @@
+import { checkBytes, checkChoice, checkObject } from '../arguments.js';
 import { ByteWriter } from '../byte-writer.js';
 import { type CqlType, innerTypes, type ScalarKind } from '../types/cql-type.js';
+import { checkType } from '../types/type-check.js';
 import { boolean } from './boolean.js';
 import { type Codec, type Decoder, type Encoder, writeCell } from './codec.js';
 import * as decoders from './composite-decoders.js';
@@ -39,6 +41,11 @@ const SCALAR_CODECS: Record<ScalarKind | 'custom', Codec> = {
 export interface DecodeOptions {
   /** What bigint and counter values are read as. */
   readonly bigintAs?: 'bigint' | 'long';
+}
+
+export function checkDecodeOptions(options: DecodeOptions): void {
+  checkObject('The options', options);
+  checkChoice('bigintAs', options.bigintAs ?? 'bigint', ['bigint', 'long']);
 }
 
 /** `wrap` may replace the encoder at every level of the type, which is how converters reach nested values. */
@@ -110,9 +117,14 @@ export function encodeWith(encode: Encoder, value: unknown): Buffer | null {
 
 /** The bytes of one value, or `null` for null. Throws a ValueError if it does not fit the type. */
 export function encodeValue(type: CqlType, value: unknown): Buffer | null {
+  checkType(type);
   return encodeWith(encoderFor(type), value);
 }
 
-export function decodeValue(type: CqlType, bytes: Buffer | null, options?: DecodeOptions): unknown {
-  return bytes && decoderFor(type, options)(bytes, 0, bytes.length);
+export function decodeValue(type: CqlType, bytes: Uint8Array | null, options: DecodeOptions = {}): unknown {
+  checkType(type);
+  checkDecodeOptions(options);
+  return bytes === null
+    ? null
+    : decoderFor(type, options)(checkBytes('An encoded value', bytes), 0, bytes.length);
 }

@@ -1,5 +1,7 @@
+import { MAX_DECIMAL_SIZE } from '../limits.js';
 import { type CqlType, innerTypes } from '../types/cql-type.js';
-import { splitElements } from './elements.js';
+import { emptyOrMalformed } from './codec.js';
+import { fixedSize, splitElements } from './elements.js';
 import { readVarint } from './integers.js';
 import { uuidVersion } from './uuid.js';
 
@@ -8,7 +10,14 @@ export type Comparator = (a: Buffer, b: Buffer) => number;
 /** Orders encoded values as the server orders clustering keys, set elements and map keys. */
 export function comparatorFor(type: CqlType): Comparator {
   const compare = nonEmptyComparator(type);
-  return (a, b) => (a.length === 0 || b.length === 0 ? a.length - b.length : compare(a, b));
+  const size = fixedSize(type);
+  return (a, b) => {
+    if (a.length === 0 || b.length === 0) return a.length - b.length;
+    if (size !== undefined && (a.length !== size || b.length !== size)) {
+      emptyOrMalformed(0, a.length === size ? b.length : a.length, type.kind);
+    }
+    return compare(a, b);
+  };
 }
 
 function nonEmptyComparator(type: CqlType): Comparator {
@@ -56,7 +65,8 @@ function compareFloats(a: number, b: number): number {
 /** By magnitude and then digits, since aligning two scales could need billions of digits. */
 function compareDecimals(a: Buffer, b: Buffer): number {
   const parse = (bytes: Buffer): { sign: number; magnitude: number; digits: string } => {
-    const unscaled = readVarint(bytes, 4, bytes.length);
+    if (bytes.length < 5) emptyOrMalformed(0, bytes.length, 'decimal');
+    const unscaled = readVarint(bytes, 4, bytes.length, MAX_DECIMAL_SIZE);
     const digits = String(unscaled).replace('-', '');
     return { sign: order(unscaled, 0n), magnitude: digits.length - bytes.readInt32BE(0), digits };
   };

@@ -1,7 +1,9 @@
+import { ProtocolError } from '../../errors.js';
 import { ByteReader } from '../byte-reader.js';
+import { MAX_MISSING_FIELDS_PER_BYTE } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 import { type Decoder, EMPTY, emptyOrMalformed } from './codec.js';
-import { fixedSize } from './elements.js';
+import { fixedSize, readAll, readElementCount } from './elements.js';
 
 export function readCell(reader: ByteReader, decode: Decoder): unknown {
   const length = reader.int32();
@@ -15,12 +17,23 @@ function composite(read: (reader: ByteReader) => unknown): Decoder {
 }
 
 function readItems(reader: ByteReader, element: Decoder): unknown[] {
-  return reader.repeat(reader.int32(), () => readCell(reader, element));
+  return readAll(reader, readElementCount(reader), () => readCell(reader, element));
 }
 
-/** A value stored before its type gained a field stops early. */
+/** A value stored before its type gained a field stops early. One stored after we learned its type goes on. */
 function readFields(reader: ByteReader, fields: readonly Decoder[]): unknown[] {
-  return fields.map((field) => (reader.remaining > 0 ? readCell(reader, field) : null));
+  const size = reader.remaining;
+  const values: unknown[] = [];
+  while (values.length < fields.length && reader.remaining > 0) {
+    values.push(readCell(reader, fields[values.length]!));
+  }
+  if (fields.length - values.length > size * MAX_MISSING_FIELDS_PER_BYTE) {
+    throw new ProtocolError(
+      `A value of ${size} bytes has only ${values.length} of its ${fields.length} fields.`,
+    );
+  }
+  while (values.length < fields.length) values.push(null);
+  return values;
 }
 
 export function listDecoder(element: Decoder): Decoder {
@@ -34,7 +47,13 @@ export function setDecoder(element: Decoder): Decoder {
 export function mapDecoder(key: Decoder, value: Decoder): Decoder {
   return composite(
     (reader) =>
-      new Map(reader.repeat(reader.int32(), () => [readCell(reader, key), readCell(reader, value)] as const)),
+      new Map(
+        readAll(
+          reader,
+          readElementCount(reader),
+          () => [readCell(reader, key), readCell(reader, value)] as const,
+        ),
+      ),
   );
 }
 
@@ -52,7 +71,7 @@ export function vectorDecoder(elementType: CqlType, dimensions: number, element:
   if (elementType.kind === 'float') return floatVectorDecoder(dimensions);
   const size = fixedSize(elementType);
   return composite((reader) =>
-    reader.repeat(dimensions, () => {
+    readAll(reader, dimensions, () => {
       const start = reader.skip(size ?? Number(reader.uvint()));
       return element(reader.buffer, start, reader.position);
     }),

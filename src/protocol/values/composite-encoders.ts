@@ -1,6 +1,7 @@
 import { asError, ValueError } from '../../errors.js';
 import { hint } from '../../near-match.js';
 import type { ByteWriter } from '../byte-writer.js';
+import { MAX_ELEMENTS } from '../limits.js';
 import type { CqlType, UserType } from '../types/cql-type.js';
 import { type Encoder, isPlainObject, refuse, showValue, writeCell } from './codec.js';
 import { type Comparator, comparatorFor } from './compare.js';
@@ -31,6 +32,13 @@ function writeElement(out: ByteWriter, encode: Encoder, value: unknown): void {
   writeCell(out, encode, value);
 }
 
+function checkedCount(count: number): number {
+  if (count > MAX_ELEMENTS) {
+    throw new ValueError(`${count} elements are more than the limit of ${MAX_ELEMENTS}.`);
+  }
+  return count;
+}
+
 export function listEncoder(element: Encoder): Encoder {
   return (out, value) => {
     const items = itemsOf(value);
@@ -44,7 +52,7 @@ export function listEncoder(element: Encoder): Encoder {
     } catch (error) {
       throw within(`element ${count}`, error);
     }
-    out.setInt32(countAt, count);
+    out.setInt32(countAt, checkedCount(count));
   };
 }
 
@@ -65,7 +73,7 @@ export function mapEncoder(type: CqlType & { key: CqlType }, key: Encoder, entry
       }
       count++;
     }
-    out.setInt32(countAt, count);
+    out.setInt32(countAt, checkedCount(count));
   });
 }
 

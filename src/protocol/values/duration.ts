@@ -1,3 +1,4 @@
+import { ProtocolError } from '../../errors.js';
 import { ByteReader } from '../byte-reader.js';
 import { type Codec, EMPTY, isPlainObject, refuse } from './codec.js';
 import { toInteger, toSignedBits } from './integers.js';
@@ -60,6 +61,10 @@ export const duration: Codec = {
       const zigzag = reader.uvint();
       return (zigzag >> 1n) ^ -(zigzag & 1n);
     };
-    return { months: Number(part()), days: Number(part()), nanoseconds: part() };
+    const [months, days] = [Number(part()), Number(part())];
+    if ((months | 0) !== months || (days | 0) !== days) {
+      throw new ProtocolError("A duration's months or days do not fit 32 bits.");
+    }
+    return { months, days, nanoseconds: part() };
   },
 };

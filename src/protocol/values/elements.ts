@@ -1,4 +1,6 @@
+import { ProtocolError } from '../../errors.js';
 import { ByteReader } from '../byte-reader.js';
+import { MAX_ELEMENTS } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 
 // The server's own list. It counts tinyint, smallint, date and time as variable.
@@ -20,15 +22,43 @@ export function fixedSize(type: CqlType): number | undefined {
   return size && size * type.dimensions;
 }
 
+export function readElementCount(reader: ByteReader): number {
+  const count = reader.int32();
+  if (count < 0 || count > MAX_ELEMENTS) {
+    throw new ProtocolError(`A count of ${count} elements is not from 0 to ${MAX_ELEMENTS}.`);
+  }
+  return count;
+}
+
+/** Bytes left over may be elements that a damaged count would drop in silence. */
+export function readAll<T>(reader: ByteReader, count: number, read: () => T): T[] {
+  const items = reader.repeat(count, read);
+  if (reader.remaining > 0) {
+    throw new ProtocolError(`A value has ${reader.remaining} bytes after its ${count} elements.`);
+  }
+  return items;
+}
+
 /** The parts of a collection, tuple, user type or vector, as views. A map gives key, value, key, value. */
 export function splitElements(type: CqlType, bytes: Buffer): (Buffer | null)[] {
   const reader = new ByteReader(bytes);
+  if (type.kind === 'vector') {
+    const size = fixedSize(type.element);
+    const count = bytes.length === 0 ? 0 : type.dimensions;
+    return readAll(reader, count, () => reader.raw(size ?? Number(reader.uvint())));
+  }
+  const readPart = (): Buffer | null => {
+    const length = reader.int32();
+    return length < 0 ? null : reader.raw(length);
+  };
+  if (type.kind !== 'tuple' && type.kind !== 'udt') {
+    return readAll(reader, readElementCount(reader) * (type.kind === 'map' ? 2 : 1), readPart);
+  }
   const parts: (Buffer | null)[] = [];
-  if (type.kind !== 'tuple' && type.kind !== 'udt' && type.kind !== 'vector') reader.int32();
   while (reader.remaining > 0) {
-    const size =
-      type.kind === 'vector' ? (fixedSize(type.element) ?? Number(reader.uvint())) : reader.int32();
-    parts.push(size < 0 ? null : reader.raw(size));
+    if (parts.push(readPart()) > MAX_ELEMENTS) {
+      throw new ProtocolError(`A value has more than ${MAX_ELEMENTS} fields.`);
+    }
   }
   return parts;
 }

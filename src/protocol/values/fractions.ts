@@ -1,11 +1,9 @@
 import { int32At } from '../byte-reader.js';
+import { MAX_DECIMAL_SIZE, MAX_LEADING_ZEROS } from '../limits.js';
 import { type Codec, emptyOrMalformed, refuse } from './codec.js';
 import { isLong, readVarint, toInteger, writeVarint } from './integers.js';
 
 const NUMERAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
-
-// A decimal that would need more zeros than this after its point is shown with an exponent.
-const MAX_LEADING_ZEROS = 100;
 
 function toNumeral(value: unknown): RegExpExecArray {
   const exact = isLong(value) ? toInteger(value) : value;
@@ -44,12 +42,12 @@ export const decimal: Codec = {
     const scale = fraction.length - Number(exponent);
     if ((scale | 0) !== scale) refuse(value, 'has an exponent beyond the range of decimal.');
     out.int32(scale);
-    writeVarint(out, BigInt(sign + whole + fraction));
+    writeVarint(out, BigInt(sign + whole + fraction), MAX_DECIMAL_SIZE);
   },
   decode(bytes, start, end) {
     if (end - start < 5) return emptyOrMalformed(start, end, 'decimal');
     const scale = int32At(bytes, start);
-    const unscaled = readVarint(bytes, start + 4, end);
+    const unscaled = readVarint(bytes, start + 4, end, MAX_DECIMAL_SIZE);
     if (scale === 0) return String(unscaled);
     const digits = String(unscaled < 0n ? -unscaled : unscaled);
     if (scale < 0) return `${unscaled}E+${-scale}`;

@@ -1,6 +1,8 @@
 import Long from 'long';
+import { ProtocolError, ValueError } from '../../errors.js';
 import { int32At } from '../byte-reader.js';
 import type { ByteWriter } from '../byte-writer.js';
+import { MAX_VARINT_SIZE } from '../limits.js';
 import { type Codec, type Decoder, EMPTY, emptyOrMalformed, refuse } from './codec.js';
 
 /** Also true for a Long from another copy of the package, such as cassandra-driver's. */
@@ -70,9 +72,10 @@ export const decodeLong: Decoder = (bytes, start, end) =>
     : emptyOrMalformed(start, end, 'bigint');
 
 /** Two's complement, in the fewest bytes that keep the sign. */
-export function writeVarint(out: ByteWriter, value: bigint): void {
+export function writeVarint(out: ByteWriter, value: bigint, maxSize = MAX_VARINT_SIZE): void {
   const magnitude = (value < 0n ? ~value : value).toString(16);
   const size = (magnitude.length + (magnitude >= '8' ? 2 : 1)) >> 1;
+  if (size > maxSize) throw new ValueError(`a number of ${size} bytes is more than the limit of ${maxSize}.`);
   const at = out.reserve(size);
   out.buffer.write(
     BigInt.asUintN(size * 8, value)
@@ -83,9 +86,12 @@ export function writeVarint(out: ByteWriter, value: bigint): void {
   );
 }
 
-export function readVarint(bytes: Buffer, start: number, end: number): bigint {
+export function readVarint(bytes: Buffer, start: number, end: number, maxSize = MAX_VARINT_SIZE): bigint {
   const size = end - start;
   if (size <= 6) return BigInt(bytes.readIntBE(start, size));
+  if (size > maxSize) {
+    throw new ProtocolError(`A number of ${size} bytes is more than the limit of ${maxSize}.`);
+  }
   return BigInt.asIntN(size * 8, BigInt(`0x${bytes.toString('hex', start, end)}`));
 }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { ProtocolError } from '../../errors.js';
 import { int32At } from '../byte-reader.js';
 import { DAY_MS, epochDay, formatEpochDay } from './calendar.js';
 import { type Codec, emptyOrMalformed, refuse } from './codec.js';
@@ -100,6 +101,7 @@ export const time: Codec = {
   decode(bytes, start, end) {
     if (end - start !== 8) return emptyOrMalformed(start, end, 'time');
     const nanos = Number(bytes.readBigInt64BE(start));
+    if (nanos < 0 || nanos >= DAY_NS) throw new ProtocolError(`${nanos} nanoseconds are not a time of day.`);
     const clock = new Date(Math.floor(nanos / 1e9) * 1000).toISOString().slice(11, 20);
     return clock + String(nanos % 1e9).padStart(9, '0');
   },
