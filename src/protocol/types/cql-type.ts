@@ -117,7 +117,6 @@ export function sharesEncoding(source: CqlType, target: CqlType): boolean {
   return linesUp && from.every((inner, i) => sharesEncoding(inner, to[i]!));
 }
 
-
 export function spellType(type: CqlType, spellName: (name: string) => string): string {
   if (type.kind === 'custom') return quoteText(type.className);
   const inner = type.kind === 'udt' ? [] : innerTypes(type).map((each) => spellType(each, spellName));

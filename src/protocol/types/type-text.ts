@@ -3,7 +3,15 @@ import { hint } from '../../near-match.js';
 import { checkText } from '../arguments.js';
 import { displayName, NAME_PATTERN, unquoteName } from '../identifier.js';
 import { MAX_TYPE_DEPTH, MAX_TYPE_TEXT } from '../limits.js';
-import { type CqlType, isMultiCell, SCALAR_KINDS, spellType, TOO_DEEP, type UserType, vectorOf } from './cql-type.js';
+import {
+  type CqlType,
+  isMultiCell,
+  SCALAR_KINDS,
+  spellType,
+  TOO_DEEP,
+  type UserType,
+  vectorOf,
+} from './cql-type.js';
 import { parseMarshalClass } from './marshal-class.js';
 import { checkType } from './type-check.js';
 
