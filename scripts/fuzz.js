@@ -27,7 +27,7 @@ console.log(`Fuzzing for ${seconds} s with seed ${seed}.`);
 const deadline = performance.now() + seconds * 1000;
 try {
   // The timeout of `vm` can interrupt a loop that never ends.
-  do runInNewContext('runBatch()', { runBatch }, { timeout: HANG_MS });
+  do runInNewContext('runBatch()', { runBatch }, { timeout: HANG_MS, displayErrors: false });
   while (performance.now() < deadline);
   console.table(tally);
   console.log(`No fault in ${index - first} cases.`);

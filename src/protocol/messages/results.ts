@@ -1,5 +1,4 @@
 import { ProtocolError } from '../../errors.js';
-import { int32At } from '../byte-reader.js';
 import { MAX_COLUMNS } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 import { readType } from '../types/type-option.js';
@@ -80,10 +79,11 @@ export function readResult(reader: MessageReader, version: number): Result {
  */
 function holdsCells(data: Buffer, count: number): boolean {
   const end = data.length;
+  const view = new DataView(data.buffer, data.byteOffset, end);
   let at = 0;
   for (let left = count; left > 0; left--) {
     if (at + 4 > end) return false;
-    const length = int32At(data, at);
+    const length = view.getInt32(at);
     at += length > 0 ? length + 4 : 4;
   }
   return at === end;
