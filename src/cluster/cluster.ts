@@ -75,7 +75,7 @@ export class Cluster {
     this.surveyor = new Surveyor(
       settings,
       this.membership,
-      (change) => this.forgetSchema(change),
+      (change) => this.hearSchema(change),
       this.closing,
     );
     this.control = this.surveyor.control;
@@ -149,7 +149,7 @@ export class Cluster {
   async table(name: TableName): Promise<TableSchema> {
     this.assertOpen();
     return this.tables.get(quoteTable(name), () =>
-      this.control.use((connection) => readTable(connection, name)),
+      this.control.use((connection) => readTable(connection, name), this.settings.outageTimeoutMs),
     );
   }
 
@@ -217,6 +217,14 @@ export class Cluster {
     this.warnOfLimits();
   }
 
+  private hearSchema(change?: SchemaChange): void {
+    this.forgetSchema(change);
+    // Connections that were opened while the keyspace did not exist are not bound to it.
+    const isBack =
+      change?.target === 'KEYSPACE' && change.change === 'CREATED' && change.keyspace === this.keyspace;
+    if (isBack) void this.switchKeyspace(change.keyspace);
+  }
+
   private warnOfLimits(): void {
     const { localNodes, membership } = this;
     const absent = localNodes.filter((node) => !node.isUp);
@@ -246,8 +254,9 @@ export class Cluster {
       for (let bound; bound !== this.keyspace;) await useKeyspace(connection, (bound = this.keyspace!));
       return connection;
     } catch (error) {
-      // The keyspace may have been dropped since. Statements that name their own still work.
-      if (error instanceof ServerError && error.code === 'INVALID_QUERY') return connection;
+      // If the keyspace has been dropped, statements that name their own still work. Otherwise the node is behind.
+      const isDropped = this.keyspace !== undefined && !this.topology.keyspaces.has(this.keyspace);
+      if (isDropped && error instanceof ServerError && error.code === 'INVALID_QUERY') return connection;
       connection.destroy(asError(error));
       throw error;
     }

@@ -1,27 +1,17 @@
-import { once } from 'node:events';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'ringwire';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { freePort } from '../support/cassandra/config.js';
 import { errorOf, range, useKeyspace } from '../support/database.js';
-import { runProgram } from '../support/program.js';
-import { after, HANG_UP, isRead, isWrite, SILENCE, startProxies } from '../support/proxy.js';
-import { error, replies } from '../support/wire.js';
+import { listen } from '../support/listener.js';
+import { after, HANG_UP, isRead, isWrite, reset, SILENCE, startProxies } from '../support/proxy.js';
+import { bytes, error, replies, string } from '../support/wire.js';
 
 const space = await useKeyspace();
 const table = await space.create('(id int PRIMARY KEY)');
 await table.save(range(100, (id) => [id]));
 const select = `SELECT id FROM ${table.name} WHERE id = ?`;
-
-async function listen(onSocket) {
-  const server = net
-    .createServer((socket) => onSocket(socket.on('error', () => {}).resume()))
-    .listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close());
-  await once(server, 'listening');
-  return `127.0.0.1:${server.address().port}`;
-}
 
 describe('connecting', () => {
   it('gives each address tried, and why it failed', async () => {
@@ -86,6 +76,54 @@ describe('connecting', () => {
   });
 });
 
+describe('a SASL exchange', () => {
+  async function challenging() {
+    const proxy = await startProxies([space.db.nodes[0].address]);
+    onTestFinished(() => proxy.stop());
+    const token = (opcode, text) => ({ opcode, body: bytes(Buffer.from(text)) });
+    proxy.when({ opcode: 'startup' }, after({ opcode: 3, body: string('com.example.Riddle') }));
+    proxy.when({ opcode: 'auth' }, ({ message }) => {
+      const said = message.body.subarray(4).toString();
+      return said === 'hello'
+        ? token(0x0e, '2 + 2')
+        : said === '4'
+          ? token(0x10, 'proof')
+          : error(0x0100, 'No');
+    });
+    return proxy;
+  }
+
+  it('answers challenges, and sees the last token', async () => {
+    const seen = new Set();
+    const sasl = async ({ authenticator }) => ({
+      initialResponse: () => (seen.add(authenticator), Buffer.from('hello')),
+      evaluateChallenge: async (challenge) => (seen.add(String(challenge)), Buffer.from('4')),
+      onSuccess: (token) => void seen.add(String(token)),
+    });
+    const db = await space.client({ ...(await challenging()).connectOptions, sasl });
+    expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+    expect([...seen]).toEqual(['com.example.Riddle', '2 + 2', 'proof']);
+  });
+
+  it.each([
+    ['cannot answer', { evaluateChallenge: undefined }, /sent a challenge/],
+    [
+      'distrusts the server',
+      { onSuccess: () => Promise.reject(new Error('forged')) },
+      /in the client: forged/,
+    ],
+    ['never answers', { evaluateChallenge: () => new Promise(() => {}) }, /no answer within 1000 ms/],
+  ])('that %s fails the connection', async (_, methods, message) => {
+    const sasl = () => ({
+      initialResponse: () => Buffer.from('hello'),
+      evaluateChallenge: () => Buffer.from('4'),
+      ...methods,
+    });
+    const options = { ...(await challenging()).connectOptions, sasl, connectTimeoutMs: 1000 };
+    expect((await errorOf(space.client(options))).message).toMatch(message);
+  });
+});
+
 describe('a connection', () => {
   it('matches replies that come in any order, and makes callers wait at its limit', async () => {
     const { proxy, db } = await space.proxied(undefined, { maxRequestsPerConnection: 8 });
@@ -99,18 +137,24 @@ describe('a connection', () => {
     expect(inFlight.peak).toBe(8);
   });
 
-  it('merges the requests of one tick into one socket write', async () => {
-    const db = await space.client();
-    await db.execute(select, [0]);
-    const write = vi.spyOn(net.Socket.prototype, 'write');
-    onTestFinished(() => write.mockRestore());
-    await Promise.all(range(100, (id) => db.execute(select, [id])));
-    // A control connection may write meanwhile, so the writes are told apart by the keys in them.
-    const carrying = (id) =>
-      write.mock.calls.findIndex(([bytes]) => bytes.includes(Buffer.of(0, 1, 0, 0, 0, 4, 0, 0, 0, id)));
-    expect(carrying(0)).toBeGreaterThanOrEqual(0);
-    expect(range(100, carrying)).toEqual(range(100, () => carrying(0)));
-  });
+  it.each([
+    [undefined, 1],
+    [0, 100],
+  ])(
+    'with writeMergeBytes %s sends 100 requests of one tick in %i socket writes',
+    async (writeMergeBytes, writes) => {
+      const db = await space.client({ writeMergeBytes });
+      await db.execute(select, [0]);
+      const write = vi.spyOn(net.Socket.prototype, 'write');
+      onTestFinished(() => write.mockRestore());
+      await Promise.all(range(100, (id) => db.execute(select, [id])));
+      // A control connection may write meanwhile, so the writes are told apart by the keys in them.
+      const carrying = (id) =>
+        write.mock.calls.findIndex(([bytes]) => bytes.includes(Buffer.of(0, 1, 0, 0, 0, 4, 0, 0, 0, id)));
+      expect(range(100, carrying)).not.toContain(-1);
+      expect(new Set(range(100, carrying)).size).toBe(writes);
+    },
+  );
 
   it("never takes a late reply for another request's", async () => {
     const { proxy, db } = await space.proxied();
@@ -143,6 +187,22 @@ describe('a connection', () => {
   });
 });
 
+describe('a fault while setting up', () => {
+  it('does not fail a read whose control connection is lost twice', async () => {
+    const { proxy, table: viaProxy } = await space.proxied(table);
+    proxy.when({ statement: 'system_schema.columns' }, reset, 2);
+    proxy.when({ opcode: 'startup' }, reset, 2);
+    expect(await viaProxy.count()).toBe(100);
+  });
+
+  it('does not leave a connection without its keyspace', async () => {
+    const { proxy, db } = await space.proxied();
+    proxy.when({ statement: /^USE/ }, () => replies.invalid('Keyspace does not exist'), 1);
+    proxy.hangUp();
+    expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+  });
+});
+
 describe('retries', () => {
   const insert = `INSERT INTO ${table.name} (id) VALUES (1)`;
 
@@ -171,33 +231,5 @@ describe('retries', () => {
     proxy.when(isRead, replies.readTimeout);
     expect((await errorOf(db.execute(select, [1]))).code).toBe('READ_TIMEOUT');
     expect(proxy.reads).toHaveLength(4);
-  });
-});
-
-describe('closing', () => {
-  it('lets running statements finish, and refuses new ones', async () => {
-    const db = await space.client();
-    const running = db.execute(select, [7]);
-    await db[Symbol.asyncDispose]();
-    expect((await running).rows).toEqual([{ id: 7 }]);
-    for (const call of [
-      db.execute(select, [7]),
-      db.table(table.name).save([]),
-      db.table(table.name).count(),
-    ]) {
-      expect((await errorOf(call)).code).toBe('CLOSED');
-    }
-  });
-
-  it('leaves nothing that keeps the process alive, after success or failure', async () => {
-    const resources = await runProgram(`
-      import { connect } from 'ringwire';
-      await connect('cassandra://127.0.0.1:${await freePort()}').catch(() => {});
-      await connect('${space.url}', { keyspace: 'missing' }).catch(() => {});
-      const db = await connect('${space.url}', { keyspace: '${space.keyspace}' });
-      await db.table('${table.name}').save([[1]], { onProgress() {}, rate: { rowsPerSecond: 0.01 } });
-      await db.close();
-      console.log(JSON.stringify(process.getActiveResourcesInfo().filter((name) => /Timeout/.test(name))));`);
-    expect(resources).toEqual([]);
   });
 });

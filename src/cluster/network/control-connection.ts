@@ -40,15 +40,20 @@ export class ControlConnection {
     return (this.attaching ??= this.attach().finally(() => (this.attaching = undefined)));
   }
 
-  /** Runs `read`, again on another node if this one is lost meanwhile. */
-  async use<T>(read: (connection: Connection) => Promise<T>): Promise<T> {
-    const connection = await this.connection();
-    try {
-      return await read(connection);
-    } catch (error) {
-      if (!(error instanceof ConnectionError)) throw error;
-      connection.destroy(error);
-      return read(await this.connection());
+  /** Runs `read`, and if the node is lost meanwhile, on others: once, and then for as long as `patienceMs` lasts. */
+  async use<T>(read: (connection: Connection) => Promise<T>, patienceMs = 0): Promise<T> {
+    const deadline = performance.now() + patienceMs;
+    for (let failures = 1; ; failures++) {
+      let connection: Connection | undefined;
+      try {
+        return await read((connection = await this.connection()));
+      } catch (error) {
+        if (!(error instanceof ConnectionError) || (failures > 1 && performance.now() >= deadline)) {
+          throw error;
+        }
+        connection?.destroy(error);
+      }
+      await pause(backoffMs(failures), this.closing);
     }
   }
 
