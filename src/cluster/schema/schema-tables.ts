@@ -1,6 +1,12 @@
 import { SchemaError } from '../../errors.js';
 import { didYouMean, nearMatches } from '../../near-match.js';
-import { displayName, NAME_PATTERN, parseType, unquoteName, type UserType } from '../../protocol/index.js';
+import {
+  displayName,
+  NAME_PATTERN,
+  schemaTypeParser,
+  unquoteName,
+  type UserTypeRow,
+} from '../../protocol/index.js';
 import type { Connection } from '../network/connection.js';
 import { systemQuery } from '../network/system-query.js';
 import { displayTable, type TableName } from './table-name.js';
@@ -12,12 +18,6 @@ interface ColumnRow {
   kind: ColumnSchema['kind'];
   position: number;
   clustering_order: 'asc' | 'desc';
-}
-
-interface TypeRow {
-  type_name: string;
-  field_names: string[];
-  field_types: string[];
 }
 
 interface IndexRow {
@@ -41,25 +41,22 @@ export async function readTable(connection: Connection, { keyspace, name }: Tabl
     select<ColumnRow>('columns', 'table_name'),
     select('views', 'view_name'),
     select<IndexRow>('indexes', 'table_name'),
-    systemQuery<TypeRow>(connection, 'SELECT * FROM system_schema.types WHERE keyspace_name = ?', keyspace),
+    systemQuery<UserTypeRow>(
+      connection,
+      'SELECT * FROM system_schema.types WHERE keyspace_name = ?',
+      keyspace,
+    ),
   ]);
   if (columnRows.length === 0) throw await explainAbsence(connection, { keyspace, name });
 
-  const userType = (typeName: string): UserType | undefined => {
-    const row = types.find((each) => each.type_name === typeName);
-    const fields = row?.field_names.map((field, i) => ({
-      name: field,
-      type: parseType(row.field_types[i]!, userType),
-    }));
-    return fields && { kind: 'udt', keyspace, name: typeName, fields };
-  };
+  const parseType = schemaTypeParser(keyspace, types);
   // The rows arrive by name, and the sort is stable. "empty" marks a compact table's hidden column.
   const columns = columnRows
     .filter((row) => row.type !== 'empty')
     .sort((a, b) => COLUMN_ORDER.indexOf(a.kind) - COLUMN_ORDER.indexOf(b.kind) || a.position - b.position)
     .map(({ column_name, type, kind, clustering_order }) => ({
       name: column_name,
-      type: parseType(type, userType),
+      type: parseType(type),
       kind,
       ...(kind === 'clustering' && { order: clustering_order }),
     }));
