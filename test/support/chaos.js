@@ -75,9 +75,9 @@ async function runSeed(site, seed) {
       requestTimeoutMs: TIMEOUT_MS,
       connectTimeoutMs: 2 * TIMEOUT_MS,
       outageTimeoutMs: roll.chance(0.15) ? TIMEOUT_MS : 10_000,
-heartbeatMs: roll.pick(undefined, 1000),
-writeMergeBytes: roll.pick(undefined, undefined, 0),
-speculation: roll.pick(undefined, { delayMs: 20 }),
+      heartbeatMs: roll.pick(undefined, 1000),
+      writeMergeBytes: roll.pick(undefined, undefined, 0),
+      speculation: roll.pick(undefined, { delayMs: 20 }),
     });
     faults = startStorm(proxy, dice(seed, 'storm'), TIMEOUT_MS);
     const working = Promise.all(jobs.map((job) => job.how(db, job))).finally(() => db.close());
