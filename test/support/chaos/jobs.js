@@ -121,7 +121,7 @@ export async function execute(db, { run, workload, writes }) {
         () => 'written',
         (error) => (error.code ? 'unknown' : Promise.reject(error)),
       );
- await sleep(CLOCK_TICK_MS);
+      await sleep(CLOCK_TICK_MS);
     }
   }
   await Promise.all([...new Set(writes.map(({ p }) => p))].map(inTurn));
