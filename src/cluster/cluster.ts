@@ -38,7 +38,7 @@ export class Cluster {
   /** Fires when the cluster is closed, and ends every connection and wait. */
   readonly closing: AbortSignal;
   /** Announced when a node comes up or goes down, or the topology is replaced. */
-  readonly changed = new Occasion();
+  private readonly changed = new Occasion();
   /** Rises with each such change, so that what is derived from the nodes can tell that it is stale. */
   epoch = 0;
   keyspace: string | undefined;
@@ -50,6 +50,8 @@ export class Cluster {
   private readonly routingKey = new RoutingKey();
   private readonly closer = new AbortController();
   private readonly surveyor: Surveyor;
+  /** Connections that were opened while the keyspace did not exist. */
+  private readonly unbound = new Set<Connection>();
   private liveCoordinators: Coordinators | undefined;
 
   static async connect(settings: ClusterSettings): Promise<Cluster> {
@@ -120,7 +122,7 @@ export class Cluster {
           this.localNodes.map(({ address, lastError }) => ({ address, error: lastError })),
         );
       }
-      await pause(left, signal, this.changed.next());
+      await this.changed.within(left, signal);
     }
   }
 
@@ -133,17 +135,39 @@ export class Cluster {
     return { operation: 'statement', idempotent, retries, outageMs, signal };
   }
 
-  async prepare(cql: string): Promise<PreparedStatement> {
+  /** For what a save or a read needs before it can start. */
+  bulkEffort(operation: 'read' | 'write', retries?: number): Effort {
+    return { operation, idempotent: true, retries, outageMs: this.settings.outageTimeoutMs };
+  }
+
+  /** Callers share one PREPARE, but each holds out for as long as its own `effort` says. */
+  async prepare(cql: string, effort = this.statementEffort(true)): Promise<PreparedStatement> {
+    const { operation, retries, outageMs, signal } = effort;
+    let own: Promise<PreparedStatement> | undefined;
     const load = async (): Promise<PreparedStatement> => {
       const { now } = this.changes;
       const sendable = { statements: [], request: () => ({ kind: 'prepare', cql }) as const };
-      const { response, node } = await route(this, sendable, this.statementEffort(true));
+      const { response, node } = await route(this, sendable, {
+        operation,
+        idempotent: true,
+        retries,
+        outageMs,
+      });
       return new PreparedStatement(cql, expectMessage(response, 'prepared'), node, this.changes, now);
     };
-    const cached = this.prepared.get(cql, load);
-    if (!(await cached).isOutdated) return cached;
+    const get = (): Promise<PreparedStatement> => this.prepared.get(cql, () => (own = load()));
+
+    if (this.coordinators(ANY_NODE).length === 0) await this.awaitAnyNode(outageMs, signal);
+    const cached = get();
+    try {
+      const statement = await cached;
+      if (!statement.isOutdated) return statement;
+    } catch (error) {
+      // A statement may have given up on it sooner than a save or a read would.
+      if (cached === own || operation === 'statement') throw error;
+    }
     this.prepared.evict(cql, cached);
-    return this.prepared.get(cql, load);
+    return get();
   }
 
   async table(name: TableName): Promise<TableSchema> {
@@ -177,12 +201,7 @@ export class Cluster {
   /** USE binds one connection. This brings the others along. */
   async switchKeyspace(keyspace: string): Promise<void> {
     this.keyspace = keyspace;
-    const connections = this.localNodes.flatMap((node) => node.connections);
-    await Promise.all(
-      connections.map((each) =>
-        useKeyspace(each, keyspace).catch((error: unknown) => each.destroy(asError(error))),
-      ),
-    );
+    await Promise.all(this.localNodes.flatMap((node) => node.connections).map((each) => this.bind(each)));
     this.forgetSchema();
   }
 
@@ -219,14 +238,28 @@ export class Cluster {
 
   private hearSchema(change?: SchemaChange): void {
     this.forgetSchema(change);
-    // Connections that were opened while the keyspace did not exist are not bound to it.
-    const isBack =
-      change?.target === 'KEYSPACE' && change.change === 'CREATED' && change.keyspace === this.keyspace;
-    if (isBack) void this.switchKeyspace(change.keyspace);
+    if (change?.target === 'KEYSPACE' && change.change === 'CREATED' && change.keyspace === this.keyspace) {
+      for (const connection of this.unbound) void this.bind(connection);
+    }
+  }
+
+  /** A connection that cannot be bound is replaced. */
+  private async bind(connection: Connection): Promise<void> {
+    this.unbound.delete(connection);
+    await useKeyspace(connection, this.keyspace!).catch((error: unknown) =>
+      connection.destroy(asError(error)),
+    );
   }
 
   private warnOfLimits(): void {
     const { localNodes, membership } = this;
+    const isSpread = localNodes.length < this.topology.nodes.length;
+    if (isSpread && this.settings.localDataCenter === undefined) {
+      this.warnings.say(
+        `The cluster has several data centres. Requests go to "${localNodes[0]!.dataCenter}", as a node there ` +
+          'answered first. Set localDataCenter, so that this does not depend on which nodes are up.',
+      );
+    }
     const absent = localNodes.filter((node) => !node.isUp);
     if (absent[0]) {
       this.warnings.say(
@@ -245,18 +278,24 @@ export class Cluster {
   private async openPooled(endpoint: Endpoint): Promise<Connection> {
     const connection = await openConnection(endpoint, this.control.version ?? 4, this.settings, this.closing);
     try {
-      // From behind a tunnel, a peer's private address may lead to some other cluster.
+      // A peer's private address may lead to some other cluster, and a load balancer's to another data centre.
       const hostId = await readHostId(connection);
-      if (!this.topology.nodes.some(({ identity }) => identity.hostId === hostId)) {
+      const member = this.topology.nodes.find(({ identity }) => identity.hostId === hostId);
+      if (!member || !this.localNodes.includes(member)) {
         this.surveyor.refreshSoon();
-        throw new Error('the node there is not one of this cluster');
+        const place = member ? `in data centre "${member.dataCenter}"` : 'not one of this cluster';
+        throw new Error(`the node there is ${place}`);
       }
       for (let bound; bound !== this.keyspace;) await useKeyspace(connection, (bound = this.keyspace!));
       return connection;
     } catch (error) {
       // If the keyspace has been dropped, statements that name their own still work. Otherwise the node is behind.
       const isDropped = this.keyspace !== undefined && !this.topology.keyspaces.has(this.keyspace);
-      if (isDropped && error instanceof ServerError && error.code === 'INVALID_QUERY') return connection;
+      if (isDropped && error instanceof ServerError && error.code === 'INVALID_QUERY') {
+        this.unbound.add(connection);
+        void connection.closed.then(() => this.unbound.delete(connection));
+        return connection;
+      }
       connection.destroy(asError(error));
       throw error;
     }
@@ -266,5 +305,9 @@ export class Cluster {
     this.epoch++;
     this.liveCoordinators = undefined;
     this.changed.announce();
+    // The keyspace can come back with no event to say so.
+    if (this.keyspace !== undefined && this.topology.keyspaces.has(this.keyspace)) {
+      for (const connection of this.unbound) void this.bind(connection);
+    }
   }
 }

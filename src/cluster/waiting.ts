@@ -3,6 +3,7 @@ import { abortError } from '../errors.js';
 /** Lets any number of callers wait for the next time that something happens. */
 export class Occasion {
   private pending: { promise: Promise<void>; resolve: () => void } | undefined;
+  private impatient: Set<() => void> | undefined;
 
   next(): Promise<void> {
     if (!this.pending) {
@@ -13,7 +14,19 @@ export class Occasion {
     return this.pending.promise;
   }
 
+  /** Waits no longer than `ms`. Unlike a race with `next`, a wait that is given up leaves nothing behind. */
+  async within(ms: number, signal?: Signals): Promise<void> {
+    const waiters = (this.impatient ??= new Set());
+    let wake!: () => void;
+    try {
+      await pause(ms, signal, new Promise((resolve) => waiters.add((wake = resolve))));
+    } finally {
+      waiters.delete(wake);
+    }
+  }
+
   announce(): void {
+    this.impatient?.forEach((wake) => wake());
     this.pending?.resolve();
     this.pending = undefined;
   }

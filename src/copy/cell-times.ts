@@ -1,4 +1,5 @@
 import { nextTimestamp } from '../cluster/index.js';
+import { ProtocolError } from '../errors.js';
 import { type CqlType, isMultiCell, type RowCursor, splitElements } from '../protocol/index.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
 
@@ -64,10 +65,15 @@ function readTimes(
   const ttls = parts(ttlCell);
   // Only a live cell has a write time. Without one, a missing TTL does not mean "for ever".
   return parts(writetimeCell)
-    .map((writetime, i) =>
-      writetime ? { ttl: ttls[i]?.readInt32BE(0) ?? 0, writetime: writetime.readBigInt64BE(0) } : NO_TIMES,
-    )
+    .map((writetime, i) => (writetime ? decodeTimes(ttls[i], writetime) : NO_TIMES))
     .reduce(latest, NO_TIMES);
+}
+
+function decodeTimes(ttl: Buffer | null | undefined, writetime: Buffer): CellTimes {
+  if (writetime.length !== 8 || (ttl && ttl.length !== 4)) {
+    throw new ProtocolError('The server sent a TTL or a write time of the wrong length.');
+  }
+  return { ttl: ttl?.readInt32BE(0) ?? 0, writetime: writetime.readBigInt64BE(0) };
 }
 
 /** The later expiry, and the later write. */

@@ -57,7 +57,13 @@ export class CopyEncoder implements RowEncoder {
         'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
     };
     const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> =>
-      statement && new EntryEncoder(count++, statement, await cluster.prepare(statement.cql), options);
+      statement &&
+      new EntryEncoder(
+        count++,
+        statement,
+        await cluster.prepare(statement.cql, cluster.bulkEffort('write')),
+        options,
+      );
 
     const times = { ttl: plan.keepsTtl ? transfers.length : undefined, timestamp: transfers.length + 1 };
     const has = (kind: string): boolean => transfers.some(({ column }) => column.kind === kind);

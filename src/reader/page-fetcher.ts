@@ -11,6 +11,10 @@ const GROWTH = 8;
 const MAX_PAGE_ROWS = 5000;
 const PAGE_BYTES = MEGABYTE;
 
+// A node's trouble passes, and must not leave the rest of a long read with pages of one row.
+// After this many pages in a row without a failure, a lowered ceiling doubles.
+const CALM_PAGES = 32;
+
 /** Fetches the pages of one read, sizing them to its rows and its troubles, and keeps its pace. */
 export class PageFetcher {
   readonly bufferBytes: number;
@@ -18,8 +22,10 @@ export class PageFetcher {
   private readonly effort: Effort;
   private readonly projection: Projection;
   private readonly adaptive: boolean;
-  /** The most rows a page may have. A timeout lowers it for good. */
+  private readonly highestCeiling: number;
+  /** The most rows a page may have. A timeout lowers it. */
   private ceiling: number;
+  private calmPages = 0;
   private rows: number;
   private rowBytes: number | undefined;
   private emptyPages = 0;
@@ -38,7 +44,7 @@ export class PageFetcher {
     this.pacer = new Pacer(options.rate);
     this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES;
     this.adaptive = fixed === undefined;
-    this.ceiling = fixed ?? Math.min(MAX_PAGE_ROWS, this.pacer.portionRows);
+    this.ceiling = this.highestCeiling = fixed ?? Math.min(MAX_PAGE_ROWS, this.pacer.portionRows);
     this.rows = fixed ?? FIRST_PAGE_ROWS;
   }
 
@@ -60,6 +66,7 @@ export class PageFetcher {
       this.queries.warn(page.response.warnings);
       if (page.rowCount > 0) this.learn(page, query.pageSize!);
       else this.emptyPages++;
+      if (++this.calmPages % CALM_PAGES === 0) this.ceiling = Math.min(this.ceiling * 2, this.highestCeiling);
       done(this.projection.apply(page));
     });
   }
@@ -79,6 +86,7 @@ export class PageFetcher {
     // A read failure is most often too many tombstones in one page, which a smaller page cures too.
     const tooHeavy = classify(error) === 'overloaded' || ('code' in error && error.code === 'READ_FAILURE');
     if (tooHeavy) this.ceiling = Math.min(this.ceiling, Math.ceil(query.pageSize! / 2));
+    this.calmPages = 0;
     query.pageSize = this.pageSize;
     return true;
   }

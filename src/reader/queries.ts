@@ -37,7 +37,8 @@ export class Queries {
   private readonly routingKey = new RoutingKey();
 
   static async prepare(cluster: Cluster, plan: ReadPlan, options: ReadDefaults): Promise<Queries> {
-    return new Queries(cluster, plan, await cluster.prepare(plan.cql), options);
+    const statement = await cluster.prepare(plan.cql, cluster.bulkEffort('read', options.retries));
+    return new Queries(cluster, plan, statement, options);
   }
 
   private constructor(
@@ -58,9 +59,7 @@ export class Queries {
   }
 
   effort(signal: AbortSignal, onRetry: Effort['onRetry']): Effort {
-    const { retries } = this.options;
-    const outageMs = this.cluster.settings.outageTimeoutMs;
-    return { operation: 'read', idempotent: true, retries, outageMs, signal, onRetry };
+    return { ...this.cluster.bulkEffort('read', this.options.retries), signal, onRetry };
   }
 
   /** The statement's markers start with the range or the key. */

@@ -2,11 +2,12 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'ringwire';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { groupByTimes } from '../../src/copy/cell-times.js';
 import { freePort } from '../support/cassandra/config.js';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { listen } from '../support/listener.js';
 import { after, HANG_UP, isRead, isWrite, reset, SILENCE, startProxies } from '../support/proxy.js';
-import { bytes, error, replies, string } from '../support/wire.js';
+import { bytes, error, hex, replies, string } from '../support/wire.js';
 
 const space = await useKeyspace();
 const table = await space.create('(id int PRIMARY KEY)');
@@ -36,6 +37,18 @@ describe('connecting', () => {
       space.db.nodes[0].address.replace('127.0.0.1', 'localhost'),
     ];
     expect((await (await space.client({ contactPoints })).execute(select, [1])).rows).toEqual([{ id: 1 }]);
+  });
+
+  it('does not hold a blocked event loop against the node', async () => {
+    const proxy = await startProxies([space.db.nodes[0].address]);
+    onTestFinished(() => proxy.stop());
+    const block = (_, forward) => (
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1600),
+      forward()
+    );
+    proxy.when({ opcode: 'startup' }, block, 1);
+    const db = await space.client({ ...proxy.connectOptions, connectTimeoutMs: 1500 });
+    expect(db.nodes[0].connected).toBe(true);
   });
 
   it('suggests a keyspace that exists', async () => {
@@ -195,11 +208,64 @@ describe('a fault while setting up', () => {
     expect(await viaProxy.count()).toBe(100);
   });
 
+  it('does not fail a read whose PREPARE fails more often than a statement would bear', async () => {
+    const { proxy, table: viaProxy } = await space.proxied(table);
+    proxy.when({ opcode: 'prepare' }, replies.overloaded, 5);
+    expect(await viaProxy.scan().toArray()).toHaveLength(100);
+  });
+
+  it('binds a connection to a keyspace that came back with no event', async () => {
+    const { proxy, db } = await space.proxied(undefined, { heartbeatMs: 100 });
+    const count = (text) => proxy.requests.filter(({ cql }) => cql.includes(text)).length;
+    proxy.when({ statement: 'system_schema.keyspaces' }, async (_, forward) => {
+      const reply = await forward();
+      reply.body.write('_', reply.body.indexOf(bytes(Buffer.from(space.keyspace))) + 4);
+      return reply;
+    });
+    const polls = count('system_schema.keyspaces');
+    await vi.waitUntil(() => count('system_schema.keyspaces') > polls + 3, 30_000);
+    proxy.when({ statement: /^USE/ }, () => replies.invalid('Keyspace does not exist'));
+    proxy.hangUp();
+    await vi.waitUntil(() => count('USE') === 2 && db.nodes[0].connected, 30_000);
+
+    proxy.clearRules();
+    await vi.waitUntil(() => count('USE') === 3, 10_000);
+    expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+  });
+
   it('does not leave a connection without its keyspace', async () => {
     const { proxy, db } = await space.proxied();
     proxy.when({ statement: /^USE/ }, () => replies.invalid('Keyspace does not exist'), 1);
     proxy.hangUp();
     expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
+  });
+});
+
+describe('a cell that no server should send', () => {
+  it('matches no filter if its element is null', async () => {
+    const tagged = await space.create('(id int PRIMARY KEY, tags list<text>)');
+    await tagged.save([{ id: 1, tags: ['', 'a'] }]);
+    const { proxy, table: viaProxy } = await space.proxied(tagged);
+    let spoiled = 0;
+    proxy.when(isRead, async (_, forward) => {
+      const reply = await forward();
+      const at = reply.body.indexOf(hex('00000002 00000000 00000001 61'));
+      if (at >= 0) spoiled += Math.sign(reply.body.writeInt32BE(-1, at + 4));
+      return reply;
+    });
+    expect(await viaProxy.scan({ where: { tags: { contains: 'b' } } }).toArray()).toEqual([]);
+    expect(spoiled).toBe(1);
+  });
+
+  it.each([
+    [3, 8],
+    [4, 0],
+  ])('is malformed as a TTL of %i bytes with a write time of %i', (...lengths) => {
+    const witness = { from: { type: { kind: 'int' } }, ttlCell: 0, writetimeCell: 1 };
+    const row = { cell: (position) => Buffer.alloc(lengths[position]) };
+    expect(() => groupByTimes({ transfers: [], witnesses: [witness] }, [], row)).toThrow(
+      expect.objectContaining({ code: 'MALFORMED_DATA' }),
+    );
   });
 });
 

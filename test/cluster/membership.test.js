@@ -61,6 +61,45 @@ describe('one reachable address before nodes that advertise others', () => {
   });
 });
 
+describe('with a node in another data centre', () => {
+  const { dataCenter } = space.db.nodes[0];
+  const elsewhere = 'x'.repeat(dataCenter.length);
+
+  /** The first peer that a node lists is moved. */
+  async function spread() {
+    const proxy = await startProxies(addresses);
+    onTestFinished(() => proxy.stop());
+    proxy.when({ statement: 'SELECT * FROM system.peers_v2' }, async (_, forward) => {
+      const reply = await forward();
+      reply.body.write(elsewhere, reply.body.indexOf(bytes(Buffer.from(dataCenter))) + 4);
+      return reply;
+    });
+    return proxy.connectOptions;
+  }
+
+  it('says which one it took, unless it was told', async () => {
+    const [options, onWarning] = [await spread(), vi.fn()];
+    const said = () => onWarning.mock.calls.flat().filter((message) => /data centres/.test(message));
+    await space.client({ ...options, onWarning, localDataCenter: dataCenter });
+    expect(said()).toEqual([]);
+    await space.client({ ...options, onWarning, localDataCenter: undefined });
+    expect(said()).toEqual([expect.stringContaining(`Requests go to "${dataCenter}"`)]);
+  });
+
+  it("does not use a local node's address that leads there", async () => {
+    const options = await spread();
+    const { nodes } = await space.client(options);
+    const remote = nodes.find((node) => node.dataCenter === elsewhere).address;
+    const translateAddress = (node) => (node === addresses[0] ? options.translateAddress(node) : remote);
+    const onWarning = vi.fn();
+    const db = await space.client({ ...options, translateAddress, onWarning });
+    expect(db.nodes.filter((node) => node.connected).map(({ address }) => address)).toEqual([
+      nodes[0].address,
+    ]);
+    expect(onWarning).toHaveBeenCalledWith(expect.stringMatching(/^1 of 2 nodes cannot be reached/));
+  });
+});
+
 describe('with every event missed', () => {
   it('nodes that leave and join are followed', async () => {
     const { proxy, db } = await space.proxied(undefined, { heartbeatMs: 200 });
@@ -126,6 +165,14 @@ describe('a silent node', () => {
       await reads();
       expect(silent().requests).toBeGreaterThan(before + 5);
     });
+  });
+
+  it('is avoided even if the routing policy picks no other', async () => {
+    const routingPolicy = ({ nodes }) => nodes.filter(({ rack }) => rack === 'r2');
+    const { proxy, db } = await space.proxied(undefined, { routingPolicy, requestTimeoutMs: 600_000 });
+    await db.execute(select, [1]);
+    proxy.stall(space.db.nodes.find(({ rack }) => rack === 'r2').address);
+    expect((await db.execute(select, [1], { timeoutMs: 1000, retries: 1 })).rows).toEqual([{ id: 1 }]);
   });
 
   it('is told from one that is slow with a statement', async () => {

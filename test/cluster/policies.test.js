@@ -84,6 +84,24 @@ describe('a retry policy', () => {
   });
 });
 
+it('pages that timeouts have shrunk grow back', async () => {
+  const { proxy, table: viaProxy } = await space.proxied(table, { retryPolicy: () => 0 });
+  proxy.when(isRead, forge(replies.readTimeout()), 3);
+  expect(await viaProxy.scan({ pageSize: 4, concurrency: 1 }).toArray()).toHaveLength(200);
+  const sizes = proxy.reads.map(({ pageSize }) => pageSize).filter((size, i, all) => size !== all[i - 1]);
+  expect(sizes).toEqual([4, 2, 1, 2, 4]);
+});
+
+it('statements that are not idempotent keep to one coordinator for each partition', async () => {
+  const { db } = await space.proxied();
+  const update = `UPDATE ${table.name} SET n = ? WHERE id = ?`;
+  const coordinators = async (ids) =>
+    new Set(await Promise.all(ids.map(async (id) => (await db.execute(update, [id, id])).coordinator)));
+  await vi.waitUntil(() => db.nodes.every(({ connected }) => connected), 30_000);
+  expect((await coordinators(range(6, () => 1))).size).toBe(1);
+  expect((await coordinators(range(60))).size).toBe(3);
+});
+
 describe('a routing policy', () => {
   it('picks the coordinators of statements, reads and saves, and the default serves when its nodes are down', async () => {
     const routingPolicy = ({ replicas }) => replicas.filter(({ rack }) => rack === 'r2');

@@ -4,6 +4,7 @@ import type { ClusterSettings } from '../settings.js';
 import { onAbort } from '../waiting.js';
 import type { Endpoint } from './address.js';
 import { Connection } from './connection.js';
+import { TICK_MS } from './streams.js';
 
 /** Connects and logs in, within the connect timeout. `closing` ends the connection, then or later. */
 export async function openConnection(
@@ -14,10 +15,11 @@ export async function openConnection(
 ): Promise<Connection> {
   const connection = new Connection(endpoint, version, settings);
   const { connectTimeoutMs } = settings;
-  const timer = setTimeout(
-    () => connection.destroy(new Error(`no answer within ${connectTimeoutMs} ms`)),
-    connectTimeoutMs,
-  );
+  // Counted in ticks, so that the time for which our own event loop is blocked is not held against the node.
+  let leftMs = connectTimeoutMs;
+  const timer = setInterval(() => {
+    if ((leftMs -= TICK_MS) <= 0) connection.destroy(new Error(`no answer within ${connectTimeoutMs} ms`));
+  }, TICK_MS);
   const closed = connection.closed.finally(onAbort(closing, (error) => connection.destroy(error)));
   try {
     // A login of the user's may never return.
@@ -29,7 +31,7 @@ export async function openConnection(
     // The first reason: "ECONNREFUSED" says more than "the connection was lost".
     throw await closed;
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
   }
 }
 

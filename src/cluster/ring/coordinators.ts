@@ -46,7 +46,8 @@ export class Coordinators {
       return live.filter((node) => picked.some(({ address }) => address === node.address));
     };
     const picked = this.warnings.consult('routingPolicy', ask, usual);
-    return responsive(picked.length > 0 ? picked : usual);
+    // A policy cannot see which nodes are silent. If all of its own are, the usual ones stand in.
+    return picked.some((node) => !node.isSuspect) ? responsive(picked) : responsive(usual);
   }
 }
 

@@ -7,12 +7,12 @@ import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
 import { pause, promised } from '../waiting.js';
 import { dispatch, type Sendable } from './dispatch.js';
 import { classify, mayRetry } from './failure.js';
-import { isHopeless, retryDelay } from './retrying.js';
+import { type FailedRequest, isHopeless, retryDelay } from './retrying.js';
 import { dispatchSpeculatively } from './speculation.js';
 
 /** How hard one request is tried. */
 export interface Effort {
-  readonly operation: 'statement' | 'read';
+  readonly operation: FailedRequest['operation'];
   readonly idempotent: boolean;
   readonly retries?: number;
   /** How long to wait for a node when none is up. */
@@ -37,10 +37,15 @@ interface History {
 
 let turn = 0;
 
-/** Takes turns among the candidates, preferring those that have not failed this request. */
-function chooseNode(candidates: readonly Node[], history: History | undefined): Node | undefined {
+/** Among the candidates that have not failed this request, takes the first of `preferred`, or else turns. */
+function chooseNode(
+  candidates: readonly Node[],
+  preferred: readonly Node[],
+  history: History | undefined,
+): Node | undefined {
   const untried = history ? candidates.filter((node) => !history.nodes.includes(node)) : candidates;
   const pool = untried.length > 0 ? untried : candidates;
+  for (const node of preferred) if (pool.includes(node)) return node;
   turn = (turn + 1) & 0xfffffff;
   return pool[turn % pool.length];
 }
@@ -94,7 +99,8 @@ export function sendRouted(
   }
 
   const candidates = cluster.coordinators(replicas);
-  const node = chooseNode(candidates, history);
+  // List elements are ordered by their coordinator's clock, so a partition's appends must keep to one.
+  const node = chooseNode(candidates, idempotent ? ANY_NODE.nodes : replicas.nodes, history);
   const { speculation } = cluster.settings;
   if (signal?.aborted || cluster.isClosed) {
     process.nextTick(done, signal?.aborted ? abortError(signal) : closedError());

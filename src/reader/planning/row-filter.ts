@@ -93,7 +93,9 @@ function testFor({ column, op, values }: Predicate): Test {
         column.type.kind !== 'map' || i % 2 === (op === 'contains' ? 1 : 0);
       return (cell) =>
         cell.length > 0 &&
-        splitElements(column.type, cell).some((part, i) => isWanted(i) && order(part!, operand) === 0);
+        splitElements(column.type, cell).some(
+          (part, i) => part !== null && isWanted(i) && order(part, operand) === 0,
+        );
     }
   }
 }
