@@ -1,5 +1,6 @@
 import PQueue from 'p-queue';
 import { abortable, classify, MEGABYTE, Pacer, pause } from '../cluster/index.js';
+import { ProtocolError } from '../errors.js';
 import { Cancellation } from './cancellation.js';
 import type { ReadRequest } from './options.js';
 import { Queries, type Task } from './queries.js';
@@ -86,6 +87,7 @@ async function countOnServer(
     const { data, response } = await query.next(queries.effort(signal, (error) => !timedOut(error)));
     // The server says this of every count by token range, however small.
     queries.warn(response.warnings.filter((warning) => !warning.startsWith('Aggregation query used')));
+    if (data.length < 12 || data.readInt32BE(0) !== 8) throw new ProtocolError('The server sent no count.');
     return Number(data.readBigInt64BE(4));
   } catch (error) {
     if (timedOut(error)) return undefined;

@@ -71,7 +71,8 @@ async function* scanPages<T>(
   wholePages: boolean,
 ): AsyncGenerator<T[], void> {
   const { queries, decoder } = await abortable(prepareRows<T>(source, request), request.signal);
-  for await (const page of readAhead(queries, await queries.tasks(request), request, run)) {
+  const tasks = await abortable(queries.tasks(request), request.signal);
+  for await (const page of readAhead(queries, tasks, request, run)) {
     if (wholePages) yield decoder.decode(page);
     else yield* decoder.portions(page);
   }

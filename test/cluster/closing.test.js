@@ -1,4 +1,5 @@
 import { expect, it, vi } from 'vitest';
+import { Occasion } from '../../src/cluster/waiting.js';
 import { freePort } from '../support/cassandra/config.js';
 import { errorOf, outcomes, range, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
@@ -71,6 +72,23 @@ it('an abort ends a statement that waits out an outage or a back-off', async () 
   await eventually(() => expect(db.nodes[0].connected).toBe(false));
   expect((await errorOf(db.execute(select, [1], { signal: AbortSignal.timeout(100) }))).code).toBe('ABORTED');
   expect((await errorOf(db.execute(select, [1], { timeoutMs: 100 }))).code).toBe('NO_NODE_AVAILABLE');
+});
+
+it('an abort ends a scan that waits for the size of its table', async () => {
+  const { proxy, table: viaProxy } = await space.proxied(table, { requestTimeoutMs: 600_000 });
+  const controller = new AbortController();
+  proxy.when({ statement: 'size_estimates' }, (...call) => (controller.abort(), dropRequest(...call)));
+  expect((await errorOf(viaProxy.scan({ signal: controller.signal }).toArray())).code).toBe('ABORTED');
+});
+
+it('forgets those who gave up waiting for a node', async () => {
+  const change = new Occasion();
+  await change.within(1);
+  await errorOf(change.within(600_000, AbortSignal.abort()));
+  const patient = change.within(600_000);
+  expect(change.impatient.size).toBe(1);
+  change.announce();
+  await patient;
 });
 
 it('leaves nothing that keeps the process alive, after success, failure or an outage', async () => {

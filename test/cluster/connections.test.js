@@ -7,7 +7,7 @@ import { freePort } from '../support/cassandra/config.js';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { listen } from '../support/listener.js';
 import { after, HANG_UP, isRead, isWrite, reset, SILENCE, startProxies } from '../support/proxy.js';
-import { bytes, error, hex, replies, string } from '../support/wire.js';
+import { bytes, error, hex, intRows, replies, string } from '../support/wire.js';
 
 const space = await useKeyspace();
 const table = await space.create('(id int PRIMARY KEY)');
@@ -255,6 +255,12 @@ describe('a cell that no server should send', () => {
     });
     expect(await viaProxy.scan({ where: { tags: { contains: 'b' } } }).toArray()).toEqual([]);
     expect(spoiled).toBe(1);
+  });
+
+  it('is malformed as a count of four bytes', async () => {
+    const { proxy, table: viaProxy } = await space.proxied(table, { protocolVersion: 4 });
+    proxy.when(isRead, () => intRows('count', [1]));
+    expect((await errorOf(viaProxy.count())).code).toBe('MALFORMED_DATA');
   });
 
   it.each([
