@@ -103,7 +103,7 @@ export function batch<T>(
   async function send(): Promise<Page> {
     const bound = await Promise.all(
       items.map(async ({ cql, params }) => {
-        const statement = await cluster.prepare(cql);
+        const statement = await cluster.prepare(cql, cluster.statementEffort(true, options));
         return { statement, values: encodeParams(statement, params, conversions) };
       }),
     );
@@ -163,7 +163,7 @@ function pagesOf(
 
   const start = async (): Promise<[PagedQuery, Page]> => {
     const prepares = hasValues(params) || (options.prepare ?? isWorthPreparing(keyword));
-    const statement = prepares ? await cluster.prepare(cql) : undefined;
+    const statement = prepares ? await cluster.prepare(cql, effort) : undefined;
     const values = statement && encodeParams(statement, params, conversions);
     const replicas = statement && values && cluster.replicasFor(statement, values);
     const query = new PagedQuery(cluster, statement ?? cql, { ...settings, values }, replicas);

@@ -1,8 +1,8 @@
 import { performance } from 'node:perf_hooks';
-import { type Cluster, MEGABYTE, type Node, Occasion, onAbort, Pacer } from '../cluster/index.js';
+import { abortable, type Cluster, MEGABYTE, type Node, Occasion, onAbort, Pacer } from '../cluster/index.js';
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
-import { batchLimits, type ServerLimits } from './buffer/batch-limits.js';
+import { batchLimits, DEFAULT_SERVER_LIMITS, type ServerLimits } from './buffer/batch-limits.js';
 import { PartitionGroups } from './buffer/partition-groups.js';
 import { RowStore } from './buffer/row-store.js';
 import { Draft, type RowEncoder } from './encoding/draft.js';
@@ -37,7 +37,12 @@ export class Pipeline {
   private halted = false;
 
   static async open(cluster: Cluster, encoder: RowEncoder, options: DeliveryOptions): Promise<Pipeline> {
-    return new Pipeline(cluster, encoder, options, await serverLimits(cluster));
+    return new Pipeline(
+      cluster,
+      encoder,
+      options,
+      await abortable(serverLimits(cluster), options.signal).catch(() => DEFAULT_SERVER_LIMITS),
+    );
   }
 
   private constructor(

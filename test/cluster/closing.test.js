@@ -81,6 +81,23 @@ it('an abort ends a scan that waits for the size of its table', async () => {
   expect((await errorOf(viaProxy.scan({ signal: controller.signal }).toArray())).code).toBe('ABORTED');
 });
 
+it("an abort ends a save that waits for the server's settings", async () => {
+  const { proxy, table: viaProxy } = await space.proxied(table, { requestTimeoutMs: 600_000 });
+  const controller = new AbortController();
+  proxy.when({ statement: 'system_views.settings' }, (...call) => (controller.abort(), dropRequest(...call)));
+  expect((await errorOf(viaProxy.save(rows, { signal: controller.signal }))).code).toBe('ABORTED');
+});
+
+it('a statement that is not yet prepared waits for a node no longer than its timeout', async () => {
+  const { proxy, db } = await space.proxied();
+  proxy.refusing = true;
+  proxy.hangUp();
+  await eventually(() => expect(db.nodes[0].connected).toBe(false));
+  const options = { timeoutMs: 100, signal: AbortSignal.timeout(10_000) };
+  expect((await errorOf(db.execute(select, [1], options))).code).toBe('NO_NODE_AVAILABLE');
+  expect((await errorOf(db.batch([select], options))).code).toBe('NO_NODE_AVAILABLE');
+});
+
 it('forgets those who gave up waiting for a node', async () => {
   const change = new Occasion();
   await change.within(1);

@@ -214,6 +214,12 @@ describe('a fault while setting up', () => {
     expect(await viaProxy.scan().toArray()).toHaveLength(100);
   });
 
+  it('does not fail such a save either', async () => {
+    const { proxy, table: viaProxy } = await space.proxied(table);
+    proxy.when({ opcode: 'prepare' }, replies.overloaded, 5);
+    expect((await viaProxy.save([[1]])).written).toBe(1);
+  });
+
   it('binds a connection to a keyspace that came back with no event', async () => {
     const { proxy, db } = await space.proxied(undefined, { heartbeatMs: 100 });
     const count = (text) => proxy.requests.filter(({ cql }) => cql.includes(text)).length;

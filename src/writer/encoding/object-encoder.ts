@@ -62,7 +62,13 @@ export class ObjectEncoder implements RowEncoder {
     const statements = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
     const entries = await Promise.all(
       statements.map(
-        async (each, i) => new EntryEncoder(i, each, await cluster.prepare(each.cql), entryOptions),
+        async (each, i) =>
+          new EntryEncoder(
+            i,
+            each,
+            await cluster.prepare(each.cql, cluster.bulkEffort('write')),
+            entryOptions,
+          ),
       ),
     );
     return new ObjectEncoder(table, plan, entries, conversions, options);

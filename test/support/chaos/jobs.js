@@ -3,10 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SaveError } from 'ringwire';
 import { MAX_TURNS } from './workloads.js';
 
-// A coordinator orders list elements by its own clock, which counts milliseconds. `execute` does not keep to one
-// coordinator as `save` does, so two appends within a millisecond can mix their elements.
-const CLOCK_TICK_MS = 2;
-
 const REPORTED_AS = {
   written: 'written',
   rejected: 'rejected',
@@ -121,7 +117,6 @@ export async function execute(db, { run, workload, writes }) {
         () => 'written',
         (error) => (error.code ? 'unknown' : Promise.reject(error)),
       );
-      await sleep(CLOCK_TICK_MS);
     }
   }
   await Promise.all([...new Set(writes.map(({ p }) => p))].map(inTurn));
