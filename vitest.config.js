@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^ringwire$/, replacement: source('index.ts') },
+      { find: /^ringwire\/files$/, replacement: source('files/public.ts') },
       { find: /^ringwire\/protocol$/, replacement: source('protocol/public.ts') },
     ],
   },

@@ -13,6 +13,9 @@ const ORDER = [
   'reader',
   'copy',
   'client',
+  'duckdb',
+  'files',
+  'cli',
   'index',
 ];
 

@@ -24,7 +24,11 @@ export type SchemaErrorCode = 'NO_SUCH_KEYSPACE' | 'NO_SUCH_TABLE' | 'NO_SUCH_CO
 
 export type ConnectionErrorCode = 'NO_NODE_AVAILABLE' | 'NOT_SENT' | 'CONNECTION_LOST' | 'REQUEST_TIMEOUT';
 
+export type FileErrorCode =
+  'FILE_ACCESS' | 'INVALID_FILE' | 'AMBIGUOUS_DATA' | 'CHECKPOINT_MISMATCH' | 'UNSAFE_RESUME';
+
 export type ErrorCode =
+  | FileErrorCode
   | ServerErrorCode
   | SchemaErrorCode
   | ConnectionErrorCode
@@ -33,6 +37,8 @@ export type ErrorCode =
   | 'MALFORMED_DATA'
   | 'NOT_APPLIED'
   | 'SAVE_FAILED'
+  | 'TOO_MANY_ERRORS'
+  | 'MISSING_DEPENDENCY'
   | 'ABORTED'
   | 'CLOSED';
 

@@ -1,8 +1,13 @@
 export { Client, connect } from './client.js';
 export type { Metrics, NodeMetrics } from './metrics.js';
+export { OPTION_GROUPS } from './options/catalog.js';
+export * as checks from './options/checks.js';
+export type { Check } from './options/checks.js';
 export type { ConnectOptions } from './options/connect-options.js';
 export type { Params } from './parameters.js';
 export type { BatchOptions, BatchStatement, ExecuteOptions, Result } from './statements.js';
 export { Table } from './table.js';
-export type { SaveAsNewOptions, TableOptions } from './table-options.js';
+/** @internal */
+export type { TableAccess } from './table.js';
+export type { Configurable, SaveAsNewOptions, TableOptions } from './table-options.js';
 export type { Trace } from './trace.js';

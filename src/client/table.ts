@@ -31,6 +31,9 @@ import {
 } from '../reader/index.js';
 import {
   type DeleteOptions,
+  type DeliveryOptions,
+  type Pipeline,
+  type RowEncoder,
   type EncoderOptions,
   ObjectEncoder,
   planDelete,
@@ -45,6 +48,7 @@ import { checkOptions } from './options/catalog.js';
 import { chooseForm, type Levels } from './options/levels.js';
 import { createTable } from './save-as-new.js';
 import type { Session } from './session.js';
+import { execute } from './statements.js';
 import type {
   AsArrays,
   AsTable,
@@ -65,6 +69,16 @@ type Joining<T, K, Type> = JoinOptions<T, K> & Configurable & { readonly type?: 
 type Joined<K, R, Type> = Results<[K, Type extends 'left' ? R | null : R]>;
 type JoinType = 'inner' | 'left';
 
+/** @internal What the layers above need of a table, and users do not. */
+export interface TableAccess {
+  readonly source: TableSource;
+  /** With the defaults of the table and the client filled in. */
+  writeOptions<Options extends Configurable>(options: Options): Options;
+  readOptions(options: Configurable & ReadRequest): ReadRequest;
+  openSave(encoder: Promise<RowEncoder>, options: DeliveryOptions): Promise<Pipeline>;
+  execute(cql: string): Promise<unknown>;
+}
+
 /** One table or view, whose rows are of type `T`. */
 export class Table<T = PlainRow> {
   readonly keyspace: string;
@@ -84,6 +98,21 @@ export class Table<T = PlainRow> {
     this.#levels = session.levels.nearer(options);
     this.#form = chooseForm({}, options);
     this.#saving = { mapper: options.mapper, rowWriter: options.rowWriter } as SaveOptions<unknown>;
+  }
+
+  /** @internal */
+  static access<T>(table: Table<T>): TableAccess {
+    if (!(table instanceof Table))
+      throw new ArgumentError(`Expected a db.table(…), not ${showValue(table)}.`);
+    const session = table.#session;
+    return {
+      source: table.#source,
+      writeOptions: (options) =>
+        table.#levels.nearer({ conf: options.conf, write: options }).write as typeof options,
+      readOptions: (options) => table.#readOptions(options),
+      openSave: (encoder, options) => session.openSave(encoder, options),
+      execute: (cql) => session.track(() => execute(session, cql, [], {})),
+    };
   }
 
   schema(): Promise<TableSchema> {

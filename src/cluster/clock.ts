@@ -17,3 +17,8 @@ export function nextTimestamp(now = performance.now()): number {
   last = Math.max(last + 1, Math.floor((now + offset) * 1000));
   return last;
 }
+
+/** From now on, every timestamp is above this one, whatever the wall clock says. */
+export function raiseClock(micros: number): void {
+  last = Math.max(last, micros);
+}

@@ -1,4 +1,4 @@
-export { nextTimestamp } from './clock.js';
+export { nextTimestamp, raiseClock } from './clock.js';
 export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';

@@ -32,7 +32,6 @@ export interface SourceRow {
 export class CopyEncoder implements RowEncoder {
   readonly keyspace: string;
   readonly kind: WriteKind;
-  readonly statements: readonly PreparedStatement[];
   readonly unmatched = [];
   private readonly all: readonly EntryEncoder[];
   private readonly keys: readonly Transfer[];
@@ -56,14 +55,13 @@ export class CopyEncoder implements RowEncoder {
       encoderFor: (marker: StatementPlan['markers'][number], type: CqlType) =>
         'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
     };
-    const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> =>
-      statement &&
-      new EntryEncoder(
-        count++,
-        statement,
-        await cluster.prepare(statement.cql, cluster.bulkEffort('write')),
-        options,
-      );
+    const prepared: PreparedStatement[] = [];
+    const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> => {
+      if (!statement) return undefined;
+      const number = count++;
+      prepared[number] = await cluster.prepare(statement.cql, cluster.bulkEffort('write'));
+      return new EntryEncoder(number, statement, prepared[number].variables, options);
+    };
 
     const times = { ttl: plan.keepsTtl ? transfers.length : undefined, timestamp: transfers.length + 1 };
     const has = (kind: string): boolean => transfers.some(({ column }) => column.kind === kind);
@@ -79,19 +77,19 @@ export class CopyEncoder implements RowEncoder {
         ]
       : [write.statement, write.staticStatement];
     const [row, statics, bareKey] = await Promise.all(statements.map(prepare));
-    return new CopyEncoder(table, plan, { row, statics, bareKey }, conversions);
+    return new CopyEncoder(table, plan, prepared, { row, statics, bareKey }, conversions);
   }
 
   private constructor(
     table: TableSchema,
     private readonly plan: CopyPlan,
+    readonly statements: readonly PreparedStatement[],
     private readonly entries: Readonly<Record<'row' | 'statics' | 'bareKey', EntryEncoder | undefined>>,
     private readonly conversions: Conversions,
   ) {
     this.keyspace = table.keyspace;
     this.kind = plan.write.kind;
     this.all = Object.values(entries).filter((entry) => entry !== undefined);
-    this.statements = this.all.map((entry) => entry.prepared);
     this.keys = plan.transfers.filter(({ column }) => isKey(column));
     this.cells = plan.transfers.filter(({ column }) => !isKey(column));
     this.restamp = this.kind.restamped ? restamper(this.all) : undefined;

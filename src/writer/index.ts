@@ -1,6 +1,12 @@
-export type { Draft, RowEncoder } from './encoding/draft.js';
+export { Draft, type RowEncoder } from './encoding/draft.js';
 export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';
-export { type EncoderOptions, ObjectEncoder, restamper } from './encoding/object-encoder.js';
+export {
+  type EncoderOptions,
+  isStaticOnly,
+  ObjectEncoder,
+  restamper,
+  TIME_ENCODERS,
+} from './encoding/object-encoder.js';
 export {
   insertStatement,
   type StatementPlan,
@@ -10,7 +16,14 @@ export {
   updateStatement,
 } from './encoding/statements.js';
 export { perRowSource, timestampMicros, ttlSeconds } from './encoding/times.js';
-export { defaultColumns, hasCounters, planDelete, planSave, type WritePlan } from './encoding/write-plan.js';
+export {
+  defaultColumns,
+  hasCounters,
+  isWholeList,
+  planDelete,
+  planSave,
+  type WritePlan,
+} from './encoding/write-plan.js';
 export type { DeleteOptions, DeliveryOptions, SaveOptions, WriteDefaults, WriteTime } from './options.js';
 export { Pipeline } from './pipeline.js';
 export { type Failure, SaveError, type SaveReport } from './report.js';

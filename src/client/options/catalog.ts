@@ -141,6 +141,9 @@ const contactPoints: Check = (value, path) => {
   listOf(parsedBy((each) => parseAddress(String(each))))(value, path);
 };
 
+/** For the options of the layers above. */
+export const OPTION_GROUPS = { sending, writing, reading, scope, limits, select, conf };
+
 const CHECKS = {
   connect: shape({
     contactPoints,

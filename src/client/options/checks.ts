@@ -64,6 +64,13 @@ export function listOf(check: Check): Check {
   };
 }
 
+export function recordOf(check: Check): Check {
+  return (value, path) => {
+    record(value, path);
+    for (const [key, item] of Object.entries(value as object)) check(item, `${path}.${key}`);
+  };
+}
+
 /** An object with no other keys than these. `undefined` counts as absent. */
 export function shape(fields: Fields, required: readonly string[] = []): Check {
   return (value, path) => {

@@ -56,6 +56,12 @@ export class PreparedStatement {
     return this.outdated;
   }
 
+  /** For a caller whose encoders come from a schema, which may be older than the statement. */
+  expectTypes(variables: readonly Pick<ColumnSpec, 'type'>[]): void {
+    if (!variables.every(({ type }, i) => sharesEncoding(type, this.variables[i]!.type)))
+      throw this.changed();
+  }
+
   /** Prepares on the node unless that is done or under way. */
   registerOn(node: Node): Registration {
     this.followSchema();
@@ -101,11 +107,13 @@ export class PreparedStatement {
     });
     // After USE, the same text can name another keyspace's table.
     const moved = prepared.columns?.[0]?.keyspace !== this.keyspace && this.keyspace !== undefined;
-    if (!fits || moved) {
-      throw new SchemaError('SCHEMA_CHANGED', `The table or its types have changed under: ${this.cql}`);
-    }
+    if (!fits || moved) throw this.changed();
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
+  }
+
+  private changed(): SchemaError {
+    return new SchemaError('SCHEMA_CHANGED', `The table or its types have changed under: ${this.cql}`);
   }
 
   /** Whatever befell the PREPARE, the request that waited for it did not run. */

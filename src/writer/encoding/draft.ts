@@ -5,6 +5,8 @@ import type { WriteKind } from '../write-kinds.js';
 // An encoded row is one or more entries, each a statement with its values:
 //
 //   statement number (1 byte), length of the cells (4), cells as the protocol has them
+//
+// Any bytes after the last entry are the encoder's own. They stay with the row, and are not sent.
 export const ENTRY_HEADER = 5;
 
 export function entryEnd(bytes: Buffer, entry: number): number {

@@ -1,12 +1,6 @@
-import {
-  MAX_KEY_BYTES,
-  nextTimestamp,
-  type PreparedStatement,
-  RoutingKey,
-  type TableSchema,
-} from '../../cluster/index.js';
+import { MAX_KEY_BYTES, nextTimestamp, RoutingKey, type TableSchema } from '../../cluster/index.js';
 import { ValueError } from '../../errors.js';
-import { type Conversions, locate } from '../../mapping/index.js';
+import { type Conversions, locate, type ResultColumn } from '../../mapping/index.js';
 import {
   ByteReader,
   type ByteWriter,
@@ -74,11 +68,11 @@ export class EntryEncoder {
   constructor(
     private readonly number: number,
     { markers }: StatementPlan,
-    readonly prepared: PreparedStatement,
+    variables: readonly ResultColumn[],
     private readonly options: EntryOptions,
   ) {
     this.slots = markers.map((marker, i) => {
-      const { type, name } = prepared.variables[i]!;
+      const { type, name } = variables[i]!;
       return {
         role: roleOf(marker),
         name: 'time' in marker ? (options.timeName?.(marker.source) ?? name) : marker.column.name,

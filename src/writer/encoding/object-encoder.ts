@@ -23,7 +23,7 @@ export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' |
   readonly deleting?: boolean;
 }
 
-const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
+export const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
   ttl: (out, value) => out.int32(ttlSeconds(value)),
   timestamp: (out, value) => out.int64(timestampMicros(value)),
 };
@@ -32,7 +32,6 @@ const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
 export class ObjectEncoder implements RowEncoder {
   readonly keyspace: string;
   readonly kind: WriteKind;
-  readonly statements: readonly PreparedStatement[];
   readonly amend: RowEncoder['amend'];
   private readonly entries: readonly EntryEncoder[];
   private readonly extractor: RowExtractor;
@@ -60,23 +59,19 @@ export class ObjectEncoder implements RowEncoder {
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
     const statements = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
-    const entries = await Promise.all(
-      statements.map(
-        async (each, i) =>
-          new EntryEncoder(
-            i,
-            each,
-            await cluster.prepare(each.cql, cluster.bulkEffort('write')),
-            entryOptions,
-          ),
-      ),
+    const prepared = await Promise.all(
+      statements.map(({ cql }) => cluster.prepare(cql, cluster.bulkEffort('write'))),
     );
-    return new ObjectEncoder(table, plan, entries, conversions, options);
+    const entries = statements.map(
+      (each, i) => new EntryEncoder(i, each, prepared[i]!.variables, entryOptions),
+    );
+    return new ObjectEncoder(table, plan, prepared, entries, conversions, options);
   }
 
   private constructor(
     table: TableSchema,
     private readonly plan: WritePlan,
+    readonly statements: readonly PreparedStatement[],
     entries: readonly EntryEncoder[],
     private readonly conversions: Conversions,
     { mapperOf, rowWriter, chosen, deleting }: EncoderOptions,
@@ -85,7 +80,6 @@ export class ObjectEncoder implements RowEncoder {
     this.keyspace = table.keyspace;
     this.kind = plan.kind;
     this.entries = entries;
-    this.statements = entries.map((entry) => entry.prepared);
     this.amend = plan.kind.restamped ? restamper(entries) : undefined;
     this.rowWriter = rowWriter?.({ table, columns: targets.map((target) => target.column) });
     this.extractor = new RowExtractor({
@@ -160,7 +154,7 @@ export function restamper(
  * A partition with no rows reads as one row of its static columns, with nulls for the rest. A row of
  * nothing but nulls is no such thing, and must not be taken as an order to delete the static cells.
  */
-function isStaticOnly(targets: readonly Target[], values: readonly unknown[]): boolean {
+export function isStaticOnly(targets: readonly Target[], values: readonly unknown[]): boolean {
   let hasValue = false;
   let hasNull = false;
   let nullKey = false;

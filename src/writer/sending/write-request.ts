@@ -43,10 +43,10 @@ export class WriteRequest implements Sendable {
   }
 
   private writeEntries(out: ByteWriter, asText: boolean): void {
-    const { bytes, offset, length } = this.context.store;
+    const { bytes, offset, entries } = this.context.store;
     for (const row of this.rows) {
-      const end = offset[row]! + length[row]!;
-      for (let entry = offset[row]!; entry < end; entry = entryEnd(bytes.buffer, entry)) {
+      let entry = offset[row]!;
+      for (let left = entries[row]!; left > 0; left--, entry = entryEnd(bytes.buffer, entry)) {
         const statement = this.statements[bytes.buffer[entry]!]!;
         writeEntryStatement(out, asText ? statement.cql : statement.id);
         out.uint16(statement.variables.length);

@@ -1,0 +1,37 @@
+import { asError, type FileErrorCode, RingwireError } from '../errors.js';
+
+export interface Place {
+  /** A path, or "stdin". */
+  readonly file: string;
+  /** From 1. In a Parquet file, the row. */
+  readonly line?: number;
+}
+
+export function showPlace({ file, line }: Place): string {
+  return line === undefined ? file : `${file}, line ${line}`;
+}
+
+/** A file cannot be read, written or understood. */
+export class FileError extends RingwireError {
+  override name = 'FileError';
+  declare readonly code: FileErrorCode;
+  readonly file: string;
+  readonly line: number | undefined;
+
+  /** @internal */
+  constructor(code: FileErrorCode, place: Place, problem: string, options?: ErrorOptions) {
+    super(code, `${showPlace(place)}: ${problem}`, options);
+    this.file = place.file;
+    this.line = place.line;
+  }
+}
+
+/** For a failed call to the file system. An error of our own passes as it is. */
+export function accessError(file: string, cause: unknown): RingwireError {
+  if (cause instanceof RingwireError) return cause;
+  // "ENOENT: no such file or directory, open 'x'" has its reason in the middle.
+  const { message } = asError(cause);
+  return new FileError('FILE_ACCESS', { file }, `${/^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message}.`, {
+    cause,
+  });
+}

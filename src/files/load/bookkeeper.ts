@@ -1,0 +1,145 @@
+import { classify } from '../../cluster/index.js';
+import { asError, RingwireError, ValueError } from '../../errors.js';
+import type { Failure, SaveReport } from '../../writer/index.js';
+import { FileError } from '../file-error.js';
+import { Doubt } from '../values/index.js';
+import type { LoadCheckpoint, Position } from './load-checkpoint.js';
+import type { LoadOptions } from './options.js';
+import type { Origin } from './record-encoder.js';
+import type { Rejects } from './rejects.js';
+import type { SourceFile } from './source-file.js';
+
+const DEFAULT_MAX_ERRORS = 100;
+
+// What a message quotes first is the value.
+const NULL_LIKE = /^'(NA|N\/A|#N\/A|NULL|None|nil|\\\\N|-|\.|\?)' /i;
+
+export interface BookkeeperContext {
+  readonly sources: readonly SourceFile[];
+  readonly rejects: Rejects | undefined;
+  readonly checkpoint: LoadCheckpoint | undefined;
+  readonly options: LoadOptions;
+  /** Whether sending a row again is harmless. */
+  readonly repeatable: boolean;
+  /** With `halt`, rows that wait are not to be sent. */
+  stop(reason: Error, halt: boolean): void;
+}
+
+/** Decides what each failure means for the load, and keeps the rejects and the checkpoint in step. */
+export class Bookkeeper {
+  private failures = 0;
+  private settledFailures = 0;
+  /** The first row that failed through no fault of its own, and so must be sent by a later run. */
+  private firstOpen = Infinity;
+  private work: Promise<void> = Promise.resolve();
+  private isWriting = false;
+  private readonly suggested = new Set<string>();
+
+  constructor(private readonly context: BookkeeperContext) {}
+
+  fail({ index, values, column, error, outcome }: Failure): void {
+    if (outcome === 'not-applied' || outcome === 'not-sent') return;
+    const { sources, rejects, options, repeatable } = this.context;
+    const origin = values as Origin;
+    const place = { file: sources[origin.file]!.input.name, line: origin.line };
+    const doubt = doubtIn(error);
+    if (doubt) {
+      const problem = `Column "${column ?? ''}": ${doubt.message}`;
+      this.leaveOpen(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: doubt }), false);
+      return;
+    }
+    if (repeatable && classify(error) !== 'invalid' && !isNotApplied(error)) {
+      this.leaveOpen(index, error, true);
+      return;
+    }
+
+    rejects?.add({ ...origin, index, outcome });
+    options.onReject?.({
+      ...place,
+      ...(column !== undefined && { column }),
+      reason: this.reasonOf(error),
+      outcome,
+      error,
+    });
+    const { maxErrors = DEFAULT_MAX_ERRORS } = options;
+    if (++this.failures > maxErrors) {
+      const message = `More than ${maxErrors} rows have failed. To let more fail, raise option "maxErrors".`;
+      this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), false);
+    }
+  }
+
+  /** Says that rows are about to be sent. */
+  begin(): Promise<void> {
+    return this.record(0, 'running');
+  }
+
+  /** Does nothing while the disk is still busy with the last call. */
+  async advance({ settledThrough }: Pick<SaveReport, 'settledThrough'>): Promise<void> {
+    if (this.isWriting) return;
+    this.isWriting = true;
+    await this.record(Math.min(settledThrough, this.firstOpen), 'running').finally(
+      () => (this.isWriting = false),
+    );
+  }
+
+  async end(
+    report: Pick<SaveReport, 'settledThrough' | 'taken' | 'notSent'>,
+    isComplete: boolean,
+  ): Promise<void> {
+    const { rejects } = this.context;
+    const settled = Math.min(report.settledThrough, this.firstOpen);
+    // A row that raised a doubt was never sent, and is the last that was taken.
+    const unsent = report.notSent + Number(this.doubted);
+    try {
+      await this.record(
+        settled,
+        isComplete ? 'done' : settled + unsent === report.taken ? 'stopped' : 'running',
+      );
+      await rejects?.writeBefore(Infinity);
+    } finally {
+      await rejects?.close();
+    }
+  }
+
+  private doubted = false;
+
+  private leaveOpen(index: number, reason: Error, halt: boolean): void {
+    this.firstOpen = Math.min(this.firstOpen, index);
+    this.doubted ||= !halt;
+    this.context.stop(reason, halt);
+  }
+
+  /** The rejects reach the disk first: a checkpoint must not pass a failed row that is in no file. */
+  private record(settled: number, state: Position['state']): Promise<void> {
+    const { rejects, checkpoint } = this.context;
+    return (this.work = this.work.then(async () => {
+      this.settledFailures += (await rejects?.writeBefore(settled)) ?? 0;
+      await checkpoint?.save({
+        settledThrough: checkpoint.start.settledThrough + settled,
+        failed: checkpoint.start.failed + this.settledFailures,
+        rejects: rejects?.files ?? [],
+        state,
+      });
+    }));
+  }
+
+  private reasonOf(error: Error): string {
+    // The writer's own message counts rows, where the user needs the file's line.
+    const reason =
+      error instanceof ValueError && error.index !== undefined ? asError(error.cause).message : error.message;
+    const spelling = NULL_LIKE.exec(reason)?.[1]?.replace('\\\\', '\\');
+    if (spelling === undefined || this.suggested.has(spelling)) return reason;
+    this.suggested.add(spelling);
+    return `${reason} If it means no value, set option "null" to ${spelling}`;
+  }
+}
+
+function doubtIn(error: unknown): Doubt | undefined {
+  if (error instanceof Doubt) return error;
+  return error instanceof Error ? doubtIn(error.cause) : undefined;
+}
+
+/** A conditional write whose first attempt got no answer. Sending it again would tell no more. */
+function isNotApplied(error: Error): boolean {
+  return error instanceof RingwireError && error.code === 'NOT_APPLIED';
+}

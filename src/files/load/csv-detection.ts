@@ -1,0 +1,229 @@
+// Finds the delimiter and the header of a CSV file from its head.
+import { ArgumentError } from '../../errors.js';
+import { defaultColumns } from '../../writer/index.js';
+import { FileError } from '../file-error.js';
+import { CsvScanner, type CsvSyntax } from '../scanning/csv-scanner.js';
+import type { FieldMatcher } from './field-matcher.js';
+import type { CsvLayout } from './layout.js';
+import type { LoadOptions } from './options.js';
+
+export interface Head {
+  readonly file: string;
+  readonly head: Buffer;
+  readonly isWhole: boolean;
+  readonly extension: string;
+}
+
+interface SampleRecord {
+  readonly line: number;
+  readonly nextLine: number;
+  readonly fields: readonly string[];
+  readonly raw: Buffer;
+}
+
+/** The head, as one delimiter splits it. */
+interface Reading {
+  readonly syntax: CsvSyntax;
+  readonly records: readonly SampleRecord[];
+  /** The commonest number of fields. */
+  readonly width: number;
+  /** The record that would be the header, or else the first row. */
+  readonly top: number;
+  /** How many of that record's fields name a column. */
+  readonly known: number;
+  readonly evenness: number;
+}
+
+const DELIMITERS = new Map([
+  [',', 'commas'],
+  [';', 'semicolons'],
+  ['\t', 'tabs'],
+  ['|', 'pipes'],
+]);
+const BACKSLASHES = { standard: 'nowhere', cqlsh: 'everywhere', dsbulk: 'in-quotes' } as const;
+const SAMPLE_RECORDS = 100;
+const MAX_TITLE_RECORDS = 30;
+
+const filled = ({ fields }: SampleRecord): string[] => fields.filter((field) => field.trim() !== '');
+
+export function detectCsv(source: Head, matcher: FieldMatcher, options: LoadOptions): CsvLayout | undefined {
+  const { dialect = 'standard', quote = '"', skipLines } = options;
+  const declared = /^"?sep=([^\r\n"\\\x80-\xFF])"?[,;\t]*[\r\n]/i.exec(
+    source.head.toString('latin1', 0, 1000),
+  )?.[1];
+  const given = options.delimiter ?? declared;
+  if (given === quote) throw new ArgumentError('Option "delimiter" and option "quote" must differ.');
+  const candidates = given === undefined ? [...DELIMITERS.keys()].filter((each) => each !== quote) : [given];
+  // Of equals, the first wins.
+  if (given === undefined && /^(tsv|tab)$/.test(source.extension)) candidates.unshift('\t');
+
+  const readings = candidates.map((delimiter) => {
+    const syntax = {
+      delimiter,
+      quote: quote === 'none' ? '' : quote,
+      backslash: BACKSLASHES[dialect],
+      trim: options.trim ?? isPadded(source, delimiter, skipLines ?? Number(declared !== undefined)),
+      firstLine: (skipLines ?? Number(declared !== undefined)) + 1,
+    };
+    return read(source, syntax, matcher, options);
+  });
+  const best = choose(source, readings, matcher, options);
+  return best.records.length === 0 && source.isWhole ? undefined : toLayout(source, best, matcher, options);
+}
+
+/** As in `1, Alder, 3.5`: every delimiter outside quotes has a space after it. */
+function isPadded({ head }: Head, delimiter: string, skipLines: number): boolean {
+  const lines = head
+    .toString('latin1', 0, 1 << 16)
+    .split(/\r\n?|\n/, skipLines + SAMPLE_RECORDS)
+    .slice(skipLines);
+  const split = lines.map((line) =>
+    line
+      .replace(/"[^"]*"/g, 'x')
+      .split(delimiter)
+      .slice(1),
+  );
+  const rows = split.filter((fields) => fields.length > 0);
+  return (
+    delimiter !== ' ' &&
+    rows.length > 1 &&
+    rows.every((fields) => fields[0]!.startsWith(' ') && fields.every((field) => /^( |$)/.test(field)))
+  );
+}
+
+function read(source: Head, syntax: CsvSyntax, matcher: FieldMatcher, options: LoadOptions): Reading {
+  const records = sample(source, syntax);
+  const counts = new Map<number, number>();
+  for (const { fields } of records) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  const [width = 0, times = 0] = [...counts].sort(([a, m], [b, n]) => n - m || b - a)[0] ?? [];
+
+  const isFixed = options.skipLines !== undefined || hasNoHeader(options);
+  const above = records.slice(0, isFixed ? 1 : MAX_TITLE_RECORDS);
+  const scores = above.map((record) =>
+    matcher.table ? new Set(filled(record).filter((field) => matcher.knows(field))).size : 0,
+  );
+  const known = Math.max(0, ...scores);
+  // With no table to go by, a title is what has fewer fields than the rows, or only one.
+  const top =
+    known > 0
+      ? scores.indexOf(known)
+      : above.findIndex((each) => each.fields.length >= width && filled(each).length >= Math.min(2, width));
+  return {
+    syntax,
+    records,
+    width,
+    top: Math.max(0, top),
+    known,
+    evenness: width > 1 ? times / records.length : 0,
+  };
+}
+
+function sample({ file, head, isWhole }: Head, syntax: CsvSyntax): SampleRecord[] {
+  const scanner = new CsvScanner(file, syntax);
+  const records: SampleRecord[] = [];
+  scanner.push(head);
+  if (isWhole) scanner.finish();
+  try {
+    while (records.length < SAMPLE_RECORDS && scanner.next()) {
+      const raw = scanner.bytes.subarray(scanner.start, scanner.end);
+      records.push({ line: scanner.line, nextLine: scanner.nextLine, fields: scanner.strings(), raw });
+    }
+  } catch (error) {
+    // An unclosed quote further down is met again in its turn, after the rows before it.
+    if (records.length === 0) throw error;
+  }
+  return records;
+}
+
+function hasNoHeader({ header, fields }: LoadOptions): boolean {
+  return header === undefined ? fields !== undefined : !header;
+}
+
+function choose(
+  source: Head,
+  readings: readonly Reading[],
+  matcher: FieldMatcher,
+  options: LoadOptions,
+): Reading {
+  const expected = options.fields?.length ?? (matcher.table && defaultColumns(matcher.table).length);
+  const rank = ({ known, width, evenness, records, top }: Reading): number[] => [
+    hasNoHeader(options) ? 0 : known,
+    Number(width === expected && evenness > 0.5),
+    Number(records[top]?.fields.length === width && width > 1 && top === 0),
+    evenness,
+  ];
+  const compare = (a: Reading, b: Reading): number =>
+    rank(b)
+      .map((score, i) => score - rank(a)[i]!)
+      .find(Boolean) ?? 0;
+  const [best, ...others] = readings.toSorted(compare) as [Reading, ...Reading[]];
+  const rival = others.find(
+    (each) => each.syntax.delimiter !== best.syntax.delimiter && compare(best, each) === 0,
+  );
+  if (rival && best.evenness > 0 && best.width <= rival.width && !/^(tsv|tab)$/.test(source.extension)) {
+    const [one, other] = [best, rival].map(({ syntax }) => DELIMITERS.get(syntax.delimiter)!);
+    const problem = `Its fields could be separated by ${one!} or by ${other!}. Set option "delimiter".`;
+    throw new FileError('AMBIGUOUS_DATA', { file: source.file }, problem);
+  }
+  return best;
+}
+
+function toLayout({ file }: Head, reading: Reading, matcher: FieldMatcher, options: LoadOptions): CsvLayout {
+  const { syntax, records, top, known } = reading;
+  const first = records[top];
+  const findings = [`CSV with ${DELIMITERS.get(syntax.delimiter) ?? JSON.stringify(syntax.delimiter)}`];
+  if (syntax.trim && options.trim === undefined) findings.push('spaces around fields, which are dropped');
+
+  // cqlsh writes a header only when it is told to.
+  const isBare =
+    options.header === undefined && options.dialect === 'cqlsh' && known < (first?.fields.length ?? 1);
+  if (hasNoHeader(options) || isBare) {
+    const fields = options.fields ?? (matcher.table && defaultColumns(matcher.table));
+    if (!fields)
+      throw new ArgumentError(`${file} has no header, so its columns need names. Set option "fields".`);
+    const byPosition = !options.fields && Object.keys(options.map ?? {}).some((field) => /^\d+$/.test(field));
+    const names = byPosition ? Array.from({ length: reading.width }, () => '') : fields;
+    findings.push(byPosition ? 'no header' : `no header, so the fields are ${names.join(', ')}`);
+    return { format: 'csv', syntax, fields: names, header: undefined, findings };
+  }
+
+  if (!first) {
+    const problem =
+      'Its first record does not end within half a megabyte, so it is no header. Is a quote not closed?';
+    throw new FileError('INVALID_FILE', { file, line: syntax.firstLine }, problem);
+  }
+  if (matcher.table && known === 0 && options.header === undefined && !options.map) {
+    throw new ArgumentError(
+      `${file}, line ${first.line}: ${matcher.explainStray(filled(first)[0] ?? '')} ` +
+        'If the file has no header, set option "header" to false.',
+    );
+  }
+  if (
+    !matcher.table &&
+    options.header === undefined &&
+    filled(first).some((field) => /^\s*[+-]?[\d.,:/-]+\s*$/.test(field))
+  ) {
+    const problem =
+      'This looks like a row, not a header. Name the columns with option "fields", or set option "header" to true.';
+    throw new FileError('AMBIGUOUS_DATA', { file, line: first.line }, problem);
+  }
+  const rowLike = records
+    .slice(0, top)
+    .find((record) => filled(record).length >= Math.max(2, filled(first).length));
+  if (rowLike) {
+    const problem = `This could be a row, but line ${first.line} looks like the header. Say where that is with option "skipLines".`;
+    throw new FileError('AMBIGUOUS_DATA', { file, line: rowLike.line }, problem);
+  }
+  findings.push(`the header on line ${first.line}${top > 0 ? `, below ${quoted(records[0]!)}` : ''}`);
+  return {
+    format: 'csv',
+    syntax: { ...syntax, firstLine: first.nextLine },
+    fields: options.fields ?? first.fields,
+    header: Buffer.from(first.raw),
+    findings,
+  };
+}
+
+function quoted(record: SampleRecord): string {
+  return JSON.stringify(filled(record).join(' ').slice(0, 40));
+}

@@ -1,0 +1,120 @@
+import { ArgumentError, ValueError } from '../../errors.js';
+import { showPlace } from '../file-error.js';
+import type { CsvScanner } from '../scanning/csv-scanner.js';
+import { SPACE, TAB } from '../scanning/record-scanner.js';
+import type { Text } from '../values/index.js';
+import type { FieldMatcher, Route } from './field-matcher.js';
+import type { Blanks, FieldReader, SlotsOf } from './field-reader.js';
+import type { CsvLayout } from './layout.js';
+
+interface Binding {
+  readonly field: number;
+  readonly index: number;
+  readonly isVerbatim: boolean;
+  readonly text: Text;
+}
+
+/** One for each field. A field that has no name has no route, and must stay empty. */
+export function routeFields(
+  file: string,
+  { fields }: CsvLayout,
+  matcher: FieldMatcher,
+): (Route | undefined)[] {
+  const fail = (problem: string): never => {
+    throw new ArgumentError(`${showPlace({ file })}: ${problem}`);
+  };
+  const taken = new Map<string, string>();
+  return fields.map((field, i) => {
+    const route = matcher.route(field, i + 1);
+    if (!route && field.trim() !== '') fail(matcher.explainStray(field));
+    const column = route?.column;
+    if (column === undefined) return route;
+    const name = `${i + 1} (${JSON.stringify(field)})`;
+    if (taken.has(column)) {
+      fail(
+        `Fields ${taken.get(column)!} and ${name} both go to column "${column}". Leave one out with option "ignore".`,
+      );
+    }
+    taken.set(column, name);
+    return route;
+  });
+}
+
+export class CsvFields implements FieldReader {
+  /** The first field of text that had spaces around it and no quotes. */
+  padded: { readonly line: number; readonly field: number } | undefined;
+  private readonly bindings: readonly Binding[];
+  private readonly unnamed: readonly number[];
+  /** A row may lack the fields after these. */
+  private readonly needed: number;
+  private readonly nulls: readonly Buffer[];
+
+  constructor(
+    private readonly scanner: CsvScanner,
+    private readonly routes: readonly (Route | undefined)[],
+    slotsOf: SlotsOf,
+    private readonly blanks: Blanks,
+  ) {
+    this.bindings = routes.flatMap((route, field) =>
+      (route ? slotsOf(route) : []).map((slot) => ({
+        field,
+        ...slot,
+        text: { bytes: scanner.bytes, start: 0, end: 0 },
+      })),
+    );
+    this.unnamed = [...routes.keys()].filter((field) => !routes[field]);
+    this.needed = routes.findLastIndex(Boolean) + 1;
+    this.nulls = blanks.spellings.map((spelling) => Buffer.from(spelling));
+  }
+
+  fill(values: unknown[]): void {
+    const { scanner, bindings } = this;
+    if (scanner.problem !== undefined) throw new ValueError(scanner.problem);
+    if (scanner.count !== this.needed || this.unnamed.length > 0) this.checkWidth();
+    for (let i = 0; i < bindings.length; i++) {
+      const { field, index, isVerbatim, text } = bindings[i]!;
+      scanner.read(field, text);
+      if (isVerbatim && scanner.isQuoted(field)) {
+        values[index] = text;
+        continue;
+      }
+      const { bytes, start, end } = text;
+      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.meetPadding(bindings[i]!);
+      values[index] = text.start === text.end || this.spellsNull(text) ? this.blanks.value : text;
+    }
+  }
+
+  private meetPadding({ field, isVerbatim, text }: Binding): void {
+    const { bytes } = text;
+    let { start, end } = text;
+    while (start < end && (bytes[start] === SPACE || bytes[start] === TAB)) start++;
+    while (start < end && (bytes[end - 1] === SPACE || bytes[end - 1] === TAB)) end--;
+    if (!isVerbatim) Object.assign(text, { start, end });
+    else if (end - start < text.end - text.start) this.padded ??= { line: this.scanner.line, field };
+  }
+
+  private spellsNull({ bytes, start, end }: Text): boolean {
+    for (const spelling of this.nulls) {
+      if (spelling.length !== end - start) continue;
+      let at = 0;
+      while (at < spelling.length && spelling[at] === bytes[start + at]) at++;
+      if (at === spelling.length) return true;
+    }
+    return false;
+  }
+
+  private checkWidth(): void {
+    const { scanner, needed, routes } = this;
+    const { count } = scanner;
+    let last = count;
+    while (last > routes.length && scanner.isEmpty(last - 1)) last--;
+    if (count < needed || last > routes.length) {
+      throw new ValueError(`The row has ${count} ${count === 1 ? 'field' : 'fields'}, not ${routes.length}.`);
+    }
+    const stray = this.unnamed.find((field) => field < count && !scanner.isEmpty(field));
+    if (stray !== undefined) {
+      const advice = 'Give its number to option "map" or option "ignore".';
+      throw new ValueError(`Field ${stray + 1} has a value, but no name. ${advice}`);
+    }
+  }
+}

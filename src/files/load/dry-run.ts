@@ -1,0 +1,44 @@
+import { asError, ValueError } from '../../errors.js';
+import { Draft, type Failure, type RowEncoder, type SaveReport } from '../../writer/index.js';
+
+/** Stands where the writer would: it encodes each row, and sends none. */
+export class DryRun {
+  accepting = true;
+  stoppedBy: Error | undefined;
+  private readonly draft = new Draft();
+  private taken = 0;
+  private rejected = 0;
+
+  constructor(
+    private readonly encoder: Required<Pick<RowEncoder, 'encode' | 'describeInput'>>,
+    private readonly onError: (failure: Failure) => void,
+  ) {}
+
+  take(input: unknown): undefined {
+    const index = this.taken++;
+    try {
+      this.draft.reset();
+      this.encoder.encode(input, index, this.draft);
+    } catch (error) {
+      this.rejected++;
+      const column = error instanceof ValueError ? error.column : undefined;
+      this.onError({
+        index,
+        values: this.encoder.describeInput(input),
+        column,
+        error: asError(error),
+        outcome: 'rejected',
+      });
+    }
+  }
+
+  interrupt(reason: Error): void {
+    this.accepting = false;
+    this.stoppedBy ??= reason;
+  }
+
+  report(): Partial<SaveReport> & Pick<SaveReport, 'taken' | 'settledThrough' | 'notSent'> {
+    const { taken, rejected } = this;
+    return { taken, rejected, written: taken - rejected, settledThrough: taken, notSent: 0 };
+  }
+}

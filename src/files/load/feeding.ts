@@ -1,0 +1,97 @@
+import { showPlace } from '../file-error.js';
+import { CsvScanner } from '../scanning/csv-scanner.js';
+import { CsvFields } from './csv-fields.js';
+import type { PreparedLoad } from './preparation.js';
+import type { BoundCursor } from './record-encoder.js';
+import type { SourceFile } from './source-file.js';
+
+export interface Intake {
+  isOpen(): boolean;
+  /** Returns a promise if the next record must wait. */
+  take(cursor: BoundCursor): Promise<void> | undefined;
+  note(message: string): void;
+}
+
+/** Hands on each record of each source but the first `skip`, for as long as the intake is open. */
+export async function feedRecords(
+  { sources, valueEncoders, encoder }: PreparedLoad,
+  skip: number,
+  intake: Intake,
+): Promise<void> {
+  let toSkip = skip;
+  for (const [file, source] of sources.entries()) {
+    const cursor = {
+      ...source.cursor(encoder.slotsOf),
+      file,
+      entries: encoder.entriesFor(valueEncoders[file]!),
+    };
+    const { scanner } = cursor;
+    const watch = new OddityWatch(source, cursor, intake);
+    const chunks = source.feed(scanner);
+    try {
+      while (intake.isOpen() && !(await chunks.next()).done) {
+        while (intake.isOpen() && scanner.next()) {
+          if (toSkip > 0) {
+            toSkip--;
+            continue;
+          }
+          const wait = intake.take(cursor);
+          watch.see();
+          if (wait) await wait;
+        }
+      }
+    } finally {
+      await chunks.return();
+    }
+    watch.conclude();
+  }
+}
+
+const [LOWER_T, CASE_BIT] = [0x74, 0x20];
+
+/** Rows that load without an error, and yet are hardly meant as they stand. They are loaded, and said once. */
+class OddityWatch {
+  private readonly header: Buffer | undefined;
+  private repeatedHeader: number | undefined;
+  private total: number | undefined;
+
+  constructor(
+    private readonly source: SourceFile,
+    private readonly cursor: BoundCursor,
+    private readonly intake: Intake,
+  ) {
+    this.header = source.layout.format === 'csv' ? source.layout.header : undefined;
+  }
+
+  see(): void {
+    const { bytes, start, end, line } = this.cursor.scanner;
+    const { header } = this;
+    if (header?.length === end - start && header.compare(bytes, start, end) === 0)
+      this.repeatedHeader ??= line;
+    const initial = bytes[bytes[start] === 0x22 ? start + 1 : start]! | CASE_BIT;
+    this.total = initial === LOWER_T && this.startsWithTotal() ? line : undefined;
+  }
+
+  conclude(): void {
+    const { source, cursor, intake } = this;
+    const say = (line: number, finding: string): void =>
+      intake.note(`${showPlace({ file: source.input.name, line })}: ${finding}`);
+    if (this.repeatedHeader) say(this.repeatedHeader, 'This repeats the header, and was taken as a row.');
+    if (this.total) say(this.total, 'This looks like a line of totals, and was taken as a row.');
+    if (cursor.fields instanceof CsvFields && cursor.fields.padded) {
+      const { line, field } = cursor.fields.padded;
+      say(
+        line,
+        `Field ${field + 1} has spaces around it. Such spaces were kept. To drop them, set option "trim".`,
+      );
+    }
+  }
+
+  private startsWithTotal(): boolean {
+    const { scanner } = this.cursor;
+    if (!(scanner instanceof CsvScanner)) return false;
+    return /^"?totals?:?"?(?:[,;\t|]|$)/i.test(
+      scanner.bytes.toString('latin1', scanner.start, Math.min(scanner.end, scanner.start + 10)),
+    );
+  }
+}

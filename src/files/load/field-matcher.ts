@@ -1,0 +1,103 @@
+import { columnNames, displayTable, requireColumn, type TableSchema } from '../../cluster/index.js';
+import { hint } from '../../near-match.js';
+import { perRowSource } from '../../writer/index.js';
+import type { LoadOptions } from './options.js';
+
+/** Where a field's values go. An ignored field goes nowhere. */
+export interface Route {
+  readonly column?: string;
+  readonly times: readonly ('ttl' | 'timestamp')[];
+}
+
+/** `Order Date`, `orderDate` and `order_date` are one name. */
+export function foldName(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_.\p{Cf}-]+/gu, '');
+}
+
+/** The name of the column that is created for a field. */
+export function columnNameFor(field: string): string {
+  const words = field
+    .normalize('NFC')
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .match(/[\p{L}\p{M}\p{N}]+/gu);
+  return words?.join('_').toLowerCase() ?? field.trim();
+}
+
+/** Finds a name exactly, or else the only one that differs just in its case and spacing. */
+export function findName(name: string, candidates: readonly string[]): string | undefined {
+  if (candidates.includes(name)) return name;
+  for (const simplify of [foldName, columnNameFor]) {
+    const near = candidates.filter((each) => simplify(each) === simplify(name));
+    if (near.length === 1) return near[0];
+  }
+  return undefined;
+}
+
+/** Matches the fields of files to the columns of a table. Without a table, each field names a new column. */
+export class FieldMatcher {
+  /** The fields that options name, and that no file has shown yet. */
+  readonly unseen: Map<string, string>;
+  private readonly map: ReadonlyMap<string, string>;
+  private readonly timeFields: readonly (readonly ['ttl' | 'timestamp', string])[];
+
+  constructor(
+    readonly table: TableSchema | undefined,
+    private readonly options: Pick<LoadOptions, 'map' | 'ignore' | 'ttl' | 'timestamp'>,
+  ) {
+    this.map = new Map(
+      Object.entries(options.map ?? {}).map(([field, column]) => [
+        field,
+        table ? requireColumn(table, findName(column, columnNames(table.columns)) ?? column).name : column,
+      ]),
+    );
+    this.timeFields = (['ttl', 'timestamp'] as const).flatMap((time) => {
+      const from = perRowSource(options[time]);
+      return from === undefined ? [] : [[time, String(from)] as const];
+    });
+    this.unseen = new Map([
+      ...[...this.map.keys()].map((field) => [field, 'map'] as const),
+      ...(options.ignore ?? []).map((field) => [field, 'ignore'] as const),
+      ...this.timeFields.map(([time, field]) => [field, time] as const),
+    ]);
+  }
+
+  /** `undefined` if nothing claims the field. `position` counts from 1. */
+  route(field: string, position?: number): Route | undefined {
+    const among = (names: Iterable<string>): string | undefined => {
+      const all = [...names];
+      const found = findName(field, all) ?? all.find((name) => name === String(position));
+      if (found !== undefined) this.unseen.delete(found);
+      return found;
+    };
+    const times = this.timeFields.flatMap(([time, name]) => (among([name]) === undefined ? [] : time));
+    const mapped = among(this.map.keys());
+    if (mapped !== undefined) return { column: this.map.get(mapped), times };
+    if (among(this.options.ignore ?? []) !== undefined) return { times };
+    const column = this.columnFor(field, times.length > 0);
+    return column !== undefined || times.length > 0 ? { column, times } : undefined;
+  }
+
+  /** Whether a header could hold this text. */
+  knows(field: string): boolean {
+    return this.route(field) !== undefined;
+  }
+
+  explainStray(field: string): string {
+    const table = this.table!;
+    const advice =
+      hint(field, columnNames(table.columns)) || ` Its columns are ${columnNames(table.columns).join(', ')}.`;
+    return (
+      `Field ${JSON.stringify(field.slice(0, 100))} matches no column of ${displayTable(table)}.${advice} ` +
+      'Give it one with option "map", or leave it out with option "ignore".'
+    );
+  }
+
+  private columnFor(field: string, isTime: boolean): string | undefined {
+    if (field.trim() === '') return undefined;
+    if (!this.table) return isTime ? undefined : columnNameFor(field);
+    return findName(field, columnNames(this.table.columns));
+  }
+}

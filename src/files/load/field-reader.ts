@@ -1,0 +1,32 @@
+// What the CSV and the JSON readers share: where a field's value goes, and what counts as no value.
+import type { Route } from './field-matcher.js';
+import type { Json } from '../values/index.js';
+
+/** A place among a row's values. */
+export interface Slot {
+  readonly index: number;
+  /** Text and blobs have an empty value, and can hold the word `NA`. For other types, quoting changes nothing. */
+  readonly isVerbatim: boolean;
+}
+
+export type SlotsOf = (route: Route) => readonly Slot[];
+
+/** Takes the values out of the records of one input. */
+export interface FieldReader {
+  /** Sets a Text or a Json in the slots that the scanner's record has values for. Throws a ValueError. */
+  fill(values: unknown[]): void;
+}
+
+export interface Blanks {
+  readonly spellings: readonly string[];
+  /** What an empty field becomes. */
+  readonly value: null | undefined;
+}
+
+/** A filled slot's value, in a form that outlasts its record. */
+export function keep(value: unknown): Json | undefined {
+  if (typeof value !== 'object' || value === null || !('bytes' in value))
+    return (value ?? undefined) as Json | undefined;
+  const { bytes, start, end } = value as { bytes: Buffer; start: number; end: number };
+  return bytes.toString('utf8', start, end);
+}

@@ -1,0 +1,62 @@
+import { readdir, stat } from 'node:fs/promises';
+import path from 'node:path';
+import { ArgumentError } from '../../errors.js';
+import { showValue } from '../../protocol/index.js';
+import { accessError, FileError } from '../file-error.js';
+import { Input } from './input.js';
+import type { LoadInput, LoadOptions } from './options.js';
+import { isRejectsFile } from './rejects.js';
+
+const DATA_FILE = /\.(?:(?:csv|tsv|tab|psv|txt|json|jsonl|ndjson)(?:\.gz)?|parquet)$/i;
+
+/** An unload keeps such a file in its folder until it is through. */
+const UNFINISHED = /^_INCOMPLETE/;
+
+/** Folders are replaced by the data files in and below them, in the order of their names. */
+export async function listInputs(
+  given: LoadInput | readonly LoadInput[],
+  options: LoadOptions,
+): Promise<Input[]> {
+  const inputs: Input[] = [];
+  for (const each of Array.isArray(given) ? (given as readonly unknown[]) : [given]) {
+    if (typeof each === 'string') inputs.push(...(await atPath(each, options)));
+    else if (typeof each === 'object' && each !== null && Symbol.asyncIterator in each) {
+      inputs.push(Input.ofStream(each as AsyncIterable<Uint8Array>, options));
+    } else throw new ArgumentError(`${showValue(each)} is not a path or a stream.`);
+  }
+  if (inputs.length === 0) throw new ArgumentError('There is nothing to load.');
+  return inputs;
+}
+
+async function atPath(file: string, options: LoadOptions): Promise<Input[]> {
+  try {
+    const stats = await stat(file);
+    if (!stats.isDirectory()) return [Input.ofPath(file, stats.isFile() ? stats.size : undefined, options)];
+    const inputs = await inFolder(file, options);
+    if (inputs.length === 0) throw new FileError('INVALID_FILE', { file }, 'The folder has no data files.');
+    return inputs;
+  } catch (error) {
+    throw accessError(file, error);
+  }
+}
+
+async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> {
+  const names = (await readdir(folder)).sort(new Intl.Collator('en', { numeric: true }).compare);
+  if (names.some((name) => UNFINISHED.test(name))) {
+    throw new FileError('INVALID_FILE', { file: folder }, 'An unload to this folder has not finished.');
+  }
+  const inputs: Input[] = [];
+  // Hidden files, and markers such as Spark's _SUCCESS.
+  for (const name of names.filter((each) => !/^[._]/.test(each))) {
+    const file = path.join(folder, name);
+    const stats = await stat(file);
+    const isOurs =
+      isRejectsFile(file, options.rejects) ||
+      (options.checkpoint !== undefined && path.resolve(file).startsWith(path.resolve(options.checkpoint)));
+    if (stats.isDirectory()) inputs.push(...(await inFolder(file, options)));
+    else if (stats.isFile() && !isOurs && (options.format !== undefined || DATA_FILE.test(name))) {
+      inputs.push(Input.ofPath(file, stats.size, options));
+    } else options.onNote?.(`${file} is passed over. To load it, name it.`);
+  }
+  return inputs;
+}

@@ -1,0 +1,147 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { MEGABYTE } from '../../cluster/index.js';
+import { adoptSource } from '../../mapping/index.js';
+import { accessError, FileError } from '../file-error.js';
+import type { ParquetFile } from '../parquet/reading.js';
+import type { LoadOptions } from './options.js';
+import { type Peek, peek } from './peek.js';
+import { TextDecoding } from './text-decoding.js';
+
+const CHUNK_BYTES = 128 << 10;
+const HEAD_BYTES = MEGABYTE / 2;
+// Types are inferred from all of a file, but only from the head of a stream.
+const INFERENCE_HEAD_BYTES = 8 * MEGABYTE;
+
+// By their first bytes, read as Latin-1.
+const UNREADABLE = [
+  ['PK\x03\x04', 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
+  ['\xD0\xCF\x11\xE0', 'an Excel workbook. Save it as CSV'],
+  ['\x28\xB5\x2F\xFD', 'compressed with zstd. Pipe it through zstdcat'],
+  ['\xFD7zXZ', 'compressed with xz. Pipe it through xzcat'],
+  ['BZh91AY', 'compressed with bzip2. Pipe it through bzcat'],
+] as const;
+
+/** One file or stream, as UTF-8: unpacked, decoded, and for Parquet turned into JSON Lines. */
+export class Input {
+  readonly decoding: TextDecoding;
+  /** Of the bytes as they are stored. */
+  bytesRead = 0;
+  isGzip = false;
+  parquet: ParquetFile | undefined;
+  /** A stream's head cannot be read again, so it is kept. */
+  private peeked: Peek | undefined;
+  private stream: unknown;
+
+  /** Without a `size`, it is a pipe or a device. */
+  static ofPath(path: string, size: number | undefined, options: LoadOptions): Input {
+    return new Input(path, size, () => createReadStream(path, { highWaterMark: CHUNK_BYTES }), options);
+  }
+
+  static ofStream(stream: AsyncIterable<Uint8Array>, options: LoadOptions): Input {
+    const adopted = adoptSource(stream) as AsyncIterable<Uint8Array>;
+    const name = 'path' in stream && typeof stream.path === 'string' ? stream.path : 'stdin';
+    const input = new Input(name, undefined, () => adopted, options);
+    input.stream = stream;
+    return input;
+  }
+
+  private constructor(
+    readonly name: string,
+    /** Present if it is a file, and so can be read more than once. */
+    readonly size: number | undefined,
+    private readonly open: () => AsyncIterable<Uint8Array | string>,
+    private readonly options: LoadOptions,
+  ) {
+    this.decoding = new TextDecoding(name, options.encoding, (message) => options.onNote?.(message));
+  }
+
+  async head(): Promise<Pick<Peek, 'head' | 'isWhole'>> {
+    if (this.size === undefined) {
+      const size = this.options.create ? INFERENCE_HEAD_BYTES : HEAD_BYTES;
+      return (this.peeked ??= await peek(this.text(), size, (head) =>
+        /\n.*\n/s.test(head.toString('latin1')),
+      ));
+    }
+    const { chunks, ...head } = await peek(this.text(), HEAD_BYTES);
+    await chunks.return?.();
+    this.bytesRead = 0;
+    return head;
+  }
+
+  /** From the start. */
+  chunks(): AsyncIterable<Buffer> {
+    return this.peeked?.chunks ?? this.text();
+  }
+
+  async sha256(): Promise<string> {
+    const hash = createHash('sha256');
+    for await (const chunk of this.stored()) hash.update(chunk);
+    this.bytesRead = 0;
+    return hash.digest('hex');
+  }
+
+  /** A stream that is waiting for more would keep the process alive. */
+  close(): void {
+    if (this.stream instanceof Readable) this.stream.destroy();
+  }
+
+  private async *stored(): AsyncGenerator<Buffer, void> {
+    const stream = this.open();
+    this.stream ??= this.size === undefined ? stream : undefined;
+    this.bytesRead = 0;
+    try {
+      for await (const chunk of stream) {
+        this.bytesRead += chunk.length;
+        // A stream of the user's may reuse its buffer.
+        yield this.size === undefined ? Buffer.from(chunk) : (chunk as Buffer);
+      }
+    } catch (error) {
+      throw accessError(this.name, error);
+    }
+  }
+
+  private async *text(): AsyncGenerator<Buffer, void> {
+    const { head, chunks } = await peek(this.stored(), 4);
+    const magic = head.toString('latin1', 0, 8);
+    const { format } = this.options;
+    try {
+      const [, what] = UNREADABLE.find(([start]) => magic.startsWith(start)) ?? [];
+      if (what) throw this.invalid(`It is ${what}.`);
+      this.isGzip = magic.startsWith('\x1F\x8B');
+      if (format === 'parquet' || (format === undefined && /^PAR1[^\w ,;|-]/.test(magic)))
+        yield* this.parquetLines();
+      else yield* this.decoding.decode(this.isGzip ? this.gunzip(chunks) : chunks);
+    } finally {
+      await chunks.return?.();
+    }
+  }
+
+  private async *gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+    try {
+      yield* pipeline(
+        chunks,
+        createGunzip({ chunkSize: CHUNK_BYTES }),
+        () => undefined,
+      ) as AsyncIterable<Buffer>;
+    } catch (cause) {
+      if (cause instanceof FileError || !(cause instanceof Error)) throw cause;
+      throw this.invalid(`Its gzip data is damaged or cut short (${cause.message}).`, cause);
+    }
+  }
+
+  private async *parquetLines(): AsyncGenerator<Buffer, void> {
+    const { size } = this;
+    if (size === undefined)
+      throw this.invalid('Parquet has its index at the end, so it must be a file, not a pipe.');
+    const { openParquet } = await import('../parquet/reading.js');
+    this.parquet ??= await openParquet(this.name);
+    yield* this.parquet.jsonLines((share) => (this.bytesRead = Math.round(size * share)));
+  }
+
+  private invalid(problem: string, cause?: Error): FileError {
+    return new FileError('INVALID_FILE', { file: this.name }, problem, { cause });
+  }
+}

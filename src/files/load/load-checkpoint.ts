@@ -1,0 +1,138 @@
+import { isDeepStrictEqual } from 'node:util';
+import { displayTable, nextTimestamp, raiseClock, type TableName } from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import { CheckpointFile } from '../checkpoint-file.js';
+import { FileError } from '../file-error.js';
+import type { Input } from './input.js';
+import type { LoadOptions } from './options.js';
+import type { RejectsFile } from './rejects.js';
+
+/** What must be the same for a row's number to mean the same row. */
+interface Identity {
+  readonly table: string;
+  readonly inputs: readonly { readonly name: string; readonly size: number; readonly sha256: string }[];
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+export interface Position {
+  /** The rows before this one have their final outcome. Blank lines and headers are no rows. */
+  readonly settledThrough: number;
+  /** How many of those failed. */
+  readonly failed: number;
+  readonly rejects: readonly RejectsFile[];
+  /** `running`: later rows may be stored too. `stopped`: none is. `done`: there are none. */
+  readonly state: 'running' | 'stopped' | 'done';
+}
+
+interface State extends Identity, Position {
+  /** The clock's reading, in microseconds. */
+  readonly stamp: number;
+}
+
+const NUMBERING_OPTIONS = [
+  'format',
+  'dialect',
+  'delimiter',
+  'quote',
+  'header',
+  'skipLines',
+  'fields',
+] as const;
+const START: Position = { settledThrough: 0, failed: 0, rejects: [], state: 'stopped' };
+
+// Rows are stamped for a moment after the last checkpoint that reached the disk.
+const STAMP_MARGIN_MICROS = 10e6;
+
+export class LoadCheckpoint {
+  static async open(
+    path: string,
+    table: TableName,
+    inputs: readonly Input[],
+    options: LoadOptions,
+  ): Promise<LoadCheckpoint> {
+    const file = new CheckpointFile<State>(path, 'load');
+    const saved = await file.read(isState);
+    const identity = await identify(table, inputs, options);
+    const difference = saved && differenceOf(saved, identity);
+    if (difference) throw file.mismatch(difference);
+    if (saved && nextTimestamp() <= saved.stamp) {
+      options.onNote?.(
+        'The clock is behind that of the earlier run. Rows are stamped ahead of it, so that they win.',
+      );
+      raiseClock(saved.stamp + STAMP_MARGIN_MICROS);
+    }
+    return new LoadCheckpoint(file, identity, saved ?? START);
+  }
+
+  private constructor(
+    private readonly file: CheckpointFile<State>,
+    private readonly identity: Identity,
+    readonly start: Position,
+  ) {}
+
+  /** `harm` says what sending a row twice would do. */
+  refuseResending(harm: string): void {
+    if (this.start.state !== 'running') return;
+    throw new FileError(
+      'UNSAFE_RESUME',
+      { file: this.file.path },
+      `The earlier run ended abruptly. Rows after the first ${this.start.settledThrough} may be stored already, ` +
+        `and sending them again would ${harm}. To go on all the same, set option "resend".`,
+    );
+  }
+
+  save(position: Position): Promise<void> {
+    return this.file.write({ ...this.identity, ...position, stamp: nextTimestamp() });
+  }
+}
+
+async function identify(table: TableName, inputs: readonly Input[], options: LoadOptions): Promise<Identity> {
+  const described = [];
+  for (const input of inputs) {
+    const { name, size } = input;
+    if (size === undefined) {
+      throw new ArgumentError(`Option "checkpoint" needs files: ${name} could not be checked for changes.`);
+    }
+    described.push({ name, size, sha256: await input.sha256() });
+  }
+  const given = NUMBERING_OPTIONS.filter((name) => options[name] !== undefined);
+  return {
+    table: displayTable(table),
+    inputs: described,
+    options: Object.fromEntries(given.map((name) => [name, options[name]])),
+  };
+}
+
+function differenceOf(saved: Identity, now: Identity): string | undefined {
+  if (saved.table !== now.table) return `it is for table ${saved.table}`;
+  if (saved.inputs.length !== now.inputs.length)
+    return `it is for ${saved.inputs.length} files, not ${now.inputs.length}`;
+  const changed = now.inputs.find(({ sha256 }, i) => sha256 !== saved.inputs[i]?.sha256);
+  if (changed) return `${changed.name} has changed`;
+  const option = NUMBERING_OPTIONS.find((name) => !isDeepStrictEqual(saved.options[name], now.options[name]));
+  return option && `option "${option}" has changed`;
+}
+
+function isState({
+  table,
+  inputs,
+  options,
+  settledThrough,
+  failed,
+  rejects,
+  state,
+  stamp,
+}: Record<string, unknown>): boolean {
+  const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0;
+  const isRejects = (file: Partial<RejectsFile> | null): boolean =>
+    typeof file?.path === 'string' && isCount(file.size);
+  return (
+    typeof table === 'string' &&
+    Array.isArray(inputs) &&
+    options instanceof Object &&
+    [settledThrough, failed, stamp].every(isCount) &&
+    Array.isArray(rejects) &&
+    rejects.every(isRejects) &&
+    ['running', 'stopped', 'done'].includes(state as string)
+  );
+}

@@ -1,0 +1,194 @@
+import { Table, type TableAccess } from '../../client/index.js';
+import { abortable, onAbort } from '../../cluster/index.js';
+import { asError } from '../../errors.js';
+import { drive, isWholeList, SaveError, type SaveReport, type WritePlan } from '../../writer/index.js';
+import { Bookkeeper } from './bookkeeper.js';
+import { DryRun } from './dry-run.js';
+import { feedRecords } from './feeding.js';
+import type { Input } from './input.js';
+import { listInputs } from './input-list.js';
+import { LoadCheckpoint } from './load-checkpoint.js';
+import { checkLoadOptions, type LoadInput, type LoadOptions } from './options.js';
+import { type PreparedLoad, prepareLoad, refuseOverwriting } from './preparation.js';
+import { Rejects } from './rejects.js';
+import { LoadError, type LoadReport } from './report.js';
+
+// Each row carries its record too, which would otherwise leave less room for batches to fill.
+const DEFAULT_BUFFER_BYTES = 48 << 20;
+const PROGRESS_MS = 250;
+
+type Counts = ReturnType<DryRun['report']>;
+
+/** How far a run came, and why no further. */
+interface Ending {
+  readonly counts: Counts;
+  readonly cause?: unknown;
+}
+
+/**
+ * Loads CSV, JSON or Parquet into a table. A bad row fails alone, and goes to a rejects file.
+ * Rejects with a LoadError, which has the report, if the load stops after it has begun to take rows.
+ */
+export async function load<T>(
+  table: Table<T>,
+  input: LoadInput | readonly LoadInput[],
+  options: LoadOptions = {},
+): Promise<LoadReport> {
+  checkLoadOptions(options, '');
+  const access = Table.access(table);
+  const inputs = await listInputs(input, options);
+  try {
+    return await new Load(access, table, inputs, {
+      ...access.writeOptions(options),
+      ...pickOwn(options),
+    }).run();
+  } finally {
+    for (const each of inputs) each.close();
+  }
+}
+
+/** A client's default callbacks expect the writer's reports. */
+function pickOwn({ onProgress }: LoadOptions): LoadOptions {
+  return { onProgress };
+}
+
+class Load {
+  private readonly startedAt = performance.now();
+  private checkpoint: LoadCheckpoint | undefined;
+  private rejects: Rejects | undefined;
+  private stop: (reason: Error, halt: boolean) => void = () => undefined;
+
+  constructor(
+    private readonly access: TableAccess,
+    private readonly table: Pick<Table, 'keyspace' | 'name'>,
+    private readonly inputs: readonly Input[],
+    private readonly options: LoadOptions,
+  ) {}
+
+  async run(): Promise<LoadReport> {
+    const { options, table } = this;
+    const prepared = await abortable(this.prepare(), options.signal);
+    if (!prepared) return this.report({});
+
+    const { sources, plan } = prepared;
+    const harm = harmOfResending(plan);
+    if (harm && !options.resend) this.checkpoint?.refuseResending(harm);
+    if (!options.dryRun || options.rejects !== undefined) {
+      this.rejects = new Rejects(sources, table.name, options.rejects, [
+        ...(this.checkpoint?.start.rejects ?? []),
+      ]);
+      await this.rejects.rewind();
+    }
+    const { rejects, checkpoint } = this;
+    const stop = (reason: Error, halt: boolean): void => this.stop(reason, halt);
+    const books = new Bookkeeper({ sources, rejects, checkpoint, options, repeatable: !harm, stop });
+
+    const ending = await (options.dryRun ? this.rehearse(prepared, books) : this.send(prepared, books));
+    let { cause } = ending;
+    // Failing to keep a rejected row is the worse news.
+    await books.end(ending.counts, cause === undefined).catch((error: unknown) => (cause = error));
+    if (cause !== undefined) throw new LoadError(cause, this.report(ending.counts));
+    return this.report(ending.counts);
+  }
+
+  private async prepare(): Promise<PreparedLoad | undefined> {
+    const { access, table, inputs, options } = this;
+    await refuseOverwriting(inputs, options);
+    if (options.checkpoint !== undefined && !options.dryRun) {
+      this.checkpoint = await LoadCheckpoint.open(options.checkpoint, table, inputs, options);
+      const { state, settledThrough } = this.checkpoint.start;
+      if (state === 'done') {
+        options.onNote?.(`${options.checkpoint} shows this load as complete. To load again, remove it.`);
+        return undefined;
+      }
+      if (settledThrough > 0) options.onNote?.(`Going on after the first ${settledThrough} rows.`);
+    }
+    return prepareLoad(access, table, inputs, options);
+  }
+
+  private async send(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
+    const { access, options } = this;
+    const halting = new AbortController();
+    const pipeline = await access.openSave(
+      abortable(prepared.encoder.prepare(access.source.cluster), options.signal),
+      {
+        bufferBytes: DEFAULT_BUFFER_BYTES,
+        ...options,
+        signal: halting.signal,
+        onError: (failure) => books.fail(failure),
+        onProgress: (counts) => this.progress(counts, books),
+      },
+    );
+    this.stop = (reason, halt) => {
+      pipeline.interrupt(reason);
+      if (halt) halting.abort(reason);
+    };
+    const forget = onAbort(options.signal, (error) => this.stop(error, false));
+    try {
+      const counts = await drive(pipeline, async (feeder) => {
+        await books.begin();
+        await this.feed(
+          prepared,
+          () => pipeline.accepting,
+          (cursor) => feeder.feed(cursor),
+        );
+      });
+      return { counts };
+    } catch (error) {
+      if (error instanceof SaveError) return { counts: error.report, cause: error.cause };
+      throw error;
+    } finally {
+      forget();
+    }
+  }
+
+  private async rehearse(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
+    const run = new DryRun(prepared.encoder, (failure) => books.fail(failure));
+    const stop = (this.stop = (reason: unknown) => run.interrupt(asError(reason)));
+    const timer = setInterval(() => void this.progress(run.report(), books).catch(stop), PROGRESS_MS);
+    const feeding = this.feed(
+      prepared,
+      () => run.accepting,
+      (cursor) => run.take(cursor),
+    );
+    await abortable(feeding, this.options.signal).catch(stop);
+    clearInterval(timer);
+    return { counts: run.report(), cause: run.stoppedBy };
+  }
+
+  private feed(
+    prepared: PreparedLoad,
+    isOpen: () => boolean,
+    take: (cursor: unknown) => Promise<void> | undefined,
+  ): Promise<void> {
+    const note = (message: string): void => this.options.onNote?.(message);
+    return feedRecords(prepared, this.checkpoint?.start.settledThrough ?? 0, { isOpen, take, note });
+  }
+
+  private async progress(counts: Counts, books: Bookkeeper): Promise<void> {
+    this.options.onProgress?.(this.report(counts));
+    await books.advance(counts);
+  }
+
+  private report(counts: Partial<SaveReport>): LoadReport {
+    const { inputs, checkpoint } = this;
+    const { taken = 0, written = 0, rejected = 0, unknown = 0, notApplied = 0, notSent = 0 } = counts;
+    const { warnings = [], requests = 0, retries = 0 } = counts;
+    const totalBytes = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0);
+    return {
+      ...{ taken, written, rejected, unknown, notApplied, notSent },
+      earlier: { rows: checkpoint?.start.settledThrough ?? 0, failed: checkpoint?.start.failed ?? 0 },
+      rejectsFiles: (this.rejects?.files ?? checkpoint?.start.rejects ?? []).map(({ path }) => path),
+      ...{ warnings, requests, retries },
+      bytesRead: inputs.reduce((sum, { bytesRead }) => sum + bytesRead, 0),
+      ...(!Number.isNaN(totalBytes) && { totalBytes }),
+      seconds: (performance.now() - this.startedAt) / 1000,
+    };
+  }
+}
+
+function harmOfResending({ kind, targets }: WritePlan): string | undefined {
+  if (kind.counter) return 'add to their counters twice';
+  const keepsStamps = targets.some(isWholeList) && !kind.restamped && !kind.conditional;
+  return !kind.repeatable || keepsStamps ? 'double the elements of their lists' : undefined;
+}

@@ -1,0 +1,118 @@
+import { type Check, checks, type Configurable, OPTION_GROUPS } from '../../client/index.js';
+import { COLLECTION_OPS, type CollectionOp, type TableDefinition } from '../../mapping/index.js';
+import type { WriteDefaults } from '../../writer/index.js';
+import { checkTimezone, type Spelling } from '../values/index.js';
+import type { LoadReport, Reject } from './report.js';
+
+/** The path of a file or a folder, or a stream of one file's bytes. */
+export type LoadInput = string | AsyncIterable<Uint8Array>;
+
+/** What is otherwise detected. A field is given by its name, or by its position from 1. */
+export interface ReadingOptions extends Spelling {
+  /** `json` covers JSON Lines and JSON arrays, which are told apart by their content. */
+  readonly format?: 'csv' | 'tsv' | 'json' | 'jsonl' | 'parquet';
+  readonly encoding?: string;
+  readonly delimiter?: string;
+  /** One character, or `'none'`. */
+  readonly quote?: string;
+  readonly header?: boolean;
+  /** The lines above the header, or above the first row. */
+  readonly skipLines?: number;
+  /** Whether spaces around a field are dropped. Those inside quotes never are. */
+  readonly trim?: boolean;
+}
+
+export interface MappingOptions {
+  /** The names of a CSV file's fields, if it has no header. Default: the table's columns. */
+  readonly fields?: readonly string[];
+  /** From field to column, where their names do not match. */
+  readonly map?: Readonly<Record<string, string>>;
+  readonly ignore?: readonly string[];
+  /** From column to the way in which its collection is changed. */
+  readonly op?: Readonly<Record<string, CollectionOp>>;
+  /** Further spellings of an empty field, such as `NA`. */
+  readonly null?: readonly string[];
+  /** What an empty field does to its cell. Default: `leave`. */
+  readonly empty?: 'leave' | 'delete';
+}
+
+export interface CreateOptions {
+  /** Default: the first field, if no two rows share its value. */
+  readonly partitionKey?: readonly string[];
+  readonly clusteringKey?: TableDefinition['clusteringKey'];
+  /** From column to CQL type, for those that are not to be inferred. */
+  readonly types?: Readonly<Record<string, string>>;
+}
+
+export interface LoadOptions
+  extends
+    ReadingOptions,
+    MappingOptions,
+    Configurable,
+    Omit<WriteDefaults, 'onError' | 'onProgress' | 'ignoreNulls'> {
+  /** Creates the table from the files, unless it exists. */
+  readonly create?: CreateOptions;
+  /** Reads and checks every row, and changes nothing. */
+  readonly dryRun?: boolean;
+  /** Where failed rows go. Default: `TABLE.rejects.csv` or `.jsonl` in the working folder, under a name that is free. */
+  readonly rejects?: string;
+  /** The load stops when more rows than this have failed. Default: 100. */
+  readonly maxErrors?: number;
+  /** The file that records how far the load has come. If it exists, the load goes on from there. */
+  readonly checkpoint?: string;
+  /** Goes on from a checkpoint even where that may apply some rows twice. */
+  readonly resend?: boolean;
+  /** Takes no more rows, and finishes those already taken. */
+  readonly signal?: AbortSignal;
+  /** Hears what was detected or created, and what looks odd. */
+  readonly onNote?: (message: string) => void;
+  readonly onReject?: (reject: Reject) => void;
+  readonly onProgress?: (report: LoadReport) => void;
+}
+
+const { callback, flag, listOf, must, nameOr, oneOf, or, parsedBy, recordOf, shape, text, whole } = checks;
+
+const character: Check = must(
+  'one ASCII character other than a line end or a backslash',
+  (value) => typeof value === 'string' && value.length === 1 && value < '\x80' && !'\r\n\\'.includes(value),
+);
+const { ttl, timestamp, ifNotExists, signal } = OPTION_GROUPS.writing;
+
+export const checkLoadOptions = shape({
+  ...OPTION_GROUPS.sending,
+  ttl,
+  timestamp,
+  ifNotExists,
+  signal,
+  conf: OPTION_GROUPS.conf,
+  format: oneOf(['csv', 'tsv', 'json', 'jsonl', 'parquet']),
+  dialect: oneOf(['standard', 'cqlsh', 'dsbulk']),
+  encoding: text,
+  delimiter: character,
+  quote: or('none', character),
+  header: flag,
+  skipLines: whole(0),
+  trim: flag,
+  decimalMark: oneOf(['.', ',']),
+  dateOrder: oneOf(['dmy', 'mdy']),
+  timezone: parsedBy((value) => checkTimezone(String(value))),
+  fields: listOf(text),
+  map: recordOf(text),
+  ignore: listOf(text),
+  op: recordOf(oneOf(COLLECTION_OPS)),
+  null: listOf(text),
+  empty: oneOf(['leave', 'delete']),
+  create: shape({
+    partitionKey: listOf(text),
+    clusteringKey: listOf(nameOr(shape({ column: text, order: oneOf(['asc', 'desc']) }, ['column']))),
+    types: recordOf(text),
+  }),
+  dryRun: flag,
+  rejects: text,
+  maxErrors: or(Infinity, whole(0)),
+  checkpoint: text,
+  resend: flag,
+  onNote: callback,
+  onReject: callback,
+  onProgress: callback,
+});

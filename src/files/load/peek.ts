@@ -1,0 +1,57 @@
+import { pause } from '../../cluster/index.js';
+
+export interface Peek {
+  readonly head: Buffer;
+  /** Nothing follows the head. */
+  readonly isWhole: boolean;
+  /** All chunks, from the head on. Ending it early closes the source. */
+  readonly chunks: AsyncIterableIterator<Buffer>;
+}
+
+// A pipe that trickles is judged by what it has given in this time.
+const PATIENCE_MS = 1000;
+
+/** Reads ahead until `size` bytes have come, or for a slow source, until it has waited and the bytes `suffice`. */
+export async function peek(
+  source: AsyncIterator<Buffer>,
+  size: number,
+  suffice?: (head: Buffer) => boolean,
+): Promise<Peek> {
+  const parts: Buffer[] = [];
+  let pending: Promise<IteratorResult<Buffer>> | undefined;
+  let isWhole = false;
+  let deadline = performance.now() + PATIENCE_MS;
+  for (let length = 0; length < size && !isWhole;) {
+    pending ??= source.next();
+    if (suffice && !(await settlesBy(pending, deadline))) {
+      if (suffice(Buffer.concat(parts))) break;
+      deadline += PATIENCE_MS;
+      continue;
+    }
+    const result = await pending;
+    pending = undefined;
+    if (result.done) isWhole = true;
+    else length += parts[parts.push(result.value) - 1]!.length;
+  }
+
+  const head = Buffer.concat(parts);
+  let first = head.length > 0 ? head : undefined;
+  const chunks: AsyncIterableIterator<Buffer> = {
+    [Symbol.asyncIterator]: () => chunks,
+    next() {
+      const [value, awaited] = [first, pending];
+      if (value) first = undefined;
+      else pending = undefined;
+      return value ? Promise.resolve({ value }) : (awaited ?? source.next());
+    },
+    return: () => source.return?.() ?? Promise.resolve({ done: true, value: undefined }),
+  };
+  return { head, isWhole, chunks };
+}
+
+async function settlesBy(promise: Promise<unknown>, deadline: number): Promise<boolean> {
+  let settled = false;
+  const note = (): void => void (settled = true);
+  await pause(Math.max(0, deadline - performance.now()), undefined, promise.then(note, note));
+  return settled;
+}

@@ -1,0 +1,181 @@
+// Everything that can be wrong with a load as a whole is found here, before a row is sent.
+import { stat } from 'node:fs/promises';
+import type { TableAccess } from '../../client/index.js';
+import { displayTable, isKey, type TableName, type TableSchema } from '../../cluster/index.js';
+import { ArgumentError, SchemaError } from '../../errors.js';
+import { createTableStatement, schemaOf } from '../../mapping/index.js';
+import type { Encoder } from '../../protocol/index.js';
+import { defaultColumns, planSave, type WritePlan } from '../../writer/index.js';
+import { FileError } from '../file-error.js';
+import { type Json, surveyValues } from '../values/index.js';
+import { FieldMatcher, findName } from './field-matcher.js';
+import { keep } from './field-reader.js';
+import type { Input } from './input.js';
+import type { LoadOptions } from './options.js';
+import { RecordEncoder } from './record-encoder.js';
+import { SourceFile } from './source-file.js';
+import { inferFromFiles } from './table-creation.js';
+
+export interface PreparedLoad {
+  readonly sources: readonly SourceFile[];
+  /** For each source, the encoders of its values. */
+  readonly valueEncoders: readonly (readonly Encoder[])[];
+  readonly plan: WritePlan;
+  readonly encoder: RecordEncoder;
+}
+
+/** `undefined` if no input has anything in it. */
+export async function prepareLoad(
+  access: TableAccess,
+  name: TableName,
+  inputs: readonly Input[],
+  options: LoadOptions,
+): Promise<PreparedLoad | undefined> {
+  const existing = await access.source
+    .withSchema((table) => table)
+    .catch((error: unknown) => {
+      if (options.create && error instanceof SchemaError && error.code === 'NO_SUCH_TABLE') return undefined;
+      throw error;
+    });
+  if (existing && options.create) options.onNote?.(`${displayTable(name)} exists, and is used as it is.`);
+  const sources = await openSources(inputs, existing, options);
+  if (sources.length === 0 && existing) return undefined;
+  if (existing) return bind(sources, existing, options);
+
+  const definition = await inferFromFiles(sources, options);
+  const cql = createTableStatement(name, definition);
+  const prepared = await bind(sources, schemaOf(name, definition), options);
+  options.signal?.throwIfAborted();
+  options.onNote?.(`${cql};`);
+  if (options.dryRun) return prepared;
+  await access.execute(cql);
+  // The user types that an option names are known only to the server.
+  const usesTypes = Object.keys(options.create?.types ?? {}).length > 0;
+  return usesTypes
+    ? bind(sources, await access.source.withSchema((table) => table), { ...options, onNote: undefined })
+    : prepared;
+}
+
+/** The files that a load writes must not be among those that it reads. */
+export async function refuseOverwriting(inputs: readonly Input[], options: LoadOptions): Promise<void> {
+  const identify = (file: string): Promise<string | undefined> =>
+    stat(file).then(
+      ({ dev, ino }) => `${dev}/${ino}`,
+      () => undefined,
+    );
+  const rejects = options.rejects === undefined ? undefined : await identify(options.rejects);
+  for (const { name, size } of rejects === undefined ? [] : inputs) {
+    if (size !== undefined && (await identify(name)) === rejects) {
+      throw new ArgumentError(`Option "rejects" names ${name}, which is being loaded. Name another file.`);
+    }
+  }
+}
+
+async function openSources(
+  inputs: readonly Input[],
+  table: TableSchema | undefined,
+  options: LoadOptions,
+): Promise<SourceFile[]> {
+  const matcher = new FieldMatcher(table, options);
+  const sources: SourceFile[] = [];
+  for (const input of inputs) {
+    options.signal?.throwIfAborted();
+    const source = await SourceFile.open(input, matcher, options);
+    if (source) sources.push(source);
+    else options.onNote?.(`${input.name} is empty.`);
+  }
+  const [[field, option] = []] = matcher.unseen;
+  if (field !== undefined && sources.length > 0) {
+    const finding = `Option "${option!}" names field "${field}", which`;
+    if (!sources.some((source) => source.isOpenEnded))
+      throw new ArgumentError(`${finding} the input does not have.`);
+    options.onNote?.(`${finding} the first rows do not have.`);
+  }
+  return sources;
+}
+
+async function bind(
+  sources: readonly SourceFile[],
+  table: TableSchema,
+  options: LoadOptions,
+): Promise<PreparedLoad> {
+  const plan = planLoad(sources, table, options);
+  const encoder = new RecordEncoder(table, plan);
+  const valueEncoders: (readonly Encoder[])[] = [];
+  let lastFindings = '';
+  for (const source of sources) {
+    const { encoders, findings } = await survey(source, encoder, options);
+    const { layout, input } = source;
+    const all = [
+      ...layout.findings,
+      ...(input.isGzip ? ['gzip'] : []),
+      input.decoding.encoding.toUpperCase(),
+      ...findings,
+    ];
+    const text = (input.parquet ? layout.findings : all).join('; ');
+    if (text !== lastFindings) options.onNote?.(`${input.name}: ${(lastFindings = text)}.`);
+    valueEncoders.push(encoders);
+  }
+  return { sources, valueEncoders, plan, encoder };
+}
+
+function planLoad(sources: readonly SourceFile[], table: TableSchema, options: LoadOptions): WritePlan {
+  const all = defaultColumns(table);
+  const feeds = (source: SourceFile, name: string): boolean =>
+    source.isOpenEnded || source.routes.some((route) => route?.column === name);
+  const used = all.filter((name) => sources.some((source) => feeds(source, name)));
+  for (const source of sources) {
+    const onlyStatic = table.columns.every(
+      (column) => column.kind === 'static' || column.kind === 'partition_key' || !feeds(source, column.name),
+    );
+    const hasStatic = table.columns.some((column) => column.kind === 'static' && feeds(source, column.name));
+    const key = onlyStatic && hasStatic ? table.partitionKey : table.columns.filter(isKey);
+    const missing = key.find(({ name }) => !feeds(source, name));
+    if (missing) {
+      throw new ArgumentError(
+        `${source.input.name} has no field for "${missing.name}", which is in the primary key. Name one with option "map".`,
+      );
+    }
+  }
+  const ops = new Map(
+    Object.entries(options.op ?? {}).map(([name, op]) => [findName(name, all) ?? name, op]),
+  );
+  const idle = [...ops.keys()].find((name) => !used.includes(name));
+  if (idle !== undefined)
+    throw new ArgumentError(`Option "op" names column "${idle}", to which no field goes.`);
+  const { ttl, timestamp, ifNotExists, consistency } = options;
+  return planSave(table, {
+    ttl,
+    timestamp,
+    ifNotExists,
+    consistency,
+    columns: used.map((column) => ({ column, op: ops.get(column) })),
+  });
+}
+
+async function survey(
+  source: SourceFile,
+  encoder: RecordEncoder,
+  options: LoadOptions,
+): Promise<ReturnType<typeof surveyValues>> {
+  const { scanner, fields } = source.cursor(encoder.slotsOf);
+  const columns = encoder.slots.map(({ name, type }) => ({ name, type, values: [] as (Json | undefined)[] }));
+  const lines: number[] = [];
+  await source.sample(scanner, () => {
+    const values: unknown[] = [];
+    fields.fill(values);
+    columns.forEach((column, i) => column.values.push(keep(values[i])));
+    lines.push(scanner.line);
+  });
+  const result = surveyValues(
+    columns,
+    source.input.parquet ? { timezone: options.timezone } : options,
+    source.delimiter,
+  );
+  if (!result.doubt) return result;
+  const { column, row, error } = result.doubt;
+  const place = { file: source.input.name, line: lines[row] };
+  throw new FileError('AMBIGUOUS_DATA', place, `Column "${columns[column]!.name}": ${error.message}`, {
+    cause: error,
+  });
+}

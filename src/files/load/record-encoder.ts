@@ -1,0 +1,148 @@
+import type { Cluster, PreparedStatement, TableSchema } from '../../cluster/index.js';
+import { Conversions } from '../../mapping/index.js';
+import { type CqlType, type Encoder, int32At } from '../../protocol/index.js';
+import {
+  type Draft,
+  EntryEncoder,
+  isStaticOnly,
+  restamper,
+  type RowEncoder,
+  type StatementPlan,
+  TIME_ENCODERS,
+  type WriteKind,
+  type WritePlan,
+} from '../../writer/index.js';
+import type { Route } from './field-matcher.js';
+import type { Slot } from './field-reader.js';
+import type { Cursor } from './source-file.js';
+
+/** A record as it stood in its file. */
+export interface Origin {
+  /** Among the files of the load. */
+  readonly file: number;
+  readonly line: number;
+  readonly raw: Buffer;
+}
+
+/** The record that a cursor stands on, and how its file's values are encoded. */
+export interface BoundCursor extends Cursor {
+  readonly file: number;
+  readonly entries: readonly EntryEncoder[];
+}
+
+// Each row carries its record, so that it can go to the rejects file whenever it fails, within the
+// writer's bound on memory. After the row's entry come:
+//
+//   the record's bytes, their length (4), the file's number (4), the line (8, a double)
+const TRAILER_BYTES = 16;
+
+/** Encodes records straight from a scanner's bytes. */
+export class RecordEncoder implements RowEncoder {
+  readonly keyspace: string;
+  readonly kind: WriteKind;
+  readonly unmatched = [];
+  readonly amend: RowEncoder['amend'];
+  /** Empty until `prepare`, which a dry run does without. */
+  statements: readonly PreparedStatement[] = [];
+  /** What each slot holds. */
+  readonly slots: readonly { readonly name: string; readonly type: CqlType | 'ttl' | 'writetime' }[];
+  private readonly plans: readonly StatementPlan[];
+  private readonly values: unknown[];
+
+  constructor(
+    private readonly table: TableSchema,
+    private readonly plan: WritePlan,
+  ) {
+    this.keyspace = table.keyspace;
+    this.kind = plan.kind;
+    this.plans = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
+    this.values = [...plan.sources.map(() => undefined), ...plan.constants];
+    this.slots = plan.sources.map(({ from }, source) => {
+      const isTtl = plan.statement.markers.some(
+        (each) => each.source === source && 'time' in each && each.time === 'ttl',
+      );
+      return plan.targets[source]?.column ?? { name: String(from), type: isTtl ? 'ttl' : 'writetime' };
+    });
+    this.amend = plan.kind.restamped ? restamper(this.entriesFor([])) : undefined;
+  }
+
+  async prepare(cluster: Cluster): Promise<this> {
+    this.statements = await Promise.all(
+      this.plans.map(({ cql }) => cluster.prepare(cql, cluster.bulkEffort('write'))),
+    );
+    this.plans.forEach((plan, i) => this.statements[i]!.expectTypes(variablesOf(plan)));
+    return this;
+  }
+
+  readonly slotsOf = ({ column, times }: Route): Slot[] =>
+    this.slots.flatMap(({ name, type }, index) => {
+      if (typeof type === 'string')
+        return times.includes(type === 'ttl' ? type : 'timestamp') ? { index, isVerbatim: false } : [];
+      return name === column ? { index, isVerbatim: isVerbatim(type) } : [];
+    });
+
+  /** `encoders` has one for each slot. */
+  entriesFor(encoders: readonly Encoder[]): EntryEncoder[] {
+    const { table, plan, kind } = this;
+    const conversions = new Conversions();
+    return this.plans.map(
+      (each, i) =>
+        new EntryEncoder(i, each, variablesOf(each), {
+          table,
+          // A counter cannot be deleted by a write.
+          ignoreNulls: kind.counter ?? false,
+          listsRepeat: Boolean(kind.restamped ?? kind.conditional),
+          encoderFor: (marker, type) =>
+            encoders[marker.source] ??
+            ('time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type)),
+          timeName: (source) => plan.sources[source]?.from?.toString(),
+        }),
+    );
+  }
+
+  encode(input: unknown, index: number, draft: Draft): void {
+    const { fields, scanner, entries, file } = input as BoundCursor;
+    const { values, plan } = this;
+    for (let i = 0; i < plan.sources.length; i++) values[i] = undefined;
+    fields.fill(values);
+    entries[entries.length > 1 && isStaticOnly(plan.targets, values) ? 1 : 0]!.append(draft, values, index);
+
+    const { out } = draft;
+    out.append(scanner.window, scanner.start, scanner.end);
+    out.int32(scanner.end - scanner.start);
+    out.int32(file);
+    out.float64(scanner.line);
+  }
+
+  /** The value that was last read for a column, while its record is still the present one. */
+  valueOf(column: string | undefined): unknown {
+    return this.values[this.slots.findIndex(({ name }) => name === column)];
+  }
+
+  describe(bytes: Buffer): Origin {
+    const at = bytes.length - TRAILER_BYTES;
+    const raw = Buffer.from(bytes.subarray(at - int32At(bytes, at), at));
+    return { raw, file: int32At(bytes, at + 4), line: bytes.readDoubleBE(at + 8) };
+  }
+
+  describeInput(input: unknown): Origin {
+    const { scanner, file } = input as BoundCursor;
+    return { raw: Buffer.from(scanner.bytes.subarray(scanner.start, scanner.end)), file, line: scanner.line };
+  }
+}
+
+export function isVerbatim({ kind }: CqlType): boolean {
+  return kind === 'text' || kind === 'ascii' || kind === 'blob' || kind === 'custom';
+}
+
+function variablesOf({ markers }: StatementPlan): { name: string; type: CqlType }[] {
+  return markers.map((marker) => {
+    if ('time' in marker)
+      return { name: marker.time, type: { kind: marker.time === 'ttl' ? 'int' : 'bigint' } };
+    const { name, type } = marker.column;
+    return {
+      name,
+      type: marker.op === 'removeKeys' && type.kind === 'map' ? { kind: 'set', element: type.key } : type,
+    };
+  });
+}

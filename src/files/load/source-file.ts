@@ -1,0 +1,118 @@
+import { ArgumentError, ValueError } from '../../errors.js';
+import { showPlace } from '../file-error.js';
+import { CsvScanner } from '../scanning/csv-scanner.js';
+import { JsonScanner } from '../scanning/json-scanner.js';
+import type { RecordScanner } from '../scanning/record-scanner.js';
+import { CsvFields, routeFields } from './csv-fields.js';
+import type { FieldMatcher, Route } from './field-matcher.js';
+import type { FieldReader, SlotsOf } from './field-reader.js';
+import type { Input } from './input.js';
+import { JsonFields, parseRecord } from './json-fields.js';
+import { detectLayout, type Layout } from './layout.js';
+import type { LoadOptions } from './options.js';
+
+/** A scanner, and the reader of the record that it stands on. */
+export interface Cursor {
+  readonly scanner: RecordScanner;
+  readonly fields: FieldReader;
+}
+
+const SAMPLE_ROWS = 2000;
+
+/** An input whose layout is known, and whose fields have their routes. */
+export class SourceFile {
+  /** `undefined` if it has nothing in it. */
+  static async open(
+    input: Input,
+    matcher: FieldMatcher,
+    options: LoadOptions,
+  ): Promise<SourceFile | undefined> {
+    const layout = await detectLayout(input, matcher, options);
+    if (!layout) return undefined;
+    const routes = layout.format === 'csv' ? routeFields(input.name, layout, matcher) : [];
+    const file = new SourceFile(input, layout, routes, matcher, options);
+    if (layout.format === 'json') await file.routeKeys(routes);
+    return file;
+  }
+
+  private constructor(
+    readonly input: Input,
+    readonly layout: Layout,
+    /** For JSON, those of the keys in its first rows. */
+    readonly routes: readonly (Route | undefined)[],
+    private readonly matcher: FieldMatcher,
+    private readonly options: LoadOptions,
+  ) {}
+
+  get delimiter(): string | undefined {
+    return this.layout.format === 'csv' ? this.layout.syntax.delimiter : undefined;
+  }
+
+  /** Later rows may have fields that the first ones lack. */
+  get isOpenEnded(): boolean {
+    return this.layout.format === 'json' && !this.input.parquet;
+  }
+
+  cursor(slotsOf: SlotsOf): Cursor {
+    const { layout, input, options } = this;
+    const blanks = { spellings: options.null ?? [], value: options.empty === 'delete' ? null : undefined };
+    if (layout.format === 'csv') {
+      const scanner = new CsvScanner(input.name, layout.syntax);
+      return { scanner, fields: new CsvFields(scanner, this.routes, slotsOf, blanks) };
+    }
+    const scanner = new JsonScanner(input.name, layout.shape, layout.firstLine);
+    return { scanner, fields: new JsonFields(scanner, this.matcher, slotsOf, blanks) };
+  }
+
+  /** Gives the whole input to the scanner, and yields whenever that may have more records. */
+  async *feed(scanner: RecordScanner): AsyncGenerator<void, void> {
+    for await (const chunk of this.input.chunks()) {
+      scanner.push(chunk);
+      yield;
+    }
+    scanner.finish();
+    yield;
+  }
+
+  /** Calls `visit` on the first records. What is wrong with one is left for the load itself to report. */
+  async sample(scanner: RecordScanner, visit: () => void, rows = SAMPLE_ROWS): Promise<void> {
+    const { head, isWhole } = await this.input.head();
+    scanner.push(head);
+    if (isWhole) scanner.finish();
+    const next = (): boolean => {
+      try {
+        return scanner.next();
+      } catch {
+        return false;
+      }
+    };
+    for (let row = 0; row < rows && next(); row++) passingBadRows(visit);
+  }
+
+  /** A stray key that most rows have would fail them one by one. */
+  private async routeKeys(routes: (Route | undefined)[]): Promise<void> {
+    const { input, matcher } = this;
+    const { scanner } = this.cursor(() => []);
+    const keys = new Map(input.parquet?.columns.map(({ name }) => [name, Infinity]));
+    let rows = 0;
+    await this.sample(scanner, () => {
+      for (const key of parseRecord(scanner as JsonScanner).keys()) keys.set(key, (keys.get(key) ?? 0) + 1);
+      rows++;
+    });
+    for (const [key, count] of keys) {
+      const route = matcher.route(key);
+      if (route) routes.push(route);
+      else if (matcher.table && count * 2 > rows) {
+        throw new ArgumentError(`${showPlace({ file: input.name })}: ${matcher.explainStray(key)}`);
+      }
+    }
+  }
+}
+
+export function passingBadRows(visit: () => void): void {
+  try {
+    visit();
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+  }
+}

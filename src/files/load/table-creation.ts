@@ -1,0 +1,165 @@
+import { RoutingKey } from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import { defineTable, type TableDefinition } from '../../mapping/index.js';
+import { hint } from '../../near-match.js';
+import { formatType } from '../../protocol/index.js';
+import { type Json, JsonNumber, type Text, TypeInference } from '../values/index.js';
+import { findName } from './field-matcher.js';
+import type { SlotsOf } from './field-reader.js';
+import type { CreateOptions, LoadOptions } from './options.js';
+import { passingBadRows, type SourceFile } from './source-file.js';
+
+// Eight bytes each.
+const MAX_KEYS_COMPARED = 4_000_000;
+
+/** Counts the rows whose key an earlier row had, by 52 bits of its hash. */
+class KeyCensus {
+  private hashes = new Float64Array(1024);
+  private count = 0;
+  private readonly key = new RoutingKey();
+
+  get isPartial(): boolean {
+    return this.count === MAX_KEYS_COMPARED;
+  }
+
+  add(parts: readonly Text[]): void {
+    if (this.isPartial) return;
+    const key = this.key.begin(parts.length);
+    for (const { bytes, start, end } of parts) key.add(bytes, start, end);
+    if (!key.isStorable) return;
+    if (this.count === this.hashes.length) {
+      const larger = new Float64Array(this.count * 2);
+      larger.set(this.hashes);
+      this.hashes = larger;
+    }
+    const { high, low } = key.token();
+    this.hashes[this.count++] = (high >> 11) * 2 ** 32 + (low >>> 0);
+  }
+
+  repeats(): number {
+    return this.hashes
+      .subarray(0, this.count)
+      .sort()
+      .reduce((sum, hash, i, all) => sum + Number(hash === all[i - 1]), 0);
+  }
+}
+
+/** Reads every row of files, and the first rows of streams. */
+export async function inferFromFiles(
+  sources: readonly SourceFile[],
+  options: LoadOptions,
+): Promise<TableDefinition> {
+  const { create = {}, signal } = options;
+  const columns = new Map<string, { index: number; inference: TypeInference; declared?: string }>();
+  const slotsIn =
+    (source: SourceFile): SlotsOf =>
+    ({ column }) => {
+      if (column === undefined) return [];
+      const known = columns.get(column) ?? {
+        index: columns.size,
+        inference: new TypeInference(options, source.delimiter),
+      };
+      columns.set(column, known);
+      return [{ index: known.index, isVerbatim: false }];
+    };
+  for (const source of sources) {
+    for (const route of source.routes) if (route) slotsIn(source)(route);
+    source.input.parquet?.columns.forEach(({ type }, i) => {
+      const column = columns.get(source.routes[i]?.column ?? '');
+      if (column) column.declared ??= formatType(type);
+    });
+  }
+  if (columns.size === 0) throw new ArgumentError('The input has no fields to make columns of.');
+
+  const keys = keysOf(create, [...columns.keys()]);
+  const keySlots = [...keys.partitionKey, ...keys.clusteringKey.map(({ column }) => column)].map(
+    (name) => columns.get(name)!.index,
+  );
+  const census = new KeyCensus();
+  let sawAll = true;
+  for (const source of sources) {
+    const { scanner, fields } = source.cursor(slotsIn(source));
+    const isCsv = source.layout.format === 'csv';
+    const values: unknown[] = [];
+    const visit = (): void => {
+      fields.fill(values.fill(undefined));
+      for (const { index, inference, declared } of columns.values()) {
+        const value = values[index];
+        if (value === undefined || value === null || declared !== undefined) continue;
+        if (isCsv) inference.addText(value as Text);
+        else inference.addJson(value as Exclude<Json, null>);
+      }
+      const key = keySlots.map((index) =>
+        isCsv ? (values[index] as Text | undefined) : asText(values[index]),
+      );
+      if (key.every((part) => part != null)) census.add(key);
+    };
+    if (source.input.size === undefined) {
+      await source.sample(scanner, visit, Infinity);
+      sawAll &&= (await source.input.head()).isWhole;
+      continue;
+    }
+    for (const chunks = source.feed(scanner); !(await chunks.next()).done && !signal?.aborted;) {
+      while (scanner.next()) passingBadRows(visit);
+    }
+    source.input.bytesRead = 0;
+  }
+
+  judgeKey(census, sawAll, keys.partitionKey, options);
+  const types = new Map(
+    Object.entries(create.types ?? {}).map(([name, type]) => [columnOf(name, [...columns.keys()]), type]),
+  );
+  const typed = [...columns].map(([name, { declared, inference }]) => [
+    name,
+    types.get(name) ?? declared ?? formatType(inference.type(sawAll)),
+  ]);
+  return defineTable(Object.fromEntries(typed) as Record<string, string>, keys);
+}
+
+function keysOf(
+  { partitionKey, clusteringKey = [] }: CreateOptions,
+  names: readonly string[],
+): { partitionKey: string[]; clusteringKey: { column: string; order?: 'asc' | 'desc' }[] } {
+  return {
+    partitionKey: (partitionKey?.length ? partitionKey : names.slice(0, 1)).map((name) =>
+      columnOf(name, names),
+    ),
+    clusteringKey: clusteringKey
+      .map((key) => (typeof key === 'string' ? { column: key } : key))
+      .map((key) => ({ ...key, column: columnOf(key.column, names) })),
+  };
+}
+
+function columnOf(name: string, names: readonly string[]): string {
+  const found = findName(name, names);
+  if (found !== undefined) return found;
+  throw new ArgumentError(
+    `The input has no field "${name}".${hint(name, names) || ` It has ${names.join(', ')}.`}`,
+  );
+}
+
+/** Rows that share a key replace each other. With a key that the user did not choose, that would be our doing. */
+function judgeKey(
+  census: KeyCensus,
+  sawAll: boolean,
+  partitionKey: readonly string[],
+  options: LoadOptions,
+): void {
+  const repeats = census.repeats();
+  const finding = `${repeats} ${repeats === 1 ? 'row has' : 'rows have'} the key of an earlier row`;
+  if (options.create?.partitionKey?.length) {
+    if (repeats > 0) options.onNote?.(`${finding}, and will overwrite it.`);
+  } else if (repeats > 0 || !sawAll || census.isPartial) {
+    throw new ArgumentError(
+      `Choose a key with option "partitionKey" and option "clusteringKey". With "${partitionKey[0]!}" as the partition key, ` +
+        `${repeats > 0 ? finding : 'rows might overwrite each other: there are too many to check'}.`,
+    );
+  }
+}
+
+function asText(value: unknown): Text | undefined {
+  const text = value instanceof JsonNumber ? value.text : value;
+  if (typeof text !== 'string' && typeof text !== 'boolean') return undefined;
+  const bytes = Buffer.from(String(text));
+  return { bytes, start: 0, end: bytes.length };
+}

@@ -1,0 +1,5 @@
+// The entry `ringwire/files`. All that it names is promised to users.
+export { FileError } from './file-error.js';
+export { load } from './load/load.js';
+export type { LoadInput, LoadOptions } from './load/options.js';
+export { LoadError, type LoadReport, type Reject } from './load/report.js';

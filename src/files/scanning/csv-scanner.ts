@@ -1,0 +1,221 @@
+import { ByteWriter } from '../../protocol/index.js';
+import type { Text } from '../values/index.js';
+import { BACKSLASH, byteSet, CR, LF, RecordScanner, SPACE, TAB } from './record-scanner.js';
+
+export interface CsvSyntax {
+  /** One ASCII character. */
+  readonly delimiter: string;
+  /** One ASCII character, or empty for none. Inside quotes, it is written twice. */
+  readonly quote: string;
+  /** Where a backslash escapes: before any character, as for cqlsh, or in quotes before a quote or itself, as for DSBulk. */
+  readonly backslash: 'nowhere' | 'everywhere' | 'in-quotes';
+  /** Spaces around a field are not part of it. */
+  readonly trim: boolean;
+  readonly firstLine: number;
+}
+
+// No statement has more markers.
+const MAX_FIELDS = 65_535;
+
+const [QUOTED, ESCAPED] = [1, 2];
+
+/** Marks where each field of a record is, and copies nothing. */
+export class CsvScanner extends RecordScanner {
+  count = 0;
+  private starts = new Int32Array(64);
+  private ends = new Int32Array(64);
+  private flags = new Int32Array(64);
+  private readonly delimiter: number;
+  private readonly quote: number;
+  private readonly bareStops: Uint8Array;
+  private readonly quotedStops: Uint8Array;
+  private readonly padding: Uint8Array;
+  private readonly unescaped = new ByteWriter();
+  /** Line ends inside the record so far. */
+  private innerLines = 0;
+  private fieldFlags = 0;
+
+  constructor(
+    file: string,
+    private readonly syntax: CsvSyntax,
+  ) {
+    super(file);
+    const delimiter = (this.delimiter = syntax.delimiter.charCodeAt(0));
+    this.quote = syntax.quote === '' ? -1 : syntax.quote.charCodeAt(0);
+    this.bareStops = byteSet(delimiter, LF, CR, syntax.backslash === 'everywhere' && BACKSLASH);
+    this.quotedStops = byteSet(this.quote, LF, CR, syntax.backslash !== 'nowhere' && BACKSLASH);
+    this.padding = byteSet(delimiter !== SPACE && SPACE, delimiter !== TAB && TAB);
+  }
+
+  isQuoted(field: number): boolean {
+    return (this.flags[field]! & QUOTED) !== 0;
+  }
+
+  /** Points `text` at a field's value. That holds until the scanner moves on. */
+  read(field: number, text: Text): void {
+    text.bytes = this.bytes;
+    text.start = this.starts[field]!;
+    text.end = this.ends[field]!;
+    if ((this.flags[field]! & ESCAPED) !== 0) this.unescape(text, this.isQuoted(field));
+  }
+
+  strings(): string[] {
+    const text = { bytes: this.bytes, start: 0, end: 0 };
+    return Array.from({ length: this.count }, (_, field) => {
+      this.read(field, text);
+      return text.bytes.toString('utf8', text.start, text.end);
+    });
+  }
+
+  /** Whether a field has nothing but spaces, if that. */
+  isEmpty(field: number): boolean {
+    for (let at = this.starts[field]!; at < this.ends[field]!; at++) {
+      if (this.padding[this.bytes[at]!] === 0) return false;
+    }
+    return true;
+  }
+
+  protected scan(): boolean {
+    if (!this.skipTo(this.syntax.firstLine)) return false;
+    while (this.position < this.limit && this.scanRecord()) if (!this.isBlank()) return true;
+    return false;
+  }
+
+  protected whyLong(): string {
+    return ' Is a quote not closed?';
+  }
+
+  private isBlank(): boolean {
+    for (let field = 0; field < this.count; field++) {
+      if (!this.isEmpty(field) || (this.isQuoted(field) && this.count === 1)) return false;
+    }
+    return this.problem === undefined;
+  }
+
+  private scanRecord(): boolean {
+    const { bytes, bareStops, padding, delimiter, quote } = this;
+    const { trim } = this.syntax;
+    let at = this.position;
+    this.count = this.innerLines = this.unescaped.length = 0;
+    this.problem = undefined;
+    while (true) {
+      if (trim) while (padding[bytes[at]!] === 1) at++;
+      let start = at;
+      let end: number;
+      if (bytes[at] === quote) {
+        end = this.closingQuote(++start);
+        if (end < 0) return false;
+        at = this.afterQuote(end + 1);
+      } else {
+        this.fieldFlags = 0;
+        while (bareStops[bytes[at]!] === 0) at++;
+        if (bytes[at] === BACKSLASH) at = this.endOfEscaped(at);
+        end = at;
+        if (trim) while (end > start && padding[bytes[end - 1]!] === 1) end--;
+      }
+      this.mark(start, end);
+      if (bytes[at] !== delimiter) break;
+      at++;
+    }
+
+    const next = this.afterLineEnd(at);
+    if (next < 0) return false;
+    this.start = this.position;
+    this.end = at;
+    this.line = this.nextLine;
+    this.nextLine += this.innerLines + 1;
+    this.position = next;
+    return true;
+  }
+
+  /** -1 if it is yet to come. */
+  private closingQuote(from: number): number {
+    const { bytes, quotedStops, quote, limit } = this;
+    const openedOn = this.nextLine + this.innerLines;
+    this.fieldFlags = QUOTED;
+    for (let at = from; ; at++) {
+      while (quotedStops[bytes[at]!] === 0) at++;
+      if (at >= limit) {
+        if (!this.ended) return -1;
+        throw this.fail('A quote opens here, and is never closed.', openedOn);
+      }
+      const byte = bytes[at]!;
+      const following = bytes[at + 1];
+      if (byte === quote && following !== quote) return at;
+      if (byte === quote || byte === BACKSLASH) {
+        this.fieldFlags |= ESCAPED;
+        if (following === quote || following === BACKSLASH) at++;
+      } else if (this.endsLine(at)) {
+        this.innerLines++;
+      }
+    }
+  }
+
+  private afterQuote(from: number): number {
+    const { bytes, delimiter } = this;
+    const isEnd = (at: number): boolean => bytes[at] === delimiter || bytes[at] === LF || bytes[at] === CR;
+    let at = from;
+    while (this.padding[bytes[at]!] === 1) at++;
+    if (isEnd(at)) return at;
+    this.problem ??=
+      `Field ${this.count + 1} goes on after its closing quote. ` +
+      (this.innerLines > 0 ? `That is ${this.innerLines} lines on: is a quote not closed? ` : '') +
+      'If quotes are escaped otherwise, or not special, set option "dialect" or option "quote".';
+    while (!isEnd(at)) at++;
+    return at;
+  }
+
+  private endOfEscaped(from: number): number {
+    const { bytes, bareStops, limit } = this;
+    let at = from;
+    this.fieldFlags = ESCAPED;
+    while (bytes[at] === BACKSLASH) {
+      if (++at >= limit) return limit;
+      if (this.endsLine(at++)) this.innerLines++;
+      while (bareStops[bytes[at]!] === 0) at++;
+    }
+    return at;
+  }
+
+  private mark(start: number, end: number): void {
+    const field = this.count;
+    if (field === MAX_FIELDS) {
+      this.problem ??= `The record has more than ${MAX_FIELDS} fields.`;
+      return;
+    }
+    if (field === this.starts.length) this.grow();
+    this.starts[field] = start;
+    this.ends[field] = end;
+    this.flags[field] = this.fieldFlags;
+    this.count++;
+  }
+
+  private grow(): void {
+    for (const name of ['starts', 'ends', 'flags'] as const) {
+      const larger = new Int32Array(this[name].length * 2);
+      larger.set(this[name]);
+      this[name] = larger;
+    }
+  }
+
+  /** Into a buffer of its own, as the record must stay as it is for the rejects file. */
+  private unescape(text: Text, quoted: boolean): void {
+    const { bytes, quote, unescaped } = this;
+    const { backslash } = this.syntax;
+    const start = unescaped.reserve(text.end - text.start);
+    const { buffer } = unescaped;
+    let to = start;
+    for (let at = text.start; at < text.end; at++) {
+      const following = at + 1 < text.end ? bytes[at + 1] : undefined;
+      const escapes =
+        bytes[at] === BACKSLASH
+          ? (backslash === 'everywhere' && following !== undefined) ||
+            (backslash === 'in-quotes' && (following === quote || following === BACKSLASH))
+          : quoted && bytes[at] === quote;
+      buffer[to++] = bytes[escapes ? ++at : at]!;
+    }
+    text.bytes = buffer;
+    text.start = start;
+    text.end = to;
+  }
+}

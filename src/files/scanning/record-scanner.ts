@@ -1,0 +1,112 @@
+import { MEGABYTE } from '../../cluster/index.js';
+import { ByteWriter } from '../../protocol/index.js';
+import { FileError } from '../file-error.js';
+
+/** The largest request that a server takes by default. */
+export const MAX_RECORD_BYTES = 16 * MEGABYTE;
+
+// An unfinished record is scanned again from its start. Above this size, that waits until its bytes have doubled.
+const LONG_RECORD_BYTES = 256 << 10;
+
+export const [TAB, LF, CR, SPACE, QUOTE, BACKSLASH] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x5c] as const;
+
+/** Finds records in UTF-8 that arrives in chunks, cut anywhere. It stands on one record at a time. */
+export abstract class RecordScanner {
+  readonly window = new ByteWriter();
+  /** The record is `bytes` from `start` to `end`, without its line end. That holds until the next `push`. */
+  bytes: Buffer;
+  start = 0;
+  end = 0;
+  /** Where the record begins, from 1. */
+  line = 0;
+  /** The line on which scanning goes on. */
+  nextLine = 1;
+  /** What is wrong with the record, if it is malformed but has an end. */
+  problem: string | undefined;
+
+  /** `bytes[limit]` is a line feed, which spares the inner loops a check of their bounds. */
+  protected limit = 0;
+  protected position = 0;
+  protected ended = false;
+
+  private rescanAt = 0;
+
+  constructor(readonly file: string) {
+    this.bytes = this.window.buffer;
+  }
+
+  push(chunk: Uint8Array): void {
+    const { window } = this;
+    if (this.position > 0) window.buffer.copyWithin(0, this.position, this.limit);
+    window.length = this.limit - this.position;
+    window.raw(chunk);
+    this.position = 0;
+    this.limit = window.length;
+    window.uint8(LF);
+    this.bytes = window.buffer;
+  }
+
+  /** There are no more bytes. */
+  finish(): void {
+    this.ended = true;
+  }
+
+  /** Moves to the next record that is not blank. False if that takes more bytes, or there is none. */
+  next(): boolean {
+    if (this.limit - this.position < this.rescanAt && !this.ended) return false;
+    const found = this.scan();
+    const size = found ? this.end - this.start : this.limit - this.position;
+    // An unfinished record may be waiting only for the second half of its line end.
+    if (size > MAX_RECORD_BYTES + Number(!found)) {
+      const problem = `The record that begins here is larger than the limit of 16 MiB.${this.whyLong()}`;
+      throw this.fail(problem, found ? this.line : this.nextLine);
+    }
+    this.rescanAt = found || size < LONG_RECORD_BYTES ? 0 : Math.min(size * 2, MAX_RECORD_BYTES + 2);
+    return found;
+  }
+
+  /** Sets the record's fields and moves `position` past it, or leaves `position` before it and returns false. */
+  protected abstract scan(): boolean;
+
+  protected abstract whyLong(): string;
+
+  protected fail(problem: string, line = this.nextLine): FileError {
+    return new FileError('INVALID_FILE', { file: this.file, line }, problem);
+  }
+
+  /** Whether the byte at `at` is the last of a line end: LF, CR LF or a lone CR. */
+  protected endsLine(at: number): boolean {
+    const { bytes } = this;
+    return bytes[at] === LF || (bytes[at] === CR && (bytes[at + 1] !== LF || at + 1 === this.limit));
+  }
+
+  /** Where the next line starts, given a line end or the end of the bytes. -1 if more bytes must tell. */
+  protected afterLineEnd(at: number): number {
+    const isCr = this.bytes[at] === CR;
+    if (at + Number(isCr) >= this.limit) return this.ended ? this.limit : -1;
+    return isCr && this.bytes[at + 1] === LF ? at + 2 : at + 1;
+  }
+
+  protected endOfLine(from: number): number {
+    const { bytes } = this;
+    let at = from;
+    while (bytes[at] !== LF && bytes[at] !== CR) at++;
+    return at;
+  }
+
+  /** Passes over the lines before `line`, whatever is in them. False if that takes more bytes. */
+  protected skipTo(line: number): boolean {
+    for (; this.nextLine < line; this.nextLine++) {
+      const next = this.afterLineEnd(this.endOfLine(this.position));
+      if (next < 0 || this.position >= this.limit) return false;
+      this.position = next;
+    }
+    return true;
+  }
+}
+
+export function byteSet(...members: (number | false)[]): Uint8Array {
+  const set = new Uint8Array(256);
+  for (const member of members) if (member !== false) set[member] = 1;
+  return set;
+}
