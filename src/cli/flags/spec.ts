@@ -1,0 +1,74 @@
+// A command is plain data, from which come its help, its options, and the wording of its messages.
+import type { Job } from '../running/job.js';
+
+export const EXIT = { done: 0, rejected: 1, usage: 2, failed: 3, interrupted: 130 } as const;
+
+/** How a flag's text is read. See running/flag-values.ts. */
+export type ValueKind =
+  | 'whole'
+  | 'wholeOrAuto'
+  | 'wholeOrUnlimited'
+  | 'positive'
+  | 'bytes'
+  | 'bytesOrAuto'
+  | 'character'
+  | 'list'
+  | 'repeated'
+  | 'pairs'
+  | 'lastPairs'
+  | 'field'
+  | 'ttl'
+  | 'timestamp'
+  | 'clusteringKey'
+  | 'shard'
+  | 'file';
+
+export interface Flag {
+  readonly name: `--${string}`;
+  readonly short?: `-${string}`;
+  /** What stands for its value in the help. Without one, the flag sets `true`, or `false` if it begins with --no-. */
+  readonly value?: string;
+  readonly help: string;
+  /** The path of the option that it sets, such as `batch.rows`. Default: its name in camel case. */
+  readonly sets?: string;
+  /** Default: as text. */
+  readonly kind?: ValueKind;
+  readonly choices?: readonly string[];
+  /** The flag without which it would do nothing. */
+  readonly needs?: string;
+  readonly excludes?: readonly string[];
+}
+
+export interface CommandSpec {
+  readonly name: string;
+  readonly summary: string;
+  readonly description: string;
+  /** From commander's syntax for each to its help. */
+  readonly operands: Readonly<Record<string, string>>;
+  /** By their heading in the help. */
+  readonly flags: Readonly<Record<string, readonly Flag[]>>;
+  readonly examples: readonly (readonly [purpose: string, line: string])[];
+  run(job: Job): Promise<void>;
+}
+
+export function flagsOf(spec: CommandSpec): Flag[] {
+  return Object.values(spec.flags).flat();
+}
+
+export function optionPath({ name, sets }: Flag): string {
+  return (
+    sets ?? name.replace(/^--(?:no-)?/, '').replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())
+  );
+}
+
+/** The same flags for a second use in one command: named with a `prefix`, and setting options below `path`. */
+export function nested(flags: readonly Flag[], path: string, prefix?: string): Flag[] {
+  const rename = (name: string): Flag['name'] => `--${prefix ? `${prefix}-` : ''}${name.slice(2)}`;
+  return flags.map((flag) => ({
+    ...flag,
+    name: rename(flag.name),
+    sets: `${path}.${optionPath(flag)}`,
+    needs: flag.needs && rename(flag.needs),
+    excludes: flag.excludes?.map(rename),
+  }));
+}

@@ -1,0 +1,55 @@
+// The library's messages name options. Here they come to name flags.
+import { type Flag, optionPath } from '../flags/spec.js';
+
+// What is quoted is the user's data. It is matched too, so that nothing inside it is.
+const QUOTED = String.raw`(?<!\w)'(?:[^'\\\n]|\\.)*['…]|\x60(?:[^\x60\\\n]|\\.)*[\x60…]|"(?:[^"\\\n]|\\.)*"`;
+const OPTION = String.raw`\b(?<verb>[Ss]et )?[Oo]ptions? "(?<path>[^"\n]+)"(?: and "(?<second>[\w.]+)")?(?: to (?<value>true\b|false\b|(?=\S)))?`;
+
+/** Advice of the client's that is not of that form. */
+const PHRASES = new Map([
+  ['Pass credentials.', 'Give --username.'],
+  ['Set localDataCenter,', 'Set --local-data-center,'],
+  ['use translateAddress.', 'use --translate-address.'],
+  ["Pass counters: 'add' to", 'Give --counters add to'],
+]);
+
+const MENTION = new RegExp(
+  [OPTION, ...[...PHRASES.keys()].map((phrase) => phrase.replace('.', '\\.')), QUOTED].join('|'),
+  'g',
+);
+
+export function nameFlags(message: string, flags: readonly Flag[], given: ReadonlySet<string>): string {
+  function flagsFor(path: string): Flag[] {
+    const setting = (test: (own: string) => boolean): Flag[] =>
+      flags.filter((flag) => test(optionPath(flag)));
+    // `create.partitionKey` is also called `partitionKey`, and has an element `create.partitionKey[0]`.
+    const found = [
+      flags
+        .filter(({ name }) => name === `--${path}` || name === `--no-${path}`)
+        .filter((flag) => optionPath(flag) !== path),
+      setting((own) => own === path),
+      setting((own) => own.endsWith(`.${path}`)),
+      setting((own) => path.startsWith(`${own}.`) || path.startsWith(`${own}[`)),
+    ].find((matches) => matches.length > 0);
+    return (found ?? []).toSorted((a, b) => Number(given.has(b.name)) - Number(given.has(a.name)));
+  }
+
+  function reword(match: string, { verb, path, second, value }: Partial<Record<string, string>>): string {
+    if (path === undefined) return PHRASES.get(match) ?? match;
+    const candidates = flagsFor(path);
+    const isSwitch = value === 'true' || value === 'false';
+    const flag = isSwitch
+      ? candidates.find(({ name }) => name.startsWith('--no-') === (value === 'false'))
+      : candidates[0];
+    if (!flag) return match;
+    const lead = verb === undefined ? '' : verb === 'Set ' ? 'Use ' : 'use ';
+    const other = second === undefined ? '' : ` and ${flagsFor(second)[0]?.name ?? `"${second}"`}`;
+    // "set option "null" to NA" becomes what is to be typed.
+    const joint = value === '' ? (verb === undefined ? ' to ' : ' ') : '';
+    return `${lead}${flag.name}${other}${joint}`;
+  }
+
+  return message.replace(MENTION, (match, ...rest: unknown[]) =>
+    reword(match, rest.at(-1) as Record<string, string>),
+  );
+}

@@ -1,0 +1,122 @@
+import type { Client } from '../../client/index.js';
+import { abortable } from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import type { Flag } from '../flags/spec.js';
+import { type GivenFlag, readFlags } from './arguments.js';
+import { connectByFlags, type ConnectionFlags } from './connecting.js';
+import { nameFlags } from './flag-wording.js';
+import { OutageWatch } from './outage-watch.js';
+import { Progress } from './progress.js';
+import { printable, Screen } from './screen.js';
+import * as words from './words.js';
+
+/** What a command has done, whether or not it finished. */
+export interface Result {
+  /** For --json. */
+  readonly report: object;
+  /** Otherwise, for stdout: the answer of a command that has one. */
+  readonly answer?: string;
+  /** And for stderr. */
+  readonly lines?: readonly string[];
+  readonly failedRows?: number;
+  readonly checkpoint?: string;
+}
+
+/** One run of a command: all that the command needs of the process around it. */
+export class Job {
+  readonly words = words;
+  readonly screen = new Screen();
+  /** What the command's own flags set. */
+  options: Readonly<Record<string, unknown>> = {};
+  connection: ConnectionFlags = {};
+  result: Result | undefined;
+  /** Set by a command whose rows go there. */
+  stdoutHasData = false;
+
+  private readonly givenNames: ReadonlySet<string>;
+  private readonly clients: Client[] = [];
+  private readonly warnings = new Set<string>();
+  private progress: Progress | undefined;
+
+  constructor(
+    private readonly flags: readonly Flag[],
+    private readonly given: readonly GivenFlag[],
+    readonly operands: readonly string[],
+    /** Fires at the first Ctrl-C. */
+    readonly signal: AbortSignal,
+  ) {
+    this.givenNames = new Set(given.map(({ flag }) => flag.name));
+  }
+
+  has(flag: string): boolean {
+    return this.givenNames.has(flag);
+  }
+
+  readArguments(): void {
+    if (this.operands.some((operand) => operand.startsWith('cassandra://'))) {
+      this.refuse('A URL goes after --url.');
+    }
+    const { connection = {}, ...options } = readFlags(
+      this.given.filter(({ flag }) => !flag.sets?.startsWith('reporting.')),
+    );
+    this.connection = connection as ConnectionFlags;
+    this.options = options;
+    if (this.given.findLast(({ flag }) => flag.name.endsWith('batch-grouping'))?.text === 'none') {
+      this.refuseFlags(
+        [...this.givenNames].filter((name) => /batch-(?:rows|bytes|open)$/.test(name)),
+        'where rows are not grouped',
+      );
+    }
+  }
+
+  refuse(problem: string): never {
+    throw new ArgumentError(problem);
+  }
+
+  refuseFlags(names: readonly string[], circumstance: string): void {
+    const idle = names.find((name) => this.has(name));
+    if (idle !== undefined) this.refuse(`${idle} has no effect ${circumstance}.`);
+  }
+
+  async connect(flags = this.connection, passwordVariable = 'RINGWIRE_PASSWORD'): Promise<Client> {
+    const onWarning = (message: string): void => this.warn(message);
+    const client = await abortable(
+      connectByFlags({ ...flags, onWarning }, passwordVariable, this.signal),
+      this.signal,
+    );
+    this.clients.push(client);
+    return client;
+  }
+
+  showProgress(): Progress {
+    // A bar would be drawn through rows that go to the same terminal.
+    const isShared = this.stdoutHasData && process.stdout.isTTY;
+    const style = this.has('--no-progress') || isShared ? 'off' : this.screen.isLive ? 'bar' : 'lines';
+    return (this.progress = new Progress(this.screen, style, new OutageWatch(this.clients)));
+  }
+
+  /** A message of the library's, with flags in place of options. */
+  reword(message: string): string {
+    return nameFlags(message, this.flags, this.givenNames);
+  }
+
+  note(message: string): void {
+    this.screen.line(this.reword(message));
+  }
+
+  /** Each is given once. */
+  warn(message: string): void {
+    if (!this.warnings.has(message)) this.screen.line(this.reword(message), ['yellow', 'warning:']);
+    this.warnings.add(message);
+  }
+
+  reject(message: string): void {
+    this.screen.line(printable(this.reword(message)));
+  }
+
+  async close(): Promise<void> {
+    this.progress?.stop();
+    // Whatever the command waited for has ended, so nothing that is left is worth waiting for.
+    await Promise.allSettled(this.clients.map((client) => client.close({ signal: AbortSignal.abort() })));
+  }
+}

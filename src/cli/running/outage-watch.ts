@@ -1,0 +1,41 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import type { Client } from '../../client/index.js';
+import type { ConnectionEvent, RetryEvent } from '../../cluster/index.js';
+
+// Retries come at most 2.5 s apart, so a longer calm means that they have ended.
+const CALM_MS = 3000;
+
+/** Knows whether the cluster is in trouble, from what the clients publish. */
+export class OutageWatch {
+  private readonly silent = new Set<string>();
+  private retry: { readonly reason: string; readonly at: number } | undefined;
+
+  constructor(private readonly clients: readonly Client[]) {
+    subscribe('ringwire:retry', this.hearRetry);
+    subscribe('ringwire:connection', this.hearConnection);
+  }
+
+  get trouble(): string | undefined {
+    if (this.clients.some(({ nodes }) => !nodes.some((node) => node.connected))) {
+      return 'No node can be reached.';
+    }
+    if (this.retry && performance.now() - this.retry.at < CALM_MS) return this.retry.reason;
+    const [address] = this.silent;
+    return address && `${address} does not answer.`;
+  }
+
+  stop(): void {
+    unsubscribe('ringwire:retry', this.hearRetry);
+    unsubscribe('ringwire:connection', this.hearConnection);
+  }
+
+  private readonly hearRetry = (event: unknown): void => {
+    this.retry = { reason: (event as RetryEvent).error.message, at: performance.now() };
+  };
+
+  private readonly hearConnection = (event: unknown): void => {
+    const { address, state } = event as ConnectionEvent;
+    if (state === 'suspect') this.silent.add(address);
+    else this.silent.delete(address);
+  };
+}

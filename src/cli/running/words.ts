@@ -1,0 +1,40 @@
+// Figures as people read them, whatever the machine's locale.
+
+export function grouped(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(?:\d{3})+$)/g, ',');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function rows(count: number): string {
+  return counted(count, 'row');
+}
+
+export function duration(seconds: number): string {
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+}
+
+export function pace(count: number, seconds: number): string {
+  const time = seconds < 10 ? `${seconds.toFixed(1)} s` : duration(seconds);
+  return `in ${time}${count >= 1000 ? ` (${grouped(count / seconds)} rows/s)` : ''}`;
+}
+
+/** The rows that were not written, to follow a sentence about those that were. */
+export function tally(report: Record<'rejected' | 'unknown' | 'notApplied' | 'notSent', number>): string {
+  const { rejected, unknown, notApplied, notSent } = report;
+  const outcomes = { rejected, 'of unknown fate': unknown, 'there already': notApplied, 'not sent': notSent };
+  const parts = Object.entries(outcomes).flatMap(([outcome, count]) =>
+    count > 0 ? `${grouped(count)} ${outcome}` : [],
+  );
+  return parts.length > 0 ? `; ${parts.join(', ')}` : '';
+}
+
+export function bar(share: number, width: number): string {
+  const full = Math.round(Math.min(share, 1) * width);
+  return '█'.repeat(full) + '░'.repeat(width - full);
+}
