@@ -1,5 +1,16 @@
-// CONTRACT, to be implemented.
-import type { CqlType } from '../../protocol/index.js';
+import { access, constants } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Engine, EngineError } from '../../duckdb/index.js';
+import { ValueError } from '../../errors.js';
+import { containsKind, type CqlType } from '../../protocol/index.js';
+import { accessError, FileError } from '../file-error.js';
+import { type FileSchema, readSchema, SCAN } from './file-schema.js';
+import { LineSpeller } from './json-lines.js';
+import { copyAsLocalTimes } from './nanoseconds.js';
+import { Unreadable } from './unreadable.js';
+
+// A scan takes what the file's pages need and no more, so a low limit could only make it fail.
+const ENGINE = { memoryBytes: 4 * 2 ** 30, threads: 1 };
 
 export interface ParquetFile {
   /** In the file's order, each with the type that a new table should give it. */
@@ -9,4 +20,67 @@ export interface ParquetFile {
 }
 
 /** Holds nothing open. Throws a FileError. */
-export declare function openParquet(path: string): Promise<ParquetFile>;
+export async function openParquet(path: string): Promise<ParquetFile> {
+  let engine: Engine | undefined;
+  try {
+    await access(path, constants.R_OK);
+    engine = await Engine.open(ENGINE);
+    const schema = await readSchema(engine, await engine.source(path));
+    return {
+      columns: schema.columns.map(({ name, type }) => ({ name, type: columnType(type) })),
+      jsonLines: (onProgress) => readLines(path, schema, onProgress),
+    };
+  } catch (error) {
+    throw explain(path, error);
+  } finally {
+    await engine?.close();
+  }
+}
+
+async function* readLines(
+  path: string,
+  { columns, rowCount, isUtc, utcNanosecondFields }: FileSchema,
+  onProgress: (share: number) => void,
+): AsyncGenerator<Buffer, void> {
+  const speller = new LineSpeller(columns, isUtc);
+  let engine: Engine | undefined;
+  try {
+    engine = await Engine.open(ENGINE);
+    const file = utcNanosecondFields > 0 ? join(engine.folder, 'local-times.parquet') : path;
+    if (file !== path) await copyAsLocalTimes(path, file, utcNanosecondFields);
+    const result = await engine.query(SCAN, [await engine.source(file)], { lossless: true });
+    let rows = 0;
+    for await (const chunk of result.chunks()) {
+      rows += chunk.rowCount;
+      onProgress(Math.min(1, rows / rowCount));
+      yield* speller.spell(chunk);
+    }
+    if (rows !== rowCount) throw new Unreadable(`it declares ${rowCount} rows, but has ${rows}.`);
+  } catch (error) {
+    throw explain(path, error);
+  } finally {
+    await engine?.close();
+  }
+}
+
+/** A new table has no user types, so a column with a struct in it becomes text that holds its JSON. */
+function columnType(type: CqlType): CqlType {
+  return containsKind(type, 'udt') ? { kind: 'text' } : freezeInner(type);
+}
+
+function freezeInner(type: CqlType): CqlType {
+  const freeze = (inner: CqlType): CqlType =>
+    inner.kind === 'list' || inner.kind === 'set' || inner.kind === 'map'
+      ? { ...inner, frozen: true }
+      : inner;
+  if (type.kind === 'map') return { ...type, key: freeze(type.key), value: freeze(type.value) };
+  return type.kind === 'list' || type.kind === 'set' ? { ...type, element: freeze(type.element) } : type;
+}
+
+function explain(file: string, cause: unknown): Error {
+  if (!(cause instanceof EngineError || cause instanceof Unreadable || cause instanceof ValueError)) {
+    return accessError(file, cause);
+  }
+  const problem = `This cannot be read as Parquet: ${cause.message.split('\n')[0]!}`;
+  return new FileError('INVALID_FILE', { file }, problem, { cause });
+}

@@ -1,0 +1,154 @@
+import { randomUUID } from 'node:crypto';
+import { mkdtemp, symlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve, sep } from 'node:path';
+import type { DuckDBInstance } from '@duckdb/node-api';
+import { abortError, RingwireError } from '../errors.js';
+import type { ResultColumn } from '../mapping/index.js';
+import { type Library, loadLibrary } from './library.js';
+import { Link } from './link.js';
+import { type Parameter, type QueryOptions, QueryResult } from './results/query.js';
+import { noteScratch, removeScratch } from './scratch.js';
+import type { TypeMapping } from './staging/engine-types.js';
+import { StagedTable } from './staging/staged-table.js';
+
+export interface EngineOptions {
+  /** Beyond this, tables and intermediate results spill to the engine's folder. */
+  readonly memoryBytes: number;
+  /** Default: one for each core. */
+  readonly threads?: number;
+  /** Closes the engine. What is under way then fails with ABORTED. */
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * A private DuckDB database that lasts until it is closed. It has no database file: its tables spill as they
+ * are, and so are spared a log and the compression that would take -0.0 for 0.0.
+ */
+export class Engine {
+  private readonly links = new Set<Link>();
+  private readonly scratch: string[];
+  private reason: Error | undefined;
+  private closing: Promise<void> | undefined;
+  private readonly onAbort = (): void => void this.stop(abortError(this.signal!));
+
+  static async open({ memoryBytes, threads, signal }: EngineOptions): Promise<Engine> {
+    const library = await loadLibrary();
+    const folder = await mkdtemp(join(resolve(tmpdir()), 'ringwire-'));
+    noteScratch(folder);
+    let engine: Engine | undefined;
+    try {
+      const instance = await library.api.DuckDBInstance.create(':memory:', {
+        temp_directory: join(folder, 'spill'),
+        memory_limit: `${Math.ceil(memoryBytes)}B`,
+        autoinstall_known_extensions: 'false',
+        autoload_known_extensions: 'false',
+        enable_external_file_cache: 'false',
+        ...(threads === undefined ? {} : { threads: String(threads) }),
+      });
+      engine = new Engine(library, instance, folder, signal);
+      await engine.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+      return engine;
+    } catch (error) {
+      await engine?.close();
+      removeScratch(folder);
+      throw error;
+    }
+  }
+
+  private constructor(
+    private readonly library: Library,
+    private readonly instance: DuckDBInstance,
+    /** Only its owner can enter it. */
+    readonly folder: string,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    this.scratch = [folder];
+    if (signal?.aborted) this.onAbort();
+    else signal?.addEventListener('abort', this.onAbort);
+  }
+
+  /** Runs a statement for its effect. Parameters are `$1`, `$2`… Throws an EngineError. */
+  async run(sql: string, parameters: readonly Parameter[] = []): Promise<void> {
+    const link = await this.link();
+    try {
+      await link.call((connection) => connection.run(sql, [...parameters]));
+    } finally {
+      await link.close();
+    }
+  }
+
+  /** Starts a SELECT. Read its result to the end, or close it. */
+  query(
+    sql: string,
+    parameters: readonly Parameter[] = [],
+    options: QueryOptions = {},
+  ): Promise<QueryResult> {
+    return this.handOver((link) => QueryResult.start(this.library, link, sql, parameters, options));
+  }
+
+  /** Creates a table that takes pages of these columns. */
+  stage(name: string, columns: readonly ResultColumn[], mapping: TypeMapping): Promise<StagedTable> {
+    return this.handOver((link) => StagedTable.create(this.library, link, name, columns, mapping));
+  }
+
+  limitMemory(bytes: number): Promise<void> {
+    return this.run(`SET memory_limit = '${Math.ceil(bytes)}B'`);
+  }
+
+  /** What to give a function such as `read_parquet` for this very file, which it would take for a URL or a pattern. */
+  async source(path: string): Promise<string> {
+    let file = resolve(path);
+    // No pattern matches a backslash in a name.
+    if (sep === '/' && /[*?[\\]/.test(file)) await symlink(file, (file = join(this.folder, randomUUID())));
+    return file.replace(/[*?[]/g, '[$&]');
+  }
+
+  /** Has a file outside the folder removed together with it. */
+  removeOnClose(path: string): void {
+    noteScratch(path);
+    this.scratch.push(path);
+  }
+
+  /** Interrupts what is under way, and removes the folder. */
+  close(): Promise<void> {
+    return this.stop(new RingwireError('CLOSED', 'The engine is closed.'));
+  }
+
+  private stop(reason: Error): Promise<void> {
+    this.reason ??= reason;
+    return (this.closing ??= this.shutDown(reason));
+  }
+
+  private async shutDown(reason: Error): Promise<void> {
+    this.signal?.removeEventListener('abort', this.onAbort);
+    await Promise.all([...this.links].map((link) => link.close(reason)));
+    this.instance.closeSync();
+    this.scratch.forEach(removeScratch);
+  }
+
+  private async link(): Promise<Link> {
+    this.checkOpen();
+    const connection = await this.instance.connect().catch((error: unknown) => {
+      throw this.reason ?? error;
+    });
+    const link: Link = new Link(connection, () => this.links.delete(link));
+    this.links.add(link);
+    if (this.reason) await link.close(this.reason);
+    return link;
+  }
+
+  private async handOver<T>(start: (link: Link) => Promise<T>): Promise<T> {
+    const link = await this.link();
+    try {
+      return await start(link);
+    } catch (error) {
+      await link.close();
+      throw error;
+    }
+  }
+
+  private checkOpen(): void {
+    if (this.reason) throw this.reason;
+  }
+}

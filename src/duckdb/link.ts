@@ -1,0 +1,76 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { asError } from '../errors.js';
+
+// DuckDB forgets an interrupt that comes just before a statement starts.
+const INTERRUPT_EVERY_MS = 20;
+
+/** DuckDB refused or failed a statement. The caller knows what that means for the user, and translates it. */
+export class EngineError extends Error {
+  override name = 'EngineError';
+}
+
+/** A connection, whose calls run one at a time and end early once it is stopped. */
+export class Link {
+  /** Releases what would otherwise keep the database alive until it is collected. */
+  beforeClose: (() => void) | undefined;
+  private pending: Promise<unknown> | undefined;
+  private reason: Error | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly connection: DuckDBConnection,
+    private readonly onClose: () => void,
+  ) {}
+
+  callSync<T>(work: (connection: DuckDBConnection) => T): T {
+    this.checkOpen();
+    try {
+      return work(this.connection);
+    } catch (cause) {
+      throw this.explain(cause);
+    }
+  }
+
+  async call<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    const pending = (this.pending = this.callSync(work));
+    try {
+      const result = await pending;
+      this.checkOpen();
+      return result;
+    } catch (cause) {
+      throw this.explain(cause);
+    } finally {
+      this.pending = undefined;
+    }
+  }
+
+  /** `reason` is thrown by the call under way, and by all later ones. */
+  close(reason: Error = new EngineError('The statement is closed.')): Promise<void> {
+    this.reason ??= reason;
+    return (this.closing ??= this.disconnect());
+  }
+
+  private async disconnect(): Promise<void> {
+    if (this.pending) {
+      this.connection.interrupt();
+      const timer = setInterval(() => this.connection.interrupt(), INTERRUPT_EVERY_MS);
+      await Promise.allSettled([this.pending]);
+      clearInterval(timer);
+    }
+    try {
+      this.beforeClose?.();
+    } catch {
+      // It can only repeat a failure that was reported when it happened.
+    }
+    this.connection.closeSync();
+    this.onClose();
+  }
+
+  private checkOpen(): void {
+    if (this.reason) throw this.reason;
+  }
+
+  private explain(cause: unknown): Error {
+    return this.reason ?? new EngineError(asError(cause).message, { cause });
+  }
+}

@@ -1,0 +1,111 @@
+import type { DuckDBDataChunk, DuckDBResult } from '@duckdb/node-api';
+import { ValueError } from '../../errors.js';
+import { locate, type ResultColumn } from '../../mapping/index.js';
+import type { Library } from '../library.js';
+import { EngineError, type Link } from '../link.js';
+import { readerFor } from './nested-readers.js';
+import type { VectorReader } from './scalar-readers.js';
+
+export type Parameter = null | boolean | number | bigint | string;
+
+export interface QueryOptions {
+  /**
+   * Keeps what the usual JS values would lose. A timestamp is ISO text with all its digits, and `Z` only if its
+   * type has a zone; a map is an array of `[key, value]`; a struct is an array; an infinite time is `'infinity'`.
+   */
+  readonly lossless?: boolean;
+}
+
+export interface ResultChunk {
+  readonly rowCount: number;
+  /** The values of each column. */
+  readonly columns: readonly (readonly unknown[])[];
+}
+
+/** The rows of a SELECT. DuckDB works only a little ahead of what has been taken. */
+export class QueryResult {
+  /** Each with the nearest CQL type. A struct is a user type without a name. */
+  readonly columns: readonly ResultColumn[];
+  private readonly readers: readonly VectorReader[];
+
+  static async start(
+    library: Library,
+    link: Link,
+    sql: string,
+    parameters: readonly Parameter[],
+    options: QueryOptions,
+  ): Promise<QueryResult> {
+    const result = await link.call((connection) => connection.stream(sql, [...parameters]));
+    const runAgain = (): Promise<unknown> =>
+      link.call((connection) => connection.run(`EXPLAIN ANALYZE ${sql}`, [...parameters]));
+    return new QueryResult(library, link, result, runAgain, options);
+  }
+
+  private constructor(
+    private readonly library: Library,
+    private readonly link: Link,
+    private readonly result: DuckDBResult,
+    private readonly runAgain: () => Promise<unknown>,
+    { lossless = false }: QueryOptions,
+  ) {
+    const names = result.columnNames();
+    this.readers = names.map((column, i) =>
+      readerFor(result.columnType(i), { ...library, lossless, column }),
+    );
+    this.columns = names.map((name, i) => ({ name, type: this.readers[i]!.type }));
+  }
+
+  /** Can be read once. Leaving the loop closes the result. */
+  async *chunks(): AsyncGenerator<ResultChunk, void> {
+    try {
+      for (;;) {
+        const chunk = await this.link.call(() => this.result.fetchChunk());
+        if (!chunk?.rowCount) break;
+        yield this.read(chunk);
+      }
+      await this.checkEnd();
+    } finally {
+      await this.close();
+    }
+  }
+
+  async *rows(): AsyncGenerator<unknown[][], void> {
+    for await (const { rowCount, columns } of this.chunks()) {
+      yield Array.from({ length: rowCount }, (_, row) => columns.map((values) => values[row]));
+    }
+  }
+
+  async toArray(): Promise<unknown[][]> {
+    const all: unknown[][] = [];
+    for await (const rows of this.rows()) all.push(...rows);
+    return all;
+  }
+
+  close(): Promise<void> {
+    return this.link.close();
+  }
+
+  private read(chunk: DuckDBDataChunk): ResultChunk {
+    const { rowCount } = chunk;
+    const columns = this.readers.map((reader, i) => {
+      try {
+        return reader.read(this.library.native.data_chunk_get_vector(chunk.chunk, i), rowCount);
+      } catch (error) {
+        throw error instanceof ValueError ? locate(error, this.columns[i]!) : error;
+      }
+    });
+    // Its long values would stay until it is collected, and V8 does not know their size.
+    chunk.reset();
+    return { rowCount, columns };
+  }
+
+  /**
+   * A stream that fails part-way ends just as a whole one does, and the bindings cannot fetch its error.
+   * Its return type gives it away, and running it again without keeping the rows gives the message.
+   */
+  private async checkEnd(): Promise<void> {
+    if (this.result.returnType !== this.library.api.ResultReturnType.INVALID) return;
+    await this.runAgain();
+    throw new EngineError('The query failed part-way.');
+  }
+}

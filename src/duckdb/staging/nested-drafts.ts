@@ -1,0 +1,126 @@
+import type { Vector } from '@duckdb/node-bindings';
+import { ProtocolError, ValueError } from '../../errors.js';
+import { type CqlType, innerTypes, int32At, NULL_LENGTH, splitElements } from '../../protocol/index.js';
+import type { Native } from '../library.js';
+import type { TypeMapping } from './engine-types.js';
+import { scalarDraft, type Sightings } from './scalar-drafts.js';
+import { refuseEmpty, refuseLength, VectorDraft } from './vector-draft.js';
+
+/** Adds the value that has its length at `at`, and returns where it ends. */
+function addCell(draft: VectorDraft, data: Buffer, at: number, end: number): number {
+  const length = int32At(data, at);
+  const next = at + 4 + Math.max(length, 0);
+  if (next > end) throw new ProtocolError('An element runs past the end of its value.');
+  draft.add(data, at + 4, length);
+  return next;
+}
+
+/** A tuple or a user type. It has no slots, only a vector for each field. */
+class StructDraft extends VectorDraft {
+  constructor(private readonly fields: readonly VectorDraft[]) {
+    super(0);
+  }
+
+  /** An entry of a map, whose fields have no length around them. */
+  addEntry(data: Buffer, start: number, end: number): number {
+    this.claim();
+    return addCell(this.fields[1]!, data, addCell(this.fields[0]!, data, start, end), end);
+  }
+
+  override moveTo(native: Native, vector: Vector): void {
+    super.moveTo(native, vector);
+    this.fields.forEach((field, i) => field.moveTo(native, native.struct_vector_get_child(vector, i)));
+  }
+
+  protected set(_index: number, data: Buffer, start: number, length: number): void {
+    if (length === 0) refuseEmpty();
+    const end = start + length;
+    let at = start;
+    for (const field of this.fields) {
+      // A value stored before its type gained a field stops early.
+      if (at < end) at = addCell(field, data, at, end);
+      else field.add(data, 0, NULL_LENGTH);
+    }
+    while (at < end && int32At(data, at) < 0) at += 4;
+    if (at < end) throw new ValueError('a value has more fields than its type had when the read began.');
+  }
+
+  protected override setNull(data: Buffer): void {
+    for (const field of this.fields) field.add(data, 0, NULL_LENGTH);
+  }
+}
+
+/** Adds the elements of one value to the draft that holds those of all values. */
+type Unpack = (data: Buffer, start: number, end: number) => void;
+
+/** A slot is a 64-bit offset and a 64-bit count of elements. */
+class ListDraft extends VectorDraft {
+  constructor(
+    private readonly elements: VectorDraft,
+    private readonly unpack: Unpack,
+  ) {
+    super(16);
+  }
+
+  override moveTo(native: Native, vector: Vector): void {
+    super.moveTo(native, vector);
+    native.list_vector_reserve(vector, this.elements.count);
+    native.list_vector_set_size(vector, this.elements.count);
+    this.elements.moveTo(native, native.list_vector_get_child(vector));
+  }
+
+  protected set(index: number, data: Buffer, start: number, length: number): void {
+    if (length === 0) refuseEmpty();
+    const offset = this.elements.count;
+    this.unpack(data, start, start + length);
+    this.words[index * 4] = offset;
+    this.words[index * 4 + 2] = this.elements.count - offset;
+  }
+}
+
+function counted(addElement: (data: Buffer, at: number, end: number) => number): Unpack {
+  return (data, start, end) => {
+    let at = start + 4;
+    for (let left = int32At(data, start); left > 0; left--) at = addElement(data, at, end);
+    if (at !== end) throw new ProtocolError('A collection does not end where its elements do.');
+  };
+}
+
+function unpackVector(type: Extract<CqlType, { kind: 'vector' }>, elements: VectorDraft): Unpack {
+  if (type.element.kind !== 'float') {
+    return (data, start, end) => {
+      for (const part of splitElements(type, data.subarray(start, end))) elements.add(part!, 0, part!.length);
+    };
+  }
+  return (data, start, end) => {
+    if (end - start !== type.dimensions * 4) refuseLength(end - start, type.dimensions * 4);
+    for (let at = start; at < end; at += 4) elements.add(data, at, 4);
+  };
+}
+
+export function draftFor(type: CqlType, mapping: TypeMapping, sightings: Sightings): VectorDraft {
+  const inner = innerTypes(type).map((each) => draftFor(each, mapping, sightings));
+  const first = inner[0]!;
+  switch (type.kind) {
+    case 'list':
+    case 'set':
+      return new ListDraft(
+        first,
+        counted((data, at, end) => addCell(first, data, at, end)),
+      );
+    case 'map': {
+      const entries = new StructDraft(inner);
+      return new ListDraft(
+        entries,
+        counted((data, at, end) => entries.addEntry(data, at, end)),
+      );
+    }
+    case 'vector':
+      return new ListDraft(first, unpackVector(type, first));
+    case 'tuple':
+    case 'udt':
+      return new StructDraft(inner);
+    default:
+      return scalarDraft(type.kind, mapping, sightings);
+  }
+}

@@ -1,0 +1,48 @@
+import type { RawRows, ResultColumn } from '../../mapping/index.js';
+import { type CqlType, innerTypes } from '../../protocol/index.js';
+
+const MB = 1 << 20;
+const BASE_BYTES = 32 * MB;
+/** DuckDB keeps a few blocks of each vector in memory, however little they hold. */
+const BYTES_PER_VECTOR = MB;
+const ROW_GROUP_BYTES = 8 * MB;
+const MAX_ROW_GROUP_ROWS = 122_880;
+/** DuckDB handles no fewer rows at once. */
+const CHUNK_ROWS = 2048;
+/** A row group is held as scanned, as buffered and as encoded, and a short value grows to a 16-byte slot. */
+const COPIES = 6;
+
+function countVectors(type: CqlType): number {
+  return innerTypes(type).reduce((sum, inner) => sum + countVectors(inner), 1);
+}
+
+/** Sizes row groups and DuckDB's memory by the rows that were seen. A row group is built in memory, whole. */
+export class WriteBudget {
+  readonly stagingBytes: number;
+  private run = { rows: 0, bytes: 0 };
+  /** The wire bytes of the largest run of about one chunk. */
+  private chunkBytes = 1;
+
+  constructor(columns: readonly ResultColumn[]) {
+    this.stagingBytes = columns.reduce(
+      (sum, { type }) => sum + countVectors(type) * BYTES_PER_VECTOR,
+      BASE_BYTES,
+    );
+  }
+
+  get rowGroupRows(): number {
+    const chunks = Math.max(1, Math.floor(ROW_GROUP_BYTES / this.chunkBytes));
+    return Math.min(chunks * CHUNK_ROWS, MAX_ROW_GROUP_ROWS);
+  }
+
+  get writingBytes(): number {
+    return this.stagingBytes + COPIES * Math.max(ROW_GROUP_BYTES, 2 * this.chunkBytes);
+  }
+
+  add({ rowCount, data }: RawRows): void {
+    const rows = (this.run.rows += rowCount);
+    const bytes = (this.run.bytes += data.length);
+    this.chunkBytes = Math.max(this.chunkBytes, bytes * Math.min(1, CHUNK_ROWS / Math.max(rows, 1)));
+    if (rows >= CHUNK_ROWS) this.run = { rows: 0, bytes: 0 };
+  }
+}

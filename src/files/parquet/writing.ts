@@ -1,0 +1,123 @@
+import { randomBytes } from 'node:crypto';
+import { open, rename, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { Engine, EngineError, type StagedTable, type TypeMapping } from '../../duckdb/index.js';
+import { ValueError } from '../../errors.js';
+import type { RawRows, ResultColumn } from '../../mapping/index.js';
+import { accessError, FileError } from '../file-error.js';
+import { METADATA_KEY, recordTypes } from './recorded-types.js';
+import { WriteBudget } from './write-budget.js';
+
+export interface ParquetSink {
+  /** Has used the page's bytes when it returns. The first cells of a row are the columns. */
+  write(page: RawRows): Promise<void> | undefined;
+  /** Only then does the file exist. */
+  finish(): Promise<void>;
+  abort(): Promise<void>;
+}
+
+/** Parquet's own types where they hold the values exactly, and text where they do not. */
+export const PARQUET_TYPES: TypeMapping = {
+  scalars: {
+    ascii: 'VARCHAR',
+    bigint: 'BIGINT',
+    blob: 'BLOB',
+    boolean: 'BOOLEAN',
+    counter: 'BIGINT',
+    custom: 'BLOB',
+    date: 'DATE',
+    decimal: 'VARCHAR',
+    double: 'DOUBLE',
+    duration: 'VARCHAR',
+    float: 'FLOAT',
+    inet: 'VARCHAR',
+    int: 'INTEGER',
+    smallint: 'SMALLINT',
+    text: 'VARCHAR',
+    time: 'TIME_NS',
+    timestamp: 'TIMESTAMPTZ',
+    timeuuid: 'UUID',
+    tinyint: 'TINYINT',
+    uuid: 'UUID',
+    varint: 'VARCHAR',
+  },
+  emptyText: '0x',
+};
+
+/** DuckDB writes a file only from a whole query, so the rows wait in a table that spills to disk. */
+class StagingSink implements ParquetSink {
+  constructor(
+    private readonly path: string,
+    private readonly partialPath: string,
+    private readonly columns: readonly ResultColumn[],
+    private readonly engine: Engine,
+    private readonly table: StagedTable,
+    private readonly budget: WriteBudget,
+  ) {}
+
+  write(page: RawRows): Promise<void> | undefined {
+    try {
+      this.budget.add(page);
+      this.table.append(page);
+    } catch (error) {
+      throw explain(this.path, error);
+    }
+    return undefined;
+  }
+
+  async finish(): Promise<void> {
+    const { engine, table, budget, partialPath } = this;
+    const options = [
+      'FORMAT parquet',
+      'USE_TMP_FILE false',
+      `ROW_GROUP_SIZE ${budget.rowGroupRows}`,
+      `KV_METADATA {${METADATA_KEY}: $2}`,
+      // DuckDB's dictionaries take -0.0 and 0.0 for one value.
+      ...(table.sightings.negativeZero ? ['DICTIONARY_SIZE_LIMIT 0'] : []),
+    ];
+    try {
+      await table.finish();
+      await engine.limitMemory(budget.writingBytes);
+      await engine.run(`COPY staged TO $1 (${options.join(', ')})`, [partialPath, recordTypes(this.columns)]);
+      const file = await open(partialPath, 'r+');
+      await file.sync().finally(() => file.close());
+      await rename(partialPath, this.path);
+    } catch (error) {
+      throw explain(this.path, error);
+    } finally {
+      await engine.close();
+    }
+  }
+
+  abort(): Promise<void> {
+    return this.engine.close();
+  }
+}
+
+export async function openParquetSink(path: string, columns: readonly ResultColumn[]): Promise<ParquetSink> {
+  const budget = new WriteBudget(columns);
+  const name = `.${basename(path).slice(0, 50)}.${randomBytes(4).toString('hex')}.partial`;
+  const partialPath = join(dirname(resolve(path)), name);
+  let engine: Engine | undefined;
+  try {
+    engine = await Engine.open({ memoryBytes: budget.stagingBytes, threads: 1 });
+    // A place that cannot be written should show now, not after the whole table has been read.
+    await writeFile(partialPath, '', { flag: 'wx' });
+    engine.removeOnClose(partialPath);
+    const table = await engine.stage('staged', columns, PARQUET_TYPES);
+    return new StagingSink(path, partialPath, columns, engine, table, budget);
+  } catch (error) {
+    await engine?.close();
+    throw explain(path, error);
+  }
+}
+
+function explain(file: string, cause: unknown): Error {
+  if (cause instanceof ValueError) {
+    const advice = 'Parquet cannot be written with it: unload to CSV or JSON Lines.';
+    return new ValueError(`${cause.message} ${advice}`, { cause, column: cause.column });
+  }
+  if (!(cause instanceof EngineError)) return accessError(file, cause);
+  const problem = `DuckDB could not write it. ${cause.message.split('\n')[0]!}`;
+  return new FileError('FILE_ACCESS', { file }, problem, { cause });
+}
