@@ -1,0 +1,48 @@
+import { refuse } from '../../protocol/index.js';
+import type { Json } from './json.js';
+import type { ColumnSpelling } from './spelling.js';
+
+/** `\x` is PostgreSQL's prefix. */
+const HEX = /^[0\\]x[\da-f]*$/i;
+/** Longer than words are, if it also has both cases and a digit. */
+const UNMISTAKABLE_LENGTH = 24;
+
+function fromBase64(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text, 'base64');
+  // Buffer skips what it does not understand.
+  return bytes.toString('base64') === text ? bytes : undefined;
+}
+
+/** `cafe` is a word, hex and base64. */
+function isUnmistakable(base64: string): boolean {
+  if (base64.endsWith('=')) return true;
+  return (
+    base64.length >= UNMISTAKABLE_LENGTH && [/[g-wyz]/, /[G-WYZ]/, /\d/].every((kind) => kind.test(base64))
+  );
+}
+
+/** For one column: a value that could be hex or base64 is read like the values that leave no doubt. */
+export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json) => Buffer {
+  let [sawHex, sawBase64] = [false, false];
+  return (value) => {
+    if (typeof value !== 'string') refuse(value, "is not hex such as '0x00ff', or base64.");
+    if (value === '') return Buffer.alloc(0);
+    const isHex = value.length % 2 === 0 && HEX.test(value);
+    if (isHex && (sawHex || !sawBase64 || !fromBase64(value))) {
+      sawHex ||= !fromBase64(value);
+      return Buffer.from(value.slice(2), 'hex');
+    }
+    const bytes = fromBase64(value) ?? refuse(value, "is not hex such as '0x00ff', or base64.");
+    if (dialect !== 'dsbulk') {
+      if (!(sawBase64 && !sawHex) && !isUnmistakable(value)) {
+        refuse(
+          value,
+          'may be text, hex or base64. Put 0x before hex, or set option "dialect" to dsbulk for base64.',
+        );
+      }
+      findings.add('base64');
+    }
+    sawBase64 = true;
+    return bytes;
+  };
+}

@@ -1,0 +1,112 @@
+import { refuse, showValue } from '../../protocol/index.js';
+import { looseString, type Text } from './text.js';
+
+/** A value that can be read in two ways. It stops the load, and its message names the option that decides. */
+export class Doubt extends Error {
+  override name = 'Doubt';
+}
+
+/** A matter on which files differ, and its words in messages. */
+export interface Question<Choice extends string> {
+  readonly option: string;
+  readonly dilemma: string;
+  readonly advice: string;
+  readonly names: Readonly<Record<Choice, string>>;
+}
+
+/**
+ * One column's answer to a question. It gathers evidence until `settle`, and holds values to the answer after that.
+ * Later evidence never decides an ambiguous value: the user was not told of it, and a resumed load would lack it.
+ */
+export class Convention<Choice extends string> {
+  /** Whether a value has had two readings. */
+  metAmbiguity = false;
+  /** How many values had only this reading, before `settle`. */
+  private readonly votes = new Map<Choice, number>();
+  private isGathering = true;
+  /** How ambiguous values are read. */
+  private answer: Choice | undefined;
+  /** What unambiguous values must agree with. */
+  private expected: Choice | undefined;
+  /** The choices that anything in the file has shown. */
+  private shown: Choice[] = [];
+  /** How an ambiguous value has been read. */
+  private reliedOn: Choice | undefined;
+
+  constructor(
+    private readonly question: Question<Choice>,
+    readonly given: Choice | undefined,
+  ) {
+    this.answer = this.expected = given;
+  }
+
+  /** The choices that this column's values have shown, the most frequent first. */
+  get evidence(): Choice[] {
+    return [...this.votes].sort((a, b) => b[1] - a[1]).map(([choice]) => choice);
+  }
+
+  get isContested(): boolean {
+    return this.votes.size > 1;
+  }
+
+  /** The name of what the column's own values have shown, unless that is `usual`. */
+  finding(usual?: Choice): string | undefined {
+    const [choice] = this.evidence;
+    return choice === undefined || choice === usual ? undefined : this.question.names[choice];
+  }
+
+  /** `inFile` is the evidence of all columns. */
+  settle(inFile: readonly Choice[]): void {
+    this.isGathering = false;
+    if (this.given !== undefined) return;
+    const own = this.evidence;
+    this.shown = own.length > 0 ? own : [...new Set(inFile)];
+    this.answer = this.shown.length === 1 ? this.shown[0] : undefined;
+    this.expected = own[0] ?? this.answer;
+  }
+
+  /** For a value that has two readings. `usual` is taken if nothing speaks against it. */
+  choose(value: string | Text, usual?: Choice): Choice {
+    this.metAmbiguity = true;
+    if (this.isGathering) return this.given ?? (Object.keys(this.question.names)[0] as Choice);
+    const choice = this.answer ?? (this.shown.every((each) => each === usual) ? usual : undefined);
+    if (choice === undefined) throw this.doubt(value, this.question.dilemma);
+    return (this.reliedOn = choice);
+  }
+
+  /** For a value that has only this reading. */
+  witness(value: string | Text, choice: Choice): void {
+    if (choice === this.expected) return;
+    const { names, option } = this.question;
+    if (this.given !== undefined) {
+      refuse(shown(value), `does not go with ${names[this.given]}. See option "${option}".`);
+    }
+    if (this.isGathering) {
+      this.votes.set(choice, (this.votes.get(choice) ?? 0) + 1);
+    } else if (this.reliedOn !== undefined && this.reliedOn !== choice) {
+      throw this.doubt(
+        value,
+        `suggests ${names[choice]}, but earlier rows were read as ${names[this.reliedOn]}`,
+      );
+    } else if (this.expected === undefined) {
+      this.shown.push((this.expected = choice));
+    } else {
+      // The file is mixed, so from here on nothing tells how an ambiguous value is meant.
+      this.answer = undefined;
+      this.shown = [this.expected, choice];
+      refuse(
+        shown(value),
+        `does not go with the ${names[this.expected]} of other values. See option "${option}".`,
+      );
+    }
+  }
+
+  private doubt(value: string | Text, problem: string): Doubt {
+    const { option, advice } = this.question;
+    return new Doubt(`${showValue(shown(value))} ${problem}. Set option "${option}" ${advice}.`);
+  }
+}
+
+function shown(value: string | Text): string {
+  return typeof value === 'string' ? value : looseString(value);
+}

@@ -1,0 +1,99 @@
+import type { CqlType } from '../../protocol/index.js';
+import { MAX_DECIMAL_DIGITS } from './numbers.js';
+import { nearestDouble, nonFinite, type Numeral, parseNumeral, trimmed } from './numerals.js';
+import { EXACT_DIGITS } from './plain-forms.js';
+import type { DecimalMark } from './spelling.js';
+
+/** Leading zeros or a plus, as in postcodes and telephone numbers, or the four groups of an IP address. */
+const CODE = /^(?:\+|-?0\d|(?:[12]\d\d\.){3}[012]\d\d$)/;
+/** As likely a part number as a power of ten. */
+const CODE_OR_POWER = /^\d+E\d+$/;
+
+/** What a column's numbers need, if they are read with one decimal mark. */
+class Needs {
+  /** Of the integers: 32, 64 or more. */
+  bits = 32;
+  hasFraction = false;
+  exceedsDouble = false;
+
+  constructor(readonly mark: DecimalMark) {}
+
+  /** False if no column of numbers takes it. */
+  add(text: string): boolean {
+    const numeral = parseNumeral(text, this.mark);
+    if (!numeral || numeral.digits.length > MAX_DECIMAL_DIGITS || Math.abs(numeral.exponent) >= 2 ** 31) {
+      return false;
+    }
+    this.exceedsDouble ||= !survivesDouble(numeral);
+    if (numeral.exponent !== 0 || /e/i.test(text)) this.hasFraction = true;
+    else this.bits = Math.max(this.bits, bitsOf(numeral));
+    return true;
+  }
+}
+
+function bitsOf({ sign, digits }: Numeral): number {
+  if (digits.length > 19) return Infinity;
+  const value = BigInt(sign + digits);
+  return [32, 64].find((bits) => BigInt.asIntN(bits, value) === value) ?? Infinity;
+}
+
+/** Whether the nearest double prints as the same value. */
+function survivesDouble(numeral: Numeral): boolean {
+  if (numeral.digits.length <= EXACT_DIGITS && Math.abs(numeral.exponent) < 290) return true;
+  const printed = parseNumeral(String(nearestDouble(numeral)), '.');
+  if (!printed) return false;
+  const [before, after] = [trimmed(numeral), trimmed(printed)];
+  return before.digits === after.digits && before.exponent === after.exponent;
+}
+
+/** Finds the type for a column's numbers. While both decimal marks are possible, it is one that suits either. */
+export class NumberCensus {
+  private readings: Needs[];
+  private exceedsInt = false;
+  private hasDigits = false;
+  private hasNonFinite = false;
+  private hasCodeOrPower = false;
+
+  constructor(mark: DecimalMark | undefined) {
+    this.readings = (mark ? [mark] : (['.', ','] as const)).map((each) => new Needs(each));
+  }
+
+  /** One of no more than EXACT_DIGITS digits. */
+  addInteger(value: number): void {
+    this.hasDigits = true;
+    if ((value | 0) !== value) this.exceedsInt = true;
+  }
+
+  /** Whether a short number with a decimal point would change nothing. */
+  get coversShortFractions(): boolean {
+    const first = this.readings[0];
+    return this.readings.length === 1 && first!.mark === '.' && first!.hasFraction;
+  }
+
+  /** False if it is not a number, or not one like the others. */
+  add(text: string): boolean {
+    if (CODE.test(text)) return false;
+    if (nonFinite(text) !== undefined) return (this.hasNonFinite = true);
+    this.hasDigits = true;
+    if (CODE_OR_POWER.test(text) && text.length <= EXACT_DIGITS) {
+      this.hasCodeOrPower = true;
+      const numeral = parseNumeral(text, '.')!;
+      for (const needs of this.readings) needs.exceedsDouble ||= !survivesDouble(numeral);
+      return numeral.exponent < 2 ** 31;
+    }
+    this.readings = this.readings.filter((needs) => needs.add(text));
+    return this.readings.length > 0;
+  }
+
+  type(sawAll: boolean): CqlType {
+    const { readings } = this;
+    const hasFraction = readings.some((needs) => needs.hasFraction);
+    if (!this.hasDigits || (this.hasCodeOrPower && !hasFraction)) return { kind: 'text' };
+    if (hasFraction || this.hasNonFinite) {
+      if (!readings.some((needs) => needs.exceedsDouble)) return { kind: 'double' };
+      return { kind: this.hasNonFinite ? 'text' : 'decimal' };
+    }
+    const bits = Math.max(sawAll && !this.exceedsInt ? 32 : 64, ...readings.map((needs) => needs.bits));
+    return { kind: bits === 32 ? 'int' : bits === 64 ? 'bigint' : 'varint' };
+  }
+}

@@ -1,0 +1,55 @@
+import { Convention, type Question } from './convention.js';
+import { type Zone, zoneNamed } from './time-zones.js';
+
+export type Dialect = 'standard' | 'cqlsh' | 'dsbulk';
+export type DecimalMark = '.' | ',';
+export type DateOrder = 'dmy' | 'mdy';
+
+/** How values are spelled, where the user says so. */
+export interface Spelling {
+  readonly dialect?: Dialect;
+  readonly decimalMark?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+  /** An IANA name or an offset, for times that have no zone. Default: UTC. */
+  readonly timezone?: string;
+}
+
+/** How the values of one column are spelled: what the user said, and what the file shows. */
+export interface ColumnSpelling {
+  readonly dialect: Dialect;
+  readonly marks: Convention<DecimalMark>;
+  readonly order: Convention<DateOrder>;
+  readonly zone: Zone;
+  /** Whether `1.234` means what it says when nothing speaks against that. */
+  readonly favoursPoint: boolean;
+  /** What was met and is worth telling the user. */
+  readonly findings: Set<string>;
+}
+
+const MARKS: Question<DecimalMark> = {
+  option: 'decimalMark',
+  dilemma: 'may have a decimal mark or a thousands separator',
+  advice: 'to "." or ","',
+  names: { '.': 'decimal points', ',': 'decimal commas' },
+};
+
+const ORDER: Question<DateOrder> = {
+  option: 'dateOrder',
+  dilemma: 'may have the day or the month first',
+  advice: 'to dmy or mdy',
+  names: { dmy: 'day-first dates', mdy: 'month-first dates' },
+};
+
+/** `delimiter` is that of a CSV file, and absent for JSON. */
+export function columnSpelling(spelling: Spelling, delimiter?: string): ColumnSpelling {
+  const { dialect = 'standard', decimalMark, dateOrder, timezone = 'UTC' } = spelling;
+  return {
+    dialect,
+    marks: new Convention(MARKS, decimalMark ?? (dialect === 'dsbulk' ? '.' : undefined)),
+    order: new Convention(ORDER, dateOrder),
+    zone: zoneNamed(timezone),
+    // Spreadsheets separate with semicolons just where the comma is taken by numbers.
+    favoursPoint: delimiter !== ';' || dialect !== 'standard',
+    findings: new Set(),
+  };
+}

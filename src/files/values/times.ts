@@ -1,0 +1,107 @@
+// From dates and times in files to the numbers that go on the wire.
+import { refuse } from '../../protocol/index.js';
+import { DAY_MS } from './calendar.js';
+import type { Json } from './json.js';
+import { isCompactMoment, type Moment, parseClock, parseMoment } from './moments.js';
+import { wordOf } from './numbers.js';
+import type { ColumnSpelling } from './spelling.js';
+
+const INTEGER = /^-?\d{1,19}$/;
+/** Days since 1900, for the years 1927 to 2173. */
+const SERIAL = /^\d{5}(?:[.,]\d+)?$/;
+
+// From 1973 to 2286. Less is likely to be seconds, and more to be microseconds.
+const [MIN_LIKELY_MS, MAX_LIKELY_MS] = [1e11, 1e13];
+// Seconds or milliseconds of any year from 1973 on. Less may be a version number, which is a fair write time.
+const [MIN_MISTAKEN_MICROS, MAX_MISTAKEN_MICROS] = [1e8, 1e14];
+
+function wordOrRefuse(value: Json, what: string): string {
+  return wordOf(value) ?? refuse(value, `is not ${what}.`);
+}
+
+function readMoment(word: string, value: Json, spelling: ColumnSpelling): Moment {
+  if (SERIAL.test(word)) {
+    refuse(
+      value,
+      "looks like a spreadsheet's serial number, whose first day varies. Format the cells as dates.",
+    );
+  }
+  return parseMoment(word, spelling);
+}
+
+/** In units of `nanosEach` nanoseconds since 1970. */
+function instantOf(
+  { days, nanos = 0, offset }: Moment,
+  value: Json,
+  { zone }: ColumnSpelling,
+  nanosEach: 1e3 | 1e6,
+): bigint {
+  if (nanos % nanosEach !== 0) {
+    refuse(
+      value,
+      `is finer than the ${nanosEach === 1e6 ? 'milliseconds that a timestamp' : 'microseconds that a write time'} keeps.`,
+    );
+  }
+  const local = days * DAY_MS + Math.floor(nanos / 1e6);
+  const ahead = offset ?? zone.offsetOfLocal(local);
+  if (Number.isNaN(ahead)) refuse(value, `${zone.explain(local)}. Add its offset.`);
+  const perMilli = 1e6 / nanosEach;
+  return BigInt(days) * BigInt(DAY_MS * perMilli) + BigInt(nanos / nanosEach - ahead * perMilli);
+}
+
+function within64Bits(count: bigint, value: Json, what: string): bigint {
+  return BigInt.asIntN(64, count) === count ? count : refuse(value, `is beyond the range of ${what}.`);
+}
+
+/** Milliseconds since 1970. */
+export function readTimestamp(value: Json, spelling: ColumnSpelling): bigint {
+  const word = wordOrRefuse(value, 'a timestamp');
+  const isCount = INTEGER.test(word) && (spelling.dialect !== 'standard' || meansMillis(word, value));
+  const millis = isCount ? BigInt(word) : instantOf(readMoment(word, value, spelling), value, spelling, 1e6);
+  if (isCount) spelling.findings.add('milliseconds since 1970');
+  return within64Bits(millis, value, 'timestamp');
+}
+
+/** False for digits that are to be read as a date. */
+function meansMillis(digits: string, value: Json): boolean {
+  const size = Math.abs(Number(digits));
+  const isLikely = size === 0 || (size >= MIN_LIKELY_MS && size < MAX_LIKELY_MS);
+  const isCompact = isCompactMoment(digits);
+  if (isLikely && isCompact) {
+    refuse(value, 'may be milliseconds since 1970, or a date and a time. Write it as ISO 8601.');
+  }
+  if (isLikely || isCompact || SERIAL.test(digits)) return isLikely;
+  const unit = size < MIN_LIKELY_MS ? 'seconds' : 'a finer unit';
+  return refuse(
+    value,
+    `is unlikely as milliseconds since 1970, and may count ${unit}. Write it as ISO 8601.`,
+  );
+}
+
+/** Microseconds since 1970. */
+export function readWriteTime(value: Json, spelling: ColumnSpelling): bigint {
+  const word = wordOrRefuse(value, 'a write time');
+  const isCount = INTEGER.test(word);
+  const micros = isCount ? BigInt(word) : instantOf(readMoment(word, value, spelling), value, spelling, 1e3);
+  if (isCount && micros >= MIN_MISTAKEN_MICROS && micros < MAX_MISTAKEN_MICROS) {
+    refuse(value, 'looks like seconds or milliseconds since 1970, but a write time is in microseconds.');
+  }
+  if (micros < 0n) refuse(value, 'is before 1970, which a write time cannot be.');
+  return within64Bits(micros, value, 'a write time');
+}
+
+/** Days since 1970. */
+export function readDate(value: Json, spelling: ColumnSpelling): number {
+  const word = wordOrRefuse(value, 'a date');
+  // So cqlsh writes the dates that Python cannot hold.
+  const isCount = spelling.dialect === 'cqlsh' && INTEGER.test(word);
+  const { days, nanos } = isCount ? { days: Number(word), nanos: 0 } : readMoment(word, value, spelling);
+  if (nanos) refuse(value, 'has a time of day, which a date cannot keep. Use a timestamp column.');
+  return (days | 0) === days ? days : refuse(value, 'is beyond the range of date.');
+}
+
+/** Nanoseconds since midnight. */
+export function readTime(value: Json, { dialect }: ColumnSpelling): number {
+  const word = wordOrRefuse(value, 'a time of day');
+  return dialect === 'cqlsh' && INTEGER.test(word) ? Number(word) : parseClock(word);
+}

@@ -1,0 +1,156 @@
+import { ValueError } from '../../errors.js';
+import type { CqlType } from '../../protocol/index.js';
+import { type Json, JsonNumber } from './json.js';
+import { parseClock, parseMoment } from './moments.js';
+import { NumberCensus } from './number-census.js';
+import {
+  EXACT_DIGITS,
+  hasLeadingZero,
+  isPlainUuid,
+  plainBoolean,
+  plainDate,
+  plainDouble,
+  plainInteger,
+  plainTimestamp,
+} from './plain-forms.js';
+import { type ColumnSpelling, columnSpelling, type Spelling } from './spelling.js';
+import { looseString, type Text, textOf } from './text.js';
+
+/** `mixed` is for JSON values of several shapes, which only their JSON text keeps apart. */
+type Shape =
+  'none' | 'boolean' | 'number' | 'date' | 'timestamp' | 'time' | 'uuid' | 'text' | 'list' | 'map' | 'mixed';
+
+const STRING_SHAPES = new Set<Shape>(['date', 'timestamp', 'time', 'uuid', 'text']);
+
+/** JSON that is nested deeper is a document, and better kept as one. */
+const MAX_DEPTH = 8;
+/** Beyond this many days from 1970, a date may not fit its type. */
+const MAX_DAYS = 2 ** 31 - 1;
+const LONGEST_TIME = 100;
+
+/** How JSON holds the doubles that it has no numbers for. */
+const NON_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
+const SHORT_INTEGER = /^-?\d{1,15}$/;
+
+/** Finds the narrowest type that holds all of a field's values unaltered. */
+export class TypeInference {
+  private shape: Shape = 'none';
+  private readonly spelling: ColumnSpelling;
+  private numbers: NumberCensus | undefined;
+  /** Of a list's elements or a map's values. */
+  private inner: TypeInference | undefined;
+  private depth = 0;
+  private hasNonFiniteString = false;
+
+  constructor(
+    private readonly options: Spelling,
+    delimiter?: string,
+  ) {
+    this.spelling = columnSpelling(options, delimiter);
+  }
+
+  /** Neither empty nor a spelling of null. */
+  addText(text: Text): void {
+    if (this.shape === 'text' || this.shape === 'mixed') return;
+    const shape = this.shapeOfField(text);
+    if (shape !== this.shape) this.merge(shape, 'text');
+  }
+
+  addJson(value: Exclude<Json, null>): void {
+    if (this.shape === 'mixed') return;
+    if (typeof value === 'string' && NON_FINITE.has(value)) {
+      this.hasNonFiniteString = true;
+      return;
+    }
+    const shape = this.shapeOfJson(value);
+    if (shape !== this.shape) {
+      this.merge(shape, STRING_SHAPES.has(shape) && STRING_SHAPES.has(this.shape) ? 'text' : 'mixed');
+    }
+  }
+
+  /** Unless every value was seen, the type leaves room for larger ones. */
+  type(sawAll: boolean): CqlType {
+    const { shape } = this;
+    if (shape === 'number') {
+      if (this.hasNonFiniteString) this.numbers!.add('NaN');
+      return this.numbers!.type(sawAll);
+    }
+    if (shape === 'none' || shape === 'mixed' || this.hasNonFiniteString) return { kind: 'text' };
+    if (shape !== 'list' && shape !== 'map') return { kind: shape };
+    const inner = this.inner!.type(sawAll);
+    const frozen = this.depth > 0 && { frozen: true };
+    return shape === 'list'
+      ? { kind: shape, element: inner, ...frozen }
+      : { kind: shape, key: { kind: 'text' }, value: inner, ...frozen };
+  }
+
+  private merge(shape: Shape, otherwise: Shape): void {
+    const areMoments = [shape, this.shape].every((each) => each === 'date' || each === 'timestamp');
+    this.shape = this.shape === 'none' ? shape : areMoments ? 'timestamp' : otherwise;
+  }
+
+  private shapeOfField(text: Text): Shape {
+    if (this.shape === 'none' || this.shape === 'number') {
+      const numbers = (this.numbers ??= new NumberCensus(this.spelling.marks.given));
+      const integer = plainInteger(text);
+      if (!Number.isNaN(integer)) {
+        numbers.addInteger(integer);
+        return hasLeadingZero(text) ? 'text' : 'number';
+      }
+      const isShort = text.end - text.start <= EXACT_DIGITS;
+      if (isShort && numbers.coversShortFractions && !Number.isNaN(plainDouble(text))) {
+        return hasLeadingZero(text) ? 'text' : 'number';
+      }
+      if (numbers.add(looseString(text))) return 'number';
+    }
+    return plainBoolean(text) === undefined ? this.shapeOfWords(text) : 'boolean';
+  }
+
+  private shapeOfJson(value: Exclude<Json, null>): Shape {
+    if (typeof value === 'boolean') return 'boolean';
+    if (typeof value === 'string') {
+      return this.shape === 'text' || value.length > LONGEST_TIME ? 'text' : this.shapeOfWords(textOf(value));
+    }
+    if (value instanceof JsonNumber) {
+      const numbers = (this.numbers ??= new NumberCensus('.'));
+      if (SHORT_INTEGER.test(value.text)) numbers.addInteger(Number(value.text));
+      else if (!numbers.add(value.text.toLowerCase())) return 'mixed';
+      return 'number';
+    }
+    if (this.depth === MAX_DEPTH) return 'mixed';
+    const inner = (this.inner ??= new TypeInference(this.options));
+    inner.depth = this.depth + 1;
+    for (const each of value.values()) {
+      // A collection cannot hold null.
+      if (each === null) return 'mixed';
+      inner.addJson(each);
+    }
+    return inner.shape === 'mixed' ? 'mixed' : Array.isArray(value) ? 'list' : 'map';
+  }
+
+  private shapeOfWords(text: Text): Shape {
+    if (!Number.isNaN(plainTimestamp(text, this.spelling.zone))) return 'timestamp';
+    if (!Number.isNaN(plainDate(text))) return 'date';
+    if (isPlainUuid(text)) return 'uuid';
+    try {
+      return this.shapeOfTime(looseString(text));
+    } catch (error) {
+      if (error instanceof ValueError) return 'text';
+      throw error;
+    }
+  }
+
+  private shapeOfTime(string: string): Shape {
+    // Digits alone are a code sooner than a date.
+    if (/^\d*$/.test(string)) return 'text';
+    if (/^\d\d?:/.test(string)) {
+      parseClock(string);
+      return 'time';
+    }
+    const { days, nanos, offset } = parseMoment(string, this.spelling);
+    if (this.spelling.order.isContested || Math.abs(days) > MAX_DAYS || (nanos ?? 0) % 1e6 !== 0) {
+      return 'text';
+    }
+    return nanos === undefined && offset === undefined ? 'date' : 'timestamp';
+  }
+}
