@@ -3,3 +3,6 @@ export { FileError } from './file-error.js';
 export { load } from './load/load.js';
 export type { LoadInput, LoadOptions } from './load/options.js';
 export { LoadError, type LoadReport, type Reject } from './load/report.js';
+export type { UnloadOptions, UnloadOutput } from './unload/options.js';
+export { UnloadError, type UnloadReport } from './unload/report.js';
+export { unload } from './unload/unload.js';

@@ -1,3 +1,4 @@
+export { type Bookmark, type Coverage, isBookmark, openCoverage } from './coverage.js';
 export { Cancellation } from './cancellation.js';
 export { count } from './count.js';
 export { join } from './join.js';
@@ -13,7 +14,7 @@ export type {
 } from './options.js';
 export type { Explanation } from './planning/explanation.js';
 export { copyWhere } from './planning/predicates.js';
-export { cellOf, type Output } from './planning/read-plan.js';
+export { cellOf, type Output, type ReadPlan, resolveSelect } from './planning/read-plan.js';
 export { PartitionWatch } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';
 export { type Split, splitTable } from './ranges/splits.js';

@@ -27,6 +27,8 @@ export interface Task {
   readonly replicas: ReplicaSet;
   readonly range?: TokenRange;
   readonly key?: readonly Buffer[];
+  /** Where an earlier read of it stopped. */
+  readonly pagingState?: Buffer;
 }
 
 /** A plan that is prepared, and so can make the query for any of its tasks. */
@@ -63,12 +65,12 @@ export class Queries {
   }
 
   /** The statement's markers start with the range or the key. */
-  open({ replicas, range, key = [] }: Task): PagedQuery {
+  open({ replicas, range, key = [], pagingState }: Task): PagedQuery {
     const own = range ? [range.start, range.end].map((token) => encodeValue({ kind: 'bigint' }, token)) : key;
     const values =
       key.length === this.pushedValues.length ? own : [...own, ...this.pushedValues.slice(key.length)];
     const consistency = this.options.consistency ?? 'LOCAL_ONE';
-    return new PagedQuery(this.cluster, this.statement, { values, consistency }, replicas);
+    return new PagedQuery(this.cluster, this.statement, { values, consistency, pagingState }, replicas);
   }
 
   /** `key` is a partition key, and any clustering values after it. `undefined` if no row can have it. */

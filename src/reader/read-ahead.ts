@@ -12,6 +12,8 @@ export interface TaskPage extends RawRows {
   readonly task: Task;
   /** When it was asked for, on the monotonic clock. */
   readonly askedAt: number;
+  /** Where its task goes on. Absent from the task's last page. */
+  readonly pagingState: Buffer | undefined;
 }
 
 interface Arrival {
@@ -29,13 +31,14 @@ const LARGE_PAGE_BYTES = 64 << 10;
 
 /**
  * Runs tasks in parallel, a bounded way ahead of the consumer, and yields their pages as they come.
- * A page's bytes are valid until the next page is asked for.
+ * A page's bytes are valid until the next page is asked for. Pages with no rows are left out, unless `emptyPages`.
  */
 export async function* readAhead(
   queries: Queries,
   tasks: Iterator<Task>,
   options: ReadDefaults,
   run: Cancellation,
+  { emptyPages = false } = {},
 ): AsyncGenerator<TaskPage, void> {
   const { concurrency, plan } = queries;
   const fetcher = new PageFetcher(queries, options, run.signal);
@@ -60,8 +63,8 @@ export async function* readAhead(
       shelf?.raw(fresh);
       const data = shelf?.written() ?? fresh;
       heldBytes += data.length - reserved;
-      const page = { columns, columnCount, rowCount, data, task, askedAt };
-      if (read.rowCount > 0) {
+      const page = { columns, columnCount, rowCount, data, task, askedAt, pagingState: read.pagingState };
+      if (read.rowCount > 0 || emptyPages) {
         arrivals.push({ page, shelf, rowsRead: read.rowCount, bytesRead: read.data.length });
       }
       if (read.pagingState) unfinished.push(step);
@@ -107,7 +110,7 @@ export async function* readAhead(
       left -= rowCount;
       if (left > 0) fill();
       await fetcher.pace(arrival.rowsRead, arrival.bytesRead)?.catch(run.fail);
-      if (rowCount > 0 && run.check()) yield { ...page, rowCount };
+      if ((rowCount > 0 || emptyPages) && run.check()) yield { ...page, rowCount };
       shelf?.reset();
       if (shelf) shelves.push(shelf);
     }

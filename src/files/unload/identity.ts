@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { displayTable } from '../../cluster/index.js';
+import { type CqlType, innerTypes, quoteName, spellType } from '../../protocol/index.js';
+import type { ReadPlan } from '../../reader/index.js';
+import type { CsvStyle, FileStyle } from './file-style.js';
+import type { UnloadOptions } from './options.js';
+import type { Reading } from './reading.js';
+
+/** What makes two runs, or two shards, the same unload. It is stored, so its spelling must not change. */
+export interface Identity extends Partial<CsvStyle> {
+  readonly table: string;
+  readonly columns: readonly string[];
+  /** A digest, as the values may be private. */
+  readonly where?: string;
+  readonly limit?: number;
+  readonly shards?: number;
+  readonly format: string;
+  readonly gzip: boolean;
+}
+
+const SUBJECTS: Readonly<Record<string, string>> = {
+  table: 'the table',
+  columns: 'the choice of columns, or their schema,',
+  shards: 'option "shard"',
+  output: 'the output',
+  route: 'the way to read the table (by an index, or by option "pushdown")',
+};
+
+export function identify(
+  { queries: { plan }, columns }: Reading,
+  style: FileStyle,
+  options: UnloadOptions,
+): Identity {
+  return {
+    table: displayTable(plan.table),
+    columns: columns.map(({ name, type }, i) => {
+      const { column, time } = plan.fetched[i]!;
+      return `${time ? `${time}(${quoteName(column.name)}) AS ` : ''}${quoteName(name)} ${describe(type)}`;
+    }),
+    where: digestWhere(plan),
+    limit: options.limit,
+    shards: options.shard?.count,
+    format: style.format,
+    gzip: style.gzip,
+    ...style.csv,
+  };
+}
+
+/** The first thing in which they differ, as a clause. */
+export function difference(stored: object, current: object): string | undefined {
+  const [before, now] = [new Map(Object.entries(stored)), new Map(Object.entries(current))];
+  const key = [...now.keys(), ...before.keys()].find(
+    (each) => JSON.stringify(before.get(each)) !== JSON.stringify(now.get(each)),
+  );
+  return key === undefined ? undefined : `${SUBJECTS[key] ?? `option "${key}"`} is not the same`;
+}
+
+/** With the fields of user types, which can change under the same name. */
+function describe(type: CqlType): string {
+  const inner = innerTypes(type).map(describe);
+  if (type.kind === 'udt')
+    return `{${type.fields.map(({ name }, i) => `${quoteName(name)} ${inner[i]!}`).join(', ')}}`;
+  if (type.kind === 'vector') inner.push(String(type.dimensions));
+  return inner.length > 0 ? `${type.kind}<${inner.join(', ')}>` : spellType(type, quoteName);
+}
+
+function digestWhere({ pushed, local }: ReadPlan): string | undefined {
+  const terms = [...pushed, ...local].map(({ predicate: { column, op, values } }) =>
+    JSON.stringify([column.name, op, ...values.map((value) => value.toString('hex'))]),
+  );
+  return terms.length === 0 ? undefined : createHash('sha256').update(terms.sort().join('\n')).digest('hex');
+}

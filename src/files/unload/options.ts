@@ -1,0 +1,57 @@
+import type { Writable } from 'node:stream';
+import { checks, type Configurable, OPTION_GROUPS } from '../../client/index.js';
+import type { ScanOptions } from '../../reader/index.js';
+import type { UnloadReport } from './report.js';
+
+/** A stream, or the path of a file, or of a folder: one that exists, or a path that ends in a separator. */
+export type UnloadOutput = string | Writable;
+
+export interface CsvOptions {
+  /** Default: a comma, or a tab for `tsv`. */
+  readonly delimiter?: string;
+  /** Default: true. */
+  readonly header?: boolean;
+  /** How null is spelled. Default: an empty field. */
+  readonly null?: string;
+  /** Keeps text from being taken for a formula. Such a file does not load back exactly. */
+  readonly spreadsheet?: boolean;
+}
+
+export interface UnloadOptions<T = object>
+  extends Omit<ScanOptions<T>, 'split' | 'perPartitionLimit'>, CsvOptions, Configurable {
+  /** Default: what the path's extension says, or else `csv`. */
+  readonly format?: 'csv' | 'tsv' | 'jsonl' | 'parquet';
+  /** Default: whether the path ends in `.gz`. */
+  readonly gzip?: boolean;
+  /** The size of a folder's part files, before compression. Default: 256 MiB. */
+  readonly partBytes?: number;
+  /** The file that records how far the unload has come. If it exists, the unload goes on from there. */
+  readonly checkpoint?: string;
+  readonly onNote?: (message: string) => void;
+  readonly onProgress?: (report: UnloadReport) => void;
+}
+
+const { callback, flag, must, oneOf, shape, text, whole } = checks;
+
+export const checkUnloadOptions = shape({
+  ...OPTION_GROUPS.reading,
+  select: OPTION_GROUPS.select,
+  where: OPTION_GROUPS.scope.where,
+  shard: OPTION_GROUPS.scope.shard,
+  limit: OPTION_GROUPS.limits.limit,
+  conf: OPTION_GROUPS.conf,
+  format: oneOf(['csv', 'tsv', 'jsonl', 'parquet']),
+  gzip: flag,
+  delimiter: must(
+    'one ASCII character other than a line end, a quote or a backslash',
+    (value) =>
+      typeof value === 'string' && value.length === 1 && value < '\x80' && !'\r\n"\\'.includes(value),
+  ),
+  header: flag,
+  null: text,
+  spreadsheet: flag,
+  partBytes: whole(1),
+  checkpoint: must('a path', (value) => typeof value === 'string' && value !== ''),
+  onNote: callback,
+  onProgress: callback,
+});

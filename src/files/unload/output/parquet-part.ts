@@ -1,0 +1,92 @@
+import { createReadStream } from 'node:fs';
+import { mkdir, mkdtemp, rename, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import type { RawRows, ResultColumn } from '../../../mapping/index.js';
+import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
+import { type Draft, type Outlet, writeError, writing } from './outlet.js';
+import type { Part } from './part.js';
+
+// The sink has files of its own. In a folder that is named after the draft, they can be found after a crash.
+const workFolder = (draft: Draft): string => `${draft.path}.work`;
+const workFile = (draft: Draft): string => path.join(workFolder(draft), 'rows.parquet');
+const clear = (folder: string): Promise<void> => rm(folder, { recursive: true, force: true }).catch(() => undefined);
+const clearWork = (draft: Draft): Promise<void> => clear(workFolder(draft));
+
+/** Its size is not known until it is closed, so it is full when it has taken `maxBytes` of pages. */
+export class ParquetPart implements Part {
+  bytes = 0;
+  private taken = 0;
+
+  static async open(draft: Draft, columns: readonly ResultColumn[], maxBytes: number): Promise<ParquetPart> {
+    try {
+      await clearWork(draft);
+      await mkdir(workFolder(draft));
+      return new ParquetPart(await openParquetSink(workFile(draft), columns), draft, maxBytes);
+    } catch (error) {
+      await clearWork(draft);
+      throw writeError(draft.name, error);
+    }
+  }
+
+  private constructor(
+    private readonly sink: ParquetSink,
+    private readonly draft: Draft,
+    private readonly maxBytes: number,
+  ) {}
+
+  get isFull(): boolean {
+    return this.taken >= this.maxBytes;
+  }
+
+  async write(page: RawRows): Promise<undefined> {
+    this.taken += page.data.length;
+    await writing(this.draft.name, Promise.resolve(this.sink.write(page)));
+  }
+
+  finish(): Promise<void> {
+    return writing(this.draft.name, this.close());
+  }
+
+  async abandon(): Promise<void> {
+    await this.sink.abort().catch(() => undefined);
+    await clearWork(this.draft);
+  }
+
+  private async close(): Promise<void> {
+    const { draft } = this;
+    await this.sink.finish();
+    await rename(workFile(draft), draft.path);
+    await clearWork(draft);
+    this.bytes = (await stat(draft.path)).size;
+  }
+}
+
+/** DuckDB writes only files, so a stream gets a copy of a temporary one. */
+export async function streamedParquetPart(outlet: Outlet, columns: readonly ResultColumn[]): Promise<Part> {
+  const folder = await writing(tmpdir(), mkdtemp(path.join(tmpdir(), 'ringwire-')));
+  const file = path.join(folder, 'rows.parquet');
+  const part = await ParquetPart.open({ path: file, name: file }, columns, Infinity).catch(
+    async (error: unknown) => {
+      await clear(folder);
+      throw error;
+    },
+  );
+  return {
+    get bytes() {
+      return part.bytes;
+    },
+    isFull: false,
+    write: (page) => part.write(page),
+    async finish() {
+      await part.finish();
+      for await (const chunk of createReadStream(file)) await outlet.write(chunk as Buffer);
+      await outlet.finish();
+      await clear(folder);
+    },
+    async abandon() {
+      await Promise.all([part.abandon(), outlet.abandon()]);
+      await clear(folder);
+    },
+  };
+}

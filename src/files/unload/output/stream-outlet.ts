@@ -1,0 +1,98 @@
+import { constants, createWriteStream, open } from 'node:fs';
+import { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
+import { promisify } from 'node:util';
+import { abortable, pause, type Signals } from '../../../cluster/index.js';
+import { type Outlet, writeError, writing } from './outlet.js';
+
+const CLOSED_CODES = new Set<unknown>([
+  'EPIPE',
+  'ECONNRESET',
+  'ERR_STREAM_DESTROYED',
+  'ERR_STREAM_PREMATURE_CLOSE',
+  'ABORT_ERR',
+]);
+const READER_POLL_MS = 50;
+
+/** The reader of the output has left, which is its right. */
+export class OutputClosed extends Error {}
+
+export class StreamOutlet implements Outlet {
+  /** Fires when the stream can take no more, with the error that says why. */
+  readonly broken: AbortSignal;
+  private readonly breaker = new AbortController();
+  /** These two belong to the process, and stay open. */
+  private readonly isStandard: boolean;
+  private readonly name: string;
+
+  constructor(
+    private readonly stream: Writable,
+    private readonly signals: Signals,
+    name?: string,
+  ) {
+    this.broken = this.breaker.signal;
+    this.isStandard = stream === process.stdout || stream === process.stderr;
+    this.name = name ?? (stream === process.stdout ? 'stdout' : 'the output stream');
+    stream.on('error', this.onBreak).on('close', this.onClose);
+    if (stream.writableEnded) this.onBreak(new Error('It has been ended already'));
+    else if (stream.destroyed) this.onClose();
+  }
+
+  /** A device or a named pipe. */
+  static async open(path: string, isPipe: boolean, signals: Signals): Promise<StreamOutlet> {
+    // A blocking open or write of a pipe could not be aborted, and would keep the process alive.
+    const flags = constants.O_WRONLY | (isPipe ? constants.O_NONBLOCK : constants.O_APPEND);
+    const awaitReader = async (error: NodeJS.ErrnoException): Promise<undefined> => {
+      if (!isPipe || error.code !== 'ENXIO') throw error;
+      await pause(READER_POLL_MS, signals);
+    };
+    let fd: number | undefined;
+    while (fd === undefined) fd = await writing(path, promisify(open)(path, flags).catch(awaitReader));
+    const stream = isPipe ? new Socket({ fd, readable: false }) : createWriteStream(path, { fd });
+    return new StreamOutlet(stream, signals, path);
+  }
+
+  /** A stream may keep what it is given, so it gets a copy. */
+  write(bytes: Buffer): Promise<void> {
+    return this.perform((done) => this.stream.write(Buffer.from(bytes), done));
+  }
+
+  sync(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async finish(): Promise<void> {
+    if (this.isStandard) this.release();
+    else await this.perform((done) => this.stream.end(done));
+  }
+
+  /** Its reader must not take what it got for the whole. */
+  abandon(): Promise<void> {
+    if (!this.isStandard) this.stream.destroy();
+    return Promise.resolve();
+  }
+
+  /** Leaves the stream as it was found. */
+  release(): void {
+    this.stream.off('error', this.onBreak).off('close', this.onClose);
+  }
+
+  private async perform(start: (done: (error?: Error | null) => void) => void): Promise<void> {
+    this.broken.throwIfAborted();
+    const work = new Promise<void>((resolve) => start((error) => (error ? this.onBreak(error) : resolve())));
+    try {
+      await abortable(work, [this.broken, ...[this.signals].flat()]);
+    } catch (error) {
+      throw this.broken.aborted ? this.broken.reason : error;
+    }
+  }
+
+  private readonly onClose = (): void => this.onBreak(undefined);
+
+  private readonly onBreak = (given: Error | undefined): void => {
+    const error: NodeJS.ErrnoException | undefined = this.stream.errored ?? given;
+    this.breaker.abort(
+      !error || CLOSED_CODES.has(error.code) ? new OutputClosed() : writeError(this.name, error),
+    );
+  };
+}

@@ -1,0 +1,64 @@
+import { displayTable } from '../../cluster/index.js';
+import { ArgumentError, SchemaError } from '../../errors.js';
+import { mapperOfForm, type RawRows, type ResultColumn } from '../../mapping/index.js';
+import { type CqlType, isMultiCell, sharesEncoding } from '../../protocol/index.js';
+import {
+  cellOf,
+  type Output,
+  planRequest,
+  Queries,
+  type ReadRequest,
+  resolveSelect,
+  type TableSource,
+} from '../../reader/index.js';
+
+export interface Reading {
+  readonly queries: Queries;
+  /** The first cells of each row. They have the names of the table's columns, whatever its mapper calls them. */
+  readonly columns: readonly ResultColumn[];
+}
+
+/** `withKey` also fetches the partition key, whose token shows how far a range has come. */
+export async function prepareReading(
+  source: TableSource,
+  request: ReadRequest,
+  withKey: boolean,
+): Promise<Reading> {
+  const { plan, columns } = await source.withSchema((table) => {
+    const { outputs, properties } = request.select
+      ? resolveSelect(table, request.select, mapperOfForm(request))
+      : { outputs: table.columns.map((column): Output => ({ column })), properties: [] };
+    const key = table.partitionKey.filter((column) => withKey && cellOf(outputs, column) < 0);
+    return {
+      plan: planRequest(source, table, request, [...outputs, ...key.map((column) => ({ column }))]),
+      columns: outputs.map((output, i) => ({
+        name: output.time ? properties[i]! : output.column.name,
+        type: typeOf(output),
+      })),
+    };
+  });
+  if (columns.length === 0) throw new ArgumentError('Option "select" names no column.');
+  const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) < i);
+  if (twice) throw new ArgumentError(`Two selected values would both be written as "${twice.name}".`);
+  return { queries: await Queries.prepare(source.cluster, plan, request), columns };
+}
+
+function typeOf({ column, time }: Output): CqlType {
+  if (!time) return column.type;
+  const element: CqlType = { kind: time === 'ttl' ? 'int' : 'bigint' };
+  return isMultiCell(column.type) ? { kind: 'list', element } : element;
+}
+
+/** Returns a check that refuses a page whose bytes would be spelled as the wrong type. */
+export function typeGuard({ queries, columns }: Reading): (page: RawRows) => void {
+  let checked: RawRows['columns'] | undefined;
+  return (page) => {
+    if (page.columns === checked) return;
+    const changed = columns.find(({ type }, i) => !sharesEncoding(page.columns[i]!.type, type));
+    if (changed) {
+      const message = `Column "${changed.name}" of ${displayTable(queries.plan.table)} changed its type while it was read.`;
+      throw new SchemaError('SCHEMA_CHANGED', message);
+    }
+    checked = page.columns;
+  };
+}

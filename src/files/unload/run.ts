@@ -1,0 +1,184 @@
+import { onAbort } from '../../cluster/index.js';
+import { Cancellation, type Coverage, readAhead, type ReadRequest } from '../../reader/index.js';
+import { FileError } from '../file-error.js';
+import type { UnloadOptions } from './options.js';
+import { type Destination, statOf } from './output/destination.js';
+import type { PartSeries } from './output/part-series.js';
+import { OutputClosed, StreamOutlet } from './output/stream-outlet.js';
+import { type Reading, typeGuard } from './reading.js';
+import { UnloadError, type UnloadReport } from './report.js';
+import type { Position, UnloadCheckpoint } from './unload-checkpoint.js';
+
+const PROGRESS_MS = 250;
+// Each one waits for the disk twice.
+const CHECKPOINT_MS = 1000;
+
+export interface PreparedUnload {
+  readonly reading: Reading;
+  readonly request: ReadRequest;
+  readonly coverage: Coverage;
+  readonly target: Destination | StreamOutlet;
+  readonly parts: PartSeries;
+  readonly checkpoint: UnloadCheckpoint | undefined;
+  readonly start: Position;
+}
+
+/** Moves pages from the reader to the output, and keeps the checkpoint in step with both. */
+export class UnloadRun {
+  private readonly cancellation = new Cancellation();
+  private readonly destination: Destination | undefined;
+  private readonly earlier: UnloadReport['earlier'];
+  /** With those of earlier runs. */
+  private rows: number;
+  private isRead: boolean;
+  /** Whether the output holds just the pages that `coverage` has passed, which a checkpoint needs. */
+  private isInStep = true;
+  private savedAt = performance.now();
+
+  constructor(
+    private readonly job: PreparedUnload,
+    private readonly options: UnloadOptions,
+    private readonly startedAt: number,
+  ) {
+    this.destination = job.target instanceof StreamOutlet ? undefined : job.target;
+    this.rows = job.start.rows;
+    this.isRead = job.start.state !== 'reading';
+    this.earlier = { rows: this.rows, share: job.start.left || this.isRead ? this.share() : 0 };
+  }
+
+  async run(): Promise<UnloadReport> {
+    const { start, parts } = this.job;
+    const { onNote, checkpoint } = this.options;
+    if (start.state === 'done') {
+      onNote?.(`${checkpoint!} shows this unload as complete. To unload again, remove it.`);
+      return this.report(this.files());
+    }
+    if (start.rows > 0) onNote?.(`Going on after the first ${start.rows} rows.`);
+    try {
+      // So that the drafts' id is on record before there are any.
+      if (!this.isRead && !start.left) await this.save();
+      await parts.begin();
+    } catch (error) {
+      await this.giveUp();
+      throw error;
+    }
+    try {
+      if (!this.isRead) await this.transfer();
+      await this.conclude();
+      return this.report(this.files());
+    } catch (error) {
+      // If this fails too, the checkpoint before it still holds.
+      if (this.isInStep && !this.isRead) await this.save().catch(() => undefined);
+      await this.giveUp();
+      if (error instanceof OutputClosed) return { ...this.report(), closedEarly: true };
+      throw new UnloadError(error, this.report());
+    }
+  }
+
+  private async transfer(): Promise<void> {
+    const { reading, request, coverage, parts, target, checkpoint } = this.job;
+    const { cancellation } = this;
+    const { limit = Infinity } = this.options;
+    const checkTypes = typeGuard(reading);
+    const broken = target instanceof StreamOutlet ? target.broken : undefined;
+    const forget = onAbort(broken, () => cancellation.fail(broken?.reason));
+    const timer = setInterval(() => this.tell(), PROGRESS_MS);
+    try {
+      const pages = readAhead(reading.queries, coverage.tasks, request, cancellation, { emptyPages: true });
+      for await (const page of pages) {
+        const rowCount = Math.min(page.rowCount, limit - this.rows);
+        if (rowCount > 0) checkTypes(page);
+        this.isInStep = false;
+        if (rowCount > 0) await parts.write({ ...page, rowCount });
+        this.rows += rowCount;
+        coverage.pass(page);
+        this.isInStep = true;
+        if (this.rows >= limit) break;
+        if (checkpoint && parts.isMarkable && performance.now() - this.savedAt >= CHECKPOINT_MS)
+          await this.save();
+      }
+      cancellation.check();
+      this.isRead = true;
+    } finally {
+      clearInterval(timer);
+      forget();
+    }
+  }
+
+  private async conclude(): Promise<void> {
+    const { parts, checkpoint, start } = this.job;
+    await parts.finishPart();
+    this.options.onProgress?.(this.report());
+    if (start.state === 'reading') await this.requireDrafts();
+    const position = { id: start.id, rows: this.rows, written: { parts: parts.sizes } };
+    await checkpoint?.write({ state: 'written', ...position });
+    await this.destination?.publish(parts.sizes.length);
+    await checkpoint?.write({ state: 'done', ...position });
+  }
+
+  private async requireDrafts(): Promise<void> {
+    for (const index of this.job.parts.sizes.keys()) {
+      const draft = this.destination?.draft(index);
+      if (draft && !(await statOf(draft.path))) {
+        const problem =
+          'Its draft was removed while it was written, perhaps by another unload to the same place.';
+        throw new FileError('FILE_ACCESS', { file: draft.name }, problem);
+      }
+    }
+  }
+
+  private async save(): Promise<void> {
+    const { checkpoint, parts, coverage, start } = this.job;
+    if (!checkpoint) return;
+    // After a failed sync, a second one may succeed without the bytes being there.
+    this.isInStep = false;
+    const written = await parts.mark();
+    this.isInStep = true;
+    await checkpoint.write({
+      state: 'reading',
+      id: start.id,
+      rows: this.rows,
+      written,
+      left: coverage.bookmark(),
+    });
+    this.savedAt = performance.now();
+  }
+
+  private async giveUp(): Promise<void> {
+    const { parts, target, checkpoint } = this.job;
+    await parts.abandon();
+    if (target instanceof StreamOutlet) await target.abandon();
+    else if (!checkpoint) await target.discard();
+  }
+
+  private tell(): void {
+    try {
+      this.options.onProgress?.(this.report());
+    } catch (error) {
+      this.cancellation.fail(error);
+    }
+  }
+
+  private share(): number {
+    if (this.isRead) return 1;
+    const { limit } = this.options;
+    return Math.max(this.job.coverage.share(), limit ? this.rows / limit : 0);
+  }
+
+  private files(): string[] {
+    const { destination } = this;
+    return destination ? this.job.parts.sizes.map((_, index) => destination.draft(index).name) : [];
+  }
+
+  private report(files: readonly string[] = []): UnloadReport {
+    return {
+      rows: this.rows - this.earlier.rows,
+      bytes: this.job.parts.bytes,
+      share: this.share(),
+      earlier: this.earlier,
+      files,
+      closedEarly: false,
+      seconds: (performance.now() - this.startedAt) / 1000,
+    };
+  }
+}
