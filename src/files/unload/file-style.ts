@@ -36,8 +36,9 @@ export function chooseStyle(path: string, options: UnloadOptions): FileStyle {
   const { delimiter, header, null: nullText, spreadsheet } = options;
   const forCsv = { delimiter, header, null: nullText, spreadsheet: spreadsheet === true ? true : undefined };
   for (const [name, value] of Object.entries(forCsv)) {
-    if (value !== undefined)
+    if (value !== undefined) {
       throw new ArgumentError(`Option "${name}" is for CSV, and the format is ${format}.`);
+    }
   }
   if (format === 'parquet' && gzip) {
     throw new ArgumentError('Parquet is compressed already. Leave out option "gzip", and ".gz".');

@@ -58,8 +58,9 @@ export function difference(stored: object, current: object): string | undefined 
 /** With the fields of user types, which can change under the same name. */
 function describe(type: CqlType): string {
   const inner = innerTypes(type).map(describe);
-  if (type.kind === 'udt')
+  if (type.kind === 'udt') {
     return `{${type.fields.map(({ name }, i) => `${quoteName(name)} ${inner[i]!}`).join(', ')}}`;
+  }
   if (type.kind === 'vector') inner.push(String(type.dimensions));
   return inner.length > 0 ? `${type.kind}<${inner.join(', ')}>` : spellType(type, quoteName);
 }

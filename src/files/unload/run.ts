@@ -94,8 +94,9 @@ export class UnloadRun {
         coverage.pass(page);
         this.isInStep = true;
         if (this.rows >= limit) break;
-        if (checkpoint && parts.isMarkable && performance.now() - this.savedAt >= CHECKPOINT_MS)
+        if (checkpoint && parts.isMarkable && performance.now() - this.savedAt >= CHECKPOINT_MS) {
           await this.save();
+        }
       }
       cancellation.check();
       this.isRead = true;

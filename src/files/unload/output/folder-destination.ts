@@ -77,8 +77,9 @@ export class FolderDestination implements Destination {
         const problem = `The folder holds parts of another unload: ${objection}. Name another folder, or empty this one.`;
         throw new FileError('FILE_ACCESS', { file: folder }, problem);
       }
-      for (const entry of entries)
+      for (const entry of entries) {
         if (entry.startsWith(MARKER)) await rm(path.join(folder, entry), { force: true });
+      }
       const draft = path.join(folder, draftName(MANIFEST, this.id));
       const manifest = { ringwire: 'folder', version: VERSION, unload: this.identity };
       await writeFile(draft, `${JSON.stringify(manifest, null, 2)}\n`, { flush: true });

@@ -87,7 +87,9 @@ export class StreamOutlet implements Outlet {
     }
   }
 
-  private readonly onClose = (): void => this.onBreak(undefined);
+  private readonly onClose = (): void => {
+    if (!this.stream.writableFinished) this.onBreak(undefined);
+  };
 
   private readonly onBreak = (given: Error | undefined): void => {
     const error: NodeJS.ErrnoException | undefined = this.stream.errored ?? given;

@@ -39,8 +39,9 @@ export class TextPart implements Part {
 
   async write(page: RawRows): Promise<RawRows | undefined> {
     const rest = this.spell(page);
-    if (this.filling.length >= CHUNK_BYTES || performance.now() - this.flushedAt >= CHUNK_MS)
+    if (this.filling.length >= CHUNK_BYTES || performance.now() - this.flushedAt >= CHUNK_MS) {
       await this.flush();
+    }
     return rest;
   }
 

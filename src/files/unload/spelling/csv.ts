@@ -27,8 +27,9 @@ export class CsvFields {
   constructor(private readonly style: CsvStyle) {
     this.null = Buffer.from(style.spreadsheet && FORMULA.test(style.null) ? `'${style.null}` : style.null);
     // A spreadsheet may be set to split at any of these.
-    for (const byte of Buffer.from(`"\r\n${style.delimiter}${style.spreadsheet ? ',;\t' : ''}`))
+    for (const byte of Buffer.from(`"\r\n${style.delimiter}${style.spreadsheet ? ',;\t' : ''}`)) {
       this.special[byte] = 1;
+    }
   }
 
   speller(type: CqlType): Speller {

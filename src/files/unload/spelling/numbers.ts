@@ -68,8 +68,9 @@ export function shortestFloat(value: number): number {
     if (Math.fround(rounded) !== value) continue;
     // Digits that only seem, as a double, to lie midway to the next float are read differently by different parsers.
     const mirrored = 2 * rounded - value;
-    if (rounded === value || Number.isSafeInteger(rounded) || Math.fround(mirrored) !== mirrored)
+    if (rounded === value || Number.isSafeInteger(rounded) || Math.fround(mirrored) !== mirrored) {
       return rounded;
+    }
   }
   return Number(value.toPrecision(9));
 }
