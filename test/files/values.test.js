@@ -136,6 +136,7 @@ describe('a value in a file', () => {
     ['list<text>', "['it''s', 'a\\b']", ["it's", 'a\\b']],
     ['set<int>', '{2, 1}', new Set([1, 2])],
     ['set<int>', '{}', new Set()],
+    ['tuple<inet, text>', "('None', 'None')", [null, 'None'], CQLSH],
     ['map<double, date>', '{"1.234":"2024-01-31"}', new Map([[1.234, '2024-01-31']]), { delimiter: ';' }],
     ['map<frozen<list<int>>, boolean>', '{"[1,2]":true}', new Map([[[1, 2], true]])],
     ['tuple<int, text>', '[null,""]', [null, '']],
@@ -151,7 +152,10 @@ describe('a value in a file', () => {
     ['bigint', '9223372036854775808', /too large/],
     ['bigint', '-9223372036854775809', /too small/],
     ['int', '12.5', /^'12.5' is not an integer/],
-    ['int', '1.234', /not an integer/],
+    ['int', '1.234', /not an integer.*option "decimalMark"/],
+    ['timestamp', '1706688000', /seconds/, { dialect: 'dsbulk' }],
+    ['date', '2024-01-31-0001', /not a date/],
+    ['writetime', '20240131', /like a date/],
     ['int', '-', /not an integer/],
     ['int', '1,23,4', /not an integer/],
     ['int', '1 234,567 890', /not an integer/],
@@ -309,6 +313,10 @@ describe('conventions', () => {
       Buffer.from([0xd3, 0x10, 1]),
     );
     expect(column('blob', ['0xAB', '0x00ff'], { dialect: 'dsbulk' })('0xAB')).toEqual(Buffer.from([0xab]));
+  });
+
+  it('never take 0x for base64 in the standard dialect', () => {
+    expect(() => column('blob', ['AP8='])('0xAB')).toThrow(/hex or base64/);
   });
 
   it.each(['Mars/Olympus', 'BST', '+25:00', ''])('refuse the zone %j', (name) => {

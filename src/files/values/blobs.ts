@@ -34,7 +34,7 @@ export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json)
     }
     const bytes = fromBase64(value) ?? refuse(value, "is not hex such as '0x00ff', or base64.");
     if (dialect !== 'dsbulk') {
-      if (!(sawBase64 && !sawHex) && !isUnmistakable(value)) {
+      if (isHex || (!(sawBase64 && !sawHex) && !isUnmistakable(value))) {
         refuse(
           value,
           'may be text, hex or base64. Put 0x before hex, or set option "dialect" to dsbulk for base64.',

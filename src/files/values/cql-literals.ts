@@ -1,10 +1,13 @@
 // Collections, tuples and user types as CQL spells them, and as cqlsh prints them, which is not quite the same:
-// it leaves dates and times bare, prints null as nothing, and escapes with backslashes.
+// it leaves dates and times bare, prints a null field as nothing, and escapes with backslashes.
 import { type CqlType, refuse, type UserType } from '../../protocol/index.js';
 import { isJsonNumber, type Json, JsonNumber } from './json.js';
 
 const ESCAPE = /\\(?:[\\nrt]|x[\da-f]{2})/g;
 const ESCAPED: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r', '\\t': '\t' };
+
+/** How cqlsh prints a null in a tuple, in quotes if the type has them. */
+const PYTHON_NULL = 'None';
 
 const CLOSERS: Record<string, string> = { '[': ']', '{': '}', '(': ')' };
 const BARE_VALUE = /[^,\]})]*/y;
@@ -69,8 +72,7 @@ class LiteralParser {
     this.at++;
     const closer = CLOSERS[opener]!;
     const items: Item[] = [];
-    // To cqlsh, `()` is a tuple of one null.
-    if (!(opener === '(' && this.isCqlsh) && this.take(closer)) return items;
+    if (this.take(closer)) return items;
     do items.push(read(items.length));
     while (this.take(','));
     return this.take(closer) ? items : this.expected(`"," or "${closer}"`);
@@ -89,8 +91,8 @@ class LiteralParser {
       const name = quote === '"' || quote === "'" ? this.quoted(quote) : this.bare(BARE_KEY);
       const inPlace = this.isCqlsh ? fields[position] : undefined;
       const field =
-        (inPlace && isMendedName(name, inPlace.name, position) ? inPlace : undefined) ??
         fields.find((each) => each.name === name) ??
+        (inPlace && isMendedName(name, inPlace.name, position) ? inPlace : undefined) ??
         fields.find((each) => each.name === name.toLowerCase()) ??
         refuse(this.text, `has a field "${name}", which type ${typeName} has not.`);
       if (values.has(field.name)) refuse(this.text, `has field "${name}" twice.`);
@@ -101,11 +103,15 @@ class LiteralParser {
   }
 
   private scalar({ kind }: CqlType, bare: RegExp): Json {
-    if (this.peek() === "'") return this.unescape(this.quoted("'"));
+    const isText = kind === 'text' || kind === 'ascii';
+    if (this.peek() === "'") {
+      const string = this.unescape(this.quoted("'"));
+      return !isText && string === PYTHON_NULL ? null : string;
+    }
     const { at } = this;
     const word = this.bare(bare);
-    if (word === '' ? this.isCqlsh : word.toLowerCase() === 'null') return null;
-    if (word === '' || kind === 'text' || kind === 'ascii') {
+    if (word === '' ? this.isCqlsh : word === PYTHON_NULL || word.toLowerCase() === 'null') return null;
+    if (word === '' || isText) {
       this.at = at;
       this.expected(word === '' ? 'a value' : 'text in single quotes');
     }

@@ -63,8 +63,8 @@ export function parseMoment(text: string, spelling: ColumnSpelling): Moment {
   const clock = gap && (CLOCK.exec(rest.slice(gap[0].length)) ?? refuse(text, NOT_A_DATE));
   const nanos = clock ? nanosOf(clock, text) : undefined;
   if (clock) rest = rest.slice(gap[0].length + clock[0].length);
-  // After a date alone, `-08` or `-08:00` may as well be a time of day.
-  else if (/^-\d\d?(?::|$)/.test(rest)) refuse(text, NOT_A_DATE);
+  // After a date alone, `-0800` may as well be a time of day or a serial number.
+  else if (rest.startsWith('-')) refuse(text, NOT_A_DATE);
   const offset = rest === '' ? undefined : offsetOf(rest.trim(), text);
 
   // Last, so that only a value that is sound counts as evidence.

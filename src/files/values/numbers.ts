@@ -26,7 +26,13 @@ export function readInteger(value: Json, spelling: ColumnSpelling, maxDigits = 4
   if (SHORT_INTEGER.test(word)) return Number(word);
   const written = readNumeral(value, spelling, true);
   const { sign, digits, exponent } = trimmed(written);
-  if (exponent < 0) refuse(value, 'is not an integer.');
+  if (exponent < 0) {
+    const mayBeGrouped = typeof value === 'string' && /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(value);
+    refuse(
+      value,
+      `is not an integer.${mayBeGrouped ? ' If that separates thousands, see option "decimalMark".' : ''}`,
+    );
+  }
   if (digits === '') return 0;
   if (digits.length + exponent > maxDigits || written.exponent > MAX_IMPLIED_ZEROS) {
     refuse(value, `is too ${sign ? 'small' : 'large'}.`);

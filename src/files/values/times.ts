@@ -56,7 +56,7 @@ function within64Bits(count: bigint, value: Json, what: string): bigint {
 /** Milliseconds since 1970. */
 export function readTimestamp(value: Json, spelling: ColumnSpelling): bigint {
   const word = wordOrRefuse(value, 'a timestamp');
-  const isCount = INTEGER.test(word) && (spelling.dialect !== 'standard' || meansMillis(word, value));
+  const isCount = INTEGER.test(word) && (spelling.dialect === 'cqlsh' || meansMillis(word, value));
   const millis = isCount ? BigInt(word) : instantOf(readMoment(word, value, spelling), value, spelling, 1e6);
   if (isCount) spelling.findings.add('milliseconds since 1970');
   return within64Bits(millis, value, 'timestamp');
@@ -86,6 +86,7 @@ export function readWriteTime(value: Json, spelling: ColumnSpelling): bigint {
   if (isCount && micros >= MIN_MISTAKEN_MICROS && micros < MAX_MISTAKEN_MICROS) {
     refuse(value, 'looks like seconds or milliseconds since 1970, but a write time is in microseconds.');
   }
+  if (isCount && isCompactMoment(word)) refuse(value, 'looks like a date. Write it as ISO 8601.');
   if (micros < 0n) refuse(value, 'is before 1970, which a write time cannot be.');
   return within64Bits(micros, value, 'a write time');
 }

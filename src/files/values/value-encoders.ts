@@ -135,6 +135,14 @@ function readComposite(value: Json, type: CqlType, spelling: ColumnSpelling): un
     // JSON has no way to write these numbers bare.
     return Array.from(parts, ([key, each]) => [isJsonNumber(key) ? new JsonNumber(key) : key, each]);
   }
+  if (
+    type.kind === 'udt' &&
+    spelling.dialect === 'dsbulk' &&
+    Array.isArray(parts) &&
+    parts.length === type.fields.length
+  ) {
+    return new Map(type.fields.map(({ name }, i) => [name, parts[i]]));
+  }
   return parts;
 }
 
@@ -154,7 +162,8 @@ function parseComposite(text: string, type: CqlType, { dialect }: ColumnSpelling
     if (!(error instanceof ValueError)) throw error;
     const isMeantAsJson = dialect === 'dsbulk' || /^[[{\s]*"/.test(text);
     try {
-      if (dialect === 'standard') return parseLiteral(text, type, false);
+      // DSBulk takes single quotes and bare keys too, but with JSON's escapes.
+      if (dialect === 'standard' || !text.includes('\\')) return parseLiteral(text, type, false);
     } catch (literalError) {
       if (!isMeantAsJson) throw literalError;
     }
