@@ -46,6 +46,13 @@ describe('formats', () => {
     expect(listing(path.dirname(file))).toEqual([name]);
   });
 
+  it('writes Parquet to a stream', async () => {
+    const file = path.join(scratchFolder(), 'a.parquet');
+    const { bytes } = await unload(table, fs.createWriteStream(file), { format: 'parquet' });
+    expect(fs.statSync(file).size).toBe(bytes);
+    expect((await load(table, file, { dryRun: true })).written).toBe(1000);
+  });
+
   it('selects columns and times, filters, and limits', async () => {
     const timed = await space.create('(id int PRIMARY KEY, v text, tags set<int>)');
     await timed.save([{ id: 1, v: 'a', tags: [4, 5] }], { timestamp: 1_700_000_000_000_123n });

@@ -3,18 +3,9 @@ import { mkdir, mkdtemp, rename, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { RawRows, ResultColumn } from '../../../mapping/index.js';
+import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
 import { type Draft, type Outlet, writeError, writing } from './outlet.js';
 import type { Part } from './part.js';
-
-interface ParquetSink {
-  write(page: RawRows): Promise<void> | undefined;
-  finish(): Promise<void>;
-  abort(): Promise<void>;
-}
-type OpenSink = (path: string, columns: readonly ResultColumn[]) => Promise<ParquetSink>;
-const WRITING = '../../parquet/writing.js';
-const openParquetSink: OpenSink = async (file, columns) =>
-  ((await import(WRITING)) as { openParquetSink: OpenSink }).openParquetSink(file, columns);
 
 // The sink has files of its own. In a folder that is named after the draft, they can be found after a crash.
 const workFolder = (draft: Draft): string => `${draft.path}.work`;

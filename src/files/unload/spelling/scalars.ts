@@ -1,3 +1,4 @@
+import { formatDuration } from '../../../duckdb/index.js';
 import {
   type ByteWriter,
   type CqlType,
@@ -6,7 +7,7 @@ import {
   int32At,
 } from '../../../protocol/index.js';
 import { shortestFloat, writeDouble, writeInt64, writeInteger } from './numbers.js';
-import { durationText, writeDate, writeTimestamp } from './times.js';
+import { writeDate, writeTimestamp } from './times.js';
 
 /** Appends a value, given as its bytes on the wire, as UTF-8. */
 export type Speller = (out: ByteWriter, bytes: Buffer, start: number, end: number) => void;
@@ -84,7 +85,7 @@ export function scalarSpeller(type: CqlType): Speller {
     else {
       // It also refuses a value of the wrong size.
       const value = decode(bytes, start, end);
-      out.utf8(type.kind === 'duration' ? durationText(value as Duration) : String(value));
+      out.utf8(type.kind === 'duration' ? formatDuration(value as Duration) : String(value));
     }
   };
 }

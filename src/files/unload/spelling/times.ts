@@ -1,4 +1,4 @@
-import type { ByteWriter, Duration } from '../../../protocol/index.js';
+import type { ByteWriter } from '../../../protocol/index.js';
 import { int64At, putDigits } from './numbers.js';
 
 const DAY_MS = 86_400_000;
@@ -50,23 +50,4 @@ export function writeTimestamp(out: ByteWriter, bytes: Buffer, at: number): void
   writePart(out, COLON, 2, ((clock / 1000) | 0) % 60);
   writePart(out, DOT, 3, clock % 1000);
   out.uint8(Z);
-}
-
-const CLOCK_UNITS = [
-  ['h', 3_600_000_000_000n],
-  ['m', 60_000_000_000n],
-  ['s', 1_000_000_000n],
-  ['ms', 1_000_000n],
-  ['us', 1000n],
-  ['ns', 1n],
-] as const;
-
-export function durationText({ months, days, nanoseconds }: Duration): string {
-  let text = (months ? `${Math.abs(months)}mo` : '') + (days ? `${Math.abs(days)}d` : '');
-  let rest = nanoseconds < 0n ? -nanoseconds : nanoseconds;
-  for (const [unit, size] of CLOCK_UNITS) {
-    if (rest >= size) text += `${rest / size}${unit}`;
-    rest %= size;
-  }
-  return (months < 0 || days < 0 || nanoseconds < 0n ? '-' : '') + (text || '0s');
 }
