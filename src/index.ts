@@ -9,6 +9,8 @@ export {
   type NodeMetrics,
   type Params,
   type Result,
+  type Ring,
+  type RingNode,
   type SaveAsNewOptions,
   type Table,
   type TableOptions,

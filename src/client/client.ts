@@ -6,6 +6,7 @@ import { checkOptions } from './options/catalog.js';
 import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
 import { Levels } from './options/levels.js';
 import type { Params } from './parameters.js';
+import { readRing, type Ring } from './ring.js';
 import { Session } from './session.js';
 import {
   batch,
@@ -46,6 +47,11 @@ export class Client implements AsyncDisposable {
   /** The cluster's nodes, as far as they are known now. */
   get nodes(): NodeInfo[] {
     return this.#session.cluster.topology.nodes.map((node) => node.info);
+  }
+
+  /** The nodes of all data centres, each asked whether it is up, with their shares of the tokens or of a keyspace's data. */
+  ring(keyspace?: string): Promise<Ring> {
+    return this.#session.track(() => readRing(this.#session.cluster, keyspace));
   }
 
   metrics(): Metrics {

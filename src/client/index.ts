@@ -5,6 +5,7 @@ export * as checks from './options/checks.js';
 export type { Check } from './options/checks.js';
 export type { ConnectOptions } from './options/connect-options.js';
 export type { Params } from './parameters.js';
+export type { Ring, RingNode } from './ring.js';
 export type { BatchOptions, BatchStatement, ExecuteOptions, Result } from './statements.js';
 export { Table } from './table.js';
 /** @internal */

@@ -9,6 +9,7 @@ import { PromiseCache } from './promise-cache.js';
 import { Coordinators } from './ring/coordinators.js';
 import { readHostId } from './ring/discovery.js';
 import { Membership } from './ring/membership.js';
+import { type Liveness, probe } from './ring/probe.js';
 import { RoutingKey } from './ring/routing-key.js';
 import { Surveyor } from './ring/surveyor.js';
 import { ANY_NODE, type ReplicaSet, type Topology } from './ring/topology.js';
@@ -104,6 +105,18 @@ export class Cluster {
   coordinators(replicas: ReplicaSet): readonly Node[] {
     this.liveCoordinators ??= new Coordinators(this.localNodes, this.settings.routingPolicy, this.warnings);
     return this.liveCoordinators.for(replicas);
+  }
+
+  /** Asks the cluster, where `topology` may not yet have heard of a change. */
+  async currentTopology(): Promise<Topology> {
+    await this.surveyor.refresh();
+    return this.topology;
+  }
+
+  probe(node: Node): Promise<Liveness> {
+    return probe(node, () =>
+      openConnection(node.endpoint, this.control.version ?? 4, this.settings, this.closing),
+    );
   }
 
   replicasFor({ keyIndexes, variables }: PreparedStatement, values: readonly Cell[]): ReplicaSet {

@@ -9,8 +9,10 @@ export { tlsFor, type TlsOptions } from './network/tls.js';
 export { MEGABYTE, Pacer, type Rate } from './pacer.js';
 export type { RoutingChoice, RoutingPolicy } from './ring/coordinators.js';
 export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js';
+export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
+export { noSuchKeyspace } from './schema/schema-tables.js';
 export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';
 export {
   columnNames,
