@@ -2,11 +2,15 @@
 // Help must come at once, so nothing that is imported here, or by what is, may import the library but lazily.
 import { createRequire } from 'node:module';
 import type * as Commander from 'commander';
+import { copy } from './commands/copy.js';
+import { count } from './commands/count.js';
 import { load } from './commands/load.js';
+import { ring } from './commands/ring.js';
+import { unload } from './commands/unload.js';
 import { type CommandSpec, EXIT, flagsOf } from './flags/spec.js';
 import type { GivenFlag } from './running/arguments.js';
 
-const COMMANDS: readonly CommandSpec[] = [load];
+const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, ring];
 
 const EXIT_CODES =
   'Exit: 0 done; 1 done, with failed rows; 2 wrong usage; 3 could not finish; 130 interrupted.';
@@ -24,7 +28,7 @@ function addCommand(program: Commander.Command, spec: CommandSpec): void {
   for (const [heading, flags] of Object.entries(spec.flags)) {
     for (const flag of flags) {
       const syntax = `${flag.short ? `${flag.short}, ` : ''}${flag.name}${flag.value ? ` <${flag.value}>` : ''}`;
-      const choices = flag.choices ? ` One of ${flag.choices.join(', ')}.` : '';
+      const choices = flag.choices ? ` (${flag.choices.join(' | ')})` : '';
       const option = new Option(syntax, flag.help + choices).helpGroup(`${heading}:`);
       command.addOption(option).on(`option:${option.name()}`, (text?: string) => given.push({ flag, text }));
     }

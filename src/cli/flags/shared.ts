@@ -74,8 +74,10 @@ export const CONNECTION: readonly Flag[] = nested(
   'connection',
 );
 
+export const JSON_RESULT: Flag = { name: '--json', sets: 'reporting.json', help: 'Give the result as JSON.' };
+
 export const REPORTING: readonly Flag[] = [
-  { name: '--json', sets: 'reporting.json', help: 'Give the result as JSON.' },
+  JSON_RESULT,
   { name: '--no-progress', sets: 'reporting.progress', help: 'Show no progress.' },
 ];
 
@@ -163,7 +165,7 @@ export const SCOPE: readonly Flag[] = [
   {
     name: '--where',
     value: 'filter',
-    kind: 'repeated',
+    kind: 'conditions',
     help: `Such as "origin = 'JFK' AND month >= 6 AND carrier IN ('AA', 'UA')". Repeatable.`,
   },
   {
@@ -174,15 +176,7 @@ export const SCOPE: readonly Flag[] = [
   },
 ];
 
-export const LIMITS: readonly Flag[] = [
-  { name: '--limit', value: 'n', kind: 'whole', help: 'No more rows than this.' },
-  {
-    name: '--per-partition-limit',
-    value: 'n',
-    kind: 'whole',
-    help: 'No more rows of each partition than this.',
-  },
-];
+export const LIMIT: Flag = { name: '--limit', value: 'n', kind: 'whole', help: 'No more rows than this.' };
 
 export const MAX_ERRORS: Flag = {
   name: '--max-errors',

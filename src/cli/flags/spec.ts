@@ -21,6 +21,9 @@ export type ValueKind =
   | 'timestamp'
   | 'clusteringKey'
   | 'shard'
+  | 'conditions'
+  | 'selection'
+  | 'text'
   | 'file';
 
 export interface Flag {
@@ -31,7 +34,7 @@ export interface Flag {
   readonly help: string;
   /** The path of the option that it sets, such as `batch.rows`. Default: its name in camel case. */
   readonly sets?: string;
-  /** Default: as text. */
+  /** Default: as text that is not empty. */
   readonly kind?: ValueKind;
   readonly choices?: readonly string[];
   /** The flag without which it would do nothing. */
@@ -63,7 +66,8 @@ export function optionPath({ name, sets }: Flag): string {
 
 /** The same flags for a second use in one command: named with a `prefix`, and setting options below `path`. */
 export function nested(flags: readonly Flag[], path: string, prefix?: string): Flag[] {
-  const rename = (name: string): Flag['name'] => `--${prefix ? `${prefix}-` : ''}${name.slice(2)}`;
+  const rename = (name: string): Flag['name'] =>
+    (prefix ? name.replace(/^--(?:no-)?/, `$&${prefix}-`) : name) as Flag['name'];
   return flags.map((flag) => ({
     ...flag,
     name: rename(flag.name),

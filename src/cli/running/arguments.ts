@@ -29,14 +29,16 @@ export function readFlags(given: readonly GivenFlag[]): Options {
     try {
       owner[key] = readValue(flag, text, owner[key]);
     } catch (cause) {
-      throw new ArgumentError(`${name} ${asError(cause).message}`, { cause });
+      throw cause instanceof ArgumentError
+        ? cause
+        : new ArgumentError(`${name} ${asError(cause).message}`, { cause });
     }
   }
   return options;
 }
 
 function readValue({ name, value, kind, choices }: Flag, text = '', earlier: unknown): unknown {
-  if (value === undefined) return !name.includes('-no-');
+  if (value === undefined) return !name.startsWith('--no-');
   // Commander takes whatever follows as the value, so a forgotten one would swallow the next flag.
   if (/^--[a-z][a-z-]*(?:=|$)/.test(text)) {
     throw new Error(`needs a value, but ${text.split('=')[0]!} follows it.`);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { showValue } from '../../protocol/index.js';
 import type { ValueKind } from '../flags/spec.js';
+import { parseConditions } from './where.js';
 
 /** `earlier` is what the same flag gave before. An error's message goes on from the flag's name. */
 type Reader = (text: string, earlier: unknown) => unknown;
@@ -70,6 +71,12 @@ function clusteringColumn(item: string): unknown {
   return order ? { column, order: order.toLowerCase() } : item;
 }
 
+function selected(item: string): unknown {
+  const [, time, column, name] = /^(ttl|writetime)\((.+)\)(?:\s+as\s+(.+))?$/i.exec(item) ?? [];
+  const key = time?.toLowerCase();
+  return key ? { [key]: column, as: name ?? `${key}_${column!}` } : item;
+}
+
 function shard(text: string): unknown {
   const [index = 0, count = 0] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
   return index < count ? { index, count } : expect('I/N with I from 0 to N - 1, such as 0/4', text);
@@ -108,6 +115,9 @@ export const READERS: Readonly<Record<ValueKind, Reader>> = {
   ttl,
   timestamp,
   clusteringKey: gathering((text) => list(text).map(clusteringColumn)),
+  text: (text) => text,
+  selection: gathering((text) => list(text).map(selected)),
   shard,
+  conditions: gathering(parseConditions),
   file,
 };

@@ -3,7 +3,7 @@ import { type Flag, optionPath } from '../flags/spec.js';
 
 // What is quoted is the user's data. It is matched too, so that nothing inside it is.
 const QUOTED = String.raw`(?<!\w)'(?:[^'\\\n]|\\.)*['…]|\x60(?:[^\x60\\\n]|\\.)*[\x60…]|"(?:[^"\\\n]|\\.)*"`;
-const OPTION = String.raw`\b(?<verb>[Ss]et )?[Oo]ptions? "(?<path>[^"\n]+)"(?: and "(?<second>[\w.]+)")?(?: to (?<value>true\b|false\b|(?=\S)))?`;
+const OPTION = String.raw`\b(?<verb>[Ss]et )?[Oo]ptions? "(?<path>[^"\n]+)"(?: and "(?<second>[\w.]+)")?(?: to (?<value>true\b|false\b|(?!an? |one |the )))?`;
 
 /** Advice of the client's that is not of that form. */
 const PHRASES = new Map([
@@ -31,7 +31,9 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
       setting((own) => own.endsWith(`.${path}`)),
       setting((own) => path.startsWith(`${own}.`) || path.startsWith(`${own}[`)),
     ].find((matches) => matches.length > 0);
-    return (found ?? []).toSorted((a, b) => Number(given.has(b.name)) - Number(given.has(a.name)));
+    // Of the flags that set one option, such as --ttl and --ttl-field, the one that was given is meant.
+    const rivals = found?.filter((flag) => optionPath(flag) === optionPath(found[0]!)) ?? [];
+    return rivals.toSorted((a, b) => Number(given.has(b.name)) - Number(given.has(a.name)));
   }
 
   function reword(match: string, { verb, path, second, value }: Partial<Record<string, string>>): string {
@@ -42,7 +44,8 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
       ? candidates.find(({ name }) => name.startsWith('--no-') === (value === 'false'))
       : candidates[0];
     if (!flag) return match;
-    const lead = verb === undefined ? '' : verb === 'Set ' ? 'Use ' : 'use ';
+    const isTyped = value !== undefined || flag.value === undefined;
+    const lead = verb === undefined || !isTyped ? (verb ?? '') : verb === 'Set ' ? 'Use ' : 'use ';
     const other = second === undefined ? '' : ` and ${flagsFor(second)[0]?.name ?? `"${second}"`}`;
     // "set option "null" to NA" becomes what is to be typed.
     const joint = value === '' ? (verb === undefined ? ' to ' : ' ') : '';

@@ -1,6 +1,7 @@
-import type { Client } from '../../client/index.js';
+import type { Client, Table } from '../../client/index.js';
 import { abortable } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
+import type { ReadDefaults } from '../../reader/index.js';
 import type { Flag } from '../flags/spec.js';
 import { type GivenFlag, readFlags } from './arguments.js';
 import { connectByFlags, type ConnectionFlags } from './connecting.js';
@@ -8,6 +9,7 @@ import { nameFlags } from './flag-wording.js';
 import { OutageWatch } from './outage-watch.js';
 import { Progress } from './progress.js';
 import { printable, Screen } from './screen.js';
+import { type Condition, type Filter, toWhere } from './where.js';
 import * as words from './words.js';
 
 /** What a command has done, whether or not it finished. */
@@ -80,12 +82,30 @@ export class Job {
 
   async connect(flags = this.connection, passwordVariable = 'RINGWIRE_PASSWORD'): Promise<Client> {
     const onWarning = (message: string): void => this.warn(message);
-    const client = await abortable(
-      connectByFlags({ ...flags, onWarning }, passwordVariable, this.signal),
-      this.signal,
+    const client = await this.unlessInterrupted(
+      connectByFlags({ onWarning, ...flags }, passwordVariable, this.signal),
     );
     this.clients.push(client);
     return client;
+  }
+
+  /** For work that takes no signal, and changes nothing. */
+  unlessInterrupted<T>(work: Promise<T>): Promise<T> {
+    return abortable(work, this.signal);
+  }
+
+  /** What --where says, for the columns of this table. */
+  async filterFor(table: Table): Promise<Filter> {
+    return toWhere(
+      this.options.where as Condition[] | undefined,
+      await this.unlessInterrupted(table.schema()),
+    );
+  }
+
+  async warnOfMissedWrites(table: Table, options: ReadDefaults): Promise<void> {
+    const { weakReadNote } = await import('../../files/index.js');
+    const note = await weakReadNote(table, options);
+    if (note !== undefined) this.note(note);
   }
 
   showProgress(): Progress {

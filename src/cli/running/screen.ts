@@ -1,3 +1,5 @@
+import { Writable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import type { WriteStream } from 'node:tty';
 
 const COLOURS = { red: 31, green: 32, yellow: 33, cyan: 36 };
@@ -38,6 +40,15 @@ export class Screen {
     const lead = label ? `${paint(this.stream, ...label)} ` : '';
     const safe = printable(text.replace(/(cassandra:\/\/[^\s:/]*:)\S*@/g, '$1…@'), '\n');
     this.stream.write(`${this.status && CLEAR_LINE}${lead}${safe}\n${this.status}`);
+  }
+
+  /** For rows that go to a terminal, whose text must not be able to command it. */
+  dataOutlet(): Writable {
+    const decoder = new StringDecoder();
+    return new Writable({
+      write: (chunk: Buffer, _encoding, done) =>
+        void process.stdout.write(printable(decoder.write(chunk), '\n\t'), done),
+    });
   }
 
   /** The empty string removes it. */

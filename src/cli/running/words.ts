@@ -1,4 +1,6 @@
-// Figures as people read them, whatever the machine's locale.
+// Figures and values as people read them, whatever the machine's locale.
+
+export { showValue as value } from '../../protocol/index.js';
 
 export function grouped(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(?:\d{3})+$)/g, ',');
