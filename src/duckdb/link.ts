@@ -7,6 +7,8 @@ const INTERRUPT_EVERY_MS = 20;
 /** DuckDB refused or failed a statement. The caller knows what that means for the user, and translates it. */
 export class EngineError extends Error {
   override name = 'EngineError';
+
+get isOutOfMemory(): boolean { return this.message.startsWith('Out of Memory Error'); }
 }
 
 /** A connection, whose calls run one at a time and end early once it is stopped. */

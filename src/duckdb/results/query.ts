@@ -14,6 +14,8 @@ export interface QueryOptions {
    * type has a zone; a map is an array of `[key, value]`; a struct is an array; an infinite time is `'infinity'`.
    */
   readonly lossless?: boolean;
+  /** With `false`, DuckDB prepares one chunk at a time. Its buffer counts no long values, so it can grow large. */
+  readonly readAhead?: boolean;
 }
 
 export interface ResultChunk {
@@ -35,7 +37,8 @@ export class QueryResult {
     parameters: readonly Parameter[],
     options: QueryOptions,
   ): Promise<QueryResult> {
-    const result = await link.call((connection) => connection.stream(sql, [...parameters]));
+    if (options.readAhead === false) await link.call((connection) => connection.run("SET streaming_buffer_size = '1KB'"));
+const result = await link.call((connection) => connection.stream(sql, [...parameters]));
     const runAgain = (): Promise<unknown> =>
       link.call((connection) => connection.run(`EXPLAIN ANALYZE ${sql}`, [...parameters]));
     return new QueryResult(library, link, result, runAgain, options);

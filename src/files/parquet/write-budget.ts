@@ -2,15 +2,15 @@ import type { RawRows, ResultColumn } from '../../mapping/index.js';
 import { type CqlType, innerTypes } from '../../protocol/index.js';
 
 const MB = 1 << 20;
-const BASE_BYTES = 32 * MB;
+const BASE_BYTES = 12 * MB;
 /** DuckDB keeps a few blocks of each vector in memory, however little they hold. */
-const BYTES_PER_VECTOR = MB;
-const ROW_GROUP_BYTES = 8 * MB;
+const BYTES_PER_VECTOR = 0.75 * MB;
+const ROW_GROUP_BYTES = 4 * MB;
 const MAX_ROW_GROUP_ROWS = 122_880;
 /** DuckDB handles no fewer rows at once. */
 const CHUNK_ROWS = 2048;
-/** A row group is held as scanned, as buffered and as encoded, and a short value grows to a 16-byte slot. */
-const COPIES = 6;
+/** A row group is held as scanned, as buffered and as encoded. */
+const COPIES = 3;
 
 function countVectors(type: CqlType): number {
   return innerTypes(type).reduce((sum, inner) => sum + countVectors(inner), 1);
@@ -35,8 +35,9 @@ export class WriteBudget {
     return Math.min(chunks * CHUNK_ROWS, MAX_ROW_GROUP_ROWS);
   }
 
-  get writingBytes(): number {
-    return this.stagingBytes + COPIES * Math.max(ROW_GROUP_BYTES, 2 * this.chunkBytes);
+  /** An estimate: DuckDB uses all that it is given, so this errs on the low side. */
+get writingBytes(): number {
+    return this.stagingBytes + COPIES * Math.max(ROW_GROUP_BYTES, this.chunkBytes);
   }
 
   add({ rowCount, data }: RawRows): void {

@@ -8,6 +8,9 @@ import { accessError, FileError } from '../file-error.js';
 import { METADATA_KEY, recordTypes } from './recorded-types.js';
 import { WriteBudget } from './write-budget.js';
 
+/** Each has twice the memory of the one before. */
+const MAX_ATTEMPTS = 4;
+
 export interface ParquetSink {
   /** Has used the page's bytes when it returns. The first cells of a row are the columns. */
   write(page: RawRows): Promise<void> | undefined;
@@ -66,19 +69,10 @@ class StagingSink implements ParquetSink {
   }
 
   async finish(): Promise<void> {
-    const { engine, table, budget, partialPath } = this;
-    const options = [
-      'FORMAT parquet',
-      'USE_TMP_FILE false',
-      `ROW_GROUP_SIZE ${budget.rowGroupRows}`,
-      `KV_METADATA {${METADATA_KEY}: $2}`,
-      // DuckDB's dictionaries take -0.0 and 0.0 for one value.
-      ...(table.sightings.negativeZero ? ['DICTIONARY_SIZE_LIMIT 0'] : []),
-    ];
-    try {
-      await table.finish();
-      await engine.limitMemory(budget.writingBytes);
-      await engine.run(`COPY staged TO $1 (${options.join(', ')})`, [partialPath, recordTypes(this.columns)]);
+const { engine, partialPath } = this;
+try {
+await this.table.finish();
+await this.copy();
       const file = await open(partialPath, 'r+');
       await file.sync().finally(() => file.close());
       await rename(partialPath, this.path);
@@ -91,6 +85,29 @@ class StagingSink implements ParquetSink {
 
   abort(): Promise<void> {
     return this.engine.close();
+  }
+
+  private async copy(): Promise<void> {
+    const { engine, table, budget } = this;
+    const options = [
+      'FORMAT parquet',
+      'USE_TMP_FILE false',
+      `ROW_GROUP_SIZE ${budget.rowGroupRows}`,
+      `KV_METADATA {${METADATA_KEY}: $2}`,
+      // DuckDB's dictionaries take -0.0 and 0.0 for one value.
+      `DICTIONARY_SIZE_LIMIT ${table.sightings.negativeZero ? 0 : budget.rowGroupRows / 4}`,
+    ];
+    const parameters = [this.partialPath, recordTypes(this.columns)];
+    for (let attempt = 1, bytes = budget.writingBytes; ; attempt++, bytes *= 2) {
+      try {
+        await engine.limitMemory(bytes);
+        await engine.run(`COPY staged TO $1 (${options.join(', ')})`, parameters);
+        return;
+      } catch (error) {
+        if (!(error instanceof EngineError && error.isOutOfMemory) || attempt === MAX_ATTEMPTS) throw error;
+        
+      }
+    }
   }
 }
 
