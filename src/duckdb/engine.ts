@@ -44,11 +44,11 @@ export class Engine {
         autoinstall_known_extensions: 'false',
         autoload_known_extensions: 'false',
         enable_external_file_cache: 'false',
-// A checkpoint would rewrite the tables, for nothing.
-checkpoint_threshold: '1000TB',
-// By default, hundreds of megabytes that were freed stay with the process.
-allocator_flush_threshold: '4MB',
-allocator_bulk_deallocation_flush_threshold: '4MB',
+        // A checkpoint would rewrite the tables, for nothing.
+        checkpoint_threshold: '1000TB',
+        // By default, hundreds of megabytes that were freed stay with the process.
+        allocator_flush_threshold: '4MB',
+        allocator_bulk_deallocation_flush_threshold: '4MB',
         ...(threads === undefined ? {} : { threads: String(threads) }),
       });
       engine = new Engine(library, instance, folder, signal);

@@ -8,7 +8,9 @@ const INTERRUPT_EVERY_MS = 20;
 export class EngineError extends Error {
   override name = 'EngineError';
 
-get isOutOfMemory(): boolean { return this.message.startsWith('Out of Memory Error'); }
+  get isOutOfMemory(): boolean {
+    return this.message.startsWith('Out of Memory Error');
+  }
 }
 
 /** A connection, whose calls run one at a time and end early once it is stopped. */

@@ -7,6 +7,7 @@ import { Engine } from '../../src/duckdb/index.js';
 import { PARQUET_TYPES } from '../../src/files/parquet/writing.js';
 import { types } from '../support/arbitraries.js';
 import { errorOf, range } from '../support/database.js';
+import { run } from '../support/program.js';
 import { columnsOf, pageOf, wire } from './pages.js';
 
 const NUMERIC = {
@@ -57,6 +58,23 @@ describe('the engine', () => {
     await own.close();
     expect(existsSync(own.folder)).toBe(false);
     expect(await errorOf(own.run('SELECT 1'))).toMatchObject({ code: 'CLOSED' });
+  });
+
+  it('removes its folder when the process exits', async () => {
+    const script = `const { Engine } = await import('./dist/duckdb/index.js');
+      console.log((await Engine.open({ memoryBytes: 1e8 })).folder);
+      process.exit(0);`;
+    const folder = (await run(process.execPath, ['--input-type=module', '-e', script])).stdout.trim();
+    expect(folder).toMatch(/ringwire-/);
+    expect(existsSync(folder)).toBe(false);
+  });
+
+  it('can run a statement again with more memory', async () => {
+    const own = await another({ memoryBytes: 8 << 20 });
+    const sql = 'SELECT len(list(i)) FROM range(2000000) t(i)';
+    expect((await errorOf(own.run(sql))).isOutOfMemory).toBe(true);
+    await own.limitMemory(256 << 20);
+    expect(await (await own.query(sql)).toArray()).toEqual([[2_000_000n]]);
   });
 
   it.each([0, 100])('ends a query that is aborted after %i ms', async (delay) => {

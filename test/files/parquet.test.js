@@ -10,14 +10,16 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { EMPTY } from 'ringwire';
+import { load, unload } from 'ringwire/files';
 import { formatType } from 'ringwire/protocol';
 import { afterAll, describe, expect, it } from 'vitest';
 import { Engine } from '../../src/duckdb/index.js';
 import { openParquet } from '../../src/files/parquet/reading.js';
 import { openParquetSink } from '../../src/files/parquet/writing.js';
 import { columnsOf, pageOf } from '../duckdb/pages.js';
-import { errorOf, range, toArray } from '../support/database.js';
+import { errorOf, range, toArray, useKeyspace } from '../support/database.js';
 
+const { db, keyspace, create, stored } = await useKeyspace();
 const root = mkdtempSync(join(tmpdir(), 'parquet-test-'));
 const duckdb = await Engine.open({ memoryBytes: 256 << 20 });
 afterAll(async () => {
@@ -125,6 +127,19 @@ describe('our own files', () => {
     expect(lines).toEqual(range(5000, (i) => (i % 2 ? '{"d":-0.0,"f":[-0.0]}' : '{"d":0,"f":[0]}')));
   });
 
+  it('keep -0.0 in rows that were spilled', async () => {
+    const [columns, path] = [columnsOf({ d: 'double', pad: 'blob' }), fresh()];
+    const sink = await openParquetSink(path, columns);
+    const page = pageOf(
+      columns,
+      range(5000, (i) => [i % 2 ? -0 : 0, Buffer.alloc(100)]),
+    );
+    for (let i = 0; i < 60; i++) await sink.write(page);
+    await sink.finish();
+    const result = await duckdb.query("SELECT count(*) FROM read_parquet($1) WHERE d::TEXT = '-0.0'", [path]);
+    expect(await result.toArray()).toEqual([[150_000n]]);
+  });
+
   it('keep names that differ only in case', async () => {
     const { lines } = await read(
       await write(columnsOf({ a: 'int', A: 'int', a_1: 'int', '\'"': 'int' }), [[1, 2, 3, 4]]),
@@ -221,5 +236,73 @@ describe('files of other tools', () => {
     const path = await foreign('SELECT i FROM range(400000) t(i)', ', ROW_GROUP_SIZE 20000');
     writeFileSync(path, damage(readFileSync(path)));
     expect(await errorOf(read(path))).toMatchObject({ name: 'FileError', code: 'INVALID_FILE', file: path });
+  });
+});
+
+await db.execute('CREATE TYPE point (x int)');
+await db.execute('CREATE TYPE place ("at" frozen<point>, "AT" varint)');
+
+describe('unload and load', () => {
+  const typesOf = async ({ name }) => {
+    const cql =
+      'SELECT column_name, type FROM system_schema.columns WHERE keyspace_name = ? AND table_name = ?';
+    return Object.fromEntries((await db.execute(cql, [keyspace, name], { as: 'array' })).rows);
+  };
+  const rowsOf = async (table) => (await table.scan().toArray()).sort((a, b) => a.id - b.id);
+
+  it('give back the same values, and the same types in a new table', async () => {
+    const definition = `(id int PRIMARY KEY, ${Object.entries(SAMPLE_TYPES).map((pair) => pair.join(' '))})`;
+    const [source, target, created] = [
+      await create(definition),
+      await create(definition),
+      db.table('created'),
+    ];
+    await source.save([
+      { id: 1, ...Object.fromEntries(SAMPLES.map(([, value], i) => [`c${i}`, value])) },
+      { id: 2 },
+    ]);
+    const path = fresh();
+    expect(await unload(source, path)).toMatchObject({ rows: 2 });
+    await load(target, path);
+    expect(await rowsOf(target)).toEqual(await rowsOf(source));
+
+    await load(created, path, { create: { partitionKey: ['id'] } });
+    const last = `c${SAMPLES.length - 1}`;
+    expect(await typesOf(created)).toEqual({ ...(await typesOf(source)), [last]: 'text' });
+    const [full, bare] = await rowsOf(source);
+    expect(await rowsOf(created)).toEqual([{ ...full, [last]: '{"at":null,"AT":5}' }, bare]);
+  });
+
+  it('give back names that differ only in case', async () => {
+    const definition = '(id int PRIMARY KEY, a text, "A" text)';
+    const [source, target, path] = [await create(definition), await create(definition), fresh()];
+    await db.execute(`INSERT INTO ${source.name} (id, a, "A") VALUES (1, '', 'upper')`);
+    await unload(source, path);
+    await load(target, path);
+    expect(await stored(target)).toEqual(await stored(source));
+  });
+
+  it.each([
+    ['int', EMPTY],
+    ['timestamp', 2n ** 63n - 1n],
+  ])('leave no file if a %s cannot be held', async (type, v) => {
+    const [table, path] = [await create(`(id int PRIMARY KEY, v ${type})`), fresh()];
+    await table.save([{ id: 1, v }]);
+    expect((await errorOf(unload(table, path))).message).toMatch(/Column "v".*unload to CSV or JSON Lines/);
+    expect(readdirSync(dirname(path))).toEqual([]);
+  });
+
+  it('load a foreign file exactly, and reject a row that would be rounded', async () => {
+    const table = await create('(id int PRIMARY KEY, at timestamp, d double, f float, p frozen<point>)');
+    const path = await foreign(
+      "SELECT id, t::TIMESTAMP AS at, 0.1::FLOAT AS d, 0.1::FLOAT AS f, {'x': 7} AS p " +
+        "FROM (VALUES (1, '2024-01-05 09:00:00'), (2, '2024-01-05 09:00:00.000001')) v(id, t)",
+    );
+    const report = await load(table, path, { timezone: 'Europe/Paris', rejects: fresh('rejects.jsonl') });
+    expect(report).toMatchObject({ written: 1, rejected: 1 });
+    const exact = Math.fround(0.1);
+    expect(await rowsOf(table)).toEqual([
+      { id: 1, at: new Date('2024-01-05T08:00:00Z'), d: exact, f: exact, p: { x: 7 } },
+    ]);
   });
 });

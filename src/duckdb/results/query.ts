@@ -37,8 +37,10 @@ export class QueryResult {
     parameters: readonly Parameter[],
     options: QueryOptions,
   ): Promise<QueryResult> {
-    if (options.readAhead === false) await link.call((connection) => connection.run("SET streaming_buffer_size = '1KB'"));
-const result = await link.call((connection) => connection.stream(sql, [...parameters]));
+    if (options.readAhead === false) {
+      await link.call((connection) => connection.run("SET streaming_buffer_size = '1KB'"));
+    }
+    const result = await link.call((connection) => connection.stream(sql, [...parameters]));
     const runAgain = (): Promise<unknown> =>
       link.call((connection) => connection.run(`EXPLAIN ANALYZE ${sql}`, [...parameters]));
     return new QueryResult(library, link, result, runAgain, options);

@@ -48,7 +48,10 @@ async function* readLines(
     engine = await Engine.open(ENGINE);
     const file = utcNanosecondFields > 0 ? join(engine.folder, 'local-times.parquet') : path;
     if (file !== path) await copyAsLocalTimes(path, file, utcNanosecondFields);
-    const result = await engine.query(SCAN, [await engine.source(file)], { lossless: true, readAhead: false });
+    const result = await engine.query(SCAN, [await engine.source(file)], {
+      lossless: true,
+      readAhead: false,
+    });
     let rows = 0;
     for await (const chunk of result.chunks()) {
       rows += chunk.rowCount;

@@ -36,7 +36,7 @@ export class WriteBudget {
   }
 
   /** An estimate: DuckDB uses all that it is given, so this errs on the low side. */
-get writingBytes(): number {
+  get writingBytes(): number {
     return this.stagingBytes + COPIES * Math.max(ROW_GROUP_BYTES, this.chunkBytes);
   }
 

@@ -69,10 +69,10 @@ class StagingSink implements ParquetSink {
   }
 
   async finish(): Promise<void> {
-const { engine, partialPath } = this;
-try {
-await this.table.finish();
-await this.copy();
+    const { engine, partialPath } = this;
+    try {
+      await this.table.finish();
+      await this.copy();
       const file = await open(partialPath, 'r+');
       await file.sync().finally(() => file.close());
       await rename(partialPath, this.path);
@@ -92,6 +92,7 @@ await this.copy();
     const options = [
       'FORMAT parquet',
       'USE_TMP_FILE false',
+      'WRITE_BLOOM_FILTER false',
       `ROW_GROUP_SIZE ${budget.rowGroupRows}`,
       `KV_METADATA {${METADATA_KEY}: $2}`,
       // DuckDB's dictionaries take -0.0 and 0.0 for one value.
@@ -105,7 +106,6 @@ await this.copy();
         return;
       } catch (error) {
         if (!(error instanceof EngineError && error.isOutOfMemory) || attempt === MAX_ATTEMPTS) throw error;
-        
       }
     }
   }
