@@ -1,12 +1,13 @@
 import { classify } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
-import type { Failure, SaveReport } from '../../writer/index.js';
+import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { Doubt } from '../values/index.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';
 import type { LoadOptions } from './options.js';
 import type { Origin } from './record-encoder.js';
 import type { Rejects } from './rejects.js';
+import type { Counts } from './report.js';
 import type { SourceFile } from './source-file.js';
 
 const DEFAULT_MAX_ERRORS = 100;
@@ -33,6 +34,7 @@ export class Bookkeeper {
   private firstOpen = Infinity;
   private work: Promise<void> = Promise.resolve();
   private isWriting = false;
+  private hasDoubt = false;
   private readonly suggested = new Set<string>();
 
   constructor(private readonly context: BookkeeperContext) {}
@@ -44,6 +46,7 @@ export class Bookkeeper {
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
     const doubt = doubtIn(error);
     if (doubt) {
+      this.hasDoubt = true;
       const problem = `Column "${column ?? ''}": ${doubt.message}`;
       this.leaveOpen(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: doubt }), false);
       return;
@@ -74,7 +77,7 @@ export class Bookkeeper {
   }
 
   /** Does nothing while the disk is still busy with the last call. */
-  async advance({ settledThrough }: Pick<SaveReport, 'settledThrough'>): Promise<void> {
+  async advance({ settledThrough }: Counts): Promise<void> {
     if (this.isWriting) return;
     this.isWriting = true;
     await this.record(Math.min(settledThrough, this.firstOpen), 'running').finally(
@@ -82,30 +85,27 @@ export class Bookkeeper {
     );
   }
 
-  async end(
-    report: Pick<SaveReport, 'settledThrough' | 'taken' | 'notSent'>,
-    isComplete: boolean,
-  ): Promise<void> {
-    const { rejects } = this.context;
-    const settled = Math.min(report.settledThrough, this.firstOpen);
-    // A row that raised a doubt was never sent, and is the last that was taken.
-    const unsent = report.notSent + Number(this.doubted);
+  /** The row that raised a doubt is not at fault, and is in no rejects file. */
+  amend(counts: Counts): Counts {
+    const doubted = Number(this.hasDoubt);
+    return { ...counts, rejected: counts.rejected - doubted, notSent: counts.notSent + doubted };
+  }
+
+  async end({ settledThrough, taken, notSent }: Counts, isComplete: boolean): Promise<void> {
+    const { rejects, checkpoint } = this.context;
+    const settled = Math.min(settledThrough, this.firstOpen);
+    // How far a run that ended abruptly had come is not known, so this one may not have passed it.
+    const isClean = settled + notSent === taken && checkpoint?.start.state !== 'running';
     try {
-      await this.record(
-        settled,
-        isComplete ? 'done' : settled + unsent === report.taken ? 'stopped' : 'running',
-      );
+      await this.record(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
       await rejects?.writeBefore(Infinity);
     } finally {
       await rejects?.close();
     }
   }
 
-  private doubted = false;
-
   private leaveOpen(index: number, reason: Error, halt: boolean): void {
     this.firstOpen = Math.min(this.firstOpen, index);
-    this.doubted ||= !halt;
     this.context.stop(reason, halt);
   }
 

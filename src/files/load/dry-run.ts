@@ -1,5 +1,6 @@
 import { asError, ValueError } from '../../errors.js';
-import { Draft, type Failure, type RowEncoder, type SaveReport } from '../../writer/index.js';
+import { Draft, type Failure, type RowEncoder } from '../../writer/index.js';
+import type { Counts } from './report.js';
 
 /** Stands where the writer would: it encodes each row, and sends none. */
 export class DryRun {
@@ -37,7 +38,7 @@ export class DryRun {
     this.stoppedBy ??= reason;
   }
 
-  report(): Partial<SaveReport> & Pick<SaveReport, 'taken' | 'settledThrough' | 'notSent'> {
+  report(): Counts {
     const { taken, rejected } = this;
     return { taken, rejected, written: taken - rejected, settledThrough: taken, notSent: 0 };
   }

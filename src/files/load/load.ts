@@ -11,13 +11,11 @@ import { LoadCheckpoint } from './load-checkpoint.js';
 import { checkLoadOptions, type LoadInput, type LoadOptions } from './options.js';
 import { type PreparedLoad, prepareLoad, refuseOverwriting } from './preparation.js';
 import { Rejects } from './rejects.js';
-import { LoadError, type LoadReport } from './report.js';
+import { type Counts, LoadError, type LoadReport } from './report.js';
 
 // Each row carries its record too, which would otherwise leave less room for batches to fill.
 const DEFAULT_BUFFER_BYTES = 48 << 20;
 const PROGRESS_MS = 250;
-
-type Counts = ReturnType<DryRun['report']>;
 
 /** How far a run came, and why no further. */
 interface Ending {
@@ -38,18 +36,12 @@ export async function load<T>(
   const access = Table.access(table);
   const inputs = await listInputs(input, options);
   try {
-    return await new Load(access, table, inputs, {
-      ...access.writeOptions(options),
-      ...pickOwn(options),
-    }).run();
+    // A default `onProgress` of the client's expects the writer's reports.
+    const settings = { ...access.writeOptions(options), onProgress: options.onProgress };
+    return await new Load(access, table, inputs, settings).run();
   } finally {
     for (const each of inputs) each.close();
   }
-}
-
-/** A client's default callbacks expect the writer's reports. */
-function pickOwn({ onProgress }: LoadOptions): LoadOptions {
-  return { onProgress };
 }
 
 class Load {
@@ -84,11 +76,12 @@ class Load {
     const books = new Bookkeeper({ sources, rejects, checkpoint, options, repeatable: !harm, stop });
 
     const ending = await (options.dryRun ? this.rehearse(prepared, books) : this.send(prepared, books));
+    const counts = books.amend(ending.counts);
     let { cause } = ending;
     // Failing to keep a rejected row is the worse news.
-    await books.end(ending.counts, cause === undefined).catch((error: unknown) => (cause = error));
-    if (cause !== undefined) throw new LoadError(cause, this.report(ending.counts));
-    return this.report(ending.counts);
+    await books.end(counts, cause === undefined).catch((error: unknown) => (cause = error));
+    if (cause !== undefined) throw new LoadError(cause, this.report(counts));
+    return this.report(counts);
   }
 
   private async prepare(): Promise<PreparedLoad | undefined> {

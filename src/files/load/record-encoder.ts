@@ -114,11 +114,6 @@ export class RecordEncoder implements RowEncoder {
     out.float64(scanner.line);
   }
 
-  /** The value that was last read for a column, while its record is still the present one. */
-  valueOf(column: string | undefined): unknown {
-    return this.values[this.slots.findIndex(({ name }) => name === column)];
-  }
-
   describe(bytes: Buffer): Origin {
     const at = bytes.length - TRAILER_BYTES;
     const raw = Buffer.from(bytes.subarray(at - int32At(bytes, at), at));

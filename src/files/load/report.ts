@@ -1,4 +1,5 @@
 import { asError, RingwireError } from '../../errors.js';
+import type { SaveReport } from '../../writer/index.js';
 
 /** A row that failed. */
 export interface Reject {
@@ -32,6 +33,9 @@ export interface LoadReport {
   readonly totalBytes?: number;
   readonly seconds: number;
 }
+
+/** What the writer, or a dry run in its place, has counted. */
+export type Counts = Partial<SaveReport> & Pick<SaveReport, 'taken' | 'rejected' | 'notSent' | 'settledThrough'>;
 
 /** A load stopped after it had begun to take rows. It has the code of its `cause`, where that has one. */
 export class LoadError extends RingwireError {
