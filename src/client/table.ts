@@ -103,7 +103,7 @@ export class Table<T = PlainRow> {
   /** @internal */
   static access<T>(table: Table<T>): TableAccess {
     if (!(table instanceof Table))
-      throw new ArgumentError(`Expected a db.table(…), not ${showValue(table)}.`);
+      {throw new ArgumentError(`Expected a db.table(…), not ${showValue(table)}.`);}
     const session = table.#session;
     return {
       source: table.#source,

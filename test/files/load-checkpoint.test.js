@@ -21,7 +21,8 @@ beforeEach(async () => {
 });
 const saved = () => JSON.parse(readFileSync(options.checkpoint, 'utf8'));
 const edit = (changes) => writeFileSync(options.checkpoint, JSON.stringify({ ...saved(), ...changes }));
-const wordsIn = (requests) => requests.flatMap(({ entries }) => entries.map(({ values }) => String(values[1])));
+const wordsIn = (requests) =>
+  requests.flatMap(({ entries }) => entries.map(({ values }) => String(values[1])));
 
 /** Loads with the row that holds "three" left unacknowledged, and those after it done. */
 async function stopAtThree(input) {
@@ -40,15 +41,35 @@ async function stopAtThree(input) {
 it('sends again from the first unacknowledged row, and the later row of a key still wins', async () => {
   const input = file('in.csv', 'id,word\n1,one\nx,two\n3,three\n3,four\ny,five\n');
   const { proxy, viaProxy, error } = await stopAtThree(input);
-  expect([error.code, outcomes(error.report)]).toEqual(['WRITE_TIMEOUT', { written: 2, rejected: 2, unknown: 1 }]);
-  expect(saved()).toMatchObject({ ringwire: 'load', version: 1, settledThrough: 2, failed: 1, state: 'running' });
+  expect([error.code, outcomes(error.report)]).toEqual([
+    'WRITE_TIMEOUT',
+    { written: 2, rejected: 2, unknown: 1 },
+  ]);
+  expect(saved()).toMatchObject({
+    ringwire: 'load',
+    version: 1,
+    settledThrough: 2,
+    failed: 1,
+    state: 'running',
+  });
 
-  expect(await load(viaProxy, input, options)).toMatchObject({ written: 2, rejected: 1, earlier: { rows: 2, failed: 1 } });
+  expect(await load(viaProxy, input, options)).toMatchObject({
+    written: 2,
+    rejected: 1,
+    earlier: { rows: 2, failed: 1 },
+  });
   expect(wordsIn(proxy.writes)).toEqual(['three', 'four']);
-  expect(await space.stored(table)).toEqual([{ id: 1, word: 'one' }, { id: 3, word: 'four' }]);
+  expect(await space.stored(table)).toEqual([
+    { id: 1, word: 'one' },
+    { id: 3, word: 'four' },
+  ]);
   expect(readFileSync(options.rejects, 'utf8')).toBe('id,word\nx,two\ny,five\n');
 
-  expect(await load(viaProxy, input, options)).toMatchObject({ taken: 0, earlier: { rows: 5, failed: 2 }, rejectsFiles: [options.rejects] });
+  expect(await load(viaProxy, input, options)).toMatchObject({
+    taken: 0,
+    earlier: { rows: 5, failed: 2 },
+    rejectsFiles: [options.rejects],
+  });
 });
 
 it('stamps above the earlier run, even on a clock that is behind', async () => {
@@ -72,7 +93,9 @@ it('is refused for a changed input, table or option, if damaged, and with a stre
   const input = file('in.csv', 'id,word\n1,one\n');
   const refusal = async (...call) => (await errorOf(load(...call))).message;
   await load(table, input, options);
-  expect(await refusal(table, file('other.csv', 'id,word\n1,One\n'), options)).toMatch(/other.csv has changed/);
+  expect(await refusal(table, file('other.csv', 'id,word\n1,One\n'), options)).toMatch(
+    /other.csv has changed/,
+  );
   expect(await refusal(table, [input, input], options)).toMatch(/for 1 files, not 2/);
   expect(await refusal(counters, input, options)).toMatch(/it is for table/);
   expect(await refusal(table, input, { ...options, skipLines: 1 })).toMatch(/option "skipLines" has changed/);
@@ -87,14 +110,22 @@ it('is refused for a changed input, table or option, if damaged, and with a stre
 it('goes on with counters after a clean stop, and after an abrupt one only when asked', async () => {
   const input = file('in.csv', `id,n\n${'1,1\n'.repeat(30)}`);
   const stopper = new AbortController();
-  const paced = { ...options, rate: { rowsPerSecond: 4 }, onProgress: () => stopper.abort(), signal: stopper.signal };
+  const paced = {
+    ...options,
+    rate: { rowsPerSecond: 4 },
+    onProgress: () => stopper.abort(),
+    signal: stopper.signal,
+  };
   const { report } = await errorOf(load(counters, input, { ...paced, bufferBytes: 500 }));
   expect(saved()).toMatchObject({ state: 'stopped', settledThrough: report.written });
   expect(report.written).toBeLessThan(30);
 
   edit({ state: 'running' });
   const refusal = await errorOf(load(counters, input, options));
-  expect([refusal.code, refusal.message]).toEqual(['UNSAFE_RESUME', expect.stringMatching(/counters twice.*option "resend"/)]);
+  expect([refusal.code, refusal.message]).toEqual([
+    'UNSAFE_RESUME',
+    expect.stringMatching(/counters twice.*option "resend"/),
+  ]);
   const before = readFileSync(options.checkpoint);
   edit({ state: 'stopped' });
   await load(counters, input, options);

@@ -24,7 +24,8 @@ beforeEach(async () => {
   [file, notes] = [scratchFolder(), []];
   await table.delete([1, 2]);
 });
-const run = (input, options) => load(table, input, { rejects: file('bad'), onNote: (note) => notes.push(note), ...options });
+const run = (input, options) =>
+  load(table, input, { rejects: file('bad'), onNote: (note) => notes.push(note), ...options });
 const stored = () => space.stored(table, 'id, full_name, price, day');
 
 describe('loads like the clean file', () => {
@@ -39,19 +40,33 @@ describe('loads like the clean file', () => {
     ['CR', CSV.replaceAll('\n', '\r')],
     ['no last line end', CSV.trimEnd()],
     ['pipes', separated('|'), {}, /pipes/],
-    ['semicolons and decimal commas', separated(';').replace('1234.5', '1.234,5').replace('7.25', '7,25'), {}, /semicolons/],
+    [
+      'semicolons and decimal commas',
+      separated(';').replace('1234.5', '1.234,5').replace('7.25', '7,25'),
+      {},
+      /semicolons/,
+    ],
     ["Excel's sep= line", `sep=:\n${separated(':')}`],
     ['a title and an empty row', `Prices,,,\n,,,\n${CSV}`, {}, /header on line 3, below "Prices"/],
     ['a row of group names', `Keys,,Figures,\n${CSV}`],
     ['empty rows', `${CSV.replace('\n2', '\n\n  \n2')},,,\n\n`],
     ['another spelling of the header', CSV.replace('id,full_name,price', 'ID ,Full Name, PRICE')],
     ['a space after each delimiter', separated(', '), {}, /spaces around fields/],
+    ['a space before each field that has no quotes', separated(', ').replace(', "Bob', ',"Bob')],
     ['an empty last column', CSV.replaceAll('\n', ',\n')],
     ['dates with the day first', CSV.replace('2024-01-25', '25/01/2024').replace('2024-03-04', '04/03/2024')],
     ['gzip', gzipSync(CSV), {}, /gzip/],
     ['no header', CSV.replace(/.*\n/, ''), { fields: ['id', 'full_name', 'price', 'day'] }],
-    ['fields mapped by position', CSV.replace(/.*\n/, ''), { header: false, map: { 1: 'id', 2: 'full_name', 3: 'price', 4: 'day' } }],
-    ['a mapped and an ignored field', CSV.replace('price', 'cost').replaceAll('\n', ',x\n'), { map: { cost: 'price' }, ignore: ['x'] }],
+    [
+      'fields mapped by position',
+      CSV.replace(/.*\n/, ''),
+      { header: false, map: { 1: 'id', 2: 'full_name', 3: 'price', 4: 'day' } },
+    ],
+    [
+      'a mapped and an ignored field',
+      CSV.replace('price', 'cost').replaceAll('\n', ',x\n'),
+      { map: { cost: 'price' }, ignore: ['x'] },
+    ],
     ['a title with a stray quote', `"Prices\n${CSV}`, { skipLines: 1 }],
     ['JSON Lines', JSONL, {}, /JSON Lines/],
     ['JSON Lines in UTF-16, with CR LF', utf16(`\uFEFF${JSONL.replaceAll('\n', '\r\n')}`)],
@@ -59,7 +74,11 @@ describe('loads like the clean file', () => {
     ['a JSON array', JSON.stringify(ROWS, null, 2), {}, /a JSON array/],
     ['indented JSON objects', ROWS.map((row) => JSON.stringify(row, null, 2)).join('\n')],
   ])('with %s', async (_, content, options, note = /./) => {
-    expect(await run(file('input', content), options)).toMatchObject({ taken: 2, written: 2, rejectsFiles: [] });
+    expect(await run(file('input', content), options)).toMatchObject({
+      taken: 2,
+      written: 2,
+      rejectsFiles: [],
+    });
     expect(await stored()).toEqual(ROWS);
     expect(notes.join('\n')).toMatch(note);
   });
@@ -90,18 +109,49 @@ describe('loads like the clean file', () => {
 
 describe('stops before any row, and names the cause', () => {
   it.each([
-    ['dates in either order', 'id,day\n1,03/04/2024\n', 'AMBIGUOUS_DATA', /line 2: Column "day".*option "dateOrder"/],
-    ['a comma of either kind', 'id,price\n1,5\n2,"1,234"\n', 'AMBIGUOUS_DATA', /line 3: .*option "decimalMark"/],
-    ['Cyrillic', Buffer.from('id,full_name\n1,\xCC\xEE\xF1\xEA\xE2\xE0\n', 'latin1'), 'AMBIGUOUS_DATA', /option "encoding"/],
+    [
+      'dates in either order',
+      'id,day\n1,03/04/2024\n',
+      'AMBIGUOUS_DATA',
+      /line 2: Column "day".*option "dateOrder"/,
+    ],
+    [
+      'a comma of either kind',
+      'id,price\n1,5\n2,"1,234"\n',
+      'AMBIGUOUS_DATA',
+      /line 3: .*option "decimalMark"/,
+    ],
+    [
+      'Cyrillic',
+      Buffer.from('id,full_name\n1,\xCC\xEE\xF1\xEA\xE2\xE0\n', 'latin1'),
+      'AMBIGUOUS_DATA',
+      /option "encoding"/,
+    ],
     ['a row above the header', `2,x,1,2024-01-01\n${CSV}`, 'AMBIGUOUS_DATA', /line 1: .*option "skipLines"/],
-    ['a stray field', CSV.replace('price', 'prize'), 'INVALID_ARGUMENT', /"prize".*Did you mean "price".*option "ignore"/],
+    [
+      'Korean that is UTF-8 in part',
+      Buffer.from('id,full_name\n1,\xC1\xBB\xBF\xD0\xBF\xD2 \xC2\xA9\n', 'latin1'),
+      'AMBIGUOUS_DATA',
+      /option "encoding"/,
+    ],
+    [
+      'a stray field',
+      CSV.replace('price', 'prize'),
+      'INVALID_ARGUMENT',
+      /"prize".*Did you mean "price".*option "ignore"/,
+    ],
     ['a stray JSON key', JSONL.replaceAll('price', 'prize'), 'INVALID_ARGUMENT', /"prize" matches no column/],
     ['two fields for a column', 'id,price,Price\n1,2,3\n', 'INVALID_ARGUMENT', /Fields 2 .* and 3 .* both/],
     ['no header', CSV.replace(/.*\n/, ''), 'INVALID_ARGUMENT', /option "header" to false/],
     ['no key', 'price\n1\n', 'INVALID_ARGUMENT', /no field for "id"/],
     ['a workbook', 'PK\x03\x04…', 'INVALID_FILE', /Excel workbook/],
     ['gzip that is cut short', gzipSync(CSV).subarray(0, -9), 'INVALID_FILE', /cut short/],
-    ['half a surrogate pair', utf16('\uFEFFid,full_name\n1,\uD83D\n'), 'INVALID_FILE', /line 2: .*not utf-16le/],
+    [
+      'half a surrogate pair',
+      utf16('\uFEFFid,full_name\n1,\uD83D\n'),
+      'INVALID_FILE',
+      /line 2: .*not utf-16le/,
+    ],
   ])('for %s', async (_, content, code, message) => {
     const error = await errorOf(run([file('good.csv', CSV), file('input', content)]));
     expect([error.code, error.message]).toEqual([code, expect.stringMatching(message)]);
@@ -112,12 +162,17 @@ describe('stops before any row, and names the cause', () => {
     expect((await errorOf(run(file('none.csv')))).message).toMatch(/none.csv: no such file/);
     file('out/_INCOMPLETE', '');
     expect((await errorOf(run(file('out')))).message).toMatch(/has not finished/);
-    expect((await errorOf(run(file('a.csv', CSV), { ignore: ['prise'] }))).message).toMatch(/"ignore" names field "prise"/);
+    expect((await errorOf(run(file('a.csv', CSV), { ignore: ['prise'] }))).message).toMatch(
+      /"ignore" names field "prise"/,
+    );
   });
 });
 
 it('lets an option settle each doubt', async () => {
-  const content = Buffer.from('id;full_name;price;day\n1;\xCC\xEE\xF1\xEA\xE2\xE0;1,234;03/04/2024\n', 'latin1');
+  const content = Buffer.from(
+    'id;full_name;price;day\n1;\xCC\xEE\xF1\xEA\xE2\xE0;1,234;03/04/2024\n',
+    'latin1',
+  );
   await run(file('a.csv', content), { encoding: 'windows-1251', decimalMark: ',', dateOrder: 'dmy' });
   expect(await stored()).toEqual([{ id: 1, full_name: 'Москва', price: 1.234, day: '2024-04-03' }]);
 });
@@ -131,15 +186,22 @@ it('stops at a doubt that comes late, with the rows before it stored and none re
 
 it('rejects the rows of a UTF-8 file that have a stray byte, and keeps their bytes', async () => {
   const stray = windows('3,Zoë,1,2024-01-01\n');
-  expect(await run(file('a.csv', Buffer.concat([Buffer.from(CSV), stray])))).toMatchObject({ written: 2, rejected: 1 });
+  expect(await run(file('a.csv', Buffer.concat([Buffer.from(CSV), stray])))).toMatchObject({
+    written: 2,
+    rejected: 1,
+  });
   expect(readFileSync(file('bad')).subarray(-stray.length)).toEqual(stray);
 });
 
 it('keeps what looks odd in text, and says so', async () => {
   const words = await space.create('(word text PRIMARY KEY, note text)');
-  await load(words, file('a.csv', 'word,note\na, b\nword,note\nTotal,2\n'), { onNote: (note) => notes.push(note) });
+  await load(words, file('a.csv', 'word,note\na, b\nword,note\nTotal,2\n'), {
+    onNote: (note) => notes.push(note),
+  });
   expect(await space.stored(words)).toContainEqual({ word: 'a', note: ' b' });
-  expect(notes.join('\n')).toMatch(/line 3: This repeats the header[^]*line 4: .*totals[^]*line 2: Field 2 has spaces/);
+  expect(notes.join('\n')).toMatch(
+    /line 3: This repeats the header[^]*line 4: .*totals[^]*line 2: Field 2 has spaces/,
+  );
 });
 
 it('loads the rows of a pipe as they trickle in, and can be stopped while it waits', async () => {

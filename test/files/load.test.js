@@ -8,7 +8,9 @@ import { after, forge, isWrite } from '../support/proxy.js';
 import { replies } from '../support/wire.js';
 
 const space = await useKeyspace();
-const table = await space.create('(p int, c int, note text, n varint, tags list<text>, s int STATIC, PRIMARY KEY (p, c))');
+const table = await space.create(
+  '(p int, c int, note text, n varint, tags list<text>, s int STATIC, PRIMARY KEY (p, c))',
+);
 
 let file, rejected, notes;
 beforeEach(async () => {
@@ -32,13 +34,23 @@ describe('an empty field', () => {
   it('leaves the cell alone, unless it is quoted text', async () => {
     await before();
     await run(content, { null: ['NA'] });
-    expect(await cells()).toEqual([['old', 5], ['', 5], ['old', 5], ['NA', 5]]);
+    expect(await cells()).toEqual([
+      ['old', 5],
+      ['', 5],
+      ['old', 5],
+      ['NA', 5],
+    ]);
   });
 
   it('deletes the cell when asked to', async () => {
     await before();
     await run(content, { null: ['NA'], empty: 'delete' });
-    expect(await cells()).toEqual([[null, null], ['', null], [null, null], ['NA', null]]);
+    expect(await cells()).toEqual([
+      [null, null],
+      ['', null],
+      [null, null],
+      ['NA', null],
+    ]);
   });
 
   it('is suggested for a spelling that fails', async () => {
@@ -49,7 +61,11 @@ describe('an empty field', () => {
 
 it('keeps large JSON numbers exact, and takes keys that only later rows have', async () => {
   const big = '123456789012345678901234567890';
-  const lines = [...range(2500, () => '{"p":1,"c":1}'), `{"p":1,"c":1,"N":${big},"note":null}`, '{"p":1,"c":2,"nope":1}'];
+  const lines = [
+    ...range(2500, () => '{"p":1,"c":1}'),
+    `{"p":1,"c":1,"N":${big},"note":null}`,
+    '{"p":1,"c":2,"nope":1}',
+  ];
   expect(outcomes(await run(lines.join('\n'), { format: 'jsonl' }))).toEqual({ written: 2501, rejected: 1 });
   expect(await table.scan({ select: ['n'] }).toArray()).toEqual([{ n: BigInt(big) }]);
   expect(rejected).toMatchObject([{ line: 2502, reason: expect.stringMatching(/"nope" matches no column/) }]);
@@ -57,7 +73,9 @@ it('keeps large JSON numbers exact, and takes keys that only later rows have', a
 
 it('stores one field of 200 KiB among small rows', async () => {
   const note = (c) => 'x'.repeat(c === 50 ? 200 << 10 : 3);
-  expect(outcomes(await run(`p,c,note\n${range(100, (c) => `1,${c},${note(c)}`).join('\n')}`))).toEqual({ written: 100 });
+  expect(outcomes(await run(`p,c,note\n${range(100, (c) => `1,${c},${note(c)}`).join('\n')}`))).toEqual({
+    written: 100,
+  });
   expect(await space.stored(table, 'c, note')).toEqual(range(100, (c) => ({ c, note: note(c) })));
 });
 
@@ -77,7 +95,10 @@ it('takes a TTL and a write time from fields or constants', async () => {
 it('appends to lists, fills static columns, and leaves existing rows with ifNotExists', async () => {
   await run('p,c,tags\n1,1,"[""a""]"\n1,1,"[""b""]"\n', { op: { tags: 'append' } });
   await run('p,c,s\n2,,7\n');
-  expect(outcomes(await run('p,c,note\n1,1,new\n1,2,new\n', { ifNotExists: true }))).toEqual({ written: 1, notApplied: 1 });
+  expect(outcomes(await run('p,c,note\n1,1,new\n1,2,new\n', { ifNotExists: true }))).toEqual({
+    written: 1,
+    notApplied: 1,
+  });
   expect(await space.stored(table, 'p, c, note, tags, s')).toEqual([
     { p: 1, c: 1, note: null, tags: ['a', 'b'], s: null },
     { p: 1, c: 2, note: 'new', tags: null, s: null },
@@ -101,7 +122,9 @@ describe('a bad row', () => {
     ]);
     expect(text('bad.csv')).toBe(`P,C,Note\n${bad.join('\n')}\n`);
 
-    expect((await errorOf(load(table, file('bad.csv'), { rejects: file('bad.csv') }))).message).toMatch(/being loaded/);
+    expect((await errorOf(load(table, file('bad.csv'), { rejects: file('bad.csv') }))).message).toMatch(
+      /being loaded/,
+    );
     await load(table, file('mended.csv', text('bad.csv').replace('x', '2')), { rejects: file('still.csv') });
     expect(await space.stored(table, 'c, note')).toContainEqual({ c: 2, note: 'two\r\nlines' });
   });
@@ -109,7 +132,10 @@ describe('a bad row', () => {
   it('that the server refuses is kept too, in the order of the input', async () => {
     const { proxy, table: viaProxy } = await space.proxied(table);
     const isCulprit = ({ values }) => values.some((value) => String(value) === 'refuse');
-    proxy.when((request) => isWrite(request) && request.entries.some(isCulprit), forge(replies.invalid('No good')));
+    proxy.when(
+      (request) => isWrite(request) && request.entries.some(isCulprit),
+      forge(replies.invalid('No good')),
+    );
     await run('p,c,note\n1,1,refuse\n1,2,fine\n1,x,fine\n', {}, viaProxy);
     expect(rejected).toContainEqual(expect.objectContaining({ line: 2, reason: 'No good' }));
     expect(text('bad.csv')).toBe('p,c,note\n1,1,refuse\n1,x,fine\n');
@@ -120,7 +146,11 @@ describe('a bad row', () => {
     const inputs = [file('a.csv', wide), file('b.csv', 'c,p\nx,1\n'), file('c.json', '[{"p":1,\n"c":"x"}]')];
     const { rejectsFiles } = await load(table, inputs, { rejects: file('bad.txt') });
     expect(rejectsFiles).toEqual(['bad.txt', 'bad.2.txt', 'bad.3.txt'].map((name) => file(name)));
-    expect(rejectsFiles.map((each) => readFileSync(each))).toEqual([wide, Buffer.from('c,p\nx,1\n'), Buffer.from('{"p":1, "c":"x"}\n')]);
+    expect(rejectsFiles.map((each) => readFileSync(each))).toEqual([
+      wide,
+      Buffer.from('c,p\nx,1\n'),
+      Buffer.from('{"p":1, "c":"x"}\n'),
+    ]);
   });
 
   it('stops the load when it is one too many, and the rows before are stored', async () => {
@@ -150,18 +180,31 @@ it('stores the rows before an unclosed quote, and names its line', async () => {
 
 it('changes nothing in a dry run, and finds the bad rows', async () => {
   const options = { dryRun: true, rejects: undefined, checkpoint: file('checkpoint') };
-  expect(await run('p,c\n1,1\n1,x\n', options)).toMatchObject({ written: 1, rejected: 1, requests: 0, rejectsFiles: [] });
-  expect([await space.stored(table), existsSync(file('checkpoint')), rejected[0].line]).toEqual([[], false, 3]);
+  expect(await run('p,c\n1,1\n1,x\n', options)).toMatchObject({
+    written: 1,
+    rejected: 1,
+    requests: 0,
+    rejectsFiles: [],
+  });
+  expect([await space.stored(table), existsSync(file('checkpoint')), rejected[0].line]).toEqual([
+    [],
+    false,
+    3,
+  ]);
 });
 
 describe('creating the table', () => {
-  const typesOf = async (into) => Object.fromEntries((await into.schema()).columns.map(({ name, type }) => [name, type.kind]));
+  const typesOf = async (into) =>
+    Object.fromEntries((await into.schema()).columns.map(({ name, type }) => [name, type.kind]));
 
   it('infers the types from every row, and prints the CQL', async () => {
     const into = space.db.table('created');
     const rows = range(3000, (i) => `${i},00${i},${i},${i},2024-01-05,2024-01-05T08:00:00Z,true,NA`);
     const content = `Export\nOrder Id,zip,total,big,day,seenAt,ok,nothing\n${rows.join('\n')}\n0,1,0.5,5000000000,NA,NA,NA,NA\n`;
-    const options = { null: ['NA'], create: { partitionKey: ['Order Id'], clusteringKey: [{ column: 'zip', order: 'desc' }] } };
+    const options = {
+      null: ['NA'],
+      create: { partitionKey: ['Order Id'], clusteringKey: [{ column: 'zip', order: 'desc' }] },
+    };
 
     await run(content, { ...options, dryRun: true }, into);
     expect((await errorOf(into.schema())).code).toBe('NO_SUCH_TABLE');
@@ -185,7 +228,11 @@ describe('creating the table', () => {
   });
 
   it('says how many rows a chosen key would overwrite', async () => {
-    await run('year,n\n2013,1\n2013,2\n2013,3\n', { create: { partitionKey: ['year'] }, dryRun: true }, space.db.table('t'));
+    await run(
+      'year,n\n2013,1\n2013,2\n2013,3\n',
+      { create: { partitionKey: ['year'] }, dryRun: true },
+      space.db.table('t'),
+    );
     expect(notes).toContain('2 rows have the key of an earlier row, and will overwrite it.');
   });
 

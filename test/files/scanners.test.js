@@ -30,26 +30,42 @@ function scan(scanner, text, sizes = [Infinity]) {
 const csv = (text, syntax, sizes) => scan(new CsvScanner('f', { ...STANDARD, ...syntax }), text, sizes);
 const json = (shape, text, sizes) => scan(new JsonScanner('f', shape), text, sizes);
 
-const textOf = (units, maxLength) => fc.array(fc.constantFrom(...units), { maxLength }).map((parts) => parts.join(''));
+const textOf = (units, maxLength) =>
+  fc.array(fc.constantFrom(...units), { maxLength }).map((parts) => parts.join(''));
 const chunkSizes = fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1, maxLength: 5 });
 const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
 const lineAt = (text, offset) => text.slice(0, offset).split(/\r\n?|\n/).length;
 
 describe('the CSV scanner', () => {
   const value = textOf(['a', 'é', '😀', ' ', '"', ',', ';', '\t', '\\', '\n', '\r', '\r\n', '0'], 6);
-  const rows = fc.array(fc.tuple(fc.array(fc.tuple(value, fc.boolean()), { maxLength: 4 }), lineEnd), { maxLength: 6 });
+  const rows = fc.array(fc.tuple(fc.array(fc.tuple(value, fc.boolean()), { maxLength: 4 }), lineEnd), {
+    maxLength: 6,
+  });
 
   it('agrees with csv-parse on generated files, however they are cut', () => {
     const delimiters = fc.constantFrom(',', ';', '\t');
-    const property = fc.property(rows, delimiters, fc.boolean(), chunkSizes, (table, delimiter, lastEnd, sizes) => {
-      const spell = ([text, forced]) => (forced || /["\r\n,;\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-      const lines = table.map(([fields, end]) => ['k', ...fields.map(spell)].join(delimiter) + end);
-      const text = lastEnd ? lines.join('') : lines.join('').replace(/\r?\n$|\r$/, '');
-      const expected = parse(text, { delimiter, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
-      const found = csv(text, { delimiter }, sizes);
-      expect(found.map(({ fields }) => fields)).toEqual(expected);
-      expect(found.map(({ line }) => line)).toEqual(lines.map((_, i) => lineAt(text, lines.slice(0, i).join('').length)));
-    });
+    const property = fc.property(
+      rows,
+      delimiters,
+      fc.boolean(),
+      chunkSizes,
+      (table, delimiter, lastEnd, sizes) => {
+        const spell = ([text, forced]) =>
+          forced || /["\r\n,;\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+        const lines = table.map(([fields, end]) => ['k', ...fields.map(spell)].join(delimiter) + end);
+        const text = lastEnd ? lines.join('') : lines.join('').replace(/\r?\n$|\r$/, '');
+        const expected = parse(text, {
+          delimiter,
+          record_delimiter: ['\r\n', '\n', '\r'],
+          relax_column_count: true,
+        });
+        const found = csv(text, { delimiter }, sizes);
+        expect(found.map(({ fields }) => fields)).toEqual(expected);
+        expect(found.map(({ line }) => line)).toEqual(
+          lines.map((_, i) => lineAt(text, lines.slice(0, i).join('').length)),
+        );
+      },
+    );
     fc.assert(property, { numRuns: 2000 });
   });
 
@@ -85,7 +101,10 @@ describe('the CSV scanner', () => {
   });
 
   it('lets a record with text after a closing quote fail alone', () => {
-    expect(csv('"a"b,c\nd')).toMatchObject([{ raw: '"a"b,c', problem: expect.stringMatching(/^Field 1/) }, { raw: 'd' }]);
+    expect(csv('"a"b,c\nd')).toMatchObject([
+      { raw: '"a"b,c', problem: expect.stringMatching(/^Field 1/) },
+      { raw: 'd' },
+    ]);
   });
 
   it('names the line on which an unclosed quote opens', () => {
@@ -93,7 +112,10 @@ describe('the CSV scanner', () => {
   });
 
   it('takes a record of 16 MiB, and refuses a longer one without reading on', () => {
-    expect(csv(`${'x'.repeat(16 << 20)}\r\nb`, {}, [1 << 16]).map(({ raw }) => raw.length)).toEqual([16 << 20, 1]);
+    expect(csv(`${'x'.repeat(16 << 20)}\r\nb`, {}, [1 << 16]).map(({ raw }) => raw.length)).toEqual([
+      16 << 20,
+      1,
+    ]);
 
     const scanner = new CsvScanner('f', STANDARD);
     const chunk = Buffer.alloc(1 << 16, 'x\n');
@@ -107,34 +129,47 @@ describe('the CSV scanner', () => {
 });
 
 describe('the JSON scanner', () => {
-  const objects = fc.array(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 }), { maxKeys: 3 }), { maxLength: 4 });
+  const objects = fc.array(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 }), { maxKeys: 3 }), {
+    maxLength: 4,
+  });
   const parsed = (records) => records.map(({ raw }) => JSON.parse(Buffer.from(raw, 'latin1')));
 
   it('finds the records of lines, arrays and sequences, however they are cut', () => {
-    const property = fc.property(objects, fc.constantFrom(0, 2), lineEnd, chunkSizes, (rows, indent, end, sizes) => {
-      const texts = {
-        lines: rows.map((row) => JSON.stringify(row)).join('\n\n'),
-        array: JSON.stringify(rows, null, indent),
-        sequence: rows.map((row) => JSON.stringify(row, null, indent)).join(indent ? '\n' : ''),
-      };
-      for (const [shape, each] of Object.entries(texts)) {
-        const text = each.replaceAll('\n', end);
-        const found = json(shape, text, sizes);
-        expect(parsed(found)).toEqual(JSON.parse(JSON.stringify(rows)));
-        const lines = Buffer.from(text).toString('latin1').split(end);
-        for (const { line, raw } of found) expect(lines[line - 1]).toContain(raw.split(end)[0]);
-      }
-    });
+    const property = fc.property(
+      objects,
+      fc.constantFrom(0, 2),
+      lineEnd,
+      chunkSizes,
+      (rows, indent, end, sizes) => {
+        const texts = {
+          lines: rows.map((row) => JSON.stringify(row)).join('\n\n'),
+          array: JSON.stringify(rows, null, indent),
+          sequence: rows.map((row) => JSON.stringify(row, null, indent)).join(indent ? '\n' : ''),
+        };
+        for (const [shape, each] of Object.entries(texts)) {
+          const text = each.replaceAll('\n', end);
+          const found = json(shape, text, sizes);
+          expect(parsed(found)).toEqual(JSON.parse(JSON.stringify(rows)));
+          const lines = Buffer.from(text).toString('latin1').split(end);
+          for (const { line, raw } of found) expect(lines[line - 1]).toContain(raw.split(end)[0]);
+        }
+      },
+    );
     fc.assert(property, { numRuns: 300 });
   });
 
   it('gives any bytes the same records in any chunks, and fails only with a coded error', () => {
     const noise = textOf(['[', ']', '{', '}', '"', '\\', ',', ':', '1', ' ', '\n', '\r'], 20);
-    const property = fc.property(noise, fc.constantFrom('lines', 'array', 'sequence'), chunkSizes, (text, shape, sizes) => {
-      const whole = json(shape, `[${text}`);
-      expect(json(shape, `[${text}`, sizes)).toEqual(whole);
-      expect([undefined, 'INVALID_FILE']).toContain(whole.at(-1)?.message && whole.at(-1).code);
-    });
+    const property = fc.property(
+      noise,
+      fc.constantFrom('lines', 'array', 'sequence'),
+      chunkSizes,
+      (text, shape, sizes) => {
+        const whole = json(shape, `[${text}`);
+        expect(json(shape, `[${text}`, sizes)).toEqual(whole);
+        expect([undefined, 'INVALID_FILE']).toContain(whole.at(-1)?.message && whole.at(-1).code);
+      },
+    );
     fc.assert(property, { numRuns: 10_000 });
   });
 

@@ -71,24 +71,13 @@ export function detectCsv(source: Head, matcher: FieldMatcher, options: LoadOpti
   return best.records.length === 0 && source.isWhole ? undefined : toLayout(source, best, matcher, options);
 }
 
-/** As in `1, Alder, 3.5`: every delimiter outside quotes has a space after it. */
+/** As in `1, Alder, 3.5`: every field but the first has a space before it, or else quotes. */
 function isPadded({ head }: Head, delimiter: string, skipLines: number): boolean {
-  const lines = head
-    .toString('latin1', 0, 1 << 16)
-    .split(/\r\n?|\n/, skipLines + SAMPLE_RECORDS)
-    .slice(skipLines);
-  const split = lines.map((line) =>
-    line
-      .replace(/"[^"]*"/g, 'x')
-      .split(delimiter)
-      .slice(1),
-  );
-  const rows = split.filter((fields) => fields.length > 0);
-  return (
-    delimiter !== ' ' &&
-    rows.length > 1 &&
-    rows.every((fields) => fields[0]!.startsWith(' ') && fields.every((field) => /^( |$)/.test(field)))
-  );
+  const text = head.toString('latin1', 0, 1 << 16).replace(/"[^"]*"/g, '"');
+  const lines = text.split(/\r\n?|\n/, skipLines + SAMPLE_RECORDS).slice(skipLines);
+  const rows = lines.map((line) => line.split(delimiter).slice(1)).filter((fields) => fields.length > 0);
+  const paddedRows = rows.filter((fields) => fields.some((field) => field.startsWith(' ')));
+  return paddedRows.length > 1 && rows.flat().every((field) => /^([ "]|$)/.test(field));
 }
 
 function read(source: Head, syntax: CsvSyntax, matcher: FieldMatcher, options: LoadOptions): Reading {
@@ -179,8 +168,9 @@ function toLayout({ file }: Head, reading: Reading, matcher: FieldMatcher, optio
     options.header === undefined && options.dialect === 'cqlsh' && known < (first?.fields.length ?? 1);
   if (hasNoHeader(options) || isBare) {
     const fields = options.fields ?? (matcher.table && defaultColumns(matcher.table));
-    if (!fields)
+    if (!fields) {
       throw new ArgumentError(`${file} has no header, so its columns need names. Set option "fields".`);
+    }
     const byPosition = !options.fields && Object.keys(options.map ?? {}).some((field) => /^\d+$/.test(field));
     const names = byPosition ? Array.from({ length: reading.width }, () => '') : fields;
     findings.push(byPosition ? 'no header' : `no header, so the fields are ${names.join(', ')}`);

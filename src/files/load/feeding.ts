@@ -66,8 +66,9 @@ class OddityWatch {
   see(): void {
     const { bytes, start, end, line } = this.cursor.scanner;
     const { header } = this;
-    if (header?.length === end - start && header.compare(bytes, start, end) === 0)
+    if (header?.length === end - start && header.compare(bytes, start, end) === 0) {
       this.repeatedHeader ??= line;
+    }
     const initial = bytes[bytes[start] === 0x22 ? start + 1 : start]! | CASE_BIT;
     this.total = initial === LOWER_T && this.startsWithTotal() ? line : undefined;
   }

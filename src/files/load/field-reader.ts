@@ -25,8 +25,9 @@ export interface Blanks {
 
 /** A filled slot's value, in a form that outlasts its record. */
 export function keep(value: unknown): Json | undefined {
-  if (typeof value !== 'object' || value === null || !('bytes' in value))
+  if (typeof value !== 'object' || value === null || !('bytes' in value)) {
     return (value ?? undefined) as Json | undefined;
+  }
   const { bytes, start, end } = value as { bytes: Buffer; start: number; end: number };
   return bytes.toString('utf8', start, end);
 }

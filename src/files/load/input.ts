@@ -111,9 +111,9 @@ export class Input {
       const [, what] = UNREADABLE.find(([start]) => magic.startsWith(start)) ?? [];
       if (what) throw this.invalid(`It is ${what}.`);
       this.isGzip = magic.startsWith('\x1F\x8B');
-      if (format === 'parquet' || (format === undefined && /^PAR1[^\w ,;|-]/.test(magic)))
+      if (format === 'parquet' || (format === undefined && /^PAR1[^\w ,;|-]/.test(magic))) {
         yield* this.parquetLines();
-      else yield* this.decoding.decode(this.isGzip ? this.gunzip(chunks) : chunks);
+      } else yield* this.decoding.decode(this.isGzip ? this.gunzip(chunks) : chunks);
     } finally {
       await chunks.return?.();
     }
@@ -134,8 +134,9 @@ export class Input {
 
   private async *parquetLines(): AsyncGenerator<Buffer, void> {
     const { size } = this;
-    if (size === undefined)
+    if (size === undefined) {
       throw this.invalid('Parquet has its index at the end, so it must be a file, not a pipe.');
+    }
     const { openParquet } = await import('../parquet/reading.js');
     this.parquet ??= await openParquet(this.name);
     yield* this.parquet.jsonLines((share) => (this.bytesRead = Math.round(size * share)));

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { ValueError } from '../../errors.js';
-import type { JsonScanner } from '../scanning/json-scanner.js';
+import type { RecordScanner } from '../scanning/record-scanner.js';
 import { type Json, parseJson } from '../values/index.js';
 import type { FieldMatcher } from './field-matcher.js';
 import type { Blanks, FieldReader, Slot, SlotsOf } from './field-reader.js';
@@ -9,7 +9,7 @@ import type { Blanks, FieldReader, Slot, SlotsOf } from './field-reader.js';
 const MAX_CACHED_KEYS = 10_000;
 
 /** The scanner's record. A comma after it is let pass, as lines are often cut out of an array. */
-export function parseRecord({ bytes, start, end }: JsonScanner): Map<string, Json> {
+export function parseRecord({ bytes, start, end }: RecordScanner): Map<string, Json> {
   const text = bytes.toString('utf8', start, end).trimEnd();
   if (text.includes('\uFFFD') && !isUtf8(bytes.subarray(start, end))) {
     throw new ValueError('The row is not UTF-8. Mend it, or set option "encoding".');
@@ -26,7 +26,7 @@ export class JsonFields implements FieldReader {
   private rows = 0;
 
   constructor(
-    private readonly scanner: JsonScanner,
+    private readonly scanner: RecordScanner,
     private readonly matcher: FieldMatcher,
     private readonly slotsOf: SlotsOf,
     private readonly blanks: Blanks,
@@ -37,8 +37,9 @@ export class JsonFields implements FieldReader {
     const row = ++this.rows;
     for (const [key, value] of parseRecord(this.scanner)) {
       for (const { index, isVerbatim } of this.slots.get(key) ?? this.learn(key)) {
-        if (filledIn[index] === row)
+        if (filledIn[index] === row) {
           throw new ValueError(`Field "${key}" goes to the same column as an earlier one.`);
+        }
         filledIn[index] = row;
         const isBlank =
           value === null ||
@@ -50,8 +51,9 @@ export class JsonFields implements FieldReader {
 
   private learn(key: string): readonly Slot[] {
     const route = this.matcher.route(key);
-    if (!route)
+    if (!route) {
       throw new ValueError(this.matcher.table ? this.matcher.explainStray(key) : 'A field has no name.');
+    }
     if (this.slots.size >= MAX_CACHED_KEYS) this.slots.clear();
     const slots = this.slotsOf(route);
     this.slots.set(key, slots);

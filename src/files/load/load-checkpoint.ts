@@ -105,8 +105,9 @@ async function identify(table: TableName, inputs: readonly Input[], options: Loa
 
 function differenceOf(saved: Identity, now: Identity): string | undefined {
   if (saved.table !== now.table) return `it is for table ${saved.table}`;
-  if (saved.inputs.length !== now.inputs.length)
+  if (saved.inputs.length !== now.inputs.length) {
     return `it is for ${saved.inputs.length} files, not ${now.inputs.length}`;
+  }
   const changed = now.inputs.find(({ sha256 }, i) => sha256 !== saved.inputs[i]?.sha256);
   if (changed) return `${changed.name} has changed`;
   const option = NUMBERING_OPTIONS.find((name) => !isDeepStrictEqual(saved.options[name], now.options[name]));

@@ -87,8 +87,9 @@ async function openSources(
   const [[field, option] = []] = matcher.unseen;
   if (field !== undefined && sources.length > 0) {
     const finding = `Option "${option!}" names field "${field}", which`;
-    if (!sources.some((source) => source.isOpenEnded))
+    if (!sources.some((source) => source.isOpenEnded)) {
       throw new ArgumentError(`${finding} the input does not have.`);
+    }
     options.onNote?.(`${finding} the first rows do not have.`);
   }
   return sources;
@@ -141,8 +142,9 @@ function planLoad(sources: readonly SourceFile[], table: TableSchema, options: L
     Object.entries(options.op ?? {}).map(([name, op]) => [findName(name, all) ?? name, op]),
   );
   const idle = [...ops.keys()].find((name) => !used.includes(name));
-  if (idle !== undefined)
+  if (idle !== undefined) {
     throw new ArgumentError(`Option "op" names column "${idle}", to which no field goes.`);
+  }
   const { ttl, timestamp, ifNotExists, consistency } = options;
   return planSave(table, {
     ttl,

@@ -76,8 +76,9 @@ export class RecordEncoder implements RowEncoder {
 
   readonly slotsOf = ({ column, times }: Route): Slot[] =>
     this.slots.flatMap(({ name, type }, index) => {
-      if (typeof type === 'string')
+      if (typeof type === 'string') {
         return times.includes(type === 'ttl' ? type : 'timestamp') ? { index, isVerbatim: false } : [];
+      }
       return name === column ? { index, isVerbatim: isVerbatim(type) } : [];
     });
 
@@ -132,8 +133,9 @@ export function isVerbatim({ kind }: CqlType): boolean {
 
 function variablesOf({ markers }: StatementPlan): { name: string; type: CqlType }[] {
   return markers.map((marker) => {
-    if ('time' in marker)
+    if ('time' in marker) {
       return { name: marker.time, type: { kind: marker.time === 'ttl' ? 'int' : 'bigint' } };
+    }
     const { name, type } = marker.column;
     return {
       name,

@@ -35,7 +35,8 @@ export interface LoadReport {
 }
 
 /** What the writer, or a dry run in its place, has counted. */
-export type Counts = Partial<SaveReport> & Pick<SaveReport, 'taken' | 'rejected' | 'notSent' | 'settledThrough'>;
+export type Counts = Partial<SaveReport> &
+  Pick<SaveReport, 'taken' | 'rejected' | 'notSent' | 'settledThrough'>;
 
 /** A load stopped after it had begun to take rows. It has the code of its `cause`, where that has one. */
 export class LoadError extends RingwireError {

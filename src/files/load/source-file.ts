@@ -96,7 +96,7 @@ export class SourceFile {
     const keys = new Map(input.parquet?.columns.map(({ name }) => [name, Infinity]));
     let rows = 0;
     await this.sample(scanner, () => {
-      for (const key of parseRecord(scanner as JsonScanner).keys()) keys.set(key, (keys.get(key) ?? 0) + 1);
+      for (const key of parseRecord(scanner).keys()) keys.set(key, (keys.get(key) ?? 0) + 1);
       rows++;
     });
     for (const [key, count] of keys) {

@@ -78,8 +78,11 @@ export class TextDecoding {
   private judge(sample: Buffer, isWhole: boolean): string {
     const text = sample.toString('latin1');
     const complete = isWhole ? text : text.replace(/[\xC0-\xFF][\x80-\xBF]{0,2}$/, '');
-    // Where UTF-8 has stray bytes, their rows fail alone.
-    if (isUtf8(sample.subarray(0, complete.length)) || TELLTALE_UTF8.test(text)) return 'utf-8';
+    const bytes = sample.subarray(0, complete.length);
+    const wide = bytes.toString().replace(/\p{ASCII}+/gu, '');
+    const strays = wide.replace(/[^\uFFFD]+/g, '').length;
+    // Where UTF-8 has some stray bytes, their rows fail alone. Other encodings hit on its patterns only now and then.
+    if (isUtf8(bytes) || (strays * 2 <= wide.length && TELLTALE_UTF8.test(text))) return 'utf-8';
     const foreign = (text.match(NOT_WESTERN) ?? []).join('').length;
     if (foreign * 4 > text.replace(/[^\x80-\xFF]+/g, '').length) {
       throw this.doubt('It is not UTF-8, and does not look like Windows-1252');
@@ -118,7 +121,7 @@ export class TextDecoding {
 
   private doubt(finding: string): FileError {
     const advice =
-      'Set option "encoding" to one such as utf-8, windows-1252, windows-1251, gbk or shift_jis.';
+      'Name its encoding with option "encoding": utf-8, windows-1252, windows-1251, gbk, shift_jis or another.';
     return new FileError('AMBIGUOUS_DATA', { file: this.file }, `${finding}. ${advice}`);
   }
 }

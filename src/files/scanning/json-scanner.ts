@@ -49,7 +49,7 @@ export class JsonScanner extends RecordScanner {
       }
     }
     if (this.ended && this.arrayState === 'inside')
-      throw this.fail('The file ends inside its array. Is it cut short?');
+      {throw this.fail('The file ends inside its array. Is it cut short?');}
     return false;
   }
 
@@ -86,7 +86,7 @@ export class JsonScanner extends RecordScanner {
       if (bytes[at] === QUOTE || at >= limit) return at;
       // From here on, strings could not be told from what is between them.
       if (bytes[at] !== BACKSLASH)
-        throw this.fail('A quote opens here, and is not closed on its line.', this.nextLine + lines);
+        {throw this.fail('A quote opens here, and is not closed on its line.', this.nextLine + lines);}
     }
     return limit;
   }
