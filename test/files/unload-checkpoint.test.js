@@ -78,6 +78,27 @@ describe('after a failure', () => {
     expect(rowsIn(last.files)).toEqual(toLines(expected));
   });
 
+  it('goes on in one shard, and in a read by an index', async () => {
+    const source = await space.create('(id int, n int, name text, kind int, PRIMARY KEY (id, n))');
+    await space.db.execute(`CREATE INDEX ON ${source.name} (kind)`);
+    await source.save(ROWS.map((row) => ({ ...row, kind: row.n % 3 })));
+    await vi.waitFor(() => source.count({ where: { kind: 1 } }), 30_000);
+    const files = [];
+    for (const index of [0, 1]) {
+      const { output, checkpoint } = places('a.csv');
+      const options = {
+        checkpoint,
+        select: ['id', 'n', 'name'],
+        where: { kind: 1 },
+        shard: { index, count: 2 },
+        pageSize: 3,
+      };
+      await interrupt(output, options, { source, reads: 12 });
+      files.push(...(await unload(source, output, options)).files);
+    }
+    expect(rowsIn(files)).toEqual(toLines(ROWS.filter(({ n }) => n % 3 === 1)));
+  });
+
   it('counts the rows of earlier runs towards a limit', async () => {
     const { output, checkpoint } = places('a.csv');
     await interrupt(output, { checkpoint, limit: 700 });

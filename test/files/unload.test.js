@@ -1,4 +1,5 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { PassThrough, Writable } from 'node:stream';
@@ -8,7 +9,7 @@ import { parse } from 'csv-parse/sync';
 import { load, unload, UnloadError } from 'ringwire/files';
 import { describe, expect, it, vi } from 'vitest';
 import { errorOf, range, simple, useKeyspace } from '../support/database.js';
-import { runProgram } from '../support/program.js';
+import { ROOT, runProgram } from '../support/program.js';
 import { forge, isRead } from '../support/proxy.js';
 import { replies } from '../support/wire.js';
 import { linesOf, listing, rowsIn, scratchFolder, unloaded } from './unloading.js';
@@ -150,6 +151,22 @@ describe('a file', () => {
     expect(fs.statSync(pipe).isFIFO()).toBe(true);
   });
 
+  it('is not finished if a user type gains a field meanwhile, which it would lack', async () => {
+    await space.db.execute('CREATE TYPE growing (a int)');
+    const source = await space.create('(id int PRIMARY KEY, v frozen<growing>)');
+    const { proxy, table: viaProxy } = await space.proxied(source);
+    const grow = async () => {
+      await space.db.execute('ALTER TYPE growing ADD b int');
+      await space.db.execute(`INSERT INTO ${source.name} (id, v) VALUES (1, {a: 1, b: 2})`);
+    };
+    let grown;
+    const isScan = (request) => isRead(request) && request.cql.includes('token(');
+    proxy.when(isScan, (_, forward) => (grown ??= grow()).then(forward));
+    const folder = scratchFolder();
+    expect((await errorOf(unload(viaProxy, path.join(folder, 'a.csv')))).code).toBe('SCHEMA_CHANGED');
+    expect(listing(folder)).toEqual([]);
+  });
+
   it('says that the disk is full, and leaves nothing', async () => {
     const folder = scratchFolder();
     const handle = await fs.promises.open(import.meta.filename);
@@ -172,6 +189,25 @@ describe('a stream', () => {
     expect(report.closedEarly).toBe(true);
     expect(report.rows).toBeLessThan(1000);
   });
+
+  it.each(['process.stdout', "'/dev/stdout'"])(
+    'on %s ends quietly when the real pipe is closed',
+    async (output) => {
+      const source = `
+      import { connect } from 'ringwire';
+      import { unload } from 'ringwire/files';
+      const db = await connect(${JSON.stringify(space.url)});
+      const report = await unload(db.table('${space.keyspace}.${table.name}'), ${output}, { rate: { rowsPerSecond: 100 } });
+      await db.close();
+      console.error(report.closedEarly);`;
+      const child = spawn(process.execPath, ['--input-type=module', '-e', source], {
+        cwd: ROOT,
+        timeout: 60_000,
+      });
+      child.stdout.once('data', () => child.stdout.destroy());
+      expect(await Promise.all([text(child.stderr), once(child, 'exit')])).toEqual(['true\n', [0, null]]);
+    },
+  );
 
   it('that fails is an error, and one whose unload fails is destroyed, not ended', async () => {
     const broken = new Writable({ write: (chunk, encoding, done) => done(new Error('No luck')) });

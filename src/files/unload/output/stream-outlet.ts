@@ -40,6 +40,8 @@ export class StreamOutlet implements Outlet {
 
   /** A device or a named pipe. */
   static async open(path: string, isPipe: boolean, signals: Signals): Promise<StreamOutlet> {
+    // If it is a socket, as under many process managers, it cannot be opened by name.
+    if (path === '/dev/stdout') return new StreamOutlet(process.stdout, signals);
     // A blocking open or write of a pipe could not be aborted, and would keep the process alive.
     const flags = constants.O_WRONLY | (isPipe ? constants.O_NONBLOCK : constants.O_APPEND);
     const awaitReader = async (error: NodeJS.ErrnoException): Promise<undefined> => {
