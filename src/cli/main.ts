@@ -1,79 +1,20 @@
 #!/usr/bin/env node
-// Help must come at once, so nothing that is imported here, or by what is, may import the library but lazily.
-import { createRequire } from 'node:module';
-import type * as Commander from 'commander';
-import { copy } from './commands/copy.js';
-import { count } from './commands/count.js';
-import { load } from './commands/load.js';
-import { ring } from './commands/ring.js';
-import { unload } from './commands/unload.js';
-import { type CommandSpec, EXIT, flagsOf } from './flags/spec.js';
-import type { GivenFlag } from './running/arguments.js';
+// Loading commander and laying out the help takes longer than Node takes to start, so the build does it beforehand.
+import { readFileSync } from 'node:fs';
 
-const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, ring];
-
-const EXIT_CODES =
-  'Exit: 0 done; 1 done, with failed rows; 2 wrong usage; 3 could not finish; 130 interrupted.';
-
-// Commander is CommonJS, which `import` would first scan for its exports.
-const require = createRequire(import.meta.url);
-const { Command, CommanderError, Option } = require('commander') as typeof Commander;
-
-function addCommand(program: Commander.Command, spec: CommandSpec): void {
-  const command = program.command(spec.name).summary(spec.summary).description(spec.description);
-  command.showHelpAfterError(`See "ringwire ${spec.name} --help".`);
-  for (const [name, help] of Object.entries(spec.operands)) command.argument(name, help);
-
-  const given: GivenFlag[] = [];
-  for (const [heading, flags] of Object.entries(spec.flags)) {
-    for (const flag of flags) {
-      const syntax = `${flag.short ? `${flag.short}, ` : ''}${flag.name}${flag.value ? ` <${flag.value}>` : ''}`;
-      const choices = flag.choices ? ` (${flag.choices.join(' | ')})` : '';
-      const option = new Option(syntax, flag.help + choices).helpGroup(`${heading}:`);
-      command.addOption(option).on(`option:${option.name()}`, (text?: string) => given.push({ flag, text }));
-    }
-  }
-
-  const examples = spec.examples.map(([purpose, line]) => `  # ${purpose}\n  ${line}\n`);
-  command.addHelpText('after', `\nExamples:\n${examples.join('\n')}\n${EXIT_CODES}`);
-  command.action(async () => {
-    const { runCommand } = await import('./running/run.js');
-    await runCommand(spec, flagsOf(spec), given, command.args);
-  });
+function readyHelp(args: readonly string[]): string | undefined {
+  if (args.length > 2 || !['--help', '-h'].includes(args.at(-1) ?? '')) return undefined;
+  const name = args.length === 2 ? args[0]! : '';
+  const pages = JSON.parse(readFileSync(new URL('help.json', import.meta.url), 'utf8')) as Record<
+    string,
+    string
+  >;
+  return Object.hasOwn(pages, name) ? pages[name] : undefined;
 }
-
-/** Commander repeats what it does not know, which may hold a password. */
-function withoutValues(message: string): string {
-  const safe = message
-    .replace(/(unknown option '(?:--[^=]*|-[^-]))[^]*'(?=\n)/, (whole, name: string) =>
-      /^unknown option '--[^=]*$/.test(whole) ? whole : `${name}'`,
-    )
-    .replace(/:\/\/.*@/, '://…@')
-    .replace(/(?!\n)\p{Cc}/gu, '?');
-  return /unknown option '(?:--password|-p)'/.test(safe)
-    ? 'error: No flag takes a password. Set RINGWIRE_PASSWORD, or give --username alone to be asked.\n'
-    : safe;
-}
-
-const program = new Command('ringwire')
-  .description('Moves rows between files and Apache Cassandra.')
-  .version((require('../../package.json') as { version: string }).version)
-  .enablePositionalOptions()
-  .configureOutput({ outputError: (message, write) => write(withoutValues(message)) })
-  .exitOverride();
-for (const spec of COMMANDS) addCommand(program, spec);
-program.addHelpText(
-  'after',
-  `\nExamples:\n${COMMANDS.map(({ examples }) => `  ${examples[0]![1]}\n`).join('')}\n` +
-    `"ringwire COMMAND --help" has each command's flags.\n${EXIT_CODES}`,
-);
 
 // A reader that has gone, as `head` does, is no fault. Those who write data hear of errors from their own writes.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (!(error instanceof CommanderError)) throw error;
-  process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
-}
+const help = readyHelp(process.argv.slice(2));
+if (help === undefined) await (await import('./program.js')).runProgram();
+else process.stdout.write(help);

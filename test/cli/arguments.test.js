@@ -137,12 +137,12 @@ describe('--where', () => {
 });
 
 describe('the command', () => {
-  it('gives help without loading the library', async () => {
+  it('gives help without loading another module', async () => {
     const { code, stdout, stderr } = await runCommand(['load', '--help'], { env: { NODE_DEBUG: 'esm' } });
     expect(code).toBe(0);
     expect(stdout).toMatch(/^CSV:$.*--delimiter.*^Examples:$.*ringwire load shop\.orders/ms);
-    const folders = new Set(stderr.match(/\/dist\/\w+(\/running)?/g));
-    expect([...folders]).toEqual(['/dist/cli']);
+    expect([...new Set(stderr.match(/\/dist\/[\w/-]+\.js\b/g))]).toEqual(['/dist/cli/main.js']);
+    expect((await runCommand(['help', 'load'])).stdout).toBe(stdout);
   });
 
   it.each([

@@ -103,7 +103,7 @@ async function run(job: Job): Promise<void> {
     });
     record(job, report, toStdout ? '' : ` to ${output}`);
   } catch (error) {
-    if (error instanceof UnloadError) record(job, error.report, ' before stopping,');
+    if (error instanceof UnloadError) record(job, error.report, ' (unfinished)');
     throw error;
   }
 }
