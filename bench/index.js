@@ -1,10 +1,11 @@
-// npm run bench [-- --rounds N] [-- --only write,read,memory]
+// npm run bench [-- --rounds N] [-- --only write,read,memory,files] [-- --rows N, for a quick trial of files]
 import { deepStrictEqual } from 'node:assert';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { connect } from 'ringwire';
 import { startCassandra } from '../test/support/cassandra/index.js';
 import { startContestant } from './contestant.js';
+import { benchFiles } from './files.js';
 import {
   createTableCql,
   download,
@@ -20,7 +21,8 @@ import { median, printResults, printTargets } from './tables.js';
 const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '5' },
-    only: { type: 'string', default: 'write,read,memory' },
+    only: { type: 'string', default: 'write,read,memory,files' },
+    rows: { type: 'string', default: 'Infinity' },
   },
 });
 const shapes = Object.keys(SHAPES);
@@ -156,7 +158,9 @@ try {
   );
   for (const shape of shapes) await db.execute(createTableCql(shape, SHAPES[shape]));
 
-  const parts = { write: benchWrites, read: benchReads, memory: benchMemory };
+  const files = async () =>
+    targets.push(...(await benchFiles(db, cluster, Number(flags.rounds), Number(flags.rows))));
+  const parts = { write: benchWrites, read: benchReads, memory: benchMemory, files };
   for (const part of flags.only.split(',')) await parts[part](db, cluster.url);
   printTargets(targets);
   await db.execute(`DROP KEYSPACE ${KEYSPACE}`);
