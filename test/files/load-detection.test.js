@@ -101,6 +101,13 @@ describe('loads like the clean file', () => {
     expect(notes.join()).toMatch(/notes.md is passed over/);
   });
 
+  it('from some shards of an unload, and says that others are missing', async () => {
+    file('in/part-1-of-3-00000.csv', CSV);
+    await run(file('in'));
+    expect(await stored()).toEqual(ROWS);
+    expect(notes.join()).toMatch(/only 1 of the 3 shards/);
+  });
+
   it('when the first byte of Windows-1252 comes late', async () => {
     await run(file('late.csv', windows(CSV.replace('\n', `\n${'\n'.repeat(2 << 20)}`))));
     expect(await stored()).toEqual(ROWS);

@@ -45,6 +45,7 @@ async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> 
   if (names.some((name) => UNFINISHED.test(name))) {
     throw new FileError('INVALID_FILE', { file: folder }, 'An unload to this folder has not finished.');
   }
+  noteMissingShards(folder, names, options);
   const inputs: Input[] = [];
   // Hidden files, and markers such as Spark's _SUCCESS.
   for (const name of names.filter((each) => !/^[._]/.test(each))) {
@@ -59,4 +60,11 @@ async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> 
     } else options.onNote?.(`${file} is passed over. To load it, name it.`);
   }
   return inputs;
+}
+
+/** A shard that never started has left no marker. The user may mean to load only some, so it is no error. */
+function noteMissingShards(folder: string, names: readonly string[], options: LoadOptions): void {
+  const parts = names.map((name) => /^part-(\d+)-of-(\d+)-/.exec(name)).filter((match) => match !== null);
+  const [found, count] = [new Set(parts.map(([, shard]) => shard)).size, Number(parts[0]?.[2])];
+  if (found < count) options.onNote?.(`${folder} has only ${found} of the ${count} shards of its unload.`);
 }
