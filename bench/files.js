@@ -12,7 +12,7 @@ const LOAD_FACTORS = { unique: 4, route: 5 };
 const UNLOAD_FACTOR = 7;
 const MAX_MEGABYTES = 250;
 const START_UPS = 21;
-const WARM_UPS = 5;
+const WARM_UPS = { load: 5, unload: 12 };
 
 const DATASET_KEYS = {
   airlines: ['--partition-key', 'carrier'],
@@ -120,19 +120,18 @@ async function race(bench, shape, input, rounds) {
     () => unload('cqlsh COPY TO', () => cqlsh(`COPY ${table} TO '${output}' WITH HEADER = true`)),
   ];
 
-  // On two cores, the server's compiler is busy for the first million rows and more, each way.
-  for (const run of [loadOurs, unloadOurs]) for (let i = 0; i < WARM_UPS; i++) await run();
-  for (let round = 0; round < rounds; round++) {
-    for (const run of round % 2 ? loads.toReversed() : loads) await run();
-    // cqlsh writes tombstones for nulls, so what is unloaded must not depend on who loaded last.
-    if (round % 2 === 0) {
-      await bench.db.execute(`TRUNCATE ${table}`);
-      await loadOurs();
-      // As after the other loads, the table is read once before it is timed.
-      await bench.db.table(table).count();
+  async function compete(warmUp, times, runs) {
+    // On two cores, the server's compiler is busy for the first millions of rows, each way.
+    for (let i = 0; i < times; i++) await warmUp();
+    for (let round = 0; round < rounds; round++) {
+      for (const run of round % 2 ? runs.toReversed() : runs) await run();
     }
-    for (const run of round % 2 ? unloads.toReversed() : unloads) await run();
   }
+  await compete(loadOurs, WARM_UPS.load, loads);
+  // cqlsh writes tombstones for nulls, so what is unloaded must not depend on who loaded last.
+  await bench.db.execute(`TRUNCATE ${table}`);
+  await loadOurs();
+  await compete(unloadOurs, WARM_UPS.unload, unloads);
   await bench.db.execute(`TRUNCATE ${table}`);
 }
 
