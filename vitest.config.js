@@ -8,6 +8,7 @@ export default defineConfig({
     alias: [
       { find: /^ringwire$/, replacement: source('index.ts') },
       { find: /^ringwire\/files$/, replacement: source('files/public.ts') },
+      { find: /^ringwire\/sql$/, replacement: source('sql/public.ts') },
       { find: /^ringwire\/protocol$/, replacement: source('protocol/public.ts') },
     ],
   },

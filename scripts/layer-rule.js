@@ -14,6 +14,7 @@ const ORDER = [
   'copy',
   'client',
   'duckdb',
+  'sql',
   'files',
   'cli',
   'index',

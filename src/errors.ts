@@ -27,7 +27,10 @@ export type ConnectionErrorCode = 'NO_NODE_AVAILABLE' | 'NOT_SENT' | 'CONNECTION
 export type FileErrorCode =
   'FILE_ACCESS' | 'INVALID_FILE' | 'AMBIGUOUS_DATA' | 'CHECKPOINT_MISMATCH' | 'UNSAFE_RESUME';
 
+export type SqlErrorCode = 'SQL_SYNTAX' | 'SQL_INVALID' | 'SQL_UNSUPPORTED' | 'SQL_FAILED';
+
 export type ErrorCode =
+  | SqlErrorCode
   | FileErrorCode
   | ServerErrorCode
   | SchemaErrorCode

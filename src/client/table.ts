@@ -75,6 +75,7 @@ export interface TableAccess {
   /** With the defaults of the table and the client filled in. */
   writeOptions<Options extends Configurable>(options: Options): Options;
   readOptions(options: Configurable & ReadRequest): ReadRequest;
+  saveEncoder(options: SaveOptions): Promise<RowEncoder>;
   openSave(encoder: Promise<RowEncoder>, options: DeliveryOptions): Promise<Pipeline>;
   execute(cql: string): Promise<unknown>;
 }
@@ -102,14 +103,16 @@ export class Table<T = PlainRow> {
 
   /** @internal */
   static access<T>(table: Table<T>): TableAccess {
-    if (!(table instanceof Table))
-      {throw new ArgumentError(`Expected a db.table(…), not ${showValue(table)}.`);}
+    if (!(table instanceof Table)) {
+      throw new ArgumentError(`Expected a db.table(…), not ${showValue(table)}.`);
+    }
     const session = table.#session;
     return {
       source: table.#source,
       writeOptions: (options) =>
         table.#levels.nearer({ conf: options.conf, write: options }).write as typeof options,
       readOptions: (options) => table.#readOptions(options),
+      saveEncoder: (options) => table.#saveEncoder(table.#saveOptions(options)),
       openSave: (encoder, options) => session.openSave(encoder, options),
       execute: (cql) => session.track(() => execute(session, cql, [], {})),
     };

@@ -9,6 +9,7 @@ import { type Library, loadLibrary } from './library.js';
 import { Link } from './link.js';
 import { type Parameter, type QueryOptions, QueryResult } from './results/query.js';
 import { noteScratch, removeScratch } from './scratch.js';
+import { defineFunction, type ScriptedFunction } from './scripted-function.js';
 import type { TypeMapping } from './staging/engine-types.js';
 import { StagedTable } from './staging/staged-table.js';
 
@@ -78,6 +79,18 @@ export class Engine {
     const link = await this.link();
     try {
       await link.call((connection) => connection.run(sql, [...parameters]));
+    } finally {
+      await link.close();
+    }
+  }
+
+  async define(functions: readonly ScriptedFunction[]): Promise<void> {
+    if (functions.length === 0) return;
+    const link = await this.link();
+    try {
+      for (const each of functions) {
+        await link.call((connection) => defineFunction(this.library, connection, each));
+      }
     } finally {
       await link.close();
     }

@@ -31,3 +31,4 @@ export { type Comparator, comparatorFor, compareBytes } from './values/compare.j
 export { readCell } from './values/composite-decoders.js';
 export { splitElements } from './values/elements.js';
 export { isLong, toInteger, toSignedBits } from './values/integers.js';
+export { epochDay } from './values/calendar.js';

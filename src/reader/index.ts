@@ -17,6 +17,8 @@ export { copyWhere } from './planning/predicates.js';
 export { cellOf, type Output, type ReadPlan, resolveSelect } from './planning/read-plan.js';
 export { PartitionWatch } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';
+export { estimateBytes } from './ranges/size-estimate.js';
+export { explainFilters, lookUpRaw, scanRaw } from './raw-pages.js';
 export { type Split, splitTable } from './ranges/splits.js';
 export { readAhead, type TaskPage } from './read-ahead.js';
 export { type Results, Scan } from './scan.js';

@@ -39,7 +39,7 @@ export function timeOf(nanoseconds: number): string {
 
 /**
  * Converts ticks of 10^-`digits` seconds since 1970. Given a `zone` to end it with, the result is exact text.
- * Otherwise it is the millisecond in which the instant lies: a Date, or a bigint beyond the range of Date.
+ * Otherwise it is a Date, or milliseconds as a bigint beyond the range of Date, and what is finer is refused.
  */
 export function instantOf(digits: number, zone?: string): (ticks: bigint) => unknown {
   const perSecond = 10n ** BigInt(digits);
@@ -48,7 +48,12 @@ export function instantOf(digits: number, zone?: string): (ticks: bigint) => unk
       return infinity(ticks < 0n, zone !== undefined);
     }
     if (zone === undefined) {
-      const ms = floorDivide(ticks * 1000n, perSecond);
+      if ((ticks * 1000n) % perSecond !== 0n) {
+        throw new ValueError(
+          'a Date cannot hold a fraction of a millisecond. Cast it to a string, or truncate it.',
+        );
+      }
+      const ms = (ticks * 1000n) / perSecond;
       return ms > MAX_DATE_MS || ms < -MAX_DATE_MS ? ms : new Date(Number(ms));
     }
     const seconds = floorDivide(ticks, perSecond);

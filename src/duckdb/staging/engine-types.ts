@@ -31,6 +31,8 @@ export type ScalarKind = keyof Choices;
 
 export interface TypeMapping {
   readonly scalars: Readonly<Choices>;
+  /** How a value is written where its type is staged as VARCHAR, if not as in CQL. */
+  readonly spellings?: Partial<Record<ScalarKind, (value: unknown) => string>>;
   /** What stands for EMPTY where a type other than text is staged as VARCHAR. Without it, EMPTY is refused. */
   readonly emptyText?: string;
 }

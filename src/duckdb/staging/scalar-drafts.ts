@@ -173,13 +173,16 @@ class StringDraft extends VectorDraft {
 class SpelledDraft extends StringDraft {
   private readonly spell: (data: Buffer, start: number, end: number) => string;
 
-  constructor(kind: Exclude<ScalarKind, 'custom'>, emptyText: string | undefined) {
+  constructor(kind: Exclude<ScalarKind, 'custom'>, { emptyText, spellings }: TypeMapping) {
     super(false);
     const decode = decoderFor({ kind });
     this.spell = (data, start, end) => {
       const value = decode(data, start, end);
       if (value === EMPTY) return emptyText ?? refuseEmpty();
-      return kind === 'duration' ? formatDuration(value as Duration) : String(value);
+      return (
+        spellings?.[kind]?.(value) ??
+        (kind === 'duration' ? formatDuration(value as Duration) : String(value))
+      );
     };
   }
 
@@ -219,7 +222,7 @@ export function scalarDraft(kind: ScalarKind, mapping: TypeMapping, sightings: S
     case 'VARCHAR':
       return kind === 'text' || kind === 'ascii' || kind === 'custom'
         ? new StringDraft(true)
-        : new SpelledDraft(kind, mapping.emptyText);
+        : new SpelledDraft(kind, mapping);
     default:
       return new DecimalDraft(kind === 'decimal', Number(/,(\d+)/.exec(target)![1]));
   }

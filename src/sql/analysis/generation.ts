@@ -1,0 +1,54 @@
+import { findFunction, FUNCTIONS } from '../functions/index.js';
+import type { Plan } from '../planning/plan.js';
+import { blaming, invalid } from '../sql-error.js';
+import type { Node, NodeOf } from '../syntax/tree.js';
+import { type Expr, freshColumn } from '../typing/expr.js';
+import { INT } from '../typing/sql-type.js';
+import type { Resolver } from './resolver.js';
+import type { Attribute } from './scope.js';
+
+/** A call such as `explode(tags)`, which makes a row of each element. */
+export interface Generation {
+  readonly array: Expr;
+  readonly attributes: readonly Attribute[];
+  over(input: Plan): Plan;
+}
+
+export function isGenerator(node: Node): node is NodeOf<'call'> {
+  return node.kind === 'call' && FUNCTIONS.get(node.name)?.kind === 'generator';
+}
+
+export function generate(
+  call: NodeOf<'call'>,
+  resolver: Resolver,
+  names: readonly string[] | undefined,
+  outer = false,
+): Generation {
+  return blaming(call, () => {
+    const definition = findFunction(call.name);
+    if (definition.kind !== 'generator' || call.over) invalid(`${call.name}() makes no rows.`);
+    const { array, outputs } = definition.build(call.args.map(resolver.resolve), { name: call.name });
+    if (array.type.kind !== 'array') invalid(`${call.name}() takes an array or a map.`);
+    const [element, position] = [freshColumn(array.type.element), freshColumn(INT)];
+    const made = outputs(element, position).map(({ name, value }) => ({
+      name,
+      column: freshColumn(value.type),
+      sql: value.sql,
+    }));
+    if (names && names.length !== made.length) {
+      invalid(`${call.name}() gives ${made.length} columns here, so it needs as many names.`);
+    }
+    const step = {
+      kind: 'unnest',
+      array: array.sql,
+      outer: outer || definition.outer,
+      element,
+      position,
+    } as const;
+    return {
+      array,
+      attributes: made.map(({ name, column }, i) => ({ name: names?.[i] ?? name, qualifier: [], column })),
+      over: (input) => ({ kind: 'extend', input: { ...step, input }, items: made }),
+    };
+  });
+}

@@ -1,0 +1,86 @@
+import type { Selection } from '../planning/plan.js';
+import { blaming, invalid, unsupported } from '../sql-error.js';
+import type { Node, Ordering, Query, SetOperation } from '../syntax/tree.js';
+import { cast } from '../typing/casts.js';
+import { commonType, comparable } from '../typing/coercion.js';
+import { freshColumn } from '../typing/expr.js';
+import { isIntegral } from '../typing/sql-type.js';
+import type { Context, Rows } from './context.js';
+import { analyzeRelation, ONE_ROW } from './relations.js';
+import { Resolver } from './resolver.js';
+import { analyzeSelect, sortRows } from './select.js';
+
+export function analyzeQuery(outer: Context, query: Query): Rows {
+  // A common table is analysed at each use, so that each has its own columns, and its own filters pushed.
+  const context = query.with.reduce((before, { name, columns, query: body }, i) => {
+    if (query.with.slice(0, i).some((each) => each.name.toLowerCase() === name.toLowerCase())) {
+      invalid(`WITH defines "${name}" twice.`, body);
+    }
+    const commonTables = new Map(before.commonTables).set(name.toLowerCase(), {
+      query: body,
+      columns,
+      context: before,
+    });
+    return { ...before, commonTables };
+  }, outer);
+  const rows = analyzeBody(context, query.body, query.orderBy);
+  const [limit, offset] = [query.limit, query.offset].map((node) => node && countOf(context, node));
+  if (limit === undefined && offset === undefined) return rows;
+  return { ...rows, plan: { kind: 'limit', input: rows.plan, limit, offset: offset ?? 0 } };
+}
+
+function analyzeBody(context: Context, body: Query['body'], orderBy: readonly Ordering[] = []): Rows {
+  switch (body.kind) {
+    case 'select':
+      return analyzeSelect(context, body, orderBy);
+    case 'query':
+      return sortRows(context, analyzeQuery(context, body), orderBy);
+    case 'values':
+      return sortRows(context, analyzeRelation(context, body), orderBy);
+    case 'set-operation':
+      return sortRows(context, combine(context, body), orderBy);
+  }
+}
+
+function combine(context: Context, node: SetOperation): Rows {
+  const { operator, all } = node;
+  const [left, right] = [node.left, node.right].map((side) => analyzeBody(context, side)) as [Rows, Rows];
+  return blaming(node.right, () => {
+    const [width, other] = [left.attributes.length, right.attributes.length];
+    if (width !== other) invalid(`The sides of ${operator} have ${width} and ${other} columns.`);
+    const attributes = left.attributes.map(({ name, column }, i) => {
+      const type = commonType(
+        [column.type, right.attributes[i]!.column.type],
+        `The sides of ${operator} in column ${i + 1}`,
+      );
+      const result = freshColumn(type);
+      if (operator !== 'UNION' || !all) comparable(result);
+      return { name, qualifier: [], column: result };
+    });
+    const columns = attributes.map(({ column }) => column);
+    const inputs = [left, right].map(({ plan, attributes: own }): Selection => ({
+      plan,
+      values: own.map(({ column }, i) => cast(column, columns[i]!.type)),
+    }));
+    return {
+      plan: { kind: 'combine', operator: all ? `${operator} ALL` : operator, inputs, columns },
+      attributes,
+    };
+  });
+}
+
+/** The whole number that a literal or a parameter gives. */
+export function wholeNumber(context: Context, node: Node): bigint {
+  const { type, constant } = new Resolver(context, ONE_ROW, { place: 'here' }).resolve(node);
+  if (!constant) unsupported('An expression here', node, 'Give a number or a parameter.');
+  return isIntegral(type) && constant.value !== null
+    ? BigInt(constant.value as number | bigint)
+    : invalid('This must be a whole number.', node);
+}
+
+function countOf(context: Context, node: Node): number {
+  const count = wholeNumber(context, node);
+  return count >= 0n && count < 2n ** 31n
+    ? Number(count)
+    : invalid('This must be from 0 to 2147483647.', node);
+}

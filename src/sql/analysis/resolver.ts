@@ -1,0 +1,256 @@
+import { isMultiCell } from '../../protocol/index.js';
+import { type Definition, findFunction, type Lambda } from '../functions/index.js';
+import { passedOn, type Plan, type Scan } from '../planning/plan.js';
+import { blaming, invalid, unsupported } from '../sql-error.js';
+import type { Node, NodeOf } from '../syntax/tree.js';
+import { cast } from '../typing/casts.js';
+import { comparable, condition, unify } from '../typing/coercion.js';
+import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '../typing/expr.js';
+import { intervalLiteral, parseLiteral } from '../typing/literals.js';
+import { fieldOf, subscript } from '../typing/members.js';
+import { BIGINT, BOOLEAN, INT, NULL, type SqlType } from '../typing/sql-type.js';
+import type { Context, Rows } from './context.js';
+import { columnName } from './naming.js';
+import { analyzeQuery } from './query.js';
+import { type Attribute, findAttribute, isQualifiedBy, type Match, unknownColumn } from './scope.js';
+
+const MAX_SQL_LENGTH = 16 << 20;
+
+/** What a clause allows beyond the plain expressions over its input. */
+export interface Allowances {
+  /** For a message: where a call that is not allowed stands. */
+  readonly place: string;
+  /** Names that hide those of the input, and names that serve where it has none. */
+  readonly nearer?: readonly Attribute[];
+  readonly farther?: readonly Attribute[];
+  /** Gives the column that holds a node's value already, if one does. */
+  readonly computed?: (node: Node) => Expr | undefined;
+  /** These take an aggregate or a window out of the expression, and give the column that will hold its value. */
+  readonly aggregate?: (call: NodeOf<'call'>) => Expr;
+  readonly window?: (call: NodeOf<'call'>, resolver: Resolver) => Expr;
+}
+
+/** Gives the expressions of one clause their meaning and their types. */
+export class Resolver {
+  constructor(
+    readonly context: Context,
+    private readonly input: Rows,
+    private readonly allowed: Allowances,
+  ) {}
+
+  with(allowed: Partial<Allowances>): Resolver {
+    return new Resolver(this.context, this.input, { ...this.allowed, ...allowed });
+  }
+
+  readonly resolve = (node: Node): Expr =>
+    blaming(node, () => {
+      const expr = this.allowed.computed?.(node) ?? this.build(node);
+      return expr.sql.length > MAX_SQL_LENGTH ? unsupported('An expression of this size') : expr;
+    });
+
+  condition(node: Node): Expr {
+    return blaming(node, () => condition(this.resolve(node)));
+  }
+
+  /** The columns, or the fields of a struct, that a `*` stands for. */
+  expand(star: NodeOf<'star'>): Attribute[] {
+    const { qualifier } = star;
+    const { attributes } = this.input;
+    const found = attributes.filter((each) =>
+      qualifier.length > 0 ? isQualifiedBy(each, qualifier) : !each.isHidden,
+    );
+    if (found.length > 0) return found;
+    const struct =
+      qualifier.length > 0 ? this.resolve({ ...star, kind: 'name', parts: qualifier }) : undefined;
+    if (struct?.type.kind !== 'struct') {
+      invalid(struct ? `"${qualifier.join('.')}" is no table and no struct.` : '* needs a FROM.', star);
+    }
+    return struct.type.fields.map(({ name }) => ({ name, qualifier: [], column: fieldOf(struct, name) }));
+  }
+
+  /** The arguments of a call, with each `*` spelled out. */
+  argumentsOf({ args }: NodeOf<'call'>): { name: string | undefined; column: Expr }[] {
+    return args.flatMap((arg) => {
+      if (arg.kind === 'star') return this.expand(arg);
+      const isNamed = arg.kind === 'name' || arg.kind === 'field' || arg.kind === 'alias';
+      return { name: isNamed ? columnName(arg) : undefined, column: this.resolve(arg) };
+    });
+  }
+
+  private build(node: Node): Expr {
+    switch (node.kind) {
+      case 'literal':
+        return parseLiteral(node.form, node.text);
+      case 'interval':
+        return intervalLiteral(node.parts);
+      case 'parameter':
+        return this.context.statement.parameter(node.key);
+      case 'name': {
+        const { column, fields } =
+          this.find(node.parts) ??
+          unknownColumn(node.parts, [...this.input.attributes, ...(this.allowed.nearer ?? [])]);
+        return fields.reduce(fieldOf, column);
+      }
+      case 'cast':
+        return cast(this.resolve(node.value), node.type, node.isTry ? 'try' : 'plain');
+      case 'case': {
+        const otherwise = node.otherwise ? this.resolve(node.otherwise) : nullOf(NULL);
+        const results = unify(
+          [...node.branches.map(([, then]) => this.resolve(then)), otherwise],
+          'The branches of a CASE',
+        );
+        const branches = node.branches.map(
+          ([when], i) => `WHEN ${this.condition(when).sql} THEN ${results[i]!.sql}`,
+        );
+        return {
+          type: results[0]!.type,
+          sql: `(CASE ${branches.join(' ')} ELSE ${results.at(-1)!.sql} END)`,
+        };
+      }
+      case 'field':
+        return fieldOf(this.resolve(node.value), node.name);
+      case 'subscript':
+        return subscript(this.resolve(node.value), this.resolve(node.index));
+      case 'alias':
+        return this.resolve(node.value);
+      case 'subquery':
+        return this.subquery(node);
+      case 'call':
+        return this.call(node);
+      case 'star':
+        return invalid('* cannot stand here.');
+      case 'lambda':
+        return invalid('A lambda can only be given to a function that takes one.');
+    }
+  }
+
+  private find(parts: readonly string[]): Match | undefined {
+    const { nearer = [], farther = [] } = this.allowed;
+    const own =
+      findAttribute(nearer, parts) ??
+      findAttribute(this.input.attributes, parts) ??
+      findAttribute(farther, parts);
+    const { surroundings } = this.context;
+    const outer = own ? undefined : surroundings?.find(parts);
+    for (const name of outer ? namesIn(outer.column.sql, 'c') : []) surroundings!.used.add(name);
+    return own ?? outer;
+  }
+
+  private call(node: NodeOf<'call'>): Expr {
+    const { name } = node;
+    const { place, aggregate, window } = this.allowed;
+    if (name === 'ttl' || name === 'writetime') return this.cellTime(node, name);
+    const definition = findFunction(name);
+    if (node.over) {
+      return window
+        ? window(node, this.with({ window: undefined, place: 'inside a window' }))
+        : invalid(`A window cannot stand ${place}.`);
+    }
+    switch (definition.kind) {
+      case 'aggregate':
+        return aggregate ? aggregate(node) : invalid(`The aggregate ${name}() cannot stand ${place}.`);
+      case 'window':
+        return invalid(`${name}() needs an OVER clause.`);
+      case 'generator':
+        return invalid(`${name}() can stand only by itself in SELECT, in a LATERAL VIEW or in FROM.`);
+      default:
+        if (node.distinct || node.filter || node.ignoreNulls) {
+          invalid(`${name}() is no aggregate, so it takes no DISTINCT, FILTER or IGNORE NULLS.`);
+        }
+        return this.callPlain(node, definition);
+    }
+  }
+
+  private callPlain(
+    node: NodeOf<'call'>,
+    definition: Definition & { kind: 'scalar' | 'higher-order' },
+  ): Expr {
+    const { name } = node;
+    if (definition.kind === 'higher-order') {
+      return definition.build(
+        node.args.map((arg) => (arg.kind === 'lambda' ? this.lambda(arg) : this.resolve(arg))),
+        { name },
+      );
+    }
+    const args = this.argumentsOf(node);
+    return definition.build(
+      args.map(({ column }) => column),
+      { name, names: args.map((arg) => arg.name), now: this.context.statement.now },
+    );
+  }
+
+  private lambda({ parameters: names, body }: NodeOf<'lambda'>): Lambda {
+    return {
+      arity: names.length,
+      bind: (...types: SqlType[]) => {
+        if (types.length !== names.length) {
+          invalid(`The lambda has ${names.length} parameters, and needs ${types.length}.`);
+        }
+        const own = names.map((name, i) => ({
+          name,
+          qualifier: [],
+          column: { type: types[i]!, sql: freshName('v') },
+        }));
+        const visible = (this.allowed.nearer ?? []).filter((each) => !findAttribute(own, [each.name]));
+        const inner = this.with({ nearer: [...own, ...visible], computed: undefined });
+        return { parameters: own.map(({ column }) => column.sql), body: inner.resolve(body) };
+      },
+    };
+  }
+
+  private subquery({ use, query, value }: NodeOf<'subquery'>): Expr {
+    const used = new Set<string>();
+    const surroundings = { used, find: (parts: readonly string[]) => this.find(parts) };
+    const { plan, attributes } = analyzeQuery({ ...this.context, surroundings }, query);
+    const name = freshName('q');
+    // The comment shows which of this query's columns the subquery needs.
+    const sql = `(${name} /* ${[...used].join(' ')} */)`;
+    const register = (...values: Expr[]): void =>
+      void this.context.statement.subqueries.set(name, { plan, values, isCorrelated: used.size > 0 });
+    if (use === 'exists') {
+      register();
+      return { type: BOOLEAN, sql: `(EXISTS ${sql})` };
+    }
+    if (attributes.length !== 1) {
+      if (use === 'in' && value?.kind === 'call' && value.name === 'struct') {
+        unsupported('IN with a subquery of several columns', undefined, 'Use EXISTS.');
+      }
+      invalid(`The subquery must have one column, and has ${attributes.length}.`);
+    }
+    const { column } = attributes[0]!;
+    if (!value) {
+      register(column);
+      return { type: column.type, sql };
+    }
+    const [sought, candidates] = unify([this.resolve(value), column], 'The two sides of IN').map(
+      comparable,
+    ) as [Expr, Expr];
+    if (sought.type.kind === 'struct') unsupported('IN with a subquery of structs', undefined, 'Use EXISTS.');
+    register(candidates);
+    return { type: BOOLEAN, sql: `(${sought.sql} IN ${sql})` };
+  }
+
+  /** Adds a cell to the scan that the argument comes from. */
+  private cellTime(node: NodeOf<'call'>, time: 'ttl' | 'writetime'): Expr {
+    const [arg, ...others] = node.args.map(this.resolve);
+    const origin =
+      arg && others.length === 0 && isColumn(arg) ? this.context.statement.origins.get(arg.sql) : undefined;
+    if (!origin || origin.time || !reaches(this.input.plan, origin.scan)) {
+      invalid(`${time}() takes one column, straight from a table of Cassandra's.`);
+    }
+    const { scan, column } = origin;
+    if (column.kind === 'partition_key' || column.kind === 'clustering') {
+      invalid(`"${column.name}" is in the primary key, and so has no ${time}.`);
+    }
+    const single = time === 'ttl' ? INT : BIGINT;
+    const type: SqlType = isMultiCell(column.type) ? { kind: 'array', element: single } : single;
+    const known = [...scan.cells].find(([, cell]) => cell.column === column && cell.time === time);
+    const result = known ? { type, sql: known[0] } : freshColumn(type);
+    scan.cells.set(result.sql, { column, time });
+    return result;
+  }
+}
+
+function reaches(plan: Plan, scan: Scan): boolean {
+  return plan === scan || passedOn(plan).some((input) => reaches(input, scan));
+}

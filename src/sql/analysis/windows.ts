@@ -1,0 +1,91 @@
+import { findFunction } from '../functions/index.js';
+import { type Computed, type Plan, sortSql } from '../planning/plan.js';
+import { blaming, invalid, unsupported } from '../sql-error.js';
+import type { Bound, NodeOf, Window } from '../syntax/tree.js';
+import { cast } from '../typing/casts.js';
+import { comparable, orderable } from '../typing/coercion.js';
+import { type Expr, isConstant, namesIn } from '../typing/expr.js';
+import { BIGINT, isIntegral, isInterval, isNumeric, showType } from '../typing/sql-type.js';
+import { applyAggregate, holder } from './aggregation.js';
+import type { Resolver } from './resolver.js';
+
+/** The window functions of one SELECT. */
+export class Windows {
+  readonly items: Computed[] = [];
+
+  constructor(private readonly named: ReadonlyMap<string, Window>) {}
+
+  readonly window = (call: NodeOf<'call'>, resolver: Resolver): Expr => {
+    const { name } = call;
+    const definition = findFunction(name);
+    if (definition.kind !== 'aggregate' && definition.kind !== 'window') {
+      invalid(`${name}() cannot have an OVER clause.`);
+    }
+    if (call.distinct || call.filter) invalid('A window takes no DISTINCT and no FILTER.');
+    const window = this.lookUp(call.over!);
+    if (definition.kind === 'window') {
+      if (window.orderBy.length === 0) invalid(`The window of ${name}() needs an ORDER BY.`, window);
+      if (window.frame && !definition.takesFrame) unsupported(`A frame for ${name}()`, window);
+    }
+    const over = blaming(window, () => overSql(window, resolver));
+    return holder(this.items, applyAggregate(call, definition, resolver, over));
+  };
+
+  /** One that uses another, through an alias, is computed after it. */
+  over(input: Plan): Plan {
+    let plan = input;
+    for (const item of this.items) {
+      const uses = namesIn(item.sql, 'c');
+      plan =
+        plan !== input &&
+        plan.kind === 'window' &&
+        !plan.items.some(({ column }) => uses.includes(column.sql))
+          ? { ...plan, items: [...plan.items, item] }
+          : { kind: 'window', input: plan, items: [item] };
+    }
+    return plan;
+  }
+
+  private lookUp(window: Window): Window {
+    const found = window.named === undefined ? window : this.named.get(window.named.toLowerCase());
+    return found && found.named === undefined
+      ? found
+      : invalid(`No window is defined as "${window.named!}".`, window);
+  }
+}
+
+function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): string {
+  const keys = orderBy.map((ordering) => ({ ...ordering, ...orderable(resolver.resolve(ordering.value)) }));
+  const hasOffset = frame?.unit === 'RANGE' && [frame.from, frame.to].some(({ offset }) => offset);
+  if (hasOffset && keys.length !== 1) invalid('A RANGE with an offset needs one key in its ORDER BY.');
+  const [key] = keys;
+  // Dates are ordered as days or as instants, to suit the offset.
+  const inDays =
+    key?.type.kind === 'date' &&
+    [frame?.from, frame?.to].every((each) => !each?.offset || isIntegral(resolver.resolve(each.offset).type));
+  const boundSql = ({ side, offset }: Bound): string => {
+    if (!offset) return side === 'CURRENT ROW' ? side : `UNBOUNDED ${side}`;
+    const amount = resolver.resolve(offset);
+    if (!isConstant(amount)) invalid('The offset of a frame must be a constant.', offset);
+    const { kind } = amount.type;
+    if (frame!.unit === 'ROWS' || inDays) {
+      return isIntegral(amount.type)
+        ? `${cast(amount, BIGINT).sql} ${side}`
+        : invalid('The offset must be a whole number.', offset);
+    }
+    if (isNumeric(key!.type) && isNumeric(amount.type)) return `${cast(amount, key!.type).sql} ${side}`;
+    const isTime = key!.type.kind === 'timestamp' || (key!.type.kind === 'date' && kind !== 'micros');
+    if (isTime && isInterval(amount.type)) {
+      return `${kind === 'months' ? 'to_months' : 'to_microseconds'}(${amount.sql}) ${side}`;
+    }
+    return unsupported(`A RANGE of ${showType(amount.type)} over ${showType(key!.type)}`, offset);
+  };
+  const clauses = [
+    partitionBy.length > 0 &&
+      `PARTITION BY ${partitionBy.map((node) => comparable(resolver.resolve(node)).sql).join(', ')}`,
+    keys.length > 0 &&
+      `ORDER BY ${sortSql(hasOffset && inDays ? keys.map((each) => ({ ...each, sql: `(${each.sql} - DATE '1970-01-01')` })) : keys)}`,
+    frame && `${frame.unit} BETWEEN ${boundSql(frame.from)} AND ${boundSql(frame.to)}`,
+  ];
+  return ` OVER (${clauses.filter(Boolean).join(' ')})`;
+}

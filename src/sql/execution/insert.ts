@@ -1,0 +1,201 @@
+import { Table } from '../../client/index.js';
+import { columnNames, type ColumnSchema, displayTable, type TableSchema } from '../../cluster/index.js';
+import { RowIterator } from '../../mapping/index.js';
+import { hint } from '../../near-match.js';
+import { type CqlType, sharesEncoding } from '../../protocol/index.js';
+import { Draft, type SaveOptions, type SaveReport } from '../../writer/index.js';
+import type { Context } from '../analysis/context.js';
+import { values } from '../analysis/relations.js';
+import { isSameName } from '../analysis/scope.js';
+import { blaming, invalid, SqlError } from '../sql-error.js';
+import type { Insert } from '../syntax/statements.js';
+import { sqlTypeOf, toEncodable } from '../typing/cassandra-types.js';
+import { cast } from '../typing/casts.js';
+import type { Expr } from '../typing/expr.js';
+import { isIntegral } from '../typing/sql-type.js';
+import { analyze, type AnalyzedQuery, converted, optimize, plainRead, readPlainly } from './query.js';
+import type { Run } from './run.js';
+import { stageAll } from './staging.js';
+import { cellType } from './table-reads.js';
+
+export interface Destination {
+  readonly table: Table;
+  readonly schema: TableSchema;
+  /** The statement's list of columns. Without one, the query's columns are the table's, in order. */
+  readonly columns?: readonly string[];
+  /** A constant, or the name of a column of the query. The write time is in microseconds. */
+  readonly ttl?: number | string;
+  readonly writetime?: bigint | string;
+  /** For an overwrite. It is called once every row has been computed. */
+  readonly clear?: () => Promise<void>;
+}
+
+/** What one column of the query is stored as. */
+interface Target {
+  readonly name: string;
+  readonly type: CqlType;
+  readonly column?: ColumnSchema;
+}
+
+const TIME_TYPES = { ttl: { kind: 'int' }, writetime: { kind: 'bigint' } } as const;
+
+/** Each value must convert to its column's type without loss of meaning, as by Spark's ANSI rule for storing. */
+function storable(value: Expr, { name, type }: Target): Expr {
+  const wanted = sqlTypeOf(type);
+  // CQL's decimal has no fixed scale, so it keeps that of the value.
+  if (type.kind === 'decimal' && (value.type.kind === 'decimal' || isIntegral(value.type))) return value;
+  try {
+    return cast(value, wanted, 'store');
+  } catch (error) {
+    if (!(error instanceof SqlError)) throw error;
+    throw new SqlError(error.code, `Column "${name}": ${error.message}`, undefined, { cause: error });
+  }
+}
+
+function targetsOf(destination: Destination, names: readonly string[]): Target[] {
+  const { schema, columns: listed } = destination;
+  const timeOf = (name: string): Target | undefined => {
+    const time = (['ttl', 'writetime'] as const).find(
+      (each) => typeof destination[each] === 'string' && isSameName(destination[each], name),
+    );
+    return time && { name, type: TIME_TYPES[time] };
+  };
+  const columnOf = (name: string): Target | undefined => {
+    const alike = schema.columns.filter((each) => isSameName(each.name, name));
+    const column = alike.length === 1 ? alike[0] : alike.find((each) => each.name === name);
+    return column && { name: column.name, type: column.type, column };
+  };
+  const all = columnNames(schema.columns);
+  if (listed) {
+    if (listed.length !== names.length) {
+      invalid(`The list names ${listed.length} columns, and the rows have ${names.length}.`);
+    }
+    return listed.map(
+      (name) =>
+        columnOf(name) ??
+        timeOf(name) ??
+        invalid(`${displayTable(schema)} has no column "${name}".${hint(name, all)}`),
+    );
+  }
+
+  const stored = names.filter((name) => columnOf(name) ?? !timeOf(name));
+  if (stored.length !== all.length) {
+    invalid(
+      `${displayTable(schema)} has ${all.length} columns (${all.join(', ')}), and the rows have ${stored.length}.`,
+    );
+  }
+  // The Spark connector would match these by name, and SQL by position.
+  if (
+    all.every((name) => stored.some((each) => isSameName(each, name))) &&
+    all.some((name, i) => !isSameName(name, stored[i]!))
+  ) {
+    invalid(
+      `The rows have the columns of ${displayTable(schema)} in another order than its own (${all.join(', ')}). List the columns after the table's name.`,
+    );
+  }
+  let next = 0;
+  return names.map((name) => (stored.includes(name) ? columnOf(all[next++]!)! : timeOf(name)!));
+}
+
+/** The values of a bare VALUES are each converted for their own column, so that a string can be a date there. */
+export function analyzeInsert(
+  context: Context,
+  { table, columns, query }: Insert,
+  place: Omit<Destination, 'columns'>,
+): [AnalyzedQuery, Destination] {
+  const { body } = query;
+  const isBare =
+    body.kind === 'values' &&
+    !body.alias &&
+    columns !== 'by-name' &&
+    query.with.length === 0 &&
+    query.orderBy.length === 0 &&
+    !query.limit &&
+    !query.offset;
+  if (!isBare) {
+    const analyzed = analyze(context, query);
+    const destination = { ...place, columns: columns === 'by-name' ? analyzed.names : columns };
+    blaming(table, () => targetsOf(destination, analyzed.names));
+    return [analyzed, destination];
+  }
+  const destination = { ...place, columns };
+  const names = body.rows[0]!.map((_, i) => `col${i + 1}`);
+  const targets = blaming(body, () => targetsOf(destination, names));
+  const { plan, attributes } = values(context, body, (value, i) => storable(value, targets[i]!));
+  return [{ ...context.statement, plan, names, values: attributes.map(({ column }) => column) }, destination];
+}
+
+export async function insert(
+  run: Run,
+  analyzed: AnalyzedQuery,
+  destination: Destination,
+): Promise<SaveReport> {
+  const { table, schema, clear } = destination;
+  const targets = targetsOf(destination, analyzed.names);
+  const options = saveOptions(destination, targets);
+  const query = { ...analyzed, values: analyzed.values.map((value, i) => storable(value, targets[i]!)) };
+  const program = await optimize(run, query);
+
+  const plain = clear ? undefined : plainRead(query);
+  const streams =
+    plain?.cells.every((cell, i) => sharesEncoding(cellType(cell), targets[i]!.type)) &&
+    !mayChange(schema, plain.scan.source.schema);
+  let pages: AsyncGenerator<unknown[][], void>;
+  if (plain && streams) {
+    pages = readPlainly(run, plain);
+  } else {
+    // A value that cannot be computed or converted then fails the statement before it has changed anything.
+    await stageAll(run, program);
+    await run.execute(`CREATE TABLE result AS ${program.sql}`);
+    const read = async (): Promise<typeof pages> =>
+      converted(
+        (await run.query('FROM result')).rows(),
+        targets.map(({ type }) => toEncodable(type)),
+      );
+    if (clear) {
+      await rehearse(table, await read(), options);
+      await clear();
+    }
+    pages = await read();
+  }
+  return table.save(new RowIterator(pages, undefined), { ...options, signal: run.signal });
+}
+
+/** Encodes every row and sends none, so that a table is not cleared for rows that it cannot take. */
+async function rehearse(
+  table: Table,
+  pages: AsyncIterable<unknown[][]>,
+  options: SaveOptions,
+): Promise<void> {
+  const encoder = await Table.access(table).saveEncoder(options);
+  const draft = new Draft();
+  let index = 0;
+  for await (const rows of pages) {
+    for (const row of rows) {
+      draft.reset();
+      encoder.encode(row, index++, draft);
+    }
+  }
+}
+
+/** Two catalogs can be one cluster, and a view follows its base table. */
+function mayChange(written: TableSchema, read: TableSchema): boolean {
+  return written.keyspace === read.keyspace && (written.name === read.name || read.isView);
+}
+
+function saveOptions(
+  { ttl, writetime }: Destination,
+  targets: readonly Target[],
+): Pick<SaveOptions, 'columns' | 'ttl' | 'timestamp'> {
+  const from = (option: string, name: string): { from: number } => {
+    const position = targets.findIndex((target) => isSameName(target.name, name));
+    return position >= 0
+      ? { from: position }
+      : invalid(`Option ${option} names "${name}", and the rows have no such column.`);
+  };
+  return {
+    columns: targets.flatMap(({ column }, i) => (column ? { column: column.name, from: i } : [])),
+    ttl: typeof ttl === 'string' ? from('ttl', ttl) : ttl,
+    timestamp: typeof writetime === 'string' ? from('writetime', writetime) : writetime,
+  };
+}

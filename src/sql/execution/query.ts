@@ -1,0 +1,158 @@
+import { Table } from '../../client/index.js';
+import { ArgumentError } from '../../errors.js';
+import { Conversions, type ResultColumn } from '../../mapping/index.js';
+import { containsKind } from '../../protocol/index.js';
+import { estimateBytes, Scan as TableScan } from '../../reader/index.js';
+import type { Context, Statement, Tables } from '../analysis/context.js';
+import { analyzeQuery } from '../analysis/query.js';
+import { compile, type Program } from '../planning/compiler.js';
+import { planDirectJoins } from '../planning/direct-join.js';
+import type { Cell, QueryPlan, Scan } from '../planning/plan.js';
+import { bareScan, pushDown } from '../planning/push-down.js';
+import { invalid } from '../sql-error.js';
+import type { Query } from '../syntax/tree.js';
+import { type Convert, cqlTypeOf, toComputed, toStored } from '../typing/cassandra-types.js';
+import type { Expr } from '../typing/expr.js';
+import { parameterOf } from '../typing/parameters.js';
+import { engineDecimal } from './decimals.js';
+import type { Run } from './run.js';
+import { stageAll } from './staging.js';
+import { requestOf } from './table-reads.js';
+
+/** Values for `?` in order, or for `:name`. */
+export type SqlParams = readonly unknown[] | Readonly<Record<string, unknown>>;
+
+/** A query whose names and types are known. Nothing has been read. */
+export interface AnalyzedQuery extends QueryPlan {
+  readonly origins: Statement['origins'];
+}
+
+/** The rows of a result, as arrays, in the groups in which they come. */
+export interface Cursor {
+  readonly columns: readonly ResultColumn[];
+  readonly pages: AsyncIterable<unknown[][]> | Iterable<unknown[][]>;
+}
+
+/** A plan that is only a scan, and the cell behind each of its values. */
+export interface PlainRead {
+  readonly scan: Scan;
+  readonly cells: readonly Cell[];
+}
+
+const PLAIN_CONVERSIONS = new Conversions();
+
+/** `markers` is the number of `?` in the statement. */
+export function contextOf(tables: Tables, params: SqlParams, markers: number): Context {
+  const isList = Array.isArray(params);
+  if (isList ? params.length !== markers : markers > 0) {
+    throw new ArgumentError(
+      `The statement has ${markers} markers "?", but ${isList ? params.length : 'no'} values were given in an array.`,
+    );
+  }
+  const parameter = (key: string | number): Expr => {
+    const value =
+      Object.hasOwn(params, key) && isList === (typeof key === 'number')
+        ? (params as Record<string, unknown>)[key]
+        : undefined;
+    return value === undefined
+      ? invalid("No value was given for this parameter. For SQL's NULL, pass null.")
+      : parameterOf(value);
+  };
+  const statement = { subqueries: new Map(), origins: new Map(), now: Date.now(), parameter, relations: 0 };
+  return { statement, tables, commonTables: new Map() };
+}
+
+export function analyze(context: Context, query: Query): AnalyzedQuery {
+  const { plan, attributes } = analyzeQuery(context, query);
+  const { subqueries, origins } = context.statement;
+  return {
+    plan,
+    subqueries,
+    origins,
+    names: attributes.map(({ name }) => name),
+    values: attributes.map(({ column }) => column),
+  };
+}
+
+/** Decides what Cassandra is asked for. */
+export async function optimize(run: Run, query: QueryPlan): Promise<Program> {
+  const subqueries = [...query.subqueries.values()];
+  await pushDown(
+    [query, ...subqueries].map(({ plan }) => plan),
+    async (constants) => {
+      const [row] = await (await run.query(`SELECT ${constants.join(', ')}`)).toArray();
+      return row!;
+    },
+  );
+  for (const { plan } of [query, ...subqueries.filter(({ isCorrelated }) => !isCorrelated)]) {
+    await planDirectJoins(plan, ({ source }) =>
+      estimateBytes(Table.access(source.table).source.cluster, source.schema),
+    );
+  }
+  return compile(query);
+}
+
+/** Call it once the query is optimized. */
+export function plainRead({ plan, values }: QueryPlan): PlainRead | undefined {
+  const isPushedLimit =
+    plan.kind === 'limit' && plan.offset === 0 && bareScan(plan.input)?.limit === plan.limit;
+  const scan = bareScan(isPushedLimit ? plan.input : plan);
+  const cells = values.map(({ sql }) => scan?.cells.get(sql));
+  return scan && cells.every((cell) => cell !== undefined) ? { scan, cells } : undefined;
+}
+
+/** Straight from the reader, with nothing staged. */
+export async function* readPlainly(run: Run, { scan, cells }: PlainRead): AsyncGenerator<unknown[][], void> {
+  const distinct = [...new Set(cells)];
+  const positions = cells.map((cell) => distinct.indexOf(cell));
+  const { source } = Table.access(scan.source.table);
+  // A client's own conversions would make these values differ from those that pass through the engine.
+  const pages = new TableScan<unknown[]>(
+    { ...source, conversions: PLAIN_CONVERSIONS },
+    requestOf(scan, distinct, run.signal),
+  ).pages();
+  for await (const rows of pages) {
+    yield distinct.length === cells.length ? rows : rows.map((row) => positions.map((i) => row[i]));
+  }
+}
+
+export async function* readStaged(run: Run, program: Program): AsyncGenerator<unknown[][], void> {
+  await stageAll(run, program);
+  yield* (await run.query(program.sql)).rows();
+}
+
+export async function* converted(
+  pages: AsyncIterable<unknown[][]>,
+  converts: readonly (Convert | undefined)[],
+): AsyncGenerator<unknown[][], void> {
+  for await (const rows of pages) {
+    converts.forEach((convert, i) => {
+      if (convert) for (const row of rows) row[i] = convert(row[i]);
+    });
+    yield rows;
+  }
+}
+
+/** A column that comes straight from a table has the type and the JS values that a scan gives it. */
+export function resultColumns({ names, values, origins }: AnalyzedQuery): ResultColumn[] {
+  return values.map(({ sql, type }, i) => ({
+    name: names[i]!,
+    type: origins.get(sql)?.column.type ?? cqlTypeOf(type),
+  }));
+}
+
+export async function openQuery(run: Run, query: AnalyzedQuery): Promise<Cursor> {
+  const program = await optimize(run, query);
+  const columns = resultColumns(query);
+  const plain = plainRead(query);
+  if (plain && columns.every(({ type }) => type.kind === 'decimal' || !containsKind(type, 'decimal'))) {
+    const converts = columns.map((column) =>
+      column.type.kind === 'decimal' ? engineDecimal(column) : undefined,
+    );
+    return { columns, pages: converted(readPlainly(run, plain), converts) };
+  }
+  const converts = query.values.map(({ sql, type }, i) =>
+    query.origins.has(sql) ? toStored(columns[i]!.type) : toComputed(type),
+  );
+  return { columns, pages: converted(readStaged(run, program), converts) };
+}

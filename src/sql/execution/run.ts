@@ -1,0 +1,73 @@
+import { onAbort } from '../../cluster/index.js';
+import { Engine, EngineError, type QueryResult } from '../../duckdb/index.js';
+import { RingwireError } from '../../errors.js';
+import { SqlError } from '../sql-error.js';
+import { scriptedIn } from '../typing/scripted.js';
+
+export interface RunOptions {
+  readonly memoryBytes: number;
+  /** Any of these cancels the statement. */
+  readonly signals: readonly (AbortSignal | undefined)[];
+}
+
+/** One statement while it runs. It has a DuckDB of its own, opened on first use, so that its end leaves nothing behind. */
+export class Run {
+  readonly signal: AbortSignal;
+  private readonly ending = new AbortController();
+  private readonly forget: () => void;
+  private readonly defined = new Set<string>();
+  private opening: Promise<Engine> | undefined;
+
+  constructor(private readonly options: RunOptions) {
+    this.signal = this.ending.signal;
+    this.forget = onAbort(options.signals, (error) => this.ending.abort(error));
+  }
+
+  engine(): Promise<Engine> {
+    return (this.opening ??= Engine.open({ memoryBytes: this.options.memoryBytes, signal: this.signal }));
+  }
+
+  async execute(sql: string): Promise<void> {
+    await (await this.engineFor(sql)).run(sql);
+  }
+
+  async query(sql: string): Promise<QueryResult> {
+    return (await this.engineFor(sql)).query(sql);
+  }
+
+  /** What to throw for an error of this statement, whose text is `text`. */
+  explain(error: unknown, text: string): unknown {
+    if (error instanceof SqlError) return error.locate(text);
+    if (this.signal.aborted) return this.signal.reason;
+    if (error instanceof RangeError && error.message.includes('call stack')) {
+      return new SqlError('SQL_UNSUPPORTED', 'The statement is nested too deeply.', undefined, {
+        cause: error,
+      });
+    }
+    if (!(error instanceof EngineError)) return error;
+    // Below its first line, DuckDB quotes our SQL, which the user did not write.
+    const reason = error.message
+      .split('\n')[0]!
+      .replace(/^Invalid Input Error: /, '')
+      .replace(/\p{Cc}/gu, '');
+    const advice = error.isOutOfMemory ? ' Raise option "memoryBytes".' : '';
+    return new SqlError('SQL_FAILED', `The query failed: ${reason}${advice}`, undefined, { cause: error });
+  }
+
+  async close(): Promise<void> {
+    this.forget();
+    this.ending.abort(new RingwireError('CLOSED', 'The statement has ended.'));
+    await this.opening?.then(
+      (engine) => engine.close(),
+      () => undefined,
+    );
+  }
+
+  private async engineFor(sql: string): Promise<Engine> {
+    const engine = await this.engine();
+    const missing = scriptedIn(sql).filter(({ name }) => !this.defined.has(name));
+    for (const { name } of missing) this.defined.add(name);
+    await engine.define(missing);
+    return engine;
+  }
+}

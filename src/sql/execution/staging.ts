@@ -1,0 +1,86 @@
+import { Table } from '../../client/index.js';
+import { displayTable } from '../../cluster/index.js';
+import { ValueError } from '../../errors.js';
+import type { RawRows } from '../../mapping/index.js';
+import { count, lookUpRaw, scanRaw } from '../../reader/index.js';
+import type { Program, Stage } from '../planning/compiler.js';
+import { storedEquals } from '../planning/key-values.js';
+import { STAGING } from '../typing/cassandra-types.js';
+import type { Run } from './run.js';
+import { cellName, cellType, requestOf } from './table-reads.js';
+
+type Read = Stage & { readonly kind: 'read' };
+
+// A look-up costs the server about as much as scanning some dozens of rows.
+// Above this many keys, a table of unknown size is scanned after all.
+const MAX_BLIND_LOOKUPS = 50_000;
+
+/** Fills the tables that a program's query reads. */
+export async function stageAll(run: Run, { stages }: Program): Promise<void> {
+  for (const stage of stages) {
+    if (stage.kind === 'keep') await run.execute(`CREATE TABLE ${stage.table} AS ${stage.sql}`);
+    else await (isCount(stage) ? stageCount(run, stage) : stageRows(run, stage));
+  }
+}
+
+export function isCount({ cells, scan, keysSql }: Read): boolean {
+  return cells.length === 0 && scan.limit === undefined && keysSql === undefined && scan.source.pushdown;
+}
+
+async function stageCount(run: Run, { table, scan }: Read): Promise<void> {
+  const { source } = Table.access(scan.source.table);
+  const [rows] = await Promise.all([
+    count(source, { ...requestOf(scan, [], run.signal), select: undefined }),
+    run.engine(),
+  ]);
+  await run.execute(`CREATE VIEW ${table} AS FROM range(${rows})`);
+}
+
+async function stageRows(run: Run, stage: Read): Promise<void> {
+  const { table, scan } = stage;
+  const cells = stage.cells.length > 0 ? stage.cells : [{ column: scan.source.schema.partitionKey[0]! }];
+  const staged = await (
+    await run.engine()
+  ).stage(
+    table,
+    cells.map((cell, i) => ({ name: `v${i}`, type: cellType(cell) })),
+    STAGING,
+  );
+  try {
+    for await (const page of await pagesOf(run, stage)) staged.append(page);
+  } catch (error) {
+    const cell = error instanceof ValueError ? cells[Number(error.column?.slice(1))] : undefined;
+    if (!cell) throw error;
+    const [column, { cause }] = [cellName(cell), error as ValueError];
+    throw new ValueError(
+      `${displayTable(scan.source.schema)}, column "${column}": ${(cause as Error).message}`,
+      { cause, column },
+    );
+  }
+  await staged.finish();
+}
+
+async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncIterable<RawRows>> {
+  const { source } = Table.access(scan.source.table);
+  const request = requestOf(scan, cells, run.signal);
+  if (keysSql === undefined) return scanRaw(source, request);
+  if (scan.lookup!.isOptional) {
+    const [[keys] = []] = await (await run.query(`SELECT count(*) FROM (${keysSql})`)).toArray();
+    if (Number(keys) > MAX_BLIND_LOOKUPS) return scanRaw(source, request);
+  }
+  const joined = [...scan.lookup!.values.keys()];
+  const keysOf = (row: readonly unknown[]): unknown[][] =>
+    scan.source.schema.partitionKey.reduce<unknown[][]>(
+      (starts, { name, type }) => {
+        const parts = joined.includes(name)
+          ? storedEquals(type, row[joined.indexOf(name)])
+          : [scan.where.get(name)!.eq];
+        return starts.flatMap((start) => parts.map((part) => [...start, part]));
+      },
+      [[]],
+    );
+  async function* keys(sql: string): AsyncGenerator<unknown[][], void> {
+    for await (const rows of (await run.query(sql)).rows()) yield rows.flatMap(keysOf);
+  }
+  return lookUpRaw(source, keys(keysSql), request);
+}

@@ -1,0 +1,39 @@
+// What a scan of the plan asks of the reader.
+import { Table } from '../../client/index.js';
+import { type CqlType, isMultiCell } from '../../protocol/index.js';
+import type { ReadRequest, Selected } from '../../reader/index.js';
+import type { Cell, Scan } from '../planning/plan.js';
+
+export function cellType({ column, time }: Cell): CqlType {
+  if (!time) return column.type;
+  const element: CqlType = { kind: time === 'ttl' ? 'int' : 'bigint' };
+  return isMultiCell(column.type) ? { kind: 'list', element } : element;
+}
+
+export function cellName({ column, time }: Cell): string {
+  return time ? `${time}(${column.name})` : column.name;
+}
+
+/** Its rows are arrays of these cells. Some cell must be read, so without any it is the first of the key. */
+export function requestOf(
+  { source, where, limit }: Scan,
+  cells: readonly Cell[],
+  signal: AbortSignal,
+): ReadRequest {
+  const read = cells.length > 0 ? cells : [{ column: source.schema.partitionKey[0]! }];
+  const select = read.map((cell): Selected<object> => {
+    const { column, time } = cell;
+    return time === 'ttl'
+      ? { ttl: column.name, as: cellName(cell) }
+      : time
+        ? { writetime: column.name, as: cellName(cell) }
+        : column.name;
+  });
+  return Table.access(source.table).readOptions({
+    select,
+    where: Object.fromEntries(where),
+    limit,
+    signal,
+    as: 'array',
+  });
+}

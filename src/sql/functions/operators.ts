@@ -1,0 +1,57 @@
+import { comparable, condition, orderable, unify, unifyForComparison } from '../typing/coercion.js';
+import type { Comparison, Expr } from '../typing/expr.js';
+import { BOOLEAN } from '../typing/sql-type.js';
+import { checkCount, type Definitions, scalar, type Scalar } from './definition.js';
+
+function comparison(op: Comparison): Scalar {
+  return scalar((args, call) => {
+    checkCount(args, call, 2);
+    const operands = unifyForComparison(args[0]!, args[1]!);
+    const [a, b] = operands.map(op === '=' ? comparable : orderable) as [Expr, Expr];
+    return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, shape: { op, operands } };
+  });
+}
+
+function junction(op: 'and' | 'or'): Scalar {
+  return scalar((args) => {
+    const operands = args.map(condition);
+    return {
+      type: BOOLEAN,
+      sql: `(${operands.map(({ sql }) => sql).join(` ${op} `)})`,
+      shape: { op, operands },
+    };
+  });
+}
+
+function nullTest(op: 'isnull' | 'isnotnull', sql: string): Scalar {
+  return scalar((operands, call) => {
+    checkCount(operands, call, 1);
+    return { type: BOOLEAN, sql: `(${operands[0]!.sql} ${sql})`, shape: { op, operands } };
+  });
+}
+
+export const OPERATORS: Definitions = {
+  '=': comparison('='),
+  '<': comparison('<'),
+  '<=': comparison('<='),
+  '>': comparison('>'),
+  '>=': comparison('>='),
+  '<=> equal_null': scalar((args, call) => {
+    checkCount(args, call, 2);
+    const [a, b] = unifyForComparison(args[0]!, args[1]!).map(comparable) as [Expr, Expr];
+    return { type: BOOLEAN, sql: `(${a.sql} IS NOT DISTINCT FROM ${b.sql})` };
+  }),
+  and: junction('and'),
+  or: junction('or'),
+  not: scalar((args, call) => {
+    checkCount(args, call, 1);
+    return { type: BOOLEAN, sql: `(NOT ${condition(args[0]!).sql})` };
+  }),
+  in: scalar((args) => {
+    const operands = unify(args, 'The values of IN').map(comparable);
+    const [value, ...items] = operands.map(({ sql }) => sql);
+    return { type: BOOLEAN, sql: `(${value!} IN (${items.join(', ')}))`, shape: { op: 'in', operands } };
+  }),
+  isnull: nullTest('isnull', 'IS NULL'),
+  isnotnull: nullTest('isnotnull', 'IS NOT NULL'),
+};

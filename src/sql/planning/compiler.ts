@@ -1,0 +1,179 @@
+// Says a plan in DuckDB's SQL. Each step is asked only for the columns that are needed, and so in the end is each scan.
+import { freshName, namesIn } from '../typing/expr.js';
+import {
+  type Cell,
+  type Computed,
+  type Join,
+  type Kept,
+  type Plan,
+  provides,
+  type QueryPlan,
+  type Scan,
+  type Selection,
+  sortSql,
+} from './plan.js';
+
+/** What must be in a table before the query can run. */
+export type Stage =
+  | { readonly kind: 'keep'; readonly table: string; readonly sql: string }
+  /** With no cells, only the number of rows is needed. `keysSql` is that of a direct join. */
+  | {
+      readonly kind: 'read';
+      readonly table: string;
+      readonly scan: Scan;
+      readonly cells: readonly Cell[];
+      readonly keysSql?: string;
+    };
+
+export interface Program {
+  /** In the order in which they must run. */
+  readonly stages: readonly Stage[];
+  readonly sql: string;
+}
+
+export function compile(query: QueryPlan): Program {
+  const compiler = new Compiler(query.subqueries);
+  const sql = compiler.selection(query);
+  return { stages: compiler.stages, sql };
+}
+
+const named = ({ column, sql }: Computed): string => `${sql} AS ${column.sql}`;
+const select = (items: readonly string[], from: string): string =>
+  `SELECT ${items.join(', ') || 'NULL'} FROM ${from}`;
+const columnsIn = (...pieces: string[]): string[] => pieces.flatMap((sql) => namesIn(sql, 'c'));
+const allOf = (conditions: readonly { readonly sql: string }[]): string =>
+  conditions.map(({ sql }) => sql).join(' AND ') || 'true';
+
+class Compiler {
+  readonly stages: Stage[] = [];
+  private readonly kept = new Map<Kept, string>();
+  private readonly rendered = new Map<string, string>();
+
+  constructor(private readonly subqueries: QueryPlan['subqueries']) {}
+
+  selection({ plan, values }: Selection): string {
+    const items = values.map(({ sql }, i) => `${this.expand(sql)} AS r${i}`);
+    return select(items, this.from(plan, columnsIn(...values.map(({ sql }) => sql))));
+  }
+
+  /** `wanted` may name columns that the plan does not have: those of a join's other side, or of an outer query. */
+  private from(plan: Plan, wanted: Iterable<string>): string {
+    return `(${this.step(
+      plan,
+      [...new Set(wanted)].filter((column) => provides(plan, column)),
+    )})`;
+  }
+
+  private step(plan: Plan, needed: readonly string[]): string {
+    const items = 'items' in plan ? plan.items.filter(({ column }) => needed.includes(column.sql)) : [];
+    const passed = needed.filter((name) => !items.some(({ column }) => column.sql === name));
+    const list = [...passed, ...items.map((item) => this.expand(named(item)))];
+    const input = (step: Plan, ...uses: string[]): string =>
+      this.from(step, [...passed, ...columnsIn(...items.map(({ sql }) => sql), ...uses)]);
+
+    switch (plan.kind) {
+      case 'scan':
+        return this.scan(plan, needed);
+      case 'kept': {
+        const sql = select(list, input(plan.input));
+        const table = this.nextTable();
+        this.stages.push({ kind: 'keep', table, sql });
+        this.kept.set(plan, table);
+        return select(list, table);
+      }
+      case 'read':
+        return select(list, plan.from);
+      case 'extend':
+      case 'window':
+        return select(list, input(plan.input));
+      case 'filter': {
+        const condition = allOf(plan.conditions);
+        return `${select(list, input(plan.input, condition))} WHERE ${this.expand(condition)}`;
+      }
+      case 'join':
+        return select(list, this.join(plan, needed));
+      case 'aggregate': {
+        const { keys, sets } = plan;
+        // Without keys, an aggregate must stay one even if nobody needs its value.
+        const rows = select(keys.length > 0 ? list : [...list, 'count(*)'], input(plan.input, ...keys));
+        if (!sets) return keys.length > 0 ? `${rows} GROUP BY ${keys.join(', ')}` : rows;
+        // Where there are no rows, Spark has no group for the empty set.
+        return `${rows} GROUP BY GROUPING SETS (${sets.map((set) => `(${set.join(', ')})`).join(', ')}) HAVING count(*) > 0`;
+      }
+      case 'unnest': {
+        const { element, position, outer } = plan;
+        const others = needed.filter((name) => name !== element.sql && name !== position.sql);
+        const array = freshName('v');
+        const spread = (sql: string): string =>
+          `unnest(${outer ? `CASE WHEN len(${array}) > 0 THEN ${sql} ELSE [NULL] END` : sql})`;
+        const made = [
+          `${spread(array)} AS ${element.sql}`,
+          `CAST(${spread(`range(len(${array}))`)} AS INTEGER) AS ${position.sql}`,
+        ];
+        const arrays = select(
+          [...others, `${this.expand(plan.array)} AS ${array}`],
+          input(plan.input, plan.array),
+        );
+        return select([...others, ...made], `(${arrays})`);
+      }
+      case 'sort': {
+        const order = sortSql(plan.keys);
+        return `${select(list, input(plan.input, order))} ORDER BY ${this.expand(order)}`;
+      }
+      case 'limit':
+        return `${select(list, input(plan.input))} ${plan.limit === undefined ? '' : `LIMIT ${plan.limit} `}OFFSET ${plan.offset}`;
+      case 'combine': {
+        // Rows are compared whole, unless they are only joined together.
+        const used = [...plan.columns.keys()].filter(
+          (i) => plan.operator !== 'UNION ALL' || needed.includes(plan.columns[i]!.sql),
+        );
+        const sides = plan.inputs.map(
+          (side) => `(${this.selection({ plan: side.plan, values: used.map((i) => side.values[i]!) })})`,
+        );
+        return select(
+          used.map((i, at) => `r${at} AS ${plan.columns[i]!.sql}`),
+          `(${sides.join(` ${plan.operator} `)})`,
+        );
+      }
+    }
+  }
+
+  private join({ type, left, right, conditions }: Join, needed: readonly string[]): string {
+    const condition = allOf(conditions);
+    const wanted = [...needed, ...columnsIn(condition)];
+    // The keys of a direct join are staged before their look-ups.
+    const first = right.kind === 'kept' ? this.from(right, wanted) : undefined;
+    return `${this.from(left, wanted)} ${type.toUpperCase()} JOIN ${first ?? this.from(right, wanted)} ON ${this.expand(condition)}`;
+  }
+
+  private scan(scan: Scan, needed: readonly string[]): string {
+    const { lookup } = scan;
+    const table = this.nextTable();
+    const keysSql =
+      lookup &&
+      `SELECT DISTINCT ${[...lookup.values.values()].join(', ')} FROM ${this.kept.get(lookup.keys)!}`;
+    this.stages.push({
+      kind: 'read',
+      table,
+      scan,
+      cells: needed.map((name) => scan.cells.get(name)!),
+      keysSql,
+    });
+    return select(
+      needed.map((name, i) => `v${i} AS ${name}`),
+      table,
+    );
+  }
+
+  private nextTable(): string {
+    return `stage_${this.stages.length}`;
+  }
+
+  private expand(sql: string): string {
+    return namesIn(sql, 'q').reduce((text, name) => {
+      const subquery = this.rendered.get(name) ?? this.selection(this.subqueries.get(name)!);
+      this.rendered.set(name, subquery);
+      return text.replaceAll(name, () => subquery);
+    }, sql);
+  }
+}

@@ -1,0 +1,89 @@
+// Where a join binds a table's whole partition key, looks up the other side's keys instead of scanning the table.
+import { type Expr, namesIn } from '../typing/expr.js';
+import { canPush, columnUnder, narrowedSql } from './key-values.js';
+import { inputsOf, type Join, type Plan, provides, type Scan, stepsOf } from './plan.js';
+
+/** In bytes. 0 if Cassandra has no estimate, as for a table that is new. */
+export type EstimateBytes = (scan: Scan) => Promise<number>;
+
+// The sides whose rows count only where they match.
+const LOOKED_UP = {
+  inner: ['right', 'left'],
+  left: ['right'],
+  semi: ['right'],
+  anti: ['right'],
+  right: ['left'],
+  full: [],
+} as const;
+
+// A guess, for the rows under a LIMIT.
+const ROW_BYTES = 100;
+
+export async function planDirectJoins(root: Plan, estimate: EstimateBytes): Promise<void> {
+  for (const join of [...stepsOf(root)].filter((step) => step.kind === 'join').reverse()) {
+    for (const side of LOOKED_UP[join.type]) if (await tryDirect(join, side, estimate)) break;
+  }
+}
+
+async function tryDirect(join: Join, side: 'left' | 'right', estimate: EstimateBytes): Promise<boolean> {
+  const other = side === 'left' ? 'right' : 'left';
+  const scan = scanUnder(join[side]);
+  if (!scan || scan.source.directJoinSetting === 'off') return false;
+  const values = keyValues(scan, join.conditions, join[other]);
+  if (!values) return false;
+
+  const { directJoinSetting, directJoinSizeRatio } = scan.source;
+  let isOptional = false;
+  if (directJoinSetting === 'auto') {
+    // As in Spark, a table of unknown size counts as large. The keys are counted once they are known.
+    const bytes = (await estimate(scan)) || Infinity;
+    if (!(bytes * directJoinSizeRatio > (await bytesOf(join[other], estimate)))) return false;
+    isOptional = bytes === Infinity;
+  }
+  const keys = { kind: 'kept', input: join[other] } as const;
+  join[other] = keys;
+  scan.lookup = { keys, values, isOptional };
+  return true;
+}
+
+function scanUnder(plan: Plan): Scan | undefined {
+  if (plan.kind === 'extend' || plan.kind === 'filter') return scanUnder(plan.input);
+  return plan.kind === 'scan' ? plan : undefined;
+}
+
+/** By column, SQL over the other side for each part of the partition key that no filter has fixed. */
+function keyValues(scan: Scan, conditions: readonly Expr[], keys: Plan): Map<string, string> | undefined {
+  if (namesPartitions(scan)) return undefined;
+  const pairs = conditions.flatMap(({ shape }) =>
+    shape?.op === '=' ? [shape.operands, shape.operands.toReversed()] : [],
+  );
+  const values = new Map<string, string>();
+  for (const part of scan.source.schema.partitionKey) {
+    if (scan.where.get(part.name)?.eq != null) continue;
+    // Spark takes every NaN for one value, whatever its bits.
+    if (!canPush(part, false) || part.type.kind === 'float' || part.type.kind === 'double') return undefined;
+    const pair = pairs.find(
+      ([own, theirs]) =>
+        scan.cells.get(columnUnder(own)?.sql ?? '')?.column === part &&
+        namesIn(theirs.sql, 'c').every((name) => provides(keys, name)) &&
+        namesIn(theirs.sql, 'q').length === 0,
+    );
+    if (!pair) return undefined;
+    values.set(part.name, narrowedSql(pair[1], columnUnder(pair[0])!));
+  }
+  return values;
+}
+
+async function bytesOf(plan: Plan, estimate: EstimateBytes): Promise<number> {
+  if (plan.kind === 'read') return plan.bytes;
+  if (plan.kind === 'scan') return namesPartitions(plan) || plan.lookup ? 0 : estimate(plan);
+  const sizes = await Promise.all(inputsOf(plan).map((input) => bytesOf(input, estimate)));
+  const total = sizes.reduce((a, b) => a + b, 0);
+  return plan.kind === 'limit' ? Math.min(total, (plan.limit ?? Infinity) * ROW_BYTES) : total;
+}
+
+function namesPartitions({ source, where }: Scan): boolean {
+  return source.schema.partitionKey.every(({ name }) =>
+    ['eq', 'in'].some((op) => op in (where.get(name) ?? {})),
+  );
+}

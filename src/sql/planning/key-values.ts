@@ -1,0 +1,66 @@
+// Which comparisons Cassandra makes just as Spark does, and with what value.
+import type { ColumnSchema } from '../../cluster/index.js';
+import { type CqlType, decodeValue, encodeValue } from '../../protocol/index.js';
+import { javaAddress } from '../typing/cassandra-types.js';
+import { type Expr, isColumn, reusing } from '../typing/expr.js';
+import { engineType } from '../typing/sql-type.js';
+
+const ORDERED = [
+  'tinyint',
+  'smallint',
+  'int',
+  'bigint',
+  'varint',
+  'boolean',
+  'text',
+  'ascii',
+  'blob',
+  'date',
+  'time',
+  'timestamp',
+  'float',
+  'double',
+];
+// Spark orders these as text. Decimals are in neither list: as keys, 1.0 and 1.00 are two partitions.
+const ONLY_EQUAL = ['uuid', 'timeuuid', 'inet'];
+
+export function canPush({ type }: ColumnSchema, isRange: boolean): boolean {
+  return ORDERED.includes(type.kind) || (!isRange && ONLY_EQUAL.includes(type.kind));
+}
+
+/** The column that an operand is, under a cast that loses nothing. */
+export function columnUnder(operand: Expr): Expr | undefined {
+  const inner = operand.narrower ?? operand;
+  return isColumn(inner) ? inner : undefined;
+}
+
+/** SQL for `value` in the type of `column`. It is null if no value of a column of Cassandra's could equal it. */
+export function narrowedSql(value: Expr, column: Expr): string {
+  const [narrow, wide] = [engineType(column.type), engineType(value.type)];
+  const isStorable = (sql: string): string =>
+    column.type.kind === 'timestamp' ? ` AND epoch_us(${sql}) % 1000 = 0` : '';
+  return reusing([value.sql], (sql) => {
+    const narrowed = `TRY_CAST(${sql} AS ${narrow})`;
+    return `(CASE WHEN CAST(${narrowed} AS ${wide}) = ${sql}${isStorable(narrowed)} THEN ${narrowed} END)`;
+  });
+}
+
+/** The stored values that Spark takes to equal this one of the engine's. There are none for `'ABC'` as a uuid, and two for 0.0. */
+export function storedEquals(type: CqlType, value: unknown): unknown[] {
+  if (value === null) return [];
+  if (value === 0 && (type.kind === 'float' || type.kind === 'double')) return [0, -0];
+  if (!['uuid', 'timeuuid', 'inet', 'ascii', 'time'].includes(type.kind)) return [value];
+  try {
+    const stored = decodeValue(type, encodeValue(type, value));
+    if (type.kind !== 'inet') return type.kind === 'time' || stored === value ? [value] : [];
+    // Java shows an IPv4 address that is mapped into IPv6 as IPv4.
+    return javaAddress(stored as string) !== value
+      ? []
+      : value.includes(':')
+        ? [value]
+        : [value, `::ffff:${value}`];
+  } catch {
+    // The type cannot hold it.
+    return [];
+  }
+}

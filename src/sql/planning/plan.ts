@@ -1,0 +1,184 @@
+// A query as steps over rows. Every column has a name of its own, so a step passes on whatever is asked of it.
+import type { Table } from '../../client/index.js';
+import type { ColumnSchema, TableSchema } from '../../cluster/index.js';
+import type { JoinType } from '../syntax/tree.js';
+import type { Column, Expr } from '../typing/expr.js';
+import type { SqlType } from '../typing/sql-type.js';
+
+/** A table of Cassandra's, with the options that apply to it. */
+export interface StoredTable {
+  readonly kind: 'stored';
+  readonly table: Table;
+  readonly schema: TableSchema;
+  readonly pushdown: boolean;
+  readonly directJoinSetting: 'auto' | 'on' | 'off';
+  readonly directJoinSizeRatio: number;
+}
+
+/** Rows that DuckDB can read by itself: a file, or what was registered. */
+export interface EngineTable {
+  readonly kind: 'engine';
+  /** For EXPLAIN. */
+  readonly label: string;
+  /** What follows FROM. */
+  readonly from: string;
+  /** Each `sql` may use the columns of `from`, and has the engine's type for `type`. */
+  readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly sql: string }[];
+  /** An estimate. */
+  readonly bytes: number;
+}
+
+export interface Cell {
+  readonly column: ColumnSchema;
+  readonly time?: 'ttl' | 'writetime';
+}
+
+export interface Computed {
+  readonly column: Column;
+  readonly sql: string;
+}
+
+export interface Scan {
+  readonly kind: 'scan';
+  readonly source: StoredTable;
+  readonly cells: Map<string, Cell>;
+  /** For the reader. Push-down fills in this and the rest. */
+  readonly where: Map<string, Record<string, unknown>>;
+  limit?: number;
+  /** For a direct join: by column, the values over the rows of `keys` for the parts of the partition key that `where` leaves open. */
+  lookup?: {
+    readonly keys: Kept;
+    readonly values: ReadonlyMap<string, string>;
+    readonly isOptional: boolean;
+  };
+}
+
+/** Its rows are computed once, and kept in a table. */
+export interface Kept {
+  readonly kind: 'kept';
+  readonly input: Plan;
+}
+
+export interface Join {
+  readonly kind: 'join';
+  readonly type: JoinType;
+  left: Plan;
+  right: Plan;
+  conditions: readonly Expr[];
+}
+
+export interface SortKey {
+  readonly sql: string;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export type Plan =
+  | Scan
+  | Kept
+  | Join
+  | {
+      readonly kind: 'read';
+      readonly label: string;
+      readonly from: string;
+      readonly items: readonly Computed[];
+      readonly bytes: number;
+    }
+  | { readonly kind: 'extend' | 'window'; readonly input: Plan; readonly items: readonly Computed[] }
+  | { readonly kind: 'filter'; readonly input: Plan; conditions: readonly Expr[] }
+  | {
+      readonly kind: 'aggregate';
+      readonly input: Plan;
+      readonly keys: readonly string[];
+      readonly sets?: readonly (readonly string[])[];
+      readonly items: readonly Computed[];
+    }
+  | {
+      readonly kind: 'unnest';
+      readonly input: Plan;
+      readonly array: string;
+      readonly outer: boolean;
+      readonly element: Column;
+      readonly position: Column;
+    }
+  | { readonly kind: 'sort'; readonly input: Plan; readonly keys: readonly SortKey[] }
+  | {
+      readonly kind: 'limit';
+      readonly input: Plan;
+      readonly limit: number | undefined;
+      readonly offset: number;
+    }
+  | {
+      readonly kind: 'combine';
+      readonly operator: string;
+      readonly inputs: readonly Selection[];
+      readonly columns: readonly Column[];
+    };
+
+/** Some values over the rows of a plan. */
+export interface Selection {
+  readonly plan: Plan;
+  readonly values: readonly Expr[];
+}
+
+export interface Subquery extends Selection {
+  /** It uses a column of a query around it. */
+  readonly isCorrelated: boolean;
+}
+
+/** A statement's plan. Expressions refer to `subqueries` by name. */
+export interface QueryPlan extends Selection {
+  readonly names: readonly string[];
+  readonly subqueries: ReadonlyMap<string, Subquery>;
+}
+
+export function inputsOf(plan: Plan): readonly Plan[] {
+  if ('input' in plan) return [plan.input];
+  if (plan.kind === 'join') return [plan.left, plan.right];
+  return plan.kind === 'combine' ? plan.inputs.map((each) => each.plan) : [];
+}
+
+export function* stepsOf(plan: Plan): Generator<Plan> {
+  for (const pending = [plan]; pending.length > 0;) {
+    const step = pending.pop()!;
+    yield step;
+    pending.push(...inputsOf(step));
+  }
+}
+
+export function provides(plan: Plan, column: string): boolean {
+  if ('items' in plan && plan.items.some((item) => item.column.sql === column)) return true;
+  switch (plan.kind) {
+    case 'scan':
+      return plan.cells.has(column);
+    case 'aggregate':
+      return plan.keys.includes(column);
+    case 'combine':
+      return plan.columns.some(({ sql }) => sql === column);
+    case 'unnest':
+      return column === plan.element.sql || column === plan.position.sql || provides(plan.input, column);
+    default:
+      return passedOn(plan).some((input) => provides(input, column));
+  }
+}
+
+/** The inputs whose columns a step hands on, all of them. */
+export function passedOn(plan: Plan): readonly Plan[] {
+  if (plan.kind === 'aggregate' || plan.kind === 'combine') return [];
+  return plan.kind === 'join' && (plan.type === 'semi' || plan.type === 'anti')
+    ? [plan.left]
+    : inputsOf(plan);
+}
+
+export function conjunctsOf(condition: Expr): Expr[] {
+  return condition.shape?.op === 'and' ? condition.shape.operands.flatMap(conjunctsOf) : [condition];
+}
+
+export function sortSql(keys: readonly SortKey[]): string {
+  return keys
+    .map(
+      ({ sql, descending, nullsFirst }) =>
+        `${sql} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
+    )
+    .join(', ');
+}

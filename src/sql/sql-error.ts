@@ -1,0 +1,67 @@
+import { RingwireError, type SqlErrorCode } from '../errors.js';
+
+/** Offsets in a statement's text. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+const CONTEXT_CHARACTERS = 60;
+
+/** A statement cannot be understood, or run as Spark would run it. */
+export class SqlError extends RingwireError {
+  override name = 'SqlError';
+  declare readonly code: SqlErrorCode;
+  /** The place in the statement's text, from 1, if one is to blame. */
+  line: number | undefined;
+  column: number | undefined;
+  #span: Span | undefined;
+
+  /** @internal */
+  constructor(code: SqlErrorCode, message: string, span?: Span, options?: ErrorOptions) {
+    super(code, message, options);
+    this.#span = span;
+  }
+
+  /** @internal Blames `span`, unless something inside it has been blamed. */
+  blame(span: Span): this {
+    this.#span ??= span;
+    return this;
+  }
+
+  /** @internal Adds the line that is to blame to the message, with a mark under the place. */
+  locate(text: string): this {
+    const span = this.#span;
+    if (!span || this.line !== undefined) return this;
+    const before = text.slice(0, span.start).split(/\r\n?|\n/);
+    const lead = before.at(-1)!;
+    const rest = /^[^\r\n]*/.exec(text.slice(span.start, span.start + CONTEXT_CHARACTERS))![0];
+    const shown = lead.length > CONTEXT_CHARACTERS ? `…${lead.slice(-CONTEXT_CHARACTERS)}` : lead;
+    const mark = '^'.repeat(Math.max(1, Math.min(span.end - span.start, rest.length)));
+    this.line = before.length;
+    this.column = lead.length + 1;
+    const [plain, located] = [this.message, `Line ${this.line}, column ${this.column}: ${this.message}`];
+    this.message = `${located}\n  ${shown}${rest}\n  ${shown.replace(/[^\t]/gu, ' ')}${mark}`;
+    this.stack = this.stack?.replace(plain, () => this.message);
+    return this;
+  }
+}
+
+/** Spark would refuse it too. */
+export function invalid(message: string, span?: Span): never {
+  throw new SqlError('SQL_INVALID', message, span);
+}
+
+/** Spark could run it, but we might not give its answer. */
+export function unsupported(what: string, span?: Span, advice = ''): never {
+  throw new SqlError('SQL_UNSUPPORTED', `${what} is not supported.${advice && ` ${advice}`}`, span);
+}
+
+/** An error that `work` raises without a place gets this one. */
+export function blaming<T>(span: Span, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof SqlError ? error.blame(span) : error;
+  }
+}

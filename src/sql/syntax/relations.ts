@@ -1,0 +1,129 @@
+import { unsupported } from '../sql-error.js';
+import { parseExpression } from './expressions.js';
+import { parseCall } from './primaries.js';
+import { atQuery, parseQuery } from './queries.js';
+import type { Tokens } from './tokens.js';
+import type { Alias, JoinType, NodeOf, Relation, Values } from './tree.js';
+
+// Without AS, these go on with the statement, and are no aliases.
+const CLAUSE_WORDS = new Set(
+  `FROM WHERE GROUP HAVING WINDOW ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS ON USING JOIN INNER
+  LEFT RIGHT FULL CROSS SEMI ANTI NATURAL LATERAL PIVOT UNPIVOT TABLESAMPLE QUALIFY SELECT`.split(/\s+/),
+);
+
+const MAX_JOINS = 200;
+
+export function acceptAlias(tokens: Tokens): string | undefined {
+  if (tokens.accept('AS')) return tokens.name();
+  return tokens.atName() && !CLAUSE_WORDS.has(tokens.peek().key) ? tokens.name() : undefined;
+}
+
+export function parseNames(tokens: Tokens): string[] {
+  return tokens.parenthesised(() => tokens.list(() => tokens.name()));
+}
+
+function parseAlias(tokens: Tokens): Alias | undefined {
+  if (tokens.at('TABLESAMPLE')) unsupported('TABLESAMPLE', tokens.peek());
+  const name = acceptAlias(tokens);
+  return name === undefined ? undefined : { name, columns: tokens.at('(') ? parseNames(tokens) : undefined };
+}
+
+export function parseValues(tokens: Tokens): Values {
+  const { start } = tokens.take();
+  const rows = tokens.list(() => {
+    const row = parseExpression(tokens);
+    return row.kind === 'call' && row.name === 'struct' ? row.args : [row];
+  });
+  return { kind: 'values', rows, alias: parseAlias(tokens), ...tokens.spanFrom(start) };
+}
+
+/** The FROM clause, if there is one, with its lateral views. */
+export function parseFrom(tokens: Tokens): Relation | undefined {
+  let from: Relation | undefined;
+  if (tokens.accept('FROM')) {
+    from = tokens
+      .list(() => parseJoins(tokens))
+      .reduce((left, right) => ({
+        kind: 'join',
+        type: 'inner',
+        left,
+        right,
+        start: left.start,
+        end: right.end,
+      }));
+  }
+  for (let { start } = tokens.peek(); tokens.accept('LATERAL', 'VIEW'); { start } = tokens.peek()) {
+    const outer = tokens.accept('OUTER');
+    const call = parseFunction(tokens);
+    const name = tokens.at('AS') ? '' : tokens.name();
+    const first = acceptAlias(tokens);
+    const columns =
+      first === undefined
+        ? undefined
+        : [first, ...(tokens.accept(',') ? tokens.list(() => tokens.name()) : [])];
+    from = {
+      kind: 'lateral-view',
+      input: from,
+      call,
+      outer,
+      alias: { name, columns },
+      ...tokens.spanFrom(start),
+    };
+  }
+  if (tokens.at('PIVOT') || tokens.at('UNPIVOT')) unsupported(tokens.peek().key, tokens.peek());
+  return from;
+}
+
+function parseFunction(tokens: Tokens): NodeOf<'call'> {
+  const call = parseCall(tokens);
+  return call.kind === 'call' ? call : unsupported('A cast as a table', call);
+}
+
+function parseJoins(tokens: Tokens): Relation {
+  let left = parseRelation(tokens);
+  for (let count = 0; ; count++) {
+    const natural = tokens.accept('NATURAL');
+    const type = parseJoinType(tokens);
+    if (!type) return natural ? tokens.expected('JOIN') : left;
+    if (natural && (type === 'semi' || type === 'anti')) {
+      unsupported('A NATURAL semi or anti join', tokens.peek());
+    }
+    if (count === MAX_JOINS) unsupported(`A chain of more than ${MAX_JOINS} joins`, tokens.peek());
+    const right = parseRelation(tokens);
+    const on = !natural && tokens.accept('ON') ? parseExpression(tokens) : undefined;
+    const using = natural ? 'natural' : !on && tokens.accept('USING') ? parseNames(tokens) : undefined;
+    left = { kind: 'join', type, left, right, on, using, ...tokens.spanFrom(left.start) };
+  }
+}
+
+function parseJoinType(tokens: Tokens): JoinType | undefined {
+  if (tokens.accept('JOIN')) return 'inner';
+  const side = tokens.acceptOne('INNER', 'CROSS', 'LEFT', 'RIGHT', 'FULL');
+  const filtering = side === undefined || side === 'LEFT' ? tokens.acceptOne('SEMI', 'ANTI') : undefined;
+  const word = filtering ?? side;
+  if (!word) return undefined;
+  if (['LEFT', 'RIGHT', 'FULL'].includes(word)) tokens.accept('OUTER');
+  tokens.expect('JOIN');
+  return word === 'CROSS' ? 'inner' : (word.toLowerCase() as JoinType);
+}
+
+function parseRelation(tokens: Tokens): Relation {
+  const { start, key } = tokens.peek();
+  if (key === 'LATERAL') unsupported('A LATERAL subquery', tokens.peek(), 'LATERAL VIEW is.');
+  if (key === 'VALUES') return parseValues(tokens);
+  if (key === '(') {
+    const of = atQuery(tokens)
+      ? tokens.parenthesised(() => parseQuery(tokens))
+      : tokens.parenthesised(() => parseJoins(tokens));
+    return { kind: 'derived', of, alias: parseAlias(tokens), ...tokens.spanFrom(start) };
+  }
+  if (tokens.peek(1).key === '(') {
+    return {
+      kind: 'function',
+      call: parseFunction(tokens),
+      alias: parseAlias(tokens),
+      ...tokens.spanFrom(start),
+    };
+  }
+  return { kind: 'table', ...tokens.dottedName('a table'), alias: parseAlias(tokens) };
+}

@@ -1,0 +1,127 @@
+import { type Span, SqlError } from '../sql-error.js';
+import { type Token, tokenize } from './tokenizer.js';
+
+// Analysis recurses as deep as parsing does, and so does DuckDB.
+const MAX_DEPTH = 100;
+
+/** A position in a statement's tokens, and the steps that every rule of the grammar takes. */
+export class Tokens {
+  /** How many `?` have been met. */
+  markers = 0;
+  private readonly all: readonly Token[];
+  private position = 0;
+  private depth = 0;
+
+  constructor(readonly text: string) {
+    this.all = [...tokenize(text)];
+  }
+
+  peek(ahead = 0): Token {
+    return this.all[this.position + ahead] ?? this.all.at(-1)!;
+  }
+
+  take(): Token {
+    const token = this.peek();
+    if (token.kind !== 'end') this.position++;
+    return token;
+  }
+
+  /** Whether these keywords or symbols come next, in this order. */
+  at(...keys: string[]): boolean {
+    return keys.every((key, i) => this.peek(i).key === key);
+  }
+
+  accept(...keys: string[]): boolean {
+    const found = this.at(...keys);
+    if (found) this.position += keys.length;
+    return found;
+  }
+
+  /** Takes the next token if it is one of these. */
+  acceptOne<Key extends string>(...keys: Key[]): Key | undefined {
+    return keys.find((key) => this.accept(key));
+  }
+
+  expect(...keys: string[]): void {
+    for (const key of keys) if (!this.accept(key)) this.expected(/^\w/.test(key) ? key : `"${key}"`);
+  }
+
+  expected(what: string): never {
+    const token = this.peek();
+    const found =
+      token.kind === 'end'
+        ? 'the statement ends'
+        : `found ${this.text.slice(token.start, Math.min(token.end, token.start + 40))}`;
+    throw new SqlError('SQL_SYNTAX', `Expected ${what}, but ${found}.`, token);
+  }
+
+  atName(ahead = 0): boolean {
+    const { kind } = this.peek(ahead);
+    return kind === 'word' || kind === 'name';
+  }
+
+  name(what = 'a name'): string {
+    return this.atName() ? this.take().text : this.expected(what);
+  }
+
+  dottedName(what?: string): Span & { readonly parts: string[] } {
+    const { start } = this.peek();
+    const parts = [this.name(what)];
+    while (this.accept('.')) parts.push(this.name());
+    return { parts, ...this.spanFrom(start) };
+  }
+
+  /** Strings that follow each other are one. So `'it''s'` is `its`, as in Spark. */
+  string(what = 'a string in quotes'): string {
+    if (this.peek().kind !== 'string') this.expected(what);
+    let text = '';
+    while (this.peek().kind === 'string') text += this.take().text;
+    return text;
+  }
+
+  integer(): number {
+    return /^\d{1,9}$/.test(this.peek().text) && this.peek().kind === 'number'
+      ? Number(this.take().text)
+      : this.expected('a whole number');
+  }
+
+  list<T>(item: () => T): T[] {
+    const items = [item()];
+    while (this.accept(',')) items.push(item());
+    return items;
+  }
+
+  parenthesised<T>(inside: () => T): T {
+    this.expect('(');
+    const result = this.nested(inside);
+    this.expect(')');
+    return result;
+  }
+
+  nested<T>(inside: () => T): T {
+    if (++this.depth > MAX_DEPTH) {
+      throw new SqlError(
+        'SQL_UNSUPPORTED',
+        `The statement is nested more than ${MAX_DEPTH} deep.`,
+        this.peek(),
+      );
+    }
+    const result = inside();
+    this.depth--;
+    return result;
+  }
+
+  /** Up to the end of the last token taken. */
+  spanFrom(start: number): Span {
+    return { start, end: this.all[this.position - 1]?.end ?? start };
+  }
+
+  /** How far ahead the parenthesis closes that opens `ahead`. */
+  closing(ahead = 0): number {
+    for (let at = ahead, depth = 0; ; at++) {
+      const { key, kind } = this.peek(at);
+      depth += Number(key === '(') - Number(key === ')');
+      if (depth === 0 || kind === 'end') return at;
+    }
+  }
+}

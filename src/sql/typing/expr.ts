@@ -1,0 +1,84 @@
+import { unsupported } from '../sql-error.js';
+import { engineType, type SqlType } from './sql-type.js';
+
+/** An expression whose names are resolved: DuckDB's SQL for it, which has exactly `engineType(type)`. */
+export interface Expr {
+  readonly type: SqlType;
+  /** Can stand as an operand without parentheses. */
+  readonly sql: string;
+  /** Present for a literal or a parameter. See `literal` for its form. */
+  readonly constant?: { readonly value: string | number | bigint | boolean | Buffer | null };
+  /** The same value in a narrower type, if this is a cast that loses nothing. */
+  readonly narrower?: Expr;
+  /** What push-down can make of a condition. */
+  readonly shape?: Shape;
+}
+
+export type Comparison = '=' | '<' | '<=' | '>' | '>=';
+
+/** The operands of a comparison have one type. `in` compares the first with each of the others. */
+export type Shape =
+  | { readonly op: 'and' | 'or' | 'in' | 'isnull' | 'isnotnull'; readonly operands: readonly Expr[] }
+  | { readonly op: Comparison; readonly operands: readonly [Expr, Expr] };
+
+// Names of ours hold this character, and no text of the user's ever does: see `stringSql`.
+// So what an expression uses can be read from its SQL.
+const MARK = '\u0001';
+const MARKED = new RegExp(`${MARK}([a-z])(\\d+)`, 'g');
+
+/** A column, a subquery, a function in JavaScript, or the parameter of a lambda. */
+export type Namespace = 'c' | 'q' | 'f' | 'v';
+
+let lastId = 0;
+
+/** A name that nothing else has. */
+export function freshName(namespace: Namespace): string {
+  return `"${MARK}${namespace}${++lastId}"`;
+}
+
+export function namesIn(sql: string, namespace: Namespace): string[] {
+  const found = [...sql.matchAll(MARKED)].filter((match) => match[1] === namespace);
+  return [...new Set(found.map((match) => `"${match[0]}"`))];
+}
+
+/** A column of a plan is known by its SQL, which is its name. */
+export type Column = Expr;
+
+export function freshColumn(type: SqlType): Column {
+  return { type, sql: freshName('c') };
+}
+
+export function isColumn({ sql }: Expr): boolean {
+  return sql.startsWith(`"${MARK}c`) && sql.indexOf('"', 1) === sql.length - 1;
+}
+
+/** Whether it has the same value in every row. */
+export function isConstant({ sql }: Expr): boolean {
+  return !sql.includes(`${MARK}c`) && !sql.includes(`${MARK}q`);
+}
+
+export function stringSql(text: string): string {
+  if (!text.isWellFormed()) unsupported('Text with half of a surrogate pair');
+  const quoted = `'${text.replaceAll("'", "''")}'`;
+  const spliced = quoted.replaceAll('\0', "' || chr(0) || '").replaceAll(MARK, "' || chr(1) || '");
+  return spliced === quoted ? quoted : `(${spliced})`;
+}
+
+export function typed(type: SqlType, sql: string): Expr {
+  return { type, sql: `CAST(${sql} AS ${engineType(type)})` };
+}
+
+export function nullOf(type: SqlType): Expr {
+  return { ...typed(type, 'NULL'), constant: { value: null } };
+}
+
+// Longer SQL is not repeated, or nested calls would double it at each level.
+const SHORT_SQL = 120;
+
+/** For SQL that uses its operands more than once. */
+export function reusing(operands: readonly string[], build: (...operands: string[]) => string): string {
+  if (operands.every((sql) => sql.length <= SHORT_SQL)) return build(...operands);
+  const bound = freshName('v');
+  const fields = operands.map((sql, i) => `v${i} := ${sql}`).join(', ');
+  return `list_transform([struct_pack(${fields})], lambda ${bound}: ${build(...operands.map((_, i) => `struct_extract(${bound}, 'v${i}')`))})[1]`;
+}

@@ -1,0 +1,35 @@
+import type { ScriptedFunction } from '../../duckdb/index.js';
+import { type Expr, freshName, namesIn } from './expr.js';
+import { engineType, showType, type SqlType } from './sql-type.js';
+
+const names = new Map<string, string>();
+const functions = new Map<string, ScriptedFunction>();
+
+/**
+ * A call of a function in JavaScript, for what DuckDB's SQL cannot say exactly. It costs about a microsecond a row.
+ * `run` is kept under its label and types for the life of the process, so it must depend on nothing else.
+ * See ScriptedFunction for the values that it takes and gives.
+ */
+export function scripted(
+  label: string,
+  args: readonly Expr[],
+  result: SqlType,
+  run: ScriptedFunction['run'],
+): Expr {
+  const key = [label, ...args.map(({ type }) => showType(type)), showType(result)].join(' ');
+  let name = names.get(key);
+  if (name === undefined) {
+    names.set(key, (name = freshName('f')));
+    functions.set(name, {
+      name: name.slice(1, -1),
+      parameters: args.map(({ type }) => engineType(type)),
+      result: engineType(result),
+      run,
+    });
+  }
+  return { type: result, sql: `${name}(${args.map(({ sql }) => sql).join(', ')})` };
+}
+
+export function scriptedIn(sql: string): ScriptedFunction[] {
+  return namesIn(sql, 'f').map((name) => functions.get(name)!);
+}

@@ -1,0 +1,104 @@
+import fc from 'fast-check';
+import { openSql } from 'ringwire/sql';
+import { afterAll, expect, it } from 'vitest';
+import { errorOf } from '../support/database.js';
+
+const sql = await openSql();
+afterAll(() => sql.close());
+const value = async (text, params) => (await sql.query(text, params, { as: 'array' })).rows[0][0];
+
+it('points at the place of an error in the text as it was written', async () => {
+  const error = await errorOf(sql.query("SELECT 'é' AS a,\n\t  FROM range(1)"));
+  expect(error).toMatchObject({ code: 'SQL_SYNTAX', line: 2, column: 4 });
+  expect(error.message).toBe(
+    'Line 2, column 4: Expected an expression, but found FROM.\n  \t  FROM range(1)\n  \t  ^^^^',
+  );
+});
+
+it.each([
+  ["SELECT 'open", 'SQL_SYNTAX', 8, /quote is not closed/],
+  ['SELECT 1 /* open', 'SQL_SYNTAX', 10, /comment is not closed/],
+  ['SELECT 1 1', 'SQL_SYNTAX', 10, /end of the statement/],
+  ['SELECT 1; SELECT 2', 'SQL_SYNTAX', 11, /end of the statement/],
+  ['SELECT größe', 'SQL_SYNTAX', 10, /backquotes/],
+  ['SELECT idd FROM range(1)', 'SQL_INVALID', 8, /no column "idd". Did you mean "id"/],
+  ['SELECT id FROM range(1) a, range(1) b', 'SQL_INVALID', 8, /ambiguous.*a.id or b.id/],
+  ['SELECT id FROM range(1) WHERE count(*) > 1', 'SQL_INVALID', 31, /cannot stand in WHERE/],
+  ['SELECT id, count(*) FROM range(1)', 'SQL_INVALID', 8, /"id" is neither in GROUP BY/],
+  ["SELECT read_text('x')", 'SQL_UNSUPPORTED', 8, /function read_text\(\) is not supported/],
+  ["SELECT * FROM read_csv('x')", 'SQL_UNSUPPORTED', 15, /function read_csv\(\)/],
+  ['SELECT * FROM range(1) PIVOT (count(*) FOR id IN (1))', 'SQL_UNSUPPORTED', 24, /PIVOT/],
+])('refuses %s', async (text, code, column, message) => {
+  expect(await errorOf(sql.query(text))).toMatchObject({
+    code,
+    column,
+    message: expect.stringMatching(message),
+  });
+});
+
+it.each([
+  ['nesting', `SELECT ${'('.repeat(100_000)}1${')'.repeat(100_000)}`],
+  ['a chain', `SELECT 1${' = 1'.repeat(100_000)}`],
+  [
+    'common tables that multiply',
+    `WITH t0 AS (SELECT 1), ${Array.from({ length: 40 }, (_, i) => `t${i + 1} AS (SELECT 1 FROM t${i} a, t${i} b)`)} SELECT * FROM t40`,
+  ],
+])('refuses %s past its limit', async (_, text) => {
+  expect((await errorOf(sql.query(text))).code).toBe('SQL_UNSUPPORTED');
+});
+
+it('keeps any text as text, in a parameter, a literal or a name', async () => {
+  const nasty = fc.array(
+    fc.constantFrom("'", '"', '`', '\\', '\0', '\u0001', 'c1', '$&', '$1', '--', '/*', '*/', ';', '\n', '😀'),
+    { minLength: 1 },
+  );
+  const property = fc.asyncProperty(
+    nasty.map((parts) => parts.join('')),
+    async (text) => {
+      const [literal, name] = [`'${text.replace(/['\\]/g, '\\$&')}'`, `\`${text.replaceAll('`', '``')}\``];
+      const { rows } = await sql.query(`SELECT (SELECT ?) AS a, ${literal} AS ${name}`, [text]);
+      expect(rows).toEqual([{ a: text, [text]: text }]);
+    },
+  );
+  await fc.assert(property, { numRuns: 30 });
+});
+
+it('binds values of every kind, by position or by name', async () => {
+  const values = [
+    null,
+    true,
+    7,
+    1.5,
+    -0,
+    2n ** 60n,
+    new Date(5),
+    Buffer.of(0, 255),
+    [1, null],
+    new Map([['a', 1]]),
+    { x: [new Date(0)] },
+  ];
+  expect((await sql.query(`SELECT ${values.map(() => '?')}`, values, { as: 'array' })).rows).toEqual([
+    values,
+  ]);
+  expect(await value('SELECT id FROM range(:n) ORDER BY id DESC LIMIT :one', { n: 5, one: 1 })).toBe(4n);
+  expect((await errorOf(sql.query('SELECT ?, ?', [1]))).code).toBe('INVALID_ARGUMENT');
+  expect((await errorOf(sql.query('SELECT :a', { b: 1 }))).message).toMatch(/No value was given/);
+});
+
+it('fails with a coded error on any tokens', async () => {
+  const words =
+    "SELECT FROM WHERE GROUP BY ORDER ( ( ) ) , , * . a a 1 'x' = AND NOT IN CASE WHEN END AS JOIN ON count OVER INTERVAL DAY VALUES WITH UNION [ ] -> ?".split(
+      ' ',
+    );
+  const property = fc.asyncProperty(
+    fc.array(fc.constantFrom(...words), { maxLength: 10 }),
+    async (tokens) => {
+      const error = await sql.query(`DESCRIBE QUERY SELECT ${tokens.join(' ')}`).then(
+        () => undefined,
+        (thrown) => thrown,
+      );
+      if (error) expect(error.code, error.stack).toMatch(/^(SQL_|INVALID_ARGUMENT)/);
+    },
+  );
+  await fc.assert(property, { numRuns: 3000 });
+});
