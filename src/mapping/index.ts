@@ -34,3 +34,4 @@ export {
 } from './table-definition.js';
 export { inferDefinition, type InferOptions, inferTable } from './table-inference.js';
 export { RowIterator } from './row-iterator.js';
+export { conclude, type Guess, widen } from './type-inference.js';

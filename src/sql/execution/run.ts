@@ -1,7 +1,10 @@
 import { onAbort } from '../../cluster/index.js';
 import { Engine, EngineError, type QueryResult } from '../../duckdb/index.js';
-import { RingwireError } from '../../errors.js';
+import { asError, RingwireError, ValueError } from '../../errors.js';
+import type { RawRows, Source } from '../../mapping/index.js';
+import type { CqlType } from '../../protocol/index.js';
 import { SqlError } from '../sql-error.js';
+import { STAGING } from '../typing/cassandra-types.js';
 import { scriptedIn } from '../typing/scripted.js';
 
 export interface RunOptions {
@@ -33,6 +36,32 @@ export class Run {
 
   async query(sql: string): Promise<QueryResult> {
     return (await this.engineFor(sql)).query(sql);
+  }
+
+  /** Fills a new table, whose columns are `v0`, `v1`…. `place` says where a value that does not fit came from. */
+  async stage(
+    table: string,
+    types: readonly CqlType[],
+    pages: Source<RawRows>,
+    place: (position: number) => string,
+  ): Promise<void> {
+    const staged = await (
+      await this.engine()
+    ).stage(
+      table,
+      types.map((type, i) => ({ name: `v${i}`, type })),
+      STAGING,
+    );
+    for await (const page of pages) {
+      try {
+        staged.append(page);
+      } catch (error) {
+        if (!(error instanceof ValueError && error.column !== undefined)) throw error;
+        const { cause } = error;
+        throw new ValueError(`${place(Number(error.column.slice(1)))}: ${asError(cause).message}`, { cause });
+      }
+    }
+    await staged.finish();
   }
 
   /** What to throw for an error of this statement, whose text is `text`. */

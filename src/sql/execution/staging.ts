@@ -1,13 +1,11 @@
 import { Table } from '../../client/index.js';
 import { displayTable } from '../../cluster/index.js';
-import { ValueError } from '../../errors.js';
 import type { RawRows } from '../../mapping/index.js';
 import { count, lookUpRaw, scanRaw } from '../../reader/index.js';
 import type { Program, Stage } from '../planning/compiler.js';
 import { storedEquals } from '../planning/key-values.js';
-import { STAGING } from '../typing/cassandra-types.js';
 import type { Run } from './run.js';
-import { cellName, cellType, requestOf } from './table-reads.js';
+import { cellName, cellsToRead, cellType, requestOf } from './table-reads.js';
 
 type Read = Stage & { readonly kind: 'read' };
 
@@ -38,26 +36,9 @@ async function stageCount(run: Run, { table, scan }: Read): Promise<void> {
 
 async function stageRows(run: Run, stage: Read): Promise<void> {
   const { table, scan } = stage;
-  const cells = stage.cells.length > 0 ? stage.cells : [{ column: scan.source.schema.partitionKey[0]! }];
-  const staged = await (
-    await run.engine()
-  ).stage(
-    table,
-    cells.map((cell, i) => ({ name: `v${i}`, type: cellType(cell) })),
-    STAGING,
-  );
-  try {
-    for await (const page of await pagesOf(run, stage)) staged.append(page);
-  } catch (error) {
-    const cell = error instanceof ValueError ? cells[Number(error.column?.slice(1))] : undefined;
-    if (!cell) throw error;
-    const [column, { cause }] = [cellName(cell), error as ValueError];
-    throw new ValueError(
-      `${displayTable(scan.source.schema)}, column "${column}": ${(cause as Error).message}`,
-      { cause, column },
-    );
-  }
-  await staged.finish();
+  const cells = cellsToRead(scan, stage.cells);
+  const place = (i: number): string => `${displayTable(scan.source.schema)}, column "${cellName(cells[i]!)}"`;
+  await run.stage(table, cells.map(cellType), await pagesOf(run, stage), place);
 }
 
 async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncIterable<RawRows>> {

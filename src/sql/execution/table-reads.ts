@@ -14,14 +14,15 @@ export function cellName({ column, time }: Cell): string {
   return time ? `${time}(${column.name})` : column.name;
 }
 
-/** Its rows are arrays of these cells. Some cell must be read, so without any it is the first of the key. */
-export function requestOf(
-  { source, where, limit }: Scan,
-  cells: readonly Cell[],
-  signal: AbortSignal,
-): ReadRequest {
-  const read = cells.length > 0 ? cells : [{ column: source.schema.partitionKey[0]! }];
-  const select = read.map((cell): Selected<object> => {
+/** Rows cannot be read without a cell, so if none is needed it is the first of the key. */
+export function cellsToRead({ source }: Scan, cells: readonly Cell[]): readonly Cell[] {
+  return cells.length > 0 ? cells : [{ column: source.schema.partitionKey[0]! }];
+}
+
+/** Its rows are arrays of these cells. */
+export function requestOf(scan: Scan, cells: readonly Cell[], signal: AbortSignal): ReadRequest {
+  const { source, where, limit } = scan;
+  const select = cellsToRead(scan, cells).map((cell): Selected<object> => {
     const { column, time } = cell;
     return time === 'ttl'
       ? { ttl: column.name, as: cellName(cell) }
