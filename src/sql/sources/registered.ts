@@ -110,7 +110,7 @@ export class Registered {
     const { out, columns } = this;
     if (out.length === 0) return;
     this.pages.push({
-      columns,
+      columns: columns.map((column) => ({ ...column, keyspace: '', table: '' })),
       columnCount: columns.length,
       rowCount: this.rows - this.rowsInPages,
       data: out.toBuffer(),
