@@ -1,3 +1,6 @@
-import type { Definitions } from './definition.js';
+import { BIGINT } from '../typing/sql-type.js';
+import { type Definitions, simple } from './definition.js';
 
-export const DATES: Definitions = {};
+export const DATES: Definitions = {
+  unix_micros: simple(['timestamp'], BIGINT, (time) => `epoch_us(${time})`),
+};
