@@ -2,8 +2,8 @@
 import { hint } from '../../near-match.js';
 import { unsupported } from '../sql-error.js';
 import type { Expr } from '../typing/expr.js';
-import { AGGREGATES } from './aggregates.js';
-import { COLLECTIONS } from './collections.js';
+import { AGGREGATES } from './aggregates/index.js';
+import { COLLECTIONS } from './collections/index.js';
 import { CONDITIONALS } from './conditionals.js';
 import { DATES } from './dates.js';
 import type { Definition, Scalar } from './definition.js';

@@ -1,0 +1,10 @@
+import { type AggregateCall, type Aggregation, bindArguments, type Parameter } from '../definition.js';
+import type { Expr } from '../../typing/expr.js';
+
+/** An aggregate whose arguments are counted, and converted to the types of its parameters. */
+export function aggregate(
+  parameters: readonly Parameter[],
+  build: (call: AggregateCall, ...args: Expr[]) => Expr,
+): Aggregation {
+  return { kind: 'aggregate', build: (args, call) => build(call, ...bindArguments(args, call, parameters)) };
+}

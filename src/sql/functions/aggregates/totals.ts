@@ -1,0 +1,107 @@
+// Counts, sums and averages.
+import { invalid } from '../../sql-error.js';
+import { cast } from '../../typing/casts.js';
+import { implicitly } from '../../typing/coercion.js';
+import { type Expr, stringSql, typed } from '../../typing/expr.js';
+import { scripted } from '../../typing/scripted.js';
+import {
+  BIGINT,
+  decimal,
+  type DecimalType,
+  DOUBLE,
+  engineType,
+  isIntegral,
+  isInterval,
+  MAX_PRECISION,
+  showType,
+  type SqlType,
+} from '../../typing/sql-type.js';
+import { type AggregateCall, checkCount, type Definitions } from '../definition.js';
+import { aggregate } from './aggregate.js';
+
+// The digits that Spark adds to a decimal for its sum, and to both its precision and its scale for its average.
+const SUM_DIGITS = 10;
+const AVERAGE_DIGITS = 4;
+// An average of up to this many digits is one that Spark computes in doubles.
+const DOUBLE_DIGITS = 15;
+
+const bounded = (precision: number, scale: number): DecimalType =>
+  decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
+
+function addend(value: Expr, { name }: AggregateCall): Expr {
+  const { type } = value;
+  return isIntegral(type) || isInterval(type) || type.kind === 'decimal'
+    ? value
+    : implicitly(value, DOUBLE, `The argument of ${name}()`);
+}
+
+/** The least and the greatest value of an exact type. */
+function limitsOf(type: SqlType): string {
+  if (type.kind !== 'decimal') {
+    const limit = type.kind === 'months' ? 2n ** 31n : 2n ** 63n;
+    return `${-limit} AND ${limit - 1n}`;
+  }
+  const nines = `${'9'.repeat(type.precision - type.scale)}.${'9'.repeat(type.scale)}`;
+  return ['-', ''].map((sign) => typed(type, `'${sign}${nines}'`).sql).join(' AND ');
+}
+
+function sum(call: AggregateCall, argument: Expr): Expr {
+  const { type: from, sql } = addend(argument, call);
+  const total = call.apply('sum', sql);
+  if (from.kind === 'double') return { type: DOUBLE, sql: total };
+  const exact = isInterval(from) ? from : BIGINT;
+  const type = from.kind === 'decimal' ? bounded(from.precision + SUM_DIGITS, from.scale) : exact;
+  const tooLarge = call.name.startsWith('try_')
+    ? 'NULL'
+    : `error(${stringSql(`The total in ${call.name}() is too large for ${showType(type)}.`)})`;
+  return typed(type, `CASE WHEN ${total} NOT BETWEEN ${limitsOf(type)} THEN ${tooLarge} ELSE ${total} END`);
+}
+
+/** Halves go away from zero. */
+function roundedQuotient(total: bigint, count: bigint): bigint {
+  return (2n * total + (total < 0n ? -count : count)) / (2n * count);
+}
+
+function average(call: AggregateCall, argument: Expr): Expr {
+  const value = addend(argument, call);
+  const { type: from, sql } = value;
+  if (isIntegral(from) || from.kind === 'double') return { type: DOUBLE, sql: call.apply('avg', sql) };
+  const count: Expr = { type: BIGINT, sql: call.apply('count', sql) };
+  if (from.kind !== 'decimal') {
+    const mean = scripted('avg', [typed(BIGINT, sum(call, value).sql), count], BIGINT, roundedQuotient);
+    return typed(from.kind === 'months' ? from : { kind: 'micros' }, mean.sql);
+  }
+  const type = bounded(from.precision + AVERAGE_DIGITS, from.scale + AVERAGE_DIGITS);
+  if (from.precision + AVERAGE_DIGITS <= DOUBLE_DIGITS) {
+    const unscaled = `CAST(${call.apply('sum', sql)} * ${10 ** from.scale} AS ${engineType(BIGINT)})`;
+    return cast(typed(DOUBLE, `${unscaled} / ${count.sql} / 1e${from.scale}`), type);
+  }
+  const [shift, limit] = [10n ** BigInt(type.scale - from.scale), 10n ** BigInt(type.precision)];
+  const { name } = call;
+  return scripted(name, [sum(call, value), count], type, (total: bigint, rows: bigint) => {
+    const mean = roundedQuotient(total * shift, rows);
+    if (-limit < mean && mean < limit) return mean;
+    if (name === 'try_avg') return undefined;
+    throw new RangeError(`The result of ${name}() is too large for ${showType(type)}.`);
+  });
+}
+
+export const TOTALS: Definitions = {
+  count: {
+    kind: 'aggregate',
+    build(args, call) {
+      checkCount(args, call, 1, Infinity);
+      const operands = args.map(({ sql }) => sql);
+      if (operands.length === 1) return { type: BIGINT, sql: call.apply('count', operands.join()) };
+      const allPresent = operands.map((sql) => `${sql} IS NOT NULL`).join(' AND ');
+      return { type: BIGINT, sql: call.apply('count', `row(${operands.join(', ')})`, allPresent) };
+    },
+  },
+  'sum try_sum': aggregate(['any'], sum),
+  'avg mean try_avg': aggregate(['any'], average),
+  // These need the keys of the groups, so analysis builds them.
+  'grouping grouping_id': {
+    kind: 'aggregate',
+    build: (_, { name }) => invalid(`${name}() cannot have an OVER clause.`),
+  },
+};
