@@ -5,7 +5,7 @@ import type { Expr } from '../typing/expr.js';
 import { AGGREGATES } from './aggregates/index.js';
 import { COLLECTIONS } from './collections/index.js';
 import { CONDITIONALS } from './conditionals.js';
-import { DATES } from './dates.js';
+import { DATES } from './dates/index.js';
 import type { Definition, Scalar } from './definition.js';
 import { MATHS } from './maths.js';
 import { OPERATORS } from './operators.js';

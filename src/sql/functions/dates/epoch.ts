@@ -1,0 +1,89 @@
+// Dates and times as counts since 1970.
+import { invalid } from '../../sql-error.js';
+import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
+import {
+  BIGINT,
+  DATE,
+  INT,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  showType,
+  type SqlType,
+  TIMESTAMP,
+} from '../../typing/sql-type.js';
+import { checkCount, type Definitions, type Scalar, scalar, simple } from '../definition.js';
+import { DAY, floorDivided, MILLISECOND, SECOND } from './units.js';
+
+const EPOCH_DATE = "DATE '1970-01-01'";
+
+/** A function of one argument, which Spark does not convert. */
+function strict(expected: string, accepts: (type: SqlType) => boolean, build: (value: Expr) => Expr): Scalar {
+  return scalar((args, call) => {
+    checkCount(args, call, 1);
+    const [value] = args as [Expr];
+    return value.type.kind === 'null' || accepts(value.type)
+      ? build(value)
+      : invalid(
+          `The argument of ${call.name}() must be ${expected}, not ${showType(value.type)}. Use a CAST.`,
+        );
+  });
+}
+
+const countOf = (size: number): Scalar =>
+  strict(
+    'timestamp',
+    ({ kind }) => kind === 'timestamp',
+    ({ type, sql }) => {
+      const micros = type.kind === 'null' ? sql : `epoch_us(${sql})`;
+      return typed(BIGINT, size === 1 ? micros : floorDivided(micros, size));
+    },
+  );
+
+const fromCount = ({ sql }: Expr, size: number): Expr =>
+  typed(TIMESTAMP, `make_timestamp(CAST(${sql} AS BIGINT) * ${size})`);
+
+function fromSeconds(seconds: Expr): Expr {
+  const { type, sql } = seconds;
+  if (isFloating(type)) {
+    const micros = reusing(
+      [sql],
+      (n) => `CASE WHEN isfinite(${n}) THEN trunc(CAST(${n} AS DOUBLE) * ${SECOND}) END`,
+    );
+    return fromCount(typed(BIGINT, micros), 1);
+  }
+  if (type.kind !== 'decimal') return fromCount(seconds, SECOND);
+  const one = 10n ** BigInt(type.scale);
+  const micros = scripted('timestamp_seconds', [seconds], BIGINT, (unscaled: bigint) => {
+    const scaled = unscaled * BigInt(SECOND);
+    return scaled % one === 0n && BigInt.asIntN(64, scaled / one) === scaled / one
+      ? scaled / one
+      : invalid('timestamp_seconds() got a number that is too large, or finer than a microsecond.');
+  });
+  return fromCount(micros, 1);
+}
+
+const present = (value: (now: number) => Expr): Scalar =>
+  scalar((args, call) => {
+    checkCount(args, call, 0);
+    return value(call.now);
+  });
+
+export const EPOCH: Definitions = {
+  'current_date curdate': present((now) => literal(DATE, Math.floor(now / (DAY / MILLISECOND)))),
+  'current_timestamp now': present((now) => literal(TIMESTAMP, BigInt(now) * BigInt(MILLISECOND))),
+  unix_date: strict(
+    'date',
+    ({ kind }) => kind === 'date',
+    ({ sql }) => typed(INT, `CAST(${sql} AS DATE) - ${EPOCH_DATE}`),
+  ),
+  date_from_unix_date: simple(['int'], DATE, (days) => `${EPOCH_DATE} + ${days}`),
+  unix_seconds: countOf(SECOND),
+  unix_millis: countOf(MILLISECOND),
+  unix_micros: countOf(1),
+  timestamp_seconds: strict('a number', isNumeric, fromSeconds),
+  timestamp_millis: strict('a whole number', isIntegral, (count) => fromCount(count, MILLISECOND)),
+  timestamp_micros: strict('a whole number', isIntegral, (count) => fromCount(count, 1)),
+};

@@ -1,0 +1,154 @@
+import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
+import { STRING, TIMESTAMP } from '../../typing/sql-type.js';
+import { bindArguments, type Definitions, scalar } from '../definition.js';
+import { DEFAULT_PATTERN, MONTHS, piecesOf, refuse, remembering } from './patterns.js';
+import { byName, DAY, MILLISECOND, SECOND } from './units.js';
+
+interface Moment {
+  /** In a year that has the same calendar as `year`, which may be beyond the reach of a Date. */
+  readonly date: Date;
+  readonly year: number;
+  /** Within the second. */
+  readonly micros: number;
+}
+
+type Writer = (moment: Moment, width: number) => string;
+
+const CYCLE_YEARS = 400;
+const CYCLE_MICROS = 146_097n * BigInt(DAY);
+const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
+
+function momentOf(time: bigint): Moment {
+  const inCycle = ((time % CYCLE_MICROS) + CYCLE_MICROS) % CYCLE_MICROS;
+  const date = new Date(Number(inCycle / BigInt(MILLISECOND)));
+  const year = date.getUTCFullYear() + Number((time - inCycle) / CYCLE_MICROS) * CYCLE_YEARS;
+  return { date, year, micros: Number(inCycle % BigInt(SECOND)) };
+}
+
+const pad = (value: number, width: number): string => String(value).padStart(width, '0');
+const numeric =
+  (field: (date: Date) => number): Writer =>
+  ({ date }, width) =>
+    pad(field(date), width);
+const named =
+  (field: (date: Date) => string): Writer =>
+  ({ date }, width) =>
+    width < 4 ? field(date).slice(0, 3) : field(date);
+const quarterOf = (date: Date): number => Math.floor(date.getUTCMonth() / 3) + 1;
+
+const WRITERS = byName<Writer>({
+  'y yyy yyyy yyyyy yyyyyy': ({ year }, width) =>
+    (year < 0 ? '-' : width >= 4 && year >= 10 ** width ? '+' : '') + pad(Math.abs(year), width),
+  yy: ({ year }) => pad(Math.abs(year) % 100, 2),
+  'Q QQ': numeric(quarterOf),
+  QQQ: ({ date }) => `Q${quarterOf(date)}`,
+  QQQQ: ({ date }) => `${['1st', '2nd', '3rd', '4th'][quarterOf(date) - 1]!} quarter`,
+  'M MM': numeric((date) => date.getUTCMonth() + 1),
+  'MMM MMMM': named((date) => MONTHS[date.getUTCMonth()]!),
+  'd dd': numeric((date) => date.getUTCDate()),
+  'D DD DDD': numeric(
+    (date) => Math.floor((date.getTime() - Date.UTC(date.getUTCFullYear())) / (DAY / MILLISECOND)) + 1,
+  ),
+  'E EE EEE EEEE': named((date) => WEEKDAYS[date.getUTCDay()]!),
+  a: ({ date }) => (date.getUTCHours() < 12 ? 'AM' : 'PM'),
+  'H HH': numeric((date) => date.getUTCHours()),
+  'k kk': numeric((date) => date.getUTCHours() || 24),
+  'K KK': numeric((date) => date.getUTCHours() % 12),
+  'h hh': numeric((date) => date.getUTCHours() % 12 || 12),
+  'm mm': numeric((date) => date.getUTCMinutes()),
+  's ss': numeric((date) => date.getUTCSeconds()),
+  'S SS SSS SSSS SSSSS SSSSSS SSSSSSS SSSSSSSS SSSSSSSSS': ({ micros }, width) =>
+    pad(micros * 1000, 9).slice(0, width),
+});
+
+// The session's zone is always UTC.
+const ZONE_TEXTS = byName({
+  'X XX XXX XXXX XXXXX ZZZZZ': 'Z',
+  x: '+00',
+  'xx xxxx Z ZZ ZZZ': '+0000',
+  'xxx xxxxx': '+00:00',
+  'O OOOO ZZZZ': 'GMT',
+  'z zz zzz VV': 'UTC',
+});
+
+// These agree with the writers in the years 1 to 9999.
+const STRFTIME = byName({
+  yyyy: '%Y',
+  yy: '%y',
+  M: '%-m',
+  MM: '%m',
+  MMM: '%b',
+  MMMM: '%B',
+  d: '%-d',
+  dd: '%d',
+  DDD: '%j',
+  'E EE EEE': '%a',
+  EEEE: '%A',
+  a: '%p',
+  H: '%-H',
+  HH: '%H',
+  h: '%-I',
+  hh: '%I',
+  m: '%-M',
+  mm: '%M',
+  s: '%-S',
+  ss: '%S',
+  SSS: '%g',
+  SSSSSS: '%f',
+});
+
+const formatterOf = remembering((pattern) => {
+  const writers = piecesOf(pattern).map((piece): ((moment: Moment) => string) => {
+    if ('text' in piece) return () => piece.text;
+    const { letters } = piece;
+    const zone = ZONE_TEXTS.get(letters);
+    if (zone) return () => zone;
+    const write = WRITERS.get(letters) ?? refuse(letters, pattern);
+    return (moment) => write(moment, letters.length);
+  });
+  return (moment: Moment) => writers.map((write) => write(moment)).join('');
+});
+
+function strftimeOf(pattern: string): string | undefined {
+  const parts = piecesOf(pattern).map((piece) =>
+    'text' in piece
+      ? piece.text.replaceAll('%', '%%')
+      : (STRFTIME.get(piece.letters) ?? ZONE_TEXTS.get(piece.letters)),
+  );
+  return parts.includes(undefined) ? undefined : parts.join('');
+}
+
+function format(time: Expr, pattern: Expr): Expr {
+  const inScript = (sql: string): Expr =>
+    scripted('date_format', [{ type: TIMESTAMP, sql }, pattern], STRING, (micros: bigint, text: string) =>
+      formatterOf(text)(momentOf(micros)),
+    );
+  const known = pattern.constant?.value;
+  if (typeof known !== 'string') return inScript(time.sql);
+  // A bad pattern is refused before any row is read.
+  formatterOf(known);
+  const layout = strftimeOf(known);
+  if (!layout) return inScript(time.sql);
+  return typed(
+    STRING,
+    reusing([time.sql], (at) => {
+      const isFar = `${at} < TIMESTAMP '0001-01-01' OR ${at} >= TIMESTAMP '10000-01-01'`;
+      return `CASE WHEN ${isFar} THEN ${inScript(at).sql} ELSE strftime(${at}, ${stringSql(layout)}) END`;
+    }),
+  );
+}
+
+export const FORMATTING: Definitions = {
+  date_format: scalar((args, call) =>
+    format(...(bindArguments(args, call, ['timestamp', 'string']) as [Expr, Expr])),
+  ),
+  from_unixtime: scalar((args, call) => {
+    const [seconds, pattern = literal(STRING, DEFAULT_PATTERN)] = bindArguments(args, call, [
+      'bigint',
+      'string?',
+    ]);
+    return format(typed(TIMESTAMP, `make_timestamp(${seconds!.sql} * ${SECOND})`), pattern);
+  }),
+};

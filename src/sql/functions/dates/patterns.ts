@@ -1,0 +1,48 @@
+// Spark's datetime patterns, such as yyyy-MM-dd'T'HH:mm.
+import { invalid, unsupported } from '../../sql-error.js';
+
+/** A run of one letter, or text that stands for itself. */
+export type Piece = { readonly letters: string } | { readonly text: string };
+
+export const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
+
+export const MONTHS =
+  'January February March April May June July August September October November December'.split(' ');
+
+const MAX_PATTERN_LENGTH = 1000;
+const MAX_REMEMBERED = 100;
+const PIECE = /([A-Za-z])\1*|'(?:[^']|'')*'|[^A-Za-z']+|'/g;
+
+export function piecesOf(pattern: string): Piece[] {
+  if (pattern.length > MAX_PATTERN_LENGTH) {
+    unsupported(`A datetime pattern of more than ${MAX_PATTERN_LENGTH} characters`);
+  }
+  return [...pattern.matchAll(PIECE)].map(([piece, letter]) => {
+    if (letter) return { letters: piece };
+    if (piece === "'") invalid(`The pattern ${JSON.stringify(pattern)} has a quote that is not closed.`);
+    if (piece.startsWith("'")) return { text: piece.slice(1, -1).replaceAll("''", "'") || "'" };
+    const reserved = /[[\]{}#]/.exec(piece);
+    return reserved ? refuse(reserved[0], pattern) : { text: piece };
+  });
+}
+
+export function refuse(letters: string, pattern: string): never {
+  return unsupported(
+    `${JSON.stringify(letters)} in the pattern ${JSON.stringify(pattern)}`,
+    undefined,
+    'Plain text goes in single quotes.',
+  );
+}
+
+/** A pattern comes with every row, and is nearly always the same. */
+export function remembering<T>(compile: (pattern: string) => T): (pattern: string) => T {
+  const compiled = new Map<string, T>();
+  return (pattern) => {
+    let result = compiled.get(pattern);
+    if (result === undefined) {
+      if (compiled.size >= MAX_REMEMBERED) compiled.clear();
+      compiled.set(pattern, (result = compile(pattern)));
+    }
+    return result;
+  };
+}

@@ -1,0 +1,25 @@
+import { reusing } from '../../typing/expr.js';
+
+// In microseconds.
+export const MILLISECOND = 1000;
+export const SECOND = 1000 * MILLISECOND;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** DuckDB's `//` rounds towards zero, which is upwards before 1970. */
+export function floorDivided(count: string, size: number): string {
+  return reusing([count], (n) => `(${n} // ${size} - CAST(${n} % ${size} < 0 AS INTEGER))`);
+}
+
+/** Microseconds since midnight. */
+export function timeOfDay(time: string): string {
+  return `((epoch_us(${time}) % ${DAY} + ${DAY}) % ${DAY})`;
+}
+
+/** A table with a row for each of the names in a key, which are set apart by spaces. */
+export function byName<T>(table: Readonly<Record<string, T>>): ReadonlyMap<string, T> {
+  return new Map(
+    Object.entries(table).flatMap(([names, value]) => names.split(' ').map((name) => [name, value] as const)),
+  );
+}
