@@ -1,13 +1,21 @@
-import { comparable, condition, orderable, unify, unifyForComparison } from '../typing/coercion.js';
+import {
+  condition,
+  orderable,
+  unifyForComparison,
+  unifyForEquality,
+  unifyForIn,
+} from '../typing/coercion.js';
 import type { Comparison, Expr } from '../typing/expr.js';
 import { BOOLEAN } from '../typing/sql-type.js';
+import { ARITHMETIC } from './arithmetic/index.js';
+import { CONVERSIONS } from './conversions.js';
 import { checkCount, type Definitions, scalar, type Scalar } from './definition.js';
 
 function comparison(op: Comparison): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, 2);
-    const operands = unifyForComparison(args[0]!, args[1]!);
-    const [a, b] = operands.map(op === '=' ? comparable : orderable) as [Expr, Expr];
+    const operands = (op === '=' ? unifyForEquality : unifyForComparison)(args[0]!, args[1]!);
+    const [a, b] = op === '=' ? operands : (operands.map(orderable) as [Expr, Expr]);
     return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, shape: { op, operands } };
   });
 }
@@ -31,6 +39,8 @@ function nullTest(op: 'isnull' | 'isnotnull', sql: string): Scalar {
 }
 
 export const OPERATORS: Definitions = {
+  ...ARITHMETIC,
+  ...CONVERSIONS,
   '=': comparison('='),
   '<': comparison('<'),
   '<=': comparison('<='),
@@ -38,7 +48,7 @@ export const OPERATORS: Definitions = {
   '>=': comparison('>='),
   '<=> equal_null': scalar((args, call) => {
     checkCount(args, call, 2);
-    const [a, b] = unifyForComparison(args[0]!, args[1]!).map(comparable) as [Expr, Expr];
+    const [a, b] = unifyForEquality(args[0]!, args[1]!);
     return { type: BOOLEAN, sql: `(${a.sql} IS NOT DISTINCT FROM ${b.sql})` };
   }),
   and: junction('and'),
@@ -48,7 +58,7 @@ export const OPERATORS: Definitions = {
     return { type: BOOLEAN, sql: `(NOT ${condition(args[0]!).sql})` };
   }),
   in: scalar((args) => {
-    const operands = unify(args, 'The values of IN').map(comparable);
+    const operands = unifyForIn(args);
     const [value, ...items] = operands.map(({ sql }) => sql);
     return { type: BOOLEAN, sql: `(${value!} IN (${items.join(', ')}))`, shape: { op: 'in', operands } };
   }),

@@ -1,33 +1,55 @@
 import { invalid, unsupported } from '../sql-error.js';
-import { type Expr, freshName, nullOf, reusing, typed } from './expr.js';
+import { canCast, type CastMode, isAtomic, isTime } from './cast-rules.js';
+import { type Expr, freshName, isConstant, nullOf, reusing, typed } from './expr.js';
+import { lastUnitSize } from './intervals.js';
+import { BITS, castNumber } from './number-casts.js';
+import { rescale } from './scaled.js';
 import { scripted } from './scripted.js';
 import {
+  BIGINT,
+  DOUBLE,
   engineField,
-  engineType,
+  innerTypes,
+  INT,
   INTEGRALS,
   isFloating,
   isIntegral,
+  isInterval,
   isNumeric,
   isSameType,
   showType,
   type SqlType,
 } from './sql-type.js';
-import { parseDate, parseTimestamp } from './time-text.js';
+import { fromText, toText } from './text-casts.js';
 
-/**
- * `plain` is Spark's CAST, which gives null for bad text. `try` is TRY_CAST. `store` is what INSERT does:
- * it allows fewer pairs of types, and what does not fit is an error.
- */
-export type CastMode = 'plain' | 'try' | 'store';
+export type { CastMode } from './cast-rules.js';
 
 /** The decimal digits of each integral type. */
 export const DIGITS: Partial<Record<string, number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
-export function cast(value: Expr, type: SqlType, mode: CastMode = 'plain'): Expr {
-  if (isSameType(value.type, type)) return value;
-  if (value.type.kind === 'null') return nullOf(type);
+export function cast(value: Expr, type: SqlType, mode: CastMode = 'implicit'): Expr {
+  const from = value.type;
+  if (isSameType(from, type)) {
+    // Beside a decimal, 1 has one digit and CAST(1 AS INT) has ten.
+    const stopsBeingLiteral = value.constant && isIntegral(type) && (mode === 'plain' || mode === 'try');
+    return stopsBeingLiteral ? { type, sql: value.sql } : { ...value, type };
+  }
+  if (!canCast(from, type, mode, isConstant(value))) {
+    const [source, target] = [showType(from), showType(type)];
+    invalid(
+      mode === 'store'
+        ? `${source} cannot be stored as ${target} without a CAST.`
+        : `${source} cannot be cast to ${target}.`,
+    );
+  }
+  if (from.kind === 'null') return value.constant ? nullOf(type) : nullAfter(value, type);
   const result = convert(value, type, mode);
-  return losesNothing(value.type, type) ? { ...result, narrower: value.narrower ?? value } : result;
+  return losesNothing(from, type) ? { ...result, narrower: value.narrower ?? value } : result;
+}
+
+/** Null, but the value is still computed, as it may raise an error. */
+function nullAfter({ sql }: Expr, type: SqlType): Expr {
+  return typed(type, `CASE WHEN ${sql} IS NULL THEN ${nullOf(type).sql} END`);
 }
 
 /** Whether distinct values stay distinct, and keep their order. */
@@ -39,50 +61,83 @@ function losesNothing(from: SqlType, to: SqlType): boolean {
     );
   }
   if (to.kind === 'decimal') return to.precision - to.scale >= DIGITS[from.kind]!;
-  return INTEGRALS.indexOf(to.kind) > rank || (to.kind === 'double' && from.kind !== 'bigint');
+  if (isFloating(to)) return BITS[from.kind]! <= (to.kind === 'float' ? 16 : 32);
+  return INTEGRALS.indexOf(to.kind) > rank;
 }
 
 function convert(value: Expr, to: SqlType, mode: CastMode): Expr {
   const { type: from, sql } = value;
+  if (isSameType(from, to)) return value;
+  if (from.kind === 'null') return nullOf(to);
+  if (to.kind === 'string') return toText(value, mode);
+  if (from.kind === 'string') return fromText(value, to, mode);
+  if (!isAtomic(from)) return convertInside(value, to, mode);
+  if (isInterval(from) || isInterval(to)) return convertInterval(value, to, mode);
+  if (isTime(from) && isTime(to)) return typed(to, sql);
+  if (from.kind === 'date') return nullAfter(value, to);
+  if (to.kind === 'timestamp') return typed(to, `make_timestamp(${microsOf(value)})`);
+  if (to.kind === 'boolean') return typed(to, `${from.kind === 'timestamp' ? `epoch_us(${sql})` : sql} <> 0`);
+  if (to.kind === 'binary') {
+    return typed(to, `unhex(right(lpad(hex(CAST(${sql} AS BIGINT)), 16, '0'), ${BITS[from.kind]! / 4}))`);
+  }
+  if (from.kind === 'boolean') return castNumber(typed(INT, sql), to, mode);
+  return castNumber(from.kind === 'timestamp' ? secondsOf(value, isIntegral(to)) : value, to, mode);
+}
+
+function secondsOf({ sql }: Expr, isWhole: boolean): Expr {
+  if (!isWhole) return typed(DOUBLE, `CAST(epoch_us(${sql}) AS DOUBLE) / 1e6`);
+  return typed(
+    BIGINT,
+    reusing([`epoch_us(${sql})`], (us) => `${us} // 1000000 - CAST(${us} % 1000000 < 0 AS INTEGER)`),
+  );
+}
+
+/** A number is a count of seconds, but Spark takes true for one microsecond. */
+function microsOf(value: Expr): string {
+  const { type, sql } = value;
+  if (type.kind === 'decimal') {
+    return scripted('micros', [value], BIGINT, (digits: bigint) => {
+      const { scale } = type;
+      return rescale({ digits, scale }, 6, digits < 0n ? 'ceiling' : 'floor');
+    }).sql;
+  }
+  if (!isFloating(type)) return `CAST(${sql} AS BIGINT)${isNumeric(type) ? ' * 1000000' : ''}`;
+  return reusing(
+    [sql],
+    (x) => `CASE WHEN isfinite(${x}) THEN CAST(trunc(CAST(${x} AS DOUBLE) * 1e6) AS BIGINT) END`,
+  );
+}
+
+/** As a number, an interval is a count of its last unit. */
+function convertInterval({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Expr {
+  if (from.kind === 'days' && to.kind === 'micros') return typed(to, sql);
+  if (isIntegral(from)) return typed(to, `CAST(${sql} AS BIGINT) * ${lastUnitSize(to)}`);
+  if (isIntegral(to)) {
+    return castNumber(typed(BIGINT, `${sql} // ${lastUnitSize(from)}`), to, mode === 'try' ? mode : 'store');
+  }
+  return unsupported(`A cast from ${showType(from)} to ${showType(to)}`);
+}
+
+function convertInside({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Expr {
   const inner = (type: SqlType, target: SqlType, operand: string): string =>
-    cast({ type, sql: operand }, target, mode).sql;
+    convert({ type, sql: operand }, target, mode).sql;
   const each = freshName('v');
   if (from.kind === 'array' && to.kind === 'array') {
     return typed(to, `list_transform(${sql}, lambda ${each}: ${inner(from.element, to.element, each)})`);
   }
   if (from.kind === 'map' && to.kind === 'map') {
-    const entry = `struct_pack(key := ${inner(from.key, to.key, `${each}.key`)}, value := ${inner(from.value, to.value, `${each}.value`)})`;
+    const key = inner(from.key, to.key, `struct_extract_at(${each}, 1)`);
+    const entry = `struct_pack(key := ${key}, value := ${inner(from.value, to.value, `struct_extract_at(${each}, 2)`)})`;
     return typed(to, `map_from_entries(list_transform(map_entries(${sql}), lambda ${each}: ${entry}))`);
   }
-  if (from.kind === 'struct' && to.kind === 'struct' && from.fields.length === to.fields.length) {
-    const fields = (struct: string): string[] =>
-      to.fields.map(
-        ({ name, type }, i) =>
-          `${engineField(name)} := ${inner(from.fields[i]!.type, type, `struct_extract_at(${struct}, ${i + 1})`)}`,
-      );
-    return typed(
-      to,
-      reusing(
-        [sql],
-        (struct) => `CASE WHEN ${struct} IS NOT NULL THEN struct_pack(${fields(struct).join(', ')}) END`,
-      ),
+  const sources = innerTypes(from);
+  const fields = (struct: string): string[] =>
+    (to.kind === 'struct' ? to.fields : []).map(
+      ({ name, type }, i) =>
+        `${engineField(name)} := ${inner(sources[i]!, type, `struct_extract_at(${struct}, ${i + 1})`)}`,
     );
-  }
-  if (isNumeric(from) && isNumeric(to)) {
-    if (to.kind === 'decimal' && mode !== 'store') {
-      return { type: to, sql: `TRY_CAST(${sql} AS ${engineType(to)})` };
-    }
-    return typed(to, isIntegral(to) && !isIntegral(from) ? `trunc(${sql})` : sql);
-  }
-  if (from.kind === 'date' && to.kind === 'timestamp') return typed(to, sql);
-  if (from.kind === 'timestamp' && to.kind === 'date') return typed(to, sql);
-  if (to.kind === 'string' && isNumeric(from) && !isFloating(from)) return typed(to, sql);
-  if (mode === 'store') invalid(`${showType(from)} cannot be stored as ${showType(to)} without a CAST.`);
-  if (from.kind === 'string' && to.kind === 'date') {
-    return scripted('date', [value], to, (text: string) => parseDate(text));
-  }
-  if (from.kind === 'string' && to.kind === 'timestamp') {
-    return scripted('timestamp', [value], to, (text: string) => parseTimestamp(text));
-  }
-  return unsupported(`A cast from ${showType(from)} to ${showType(to)}`);
+  return typed(
+    to,
+    reusing([sql], (x) => `CASE WHEN ${x} IS NOT NULL THEN struct_pack(${fields(x).join(', ')}) END`),
+  );
 }

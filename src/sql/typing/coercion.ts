@@ -1,7 +1,9 @@
 // Where Spark converts a value without being asked.
-import { invalid, unsupported } from '../sql-error.js';
+import { invalid } from '../sql-error.js';
+import { isAtomic, isTime } from './cast-rules.js';
 import { cast, DIGITS } from './casts.js';
-import type { Expr } from './expr.js';
+import { type Expr, freshName, reusing } from './expr.js';
+import { intervalOf, unitsOf } from './intervals.js';
 import {
   BOOLEAN,
   contains,
@@ -12,6 +14,7 @@ import {
   INTEGRALS,
   isFloating,
   isIntegral,
+  isInterval,
   isNumeric,
   isSameType,
   MAX_PRECISION,
@@ -24,15 +27,15 @@ import {
 
 const NUMERIC_ORDER = [...INTEGRALS, 'float', 'double'];
 
-const isTime = ({ kind }: SqlType): boolean => kind === 'date' || kind === 'timestamp';
-const isAtomic = (type: SqlType): boolean => innerTypes(type).length === 0;
-
 export function asDecimal(type: SqlType): DecimalType {
   return type.kind === 'decimal' ? type : decimal(DIGITS[type.kind]!, 0);
 }
 
 function widerType(a: SqlType, b: SqlType, viaText: boolean): SqlType | undefined {
-  if (isSameType(a, b) || b.kind === 'null') return a;
+  if (isInterval(a) && isInterval(b) && (a.kind === 'months') === (b.kind === 'months')) {
+    return intervalOf([...unitsOf(a), ...unitsOf(b)]);
+  }
+  if ((isAtomic(a) && isSameType(a, b)) || b.kind === 'null') return a;
   if (a.kind === 'null') return b;
   if (isNumeric(a) && isNumeric(b)) {
     if (a.kind !== 'decimal' && b.kind !== 'decimal') {
@@ -47,7 +50,6 @@ function widerType(a: SqlType, b: SqlType, viaText: boolean): SqlType | undefine
     );
   }
   if (isTime(a) && isTime(b)) return TIMESTAMP;
-  if ([a, b].every(({ kind }) => kind === 'days' || kind === 'micros')) return { kind: 'micros' };
   if (viaText && [a, b].some(({ kind }) => kind === 'string')) {
     return [a, b].every((type) => isAtomic(type) && type.kind !== 'boolean' && type.kind !== 'binary')
       ? STRING
@@ -89,12 +91,55 @@ export function unify(values: readonly Expr[], what: string, viaText = true): Ex
   return values.map((value) => cast(value, type));
 }
 
-/** The two sides of `=` or `<`. Text is read as the other side's type. */
+/** Beside a decimal, a whole literal has only the digits that it needs. */
+export function decimalBeside({ type, constant }: Expr): DecimalType {
+  const value = isIntegral(type) && type.kind !== 'tinyint' ? constant?.value : undefined;
+  return typeof value === 'number' || typeof value === 'bigint'
+    ? decimal(String(value).replace('-', '').length, 0)
+    : asDecimal(type);
+}
+
+/** Structs are compared field by field, whatever the fields are called. */
+function namedLike(model: SqlType, type: SqlType): SqlType {
+  if (model.kind === 'array' && type.kind === 'array') {
+    return { kind: 'array', element: namedLike(model.element, type.element) };
+  }
+  if (model.kind !== 'struct' || type.kind !== 'struct' || model.fields.length !== type.fields.length) {
+    return type;
+  }
+  const fields = model.fields.map((field, i) => ({
+    ...field,
+    type: namedLike(field.type, type.fields[i]!.type),
+  }));
+  return { kind: 'struct', fields };
+}
+
+/** A value, and the items of the list that it is sought in. */
+export function unifyForIn(values: readonly Expr[]): Expr[] {
+  const type = commonType(
+    values.map((value) => namedLike(values[0]!.type, value.type)),
+    'The values of IN',
+  );
+  return values.map((value) => comparable(cast(value, type)));
+}
+
+/** The two sides of `<`. Text is read as the other side's type. */
 export function unifyForComparison(a: Expr, b: Expr): [Expr, Expr] {
   const other = a.type.kind === 'string' ? b.type : b.type.kind === 'string' ? a.type : NULL;
-  if (other.kind === 'null' || !isAtomic(other)) return unify([a, b], 'The two sides', false) as [Expr, Expr];
-  const type = other.kind === 'decimal' ? DOUBLE : other;
+  const type =
+    other.kind === 'null' || !isAtomic(other)
+      ? commonType([a.type, namedLike(a.type, b.type)], 'The two sides', false)
+      : other.kind === 'decimal'
+        ? DOUBLE
+        : other;
   return [cast(a, type), cast(b, type)];
+}
+
+/** The two sides of `=`, where a boolean may also meet a number. */
+export function unifyForEquality(a: Expr, b: Expr): [Expr, Expr] {
+  if (a.type.kind === 'boolean' && isNumeric(b.type)) return [cast(a, b.type), b];
+  if (b.type.kind === 'boolean' && isNumeric(a.type)) return [a, cast(b, a.type)];
+  return unifyForComparison(comparable(a), comparable(b));
 }
 
 /** An argument, as the type of its parameter. */
@@ -105,6 +150,7 @@ export function implicitly(value: Expr, type: SqlType, what: string): Expr {
     from.kind === 'null' ||
     (isNumeric(type) && (isNumeric(from) || from.kind === 'string')) ||
     (isTime(type) && (isTime(from) || from.kind === 'string')) ||
+    (type.kind === 'micros' && from.kind === 'days') ||
     (type.kind === 'binary' && from.kind === 'string') ||
     (type.kind === 'string' && isAtomic(from));
   return converts
@@ -123,7 +169,38 @@ export function comparable(value: Expr): Expr {
   return contains(value.type, 'map') ? invalid('Maps cannot be compared, grouped or sorted.') : value;
 }
 
-/** A value that DuckDB orders as Spark orders this one. */
+/**
+ * A key that DuckDB orders as Spark orders this value. Inside an array or a struct DuckDB puts nulls last, so each
+ * part of the key follows a flag that says whether it is there.
+ */
 export function orderable(value: Expr): Expr {
-  return isAtomic(comparable(value).type) ? value : unsupported(`Ordering by ${showType(value.type)}`);
+  const { type, sql } = comparable(value);
+  if (type.kind === 'array') {
+    const each = freshName('v');
+    const key = flagged([{ type: type.element, sql: each }]);
+    return {
+      type: { kind: 'array', element: key.type },
+      sql: `list_transform(${sql}, lambda ${each}: ${key.sql})`,
+    };
+  }
+  if (type.kind !== 'struct') return value;
+  let key = value;
+  const keySql = reusing([sql], (struct) => {
+    key = flagged(
+      type.fields.map((field, i) => ({ type: field.type, sql: `struct_extract_at(${struct}, ${i + 1})` })),
+    );
+    return `(CASE WHEN ${struct} IS NOT NULL THEN ${key.sql} END)`;
+  });
+  return { type: key.type, sql: keySql };
+}
+
+function flagged(values: readonly Expr[]): Expr {
+  const parts = values.flatMap((value) => [
+    { type: BOOLEAN, sql: `(${value.sql} IS NOT NULL)` },
+    orderable(value),
+  ]);
+  return {
+    type: { kind: 'struct', fields: parts.map(({ type }, i) => ({ name: `k${i}`, type })) },
+    sql: `struct_pack(${parts.map(({ sql }, i) => `k${i} := ${sql}`).join(', ')})`,
+  };
 }

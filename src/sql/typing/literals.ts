@@ -1,6 +1,7 @@
 import { invalid, unsupported } from '../sql-error.js';
 import type { LiteralForm } from '../syntax/tree.js';
 import { type Expr, nullOf, stringSql, typed } from './expr.js';
+import { type IntervalUnit, intervalOf } from './intervals.js';
 import {
   BIGINT,
   BINARY,
@@ -112,10 +113,15 @@ export function intervalLiteral(parts: readonly (readonly [amount: string, unit:
       return total + (BigInt(whole + fraction) * (sizes[unit] ?? 0n)) / 10n ** BigInt(fraction.length);
     }, 0n);
   const inMonths = parts.filter(([, unit]) => unit in UNIT_MONTHS).length;
-  if (inMonths === parts.length) return literal({ kind: 'months' }, Number(sum(UNIT_MONTHS)));
-  if (inMonths > 0) invalid('An interval has either years and months, or days and times.');
-  return literal(
-    { kind: parts.every(([, unit]) => unit === 'day' || unit === 'week') ? 'days' : 'micros' },
-    sum(UNIT_MICROS),
+  if (inMonths > 0 && inMonths < parts.length) {
+    invalid('An interval has either years and months, or days and times.');
+  }
+  const type = intervalOf(
+    parts.map(([, unit]) =>
+      unit === 'week' ? 'day' : unit.endsWith('second') ? 'second' : (unit as IntervalUnit),
+    ),
   );
+  const amount = sum(inMonths > 0 ? UNIT_MONTHS : UNIT_MICROS);
+  if (BigInt.asIntN(inMonths > 0 ? 32 : 64, amount) !== amount) invalid('This interval is too long.');
+  return literal(type, inMonths > 0 ? Number(amount) : amount);
 }

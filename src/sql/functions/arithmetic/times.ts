@@ -1,0 +1,108 @@
+// Arithmetic on dates, timestamps and intervals.
+import { isTime } from '../../typing/cast-rules.js';
+import { cast } from '../../typing/casts.js';
+import { asDecimal, implicitly, unify } from '../../typing/coercion.js';
+import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { powerOfTen, roundedQuotient } from '../../typing/scaled.js';
+import { scripted } from '../../typing/scripted.js';
+import {
+  DATE,
+  DOUBLE,
+  isFloating,
+  isIntegral,
+  isInterval,
+  isNumeric,
+  type SqlType,
+  TIMESTAMP,
+} from '../../typing/sql-type.js';
+import type { Operator } from './decimals.js';
+import { mismatch } from './numbers.js';
+
+const DAY_MICROS = 86_400_000_000;
+
+export function timeArithmetic(op: Operator, a: Expr, b: Expr): Expr {
+  switch (op) {
+    case '+':
+      return combine(op, a, b) ?? shift(op, a, b) ?? shift(op, b, a) ?? mismatch(op, a, b);
+    case '-':
+      return combine(op, a, b) ?? shift(op, a, b) ?? difference(a, b) ?? mismatch(op, a, b);
+    case '*':
+      return scale(op, a, b) ?? scale(op, b, a) ?? mismatch(op, a, b);
+    case '/':
+      return scale(op, a, b) ?? mismatch(op, a, b);
+    case 'div':
+      return ratio(a, b) ?? mismatch(op, a, b);
+    default:
+      return mismatch(op, a, b);
+  }
+}
+
+function combine(op: '+' | '-', a: Expr, b: Expr): Expr | undefined {
+  if (![a, b].every(({ type }) => isInterval(type) || type.kind === 'null')) return undefined;
+  const [x, y] = unify([a, b], 'The two sides') as [Expr, Expr];
+  return typed(x.type, `${x.sql} ${op} ${y.sql}`);
+}
+
+function shift(op: '+' | '-', start: Expr, { type: by, sql: amount }: Expr): Expr | undefined {
+  const { type, sql } = start;
+  if (by.kind === 'months') {
+    return isTime(type) ? typed(type, `${sql} ${op} to_months(${amount})`) : undefined;
+  }
+  if (type.kind === 'date' && by.kind !== 'micros') {
+    if (by.kind === 'days') return typed(DATE, `${sql} ${op} CAST(${amount} // ${DAY_MICROS} AS INTEGER)`);
+    const isCount = by.kind === 'null' || (isIntegral(by) && by.kind !== 'bigint');
+    return isCount ? typed(DATE, `${sql} ${op} CAST(${amount} AS INTEGER)`) : undefined;
+  }
+  if (!isInterval(by) || !(isTime(type) || type.kind === 'string')) return undefined;
+  const moved = typed(TIMESTAMP, `make_timestamp(epoch_us(${cast(start, TIMESTAMP).sql}) ${op} ${amount})`);
+  return type.kind === 'string' ? cast(moved, type) : moved;
+}
+
+function difference(a: Expr, b: Expr): Expr | undefined {
+  if (![a, b].every(({ type }) => isTime(type) || type.kind === 'string' || type.kind === 'null')) {
+    return undefined;
+  }
+  const as = (type: SqlType, value: Expr): string => implicitly(value, type, 'Each side of -').sql;
+  if (a.type.kind === 'timestamp' || b.type.kind === 'timestamp') {
+    return typed({ kind: 'micros' }, `epoch_us(${as(TIMESTAMP, a)}) - epoch_us(${as(TIMESTAMP, b)})`);
+  }
+  return b.type.kind === 'date'
+    ? typed({ kind: 'days' }, `(${as(DATE, a)} - ${b.sql}) * ${DAY_MICROS}`)
+    : undefined;
+}
+
+function ratio(a: Expr, b: Expr): Expr | undefined {
+  if (!isInterval(a.type) || !isInterval(b.type)) return undefined;
+  const [x, y] = unify([a, b], 'The two sides') as [Expr, Expr];
+  return typed(
+    { kind: 'bigint' },
+    reusing([y.sql], (divisor) => `${x.sql} // nullif(${divisor}, 0)`),
+  );
+}
+
+/** Rounds half up, to months or to microseconds. */
+function scale(op: '*' | '/', interval: Expr, number: Expr): Expr | undefined {
+  const by = number.type;
+  if (!isInterval(interval.type) || !(isNumeric(by) || by.kind === 'string' || by.kind === 'null')) {
+    return undefined;
+  }
+  const inMonths = interval.type.kind === 'months';
+  const type = isNumeric(by) && !isFloating(by) ? asDecimal(by) : DOUBLE;
+  const one = powerOfTen(type.kind === 'decimal' ? type.scale : 0);
+  const scaled = (amount: bigint, factor: number | bigint): bigint | undefined => {
+    if (op === '/' && Number(factor) === 0) throw new RangeError('An interval cannot be divided by zero.');
+    if (typeof factor === 'bigint') {
+      return op === '*' ? roundedQuotient(amount * factor, one) : roundedQuotient(amount * one, factor);
+    }
+    const value = op === '*' ? Number(amount) * factor : Number(amount) / factor;
+    return Number.isFinite(value) ? BigInt(Math.sign(value) * Math.round(Math.abs(value))) : undefined;
+  };
+  const run = (amount: number | bigint, factor: number | bigint): number | bigint => {
+    const result = scaled(BigInt(amount), factor);
+    if (result === undefined || BigInt.asIntN(inMonths ? 32 : 64, result) !== result) {
+      throw new RangeError('An interval is too long.');
+    }
+    return inMonths ? Number(result) : result;
+  };
+  return scripted(op, [interval, cast(number, type)], { kind: inMonths ? 'months' : 'micros' }, run);
+}

@@ -1,0 +1,84 @@
+// Casts from one type of number to another.
+import type { CastMode } from './cast-rules.js';
+import { type Expr, reusing, typed } from './expr.js';
+import { javaDigits } from './number-text.js';
+import { fitted, tooLarge } from './scaled.js';
+import { scripted } from './scripted.js';
+import {
+  type DecimalType,
+  DOUBLE,
+  engineType,
+  INT,
+  isFloating,
+  isIntegral,
+  type SqlType,
+} from './sql-type.js';
+
+export const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
+
+// Up to here the unscaled value and its power of ten are exact doubles, so DuckDB's division rounds correctly.
+const EXACT_DIGITS = 15;
+
+export function tried(type: SqlType, sql: string): Expr {
+  return { type, sql: `TRY_CAST(${sql} AS ${engineType(type)})` };
+}
+
+export function castNumber(value: Expr, to: SqlType, mode: CastMode): Expr {
+  const { type: from, sql } = value;
+  if (to.kind === 'decimal') {
+    if (isFloating(from)) return floatingToDecimal(value, to, mode);
+    return mode === 'plain' || mode === 'try' ? tried(to, sql) : typed(to, sql);
+  }
+  if (isIntegral(to)) return toIntegral(value, to, mode);
+  if (from.kind === 'decimal' && (to.kind === 'float' || from.precision > EXACT_DIGITS)) {
+    return typed(to, `CAST(${sql} AS VARCHAR)`);
+  }
+  if (from.kind !== 'double' || mode === 'store') return typed(to, sql);
+  return typed(
+    to,
+    reusing([sql], (x) => `coalesce(${tried(to, x).sql}, CAST(${x} * CAST('inf' AS DOUBLE) AS FLOAT))`),
+  );
+}
+
+function toIntegral({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Expr {
+  const bits = BITS[to.kind]!;
+  const half = 1n << BigInt(bits - 1);
+  const whole = isIntegral(from) ? sql : `trunc(${sql})`;
+  if (mode === 'store' || (BITS[from.kind] ?? Infinity) <= bits) return typed(to, whole);
+  if (mode === 'try' && !(isFloating(from) && bits === 64)) return tried(to, whole);
+  if (!isFloating(from)) {
+    // Java keeps the low bits.
+    const wide = isIntegral(from) ? 'BIGINT' : 'HUGEINT';
+    return typed(to, `xor(CAST(${whole} AS ${wide}) & ${2n * half - 1n}, ${half}) - ${half}`);
+  }
+  if (bits < 32) return toIntegral(toIntegral({ type: from, sql }, INT, mode), to, mode);
+  // Java stops at the ends of the range. As a double, the highest bigint is 2^63.
+  const beyond = (x: string): string =>
+    mode === 'try'
+      ? `CASE WHEN ${x} = ${half}e0 THEN ${half - 1n} END`
+      : `CASE WHEN isnan(${x}) THEN 0 WHEN ${x} > 0 THEN ${half - 1n} WHEN ${x} < 0 THEN ${-half} END`;
+  return typed(
+    to,
+    reusing([sql], (x) => `coalesce(${tried(to, `trunc(${x})`).sql}, ${beyond(x)})`),
+  );
+}
+
+/** Through the digits that Java prints. DuckDB prints the same ones where it needs no exponent. */
+function floatingToDecimal({ sql }: Expr, to: DecimalType, mode: CastMode): Expr {
+  const isLenient = mode === 'plain' || mode === 'try';
+  const convert = (value: number): bigint | undefined => {
+    if (Number.isFinite(value)) {
+      return fitted(javaDigits(value), to) ?? (isLenient ? undefined : tooLarge(to));
+    }
+    if (mode === 'store') throw new RangeError(`${value} cannot be stored as a decimal.`);
+    return undefined;
+  };
+  return typed(
+    to,
+    reusing([typed(DOUBLE, sql).sql], (x) => {
+      const quick = (isLenient ? tried : typed)(to, `CAST(${x} AS VARCHAR)`);
+      const exact = scripted(`${mode} cast`, [{ type: DOUBLE, sql: x }], to, convert);
+      return `CASE WHEN abs(${x}) BETWEEN 1e-3 AND 1e15 THEN ${quick.sql} ELSE ${exact.sql} END`;
+    }),
+  );
+}
