@@ -34,9 +34,10 @@ date_part(NULL, DATE '2024-02-29')
 extract(epoch FROM DATE '2024-02-29')
 @yearPart = year | month
 @dayPart = day | hour | minute | second
-@sign = 1 | -1
-extract({yearPart} FROM make_ym_interval(0, {sign} * 27))
-extract({dayPart} FROM make_dt_interval({sign} * 400, {sign} * 27, {sign} * 61, {sign} * 5.25))
+@span = 400, 27, 61, 5.25 | -400, -27, -61, -5.25 | NULL
+extract({yearPart} FROM make_ym_interval(2, 15))
+extract({yearPart} FROM make_ym_interval(0, -27))
+extract({dayPart} FROM make_dt_interval({span}))
 extract(day FROM INTERVAL 3 DAYS)
 extract(hour FROM INTERVAL 3 DAYS)
 extract(year FROM INTERVAL 3 DAYS)
@@ -83,6 +84,8 @@ timestampdiff(DAYOFYEAR, DATE '2024-01-31', DATE '2024-03-31')
 SELECT timestampdiff(YEAR, a, b), timestampdiff(QUARTER, a, b), timestampdiff(MONTH, a, b), timestampdiff(WEEK, a, b), timestampdiff(DAY, a, b),
   timestampdiff(HOUR, a, b), timestampdiff(MINUTE, a, b), timestampdiff(SECOND, a, b), timestampdiff(MILLISECOND, a, b), timestampdiff(MICROSECOND, a, b),
   months_between(a, b), months_between(a, b, false) FROM {times} AS a(a) CROSS JOIN {times} AS b(b)
+timestampdiff(MONTH, TIMESTAMP '2024-01-31 07:30:00', TIMESTAMP '2024-03-01 00:00:00')
+timestampdiff(MONTH, TIMESTAMP '2024-03-31 07:30:00', TIMESTAMP '2024-02-29 08:00:00')
 SELECT date_add(d, n), date_sub(d, n), add_months(d, n), next_day(d, w), trunc(d, l), date_trunc(l, d)
   FROM {days} CROSS JOIN (VALUES (1, 'mo', 'Week'), (13, 'SUN', 'quarter'), (0, 'x', 'hour'), (NULL, NULL, NULL)) AS t(n, w, l)
 
@@ -186,3 +189,8 @@ unix_timestamp('2024', NULL)
 to_timestamp({written})
 SELECT to_date(s, p), to_timestamp(s, p), try_to_timestamp(s, p), unix_timestamp(s, p), to_date(s), to_timestamp(s)
   FROM (VALUES ('29.02.2024', 'dd.MM.yyyy'), ('1969-12-31 23:59', 'yyyy-MM-dd HH:mm'), ('none', 'yyyy'), (NULL, 'yyyy'), ('2024', NULL)) AS t(s, p)
+
+-- Operands too long to be repeated
+SELECT months_between(from_utc_timestamp(t, 'Asia/Tokyo'), to_utc_timestamp(to_utc_timestamp(t, 'Europe/Paris'), 'US/Pacific'), t > DATE '2000-01-01'),
+  date_format(from_utc_timestamp(t, 'America/New_York'), 'yyyy-MM-dd HH:mm'), unix_millis(to_utc_timestamp(t, 'Europe/Paris')),
+  next_day(make_date(year(t), month(t), day(t)), date_format(t, 'EEE')), timestampdiff(MONTH, make_timestamp(year(t), 1, 31, hour(t), 0, 0), t) FROM {times} AS t(t)
