@@ -148,3 +148,20 @@ it('opens a checkpoint of version 1', async () => {
   await load(table, file('words.csv', 'id,word\n1,one\n2,two\n'), options);
   expect(await space.stored(table)).toEqual([{ id: 2, word: 'two' }]);
 });
+
+it.each(['id,word\n1000,mended\n', 'id\n'])('leaves alone rejects that were edited to %j', async (mended) => {
+  const input = file('in.csv', 'id,word\nx,one\ny,two\n');
+  await errorOf(load(table, input, { ...options, maxErrors: 0 }));
+  writeFileSync(options.rejects, mended);
+  await load(table, input, options);
+  expect(readFileSync(options.rejects, 'utf8')).toBe(mended);
+  expect(readFileSync(file('bad.2.csv'), 'utf8')).toBe('id,word\ny,two\n');
+});
+
+it('lists a rejects file that has only rows beyond it, so that the next run does not double them', async () => {
+  const input = file('in.csv', 'id,word\n3,three\n3,four\ny,five\n');
+  await stopAtThree(input);
+  expect(saved().rejects).toMatchObject([{ path: options.rejects, size: 0 }]);
+  await load(table, input, options);
+  expect(readFileSync(options.rejects, 'utf8')).toBe('id,word\ny,five\n');
+});

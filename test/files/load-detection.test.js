@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { createReadStream, openSync, readFileSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { load } from 'ringwire/files';
@@ -219,4 +219,57 @@ it('loads the rows of a pipe as they trickle in, and can be stopped while it wai
   stopper.abort();
   expect(await loading).toMatchObject({ code: 'ABORTED', report: { written: 2 } });
   expect(pipe.destroyed).toBe(true);
+});
+
+describe('where every column is text, and no type would catch a misreading', async () => {
+  const one = await space.create('(word text PRIMARY KEY)');
+  const two = await space.create('(word text, note text, PRIMARY KEY ((word, note)))');
+  const into = (target, content, options) =>
+    load(target, file('in.csv', content), { rejects: file('bad'), ...options });
+
+  it.each([
+    ['a row that spells the only column', one, 'apple\nword\npear\n', {}, 'skipLines'],
+    ['a sparse row above the header', two, '7,\nword,note\n8,b\n', {}, 'skipLines'],
+    ['positions, and no word on a header', two, '1,a\n2,b\n', { map: { 1: 'word', 2: 'note' } }, 'header'],
+    ['named fields, and a header', two, 'Word,Note\na,b\n', { fields: ['word', 'note'] }, 'header'],
+    ['a cqlsh header that matches in part', two, 'note,term\na,b\n', { dialect: 'cqlsh' }, 'header'],
+  ])('doubts %s', async (_, target, content, options, option) => {
+    expect(await errorOf(into(target, content, options))).toMatchObject({
+      code: 'AMBIGUOUS_DATA',
+      message: expect.stringContaining(`option "${option}"`),
+    });
+  });
+
+  it('does not split the values of a single column', async () => {
+    await into(one, 'word\na;\nb;c\n;\n');
+    expect((await space.stored(one)).map(({ word }) => word).sort()).toEqual([';', 'a;', 'b;c']);
+  });
+
+  it('takes quoted blanks for a row', async () => {
+    expect(await into(two, 'word,note\n" "," "\n"",""\n,\n')).toMatchObject({ taken: 2, written: 2 });
+  });
+
+  it('finds a header whose first field has no name, for a new table', async () => {
+    const options = { create: {}, dryRun: true, map: { 1: 'code' }, onNote: (note) => notes.push(note) };
+    const report = await into(space.db.table('unnamed_first'), ',name\nx,a\ny,b\n', options);
+    expect([report.written, notes.join()]).toEqual([2, expect.stringContaining('header on line 1')]);
+  });
+});
+
+it.each([
+  ['skipped lines', 'Title\nx,a\ny,b\n', { skipLines: 1, fields: ['id', 'full_name'] }],
+  ['a sep= line', 'sep=:\nid:full_name\nx:a\ny:b\n', {}],
+  ['skipped lines of JSON', 'Title\n{"id":"x"}\n{"id":"y"}\n', { skipLines: 1 }],
+])('reads the rejects of a file with %s by the same options', async (_, content, options) => {
+  await run(file('input', content), options);
+  const mended = readFileSync(file('bad'), 'utf8').replace('x', '1').replace('y', '2');
+  expect(await run(file('mended', mended), options)).toMatchObject({ taken: 2, written: 2 });
+});
+
+it('writes rejects neither over the file behind a stream nor over the checkpoint', async () => {
+  const stream = createReadStream('', { fd: openSync(file('bad', CSV)) });
+  expect((await errorOf(run(stream))).message).toMatch(/is being loaded/);
+  expect((await errorOf(run(file('a.csv', CSV), { checkpoint: file('bad') }))).message).toMatch(
+    /different files/,
+  );
 });

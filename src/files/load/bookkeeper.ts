@@ -97,6 +97,7 @@ export class Bookkeeper {
     // How far a run that ended abruptly had come is not known, so this one may not have passed it.
     const isClean = settled + notSent === taken && checkpoint?.start.state !== 'running';
     try {
+      await (this.work = this.work.then(() => rejects?.claimFiles()));
       await this.record(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
       await rejects?.writeBefore(Infinity);
     } finally {

@@ -17,6 +17,11 @@ export function foldName(name: string): string {
     .replace(/[\s_.\p{Cf}-]+/gu, '');
 }
 
+/** In an option, a number stands for the field at that position, unless a field has it as its name. */
+export function isPosition(field: string): boolean {
+  return /^\d+$/.test(field);
+}
+
 /** The name of the column that is created for a field. */
 export function columnNameFor(field: string): string {
   const words = field
@@ -80,9 +85,9 @@ export class FieldMatcher {
     return column !== undefined || times.length > 0 ? { column, times } : undefined;
   }
 
-  /** Whether a header could hold this text. */
+  /** Whether this text speaks for a header. A number that an option has as a position does not. */
   knows(field: string): boolean {
-    return this.route(field) !== undefined;
+    return (isPosition(foldName(field)) ? this.columnFor(field, false) : this.route(field)) !== undefined;
   }
 
   explainStray(field: string): string {

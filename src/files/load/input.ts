@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createReadStream, fstatSync, type Stats } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { MEGABYTE } from '../../cluster/index.js';
@@ -74,6 +75,17 @@ export class Input {
   /** From the start. */
   chunks(): AsyncIterable<Buffer> {
     return this.peeked?.chunks ?? this.text();
+  }
+
+  /** Of the file behind it, if there is one. The shell may have put one behind stdin. */
+  async stats(): Promise<Stats | undefined> {
+    const { fd, path } = (this.stream ?? { path: this.name }) as { fd?: unknown; path?: unknown };
+    try {
+      if (typeof fd === 'number') return fstatSync(fd);
+      return typeof path === 'string' ? await stat(path) : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   async sha256(): Promise<string> {

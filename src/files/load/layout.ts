@@ -5,21 +5,26 @@ import type { FieldMatcher } from './field-matcher.js';
 import type { Input } from './input.js';
 import type { LoadOptions } from './options.js';
 
-export interface CsvLayout {
+interface CommonLayout {
+  /** The lines that are passed over unread, a `sep=` line among them. */
+  readonly skipLines: number;
+  readonly findings: readonly string[];
+}
+
+export interface CsvLayout extends CommonLayout {
   readonly format: 'csv';
   /** Its first line is that of the first row. */
   readonly syntax: CsvSyntax;
   readonly fields: readonly string[];
+  /** Excel's, or else empty. */
+  readonly sepLine: string;
   /** As it stands in the file. */
   readonly header: Buffer | undefined;
-  readonly findings: readonly string[];
 }
 
-export interface JsonLayout {
+export interface JsonLayout extends CommonLayout {
   readonly format: 'json';
   readonly shape: JsonShape;
-  readonly firstLine: number;
-  readonly findings: readonly string[];
 }
 
 /** Where the records of one input are, and how they are written. */
@@ -34,7 +39,7 @@ export async function detectLayout(
   options: LoadOptions,
 ): Promise<Layout | undefined> {
   const { head, isWhole } = await input.head();
-  if (input.parquet) return { format: 'json', shape: 'lines', firstLine: 1, findings: ['Parquet'] };
+  if (input.parquet) return { format: 'json', shape: 'lines', skipLines: 0, findings: ['Parquet'] };
   const text = head.toString();
   if (isWhole && text.trim() === '') return undefined;
 
@@ -50,7 +55,8 @@ export async function detectLayout(
     return detectCsv({ file: input.name, head, isWhole, extension }, matcher, { ...options, delimiter });
   }
   const shape = shapeOf(lines);
-  return { format: 'json', shape, firstLine: skipLines + 1, findings: [SHAPE_NAMES[shape]] };
+
+  return { format: 'json', shape, skipLines, findings: [SHAPE_NAMES[shape]] };
 }
 
 function isJson(lines: readonly string[], extension: string, options: LoadOptions): boolean {

@@ -66,9 +66,8 @@ class Load {
     const harm = harmOfResending(plan);
     if (harm && !options.resend) this.checkpoint?.refuseResending(harm);
     if (!options.dryRun || options.rejects !== undefined) {
-      this.rejects = new Rejects(sources, table.name, options.rejects, [
-        ...(this.checkpoint?.start.rejects ?? []),
-      ]);
+      const { rejects = [], failed = 0 } = this.checkpoint?.start ?? {};
+      this.rejects = new Rejects(sources, table.name, options.rejects, [...rejects], failed > 0);
       await this.rejects.rewind();
     }
     const { rejects, checkpoint } = this;

@@ -1,5 +1,6 @@
 // Everything that can be wrong with a load as a whole is found here, before a row is sent.
 import { stat } from 'node:fs/promises';
+import path from 'node:path';
 import type { TableAccess } from '../../client/index.js';
 import { displayTable, isKey, type TableName, type TableSchema } from '../../cluster/index.js';
 import { ArgumentError, SchemaError } from '../../errors.js';
@@ -58,15 +59,17 @@ export async function prepareLoad(
 
 /** The files that a load writes must not be among those that it reads. */
 export async function refuseOverwriting(inputs: readonly Input[], options: LoadOptions): Promise<void> {
-  const identify = (file: string): Promise<string | undefined> =>
-    stat(file).then(
-      ({ dev, ino }) => `${dev}/${ino}`,
-      () => undefined,
-    );
-  const rejects = options.rejects === undefined ? undefined : await identify(options.rejects);
-  for (const { name, size } of rejects === undefined ? [] : inputs) {
-    if (size !== undefined && (await identify(name)) === rejects) {
-      throw new ArgumentError(`Option "rejects" names ${name}, which is being loaded. Name another file.`);
+  const { rejects, checkpoint } = options;
+  if (rejects === undefined) return;
+  if (checkpoint !== undefined && path.resolve(checkpoint) === path.resolve(rejects)) {
+    throw new ArgumentError('Option "rejects" and option "checkpoint" must name different files.');
+  }
+  const target = await stat(rejects).catch(() => undefined);
+  if (!target?.isFile()) return;
+  for (const input of inputs) {
+    const source = await input.stats();
+    if (source?.dev === target.dev && source.ino === target.ino) {
+      throw new ArgumentError(`Option "rejects" names ${rejects}, which is being loaded. Name another file.`);
     }
   }
 }

@@ -1,6 +1,10 @@
+import { createHash, type Hash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
 import { type FileHandle, open, stat, truncate } from 'node:fs/promises';
 import path from 'node:path';
 import { accessError } from '../file-error.js';
+import { CR, LF, SPACE } from '../scanning/record-scanner.js';
+import type { Layout } from './layout.js';
 import type { Origin } from './record-encoder.js';
 import type { SourceFile } from './source-file.js';
 
@@ -10,6 +14,8 @@ export interface RejectsFile {
   readonly kind: string;
   readonly path: string;
   size: number;
+  /** Of the first `size` bytes. */
+  sha256?: string;
 }
 
 export interface FailedRecord extends Origin {
@@ -17,6 +23,8 @@ export interface FailedRecord extends Origin {
   readonly index: number;
   readonly outcome: 'rejected' | 'unknown';
 }
+
+const LINE_END = Buffer.of(LF);
 
 /** Whether a load could have written its rejects to this file. */
 export function isRejectsFile(file: string, option: string | undefined): boolean {
@@ -31,26 +39,32 @@ export function isRejectsFile(file: string, option: string | undefined): boolean
  */
 export class Rejects {
   private readonly handles = new Map<string, FileHandle>();
+  private readonly hashes = new Map<string, Hash>();
   private pending: FailedRecord[] = [];
+  /** Only the very file that the user named may be overwritten, and not if it holds rows of this load. */
+  private readonly mayOverwrite: boolean;
 
   constructor(
     private readonly sources: readonly SourceFile[],
     private readonly table: string,
     private readonly option: string | undefined,
     public files: RejectsFile[],
-  ) {}
+    hasEarlierRows: boolean,
+  ) {
+    this.mayOverwrite = option !== undefined && !hasEarlierRows;
+  }
 
   /** Drops what an earlier run wrote after its checkpoint, as those rows come again. */
   async rewind(): Promise<void> {
     const kept: RejectsFile[] = [];
     for (const file of this.files) {
-      const size = await stat(file.path).then(
-        (stats) => stats.size,
-        () => -1,
-      );
-      // One that was shortened or removed is the user's by now.
-      if (size < file.size) continue;
-      await truncate(file.path, file.size);
+      const hash = await hashIfIntact(file);
+      // One that was mended or removed is the user's by now.
+      if (!hash) continue;
+      await truncate(file.path, file.size).catch((error: unknown) => {
+        throw accessError(file.path, error);
+      });
+      this.hashes.set(file.path, hash);
       kept.push(file);
     }
     this.files = kept;
@@ -68,22 +82,25 @@ export class Rejects {
     for (const record of due) {
       const { layout, input } = this.sources[record.file]!;
       const file = await this.fileFor(record);
-      const isFirst = file.size === 0 && !parts.has(file);
-      const header = isFirst && layout.format === 'csv' && layout.header ? [layout.header] : [];
+      const chunks = parts.get(file) ?? [];
+      parts.set(file, chunks);
+      if (file.size === 0 && chunks.length === 0) {
+        chunks.push(await input.decoding.restore(topOf(layout), true));
+      }
       // A record from an array may span lines. JSON has no line ends inside its strings.
       const raw =
         layout.format === 'json'
-          ? Buffer.from(record.raw.map((byte) => (byte === 10 || byte === 13 ? 32 : byte)))
+          ? record.raw.map((byte) => (byte === LF || byte === CR ? SPACE : byte))
           : record.raw;
-      const lines = Buffer.concat([...header, raw].flatMap((line) => [line, Buffer.from('\n')]));
-      const bytes = await input.decoding.restore(lines, isFirst);
-      parts
-        .set(file, parts.get(file) ?? [])
-        .get(file)!
-        .push(bytes);
+      chunks.push(await input.decoding.restore(Buffer.concat([raw, LINE_END]), false));
     }
     for (const [file, chunks] of parts) await this.append(file, Buffer.concat(chunks));
     return due.length;
+  }
+
+  /** Names the files of the records that wait, so that a checkpoint can list them before they are written. */
+  async claimFiles(): Promise<void> {
+    for (const record of this.pending) await this.fileFor(record);
   }
 
   async close(): Promise<void> {
@@ -97,7 +114,10 @@ export class Rejects {
       await handle.appendFile(bytes);
       // A device such as /dev/null cannot be synced.
       if ((await handle.stat()).isFile()) await handle.datasync();
+      const hash = this.hashes.get(file.path) ?? createHash('sha256');
+      this.hashes.set(file.path, hash.update(bytes));
       file.size += bytes.length;
+      file.sha256 = hash.copy().digest('hex');
     } catch (error) {
       throw accessError(file.path, error);
     }
@@ -115,12 +135,12 @@ export class Rejects {
     for (let number = 1; ; number++) {
       const suffix = `${outcome === 'unknown' ? '.unknown' : ''}${number > 1 ? `.${number}` : ''}`;
       const candidate = path.resolve(dir, name + suffix + ext);
+      const isDevice = suffix === '' && (await stat(candidate).catch(() => undefined))?.isFile() === false;
       if (this.files.some((each) => each.path === candidate)) continue;
       try {
-        // Only the very file that the user named may be overwritten.
         this.handles.set(
           candidate,
-          await open(candidate, this.option !== undefined && suffix === '' ? 'w' : 'wx'),
+          await open(candidate, isDevice || (this.mayOverwrite && suffix === '') ? 'w' : 'wx'),
         );
         return this.files[this.files.push({ kind, path: candidate, size: 0 }) - 1]!;
       } catch (error) {
@@ -128,4 +148,28 @@ export class Rejects {
       }
     }
   }
+}
+
+/** Skipped lines are kept as blank ones, or the same options would skip rows. */
+function topOf(layout: Layout): Buffer {
+  const skipped = Buffer.alloc(layout.skipLines, LF);
+  if (layout.format === 'json') return skipped;
+  return Buffer.concat([
+    Buffer.from(layout.sepLine),
+    skipped,
+    ...(layout.header ? [layout.header, LINE_END] : []),
+  ]);
+}
+
+/** `undefined` unless the file still starts with what the checkpoint recorded. */
+async function hashIfIntact(file: RejectsFile): Promise<Hash | undefined> {
+  const stats = await stat(file.path).catch(() => undefined);
+  if (!stats?.isFile() || stats.size < file.size) return undefined;
+  const hash = createHash('sha256');
+  if (file.size > 0) {
+    for await (const chunk of createReadStream(file.path, { end: file.size - 1 })) {
+      hash.update(chunk as Buffer);
+    }
+  }
+  return file.sha256 === undefined || file.sha256 === hash.copy().digest('hex') ? hash : undefined;
 }

@@ -60,7 +60,7 @@ export class SourceFile {
       const scanner = new CsvScanner(input.name, layout.syntax);
       return { scanner, fields: new CsvFields(scanner, this.routes, slotsOf, blanks) };
     }
-    const scanner = new JsonScanner(input.name, layout.shape, layout.firstLine);
+    const scanner = new JsonScanner(input.name, layout.shape, layout.skipLines + 1);
     return { scanner, fields: new JsonFields(scanner, this.matcher, slotsOf, blanks) };
   }
 

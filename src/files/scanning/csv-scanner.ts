@@ -12,6 +12,8 @@ export interface CsvSyntax {
   /** Spaces around a field are not part of it. */
   readonly trim: boolean;
   readonly firstLine: number;
+  /** Whether `"",""` is a row. Some tools write blank rows so. */
+  readonly keepsEmptyStrings?: boolean;
 }
 
 // No statement has more markers.
@@ -67,8 +69,9 @@ export class CsvScanner extends RecordScanner {
     });
   }
 
-  /** Whether a field has nothing but spaces, if that. */
+  /** Whether a field has nothing but spaces outside quotes, if that. */
   isEmpty(field: number): boolean {
+    if (this.isQuoted(field)) return this.starts[field] === this.ends[field];
     for (let at = this.starts[field]!; at < this.ends[field]!; at++) {
       if (this.padding[this.bytes[at]!] === 0) return false;
     }
@@ -86,8 +89,9 @@ export class CsvScanner extends RecordScanner {
   }
 
   private isBlank(): boolean {
+    const quotesCount = this.count === 1 || this.syntax.keepsEmptyStrings;
     for (let field = 0; field < this.count; field++) {
-      if (!this.isEmpty(field) || (this.isQuoted(field) && this.count === 1)) return false;
+      if (!this.isEmpty(field) || (this.isQuoted(field) && quotesCount)) return false;
     }
     return this.problem === undefined;
   }
