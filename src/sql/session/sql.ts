@@ -1,28 +1,40 @@
-import { type Client, connect, type ConnectOptions } from '../../client/index.js';
-import { MEGABYTE } from '../../cluster/index.js';
-import { closedError } from '../../errors.js';
-import type { ResultColumn } from '../../mapping/index.js';
-import { quoteName } from '../../protocol/index.js';
-import type { SaveReport } from '../../writer/index.js';
-import type { NamedTable } from '../analysis/context.js';
-import { explain } from '../execution/explain.js';
-import { analyzeInsert, insert } from '../execution/insert.js';
-import { analyze, contextOf, type Cursor, openQuery, type SqlParams } from '../execution/query.js';
+import {
+  checks,
+  Client,
+  type Configurable,
+  OPTION_GROUPS,
+  type Table,
+  type TableOptions,
+} from '../../client/index.js';
+import { abortable, MEGABYTE, onAbort } from '../../cluster/index.js';
+import { ArgumentError, closedError } from '../../errors.js';
+import { isAsync, type ResultColumn, RowIterator, type Source } from '../../mapping/index.js';
+import { isPlainObject } from '../../protocol/index.js';
+import { SaveError, type SaveReport } from '../../writer/index.js';
+import type { Catalog } from '../catalog/catalog.js';
+import type { SqlParams } from '../execution/query.js';
 import { Run } from '../execution/run.js';
-import type { StoredTable } from '../planning/plan.js';
-import { invalid } from '../sql-error.js';
+import { registeredRows, type RegisterOptions } from '../sources/index.js';
+import { SqlError } from '../sql-error.js';
 import { parseStatement } from '../syntax/statements.js';
-import { showType } from '../typing/sql-type.js';
-import { lookUpTables } from './table-lookup.js';
+import { Tokens } from '../syntax/tokens.js';
+import { Call } from './call.js';
+import { clustersOf, type SqlOptions } from './clusters.js';
+import { complete } from './completion.js';
+import { dispatch } from './dispatch.js';
+import { formOf } from './rows.js';
+import {
+  type Defaults,
+  DEFAULTS_CHECKS,
+  entriesOf,
+  levelOf,
+  SETTING_CHECKS,
+  type SqlSettings,
+} from './settings.js';
+import { State } from './state.js';
+import { type Outcome, Task } from './task.js';
 
-type Tuning = Partial<Pick<StoredTable, 'pushdown' | 'directJoinSetting' | 'directJoinSizeRatio'>>;
-
-export interface SqlOptions {
-  readonly catalogs?: Readonly<Record<string, string | ConnectOptions>>;
-  readonly memoryBytes?: number;
-}
-
-export interface QueryOptions extends Tuning {
+export interface QueryOptions extends SqlSettings, Defaults, Configurable {
   readonly as?: 'object' | 'array';
   readonly signal?: AbortSignal;
 }
@@ -30,105 +42,318 @@ export interface QueryOptions extends Tuning {
 export interface SqlResult<T> {
   readonly rows: T[];
   readonly columns: readonly ResultColumn[];
+  /** For a statement that writes rows. */
   readonly report?: SaveReport;
+  readonly warnings: readonly string[];
 }
 
-export async function openSql(options: SqlOptions = {}): Promise<Sql> {
-  const entries = Object.entries(options.catalogs ?? {}).map(
-    async ([name, url]) => [name, await connect(url as string)] as const,
-  );
-  return new Sql(new Map(await Promise.all(entries)), options);
+export type SqlTableOptions<T> = TableOptions<T> & Pick<SqlSettings, 'pushdown' | 'ttl' | 'writetime'>;
+
+export interface TableAddress {
+  /** Default: the cluster of `spark.cassandra.connection.host`, or else the current catalog. */
+  readonly catalog?: string;
+  readonly keyspace: string;
+  readonly table: string;
 }
 
-export class Sql {
-  private readonly closing = new AbortController();
+/** @internal A statement whose columns are known. It must be closed. */
+export interface OpenResult extends Omit<SqlResult<never>, 'rows'> {
+  readonly pages: AsyncIterable<unknown[][]>;
+  close(): Promise<void>;
+}
 
-  constructor(
-    private readonly clients: ReadonlyMap<string, Client>,
-    private readonly options: SqlOptions,
-  ) {}
+type PlainRow = Record<string, unknown>;
+type AsArrays = QueryOptions & { readonly as: 'array' };
 
-  async query(text: string, params: SqlParams = [], options: QueryOptions = {}): Promise<SqlResult<unknown>> {
-    const run = new Run({
-      memoryBytes: this.options.memoryBytes ?? 1024 * MEGABYTE,
-      signals: [options.signal, this.closing.signal],
-    });
+const { callback, isRecord, oneOf, recordOf, shape, text: isText, unshown, whole } = checks;
+
+const checkSqlOptions = shape({
+  ...SETTING_CHECKS,
+  catalogs: (value, path) => {
+    unshown('an object of names and clusters', isPlainObject)(value, path);
+    const isCluster = (each: unknown): boolean =>
+      typeof each === 'string' || each instanceof URL || each instanceof Client || isPlainObject(each);
+    recordOf(unshown('a URL, connect options or a Client', isCluster))(value, path);
+  },
+  defaultCatalog: isText,
+  memoryBytes: whole(16 * MEGABYTE),
+  onWarning: callback,
+});
+const checkQueryOptions = shape({
+  ...SETTING_CHECKS,
+  ...DEFAULTS_CHECKS,
+  as: oneOf(['object', 'array']),
+  signal: OPTION_GROUPS.reading.signal,
+});
+
+const SECRET = /auth\.password|cassandra:\/\/[^\s@]{0,1000}@/;
+const COMPLETION_MS = 2000;
+
+/** A session of Spark SQL. It connects to nothing until a statement needs it. */
+export function openSql(options: SqlOptions = {}): Promise<Sql> {
+  return new Promise((resolve) => {
+    checkSqlOptions(options, '');
+    resolve(new Sql(options));
+  });
+}
+
+/** Catalogs, temporary views and settings, and the statements that use them. */
+export class Sql implements AsyncDisposable {
+  readonly #state: State;
+  readonly #memoryBytes: number;
+  readonly #warn: (message: string) => void;
+  readonly #closer = new AbortController();
+  /** For each statement that has not ended, what ends it. */
+  readonly #running = new Set<() => Promise<void>>();
+  #closing: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(options: SqlOptions) {
+    this.#state = new State(clustersOf(options));
+    this.#memoryBytes = options.memoryBytes ?? 1024 * MEGABYTE;
+    this.#warn = options.onWarning ?? ((message) => process.emitWarning(message, 'RingwireWarning'));
+  }
+
+  /** Runs one statement, and returns all its rows. */
+  query(text: string, params: SqlParams | undefined, options: AsArrays): Promise<SqlResult<unknown[]>>;
+  query<T = PlainRow>(text: string, params?: SqlParams, options?: QueryOptions): Promise<SqlResult<T>>;
+  async query(text: string, params?: SqlParams, options: QueryOptions = {}): Promise<SqlResult<unknown>> {
+    const result = await this.open(text, params, options);
     try {
-      const { columns, pages, report } = await this.start(run, text, params, options);
+      const { columns, shape } = formOf(result.columns, options.as);
       const rows: unknown[] = [];
-      for await (const page of pages) {
-        for (const row of page) {
-          rows.push(
-            options.as === 'array' ? row : Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])),
-          );
-        }
-      }
-      return { rows, columns, report };
-    } catch (error) {
-      throw run.explain(error, text);
+      for await (const page of result.pages) for (const row of shape(page)) rows.push(row);
+      const { report, warnings } = result;
+      return { rows, columns, warnings, ...(report && { report }) };
     } finally {
-      await run.close();
+      await result.close();
     }
   }
 
-  async close(): Promise<void> {
-    this.closing.abort(closedError());
-    await Promise.all([...this.clients.values()].map((client) => client.close()));
+  /** The rows of one statement, which starts when the first is asked for. Leaving the loop ends it. */
+  stream(text: string, params: SqlParams | undefined, options: AsArrays): AsyncIterableIterator<unknown[]>;
+  stream<T = PlainRow>(text: string, params?: SqlParams, options?: QueryOptions): AsyncIterableIterator<T>;
+  stream(text: string, params?: SqlParams, options: QueryOptions = {}): AsyncIterableIterator<unknown> {
+    const leaving = new AbortController();
+    const start = this.#prepare(text, params, options, leaving.signal);
+    const warn = this.#warn;
+    async function* pages(): AsyncGenerator<unknown[], void> {
+      let result: OpenResult | undefined;
+      try {
+        result = await start();
+        for (const warning of result.warnings) warn(warning);
+        const { shape } = formOf(result.columns, options.as);
+        for await (const page of result.pages) yield shape(page);
+      } catch (error) {
+        if (!leaving.signal.aborted || options.signal?.aborted) throw error;
+      } finally {
+        await result?.close();
+      }
+    }
+    return new RowIterator(pages(), options.signal, () => leaving.abort());
   }
 
-  private async start(
+  /** Makes rows a temporary view, in place of any of that name. They are read once, and a query waits for that. */
+  register(name: string, rows: Source<object>, options: RegisterOptions = {}): Promise<void> {
+    this.#assertOpen();
+    isText(name, 'name');
+    shape({ types: recordOf(isText) })(options, '');
+    const { signal } = this.#closer;
+    const registered = abortable(registeredRows(isAsync(rows) ? until(signal, rows) : rows, options), signal);
+    this.#state.views.define(name, { kind: 'rows', rows: registered }, true);
+    const done = registered.then(() => undefined);
+    // Whoever does not wait for this gets its error from each query that reads the view.
+    done.catch(() => undefined);
+    return done;
+  }
+
+  /** The schema statements as methods. Default: the current catalog. */
+  catalog(name?: string): Catalog {
+    const call = this.#call({});
+    if (name !== undefined) isText(name, 'name');
+    return call.catalog(name === undefined ? call.currentSite() : this.#state.site(name));
+  }
+
+  /** A handle for a table, named as in SQL, with the options that it inherits. */
+  table<T = PlainRow>(name: string, options?: SqlTableOptions<T>): Promise<Table<T>>;
+  table<T = PlainRow>(options: TableAddress & SqlTableOptions<T>): Promise<Table<T>>;
+  async table(
+    target: string | (TableAddress & SqlTableOptions<unknown>),
+    more: SqlTableOptions<unknown> = {},
+  ): Promise<Table<unknown>> {
+    const given = (typeof target === 'string' ? more : target) as Partial<TableAddress> &
+      SqlTableOptions<unknown>;
+    const { anything } = checks;
+    const { pushdown, ttl, writetime, conf } = SETTING_CHECKS;
+    const address =
+      typeof target === 'string' ? undefined : { catalog: isText, keyspace: isText, table: isText };
+    const forms = { as: anything, mapper: anything, rowReader: anything, rowWriter: anything };
+    shape(
+      { ...address, ...forms, ...DEFAULTS_CHECKS, pushdown, ttl, writetime, conf },
+      address && ['keyspace', 'table'],
+    )(given, '');
+
+    const call = this.#call(given as QueryOptions);
+    const place =
+      typeof target === 'string'
+        ? await call.target(parseName(target), true)
+        : this.#state.placeOf(target.catalog, target.keyspace, target.table);
+    const { as, mapper, rowReader, rowWriter } = given;
+    return call.handle(place, { as, mapper, rowReader, rowWriter });
+  }
+
+  /** Cancels the running statements, and closes the connections that it made. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#shutDown());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** @internal For a caller that needs the columns before the rows. */
+  async open(text: string, params?: SqlParams, options: QueryOptions = {}): Promise<OpenResult> {
+    return this.#prepare(text, params, options)();
+  }
+
+  /** @internal What could stand in place of `word` in an unfinished statement. */
+  completions(statement: string, word: string): Promise<string[]> {
+    const caller = { signal: AbortSignal.timeout(COMPLETION_MS), warn: this.#warn };
+    return complete(new Call(this.#state, caller, levelOf({}, [])), statement, word);
+  }
+
+  /** @internal What USE has chosen. */
+  get current(): { readonly catalog?: string; readonly namespace?: string } {
+    const { site, namespace } = this.#state.position;
+    return { catalog: site?.name, namespace };
+  }
+
+  #assertOpen(): void {
+    if (this.#closer.signal.aborted) throw closedError();
+  }
+
+  #call(options: QueryOptions): Call {
+    this.#assertOpen();
+    const caller = { signal: this.#closer.signal, warn: this.#warn };
+    return new Call(this.#state, caller, levelOf(options, entriesOf(options.conf)));
+  }
+
+  /** Checks the arguments now, and gives the function that starts the statement. */
+  #prepare(
+    text: string,
+    given: SqlParams = [],
+    options: QueryOptions,
+    leaving?: AbortSignal,
+  ): () => Promise<OpenResult> {
+    this.#assertOpen();
+    if (typeof text !== 'string') throw new ArgumentError('A statement must be a string.');
+    if (!Array.isArray(given) && !isRecord(given)) {
+      throw new ArgumentError('Parameters must be an array or an object.');
+    }
+    checkQueryOptions(options, '');
+    const params = Array.isArray(given) ? [...(given as unknown[])] : { ...given };
+    const level = levelOf(options, entriesOf(options.conf));
+
+    return () => {
+      const run = new Run({
+        memoryBytes: this.#memoryBytes,
+        signals: [options.signal, leaving, this.#closer.signal],
+      });
+      const warnings: string[] = [];
+      const call = new Call(
+        this.#state,
+        { signal: run.signal, warn: (message) => warnings.push(message) },
+        level,
+      );
+      return this.#supervise(run, text, warnings, async () => {
+        run.signal.throwIfAborted();
+        const { statement, markers } = parseStatement(text);
+        return dispatch(new Task(call, run, params, markers), statement);
+      });
+    };
+  }
+
+  async #supervise(
     run: Run,
     text: string,
-    params: SqlParams,
-    options: Tuning,
-  ): Promise<Cursor & { report?: SaveReport }> {
-    const { statement, markers } = parseStatement(text);
-    const context = contextOf(
-      await lookUpTables(statement.query, (parts) => this.lookUp(parts, options)),
-      params,
-      markers,
-    );
-    const texts = (names: string[], rows: unknown[][]): Cursor => ({
-      columns: names.map((name) => ({ name, type: { kind: 'text' } })),
-      pages: [rows],
-    });
-    switch (statement.kind) {
-      case 'select':
-        return openQuery(run, analyze(context, statement.query));
-      case 'explain':
-        return texts(['plan'], [[await explain(run, analyze(context, statement.query))]]);
-      case 'describe-query': {
-        const { names, values } = analyze(context, statement.query);
-        return texts(
-          ['col_name', 'data_type', 'comment'],
-          values.map(({ type }, i) => [names[i], showType(type), null]),
-        );
+    warnings: readonly string[],
+    start: () => Promise<Outcome>,
+  ): Promise<OpenResult> {
+    const starting = start();
+    let closing: Promise<void> | undefined;
+    const close = (): Promise<void> =>
+      (closing ??= starting
+        .catch(() => undefined)
+        .then(() => run.close())
+        .finally(() => this.#running.delete(close)));
+    this.#running.add(close);
+    // The reader of a stream may never come back to find out.
+    onAbort(run.signal, () => void close().catch(() => undefined));
+
+    async function* guarded({ columns, pages }: Outcome): AsyncGenerator<unknown[][], void> {
+      // A change that has been made is reported as made.
+      if (columns.length === 0) return;
+      try {
+        run.signal.throwIfAborted();
+        for await (const page of pages) {
+          yield page;
+          run.signal.throwIfAborted();
+        }
+      } catch (error) {
+        throw explained(run, error, text);
       }
-      case 'insert': {
-        const { source } = await this.lookUp(statement.table.parts, options);
-        const [query, destination] = analyzeInsert(context, statement, source);
-        return { columns: [], pages: [], report: await insert(run, query, destination) };
-      }
+    }
+    try {
+      const outcome = await starting;
+      const { columns, report } = outcome;
+      return {
+        columns,
+        report,
+        pages: guarded(outcome),
+        warnings: [...warnings, ...(report?.warnings ?? [])],
+        close,
+      };
+    } catch (error) {
+      const thrown = explained(run, error, text);
+      await close();
+      throw thrown;
     }
   }
 
-  private async lookUp(
-    parts: readonly string[],
-    options: Tuning,
-  ): Promise<NamedTable & { source: StoredTable }> {
-    const client = this.clients.get(parts[0]!) ?? invalid(`There is no table ${parts.join('.')}.`);
-    const table = client.table(parts.slice(1).map(quoteName).join('.'));
-    const { pushdown = true, directJoinSetting = 'auto', directJoinSizeRatio = 0.9 } = options;
-    return {
-      name: parts,
-      source: {
-        kind: 'stored',
-        table,
-        schema: await table.schema(),
-        pushdown,
-        directJoinSetting,
-        directJoinSizeRatio,
-      },
-    };
+  async #shutDown(): Promise<void> {
+    this.#closer.abort(closedError());
+    await Promise.allSettled([...this.#running].map((end) => end()));
+    this.#state.views.clear();
+    const { catalogs, unnamed } = this.#state.clusters;
+    await Promise.all([...catalogs.values(), ...(unnamed ? [unnamed] : [])].map(({ link }) => link.close()));
+  }
+}
+
+function explained(run: Run, error: unknown, text: string): unknown {
+  // Its report says which rows were written, which matters most after an abort.
+  if (error instanceof SaveError) return error;
+  if (!(error instanceof SqlError && SECRET.test(text))) return run.explain(error, text);
+  return error.code === 'SQL_SYNTAX'
+    ? new SqlError(
+        error.code,
+        'The statement has a syntax error. It is not quoted, as it may hold a password.',
+      )
+    : error;
+}
+
+function parseName(text: string): readonly string[] {
+  try {
+    const tokens = new Tokens(text);
+    const { parts } = tokens.dottedName('a table');
+    return tokens.peek().kind === 'end' ? parts : tokens.expected('the end of the name');
+  } catch (error) {
+    throw error instanceof SqlError ? error.locate(text) : error;
+  }
+}
+
+async function* until<T>(signal: AbortSignal, source: AsyncIterable<T>): AsyncGenerator<T, void> {
+  for await (const item of source) {
+    signal.throwIfAborted();
+    yield item;
   }
 }

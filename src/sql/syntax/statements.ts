@@ -1,19 +1,22 @@
-import { type Span, SqlError } from '../sql-error.js';
+import { SqlError, unsupported } from '../sql-error.js';
+import { type Name, refuse } from './clauses.js';
+import { type Command, parseCommand, parseSetting } from './commands.js';
 import { atQuery, parseQuery, parseWith, startsQuery } from './queries.js';
 import { parseNames } from './relations.js';
+import { parseSchemaStatement, type SchemaStatement } from './schema-statements.js';
 import { Tokens } from './tokens.js';
 import type { Query } from './tree.js';
 
 export interface Insert {
   readonly kind: 'insert';
-  readonly table: Span & { readonly parts: readonly string[] };
+  readonly table: Name;
   readonly overwrite: boolean;
   readonly columns: readonly string[] | 'by-name' | undefined;
   readonly query: Query;
 }
 
 export type Statement =
-  { readonly kind: 'select' | 'explain' | 'describe-query'; readonly query: Query } | Insert;
+  { readonly kind: 'select' | 'explain'; readonly query: Query } | Insert | Command | SchemaStatement;
 
 const MAX_TEXT_LENGTH = 16 << 20;
 
@@ -22,6 +25,8 @@ export function parseStatement(text: string): { statement: Statement; markers: n
   if (text.length > MAX_TEXT_LENGTH) {
     throw new SqlError('SQL_UNSUPPORTED', 'A statement can have 16 million characters at most.');
   }
+  const setting = parseSetting(text);
+  if (setting) return { statement: setting, markers: 0 };
   const tokens = new Tokens(text);
   const statement = parseAny(tokens);
   while (tokens.accept(';'));
@@ -32,12 +37,14 @@ export function parseStatement(text: string): { statement: Statement; markers: n
 function parseAny(tokens: Tokens): Statement {
   if (tokens.accept('EXPLAIN')) {
     tokens.acceptOne('EXTENDED', 'FORMATTED', 'COST');
+    const first = tokens.peek();
     const explained = tokens.nested(() => parseAny(tokens));
-    return { kind: 'explain', query: explained.query };
+    const query = 'query' in explained ? explained.query : undefined;
+    return { kind: 'explain', query: query ?? unsupported('EXPLAIN of a statement without a query', first) };
   }
-  if (tokens.accept('DESCRIBE', 'QUERY') || tokens.accept('DESC', 'QUERY')) {
-    return { kind: 'describe-query', query: parseQuery(tokens) };
-  }
+  const command = parseCommand(tokens) ?? parseSchemaStatement(tokens);
+  if (command) return command;
+
   const { start } = tokens.peek();
   const common = parseWith(tokens);
   const withCommon = (body: Query): Query => ({
@@ -52,8 +59,10 @@ function parseAny(tokens: Tokens): Statement {
 
   const overwrite =
     (tokens.acceptOne('INTO', 'OVERWRITE') ?? tokens.expected('INTO or OVERWRITE')) === 'OVERWRITE';
+  refuse(tokens, 'INSERT OVERWRITE', 'LOCAL DIRECTORY', 'DIRECTORY');
   tokens.accept('TABLE');
   const table = tokens.dottedName('a table');
+  refuse(tokens, 'INSERT …', 'PARTITION', 'REPLACE WHERE');
   const columns = tokens.accept('BY', 'NAME')
     ? 'by-name'
     : tokens.at('(') && !atQuery(tokens)

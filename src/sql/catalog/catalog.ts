@@ -1,0 +1,330 @@
+import { checks, type Client, Table, type TableOptions } from '../../client/index.js';
+import {
+  abortable,
+  type Cluster,
+  columnNames,
+  displayTable,
+  isKey,
+  noSuchKeyspace,
+  quoteTable,
+  systemQuery,
+  type TableName,
+  type TableSchema,
+} from '../../cluster/index.js';
+import { abortError, RingwireError, SchemaError } from '../../errors.js';
+import { createTableStatement, type TableDefinition } from '../../mapping/index.js';
+import { noSuchColumn } from '../../near-match.js';
+import { displayName, parseType, quoteName, spellType } from '../../protocol/index.js';
+import { invalid } from '../sql-error.js';
+import { type KeyspaceRow, keyspaceTerms, showKeyspace, UNSTORED } from './keyspace-properties.js';
+import type { Link } from './link.js';
+import { assertDistinct, matchName } from './names.js';
+import { checkProperties, showTable, type TableProperties, tableTerms } from './table-properties.js';
+
+/** `class`, `replication_factor` or the names of data centres, and `durable_writes`. */
+export type NamespaceProperties = Readonly<Record<string, string | number | boolean>>;
+
+/** All are checked first. They are then made in this order, each by itself. */
+export interface TableChanges {
+  readonly properties?: TableProperties;
+  readonly dropColumns?: readonly string[];
+  /** Name to CQL type. */
+  readonly addColumns?: Readonly<Record<string, string>>;
+}
+
+/** @internal On whose behalf a catalog works. */
+export interface Caller {
+  readonly signal: AbortSignal;
+  readonly warn: (message: string) => void;
+}
+
+// A node gives a TRUNCATE a minute, and a DROP waits for a snapshot too.
+const SCHEMA_TIMEOUT_MS = 70_000;
+
+const { flag, listOf, must, record, recordOf, shape, text } = checks;
+const scalar = must('a string, a number or a boolean', (value) =>
+  ['string', 'number', 'boolean'].includes(typeof value),
+);
+const checkChanges = shape({ properties: record, dropColumns: listOf(text), addColumns: recordOf(text) });
+
+export function isAbsence(error: unknown): boolean {
+  return (
+    error instanceof SchemaError && (error.code === 'NO_SUCH_TABLE' || error.code === 'NO_SUCH_KEYSPACE')
+  );
+}
+
+/** The keyspaces and tables of one cluster. Names are given bare, and one that differs only in case is found too. */
+export class Catalog {
+  readonly #link: Link;
+  readonly #caller: Caller;
+
+  /** @internal */
+  constructor(
+    readonly name: string,
+    link: Link,
+    caller: Caller,
+  ) {
+    this.#link = link;
+    this.#caller = caller;
+  }
+
+  async listNamespaces(): Promise<string[]> {
+    return (await this.#select<KeyspaceRow>('keyspaces')).map((row) => row.keyspace_name).sort();
+  }
+
+  async namespaceProperties(namespace: string): Promise<Record<string, string>> {
+    return showKeyspace(await this.#keyspace(namespace));
+  }
+
+  /** Says whether it was created. */
+  async createNamespace(
+    namespace: string,
+    properties: NamespaceProperties,
+    options: { readonly ifNotExists?: boolean } = {},
+  ): Promise<boolean> {
+    shape({ ifNotExists: flag })(options, '');
+    const terms = await this.#keyspaceTerms(properties);
+    const existing = await unlessAbsent(this.#keyspace(namespace), true);
+    return this.#create(
+      `CREATE KEYSPACE ${quoteName(namespace)} WITH ${terms.join(' AND ')}`,
+      existing && `Keyspace ${displayName(existing.keyspace_name)}`,
+      options.ifNotExists,
+    );
+  }
+
+  /** Properties that are not named stay as they are, unless the class changes. */
+  async alterNamespace(namespace: string, properties: NamespaceProperties): Promise<void> {
+    const current = await this.#keyspace(namespace);
+    const terms = await this.#keyspaceTerms(properties, current);
+    if (terms.length === 0) return;
+    await this.#execute(`ALTER KEYSPACE ${quoteName(current.keyspace_name)} WITH ${terms.join(' AND ')}`);
+  }
+
+  /** Says whether it was there. One that has tables needs `cascade`. */
+  async dropNamespace(
+    namespace: string,
+    options: { readonly ifExists?: boolean; readonly cascade?: boolean } = {},
+  ): Promise<boolean> {
+    shape({ ifExists: flag, cascade: flag })(options, '');
+    const keyspace = await unlessAbsent(this.findNamespace(namespace), options.ifExists);
+    if (keyspace === undefined) return false;
+    const [table] = options.cascade ? [] : await this.listTables(keyspace);
+    if (table !== undefined) {
+      invalid(
+        `Keyspace ${displayName(keyspace)} has tables, such as ${displayName(table)}. CASCADE drops them too.`,
+      );
+    }
+    await this.#execute(`DROP KEYSPACE ${options.ifExists ? 'IF EXISTS ' : ''}${quoteName(keyspace)}`);
+    return true;
+  }
+
+  /** With the materialized views, which are read as tables are. */
+  async listTables(namespace: string): Promise<string[]> {
+    const keyspace = await this.findNamespace(namespace);
+    const lists = await Promise.all(
+      ['table', 'view'].map((kind) =>
+        this.#select<{ name: string }>(
+          `${kind}s WHERE keyspace_name = ?`,
+          [keyspace],
+          `${kind}_name AS name`,
+        ),
+      ),
+    );
+    return columnNames(lists.flat()).sort();
+  }
+
+  async describeTable(namespace: string, table: string): Promise<TableSchema> {
+    text(namespace, 'namespace');
+    text(table, 'table');
+    const client = await this.#client();
+    const schemaOf = (keyspace: string, name: string): Promise<TableSchema> =>
+      abortable(client.table(quoteTable({ keyspace, name })).schema(), this.#caller.signal);
+    try {
+      return await schemaOf(namespace, table);
+    } catch (error) {
+      if (!isAbsence(error)) throw error;
+      const keyspace = await this.findNamespace(namespace);
+      return schemaOf(keyspace, matchName(table, await this.listTables(keyspace)) ?? table);
+    }
+  }
+
+  /** Its key and its options, as SHOW TBLPROPERTIES has them. */
+  async tableProperties(namespace: string, table: string): Promise<Record<string, string>> {
+    const schema = await this.describeTable(namespace, table);
+    const kind = schema.isView ? 'view' : 'table';
+    const [row = {}] = await this.#select<Record<string, unknown>>(
+      `${kind}s WHERE keyspace_name = ? AND ${kind}_name = ?`,
+      [schema.keyspace, schema.name],
+    );
+    return showTable(schema, row);
+  }
+
+  /** Says whether it was created. */
+  async createTable(
+    namespace: string,
+    table: string,
+    definition: TableDefinition,
+    options: { readonly ifNotExists?: boolean } = {},
+  ): Promise<boolean> {
+    record(definition, 'definition');
+    shape({ ifNotExists: flag })(options, '');
+    const checked = { ...definition, options: checkProperties(definition.options ?? {}) };
+    const keyspace = await this.findNamespace(namespace);
+    const existing = await unlessAbsent(this.describeTable(keyspace, table), true);
+    return this.#create(
+      createTableStatement({ keyspace, name: table }, checked),
+      existing && `Table ${displayTable(existing)}`,
+      options.ifNotExists,
+    );
+  }
+
+  async alterTable(namespace: string, table: string, changes: TableChanges): Promise<void> {
+    checkChanges(changes, '');
+    const schema = await this.describeTable(namespace, table);
+    for (const action of actionsOf(schema, changes)) {
+      await this.#execute(`ALTER TABLE ${quoteTable(schema)} ${action}`);
+    }
+  }
+
+  /** Says whether it was there. */
+  async dropTable(
+    namespace: string,
+    table: string,
+    options: { readonly ifExists?: boolean } = {},
+  ): Promise<boolean> {
+    shape({ ifExists: flag })(options, '');
+    const schema = await unlessAbsent(this.describeTable(namespace, table), options.ifExists);
+    if (schema) {
+      await this.#execute(`DROP TABLE ${options.ifExists ? 'IF EXISTS ' : ''}${quoteTable(schema)}`);
+    }
+    return schema !== undefined;
+  }
+
+  async truncateTable(namespace: string, table: string): Promise<void> {
+    await this.#execute(`TRUNCATE ${quoteTable(await this.describeTable(namespace, table))}`);
+  }
+
+  /** @internal Its name as Cassandra has it. */
+  async findNamespace(namespace: string): Promise<string> {
+    return (await this.#keyspace(namespace)).keyspace_name;
+  }
+
+  /** @internal The keyspace of its URL or options. */
+  async defaultNamespace(): Promise<string | undefined> {
+    return (await this.#cluster()).keyspace;
+  }
+
+  /** @internal */
+  async handle<T>(name: TableName, options: TableOptions<T>): Promise<Table<T>> {
+    return (await this.#client()).table(quoteTable(name), options);
+  }
+
+  #client(): Promise<Client> {
+    const { signal } = this.#caller;
+    return signal.aborted ? Promise.reject(abortError(signal)) : abortable(this.#link.client(), signal);
+  }
+
+  async #cluster(): Promise<Cluster> {
+    return Table.access((await this.#client()).table('system.local')).source.cluster;
+  }
+
+  /** Not through the client, whose converters could change the values. */
+  async #select<T>(from: string, values: readonly string[] = [], columns = '*'): Promise<T[]> {
+    const cluster = await this.#cluster();
+    cluster.assertOpen();
+    const rows = cluster.control.use(
+      (connection) => systemQuery<T>(connection, `SELECT ${columns} FROM system_schema.${from}`, ...values),
+      cluster.settings.outageTimeoutMs,
+    );
+    return abortable(rows, this.#caller.signal);
+  }
+
+  async #keyspace(namespace: string): Promise<KeyspaceRow> {
+    text(namespace, 'namespace');
+    const rows = new Map(
+      (await this.#select<KeyspaceRow>('keyspaces')).map((row) => [row.keyspace_name, row]),
+    );
+    const name = matchName(namespace, rows.keys());
+    if (name === undefined) throw noSuchKeyspace(namespace, rows.keys());
+    return rows.get(name)!;
+  }
+
+  async #keyspaceTerms(properties: NamespaceProperties, current?: KeyspaceRow): Promise<string[]> {
+    recordOf(scalar)(properties, 'properties');
+    const dataCenters = new Set((await this.#client()).nodes.map((node) => node.dataCenter));
+    for (const key of Object.keys(properties).filter((each) => UNSTORED.includes(each.toLowerCase()))) {
+      this.#caller.warn(`Cassandra keeps no ${key} for a keyspace, so it is left out.`);
+    }
+    return keyspaceTerms(properties, [...dataCenters], current);
+  }
+
+  /** The CQL has no IF NOT EXISTS, so that the loser of a race learns that the thing is not its own. */
+  async #create(cql: string, existing: string | undefined, ifNotExists = false): Promise<boolean> {
+    try {
+      if (existing) throw new RingwireError('ALREADY_EXISTS', `${existing} already exists.`);
+      await this.#execute(cql);
+      return true;
+    } catch (error) {
+      if (ifNotExists && error instanceof RingwireError && error.code === 'ALREADY_EXISTS') return false;
+      throw error;
+    }
+  }
+
+  /** A change cannot be called back once it is sent, so from then on its outcome is awaited, abort or not. */
+  async #execute(cql: string): Promise<void> {
+    const timeoutMs = Math.max(SCHEMA_TIMEOUT_MS, (await this.#cluster()).settings.requestTimeoutMs);
+    const { warnings } = await (await this.#client()).execute(cql, [], { timeoutMs });
+    for (const warning of warnings) this.#caller.warn(warning);
+  }
+}
+
+function unlessAbsent<T>(lookUp: Promise<T>, mayBeAbsent = false): Promise<T | undefined> {
+  return lookUp.catch((error: unknown) => {
+    if (mayBeAbsent && isAbsence(error)) return undefined;
+    throw error;
+  });
+}
+
+/** What follows the name in each ALTER TABLE. */
+function actionsOf(
+  schema: TableSchema,
+  { properties = {}, dropColumns = [], addColumns = {} }: TableChanges,
+): string[] {
+  const names = columnNames(schema.columns);
+  const dropped = new Set(
+    dropColumns.map((given) => {
+      const name = matchName(given, names);
+      const column = schema.columns.find((each) => each.name === name);
+      if (!column) throw noSuchColumn(displayTable(schema), given, names);
+      return isKey(column)
+        ? invalid(`"${column.name}" is in the primary key, and cannot be dropped.`)
+        : column.name;
+    }),
+  );
+  assertDistinct(Object.keys(addColumns));
+  const added = Object.entries(addColumns).map(([name, type]) => {
+    const taken = matchName(
+      name,
+      names.filter((each) => !dropped.has(each)),
+    );
+    if (taken !== undefined) {
+      throw new RingwireError(
+        'ALREADY_EXISTS',
+        `Table ${displayTable(schema)} already has a column "${taken}".`,
+      );
+    }
+    const parsed = parseType(type, (udt) => ({
+      kind: 'udt',
+      keyspace: schema.keyspace,
+      name: udt,
+      fields: [],
+    }));
+    return `${quoteName(name)} ${spellType(parsed, quoteName)}`;
+  });
+  const terms = tableTerms(properties);
+  return [
+    ...(terms.length > 0 ? [`WITH ${terms.join(' AND ')}`] : []),
+    ...(dropped.size > 0 ? [`DROP (${[...dropped].map(quoteName).join(', ')})`] : []),
+    ...(added.length > 0 ? [`ADD (${added.join(', ')})`] : []),
+  ];
+}

@@ -1,0 +1,35 @@
+import { type CqlType, formatType } from '../../protocol/index.js';
+import { unsupported } from '../sql-error.js';
+import { cqlTypeOf } from '../typing/cassandra-types.js';
+import { contains, showType, type SqlType } from '../typing/sql-type.js';
+
+const UNSTORABLE = ['struct', 'null', 'months', 'days', 'micros'] as const;
+
+/** The type of a new column for values of `type`. */
+export function storedType(type: SqlType): CqlType {
+  if (UNSTORABLE.some((kind) => contains(type, kind))) {
+    const advice = contains(type, 'struct')
+      ? 'Create a user type and its column with CQL.'
+      : 'Cast it to another.';
+    unsupported(`A column of type ${showType(type)}`, undefined, advice);
+  }
+  return cqlTypeOf(type);
+}
+
+/** CQL wants a collection frozen in a key, and inside another. */
+export function declareType(type: CqlType, isKey = false): string {
+  return formatType(freezing(type, isKey));
+}
+
+function freezing(type: CqlType, frozen: boolean): CqlType {
+  switch (type.kind) {
+    case 'list':
+      return { ...type, frozen, element: freezing(type.element, true) };
+    case 'map':
+      return { ...type, frozen, key: freezing(type.key, true), value: freezing(type.value, true) };
+    case 'vector':
+      return { ...type, element: freezing(type.element, true) };
+    default:
+      return type;
+  }
+}

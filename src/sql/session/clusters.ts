@@ -1,0 +1,166 @@
+// From the options of openSql to the clusters that they name.
+import { checks, Client, connect, type ConnectOptions } from '../../client/index.js';
+import { ArgumentError } from '../../errors.js';
+import { hint } from '../../near-match.js';
+import { Link } from '../catalog/link.js';
+import { matchName } from '../catalog/names.js';
+import {
+  entriesOf,
+  isCassandraKey,
+  isCatalogKey,
+  isConnectionKey,
+  type Level,
+  levelOf,
+  mergedConf,
+  SETTING_CHECKS,
+  type SqlSettings,
+} from './settings.js';
+
+/** How to connect, and the defaults of the catalog's tables. */
+export interface CatalogOptions extends ConnectOptions, SqlSettings {
+  /** The other options beat what this says. */
+  readonly url?: string | URL;
+}
+
+export interface SqlOptions extends SqlSettings {
+  /** Each is connected to on first use. A `Client` is left open by `close`. */
+  readonly catalogs?: Readonly<Record<string, string | URL | CatalogOptions | Client>>;
+  /** Default: the only catalog, if there is just one. */
+  readonly defaultCatalog?: string;
+  /** Spark's `spark.sql.*` and `spark.cassandra.*` keys, and the settings. */
+  readonly conf?: ConnectOptions['conf'];
+  /** What the engine may hold for one statement before it spills to disk. Default: 1 GiB. */
+  readonly memoryBytes?: number;
+  /** Hears of what no result carries. Default: `process.emitWarning`. */
+  readonly onWarning?: (message: string) => void;
+}
+
+export interface Site {
+  readonly name: string;
+  readonly link: Link;
+  /** Those of openSql and of the catalog. */
+  readonly levels: readonly Level[];
+  /** What its tables must be told, as the client does not know it. */
+  readonly tableConf: Level;
+}
+
+export interface Clusters {
+  readonly level: Level;
+  readonly catalogs: ReadonlyMap<string, Site>;
+  readonly defaultCatalog: Site | undefined;
+  /** The cluster of `spark.cassandra.connection.host`. */
+  readonly unnamed: Site | undefined;
+}
+
+type Entries = readonly (readonly [string, string])[];
+
+const CATALOG_CLASS = 'com.datastax.spark.connector.datasource.CassandraCatalog';
+const EXTENSIONS_CLASS = 'com.datastax.spark.connector.CassandraSparkExtensions';
+const HOST = 'spark.cassandra.connection.host';
+const NOTHING: Level = { conf: new Map() };
+
+export function clustersOf(options: SqlOptions): Clusters {
+  const conf = entriesOf(options.conf);
+  const values = new Map(conf);
+  const level = levelOf(
+    options,
+    conf.filter(([key]) => !isCatalogKey(key) && !isConnectionKey(key)),
+  );
+  const connection = conf.filter(([key]) => isConnectionKey(key));
+  const siteOf = (name: string, given: CatalogOptions | Client, inherited: Entries): Site =>
+    given instanceof Client
+      ? lent(name, given, level, inherited)
+      : owned(name, { onWarning: options.onWarning, ...given }, level, inherited);
+
+  if (
+    values
+      .get('spark.sql.extensions')
+      ?.split(',')
+      .some((each) => ![EXTENSIONS_CLASS, ''].includes(each.trim()))
+  ) {
+    throw new ArgumentError(`conf key "spark.sql.extensions" can name only ${EXTENSIONS_CLASS}.`);
+  }
+
+  const keysOf = catalogKeys(conf);
+  const catalogs = new Map<string, Site>();
+  for (const [name, given] of Object.entries(options.catalogs ?? {})) {
+    const target = typeof given === 'string' || given instanceof URL ? { url: given } : given;
+    // The default cluster's password is not for this one.
+    catalogs.set(name, siteOf(name, target, keysOf.get(name) ?? []));
+  }
+  for (const [name, keys] of keysOf) {
+    const key = `spark.sql.catalog.${name}`;
+    const value = values.get(key);
+    if (value === undefined && !catalogs.has(name)) {
+      throw new ArgumentError(`Catalog "${name}" has keys in conf, but "${key}" is not set.`);
+    }
+    if (value !== undefined && value !== CATALOG_CLASS) {
+      throw new ArgumentError(`conf key "${key}" must be ${CATALOG_CLASS}.`);
+    }
+    if (!catalogs.has(name)) {
+      catalogs.set(name, siteOf(name, {}, [[HOST, 'localhost'], ...connection, ...keys]));
+    }
+  }
+
+  const wanted =
+    options.defaultCatalog ??
+    values.get('spark.sql.defaultCatalog') ??
+    (catalogs.size === 1 ? [...catalogs.keys()][0] : undefined);
+  const found = wanted === undefined ? undefined : matchName(wanted, catalogs.keys());
+  if (wanted !== undefined && found === undefined) {
+    throw new ArgumentError(
+      `The default catalog "${wanted}" is not among the catalogs.${hint(wanted, catalogs.keys())}`,
+    );
+  }
+  return {
+    level,
+    catalogs,
+    defaultCatalog: found === undefined ? undefined : catalogs.get(found),
+    unnamed: values.has(HOST) ? siteOf('', {}, connection) : undefined,
+  };
+}
+
+/** By catalog, the KEY and value of each `spark.sql.catalog.NAME.KEY`. */
+function catalogKeys(conf: Entries): Map<string, Entries> {
+  const keysOf = new Map<string, Entries>();
+  for (const [key, value] of conf) {
+    const [, name, inner] = /^spark\.sql\.catalog\.([^.]*)(?:\.([^]*))?$/.exec(key) ?? [];
+    if (name === undefined) continue;
+    keysOf.set(name, [
+      ...(keysOf.get(name) ?? []),
+      ...(inner === undefined ? [] : [[inner, value] as const]),
+    ]);
+  }
+  return keysOf;
+}
+
+function lent(name: string, client: Client, outer: Level, keys: Entries): Site {
+  const level = levelOf({}, keys);
+  return { name, link: new Link(client), levels: [outer, level], tableConf: level };
+}
+
+function owned(name: string, options: CatalogOptions, outer: Level, inherited: Entries): Site {
+  const entries = Object.entries(options);
+  const pick = (isSetting: boolean): object =>
+    Object.fromEntries(
+      entries.filter(([key]) => key !== 'url' && Object.hasOwn(SETTING_CHECKS, key) === isSetting),
+    );
+  checks.shape(SETTING_CHECKS)(pick(true), `catalogs.${name}`);
+  const keys = [...inherited, ...entriesOf(options.conf)];
+  const level = levelOf(
+    options,
+    keys.filter(([key]) => !isConnectionKey(key) && key !== 'defaultNamespace'),
+  );
+  const connectOptions: ConnectOptions = {
+    keyspace: new Map(keys).get('defaultNamespace'),
+    ...pick(false),
+    conf: new Map(
+      [...mergedConf([outer, level]), ...keys.filter(([key]) => isConnectionKey(key))].filter(([key]) =>
+        isCassandraKey(key),
+      ),
+    ),
+  };
+  const { url } = options;
+  const link = new Link(() => (url === undefined ? connect(connectOptions) : connect(url, connectOptions)));
+  return { name, link, levels: [outer, level], tableConf: NOTHING };
+}

@@ -1,0 +1,43 @@
+import type { SaveReport } from '../../writer/index.js';
+import type { Context } from '../analysis/context.js';
+import { analyze, type AnalyzedQuery, contextOf, type Cursor, type SqlParams } from '../execution/query.js';
+import type { Run } from '../execution/run.js';
+import type { Query } from '../syntax/tree.js';
+import type { Call } from './call.js';
+import { TableLookup } from './table-lookup.js';
+
+export interface Outcome extends Cursor {
+  readonly report?: SaveReport;
+}
+
+export const NO_ROWS: Outcome = { columns: [], pages: [] };
+
+/** The rows of a command. Its columns are text, but for Spark's `isTemporary`. */
+export function listing(names: readonly string[], rows: unknown[][]): Outcome {
+  return {
+    columns: names.map((name) => ({ name, type: { kind: name === 'isTemporary' ? 'boolean' : 'text' } })),
+    pages: [rows],
+  };
+}
+
+/** All that one statement is run with. */
+export class Task {
+  readonly lookup: TableLookup;
+
+  constructor(
+    readonly call: Call,
+    readonly run: Run,
+    private readonly params: SqlParams,
+    private readonly markers: number,
+  ) {
+    this.lookup = new TableLookup(call, run);
+  }
+
+  withContext<T>(analysis: (context: Context) => T): Promise<T> {
+    return this.lookup.analyze((tables) => analysis(contextOf(tables, this.params, this.markers)));
+  }
+
+  analyze(query: Query): Promise<AnalyzedQuery> {
+    return this.withContext((context) => analyze(context, query));
+  }
+}

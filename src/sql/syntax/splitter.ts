@@ -1,0 +1,56 @@
+import { SqlError } from '../sql-error.js';
+import { type Token, tokenize, Unterminated } from './tokenizer.js';
+
+/** A statement without its `;`, from its first token on, and where that stands in the script. */
+export interface Piece {
+  readonly text: string;
+  readonly start: number;
+}
+
+export interface Script {
+  readonly statements: readonly Piece[];
+  /** What follows the last `;`, unless that is only space and finished comments. It is not yet complete. */
+  readonly rest?: Piece;
+}
+
+/** Never fails: what is wrong with a statement is for its parser to say. */
+export function splitStatements(script: string): Script {
+  const statements: Piece[] = [];
+  let start: number | undefined;
+  for (const mark of marksOf(script)) {
+    if (mark.key !== ';') {
+      start ??= mark.start;
+    } else if (start !== undefined) {
+      statements.push({ text: script.slice(start, mark.start), start });
+      start = undefined;
+    }
+  }
+  return start === undefined ? { statements } : { statements, rest: { text: script.slice(start), start } };
+}
+
+/** The tokens, and a mark with no key for whatever is not one. */
+function* marksOf(script: string): Generator<Pick<Token, 'key' | 'start'>, void> {
+  // An escape that names no character must not hide where its string ends.
+  const text = script.replaceAll('\\U', '\\_');
+  for (let base = 0; ;) {
+    try {
+      for (const token of tokenize(text.slice(base))) {
+        if (token.kind === 'end') return;
+        yield { key: token.key, start: base + token.start };
+      }
+    } catch (error) {
+      if (!(error instanceof SqlError)) throw error;
+      const start = base + offsetOf(error, text.slice(base));
+      yield { key: '', start };
+      if (error instanceof Unterminated) return;
+      base = start + 1;
+    }
+  }
+}
+
+function offsetOf(error: SqlError, text: string): number {
+  const { line, column } = error.locate(text);
+  const breaks = /\r\n?|\n/g;
+  for (let i = 1; i < line!; i++) breaks.exec(text);
+  return breaks.lastIndex + column! - 1;
+}
