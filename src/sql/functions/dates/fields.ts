@@ -1,6 +1,7 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { type Expr, nullOf, typed } from '../../typing/expr.js';
-import { decimal, DOUBLE, INT, isInterval, showType, type SqlType } from '../../typing/sql-type.js';
+import { type IntervalUnit, spanOf, unitsOf } from '../../typing/intervals.js';
+import { decimal, DOUBLE, INT, isInterval, type SqlType } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, type Scalar, scalar, simple } from '../definition.js';
 import { byName, DAY, HOUR, MINUTE, timeOfDay } from './units.js';
 
@@ -30,7 +31,7 @@ const PLAIN = {
 interface Field {
   readonly ofTime: Scalar;
   readonly ofInterval?: {
-    readonly kinds: readonly SqlType['kind'][];
+    readonly unit: IntervalUnit;
     readonly type: SqlType;
     readonly sql: (count: string) => string;
   };
@@ -39,33 +40,33 @@ interface Field {
 const EXTRACTED = byName<Field>({
   'YEAR Y YEARS YR YRS': {
     ofTime: PLAIN.year,
-    ofInterval: { kinds: ['months'], type: INT, sql: (months) => `${months} // 12` },
+    ofInterval: { unit: 'year', type: INT, sql: (months) => `${months} // 12` },
   },
   YEAROFWEEK: { ofTime: ofDate('isoyear') },
   'QUARTER QTR': { ofTime: PLAIN.quarter },
   'MONTH MON MONS MONTHS': {
     ofTime: PLAIN.month,
-    ofInterval: { kinds: ['months'], type: TINYINT, sql: (months) => `${months} % 12` },
+    ofInterval: { unit: 'month', type: TINYINT, sql: (months) => `${months} % 12` },
   },
   'WEEK W WEEKS': { ofTime: PLAIN.weekofyear },
   'DAY D DAYS': {
     ofTime: PLAIN.day,
-    ofInterval: { kinds: ['days', 'micros'], type: INT, sql: (micros) => `${micros} // ${DAY}` },
+    ofInterval: { unit: 'day', type: INT, sql: (micros) => `${micros} // ${DAY}` },
   },
   'DAYOFWEEK DOW': { ofTime: PLAIN.dayofweek },
   'DAYOFWEEK_ISO DOW_ISO': { ofTime: ofDate('isodow') },
   DOY: { ofTime: PLAIN.dayofyear },
   'HOUR H HOURS HR HRS': {
     ofTime: PLAIN.hour,
-    ofInterval: { kinds: ['micros'], type: TINYINT, sql: (micros) => `${micros} // ${HOUR} % 24` },
+    ofInterval: { unit: 'hour', type: TINYINT, sql: (micros) => `${micros} // ${HOUR} % 24` },
   },
   'MINUTE M MIN MINS MINUTES': {
     ofTime: PLAIN.minute,
-    ofInterval: { kinds: ['micros'], type: TINYINT, sql: (micros) => `${micros} // ${MINUTE} % 60` },
+    ofInterval: { unit: 'minute', type: TINYINT, sql: (micros) => `${micros} // ${MINUTE} % 60` },
   },
   'SECOND S SEC SECONDS SECS': {
     ofTime: simple(['timestamp'], SECONDS, (time) => secondsOf(timeOfDay(time))),
-    ofInterval: { kinds: ['micros'], type: SECONDS, sql: secondsOf },
+    ofInterval: { unit: 'second', type: SECONDS, sql: secondsOf },
   },
 });
 
@@ -78,9 +79,9 @@ const extract = scalar((args, call) => {
   const { ofTime, ofInterval } =
     EXTRACTED.get(name) ?? invalid(`${call.name}() knows no field ${JSON.stringify(name)}.`);
   if (!isInterval(source.type)) return ofTime.build([source], call);
-  return ofInterval?.kinds.includes(source.type.kind)
+  return ofInterval && unitsOf(source.type).includes(ofInterval.unit)
     ? typed(ofInterval.type, ofInterval.sql(source.sql))
-    : invalid(`An ${showType(source.type)} has no field ${name}.`);
+    : invalid(`An interval ${spanOf(source.type)} has no field ${name}.`);
 });
 
 export const FIELDS: Definitions = { ...PLAIN, 'extract date_part datepart': extract };
