@@ -7,7 +7,7 @@ import { COLLECTIONS } from './collections/index.js';
 import { CONDITIONALS } from './conditionals.js';
 import { DATES } from './dates/index.js';
 import type { Definition, Scalar } from './definition.js';
-import { MATHS } from './maths.js';
+import { MATHS } from './maths/index.js';
 import { OPERATORS } from './operators.js';
 import { STRINGS } from './strings.js';
 import { WINDOWS } from './windows.js';

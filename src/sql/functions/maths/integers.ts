@@ -1,0 +1,81 @@
+// Functions of whole numbers and their bits.
+import { invalid } from '../../sql-error.js';
+import { implicitly } from '../../typing/coercion.js';
+import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { BITS } from '../../typing/number-casts.js';
+import { scripted } from '../../typing/scripted.js';
+import { BIGINT, INT, isIntegral, showType, STRING } from '../../typing/sql-type.js';
+import { bindArguments, type Call, type Definitions, scalar, type Scalar, simple } from '../definition.js';
+
+// The last whose factorial is a bigint.
+const MAX_FACTORIAL = 20;
+const MAX_UNSIGNED = 2n ** 64n - 1n;
+
+/** As in Java, only the low bits of the distance count. */
+function shift(move: (value: bigint, distance: bigint, bits: number) => bigint): Scalar {
+  return scalar((args, call) => {
+    const isLong = args[0]?.type.kind === 'bigint';
+    const bits = isLong ? 64 : 32;
+    const operands = bindArguments(args, call, [isLong ? 'bigint' : 'int', 'int']);
+    return scripted(call.name, operands, operands[0]!.type, (value: number | bigint, distance: number) => {
+      const moved = BigInt.asIntN(bits, move(BigInt(value), BigInt(distance & (bits - 1)), bits));
+      return isLong ? moved : Number(moved);
+    });
+  });
+}
+
+function integral(value: Expr, { name }: Call): Expr {
+  if (value.type.kind === 'null') return implicitly(value, INT, name);
+  return isIntegral(value.type)
+    ? value
+    : invalid(`${name}() takes a whole number, not ${showType(value.type)}.`);
+}
+
+/** The number is unsigned, of 64 bits, and ends at the first character that is no digit. A negative `to` asks for a sign. */
+function changeBase(text: string, from: number, to: number): string | undefined {
+  if ([from, Math.abs(to)].some((base) => base < 2 || base > 36) || !/[^ ]/.test(text)) return undefined;
+  const [, minus, digits = ''] = /^ *(-?)([\da-z]*)/i.exec(text)!;
+  let value = 0n;
+  for (const character of digits) {
+    const digit = parseInt(character, from);
+    if (Number.isNaN(digit) || value > MAX_UNSIGNED) break;
+    value = value * BigInt(from) + BigInt(digit);
+  }
+  const signed = value > MAX_UNSIGNED ? -1n : BigInt.asIntN(64, value);
+  const spell = (number: bigint): string => BigInt.asUintN(64, number).toString(Math.abs(to)).toUpperCase();
+  if (to > 0) return spell(!minus ? signed : signed < 0n ? -1n : -signed);
+  return signed < 0n ? `-${spell(-signed)}` : minus! + spell(signed);
+}
+
+export const INTEGERS: Definitions = {
+  factorial: simple(['int'], BIGINT, (operand) =>
+    reusing([operand], (n) => `CASE WHEN ${n} BETWEEN 0 AND ${MAX_FACTORIAL} THEN factorial(${n}) END`),
+  ),
+  bin: simple(['bigint'], STRING, (n) => `bin(${n})`),
+  conv: scalar((args, call) =>
+    scripted(call.name, bindArguments(args, call, ['string', 'int', 'int']), STRING, changeBase),
+  ),
+  shiftleft: shift((value, distance) => value << distance),
+  shiftright: shift((value, distance) => value >> distance),
+  shiftrightunsigned: shift((value, distance, bits) => BigInt.asUintN(bits, value) >> distance),
+  // Spark counts in 64 bits, whatever the type.
+  bit_count: scalar((args, call) => {
+    const [value] = bindArguments(args, call, ['any']) as [Expr];
+    const { sql } = value.type.kind === 'boolean' ? value : integral(value, call);
+    return typed(INT, `bit_count(CAST(${sql} AS BIGINT))`);
+  }),
+  'getbit bit_get': scalar((args, call) => {
+    const [first, position] = bindArguments(args, call, ['any', 'int']) as [Expr, Expr];
+    const value = integral(first, call);
+    const bits = BITS[value.type.kind]!;
+    return scripted(
+      'getbit',
+      [value, position],
+      { kind: 'tinyint' },
+      (number: number | bigint, at: number) => {
+        if (at < 0 || at >= bits) throw new RangeError(`A number of ${bits} bits has no bit ${at}.`);
+        return Number((BigInt(number) >> BigInt(at)) & 1n);
+      },
+    );
+  }),
+};

@@ -1,0 +1,112 @@
+// Functions of doubles. Outside a function's domain DuckDB fails, where Spark gives NaN or null.
+import { reusing, typed } from '../../typing/expr.js';
+import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
+import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
+import {
+  bindArguments,
+  type Definitions,
+  type Parameter,
+  scalar,
+  type Scalar,
+  simple,
+} from '../definition.js';
+
+const doubleSql = (value: number): string => literal(DOUBLE, value).sql;
+const NAN = doubleSql(NaN);
+
+const unary = (sql: (x: string) => string): Scalar => simple(['double'], DOUBLE, (x) => reusing([x], sql));
+const native = (name: string): Scalar => simple(['double'], DOUBLE, (x) => `${name}(${x})`);
+
+function within(isOutside: (x: string) => string, sql: (x: string) => string): Scalar {
+  return unary((x) => `CASE WHEN ${isOutside(x)} THEN ${NAN} ELSE ${sql(x)} END`);
+}
+
+const periodic = (sql: (x: string) => string): Scalar => within((x) => `isinf(${x})`, sql);
+const inverse = (name: string): Scalar =>
+  within(
+    (x) => `abs(${x}) > 1`,
+    (x) => `${name}(${x})`,
+  );
+
+function inScript(
+  parameters: readonly Parameter[],
+  run: (...values: number[]) => number | undefined,
+): Scalar {
+  return scalar((args, call) => scripted(call.name, bindArguments(args, call, parameters), DOUBLE, run));
+}
+
+const logarithm = (name: string, operand: string): string =>
+  `${name}(${reusing([operand], (x) => `CASE WHEN ${x} > 0 THEN ${x} END`)})`;
+
+function roundHalfEven(x: number): number {
+  return Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x);
+}
+
+function widthBucket(value: number, from: number, to: number, buckets: bigint): bigint | undefined {
+  const isValid = buckets > 0n && buckets < 2n ** 63n - 1n && Number.isFinite(from) && Number.isFinite(to);
+  if (!isValid || from === to || Number.isNaN(value)) return undefined;
+  if (from < to ? value < from : value > from) return 0n;
+  if (from < to ? value >= to : value <= to) return buckets + 1n;
+  return BigInt(Math.trunc((Number(buckets) * (value - from)) / (to - from))) + 1n;
+}
+
+export const REALS: Definitions = {
+  pi: simple([], DOUBLE, () => doubleSql(Math.PI)),
+  e: simple([], DOUBLE, () => doubleSql(Math.E)),
+  'sign signum': unary((x) => `CASE WHEN ${x} = 0 OR isnan(${x}) THEN ${x} ELSE sign(${x}) END`),
+  rint: inScript(['double'], roundHalfEven),
+  sqrt: within(
+    (x) => `${x} < 0`,
+    (x) => `sqrt(${x})`,
+  ),
+  cbrt: inScript(['double'], Math.cbrt),
+  hypot: inScript(['double', 'double'], Math.hypot),
+  // In C, 1 to any power is 1.
+  'pow power': simple(['double', 'double'], DOUBLE, (...operands) =>
+    reusing(
+      operands,
+      (x, y) => `CASE WHEN abs(${x}) = 1 AND NOT isfinite(${y}) THEN ${NAN} ELSE pow(${x}, ${y}) END`,
+    ),
+  ),
+  exp: native('exp'),
+  expm1: inScript(['double'], Math.expm1),
+  ln: simple(['double'], DOUBLE, (x) => logarithm('ln', x)),
+  log10: simple(['double'], DOUBLE, (x) => logarithm('log10', x)),
+  log2: simple(['double'], DOUBLE, (x) => `${logarithm('ln', x)} / ${doubleSql(Math.LN2)}`),
+  log1p: inScript(['double'], (x) => (x <= -1 ? undefined : Math.log1p(x))),
+  log: scalar((args, call) => {
+    const logarithms = bindArguments(args, call, ['double', 'double?']).map(({ sql }) =>
+      logarithm('ln', sql),
+    );
+    return typed(DOUBLE, logarithms.toReversed().join(' / '));
+  }),
+  sin: periodic((x) => `sin(${x})`),
+  cos: periodic((x) => `cos(${x})`),
+  tan: periodic((x) => `tan(${x})`),
+  cot: periodic((x) => `1 / tan(${x})`),
+  sec: periodic((x) => `1 / cos(${x})`),
+  csc: periodic((x) => `1 / sin(${x})`),
+  asin: inverse('asin'),
+  acos: inverse('acos'),
+  atan: native('atan'),
+  // Adding zero turns -0.0 into 0.0.
+  atan2: simple(['double', 'double'], DOUBLE, (y, x) => `atan2(${y} + 0e0, ${x} + 0e0)`),
+  sinh: native('sinh'),
+  cosh: native('cosh'),
+  tanh: native('tanh'),
+  // Spark uses these formulas, and so overflows where they do.
+  asinh: inScript(['double'], (x) => (x === -Infinity ? x : Math.log(x + Math.sqrt(x * x + 1)))),
+  acosh: inScript(['double'], (x) => Math.log(x + Math.sqrt(x * x - 1))),
+  atanh: inScript(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
+  degrees: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(180 / Math.PI)}`),
+  radians: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(Math.PI / 180)}`),
+  width_bucket: scalar((args, call) =>
+    scripted(
+      call.name,
+      bindArguments(args, call, ['double', 'double', 'double', 'bigint']),
+      BIGINT,
+      widthBucket,
+    ),
+  ),
+};
