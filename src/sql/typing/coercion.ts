@@ -99,7 +99,7 @@ export function decimalBeside({ type, constant }: Expr): DecimalType {
     : asDecimal(type);
 }
 
-/** Structs are compared field by field, whatever the fields are called. */
+/** IN compares structs field by field, whatever the fields are called. */
 function namedLike(model: SqlType, type: SqlType): SqlType {
   if (model.kind === 'array' && type.kind === 'array') {
     return { kind: 'array', element: namedLike(model.element, type.element) };
@@ -128,7 +128,7 @@ export function unifyForComparison(a: Expr, b: Expr): [Expr, Expr] {
   const other = a.type.kind === 'string' ? b.type : b.type.kind === 'string' ? a.type : NULL;
   const type =
     other.kind === 'null' || !isAtomic(other)
-      ? commonType([a.type, namedLike(a.type, b.type)], 'The two sides', false)
+      ? commonType([a.type, b.type], 'The two sides', false)
       : other.kind === 'decimal'
         ? DOUBLE
         : other;

@@ -3,7 +3,7 @@ import { invalid } from '../sql-error.js';
 import { implicitly } from './coercion.js';
 import { type Expr, freshName, reusing } from './expr.js';
 import { literal } from './literals.js';
-import { BIGINT, isIntegral, showType, STRING } from './sql-type.js';
+import { INT, isIntegral, showType, STRING } from './sql-type.js';
 
 /** `value.name`: a struct's field, that field of each struct in an array, or a map's entry. */
 export function fieldOf(value: Expr, name: string): Expr {
@@ -46,8 +46,8 @@ export function subscript(value: Expr, index: Expr): Expr {
     invalid(`${showType(type)} cannot be indexed by ${showType(index.type)}.`);
   }
   const position = reusing(
-    [implicitly(index, BIGINT, 'The index').sql],
-    (at) => `CASE WHEN ${at} >= 0 THEN ${at} + 1 END`,
+    [implicitly(index, INT, 'The index').sql],
+    (at) => `CASE WHEN ${at} >= 0 THEN CAST(${at} AS BIGINT) + 1 END`,
   );
   return { type: type.element, sql: `list_extract(${sql}, ${position})` };
 }

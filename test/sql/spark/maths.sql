@@ -62,3 +62,6 @@ width_bucket({bucketed}, 0, 10, 5)
 width_bucket({bucketed}, 10, 0, 5)
 width_bucket(1, 0, 0, 5)
 width_bucket(1, 0, 10, 0)
+@far = 1E-10D | -1E-5D | -1E5D | 1E8D | -1E9D | 1E200D | -1E200D | 1.0000001D
+asinh({far})
+acosh({far})

@@ -156,3 +156,7 @@ if(true, 1, raise_error('never'))
 raise_error('always')
 SELECT coalesce(a, b, 0) AS c, nullif(a, b) AS n, greatest(a, b) AS g, least(a, b) AS l, if(a > 9, raise_error('large'), a) AS i
   FROM VALUES (1, 1L), (NULL, 2L), (3, NULL), (NULL, NULL) AS t(a, b)
+array(5, 6)[4294967297L]
+array(5, 6)[2147483647]
+SELECT k FROM VALUES (1, 2) AS t(k, v) WHERE (k, v) = (1, 2)
+SELECT (SELECT max(id) FROM range(3)) / (SELECT count(*) FROM range(4)) AS a, round(avg(id), 1) AS b, string(sum(id) / 3) AS c FROM range(5)

@@ -19,7 +19,7 @@ export function numberArithmetic(op: Operator, left: Expr, right: Expr, isTry: b
     'The two sides',
   );
   if (op === 'div' && isFloating(common)) mismatch(op, left, right);
-  if (common.kind === 'decimal') {
+  if (common.kind === 'decimal' && !(op === '/' && left.type.kind === 'null')) {
     const [a, b] = operands.map((value) =>
       cast(value, value.type.kind === 'null' ? common : decimalBeside(value)),
     );

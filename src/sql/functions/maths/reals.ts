@@ -14,6 +14,7 @@ import {
 
 const doubleSql = (value: number): string => literal(DOUBLE, value).sql;
 const NAN = doubleSql(NaN);
+const MAX_SQUARED = Math.sqrt(Number.MAX_VALUE);
 
 const unary = (sql: (x: string) => string): Scalar => simple(['double'], DOUBLE, (x) => reusing([x], sql));
 const native = (name: string): Scalar => simple(['double'], DOUBLE, (x) => `${name}(${x})`);
@@ -95,9 +96,9 @@ export const REALS: Definitions = {
   sinh: native('sinh'),
   cosh: native('cosh'),
   tanh: native('tanh'),
-  // Spark uses these formulas, and so overflows where they do.
-  asinh: inScript(['double'], (x) => (x === -Infinity ? x : Math.log(x + Math.sqrt(x * x + 1)))),
-  acosh: inScript(['double'], (x) => Math.log(x + Math.sqrt(x * x - 1))),
+  // Spark's formulas, which lose more digits than Math.asinh and its kin.
+  asinh: inScript(['double'], (x) => (Math.abs(x) >= MAX_SQUARED ? Math.asinh(x) : Math.log(x + Math.sqrt(x * x + 1)))),
+  acosh: inScript(['double'], (x) => (x < 1 || x >= MAX_SQUARED ? Math.acosh(x) : Math.log(x + Math.sqrt(x * x - 1)))),
   atanh: inScript(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
   degrees: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(180 / Math.PI)}`),
   radians: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(Math.PI / 180)}`),
