@@ -64,7 +64,7 @@ function difference(a: Expr, b: Expr): Expr | undefined {
   }
   const as = (type: SqlType, value: Expr): string => implicitly(value, type, 'Each side of -').sql;
   if (a.type.kind === 'timestamp' || b.type.kind === 'timestamp') {
-if (a.type.kind === 'string' || b.type.kind === 'string') return undefined;
+    if (a.type.kind === 'string' || b.type.kind === 'string') return undefined;
     return typed({ kind: 'micros' }, `epoch_us(${as(TIMESTAMP, a)}) - epoch_us(${as(TIMESTAMP, b)})`);
   }
   return b.type.kind === 'date'

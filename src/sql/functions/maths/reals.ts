@@ -97,8 +97,12 @@ export const REALS: Definitions = {
   cosh: native('cosh'),
   tanh: native('tanh'),
   // Spark's formulas, which lose more digits than Math.asinh and its kin.
-  asinh: inScript(['double'], (x) => (Math.abs(x) >= MAX_SQUARED ? Math.asinh(x) : Math.log(x + Math.sqrt(x * x + 1)))),
-  acosh: inScript(['double'], (x) => (x < 1 || x >= MAX_SQUARED ? Math.acosh(x) : Math.log(x + Math.sqrt(x * x - 1)))),
+  asinh: inScript(['double'], (x) =>
+    Math.abs(x) >= MAX_SQUARED ? Math.asinh(x) : Math.log(x + Math.sqrt(x * x + 1)),
+  ),
+  acosh: inScript(['double'], (x) =>
+    x < 1 || x >= MAX_SQUARED ? Math.acosh(x) : Math.log(x + Math.sqrt(x * x - 1)),
+  ),
   atanh: inScript(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
   degrees: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(180 / Math.PI)}`),
   radians: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(Math.PI / 180)}`),
