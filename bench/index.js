@@ -1,4 +1,4 @@
-// npm run bench [-- --rounds N] [-- --only write,read,memory,files] [-- --rows N, for a quick trial of files]
+// npm run bench [-- --rounds N] [-- --only write,read,memory,files,sql] [-- --rows N, for a quick trial of files]
 import { deepStrictEqual } from 'node:assert';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -21,7 +21,7 @@ import { median, printResults, printTargets } from './tables.js';
 const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '5' },
-    only: { type: 'string', default: 'write,read,memory,files' },
+    only: { type: 'string', default: 'write,read,memory,files,sql' },
     rows: { type: 'string', default: 'Infinity' },
   },
 });
@@ -146,6 +146,50 @@ async function benchMemory(db, url) {
   );
 }
 
+async function benchSql(db, url) {
+  const { count } = await fingerprint(flights());
+  const distance = Array.from(flights()).reduce((sum, row) => sum + row.distance, 0);
+  const expecting = (copies) => (_, result) =>
+    deepStrictEqual([result.rows, result.distance], [count * copies, distance * copies]);
+  for (const shape of shapes) await db.table(tableOf(shape)).save(flights());
+  const { rate } = await compete(
+    url,
+    { 'GROUP BY': 'sql.groupByThree', scan: 'sql.scanThree' },
+    shapes,
+    expecting(1),
+  );
+  for (const shape of shapes) {
+    targets.push([
+      `${shape}: time of GROUP BY / scan`,
+      rate(shape, 'scan') / rate(shape, 'GROUP BY'),
+      '<=',
+      1.3,
+    ]);
+  }
+
+  const once = async (label, name, table, ...args) => {
+    const { run, stop } = startContestant(name, url);
+    return { table, label, ...(await run(table, ...args).finally(stop)) };
+  };
+  const runs = [];
+  for (const copies of [1, 10]) {
+    const [from, to] = [`from${copies}`, `to${copies}`];
+    for (const table of [from, to]) await db.execute(createTableCql(table, SHAPES.route));
+    await db.table(tableOf(from)).save(flights(copies));
+    runs.push(await once('INSERT … SELECT *', 'sql.insertSelect', from, to));
+    deepStrictEqual(await fingerprint(db.table(tableOf(to)).scan()), await fingerprint(flights(copies)));
+    await db.execute(`DROP TABLE ${tableOf(to)}`);
+  }
+  const join = await once('join in 128 MiB', 'sql.spillingJoin', 'from10');
+  expecting(10)('', join);
+  printResults([...runs, join]);
+  targets.push(
+    ['memory of INSERT … SELECT, 10 times the rows', runs[1].megabytes / runs[0].megabytes, '<=', 1.2],
+    ['MB that the join spilled', join.spilled / 2 ** 20, '>=', 1],
+    ['files that the join left', join.left, '<=', 0],
+  );
+}
+
 await download();
 const cluster = await startCassandra({ heapMegabytes: 6144 });
 try {
@@ -160,7 +204,7 @@ try {
 
   const files = async () =>
     targets.push(...(await benchFiles(db, cluster, Number(flags.rounds), Number(flags.rows))));
-  const parts = { write: benchWrites, read: benchReads, memory: benchMemory, files };
+  const parts = { write: benchWrites, read: benchReads, memory: benchMemory, files, sql: benchSql };
   for (const part of flags.only.split(',')) await parts[part](db, cluster.url);
   printTargets(targets);
   await db.execute(`DROP KEYSPACE ${KEYSPACE}`);
