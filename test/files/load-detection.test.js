@@ -1,10 +1,12 @@
-import { createReadStream, openSync, readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { closeSync, createReadStream, openSync, readFileSync, writeSync } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { load } from 'ringwire/files';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { scratchFolder } from '../support/files.js';
+import { runProgram } from '../support/program.js';
 
 const space = await useKeyspace();
 const table = await space.create('(id int PRIMARY KEY, full_name text, price double, day date)');
@@ -272,4 +274,19 @@ it('writes rejects neither over the file behind a stream nor over the checkpoint
   expect((await errorOf(run(file('a.csv', CSV), { checkpoint: file('bad') }))).message).toMatch(
     /different files/,
   );
+});
+
+it('lets the process end when it stops reading a named pipe that is still open', async () => {
+  execFileSync('mkfifo', [file('pipe')]);
+  const writer = openSync(file('pipe'), 'r+');
+  writeSync(writer, `${CSV}x,y,z,w\n`);
+  const code = await runProgram(`
+    import { connect } from 'ringwire';
+    import { load } from 'ringwire/files';
+    const db = await connect('${space.url}');
+    const call = ${JSON.stringify([file('pipe'), { maxErrors: 0, rejects: file('bad') }])};
+    await load(db.table('${space.keyspace}.${table.name}'), ...call).catch((error) => console.log(JSON.stringify(error.code)));
+    await db.close();`).finally(() => closeSync(writer));
+  expect(code).toBe('TOO_MANY_ERRORS');
+  expect(await stored()).toEqual(ROWS);
 });

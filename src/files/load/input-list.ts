@@ -31,7 +31,7 @@ export async function listInputs(
 async function atPath(file: string, options: LoadOptions): Promise<Input[]> {
   try {
     const stats = await stat(file);
-    if (!stats.isDirectory()) return [Input.ofPath(file, stats.isFile() ? stats.size : undefined, options)];
+    if (!stats.isDirectory()) return [Input.ofPath(file, stats, options)];
     const inputs = await inFolder(file, options);
     if (inputs.length === 0) throw new FileError('INVALID_FILE', { file }, 'The folder has no data files.');
     return inputs;
@@ -56,7 +56,7 @@ async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> 
       (options.checkpoint !== undefined && path.resolve(file).startsWith(path.resolve(options.checkpoint)));
     if (stats.isDirectory()) inputs.push(...(await inFolder(file, options)));
     else if (stats.isFile() && !isOurs && (options.format !== undefined || DATA_FILE.test(name))) {
-      inputs.push(Input.ofPath(file, stats.size, options));
+      inputs.push(Input.ofPath(file, stats, options));
     } else options.onNote?.(`${file} is passed over. To load it, name it.`);
   }
   return inputs;

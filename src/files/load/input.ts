@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, fstatSync, type Stats } from 'node:fs';
+import { createReadStream, fstatSync, open, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import { Socket } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
+import { promisify } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import { MEGABYTE } from '../../cluster/index.js';
 import { adoptSource } from '../../mapping/index.js';
@@ -36,15 +38,19 @@ export class Input {
   private peeked: Peek | undefined;
   private stream: unknown;
 
-  /** Without a `size`, it is a pipe or a device. */
-  static ofPath(path: string, size: number | undefined, options: LoadOptions): Input {
-    return new Input(path, size, () => createReadStream(path, { highWaterMark: CHUNK_BYTES }), options);
+  static ofPath(path: string, stats: Stats, options: LoadOptions): Input {
+    const read = async (): Promise<Readable> =>
+      // A file stream's read cannot be cancelled, and would hold the process until the pipe's writer goes on.
+      stats.isFIFO()
+        ? new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false })
+        : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    return new Input(path, stats.isFile() ? stats.size : undefined, read, options);
   }
 
   static ofStream(stream: AsyncIterable<Uint8Array>, options: LoadOptions): Input {
     const adopted = adoptSource(stream) as AsyncIterable<Uint8Array>;
     const name = 'path' in stream && typeof stream.path === 'string' ? stream.path : 'stdin';
-    const input = new Input(name, undefined, () => adopted, options);
+    const input = new Input(name, undefined, () => Promise.resolve(adopted), options);
     input.stream = stream;
     return input;
   }
@@ -53,7 +59,7 @@ export class Input {
     readonly name: string,
     /** Present if it is a file, and so can be read more than once. */
     readonly size: number | undefined,
-    private readonly open: () => AsyncIterable<Uint8Array | string>,
+    private readonly open: () => Promise<AsyncIterable<Uint8Array | string>>,
     private readonly options: LoadOptions,
   ) {
     this.decoding = new TextDecoding(name, options.encoding, (message) => options.onNote?.(message));
@@ -101,10 +107,10 @@ export class Input {
   }
 
   private async *stored(): AsyncGenerator<Buffer, void> {
-    const stream = this.open();
-    this.stream ??= this.size === undefined ? stream : undefined;
     this.bytesRead = 0;
     try {
+      const stream = await this.open();
+      this.stream ??= this.size === undefined ? stream : undefined;
       for await (const chunk of stream) {
         this.bytesRead += chunk.length;
         // A stream of the user's may reuse its buffer.
