@@ -1,11 +1,12 @@
-// Counts, sums and averages.
+// Counts, sums and averages, and their like for truth values and bits.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { implicitly } from '../../typing/coercion.js';
-import { type Expr, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, typed } from '../../typing/expr.js';
 import { scripted } from '../../typing/scripted.js';
 import {
   BIGINT,
+  BOOLEAN,
   decimal,
   type DecimalType,
   DOUBLE,
@@ -16,6 +17,7 @@ import {
   showType,
   type SqlType,
 } from '../../typing/sql-type.js';
+import { failure } from '../collections/operands.js';
 import { type AggregateCall, checkCount, type Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 
@@ -28,7 +30,7 @@ const DOUBLE_DIGITS = 15;
 const bounded = (precision: number, scale: number): DecimalType =>
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
-function addend(value: Expr, { name }: AggregateCall): Expr {
+export function addend(value: Expr, { name }: AggregateCall): Expr {
   const { type } = value;
   return isIntegral(type) || isInterval(type) || type.kind === 'decimal'
     ? value
@@ -53,7 +55,7 @@ function sum(call: AggregateCall, argument: Expr): Expr {
   const type = from.kind === 'decimal' ? bounded(from.precision + SUM_DIGITS, from.scale) : exact;
   const tooLarge = call.name.startsWith('try_')
     ? 'NULL'
-    : `error(${stringSql(`The total in ${call.name}() is too large for ${showType(type)}.`)})`;
+    : failure(`The total in ${call.name}() is too large for ${showType(type)}.`);
   return typed(type, `CASE WHEN ${total} NOT BETWEEN ${limitsOf(type)} THEN ${tooLarge} ELSE ${total} END`);
 }
 
@@ -62,7 +64,7 @@ function roundedQuotient(total: bigint, count: bigint): bigint {
   return (2n * total + (total < 0n ? -count : count)) / (2n * count);
 }
 
-function average(call: AggregateCall, argument: Expr): Expr {
+export function average(call: AggregateCall, argument: Expr): Expr {
   const value = addend(argument, call);
   const { type: from, sql } = value;
   if (isIntegral(from) || from.kind === 'double') return { type: DOUBLE, sql: call.apply('avg', sql) };
@@ -97,6 +99,23 @@ export const TOTALS: Definitions = {
       return { type: BIGINT, sql: call.apply('count', `row(${operands.join(', ')})`, allPresent) };
     },
   },
+  count_if: aggregate(['boolean'], ({ apply }, { sql }) => ({
+    type: BIGINT,
+    sql: apply('count', `nullif(${sql}, false)`),
+  })),
+  'bool_and every': aggregate(['boolean'], ({ apply }, { sql }) => ({
+    type: BOOLEAN,
+    sql: apply('bool_and', sql),
+  })),
+  'bool_or any some': aggregate(['boolean'], ({ apply }, { sql }) => ({
+    type: BOOLEAN,
+    sql: apply('bool_or', sql),
+  })),
+  'bit_and bit_or bit_xor': aggregate(['any'], ({ apply, name }, { type, sql }) =>
+    isIntegral(type)
+      ? { type, sql: apply(name, sql) }
+      : invalid(`${name}() takes a whole number, not ${showType(type)}.`),
+  ),
   'sum try_sum': aggregate(['any'], sum),
   'avg mean try_avg': aggregate(['any'], average),
   // These need the keys of the groups, so analysis builds them.

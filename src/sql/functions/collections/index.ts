@@ -1,7 +1,20 @@
 import type { Definitions } from '../definition.js';
 import { ARRAYS } from './arrays.js';
 import { GENERATORS } from './generators.js';
+import { HIGHER_ORDER } from './higher-order.js';
 import { MAPS } from './maps.js';
+import { PLACES } from './places.js';
+import { SEARCHES } from './searches.js';
+import { SEQUENCES } from './sequences.js';
 import { STRUCTS } from './structs.js';
 
-export const COLLECTIONS: Definitions = { ...ARRAYS, ...MAPS, ...STRUCTS, ...GENERATORS };
+export const COLLECTIONS: Definitions = {
+  ...ARRAYS,
+  ...PLACES,
+  ...SEARCHES,
+  ...SEQUENCES,
+  ...MAPS,
+  ...STRUCTS,
+  ...HIGHER_ORDER,
+  ...GENERATORS,
+};

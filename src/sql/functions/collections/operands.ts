@@ -1,9 +1,9 @@
 // The arguments of functions on arrays and maps, and the SQL that all of them need.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { commonType, comparable } from '../../typing/coercion.js';
-import { type Expr, freshName, stringSql, typed } from '../../typing/expr.js';
-import { showType, type SqlType } from '../../typing/sql-type.js';
+import { commonType } from '../../typing/coercion.js';
+import { type Expr, freshName, reusing, stringSql, typed } from '../../typing/expr.js';
+import { innerTypes, INT, isIntegral, isSameType, showType, type SqlType } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Parameter, type Scalar, scalar } from '../definition.js';
 
 export type ArrayExpr = Expr & { readonly type: { readonly kind: 'array' } };
@@ -55,11 +55,46 @@ export const filtered = withLambda('list_filter');
 
 export const hasNull = (list: string): string => `(len(${filtered(list, (each) => `${each} IS NULL`)}) > 0)`;
 
-/** An array, and a value to look for in it, with one type for the value and the elements. */
-export function withSought(array: ArrayExpr, value: Expr, { name }: Call): [Expr, Expr] {
-  if (value.type.kind === 'null') invalid(`${name}() takes no NULL without a type.`);
-  const type = commonType([array.type.element, value.type], `The elements and the value in ${name}()`, false);
-  return [cast(array, arrayOf(type)), comparable(cast(value, type))];
+export const withoutNulls = (list: string): string => filtered(list, (each) => `${each} IS NOT NULL`);
+
+/** A value of this type, from SQL that may use its operands more than once. */
+export function computed(
+  type: SqlType,
+  operands: readonly Expr[],
+  build: (...operands: string[]) => string,
+): Expr {
+  return typed(
+    type,
+    reusing(
+      operands.map(({ sql }) => sql),
+      build,
+    ),
+  );
+}
+
+/** For a parameter to which Spark converts nothing but narrower whole numbers. */
+export function asInt(value: Expr, { name }: Call): Expr {
+  return isIntegral(value.type) && value.type.kind !== 'bigint'
+    ? cast(value, INT)
+    : invalid(`${name}() takes an int, not ${showType(value.type)}. Use a CAST.`);
+}
+
+export function flagOf({ type, constant }: Expr, { name }: Call): boolean {
+  return type.kind === 'boolean' && typeof constant?.value === 'boolean'
+    ? constant.value
+    : invalid(`The flag of ${name}() must be true or false.`);
+}
+
+/** The common type, where Spark widens neither to text nor a decimal. */
+export function tightestType(a: SqlType, b: SqlType, what: string): SqlType {
+  const type = commonType([a, b], what, false);
+  const keepsDecimals = (from: SqlType, to: SqlType): boolean =>
+    from.kind === 'decimal'
+      ? isSameType(from, to)
+      : innerTypes(from).every((inner, i) => keepsDecimals(inner, innerTypes(to)[i]!));
+  return keepsDecimals(a, type) && keepsDecimals(b, type)
+    ? type
+    : invalid(`${what} have no common type: ${showType(a)} and ${showType(b)}. Use a CAST.`);
 }
 
 export function entriesOf({ type: { key, value }, sql }: MapExpr): ArrayExpr {

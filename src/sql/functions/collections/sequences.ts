@@ -1,0 +1,93 @@
+// Arrays that are made from a few values, and so need a limit.
+import { invalid, unsupported } from '../../sql-error.js';
+import { cast } from '../../typing/casts.js';
+import { unify } from '../../typing/coercion.js';
+import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { UNIT_MICROS } from '../../typing/literals.js';
+import { BIGINT, isIntegral, isInterval, showType, TIMESTAMP } from '../../typing/sql-type.js';
+import { checkCount, type Definitions, scalar } from '../definition.js';
+import { arrayOf, asInt, computed, failure, filtered, mapped } from './operands.js';
+
+const MAX_ELEMENTS = 1_000_000;
+
+const tooLong = (name: string): string => failure(`${name}() makes at most ${MAX_ELEMENTS} elements.`);
+
+/** Checks that the step leads from the start to the stop, before `series` is computed. */
+function checked(start: string, stop: string, step: string, series: string): string {
+  return `CASE WHEN ${start} IS NULL OR ${stop} IS NULL OR ${step} IS NULL THEN NULL WHEN ${start} = ${stop} THEN [${start}]
+    WHEN ${step} = 0 OR (${step} > 0) <> (${start} < ${stop}) THEN ${failure('The step of sequence() does not lead from its start to its stop.')}
+    ELSE ${series} END`;
+}
+
+/** All are BIGINTs. The step is `unit` towards the stop, if there is none. */
+function numbers(operands: readonly string[], unit: bigint): string {
+  return reusing(
+    operands,
+    (start, stop, step = `(CASE WHEN ${start} <= ${stop} THEN ${unit} ELSE -${unit} END)`) => {
+      const isTooLong = `(CAST(${stop} AS HUGEINT) - ${start}) // ${step} >= ${MAX_ELEMENTS}`;
+      return checked(
+        start,
+        stop,
+        step,
+        `CASE WHEN ${isTooLong} THEN ${tooLong('sequence')} ELSE generate_series(${start}, ${stop}, ${step}) END`,
+      );
+    },
+  );
+}
+
+/** Each is counted from the start, so that the 31st comes back after a short month. */
+function months(start: string, stop: string, step: string): string {
+  const steps = numbers(['0', `date_diff('month', ${start}, ${stop}) // ${step}`], 1n);
+  const times = mapped(steps, (each) => `${start} + to_months(CAST(${each} * ${step} AS INTEGER))`);
+  const within = filtered(
+    times,
+    (each) => `${each} BETWEEN least(${start}, ${stop}) AND greatest(${start}, ${stop})`,
+  );
+  return `CASE WHEN ${step} = 0 THEN ${failure('The step of sequence() cannot be 0 months.')} ELSE ${checked(start, stop, step, within)} END`;
+}
+
+function sequence(args: readonly Expr[]): Expr {
+  const step = args[2] && isInterval(args[2].type) ? args[2] : undefined;
+  const values = unify(step ? args.slice(0, 2) : args, 'The arguments of sequence()', false);
+  const { type } = values[0]!;
+  if (isIntegral(type) && !step) {
+    return typed(
+      arrayOf(type),
+      numbers(
+        values.map((value) => cast(value, BIGINT).sql),
+        1n,
+      ),
+    );
+  }
+  if ((type.kind !== 'date' && type.kind !== 'timestamp') || values.length > 2) {
+    invalid(
+      `sequence() takes whole numbers, or dates or timestamps and an interval, not ${args.map((arg) => showType(arg.type)).join(', ')}.`,
+    );
+  }
+  const times = values.map((value) => cast(value, TIMESTAMP));
+  if (step?.type.kind === 'months') return computed(arrayOf(type), [...times, step], months);
+  if (type.kind === 'date' && step?.type.kind === 'micros') {
+    unsupported('A sequence of dates whose step is not in months or days');
+  }
+  const micros = [...times.map(({ sql }) => `epoch_us(${sql})`), ...(step ? [step.sql] : [])];
+  return typed(
+    arrayOf(type),
+    mapped(numbers(micros, UNIT_MICROS.day!), (each) => `make_timestamp(${each})`),
+  );
+}
+
+export const SEQUENCES: Definitions = {
+  sequence: scalar((args, call) => {
+    checkCount(args, call, 2, 3);
+    return sequence(args);
+  }),
+  array_repeat: scalar((args, call) => {
+    checkCount(args, call, 2);
+    return computed(
+      arrayOf(args[0]!.type),
+      [args[0]!, asInt(args[1]!, call)],
+      (value, count) =>
+        `CASE WHEN ${count} > ${MAX_ELEMENTS} THEN ${tooLong(call.name)} ELSE repeat([${value}], ${count}) END`,
+    );
+  }),
+};
