@@ -9,7 +9,7 @@ import { DATES } from './dates/index.js';
 import type { Definition, Scalar } from './definition.js';
 import { MATHS } from './maths/index.js';
 import { OPERATORS } from './operators.js';
-import { STRINGS } from './strings.js';
+import { STRINGS } from './strings/index.js';
 import { WINDOWS } from './windows.js';
 
 export type { Aggregation, Definition, Lambda } from './definition.js';

@@ -1,3 +1,0 @@
-import type { Definitions } from './definition.js';
-
-export const STRINGS: Definitions = {};

@@ -1,0 +1,103 @@
+// Functions that make a longer value of shorter ones.
+import { invalid } from '../../sql-error.js';
+import { implicitly, unify } from '../../typing/coercion.js';
+import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
+import { BINARY, INT, isSameType, STRING } from '../../typing/sql-type.js';
+import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
+import {
+  checkLength,
+  either,
+  inScript,
+  isBinary,
+  MAX_LENGTH,
+  refusal,
+  strict,
+  strictly,
+  TEXTS,
+  TOO_LONG,
+} from './building.js';
+
+const isArray = ({ type }: Expr): boolean => type.kind === 'array';
+const sqlOf = (values: readonly Expr[]): string[] => values.map(({ sql }) => sql);
+const asText = (value: Expr, { name }: Call): Expr => implicitly(value, STRING, `An argument of ${name}()`);
+
+function textsOrBinaries(args: readonly Expr[], call: Call): readonly Expr[] {
+  return args.every(isBinary) ? args : args.map((arg) => asText(arg, call));
+}
+
+function concat(args: readonly Expr[], call: Call): Expr {
+  if (args.length === 0) return literal(STRING, '');
+  if (!args.some(isArray)) {
+    const pieces = textsOrBinaries(args, call);
+    return typed(pieces[0]!.type, sqlOf(pieces).join(' || '));
+  }
+  if (!args.every(isArray)) invalid('concat() cannot join an array with something else.');
+  const arrays = unify(args, 'The arguments of concat()');
+  return typed(
+    arrays[0]!.type,
+    strictly(sqlOf(arrays), (...each) => `list_concat(${each.join(', ')})`),
+  );
+}
+
+function concatWith(args: readonly Expr[], call: Call): Expr {
+  checkCount(args, call, 1, Infinity);
+  const separator = asText(args[0]!, call);
+  const pieces = args.slice(1).map((arg) => (isSameType(arg.type, TEXTS) ? arg : asText(arg, call)));
+  if (!pieces.some(isArray)) {
+    return typed(STRING, `concat_ws(${separator.sql}, ${sqlOf(pieces).join(', ') || "''"})`);
+  }
+  const lists = pieces.map((piece) => (isArray(piece) ? `coalesce(${piece.sql}, [])` : `[${piece.sql}]`));
+  const all = typed(TEXTS, `list_concat(${lists.join(', ')})`);
+  // The engine joins a list only with a constant.
+  return typeof separator.constant?.value === 'string'
+    ? typed(STRING, `coalesce(list_aggr(${all.sql}, 'string_agg', ${stringSql(separator.constant.value)}), '')`)
+    : scripted('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
+        checkLength(between.length * texts.length);
+        return texts.filter((text) => text !== null).join(between);
+      });
+}
+
+function elt(args: readonly Expr[], call: Call): Expr {
+  checkCount(args, call, 2, Infinity);
+  const index = implicitly(args[0]!, INT, 'Argument 1 of elt()');
+  const choices = textsOrBinaries(args.slice(1), call);
+  const position = reusing([index.sql], (n) => `CASE WHEN ${n} > 0 THEN ${n} END`);
+  return typed(choices[0]!.type, `list_extract([${sqlOf(choices).join(', ')}], ${position})`);
+}
+
+function repeat(text: string, times: string): string {
+  return `CASE WHEN length(${text}) * ${times} > ${MAX_LENGTH} THEN ${refusal(TOO_LONG)}
+    ELSE repeat(${text}, ${times}) END`;
+}
+
+function padding(name: 'lpad' | 'rpad'): Scalar {
+  const padBytes = (bytes: Buffer, length: number, pad: Buffer = Buffer.of(0)): Buffer => {
+    if (length <= bytes.length || pad.length === 0) return bytes.subarray(0, Math.max(0, length));
+    checkLength(length);
+    const fill = Buffer.alloc(length - bytes.length, pad);
+    return Buffer.concat(name === 'lpad' ? [fill, bytes] : [bytes, fill]);
+  };
+  return either(
+    ([value, , pad]) => isBinary(value) && (!pad || isBinary(pad)),
+    inScript(['binary', 'int', 'binary?'], BINARY, padBytes),
+    strict(
+      ['string', 'int', 'string?'],
+      STRING,
+      (text, length, pad = "' '") =>
+        `CASE WHEN ${length} <= 0 THEN '' WHEN ${pad} = '' THEN left(${text}, ${length})
+          WHEN ${length} > ${MAX_LENGTH} THEN ${refusal(TOO_LONG)} ELSE ${name}(${text}, ${length}, ${pad}) END`,
+    ),
+  );
+}
+
+export const JOINING: Definitions = {
+  concat: scalar(concat),
+  concat_ws: scalar(concatWith),
+  elt: scalar(elt),
+  repeat: strict(['string', 'int'], STRING, repeat),
+  space: strict(['int'], STRING, (times) => repeat("' '", times)),
+  lpad: padding('lpad'),
+  rpad: padding('rpad'),
+};

@@ -1,0 +1,71 @@
+// Functions of single characters: their case, their codes and their sound.
+import { unsupported } from '../../sql-error.js';
+import type { Expr } from '../../typing/expr.js';
+import { INT, STRING } from '../../typing/sql-type.js';
+import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
+import { inScript, mapText, strict } from './building.js';
+
+// Java tells a final sigma by the bounds of words, and JavaScript by its neighbours. They agree on one that starts
+// a word, stands before a letter, or ends a word after a letter. This finds the others.
+const DOUBTFUL_SIGMA = /(?<!^|[ \t\r\n])Σ(?![\p{Lu}\p{Ll}])(?!(?<=[\p{Lu}\p{Ll}]Σ)[.,;:!?)"'»]{0,3}(?:[ \t\r\n]|$))/u;
+
+function lowerCase(text: string): string {
+  if (text.includes('Σ') && DOUBTFUL_SIGMA.test(text)) {
+    unsupported('The lower case of a Σ that is next to a digit, a mark or a symbol');
+  }
+  return text.toLowerCase();
+}
+
+export const lower = (text: Expr): Expr => mapText('lower', text, lowerCase);
+
+/** Java's Character.toTitleCase, which gives one character for one. */
+function titleCase(letter: string): string {
+  const digraph = 'ǆǉǌǳ'.indexOf(letter);
+  if (digraph >= 0) return 'ǅǈǋǲ'.charAt(digraph);
+  if (/[ᾀ-ᾇᾐ-ᾗᾠ-ᾧ]/.test(letter)) return String.fromCharCode(letter.charCodeAt(0) + 8);
+  if (/[ᾳῃῳ]/.test(letter)) return String.fromCharCode(letter.charCodeAt(0) + 9);
+  const upper = letter.toUpperCase();
+  const isGeorgian = /[ა-ჿ]/.test(letter);
+  return upper.length > 1 || isGeorgian ? letter : upper;
+}
+
+// For A to Z. A 0 sets two like sounds apart, and a 7 does not.
+const SOUNDS = '01230127022455012623017202';
+
+function soundex(text: string): string {
+  if (!/^[a-z]/i.test(text)) return text;
+  const soundOf = (char: string): string =>
+    /[a-z]/i.test(char) ? SOUNDS.charAt(char.toUpperCase().charCodeAt(0) - 65) : '0';
+  let code = text.charAt(0).toUpperCase();
+  let last = soundOf(code);
+  for (let i = 1; i < text.length && code.length < 4; i++) {
+    const sound = soundOf(text.charAt(i));
+    if (sound === '7') continue;
+    if (sound !== '0' && sound !== last) code += sound;
+    last = sound;
+  }
+  return code.padEnd(4, '0');
+}
+
+/** The first mention of a character counts. Spark takes U+0000 to mean that it is dropped. */
+function translate(text: string, from: string, to: string): string {
+  const targets = Array.from(to);
+  const table = new Map(Array.from(from, (char, i) => [char, targets[i] ?? '\0'] as const).reverse());
+  return Array.from(text, (char) => table.get(char)?.replace('\0', '') ?? char).join('');
+}
+
+export const LETTERS: Definitions = {
+  'upper ucase': scalar((args, call) =>
+    mapText('upper', bindArguments(args, call, ['string'])[0]!, (text) => text.toUpperCase()),
+  ),
+  'lower lcase': scalar((args, call) => lower(bindArguments(args, call, ['string'])[0]!)),
+  initcap: inScript(['string'], STRING, (text: string) => lowerCase(text).replace(/(?<![^ ])[^ ]/g, titleCase)),
+  ascii: simple(['string'], INT, (text) => `ascii(${text})`),
+  'chr char': strict(
+    ['bigint'],
+    STRING,
+    (code) => `CASE WHEN ${code} < 0 THEN '' ELSE chr(CAST(${code} & 255 AS INTEGER)) END`,
+  ),
+  soundex: inScript(['string'], STRING, soundex),
+  translate: inScript(['string', 'string', 'string'], STRING, translate),
+};

@@ -1,0 +1,42 @@
+import { invalid } from '../../sql-error.js';
+import { type Expr, typed } from '../../typing/expr.js';
+import { literal } from '../../typing/literals.js';
+import { BOOLEAN, STRING } from '../../typing/sql-type.js';
+import { bindArguments, type Definitions, type Scalar, scalar } from '../definition.js';
+import { derived } from './building.js';
+import { characterSource } from './java-regex.js';
+import { lower } from './letters.js';
+
+const WILDCARDS: Partial<Record<string, string>> = { '%': '.*', _: '.' };
+
+function likeToRegex(pattern: string, escape: string): string {
+  let source = '(?s)';
+  let isEscaped = false;
+  for (const char of pattern) {
+    if (isEscaped && char !== escape && !WILDCARDS[char]) {
+      invalid(`In a LIKE pattern, ${escape} can stand only before %, _ and itself, not before ${char}.`);
+    }
+    if (isEscaped) source += characterSource(char);
+    else if (char !== escape) source += WILDCARDS[char] ?? characterSource(char);
+    isEscaped = !isEscaped && char === escape;
+  }
+  return isEscaped ? invalid(`A LIKE pattern cannot end with its escape character, ${escape}.`) : source;
+}
+
+function liking(fold: (text: Expr) => Expr): Scalar {
+  return scalar((args, call) => {
+    const bound = bindArguments(args, call, ['string', 'string', 'string?']);
+    const [text, pattern, escape = literal(STRING, '\\')] = [fold(bound[0]!), fold(bound[1]!), bound[2]];
+    const [mark, known] = [escape.constant?.value, pattern.constant?.value];
+    if (typeof mark !== 'string' || mark.length !== 1) invalid('ESCAPE takes one character, in quotes.');
+    // The engine's LIKE is its fastest for plain text between % signs, but it backtracks on any other pattern.
+    return typed(
+      BOOLEAN,
+      typeof known === 'string' && !known.includes(mark) && !known.includes('_') && !known.includes('\0')
+        ? `${text.sql} LIKE ${pattern.sql}`
+        : `regexp_full_match(${text.sql}, ${derived('like', [pattern, escape], likeToRegex).sql})`,
+    );
+  });
+}
+
+export const LIKES: Definitions = { like: liking((text) => text), ilike: liking(lower) };
