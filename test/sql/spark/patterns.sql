@@ -27,6 +27,14 @@ regexp_extract('aab 12-345 Ab_c}]\n😀b', {more}, 0)
 @broken = '(' | ')' | '[a' | '*a' | 'a{' | 'a{2,1}' | '[b-a]' | r'\y' | '\\'
 'a' RLIKE {broken}
 regexp('abc', 'b')
+'a.b+' RLIKE r'^\Qa.\E[b][+.^]{1}$'
+'a\u0000' LIKE 'a_'
+'a\\b' LIKE 'a\\%' ESCAPE '/'
+regexp_replace('a😀b', '[^a]', '-')
+regexp_replace('a😀b', r'\W', '-')
+regexp_extract_all('ab ab', r'\b\w', 0)
+split('a😀b😀', '😀')
+split('aXbxc', '(?i)(x)')
 regexp_like(NULL, 'b')
 regexp_like('a', NULL)
 'a\r\n' RLIKE 'a$'
@@ -34,7 +42,7 @@ regexp_like('a', NULL)
 'a\n\n' RLIKE 'a$'
 'a\u2028' RLIKE '^b$|^a$'
 '\u212A' RLIKE '(?i)k'
-@replacement = '' | '$2$1' | r'\$1\\' | '$10' | '${x}' | r'\1' | '$3' | '$' | NULL
+@replacement = '' | '$2$1' | r'\$1\\' | '$10' | '$' || '{x}' | r'\1' | '$3' | '$' | NULL
 regexp_replace('ab a', '(?<x>a)(b)?', {replacement})
 regexp_replace('a  b c', r'\s*', '')
 regexp_replace('ab', '$', '!')

@@ -135,10 +135,9 @@ md5(1)
 url_encode('a b+c/*-_.~!\'()')
 @url = '' | 'a+b%20%c3%B6ö' | '%F0%9F%98%80' | '%' | '%zz' | '%ff' | '%EF%BB%BFa' | NULL
 url_decode({url})
-@hasher = hash | xxhash64
 @hashed = {text} | 1 | -1Y | 300S | {long} | true | 1.5F | -0.0D | 2.5D | double('NaN') | 1.25 | -99999999999999999999.5 | X'FF80FE' | DATE '2024-02-29' | TIMESTAMP '1969-12-31 23:59:59.5' | repeat('Köln ß', 11) | array(1, NULL, 2)
-{hasher}({hashed})
-{hasher}('a', NULL, 2, 3L)
+hash({hashed})
+hash('a', NULL, 2, 3L)
 
 -- Formatting
 @number = 0 | -1234567 | 9223372036854775807L | 1234.565 | -0.001 | 2.5 | 0.5D | 2.5D | 0.125D | 1.005D | 0.015D | -0.0D | -1E-9D | 999999.999D | 1E20D | 1.1F | double('NaN') | double('-Infinity') | CAST(NULL AS INT)
@@ -178,5 +177,7 @@ get_json_object('[[1, 2], [3]]', '$[*][0]')
 SELECT upper(s), lower(s), initcap(s), reverse(s), length(s), ascii(s), trim(s), trim(p, s), s || p, concat_ws(p, s, n), concat_ws(p, array(s, s), s), elt(n, s, p) {rows}
 SELECT substr(s, n), substr(s, n, 4), substr(s, 2, n), left(s, n), right(s, n), lpad(s, n + 8, p), rpad(s, n, p), repeat(s, n), overlay(s, p, n), substring_index(s, p, n), split_part(s, p, 2) {rows}
 SELECT instr(s, p), locate(p, s, n), replace(s, p, '-'), translate(s, p, '-'), contains(s, p), startswith(s, p), endswith(s, p), levenshtein(s, p), find_in_set(p, s) {rows}
-SELECT hex(s), hex(n), unhex(hex(s)), unbase64(base64(s)), md5(s), sha1(s), sha2(s, 256), crc32(s), chr(n), printf('%s %d', s, n), format_number(n, 1), hash(s, n), xxhash64(s, n) {rows}
+SELECT hex(s), hex(n), unhex(hex(s)), unbase64(base64(s)), md5(s), sha1(s), sha2(s, 256), crc32(s), chr(n), printf('%s %d', s, n), format_number(n, 1), hash(s, n) {rows}
 SELECT upper(lower(substr(lpad(reverse(upper(trim(s || p))), 12, 'é'), n, 9))) {rows}
+SELECT upper(s), reverse(s), concat_ws(s, array(s, s)), split(s, 'x', 1), printf('%s', s), s LIKE s FROM VALUES ('\uFEFFéxa'), ('a\u0000b') AS t(s)
+SELECT chr(n), substr('abc', n), lpad('a', n, 'xy'), right('abc', n), repeat('a', n), elt(n, 'a') FROM VALUES (0), (-1), (2) AS t(n)

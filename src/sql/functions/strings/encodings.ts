@@ -53,7 +53,8 @@ export const ENCODINGS: Definitions = {
   base64: simple(
     ['binary'],
     STRING,
-    (bytes) => `rtrim(regexp_replace(base64(${bytes}), '.{76}', '\\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`,
+    (bytes) =>
+      `rtrim(regexp_replace(base64(${bytes}), '.{76}', '\\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`,
   ),
   unbase64: inScript(['string'], BINARY, unbase64),
   hex: either(
@@ -66,6 +67,8 @@ export const ENCODINGS: Definitions = {
     ),
   ),
   unhex: inScript(['string'], BINARY, unhex),
-  url_encode: inScript(['string'], STRING, (text: string) => new URLSearchParams([['', text]]).toString().slice(1)),
+  url_encode: inScript(['string'], STRING, (text: string) =>
+    new URLSearchParams([['', text]]).toString().slice(1),
+  ),
   url_decode: inScript(['string'], STRING, urlDecode),
 };

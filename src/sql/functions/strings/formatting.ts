@@ -4,10 +4,9 @@ import { cast } from '../../typing/casts.js';
 import { implicitly } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
 import { BIGINT, DOUBLE, INT, isIntegral, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar } from '../definition.js';
-import { checkLength, TEXTS } from './building.js';
+import { checkLength, script, TEXTS } from './building.js';
 
 const MAX_PLACES = 100;
 const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
@@ -26,7 +25,8 @@ function toPlaces(text: string, places: number, tieGoesUp: (kept: bigint) => boo
 }
 
 const isOdd = (kept: bigint): boolean => kept % 2n === 1n;
-const grouped = (text: string): string => text.replace(/^\d+/, (whole) => BigInt(whole).toLocaleString('en-US'));
+const grouped = (text: string): string =>
+  text.replace(/^\d+/, (whole) => BigInt(whole).toLocaleString('en-US'));
 
 function formatExact(text: string, places: number): string | undefined {
   if (places < 0) return undefined;
@@ -49,14 +49,24 @@ function formatDouble(value: number, places: number): string | undefined {
 function formatNumber(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 2);
   const [value, format] = args as [Expr, Expr];
-  if (format.type.kind === 'string') unsupported('format_number() with a pattern', undefined, 'Give the number of decimal places.');
+  if (value.type.kind === 'string') invalid('Argument 1 of format_number() must be a number, not string.');
+  if (format.type.kind === 'string') {
+    unsupported('format_number() with a pattern', undefined, 'Give the number of decimal places.');
+  }
   const places = implicitly(format, INT, 'Argument 2 of format_number()');
   if (isIntegral(value.type)) {
-    return scripted(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) => formatExact(String(whole), n));
+    return script(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) =>
+      formatExact(String(whole), n),
+    );
   }
   return value.type.kind === 'decimal'
-    ? scripted(call.name, [cast(value, STRING), places], STRING, formatExact)
-    : scripted(call.name, [implicitly(value, DOUBLE, 'Argument 1 of format_number()'), places], STRING, formatDouble);
+    ? script(call.name, [cast(value, STRING), places], STRING, formatExact)
+    : script(
+        call.name,
+        [implicitly(value, DOUBLE, 'Argument 1 of format_number()'), places],
+        STRING,
+        formatDouble,
+      );
 }
 
 interface Specifier {
@@ -67,7 +77,15 @@ interface Specifier {
   readonly conversion: string;
 }
 
-const FLAGS: Partial<Record<string, string>> = { s: '-', b: '-', d: '-0,+', f: '-0,+', x: '-0', X: '-0', o: '-0' };
+const FLAGS: Partial<Record<string, string>> = {
+  s: '-',
+  b: '-',
+  d: '-0,+',
+  f: '-0,+',
+  x: '-0',
+  X: '-0',
+  o: '-0',
+};
 
 function checkSpecifier({ text, flags, width, precision, conversion }: Specifier): void {
   const allowed = FLAGS[conversion];
@@ -80,10 +98,18 @@ function checkSpecifier({ text, flags, width, precision, conversion }: Specifier
 }
 
 /** `value` is the argument as Spark casts it to text, and `kind` its type. */
-function convert({ text, flags, width, precision, conversion }: Specifier, value: string | null, kind: string): string {
-  if (conversion === 'b') return (kind === 'boolean' && value !== null ? value : String(value !== null)).slice(0, precision);
+function convert(
+  { text, flags, width, precision, conversion }: Specifier,
+  value: string | null,
+  kind: string,
+): string {
+  if (conversion === 'b') {
+    return (kind === 'boolean' && value !== null ? value : String(value !== null)).slice(0, precision);
+  }
   if (value === null || conversion === 's') return String(value).slice(0, precision);
-  if (conversion === 'f' ? kind !== 'double' : !BITS[kind]) unsupported(`${text} for a value of type ${kind}`);
+  if (conversion === 'f' ? kind !== 'double' : !BITS[kind]) {
+    unsupported(`${text} for a value of type ${kind}`);
+  }
   let sign = value.startsWith('-') ? '-' : flags.includes('+') ? '+' : '';
   let digits = value.replace(/^-/, '');
   if (digits === 'NaN') return digits;
@@ -101,9 +127,22 @@ function format(template: string, kinds: string, values: readonly (string | null
   let [next, length] = [0, 0];
   const result = template.replace(
     /%(?:([1-9]\d{0,8})\$)?([-#+ 0,(<]{0,8})(\d{0,9})(?:\.(\d{1,9}))?([^]?)/g,
-    (text, index: string | undefined, flags: string, width: string, precision: string | undefined, conversion: string) => {
+    (
+      text,
+      index: string | undefined,
+      flags: string,
+      width: string,
+      precision: string | undefined,
+      conversion: string,
+    ) => {
       if (text === '%%' || text === '%n') return text === '%n' ? '\n' : '%';
-      const specifier = { text, flags, width: Number(width), precision: precision ? Number(precision) : undefined, conversion };
+      const specifier = {
+        text,
+        flags,
+        width: Number(width),
+        precision: precision ? Number(precision) : undefined,
+        conversion,
+      };
       checkSpecifier(specifier);
       const at = index ? Number(index) - 1 : next++;
       if (at >= values.length) invalid(`The format has no argument for ${text}.`);
@@ -126,7 +165,7 @@ function formatString(args: readonly Expr[], call: Call): Expr {
   if (other) unsupported(`A ${other} in ${call.name}()`, undefined, 'Cast it to a string or a double.');
   const [template, ...values] = args.map((arg) => implicitly(arg, STRING, `An argument of ${call.name}()`));
   const list = typed(TEXTS, `[${values.map(({ sql }) => sql).join(', ')}]`);
-  return scripted('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
+  return script('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
 }
 
 export const FORMATTING: Definitions = {

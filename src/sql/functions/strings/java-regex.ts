@@ -34,7 +34,14 @@ const WORD_BOUND: Hazard = {
   what: '\\b or \\B in a regular expression, on text with letters or symbols outside ASCII,',
 };
 
-const CONTROLS: Partial<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f', a: '\x07', e: '\x1b' };
+const CONTROLS: Partial<Record<string, string>> = {
+  t: '\t',
+  n: '\n',
+  r: '\r',
+  f: '\f',
+  a: '\x07',
+  e: '\x1b',
+};
 // RE2's own \s lacks the vertical tab.
 const CLASSES: Partial<Record<string, string>> = {
   d: '\\d',
@@ -189,7 +196,9 @@ class Translator {
       }
       const first = this.character();
       const last = this.take(/-(?!\]|\[|$)/y) ? this.character() : first;
-      if (last.codePointAt(0)! < first.codePointAt(0)!) malformed(`the range ${first}-${last}, which runs backwards`);
+      if (last.codePointAt(0)! < first.codePointAt(0)!) {
+        malformed(`the range ${first}-${last}, which runs backwards`);
+      }
       source += this.range(first, last);
     } while (!this.take(/\]/y));
     return `${source}]`;
@@ -213,7 +222,9 @@ class Translator {
     if (digits.length > 0) {
       const code = parseInt(digits.join(''), 16);
       if (code > 0x10ffff) malformed('a code past the end of Unicode');
-      return code >= 0xd800 && code <= 0xdfff ? refuse('Half of a surrogate pair') : String.fromCodePoint(code);
+      return code >= 0xd800 && code <= 0xdfff
+        ? refuse('Half of a surrogate pair')
+        : String.fromCodePoint(code);
     }
     const [, escaped, plain] = this.take(/\\(.)|([^\\])/suy) ?? malformed('a \\ at its end');
     if (escaped === undefined) return plain!;

@@ -3,7 +3,6 @@ import { invalid } from '../../sql-error.js';
 import { implicitly, unify } from '../../typing/coercion.js';
 import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
 import { BINARY, INT, isSameType, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import {
@@ -13,6 +12,7 @@ import {
   isBinary,
   MAX_LENGTH,
   refusal,
+  script,
   strict,
   strictly,
   TEXTS,
@@ -52,8 +52,11 @@ function concatWith(args: readonly Expr[], call: Call): Expr {
   const all = typed(TEXTS, `list_concat(${lists.join(', ')})`);
   // The engine joins a list only with a constant.
   return typeof separator.constant?.value === 'string'
-    ? typed(STRING, `coalesce(list_aggr(${all.sql}, 'string_agg', ${stringSql(separator.constant.value)}), '')`)
-    : scripted('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
+    ? typed(
+        STRING,
+        `coalesce(list_aggr(${all.sql}, 'string_agg', ${stringSql(separator.constant.value)}), '')`,
+      )
+    : script('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
         checkLength(between.length * texts.length);
         return texts.filter((text) => text !== null).join(between);
       });
@@ -74,7 +77,8 @@ function repeat(text: string, times: string): string {
 
 function padding(name: 'lpad' | 'rpad'): Scalar {
   const padBytes = (bytes: Buffer, length: number, pad: Buffer = Buffer.of(0)): Buffer => {
-    if (length <= bytes.length || pad.length === 0) return bytes.subarray(0, Math.max(0, length));
+    if (length < 0) invalid(`${name}() of a binary cannot have a negative length.`);
+    if (length <= bytes.length || pad.length === 0) return bytes.subarray(0, length);
     checkLength(length);
     const fill = Buffer.alloc(length - bytes.length, pad);
     return Buffer.concat(name === 'lpad' ? [fill, bytes] : [bytes, fill]);

@@ -17,7 +17,17 @@ const MAX_DEPTH = 500;
 
 const TOKEN =
   /[ \t\r\n]*("[^"\\]*(?:\\[^][^"\\]*)*"|'[^'\\]*(?:\\[^][^'\\]*)*'|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|[[\]{}:,])/y;
-const ESCAPES: Partial<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', '"': '"', "'": "'", '/': '/', '\\': '\\' };
+const ESCAPES: Partial<Record<string, string>> = {
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  '"': '"',
+  "'": "'",
+  '/': '/',
+  '\\': '\\',
+};
 
 // One instance, as malformed text is common and a stack trace is slow.
 const MALFORMED = new SyntaxError('Malformed JSON');
@@ -75,27 +85,35 @@ function quote(text: string): string {
 
 function write(json: Json): string {
   if (!('members' in json)) return json.kind === 'text' ? quote(json.value) : writeWord(json.value);
-  const members = json.members.map(([key, value]) => (typeof key === 'string' ? `${quote(key)}:` : '') + write(value));
+  const members = json.members.map(
+    ([key, value]) => (typeof key === 'string' ? `${quote(key)}:` : '') + write(value),
+  );
   return json.kind === 'array' ? `[${members.join(',')}]` : `{${members.join(',')}}`;
 }
 
 function parsePath(path: string): Step[] | undefined {
   if (!path.startsWith('$')) return undefined;
-  const found = [...path.slice(1).matchAll(/\.([^.[*\s][^.[]*)|\['([^'?*\s][^'?]*)'\]|\[(\d{1,9})\]|\[\*\]/gy)];
+  const found = [
+    ...path.slice(1).matchAll(/\.([^.[*\s][^.[]*)|\['([^'?*\s][^'?]*)'\]|\[(\d{1,9})\]|\[\*\]/gy),
+  ];
   const steps = found.map(([, field, quoted, index]) => field ?? quoted ?? (index ? Number(index) : null));
   const wildcard = steps.indexOf(null);
   const isPlain =
     found.map(([text]) => text).join('') === path.slice(1) &&
     wildcard === steps.lastIndexOf(null) &&
     typeof steps[wildcard - 1] !== 'number';
-  return isPlain ? steps : unsupported(`The JSON path ${path}`, undefined, "Use .name, ['name'], [0], and one [*] after a name.");
+  return isPlain
+    ? steps
+    : unsupported(`The JSON path ${path}`, undefined, "Use .name, ['name'], [0], and one [*] after a name.");
 }
 
 function select(json: Json, steps: readonly Step[]): Json[] {
   if (steps.length === 0) return [json];
   if (!('members' in json)) return [];
   const [step, ...rest] = steps;
-  if (step === null) return json.kind === 'array' ? json.members.flatMap(([, value]) => select(value, rest)) : [];
+  if (step === null) {
+    return json.kind === 'array' ? json.members.flatMap(([, value]) => select(value, rest)) : [];
+  }
   for (const [key, value] of json.members) {
     const isNullField = json.kind === 'object' && value.kind === 'word' && value.value === 'null';
     const found = key === step && !isNullField ? select(value, rest) : [];
@@ -115,7 +133,7 @@ function getJsonObject(text: string, path: string): string | undefined {
     throw error;
   }
   if (root.kind === 'word' && steps.length === 0 && root.value !== text.trim()) {
-    unsupported("The JSON path $, on text that goes on after a number or a word,");
+    unsupported('The JSON path $, on text that goes on after a number or a word,');
   }
   const [first, ...more] = select(root, steps);
   if (!first) return undefined;

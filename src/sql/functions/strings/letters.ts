@@ -7,7 +7,8 @@ import { inScript, mapText, strict } from './building.js';
 
 // Java tells a final sigma by the bounds of words, and JavaScript by its neighbours. They agree on one that starts
 // a word, stands before a letter, or ends a word after a letter. This finds the others.
-const DOUBTFUL_SIGMA = /(?<!^|[ \t\r\n])Σ(?![\p{Lu}\p{Ll}])(?!(?<=[\p{Lu}\p{Ll}]Σ)[.,;:!?)"'»]{0,3}(?:[ \t\r\n]|$))/u;
+const DOUBTFUL_SIGMA =
+  /(?<!^|[ \t\r\n])Σ(?![\p{Lu}\p{Ll}])(?!(?<=[\p{Lu}\p{Ll}]Σ)[.,;:!?)"'»]{0,3}(?:[ \t\r\n]|$))/u;
 
 function lowerCase(text: string): string {
   if (text.includes('Σ') && DOUBTFUL_SIGMA.test(text)) {
@@ -59,7 +60,9 @@ export const LETTERS: Definitions = {
     mapText('upper', bindArguments(args, call, ['string'])[0]!, (text) => text.toUpperCase()),
   ),
   'lower lcase': scalar((args, call) => lower(bindArguments(args, call, ['string'])[0]!)),
-  initcap: inScript(['string'], STRING, (text: string) => lowerCase(text).replace(/(?<![^ ])[^ ]/g, titleCase)),
+  initcap: inScript(['string'], STRING, (text: string) =>
+    lowerCase(text).replace(/(?<![^ ])[^ ]/g, titleCase),
+  ),
   ascii: simple(['string'], INT, (text) => `ascii(${text})`),
   'chr char': strict(
     ['bigint'],

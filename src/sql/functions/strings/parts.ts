@@ -58,7 +58,11 @@ function measure(engineName: string, factor = ''): Scalar {
 const SPACE = "' '";
 
 function trimming(name: string): Scalar {
-  return simple(['string', 'string?'], STRING, (...args) => `${name}(${args.at(-1)}, ${args.length > 1 ? args[0] : SPACE})`);
+  return simple(
+    ['string', 'string?'],
+    STRING,
+    (...args) => `${name}(${args.at(-1)}, ${args.length > 1 ? args[0] : SPACE})`,
+  );
 }
 
 export const PARTS: Definitions = {
@@ -69,7 +73,8 @@ export const PARTS: Definitions = {
     startsBinary,
     inScript(['binary', 'int', 'int?'], BINARY, subBytes),
     either(
-      ([, ...bounds]) => bounds.every(({ type, constant }) => type.kind === 'int' && Number(constant?.value) > 0),
+      ([, ...bounds]) =>
+        bounds.every(({ type, constant }) => type.kind === 'int' && Number(constant?.value) > 0),
       simple(['string', 'int', 'int?'], STRING, (...args) => `substr(${args.join(', ')})`),
       strict(['string', 'int', 'int?'], STRING, substring),
     ),

@@ -2,10 +2,9 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
 import { BOOLEAN, INT, type SqlType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar } from '../definition.js';
-import { derived, refusal, strictly, TEXTS } from './building.js';
+import { derived, refusal, script, strictly, TEXTS } from './building.js';
 import { type Hazard, type Regex, translateRegex } from './java-regex.js';
 
 /** What is done with the matches. To `remove` is to replace with nothing. */
@@ -24,7 +23,9 @@ let latest: { readonly key: string; readonly regex: Regex } | undefined;
 /** A pattern from a column is asked for several times a row. */
 function regexFor(pattern: string, use: Use): Regex {
   const key = `${use} ${pattern}`;
-  if (latest?.key !== key) latest = { key, regex: checkUse(translateRegex(pattern, use === 'test'), pattern, use) };
+  if (latest?.key !== key) {
+    latest = { key, regex: checkUse(translateRegex(pattern, use === 'test'), pattern, use) };
+  }
   return latest.regex;
 }
 
@@ -35,7 +36,11 @@ function checkUse(regex: Regex, pattern: string, use: Use): Regex {
   const matchesOnce = regex.isAnchored || pattern === '$';
   if (matchesOnce && (use === 'replace' || use === 'remove')) return regex;
   if (use === 'remove') return { ...regex, hazards: [...regex.hazards, HALF_STEP] };
-  return unsupported(`Finding every match of a ${EMPTY_MATCH}`, undefined, 'Write + in place of *, if that will do.');
+  return unsupported(
+    `Finding every match of a ${EMPTY_MATCH}`,
+    undefined,
+    'Write + in place of *, if that will do.',
+  );
 }
 
 /** `build` gets the SQL of the text, of RE2's pattern, and of `others`. It is reached only by text with no hazard. */
@@ -52,9 +57,12 @@ function matching(
     const apply = (subject: string, ...rest: string[]): string => build(subject, stringSql(source), ...rest);
     return strictly(operands, (subject, ...rest) => {
       const guards = hazards.map(
-        (hazard) => `WHEN regexp_matches(${subject}, ${stringSql(hazard.source)}) THEN ${refusal(hazard.what)}`,
+        (hazard) =>
+          `WHEN regexp_matches(${subject}, ${stringSql(hazard.source)}) THEN ${refusal(hazard.what)}`,
       );
-      return guards.length > 0 ? `CASE ${guards.join(' ')} ELSE ${apply(subject, ...rest)} END` : apply(subject, ...rest);
+      return guards.length > 0
+        ? `CASE ${guards.join(' ')} ELSE ${apply(subject, ...rest)} END`
+        : apply(subject, ...rest);
     });
   }
   return strictly([pattern!.sql, ...operands], (sql, subject, ...rest) => {
@@ -62,7 +70,10 @@ function matching(
       derived(`regex ${use} ${label}`, [{ type: STRING, sql }], (each) => pick(regexFor(each, use))).sql;
     const source = part('source', (regex) => regex.source);
     const hazard = part('hazard', ({ hazards }) => hazards.map((each) => each.source).join('|') || '\\b\\B');
-    const message = part('message', ({ hazards }) => `${hazards.map(({ what }) => what).join(' or ')} is not supported.`);
+    const message = part(
+      'message',
+      ({ hazards }) => `${hazards.map(({ what }) => what).join(' or ')} is not supported.`,
+    );
     // Of the engine's functions, regexp_matches alone is sure to fail if RE2 finds a pattern too large.
     return `CASE WHEN regexp_matches(${subject}, ${hazard}) THEN error(${message})
       WHEN regexp_matches('', ${source}) IS NOT NULL THEN ${build(subject, source, ...rest)} END`;
@@ -76,12 +87,16 @@ function checkGroup({ groups }: Regex, group: number): number {
 
 /** The arguments of a function that extracts a group. */
 function withGroup(args: readonly Expr[], call: Call, use: Use): [Expr, Expr, Expr] {
-  const [text, pattern, group = literal(INT, 1)] = bindArguments(args, call, ['string', 'string', 'int?']) as [Expr, Expr, Expr?];
+  const [text, pattern, group = literal(INT, 1)] = bindArguments(args, call, [
+    'string',
+    'string',
+    'int?',
+  ]) as [Expr, Expr, Expr?];
   const check = (each: string, n: number): number => checkGroup(regexFor(each, use), n);
   const [known, n] = [pattern.constant?.value, group.constant?.value];
   return typeof known === 'string' && typeof n === 'number'
     ? [text, pattern, literal(INT, check(known, n))]
-    : [text, pattern, scripted(`regex ${use} group`, [pattern, group], INT, check)];
+    : [text, pattern, script(`regex ${use} group`, [pattern, group], INT, check)];
 }
 
 function extract(args: readonly Expr[], call: Call): Expr {
@@ -91,12 +106,20 @@ function extract(args: readonly Expr[], call: Call): Expr {
     STRING,
     typeof n === 'number' && n <= MAX_GROUP
       ? matching('first', [text, pattern], (subject, source) => `regexp_extract(${subject}, ${source}, ${n})`)
-      : matching('first', [text, pattern, group], (...each) => `coalesce(regexp_extract_all(${each.join(', ')})[1], '')`),
+      : matching(
+          'first',
+          [text, pattern, group],
+          (...each) => `coalesce(regexp_extract_all(${each.join(', ')})[1], '')`,
+        ),
   );
 }
 
 function extractAll(args: readonly Expr[], call: Call): Expr {
-  const found = matching('all', withGroup(args, call, 'all'), (...each) => `regexp_extract_all(${each.join(', ')})`);
+  const found = matching(
+    'all',
+    withGroup(args, call, 'all'),
+    (...each) => `regexp_extract_all(${each.join(', ')})`,
+  );
   const item = freshName('v');
   return typed(TEXTS, `list_transform(CAST(${found} AS VARCHAR[]), lambda ${item}: coalesce(${item}, ''))`);
 }
@@ -104,21 +127,37 @@ function extractAll(args: readonly Expr[], call: Call): Expr {
 /** From Java's `$1`, `${name}` and `\$` to RE2's `\1`. */
 function rewriteOf(regex: Regex, replacement: string): string {
   const reference = (group: number): string =>
-    checkGroup(regex, group) > MAX_GROUP ? unsupported(`A group past $${MAX_GROUP} in a replacement`) : `\\${group}`;
-  return replacement.replace(/\\([^])|\$(\d+)|\$\{(\w+)\}|[\\$]/g, (text, escaped?: string, digits?: string, name?: string) => {
-    if (escaped) return escaped === '\\' ? text : escaped;
-    if (name) return reference(regex.groups.indexOf(name) + 1 || invalid(`The regular expression has no group ${name}.`));
-    if (!digits) return invalid(`In a replacement, write \\${text} for a plain ${text}.`);
-    let used = 1;
-    while (used < digits.length && Number(digits.slice(0, used + 1)) <= regex.groups.length) used++;
-    return reference(Number(digits.slice(0, used))) + digits.slice(used);
-  });
+    checkGroup(regex, group) > MAX_GROUP
+      ? unsupported(`A group past $${MAX_GROUP} in a replacement`)
+      : `\\${group}`;
+  return replacement.replace(
+    /\\([^])|\$(\d+)|\$\{(\w+)\}|[\\$]/g,
+    (text, escaped?: string, digits?: string, name?: string) => {
+      if (escaped) return escaped === '\\' ? text : escaped;
+      if (name) {
+        return reference(
+          regex.groups.indexOf(name) + 1 || invalid(`The regular expression has no group ${name}.`),
+        );
+      }
+      if (!digits) return invalid(`In a replacement, write \\${text} for a plain ${text}.`);
+      let used = 1;
+      while (used < digits.length && Number(digits.slice(0, used + 1)) <= regex.groups.length) used++;
+      return reference(Number(digits.slice(0, used))) + digits.slice(used);
+    },
+  );
 }
 
 function replace(args: readonly Expr[], call: Call): Expr {
-  const [text, pattern, replacement, position] = bindArguments(args, call, ['string', 'string', 'string', 'int?']) as [Expr, Expr, Expr, Expr?];
+  const [text, pattern, replacement, position] = bindArguments(args, call, [
+    'string',
+    'string',
+    'string',
+    'int?',
+  ]) as [Expr, Expr, Expr, Expr?];
   const use = replacement.constant?.value === '' ? 'remove' : 'replace';
-  const rewrite = derived(`regex ${use} rewrite`, [pattern, replacement], (each, other) => rewriteOf(regexFor(each, use), other));
+  const rewrite = derived(`regex ${use} rewrite`, [pattern, replacement], (each, other) =>
+    rewriteOf(regexFor(each, use), other),
+  );
   const replaceIn = (subject: Expr): string =>
     matching(use, [subject, pattern, rewrite], (...each) => `regexp_replace(${each.join(', ')}, 'g')`);
   const start = position ? position.constant?.value : 1;
@@ -148,17 +187,26 @@ function rejoin(parts: string[], separators: string[], limit: number): string[] 
 
 function split(args: readonly Expr[], call: Call): Expr {
   const bound = bindArguments(args, call, ['string', 'string', 'int?']);
-  if (bound[1]!.constant?.value === '') return scripted('split', bound.toSpliced(1, 1), TEXTS, splitCharacters);
+  if (bound[1]!.constant?.value === '') return script('split', bound.toSpliced(1, 1), TEXTS, splitCharacters);
   const build = (text: string, source: string, limit?: string): string => {
-    const [parts, separators] = ['string_split_regex', 'regexp_extract_all'].map((name) => typed(TEXTS, `${name}(${text}, ${source})`));
-    return limit ? scripted('split', [parts!, separators!, { type: INT, sql: limit }], TEXTS, rejoin).sql : parts!.sql;
+    const [parts, separators] = ['string_split_regex', 'regexp_extract_all'].map((name) =>
+      typed(TEXTS, `${name}(${text}, ${source})`),
+    );
+    return limit
+      ? script('split', [parts!, separators!, { type: INT, sql: limit }], TEXTS, rejoin).sql
+      : parts!.sql;
   };
   return typed(TEXTS, matching('split', bound, build));
 }
 
 function searching(use: Use, result: SqlType, build: (operands: string) => string): Scalar {
   return scalar((args, call) =>
-    typed(result, matching(use, bindArguments(args, call, ['string', 'string']), (text, source) => build(`${text}, ${source}`))),
+    typed(
+      result,
+      matching(use, bindArguments(args, call, ['string', 'string']), (text, source) =>
+        build(`${text}, ${source}`),
+      ),
+    ),
   );
 }
 

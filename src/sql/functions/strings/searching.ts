@@ -44,7 +44,9 @@ function levenshtein(a: string, b: string, threshold = Infinity): number {
 export const SEARCHING: Definitions = {
   contains: testing('contains', (bytes, part) => bytes.includes(part)),
   startswith: testing('starts_with', (bytes, part) => part.equals(bytes.subarray(0, part.length))),
-  endswith: testing('suffix', (bytes, part) => part.equals(bytes.subarray(Math.max(0, bytes.length - part.length)))),
+  endswith: testing('suffix', (bytes, part) =>
+    part.equals(bytes.subarray(Math.max(0, bytes.length - part.length))),
+  ),
   instr: simple(['string', 'string'], INT, (text, part) => locate(part, text)),
   'locate position': simple(['string', 'string', 'int?'], INT, locate),
   replace: simple(
