@@ -1,8 +1,9 @@
 import { unsupported } from '../sql-error.js';
 import { isAtomic } from '../typing/cast-rules.js';
+import { cast } from '../typing/casts.js';
 import { condition, implicitly, orderable, unify, unifyForEquality } from '../typing/coercion.js';
 import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../typing/expr.js';
-import { BOOLEAN, DOUBLE, NULL } from '../typing/sql-type.js';
+import { BOOLEAN, DOUBLE, NULL, STRING } from '../typing/sql-type.js';
 import {
   type Call,
   checkCount,
@@ -47,7 +48,7 @@ function extreme(aggregate: 'list_max' | 'list_min'): Scalar {
 }
 
 /** `decode(value, search, result, …, default)`. A null is found by a null. */
-export function decodeBySearch(args: readonly Expr[], call: Call): Expr {
+function decodeBySearch(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 3, Infinity);
   const [value, ...rest] = args as [Expr, ...Expr[]];
   const otherwise = rest.length % 2 === 1 ? rest.pop()! : nullOf({ kind: 'string' });
@@ -59,6 +60,13 @@ export function decodeBySearch(args: readonly Expr[], call: Call): Expr {
         .join(' IS NOT DISTINCT FROM '),
     );
   return choice(tests, [...rest.filter((_, i) => i % 2 === 1), otherwise], call);
+}
+
+function decodeBytes(args: readonly Expr[], call: Call): Expr {
+  const [bytes, charset] = bindArguments(args, call, ['binary', 'string']) as [Expr, Expr];
+  return /^utf-?8$/i.test(String(charset.constant?.value))
+    ? cast(bytes, STRING)
+    : unsupported("decode() with a character set other than 'UTF-8'");
 }
 
 export const CONDITIONALS: Definitions = {
@@ -94,9 +102,7 @@ export const CONDITIONALS: Definitions = {
   }),
   greatest: extreme('list_max'),
   least: extreme('list_min'),
-  decode: scalar((args, call) =>
-    args.length === 2 ? unsupported('decode() with a character set') : decodeBySearch(args, call),
-  ),
+  decode: scalar((args, call) => (args.length === 2 ? decodeBytes(args, call) : decodeBySearch(args, call))),
   raise_error: simple(['string'], NULL, (message) => `error(coalesce(${message}, 'null'))`),
   assert_true: scalar((args, call) => {
     const [test, message] = bindArguments(args, call, ['boolean', 'string?']);

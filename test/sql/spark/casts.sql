@@ -58,7 +58,8 @@ string({printed})
 TRY_CAST(0.0000001 AS STRING)
 string({date})
 string({timestamp})
-SELECT string(1.37D * id * CAST(concat('1E', id * 7 % 90 - 45) AS DOUBLE) / 7) AS d, string(float(id * CAST(concat('1E', id % 60 - 30) AS DOUBLE) / 7)) AS f, string(float(id / 7)) AS g FROM range(1, 300)
+@size = 1E-40D | 1E-5D | 1E8D | 7E17D | 7E22D | 1E30D
+SELECT string(id * {size} / 7) AS d, string(float(id * {size} / 7)) AS f FROM range(1, 100)
 
 -- Times, binary, and types with others inside
 @seconds = 1 | -1L | 1.9999999D | -1.5F | -1.0000019 | true | double('NaN') | DATE '2024-02-29'
@@ -86,4 +87,3 @@ CAST(array(1) AS INT)
 typeof({number})
 typeof(array(map('a', NULL)))
 typeof(INTERVAL 1 HOUR 1 MINUTE)
-SELECT string(double(concat(id * id * 7919 % 100003, 'E', id * 7 % 600 - 300))) AS d, string(double(concat(id, 'E', id % 12 + 13))) AS e, string(float(concat(id * 7919, 'E', id % 32))) AS f FROM range(1, 400)

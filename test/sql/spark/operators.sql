@@ -160,3 +160,30 @@ array(5, 6)[4294967297L]
 array(5, 6)[2147483647]
 SELECT k FROM VALUES (1, 2) AS t(k, v) WHERE (k, v) = (1, 2)
 SELECT (SELECT max(id) FROM range(3)) / (SELECT count(*) FROM range(4)) AS a, round(avg(id), 1) AS b, string(sum(id) / 3) AS c FROM range(5)
+decode(X'4bc3b6', 'UTF-8')
+decode(NULL, 'utf-8')
+nullif(0.0D, -0.0D)
+least(0.0D, -0.0D)
+greatest(-0.0D, 0.0D)
+coalesce(CAST(1 AS DECIMAL(38,18)), 0)
+if(true, 1, CAST(1 AS DECIMAL(38,18))) * 2
+string(coalesce(INTERVAL 1 HOUR, INTERVAL 1 DAY))
+string(array(INTERVAL 1 HOUR, INTERVAL 1 MINUTE))
+1 IN (1.0D, 2.5)
+array(0.0D) = array(-0.0D)
+NULL div 2
+NULL % 1.25
+NULL - NULL
+DATE '2024-01-31' - INTERVAL 1 DAY 0 HOURS
+TIMESTAMP '2024-01-31 00:00:00' - NULL
+SELECT a.k, b.k AS j FROM (SELECT * FROM {nested}) a JOIN (SELECT * FROM {nested}) b ON a.a <= b.a
+SELECT k, count(*) OVER (ORDER BY a) AS n FROM {nested}
+SELECT n FROM VALUES (1), (2), (3), (-3) AS t(n) WHERE n * 2 >= 3 OR n % -2 = -1 OR n div 2 = 0
+SELECT n FROM VALUES (127), (300), (44) AS t(n) WHERE tinyint(n) = 44
+SELECT n FROM VALUES (16777216), (16777217), (16777218) AS t(n) WHERE n = 16777216F
+SELECT n FROM VALUES (0), (1), (2) AS t(n) WHERE boolean(n) = true
+SELECT f FROM VALUES (0.1F), (0.5F) AS t(f) WHERE f IN (0.1, 0.5)
+SELECT d FROM VALUES (DATE '2024-01-05'), (DATE '2024-01-06') AS t(d) WHERE d >= TIMESTAMP '2024-01-05 10:00:00'
+SELECT d FROM VALUES (DATE '2024-01-05'), (DATE '2024-01-06') AS t(d) WHERE d IN (TIMESTAMP '2024-01-05 10:00:00', TIMESTAMP '2024-01-06 00:00:00')
+SELECT t FROM VALUES (TIMESTAMP '2024-01-05 10:00:00'), (TIMESTAMP '2024-01-06 00:00:00') AS t(t) WHERE date(t) IN (DATE '2024-01-05', DATE '2024-01-07')
+SELECT d FROM VALUES (DATE '2024-01-29'), (DATE '2024-01-31') AS t(d) WHERE d + INTERVAL 1 MONTH = DATE '2024-02-29'
