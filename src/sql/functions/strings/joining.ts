@@ -1,9 +1,10 @@
 // Functions that make a longer value of shorter ones.
 import { invalid } from '../../sql-error.js';
+import { cast } from '../../typing/casts.js';
 import { implicitly, unify } from '../../typing/coercion.js';
 import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { BINARY, INT, isSameType, STRING } from '../../typing/sql-type.js';
+import { BINARY, innerTypes, INT, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import {
   checkLength,
@@ -20,6 +21,8 @@ import {
 } from './building.js';
 
 const isArray = ({ type }: Expr): boolean => type.kind === 'array';
+const isFlatArray = ({ type }: Expr): boolean =>
+  type.kind === 'array' && innerTypes(type.element).length === 0;
 const sqlOf = (values: readonly Expr[]): string[] => values.map(({ sql }) => sql);
 const asText = (value: Expr, { name }: Call): Expr => implicitly(value, STRING, `An argument of ${name}()`);
 
@@ -44,7 +47,7 @@ function concat(args: readonly Expr[], call: Call): Expr {
 function concatWith(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 1, Infinity);
   const separator = asText(args[0]!, call);
-  const pieces = args.slice(1).map((arg) => (isSameType(arg.type, TEXTS) ? arg : asText(arg, call)));
+  const pieces = args.slice(1).map((arg) => (isFlatArray(arg) ? cast(arg, TEXTS) : asText(arg, call)));
   if (!pieces.some(isArray)) {
     return typed(STRING, `concat_ws(${separator.sql}, ${sqlOf(pieces).join(', ') || "''"})`);
   }
