@@ -5,11 +5,12 @@ import { copy } from './commands/copy.js';
 import { count } from './commands/count.js';
 import { load } from './commands/load.js';
 import { ring } from './commands/ring.js';
+import { sql } from './commands/sql.js';
 import { unload } from './commands/unload.js';
 import { type CommandSpec, EXIT, flagsOf } from './flags/spec.js';
 import type { GivenFlag } from './running/arguments.js';
 
-const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, ring];
+const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, sql, ring];
 
 const HELP_WIDTH = 80;
 const EXIT_CODES =
@@ -54,7 +55,7 @@ function withoutValues(message: string): string {
 function createProgram(output: OutputConfiguration = {}): Command {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('ringwire')
-    .description('Moves rows between files and Apache Cassandra.')
+    .description('Moves rows between files and Apache Cassandra, and runs SQL over both.')
     .version(version)
     .enablePositionalOptions()
     .configureOutput({ outputError: (message, write) => write(withoutValues(message)), ...output })

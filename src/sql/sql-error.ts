@@ -45,6 +45,16 @@ export class SqlError extends RingwireError {
     this.stack = this.stack?.replace(plain, () => this.message);
     return this;
   }
+
+  /** @internal Counts the place from the start of a script, in which `lead` stands before the statement. */
+  within(lead: string): this {
+    if (this.line === undefined || this.column === undefined) return this;
+    const lines = lead.split(/\r\n?|\n/);
+    if (this.line === 1) this.column += lines.at(-1)!.length;
+    this.line += lines.length - 1;
+    this.message = this.message.replace(/^Line \d+, column \d+/, `Line ${this.line}, column ${this.column}`);
+    return this;
+  }
 }
 
 /** Spark would refuse it too. */

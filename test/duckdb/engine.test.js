@@ -232,7 +232,7 @@ describe('results', () => {
     ["TIMETZ '01:00:00+02'", 'time', '23:00:00.000000000'],
     ["TIMESTAMPTZ '2024-01-05 09:00:00+01'", 'timestamp', new Date('2024-01-05T08:00:00Z')],
     ["TIMESTAMP_S '1960-01-01 00:00:01'", 'timestamp', new Date('1960-01-01T00:00:01Z')],
-    ["TIMESTAMP_NS '1969-12-31 23:59:59.9999999'", 'timestamp', new Date(-1)],
+    ["TIMESTAMP_NS '1969-12-31 23:59:59.999'", 'timestamp', new Date(-1)],
     ["INTERVAL '1 month 2 days 3 microseconds'", 'duration', { months: 1, days: 2, nanoseconds: 3000n }],
     ['[1, NULL]::INT[2]', 'list', [1, null]],
     ["MAP {'a': [1]}", 'map', new Map([['a', [1]]])],
@@ -247,7 +247,7 @@ describe('results', () => {
   });
 
   it('names a column whose values have no JavaScript form', async () => {
-    for (const sql of ["'101'::BIT", "'infinity'::DATE"]) {
+    for (const sql of ["'101'::BIT", "'infinity'::DATE", "TIMESTAMP_NS '1969-12-31 23:59:59.9999999'"]) {
       expect(await errorOf(select(`SELECT ${sql} AS odd`))).toMatchObject({
         code: 'INVALID_VALUE',
         column: 'odd',

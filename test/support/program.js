@@ -51,7 +51,11 @@ export function startCommand(args, { cwd, env, terminal } = {}) {
 
   function until(pattern) {
     return new Promise((resolve, reject) => {
-      const look = () => pattern.test(output.stdout + output.stderr) && resolve();
+      const look = () => {
+        if (!pattern.test(output.stdout + output.stderr)) return;
+        for (const name of Object.keys(output)) child[name].off('data', look);
+        resolve();
+      };
       for (const name of Object.keys(output)) child[name].on('data', look);
       look();
       void ended.then(() =>

@@ -19,6 +19,16 @@ export async function connectByFlags(
   passwordVariable: string,
   signal: AbortSignal,
 ): Promise<Client> {
+  const { url, ...options } = await optionsByFlags(flags, passwordVariable, signal);
+  return url === undefined ? connect(options) : connect(url, options);
+}
+
+/** What to connect with. This asks for the password, if one is needed. */
+export async function optionsByFlags(
+  flags: ConnectionFlags,
+  passwordVariable: string,
+  signal: AbortSignal,
+): Promise<ConnectOptions & { readonly url?: string }> {
   const {
     url = fallbackUrl(flags),
     username = userWithoutPassword(url),
@@ -28,8 +38,9 @@ export async function connectByFlags(
     ...rest
   } = flags;
   const { insecure, ...tlsOptions } = tls ?? {};
-  const options: ConnectOptions = {
+  return {
     ...rest,
+    url,
     tls: tls ? { ...tlsOptions, ...(insecure && { rejectUnauthorized: false }) } : useTls,
     translateAddress: translateAddress && ((address) => translateAddress[address] ?? address),
     credentials:
@@ -37,7 +48,6 @@ export async function connectByFlags(
         ? undefined
         : { username, password: await findPassword(username, passwordVariable, signal) },
   };
-  return url === undefined ? connect(options) : connect(url, options);
 }
 
 /** None, if --conf names the hosts, as a URL would override it. */

@@ -8,7 +8,14 @@ import { printable } from './screen.js';
 type Status = keyof typeof EXIT;
 
 // Before any row has moved, these can only come from what was typed.
-const USAGE_CODES = ['INVALID_ARGUMENT', 'INVALID_VALUE', 'NO_SUCH_COLUMN'];
+const USAGE_CODES = [
+  'INVALID_ARGUMENT',
+  'INVALID_VALUE',
+  'NO_SUCH_COLUMN',
+  'SQL_SYNTAX',
+  'SQL_INVALID',
+  'SQL_UNSUPPORTED',
+];
 
 // npx passes on a Ctrl-C that the terminal has already sent to us.
 const ECHO_MS = process.env.npm_lifecycle_script?.includes('ringwire') ? 200 : 0;

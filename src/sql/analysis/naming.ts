@@ -14,6 +14,13 @@ export function columnName(node: Node): string {
   return node.kind === 'cast' && castsColumn(node) ? columnName(node.value) : show(node);
 }
 
+/** What an argument of `struct` is called, if not by its position. */
+export function fieldName(node: Node): string | undefined {
+  if (node.kind === 'name' || node.kind === 'field' || node.kind === 'alias') return columnName(node);
+  const key = node.kind === 'subscript' ? node.index : undefined;
+  return key?.kind === 'literal' && key.form === 'string' ? key.text : undefined;
+}
+
 function show(node: Node): string {
   switch (node.kind) {
     case 'literal':

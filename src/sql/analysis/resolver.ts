@@ -10,7 +10,7 @@ import { intervalLiteral, parseLiteral } from '../typing/literals.js';
 import { fieldOf, subscript } from '../typing/members.js';
 import { BIGINT, BOOLEAN, INT, NULL, type SqlType } from '../typing/sql-type.js';
 import type { Context, Rows } from './context.js';
-import { columnName } from './naming.js';
+import { fieldName } from './naming.js';
 import { analyzeQuery } from './query.js';
 import { type Attribute, findAttribute, isQualifiedBy, type Match, unknownColumn } from './scope.js';
 
@@ -72,8 +72,7 @@ export class Resolver {
   argumentsOf({ args }: NodeOf<'call'>): { name: string | undefined; column: Expr }[] {
     return args.flatMap((arg) => {
       if (arg.kind === 'star') return this.expand(arg);
-      const isNamed = arg.kind === 'name' || arg.kind === 'field' || arg.kind === 'alias';
-      return { name: isNamed ? columnName(arg) : undefined, column: this.resolve(arg) };
+      return { name: fieldName(arg), column: this.resolve(arg) };
     });
   }
 

@@ -27,6 +27,8 @@ export class Windows {
       if (window.orderBy.length === 0) invalid(`The window of ${name}() needs an ORDER BY.`, window);
       if (window.frame && !definition.takesFrame) unsupported(`A frame for ${name}()`, window);
     }
+    if (name === 'median' && (window.frame || window.orderBy.length > 0))
+      invalid('The window of median() takes no ORDER BY and no frame.', window);
     const over = blaming(window, () => overSql(window, resolver));
     return holder(this.items, applyAggregate(call, definition, resolver, over));
   };
@@ -74,12 +76,21 @@ function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): s
         : invalid('The offset must be a whole number.', offset);
     }
     if (isNumeric(key!.type) && isNumeric(amount.type)) return `${cast(amount, key!.type).sql} ${side}`;
-    const isTime = key!.type.kind === 'timestamp' || (key!.type.kind === 'date' && kind !== 'micros');
+    const isTime = key!.type.kind === 'timestamp' || (key!.type.kind === 'date' && kind === 'months');
     if (isTime && isInterval(amount.type)) {
       return `${kind === 'months' ? 'to_months' : 'to_microseconds'}(${amount.sql}) ${side}`;
     }
     return unsupported(`A RANGE of ${showType(amount.type)} over ${showType(key!.type)}`, offset);
   };
+  const distance = ({ side, offset }: Bound): number => {
+    const amount = offset
+      ? Number(resolver.resolve(offset).constant?.value)
+      : side === 'CURRENT ROW'
+        ? 0
+        : Infinity;
+    return side === 'PRECEDING' ? -amount : amount;
+  };
+  if (frame && distance(frame.from) > distance(frame.to)) invalid('The frame ends before it begins.');
   const clauses = [
     partitionBy.length > 0 &&
       `PARTITION BY ${partitionBy.map((node) => comparable(resolver.resolve(node)).sql).join(', ')}`,

@@ -75,9 +75,10 @@ export function nullOf(type: SqlType): Expr {
 // Longer SQL is not repeated, or nested calls would double it at each level.
 const SHORT_SQL = 120;
 
-/** For SQL that uses its operands more than once. */
+/** For SQL that uses its operands more than once. `build` may put them in a lambda, where no subquery can stand. */
 export function reusing(operands: readonly string[], build: (...operands: string[]) => string): string {
-  if (operands.every((sql) => sql.length <= SHORT_SQL)) return build(...operands);
+  if (operands.every((sql) => sql.length <= SHORT_SQL && !sql.includes(`${MARK}q`)))
+    return build(...operands);
   const bound = freshName('v');
   const fields = operands.map((sql, i) => `v${i} := ${sql}`).join(', ');
   return `list_transform([struct_pack(${fields})], lambda ${bound}: ${build(...operands.map((_, i) => `struct_extract(${bound}, 'v${i}')`))})[1]`;

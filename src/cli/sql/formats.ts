@@ -1,0 +1,76 @@
+import stringWidth from 'string-width';
+import { valueSpelling } from '../../files/index.js';
+import type { ResultColumn } from '../../mapping/index.js';
+import { printable } from '../running/screen.js';
+
+export type Format = 'table' | 'csv' | 'jsonl';
+
+type Row = readonly unknown[];
+
+/** Turns one result into text, a page at a time. */
+export interface Printer {
+  page(rows: readonly Row[]): string;
+  end(): string;
+}
+
+const NUMERIC = ['tinyint', 'smallint', 'int', 'bigint', 'counter', 'varint', 'decimal', 'float', 'double'];
+
+// A table's columns are as wide as these first rows need. They grow for later ones.
+const MEASURED_ROWS = 1000;
+
+export function printerFor(format: Format, columns: readonly ResultColumn[]): Printer {
+  if (format === 'table') return new TablePrinter(columns);
+  const spellings = columns.map(({ type }) => valueSpelling(type));
+  const text = valueSpelling({ kind: 'text' });
+  if (format === 'jsonl') {
+    const keys = columns.map(({ name }) => text.json(name));
+    const line = (row: Row): string =>
+      `{${keys.map((key, i) => `${key}:${spellings[i]!.json(row[i])}`).join()}}\n`;
+    return { page: (rows) => rows.map(line).join(''), end: () => '' };
+  }
+  const header = [`${columns.map(({ name }) => text.csv(name)).join()}\n`];
+  const once = (): string => header.pop() ?? '';
+  const line = (row: Row): string => `${spellings.map(({ csv }, i) => csv(row[i])).join()}\n`;
+  return { page: (rows) => once() + rows.map(line).join(''), end: once };
+}
+
+class TablePrinter implements Printer {
+  private readonly spell: readonly ((value: unknown) => string)[];
+  private readonly widths: number[];
+  private held: string[][] | undefined = [];
+
+  constructor(private readonly columns: readonly ResultColumn[]) {
+    this.spell = columns.map(({ type }) => valueSpelling(type, { null: 'NULL' }).plain);
+    this.widths = columns.map(({ name }) => stringWidth(printable(name)));
+  }
+
+  page(rows: readonly Row[]): string {
+    const texts = rows.map((row) => this.spell.map((spell, i) => printable(spell(row[i]))));
+    for (const cells of texts)
+      cells.forEach((cell, i) => (this.widths[i] = Math.max(this.widths[i]!, widthOf(cell))));
+    if (!this.held) return this.lines(texts);
+    this.held = this.held.concat(texts);
+    return this.held.length < MEASURED_ROWS ? '' : this.end();
+  }
+
+  end(): string {
+    const { held } = this;
+    if (!held) return '';
+    this.held = undefined;
+    const rule = `-${this.widths.map((width) => '-'.repeat(width)).join('-+-')}-\n`;
+    return this.lines([this.columns.map(({ name }) => printable(name))]) + rule + this.lines(held);
+  }
+
+  private lines(rows: readonly (readonly string[])[]): string {
+    const pad = (cell: string, i: number): string => {
+      const gap = ' '.repeat(this.widths[i]! - widthOf(cell));
+      if (NUMERIC.includes(this.columns[i]!.type.kind)) return gap + cell;
+      return i === this.columns.length - 1 ? cell : cell + gap;
+    };
+    return rows.map((cells) => ` ${cells.map(pad).join(' | ')}\n`).join('');
+  }
+}
+
+function widthOf(cell: string): number {
+  return /^[ -~]*$/.test(cell) ? cell.length : stringWidth(cell);
+}

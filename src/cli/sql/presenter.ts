@@ -1,0 +1,65 @@
+import { abortable } from '../../cluster/index.js';
+import { formOf, type OpenResult, type Piece, type Sql, SqlError } from '../../sql/index.js';
+import { SaveError } from '../../writer/index.js';
+import type { Job } from '../running/job.js';
+import { printable } from '../running/screen.js';
+import { type Format, printerFor } from './formats.js';
+
+/** Runs statements, with their rows on stdout and all else on stderr. */
+export class Presenter {
+  constructor(
+    private readonly job: Job,
+    private readonly sql: Sql,
+    private readonly format: Format,
+    private readonly isChatty: boolean,
+  ) {}
+
+  /** `piece` is one statement of `script`. Returns false if the reader of stdout has left. */
+  async run(script: string, piece: Piece, signal: AbortSignal): Promise<boolean> {
+    const { screen, words } = this.job;
+    const startedAt = performance.now();
+    let result: OpenResult | undefined;
+    try {
+      result = await this.sql.open(piece.text, [], { signal });
+      const rows = await this.print(result, signal);
+      for (const warning of result.warnings) this.job.warn(warning);
+      const { report, columns } = result;
+      const pace = (count: number): string => words.pace(count, (performance.now() - startedAt) / 1000);
+      if (report)
+        screen.line(`Wrote ${words.rows(report.written)} ${pace(report.written)}${words.tally(report)}.`);
+      else if (this.isChatty) screen.line(`${columns.length > 0 ? words.rows(rows) : 'Done'} ${pace(rows)}.`);
+      return true;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'EPIPE') return false;
+      if (error instanceof SaveError && error.code === 'ABORTED') {
+        screen.line(`Wrote ${words.rows(error.report.written)}${words.tally(error.report)}.`);
+      }
+      throw error instanceof SqlError ? error.within(script.slice(0, piece.start)) : error;
+    } finally {
+      await result?.close();
+    }
+  }
+
+  private async print({ columns, pages }: OpenResult, signal: AbortSignal): Promise<number> {
+    if (columns.length === 0) return 0;
+    const printer = printerFor(this.format, this.format === 'jsonl' ? formOf(columns).columns : columns);
+    const write = (text: string): Promise<void> => abortable(toStdout(text), signal);
+    let count = 0;
+    for await (const rows of pages) {
+      count += rows.length;
+      await write(printer.page(rows));
+    }
+    await write(printer.end());
+    return count;
+  }
+}
+
+function toStdout(text: string): Promise<void> {
+  const { stdout } = process;
+  return new Promise((resolve, reject) => {
+    // A terminal takes writes at once, so without a turn of the event loop it would not get to a Ctrl-C.
+    stdout.write(stdout.isTTY ? printable(text, '\n') : text, (error) =>
+      error ? reject(error) : setImmediate(resolve),
+    );
+  });
+}

@@ -1,0 +1,86 @@
+import type { CompleterResult } from 'node:readline';
+import { createInterface } from 'node:readline/promises';
+import { onAbort } from '../../cluster/index.js';
+import { asError } from '../../errors.js';
+import { splitStatements, type Sql } from '../../sql/index.js';
+import type { Job } from '../running/job.js';
+import { printable } from '../running/screen.js';
+import { appendHistory, entriesOf, HISTORY_SIZE, readHistory } from './history.js';
+import type { Presenter } from './presenter.js';
+
+const GREETING = 'End a statement with ; and complete names with Tab. Ctrl-C cancels, and Ctrl-D leaves.';
+
+export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promise<void> {
+  /** The lines of a statement that has no end yet. */
+  let input = '';
+  let running: AbortController | undefined;
+  const history = readHistory();
+  let recalled = [...history];
+
+  async function completer(before: string): Promise<CompleterResult> {
+    const word = /[\w.`]*$/.exec(before.slice(-1000))![0];
+    const found = word === '' && before.trim() === '' ? [] : await sql.completions(input + lines.line, word);
+    return [found.filter((name) => name === printable(name)), word];
+  }
+  const lines = createInterface({
+    input: process.stdin,
+    output: process.stderr,
+    completer,
+    history,
+    historySize: HISTORY_SIZE,
+  });
+  function prompt(): void {
+    const { catalog = 'sql', namespace } = sql.current;
+    const place = printable(namespace === undefined ? catalog : `${catalog}.${namespace}`);
+    lines.setPrompt(`${input === '' ? place : ' '.repeat(place.length)}> `);
+    lines.prompt(true);
+  }
+  // Readline has just added the line. A statement goes in whole, once it is.
+  lines.on('history', () => {
+    history.splice(0, history.length, ...recalled);
+  });
+  lines.on('SIGINT', () => {
+    if (running) return running.abort();
+    input = '';
+    lines.write(null, { ctrl: true, name: 'e' });
+    lines.write(null, { ctrl: true, name: 'u' });
+    job.screen.line('^C');
+    prompt();
+  });
+  const forget = onAbort(job.signal, () => {
+    running?.abort();
+    lines.close();
+  });
+
+  async function runComplete(): Promise<void> {
+    const script = input;
+    const { statements, rest } = splitStatements(script);
+    if (statements.length === 0 && rest) return;
+    input = rest?.text ?? '';
+    const entries = statements.length > 0 ? entriesOf(script.slice(0, rest?.start)) : [];
+    recalled = [...entries.toReversed(), ...recalled].slice(0, HISTORY_SIZE);
+    history.splice(0, history.length, ...recalled);
+    appendHistory(entries);
+    running = new AbortController();
+    try {
+      for (const piece of statements) await presenter.run(script, piece, running.signal);
+    } catch (error) {
+      if (running.signal.aborted) job.screen.line('Cancelled.');
+      else job.screen.line(job.reword(asError(error).message), ['red', 'error:']);
+    }
+    running = undefined;
+  }
+
+  job.screen.line(GREETING);
+  prompt();
+  for await (const line of lines) {
+    if (input === '' && /^\s*(?:exit|quit)\s*;?\s*$/i.test(line)) break;
+    input += `${line}\n`;
+    await runComplete();
+    prompt();
+  }
+  forget();
+  lines.close();
+  process.stderr.write('\n');
+  job.signal.throwIfAborted();
+}

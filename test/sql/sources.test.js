@@ -1,0 +1,125 @@
+import { readdirSync } from 'node:fs';
+import { unload } from 'ringwire/files';
+import { openSql } from 'ringwire/sql';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { errorOf, range, useKeyspace } from '../support/database.js';
+import { scratchFolder } from '../support/files.js';
+import { useSql } from '../support/sql.js';
+
+const space = await useKeyspace();
+const { sql, rows } = await useSql(space);
+const typesOf = async (table) =>
+  (await rows(`DESCRIBE QUERY SELECT * FROM ${table}`)).map(([name, type]) => `${name} ${type}`);
+
+describe('registered rows', () => {
+  it('keep their names and values, and can be read more than once', async () => {
+    function* source() {
+      const row = {
+        userId: 1,
+        big: 2n ** 60n,
+        price: 1,
+        at: new Date(5),
+        tags: ['a'],
+        day: '2024-01-05',
+        none: null,
+      };
+      yield row;
+      yield Object.assign(row, { userId: 2, price: 1.5, tags: undefined });
+    }
+    await sql.register('people', source(), { types: { day: 'date' } });
+    expect(await typesOf('people')).toEqual([
+      ...[
+        'userId bigint',
+        'big bigint',
+        'price double',
+        'at timestamp',
+        'tags array<string>',
+        'day date',
+        'none string',
+      ],
+    ]);
+    expect(await rows('SELECT a.*, b.userId FROM people a JOIN people b ON a.userId < b.userId')).toEqual([
+      [1n, 2n ** 60n, 1, new Date(5), ['a'], '2024-01-05', null, 2n],
+    ]);
+  });
+
+  it.each([
+    [{ n: 0.5 }, /Row 10000, column "n" \(bigint\): 0.5 is not an integer/],
+    [{ n: 1, more: 1 }, /Row 10000: the first rows had no "more"/],
+  ])('refuse %o after the rows that set the types', async (last, message) => {
+    async function* source() {
+      yield* range(10_000, (n) => ({ n }));
+      yield last;
+    }
+    expect((await errorOf(sql.register('late', source()))).message).toMatch(message);
+  });
+});
+
+describe('a CSV file', () => {
+  it('has strings in numbered columns, as in Spark', async () => {
+    const file = scratchFolder()("it's [1].csv", 'id,name\n1,"a, \\"b\\""\n\n  \n2,\n3\n4,""\n');
+    expect((await sql.query(`SELECT * FROM csv.\`${file}\``)).rows).toEqual(
+      [
+        ['id', 'name'],
+        ['1', 'a, "b"'],
+        ['2', null],
+        ['3', null],
+        ['4', null],
+      ].map(([_c0, _c1]) => ({ _c0, _c1 })),
+    );
+  });
+
+  it("takes Spark's options in a view, and a folder", async () => {
+    const file = scratchFolder();
+    file('in/1.csv', 'a;A;\n1;NA;"x""y"\n');
+    file('in/2.csv', 'a;A;\n2;b;c\n');
+    file('in/_SUCCESS', '');
+    await sql.query(
+      `CREATE TEMPORARY VIEW f USING csv OPTIONS (path '${file('in')}', header true, sep ';', nullValue 'NA', escape '"')`,
+    );
+    expect((await sql.query('SELECT * FROM f ORDER BY 1')).rows).toEqual([
+      { a0: '1', A1: null, _c2: 'x"y' },
+      { a0: '2', A1: 'b', _c2: 'c' },
+    ]);
+  });
+
+  it.each(['a,b\n1,"x\ny"\n', 'a,b\n1,2,3\n', 'a,b\n1,"x""y"\n'])(
+    'that Spark would read in its own way fails: %j',
+    async (content) => {
+      expect((await errorOf(rows(`SELECT * FROM csv.\`${scratchFolder()('f.csv', content)}\``))).code).toBe(
+        'SQL_FAILED',
+      );
+    },
+  );
+});
+
+it('reads the Parquet that unload writes, but for a type that Spark lacks', async () => {
+  const table = await space.create(
+    '(id int PRIMARY KEY, at timestamp, m map<text, frozen<list<int>>>, pair tuple<int, text>, t time)',
+  );
+  await table.save([{ id: 1, at: new Date(7), m: { a: [1] }, pair: [1, null], t: '08:00:00' }]);
+  const folder = `${scratchFolder()('out')}/`;
+  await unload(table, folder, { format: 'parquet' });
+  const name = `parquet.\`${folder}\``;
+  expect(await rows(`SELECT id, at, m, pair FROM ${name}`)).toEqual([
+    [1, new Date(7), new Map([['a', [1]]]), { 0: 1, 1: null }],
+  ]);
+  expect((await errorOf(rows(`SELECT t FROM ${name}`))).message).toMatch(/"t" has the type TIME/);
+  expect((await errorOf(rows('SELECT * FROM parquet.`no/such`'))).message).toMatch(/no\/such cannot be read/);
+});
+
+it('spills a join that is larger than its memory, and leaves no file', async () => {
+  const folder = scratchFolder()();
+  vi.stubEnv('TMPDIR', folder);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const small = await openSql({ memoryBytes: 96 << 20 });
+  const side = "(SELECT id, concat(id, repeat('x', 100)) AS text FROM range(1500000))";
+  const result = small.stream(
+    `SELECT a.text = b.text AS same FROM ${side} a JOIN ${side} b ON a.text = b.text`,
+  );
+  expect((await result.next()).value).toEqual({ same: true });
+  expect(readdirSync(folder, { recursive: true }).filter((name) => /spill./.test(name))).not.toEqual([]);
+  await result.return();
+  expect(readdirSync(folder)).toEqual([]);
+  await small.close();
+});
