@@ -1,7 +1,8 @@
 // From the options of openSql to the clusters that they name.
-import { checks, Client, connect, type ConnectOptions } from '../../client/index.js';
+import { checks, Client, connect, type ConnectOptions, Table } from '../../client/index.js';
 import { ArgumentError } from '../../errors.js';
 import { hint } from '../../near-match.js';
+import { isPlainObject } from '../../protocol/index.js';
 import { Link } from '../catalog/link.js';
 import { matchName } from '../catalog/names.js';
 import {
@@ -135,8 +136,28 @@ function catalogKeys(conf: Entries): Map<string, Entries> {
 }
 
 function lent(name: string, client: Client, outer: Level, keys: Entries): Site {
-  const level = levelOf({}, keys);
-  return { name, link: new Link(client), levels: [outer, level], tableConf: level };
+  const table = Table.access(client.table('system.local'));
+  const level = levelOf({ read: table.readOptions({}), write: table.writeOptions({}) }, keys);
+  // A table's `conf` beats its client's defaults, so a key of openSql's is passed on only if it changes none of them.
+  const own = defaultsOf(client, []);
+  const inherited = [...outer.conf].filter((entry) => {
+    const changed = isCassandraKey(entry[0]) && defaultsOf(client, [entry]);
+    return changed && [...own].every(([path, value]) => changed.get(path) === value);
+  });
+  const tableConf = { conf: mergedConf([{ conf: new Map(inherited) }, level]) };
+  return { name, link: new Link(client), levels: [outer, level], tableConf };
+}
+
+/** The options in force for a table of this client that has this `conf`, by their paths. */
+function defaultsOf(client: Client, conf: Entries): Map<string, unknown> {
+  const table = Table.access(client.table('system.local', { conf: new Map(conf) }));
+  const flatten = (value: unknown, path: string): [string, unknown][] =>
+    isPlainObject(value)
+      ? Object.entries(value).flatMap(([key, inner]) => flatten(inner, `${path}.${key}`))
+      : value === undefined
+        ? []
+        : [[path, value]];
+  return new Map(flatten({ read: table.readOptions({}), write: table.writeOptions({}) }, ''));
 }
 
 function owned(name: string, options: CatalogOptions, outer: Level, inherited: Entries): Site {

@@ -59,7 +59,9 @@ function parseAny(tokens: Tokens): Statement {
 
   const overwrite =
     (tokens.acceptOne('INTO', 'OVERWRITE') ?? tokens.expected('INTO or OVERWRITE')) === 'OVERWRITE';
-  refuse(tokens, 'INSERT OVERWRITE', 'LOCAL DIRECTORY', 'DIRECTORY');
+  if (tokens.at('LOCAL', 'DIRECTORY') || tokens.peek(1).kind === 'string' || tokens.peek(1).key === 'USING') {
+    refuse(tokens, 'INSERT OVERWRITE', 'LOCAL DIRECTORY', 'DIRECTORY');
+  }
   tokens.accept('TABLE');
   const table = tokens.dottedName('a table');
   refuse(tokens, 'INSERT …', 'PARTITION', 'REPLACE WHERE');
