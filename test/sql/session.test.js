@@ -130,6 +130,10 @@ describe('catalogs', () => {
     [{ catalogs: { c: { url, directJoinSetting: 'yes' } } }, /catalogs.c.directJoinSetting/],
     [{ catalogs: { shop: url }, defaultCatalog: 'shp' }, /Did you mean "shop"/],
     [{ memoryBytes: 5 }, /memoryBytes/],
+    [{ catalogs: { c: 'http://127.0.0.1' } }, /Catalog "c": The URL/],
+    [{ catalogs: { c: { url, keyspce: 'x' } } }, /Catalog "c".*Did you mean "keyspace"/],
+    [{ conf: { 'spark.cassandra.connection.hots': '127.0.0.1' } }, /Did you mean/],
+    [{ conf: { 'spark.cassandra.input.fetch.sizeInRows': 0 } }, /whole number/],
     [{ conf: { directJoinSeting: 'on' } }, /Did you mean "directJoinSetting"/],
     [{ conf: { directJoinSizeRatio: 'big' } }, /must be a number/],
     [{ conf: { ttl: -1 } }, /not a TTL/],
@@ -143,7 +147,7 @@ describe('catalogs', () => {
 
   it('shows no password', async () => {
     const { sql } = await open({
-      catalogs: { c: 'cassandra://me:hunter2@127.0.0.1:1', d: 'cassandra://me:hunter2@' },
+      catalogs: { c: 'cassandra://me:hunter2@127.0.0.1:1' },
       conf: { 'spark.cassandra.auth.password': 'hunter2' },
     });
     const outcomes = await Promise.allSettled([
@@ -153,11 +157,12 @@ describe('catalogs', () => {
         'SET spark.cassandra.auth.password=hunter2',
         'SET spark.sql.catalog.x=cassandra://me:hunter2@127.0.0.1:1',
         'SHOW NAMESPACES IN c',
-        'SHOW NAMESPACES IN d',
+
         "CREATE TEMP VIEW v USING cassandra OPTIONS (catalog 'c', keyspace 'k', table 't', spark.cassandra.auth.password 'hunter2')",
         'CREATE TEMP VIEW v USING cassandra OPTIONS (spark.cassandra.auth.password hunter2)',
       ].map((text) => sql.query(text)),
       openSql('cassandra://me:hunter2@127.0.0.1:1'),
+      openSql({ catalogs: { d: 'cassandra://me:hunter2@' } }),
       openSql({ catalogs: 'cassandra://me:hunter2@127.0.0.1:1' }),
     ]);
     expect(outcomes.filter(({ status }) => status === 'rejected')).toHaveLength(9);

@@ -1,6 +1,14 @@
 // From the options of openSql to the clusters that they name.
-import { checks, Client, connect, type ConnectOptions, Table } from '../../client/index.js';
-import { ArgumentError } from '../../errors.js';
+import {
+  checks,
+  Client,
+  connect,
+  type ConnectOptions,
+  resolveConnectOptions,
+  Table,
+  translateConf,
+} from '../../client/index.js';
+import { ArgumentError, asError } from '../../errors.js';
 import { hint } from '../../near-match.js';
 import { isPlainObject } from '../../protocol/index.js';
 import { Link } from '../catalog/link.js';
@@ -68,6 +76,7 @@ export function clustersOf(options: SqlOptions): Clusters {
     conf.filter(([key]) => !isCatalogKey(key) && !isConnectionKey(key)),
   );
   const connection = conf.filter(([key]) => isConnectionKey(key));
+  translateConf(new Map(connection), true);
   const siteOf = (name: string, given: CatalogOptions | Client, inherited: Entries): Site =>
     given instanceof Client
       ? lent(name, given, level, inherited)
@@ -182,6 +191,14 @@ function owned(name: string, options: CatalogOptions, outer: Level, inherited: E
     ),
   };
   const { url } = options;
+  try {
+    resolveConnectOptions(url ?? connectOptions, connectOptions);
+  } catch (cause) {
+    throw new ArgumentError(
+      `${name ? `Catalog "${name}"` : 'The default cluster'}: ${asError(cause).message}`,
+      { cause },
+    );
+  }
   const link = new Link(() => (url === undefined ? connect(connectOptions) : connect(url, connectOptions)));
   return { name, link, levels: [outer, level], tableConf: NOTHING };
 }

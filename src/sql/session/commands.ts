@@ -9,7 +9,7 @@ import type { Command, CreateView } from '../syntax/commands.js';
 import { parseQuery } from '../syntax/queries.js';
 import { Tokens } from '../syntax/tokens.js';
 import type { Call } from './call.js';
-import { checkedSetting, isCassandraKey, levelOf, mergedConf, settingKey, usualValue } from './settings.js';
+import { checkedSetting, levelOf, mergedConf, settingKey, usualValue } from './settings.js';
 import { listing, type Outcome, type Task } from './task.js';
 import type { TemporaryView } from './views.js';
 
@@ -29,19 +29,13 @@ export async function use(call: Call, { name, what }: Command & { kind: 'use' })
 }
 
 /** No level holds the keys of a connection, so none of these rows can show a secret. */
-export async function set(call: Call, { key, value }: Command & { kind: 'set' }): Promise<Outcome> {
+export function set(call: Call, { key, value }: Command & { kind: 'set' }): Outcome {
   const rows = (entries: string[][]): Outcome => listing(['key', 'value'], entries);
   const current = mergedConf(call.levels());
   if (key === undefined) return rows([...current].sort());
   const name = settingKey(key);
   if (value === undefined) return rows([[name, current.get(name) ?? usualValue(name) ?? '<undefined>']]);
   const entry = checkedSetting([key, value]);
-  if (isCassandraKey(key)) {
-    // A client knows these keys. A wrong one that was kept would fail every later statement.
-    const { catalogs, unnamed } = call.state.clusters;
-    const site = call.position.site ?? unnamed ?? [...catalogs.values()][0] ?? call.currentSite();
-    await call.catalog(site).handle({ keyspace: 'system', name: 'local' }, { conf: new Map([entry]) });
-  }
   call.state.set = { conf: mergedConf([call.state.set, { conf: new Map([entry]) }]) };
   return rows([entry]);
 }

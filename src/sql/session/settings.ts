@@ -5,6 +5,7 @@ import {
   type Configurable,
   OPTION_GROUPS,
   type ConnectOptions,
+  translateConf,
 } from '../../client/index.js';
 import { ArgumentError } from '../../errors.js';
 import { hint } from '../../near-match.js';
@@ -128,6 +129,7 @@ export function settingKey(given: string): string {
 
 export function checkedSetting([given, value]: readonly [string, string]): [string, string] {
   const key = settingKey(given);
+  if (isCassandraKey(key)) translateConf({ [key]: value });
   const [read, check] = KEYS[key] ?? [];
   check?.(read!(value), key);
   const allowed = FIXED.get(key);
