@@ -194,6 +194,9 @@ function parseArguments(tokens: Tokens, name: string): Arguments {
     const unit = { ...first, kind: 'literal', form: 'string', text: first.parts.join('.') } as const;
     return { name: name.endsWith('add') ? 'timestampadd' : 'timestampdiff', args: [unit, ...args.slice(1)] };
   }
+  if (name.startsWith('timestamp') && TAKE_UNITS.has(name)) {
+    invalid(`${name}() takes a unit without quotes, such as DAY, and two values.`, first);
+  }
   return { name, args, distinct, ignoreNulls: tokens.accept('IGNORE', 'NULLS') };
 }
 

@@ -20,10 +20,18 @@ export type Statement =
 
 const MAX_TEXT_LENGTH = 16 << 20;
 
+// Spark replaces these before it parses, inside quotes too, and an unknown one with nothing.
+const VARIABLE = /\$\{[^\s{}]+\}/;
+
 /** `markers` is the number of its `?`. */
 export function parseStatement(text: string): { statement: Statement; markers: number } {
   if (text.length > MAX_TEXT_LENGTH) {
     throw new SqlError('SQL_UNSUPPORTED', 'A statement can have 16 million characters at most.');
+  }
+  const variable = VARIABLE.exec(text);
+  if (variable) {
+    const span = { start: variable.index, end: variable.index + variable[0].length };
+    unsupported('A variable', span, "Bind a parameter. For these very characters, write '$' '{…}'.");
   }
   const setting = parseSetting(text);
   if (setting) return { statement: setting, markers: 0 };

@@ -24,10 +24,22 @@ export function scripted(
       name: name.slice(1, -1),
       parameters: args.map(({ type }) => engineType(type)),
       result: engineType(result),
-      run,
+      run: (...values) => run(...(values.map(unshielded) as never[])),
     });
   }
-  return { type: result, sql: `${name}(${args.map(({ sql }) => sql).join(', ')})` };
+  return { type: result, sql: `${name}(${args.map(shielded).join(', ')})` };
+}
+
+/** DuckDB's Node library drops a U+FEFF that starts a text, so each is sent behind a dot. */
+function shielded({ type, sql }: Expr): string {
+  if (type.kind === 'string') return `('.' || ${sql})`;
+  if (type.kind !== 'array' || type.element.kind !== 'string') return sql;
+  const item = freshName('v');
+  return `list_transform(${sql}, lambda ${item}: '.' || ${item})`;
+}
+
+function unshielded(value: unknown): unknown {
+  return typeof value === 'string' ? value.slice(1) : Array.isArray(value) ? value.map(unshielded) : value;
 }
 
 export function scriptedIn(sql: string): ScriptedFunction[] {

@@ -3,19 +3,14 @@ import { decodeValue, epochDay } from '../../protocol/index.js';
 import { unsupported } from '../sql-error.js';
 import { trimmed } from './number-text.js';
 import { roundedQuotient } from './scaled.js';
+import { findZone, offsetAt } from './time-zones.js';
 
 const DATE = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[T ][^]*)?)?)?$/;
 const TIMESTAMP =
   /^([+-]?\d{4,6})(?:-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d*))?(\D[^]*)?)?)?)?)?)?$/;
-const OFFSET = /^(?:UTC|GMT|UT)?([+-])(?:(\d\d?)|(\d\d)(\d\d)(\d\d)?|(\d\d?):(\d\d?)|(\d\d?):(\d\d):(\d\d))$/;
-// The names of three letters that Java takes, beside those of the time zone database.
-const SHORT_ZONES =
-  /^(?:ACT|AET|AGT|ART|AST|BET|BST|CAT|CNT|CST|CTT|EAT|ECT|IET|IST|JST|MIT|NET|NST|PLT|PNT|PRT|PST|SST|VST)$/;
-const FIXED_HOURS = new Map(Object.entries({ Z: 0, UT: 0, UTC: 0, GMT: 0, EST: -5, MST: -7, HST: -10 }));
 
 const DAY_SECONDS = 86_400;
 const DAY_MICROS = 86_400_000_000n;
-const MAX_OFFSET_SECONDS = 18 * 3600;
 
 function refuseWords(text: string): void {
   const word = /^(?:epoch|now|today|yesterday|tomorrow)\b/i.exec(text)?.[0];
@@ -36,57 +31,27 @@ export function parseTimestamp(text: string): bigint | undefined {
   const core = trimmed(text);
   refuseWords(core);
   if (/^(?:T\d\d?(?::|$)|\d\d?:\d)/.test(core)) unsupported('A time of day without a date');
-  const [, year, month = '1', day = '1', hours = '0', minutes = '0', seconds = '0', fraction = '', zone] =
-    TIMESTAMP.exec(core) ?? [];
+  const [
+    ,
+    year,
+    month = '1',
+    day = '1',
+    hours = '0',
+    minutes = '0',
+    seconds = '0',
+    fraction = '',
+    name = 'Z',
+  ] = TIMESTAMP.exec(core) ?? [];
   const days = year === undefined ? undefined : epochDay(Number(year), Number(month), Number(day));
   if (days === undefined || Number(hours) > 23 || Number(minutes) > 59 || Number(seconds) > 59) {
     return undefined;
   }
   const local = days * DAY_SECONDS + Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
-  const offset = zone === undefined ? 0 : offsetOf(trimmed(zone, false), local);
-  if (offset === undefined) return undefined;
-  const micros = BigInt(local - offset) * 1_000_000n + BigInt(fraction.padEnd(6, '0').slice(0, 6));
+  const zone = findZone(trimmed(name, false));
+  if (!zone) return undefined;
+  const micros =
+    BigInt(local - offsetAt(zone, local)) * 1_000_000n + BigInt(fraction.padEnd(6, '0').slice(0, 6));
   return BigInt.asIntN(64, micros) === micros ? micros : undefined;
-}
-
-/** Seconds ahead of UTC at that local time, or `undefined` if there is no such zone. */
-function offsetOf(zone: string, local: number): number | undefined {
-  const fixed = FIXED_HOURS.get(zone);
-  if (fixed !== undefined) return fixed * 3600;
-  const [, sign, ...fields] = OFFSET.exec(zone) ?? [];
-  if (!sign) return /^[A-Za-z][\w~/.+-]{1,60}$/.test(zone) ? regionOffset(zone, local) : undefined;
-  const [hours = 0, minutes = 0, seconds = 0] = fields.filter(Boolean).map(Number);
-  const total = hours * 3600 + minutes * 60 + seconds;
-  if (minutes > 59 || seconds > 59 || total > MAX_OFFSET_SECONDS) return undefined;
-  return sign === '-' ? -total : total;
-}
-
-const regions = new Map<string, Intl.DateTimeFormat>();
-
-function regionOffset(zone: string, local: number): number | undefined {
-  const refuse = (): never =>
-    unsupported(`The time zone "${zone}"`, undefined, 'Use an offset such as +01:00.');
-  if (SHORT_ZONES.test(zone)) refuse();
-  let format = regions.get(zone);
-  if (!format) {
-    try {
-      format = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
-    } catch {
-      return undefined;
-    }
-    // Java minds the case of a name, and Intl does not.
-    const known = format.resolvedOptions().timeZone;
-    if (known !== zone && known.toLowerCase() === zone.toLowerCase()) return undefined;
-    if (known !== zone && !/^(?:(?:[A-Z][a-z]+|US)[/_])+(?:[A-Z][a-z]+|UTC|GMT)$|^[CEMW]ET$/.test(zone)) {
-      refuse();
-    }
-    regions.set(zone, format);
-  }
-  const at = (instant: number): number =>
-    offsetOf(format.formatToParts(instant * 1000).find(({ type }) => type === 'timeZoneName')!.value, 0)!;
-  // Where clocks change, a time that is skipped or repeated has the offset from before.
-  const [before, after] = [at(local - DAY_SECONDS), at(local + DAY_SECONDS)];
-  return before !== after && at(local - before) !== before && at(local - after) === after ? after : before;
 }
 
 export function dateText(days: number): string {

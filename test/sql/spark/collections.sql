@@ -219,3 +219,6 @@ SELECT sort_array(a), array_sort(a), array_max(a), array_distinct(a), array_unio
   zip_with(a, a, (x, y) -> x), slice(a, -1, 1), array_append(a, a[0]) FROM (SELECT {hollow} a FROM range(3))
 SELECT sum(sort_array(a, false)[0].x), sum(array_min(a).x), sum(size(array_intersect(a, slice(a, 2, 2)))), sum(element_at(transform_values(map(id, a), (k, v) -> size(v) + k), id)), max(array_join(a.x, CAST(id AS STRING)))
   FROM (SELECT id, transform(sequence(0, id % 5), n -> named_struct('x', (id * n) % 11)) a FROM range(5000))
+array(5, 6)[4294967297L]
+SELECT struct(s['x']) FROM VALUES (named_struct('x', 1)) t(s)
+SELECT array_remove(array(1, 2), (SELECT max(i) FROM VALUES (1) t(i)))

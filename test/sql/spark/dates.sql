@@ -197,3 +197,8 @@ SELECT to_date(s, p), to_timestamp(s, p), try_to_timestamp(s, p), unix_timestamp
 SELECT months_between(from_utc_timestamp(t, 'Asia/Tokyo'), to_utc_timestamp(to_utc_timestamp(t, 'Europe/Paris'), 'US/Pacific'), t > DATE '2000-01-01'),
   date_format(from_utc_timestamp(t, 'America/New_York'), 'yyyy-MM-dd HH:mm'), unix_millis(to_utc_timestamp(t, 'Europe/Paris')),
   next_day(make_date(year(t), month(t), day(t)), date_format(t, 'EEE')), timestampdiff(MONTH, make_timestamp(year(t), 1, 31, hour(t), 0, 0), t) FROM {times} AS t(t)
+timestampadd('DAY', 1, TIMESTAMP '2024-01-31 00:00:00')
+timestampdiff('DAY', TIMESTAMP '2024-01-31 00:00:00', TIMESTAMP '2024-03-01 00:00:00')
+@zonename = PST | CET | EET | Etc/UTC | Etc/GMT+3 | US/Pacific | europe/paris | Mars/Olympus | +1:5 | UT+01 | +18:01 | BST
+CAST('2024-07-01 12:00:00 {zonename}' AS TIMESTAMP)
+from_utc_timestamp(TIMESTAMP '2024-07-01 12:00:00', '{zonename}')

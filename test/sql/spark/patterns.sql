@@ -72,3 +72,5 @@ SELECT s RLIKE r'\d$', regexp_replace(s, '[a-z]', '$0$0'), regexp_extract(s, '(.
 SELECT s LIKE p, s ILIKE p FROM VALUES ('ab', 'a_'), ('Ab', 'a%'), ('a%', r'a\%'), ('ab', r'a\%'), ('a', NULL), (NULL, '%') AS t(s, p)
 SELECT s RLIKE p FROM VALUES ('ab', 'a'), ('ab', 'a(?!b)') AS t(s, p)
 SELECT regexp_replace(s, p, 'x') FROM VALUES ('ab', 'a'), ('ab', 'b*') AS t(s, p)
+regexp_replace('ab a', '(?<x>a)(b)?', '${x}')
+'$' '{x}'

@@ -4,7 +4,7 @@ import { scripted } from '../../typing/scripted.js';
 import { INT, STRING, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import { DAY, SECOND } from './units.js';
-import { zoneNamed } from './zone-names.js';
+import { zoneNamed } from '../../typing/time-zones.js';
 
 /** How far a region's clocks are ahead of UTC at an instant. Both are in microseconds. */
 function offsetAt(instant: string, region: string): string {

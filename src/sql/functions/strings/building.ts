@@ -1,10 +1,10 @@
 // The shapes that the definitions of text functions share.
 import type { ScriptedFunction } from '../../../duckdb/index.js';
 import { unsupported } from '../../sql-error.js';
-import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, nullOf, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
 import { scripted } from '../../typing/scripted.js';
-import { isSameType, type SqlType, STRING } from '../../typing/sql-type.js';
+import { type SqlType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Parameter, type Scalar, scalar } from '../definition.js';
 
 type Run = ScriptedFunction['run'];
@@ -45,21 +45,8 @@ export function strict(
   });
 }
 
-/** As `scripted`. The engine's library drops a U+FEFF that starts a text, so each is sent behind a dot. */
-export function script(label: string, args: readonly Expr[], result: SqlType, run: Run): Expr {
-  const shield = ({ type, sql }: Expr): Expr => {
-    if (type.kind === 'string') return typed(type, `'.' || ${sql}`);
-    if (!isSameType(type, TEXTS)) return { type, sql };
-    const item = freshName('v');
-    return typed(type, `list_transform(${sql}, lambda ${item}: '.' || ${item})`);
-  };
-  const bare = (value: unknown): unknown =>
-    typeof value === 'string' ? value.slice(1) : Array.isArray(value) ? value.map(bare) : value;
-  return scripted(label, args.map(shield), result, (...values) => run(...(values.map(bare) as never[])));
-}
-
 export function inScript(parameters: readonly Parameter[], result: SqlType, run: Run): Scalar {
-  return scalar((args, call) => script(call.name, bindArguments(args, call, parameters), result, run));
+  return scalar((args, call) => scripted(call.name, bindArguments(args, call, parameters), result, run));
 }
 
 /** Text that is made of other text: once if that is constant, and otherwise for each row. */
@@ -68,7 +55,7 @@ export function derived(label: string, args: readonly Expr[], run: (...texts: st
   if (values.includes(null)) return nullOf(STRING);
   return values.every((value) => typeof value === 'string')
     ? literal(STRING, run(...values))
-    : script(label, args, STRING, run);
+    : scripted(label, args, STRING, run);
 }
 
 /** From text to text, where `engineName` is right for ASCII and `run` for everything. */
@@ -76,7 +63,7 @@ export function mapText(engineName: string, text: Expr, run: (text: string) => s
   if (text.constant) return derived(engineName, [text], run);
   const choose = (sql: string): string =>
     `CASE WHEN strlen(${sql}) = length(${sql}) THEN ${engineName}(${sql})
-      ELSE ${script(engineName, [{ type: STRING, sql }], STRING, run).sql} END`;
+      ELSE ${scripted(engineName, [{ type: STRING, sql }], STRING, run).sql} END`;
   return typed(STRING, reusing([text.sql], choose));
 }
 

@@ -4,9 +4,10 @@ import { cast } from '../../typing/casts.js';
 import { implicitly } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
 import { BIGINT, DOUBLE, INT, isIntegral, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar } from '../definition.js';
-import { checkLength, script, TEXTS } from './building.js';
+import { checkLength, TEXTS } from './building.js';
 
 const MAX_PLACES = 100;
 const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
@@ -55,13 +56,13 @@ function formatNumber(args: readonly Expr[], call: Call): Expr {
   }
   const places = implicitly(format, INT, 'Argument 2 of format_number()');
   if (isIntegral(value.type)) {
-    return script(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) =>
+    return scripted(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) =>
       formatExact(String(whole), n),
     );
   }
   return value.type.kind === 'decimal'
-    ? script(call.name, [cast(value, STRING), places], STRING, formatExact)
-    : script(
+    ? scripted(call.name, [cast(value, STRING), places], STRING, formatExact)
+    : scripted(
         call.name,
         [implicitly(value, DOUBLE, 'Argument 1 of format_number()'), places],
         STRING,
@@ -165,7 +166,7 @@ function formatString(args: readonly Expr[], call: Call): Expr {
   if (other) unsupported(`A ${other} in ${call.name}()`, undefined, 'Cast it to a string or a double.');
   const [template, ...values] = args.map((arg) => implicitly(arg, STRING, `An argument of ${call.name}()`));
   const list = typed(TEXTS, `[${values.map(({ sql }) => sql).join(', ')}]`);
-  return script('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
+  return scripted('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
 }
 
 export const FORMATTING: Definitions = {

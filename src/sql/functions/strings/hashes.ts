@@ -3,9 +3,10 @@ import { crc32 } from 'node:zlib';
 import { unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { type Expr, typed } from '../../typing/expr.js';
+import { scripted } from '../../typing/scripted.js';
 import { BIGINT, BINARY, INT, showType, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar, simple } from '../definition.js';
-import { either, inScript, script } from './building.js';
+import { either, inScript } from './building.js';
 
 function sha2(bytes: Buffer, bits: number): string | undefined {
   if (![0, 224, 256, 384, 512].includes(bits)) return undefined;
@@ -55,7 +56,7 @@ function hashedBytes(value: Expr): Expr {
   const { type } = value;
   if (['null', 'string', 'binary'].includes(type.kind)) return cast(value, BINARY);
   const toBytes = type.kind === 'decimal' && type.precision > 18 ? undefined : HASHED_BYTES[type.kind];
-  return script('hashed bytes', [value], BINARY, toBytes ?? unsupported(`hash() of ${showType(type)}`));
+  return scripted('hashed bytes', [value], BINARY, toBytes ?? unsupported(`hash() of ${showType(type)}`));
 }
 
 function hash(args: readonly Expr[], call: Call): Expr {
@@ -64,7 +65,7 @@ function hash(args: readonly Expr[], call: Call): Expr {
     { kind: 'array', element: BINARY },
     `[${args.map((arg) => hashedBytes(arg).sql).join(', ')}]`,
   );
-  return script(call.name, [list], INT, (values: (Buffer | null)[]) =>
+  return scripted(call.name, [list], INT, (values: (Buffer | null)[]) =>
     values.reduce((seed, bytes) => (bytes ? murmur3(seed, bytes) : seed), SEED),
   );
 }

@@ -4,6 +4,7 @@ import { cast } from '../../typing/casts.js';
 import { implicitly, unify } from '../../typing/coercion.js';
 import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
 import { BINARY, innerTypes, INT, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import {
@@ -13,7 +14,6 @@ import {
   isBinary,
   MAX_LENGTH,
   refusal,
-  script,
   strict,
   strictly,
   TEXTS,
@@ -59,7 +59,7 @@ function concatWith(args: readonly Expr[], call: Call): Expr {
         STRING,
         `coalesce(list_aggr(${all.sql}, 'string_agg', ${stringSql(separator.constant.value)}), '')`,
       )
-    : script('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
+    : scripted('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
         checkLength(between.length * texts.length);
         return texts.filter((text) => text !== null).join(between);
       });

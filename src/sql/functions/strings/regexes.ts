@@ -2,9 +2,10 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
+import { scripted } from '../../typing/scripted.js';
 import { BOOLEAN, INT, type SqlType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar } from '../definition.js';
-import { derived, refusal, script, strictly, TEXTS } from './building.js';
+import { derived, refusal, strictly, TEXTS } from './building.js';
 import { type Hazard, type Regex, translateRegex } from './java-regex.js';
 
 /** What is done with the matches. To `remove` is to replace with nothing. */
@@ -96,7 +97,7 @@ function withGroup(args: readonly Expr[], call: Call, use: Use): [Expr, Expr, Ex
   const [known, n] = [pattern.constant?.value, group.constant?.value];
   return typeof known === 'string' && typeof n === 'number'
     ? [text, pattern, literal(INT, check(known, n))]
-    : [text, pattern, script(`regex ${use} group`, [pattern, group], INT, check)];
+    : [text, pattern, scripted(`regex ${use} group`, [pattern, group], INT, check)];
 }
 
 function extract(args: readonly Expr[], call: Call): Expr {
@@ -187,13 +188,15 @@ function rejoin(parts: string[], separators: string[], limit: number): string[] 
 
 function split(args: readonly Expr[], call: Call): Expr {
   const bound = bindArguments(args, call, ['string', 'string', 'int?']);
-  if (bound[1]!.constant?.value === '') return script('split', bound.toSpliced(1, 1), TEXTS, splitCharacters);
+  if (bound[1]!.constant?.value === '') {
+    return scripted('split', bound.toSpliced(1, 1), TEXTS, splitCharacters);
+  }
   const build = (text: string, source: string, limit?: string): string => {
     const [parts, separators] = ['string_split_regex', 'regexp_extract_all'].map((name) =>
       typed(TEXTS, `${name}(${text}, ${source})`),
     );
     return limit
-      ? script('split', [parts!, separators!, { type: INT, sql: limit }], TEXTS, rejoin).sql
+      ? scripted('split', [parts!, separators!, { type: INT, sql: limit }], TEXTS, rejoin).sql
       : parts!.sql;
   };
   return typed(TEXTS, matching('split', bound, build));
