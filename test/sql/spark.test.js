@@ -216,6 +216,12 @@ it('has no function whose results were not compared', () => {
   expect([...FUNCTIONS.keys()].filter((name) => /^\w+$/.test(name)).length).toBeGreaterThanOrEqual(150);
 });
 
+it('lists every function in the manual', () => {
+  const page = readFileSync(new URL('../../docs/sql-dialect.md', import.meta.url), 'utf8');
+  const listed = [...page.matchAll(/```text\n([^`]*)/g)].flatMap(([, names]) => names.trim().split(/\s+/));
+  expect(listed.sort()).toEqual([...FUNCTIONS.keys()].filter((name) => /^\w+$/.test(name)).sort());
+});
+
 function refusedOf(group) {
   return new Set(readFileSync(`${FOLDER}/${group}.refused.txt`, 'utf8').split('\n'));
 }
