@@ -48,7 +48,9 @@ it('gives a token to the first position at or above it, wrapping', () => {
     fc.bigInt({ min: -(2n ** 33n), max: 2n ** 33n }),
   );
   const check = (tokens, probe) => {
-    const ring = new TokenRing(tokens.map((each) => [each, each]));
+    const ring = new TokenRing(tokens.map((each) => [each, [String(each)]]));
+    expect(ring.owners).toEqual(tokens.toSorted((a, b) => (a < b ? -1 : 1)));
+    expect([...ring.tokens]).toEqual(ring.owners);
     for (const value of [probe, ...tokens]) {
       expect(ring.positionOf({ high: Number(value >> 32n), low: Number(BigInt.asIntN(32, value)) })).toBe(
         Math.max(
@@ -59,4 +61,9 @@ it('gives a token to the first position at or above it, wrapping', () => {
     }
   };
   fc.assert(fc.property(fc.uniqueArray(token, { minLength: 1 }), token, check));
+});
+
+it('keeps both owners of a token that two nodes claim', () => {
+  const ring = new TokenRing([['a', ['7', '-3']], ['b', ['7', '0']]]);
+  expect(ring.owners).toEqual(['a', 'b', 'a', 'b']);
 });

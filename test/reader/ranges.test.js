@@ -15,8 +15,8 @@ function expectWholeRingOnce(ranges) {
   expect([...sorted.map(({ start }) => start), MAX]).toEqual([MIN, ...sorted.map(({ end }) => end)]);
 }
 
-it('gives what lies below, between and above the tokens -100 and 100 to their owners', () => {
-  expect(cut([-100n, 100n])).toEqual([
+it('gives what lies below, between and above the tokens -100 and 100 to their owners', async () => {
+  expect(await cut([-100n, 100n])).toEqual([
     {
       owner: { key: 'node0' },
       ranges: [
@@ -28,7 +28,7 @@ it('gives what lies below, between and above the tokens -100 and 100 to their ow
   ]);
 });
 
-it('covers every token once, whatever the ring, the shards and the number of parts', () => {
+it('covers every token once, whatever the ring, the shards and the number of parts', async () => {
   const token = fc.oneof(
     fc.bigInt({ min: MIN, max: MAX }),
     fc.constantFrom(MIN, MIN + 1n, -1n, 0n, MAX - 1n, MAX),
@@ -37,12 +37,28 @@ it('covers every token once, whatever the ring, the shards and the number of par
     .uniqueArray(token, { minLength: 1, maxLength: 20 })
     .map((tokens) => tokens.sort((a, b) => (a < b ? -1 : 1)));
   const count = fc.integer({ min: 1, max: 12 });
-  const check = (rings, parts) => {
+  const check = async (rings, parts) => {
     // Each shard is read under a ring of its own.
-    const owned = rings.flatMap((tokens, index) => cut(tokens, shardRanges(index, rings.length)));
-    expectWholeRingOnce(owned.flatMap(({ ranges }) => divide(ranges, parts).flat()));
+    const owned = await Promise.all(rings.map((tokens, index) => cut(tokens, shardRanges(index, rings.length))));
+    expectWholeRingOnce(owned.flat().flatMap(({ ranges }) => divide(ranges, parts).flat()));
   };
-  fc.assert(fc.property(fc.array(ring, { minLength: 1, maxLength: 7 }), count, check), { numRuns: 300 });
+  await fc.assert(fc.asyncProperty(fc.array(ring, { minLength: 1, maxLength: 7 }), count, check), { numRuns: 300 });
+});
+
+it('lets the event loop run while it cuts a ring of 76,800 tokens', async () => {
+  const tokens = BigInt64Array.from(range(76_800, (i) => MIN + BigInt(i + 1) * 2n ** 47n));
+  const placedInTurn = [0];
+  let next = setImmediate(function turn() {
+    placedInTurn.push(0);
+    next = setImmediate(turn);
+  });
+  const groups = await byOwner([WHOLE_RING], tokens, (position) => {
+    placedInTurn[placedInTurn.length - 1]++;
+    return { key: String(position % 5000) };
+  });
+  clearImmediate(next);
+  expect(Math.max(...placedInTurn)).toBeLessThanOrEqual(2000);
+  expectWholeRingOnce(groups.flatMap(({ ranges }) => ranges));
 });
 
 it('keeps the edges of shards fixed, as separate processes rely on them', () => {

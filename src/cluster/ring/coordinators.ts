@@ -19,6 +19,8 @@ export type RoutingPolicy = (choice: RoutingChoice, usual: readonly NodeInfo[]) 
 export class Coordinators {
   private readonly chosen = new Map<string, readonly Node[]>();
   private readonly live: readonly Node[];
+  /** By address, since a set of replicas may be from an earlier snapshot. */
+  private readonly liveAt = new Map<string, Node[]>();
 
   constructor(
     localNodes: readonly Node[],
@@ -26,6 +28,7 @@ export class Coordinators {
     private readonly warnings: Warnings,
   ) {
     this.live = localNodes.filter((node) => node.isUp);
+    for (const node of this.live) this.liveAt.set(node.address, [...(this.liveAt.get(node.address) ?? []), node]);
   }
 
   for(replicas: ReplicaSet): readonly Node[] {
@@ -36,7 +39,10 @@ export class Coordinators {
 
   private choose(replicas: ReplicaSet): readonly Node[] {
     const { live, policy } = this;
-    const owners = live.filter(({ address }) => replicas.nodes.some((node) => node.address === address));
+    const owners: Node[] = [];
+    for (const { address } of replicas.nodes) {
+      for (const node of this.liveAt.get(address) ?? []) if (!owners.includes(node)) owners.push(node);
+    }
     const usual = owners.length > 0 ? owners : live;
     if (!policy || live.length === 0) return responsive(usual);
 
@@ -53,6 +59,7 @@ export class Coordinators {
 
 /** A silent node is avoided while another will do. If it is the only replica, no other could answer without it. */
 function responsive(nodes: readonly Node[]): readonly Node[] {
+  if (!nodes.some((node) => node.isSuspect)) return nodes;
   const answering = nodes.filter((node) => !node.isSuspect);
   return answering.length > 0 ? answering : nodes;
 }

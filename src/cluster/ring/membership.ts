@@ -42,14 +42,14 @@ export class Membership {
     const unchanged = (key: 'self' | 'peers' | 'keyspaces'): boolean =>
       isDeepStrictEqual(census[key], last?.[key]);
     const sameNodes = nodes.every((node, i) => node === this.topology.nodes[i]);
-    if (sameNodes && unchanged('self') && unchanged('peers') && unchanged('keyspaces')) return;
+    const sameRing = sameNodes && unchanged('self') && unchanged('peers');
+    if (sameRing && unchanged('keyspaces')) return;
 
-    const entries = census.partitioner.endsWith('Murmur3Partitioner')
-      ? members.flatMap((member, i) => member.tokens.map((token) => [BigInt(token), nodes[i]!] as const))
-      : [];
+    const holders = census.partitioner.endsWith('Murmur3Partitioner') ? members : [];
+    const ring = sameRing ? this.topology.ring : new TokenRing(holders.map(({ tokens }, i) => [nodes[i]!, tokens]));
 
     for (const node of this.topology.nodes) if (!nodes.includes(node)) node.close();
-    this.topology = new Topology(nodes, new TokenRing(entries), census.keyspaces);
+    this.topology = new Topology(nodes, ring, census.keyspaces);
     this.local = nodes.filter((node) => node.dataCenter === this.dataCenter);
     this.oldestVersion = Math.min(...members.map((member) => member.majorVersion).filter(Number.isFinite));
     this.owner.availabilityChanged();

@@ -18,12 +18,19 @@ export function placerFor<N extends Located>(owners: readonly N[], replication: 
   switch (replication.get('class')?.split('.').pop()) {
     case 'SimpleStrategy': {
       const wanted = Math.min(factor('replication_factor'), nodes.length);
-      return (position) => walk(owners, position, wanted, () => true);
+      return (position) => {
+        const chosen: N[] = [];
+        for (let at = position; chosen.length < wanted; at++) {
+          const node = owners[at % owners.length]!;
+          if (!chosen.includes(node)) chosen.push(node);
+        }
+        return chosen;
+      };
     }
     case 'NetworkTopologyStrategy': {
       const dataCenters = [...new Set(nodes.map((node) => node.dataCenter))];
       const placers = dataCenters.map((name) => dataCenterPlacer(owners, nodes, name, factor(name)));
-      return (position) => placers.flatMap((place) => place(position));
+      return (position) => ([] as N[]).concat(...placers.map((place) => place(position)));
     }
     default:
       return () => [];
@@ -37,27 +44,43 @@ function dataCenterPlacer<N extends Located>(
   name: string,
   factor: number,
 ): Placer<N> {
-  const members = nodes.filter((node) => node.dataCenter === name);
-  const rackCount = new Set(members.map((node) => node.rack)).size;
-  return (position) => {
-    let repeats = factor - rackCount;
-    return walk(owners, position, Math.min(factor, members.length), (node, chosen) => {
-      if (node.dataCenter !== name) return false;
-      return !chosen.some(({ rack }) => rack === node.rack) || repeats-- > 0;
-    });
+  const wanted = Math.min(factor, nodes.filter((node) => node.dataCenter === name).length);
+  if (!(wanted > 0)) return () => [];
+  const positions: number[] = [];
+  const racks = new Map<string, number[]>();
+  owners.forEach(({ dataCenter, rack }, position) => {
+    if (dataCenter !== name) return;
+    positions.push(position);
+    if (!racks.get(rack)?.push(position)) racks.set(rack, [position]);
+  });
+
+  return (start) => {
+    const chosen: N[] = [];
+    const isNew = (rack: string): boolean => !chosen.some((node) => node.rack === rack);
+    let repeats = factor - racks.size;
+    const first = firstFrom(positions, start);
+    for (let step = 0; chosen.length < wanted && (repeats > 0 || step < racks.size); step++) {
+      const node = owners[positions[(first + step) % positions.length]!]!;
+      if (!chosen.includes(node) && (isNew(node.rack) || repeats-- > 0)) chosen.push(node);
+    }
+    if (chosen.length === wanted) return chosen;
+
+    // Only new racks can follow. A small one may be thousands of steps away, so each is looked up instead.
+    const nearest = [...racks]
+      .filter(([rack]) => isNew(rack))
+      .map(([, own]) => own[firstFrom(own, start)] ?? own[0]! + owners.length)
+      .sort((a, b) => a - b);
+    return chosen.concat(nearest.slice(0, wanted - chosen.length).map((at) => owners[at % owners.length]!));
   };
 }
 
-function walk<N>(
-  owners: readonly N[],
-  start: number,
-  wanted: number,
-  accept: (node: N, chosen: N[]) => boolean,
-): N[] {
-  const chosen: N[] = [];
-  for (let step = 0; step < owners.length && chosen.length < wanted; step++) {
-    const node = owners[(start + step) % owners.length]!;
-    if (!chosen.includes(node) && accept(node, chosen)) chosen.push(node);
+/** The index of the first that is not below `start`, or else their number. */
+function firstFrom(sorted: readonly number[], start: number): number {
+  let [from, to] = [0, sorted.length];
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (sorted[middle]! < start) from = middle + 1;
+    else to = middle;
   }
-  return chosen;
+  return from;
 }

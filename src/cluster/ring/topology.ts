@@ -21,7 +21,7 @@ export class Placement {
     readonly ring: TokenRing<Node>,
     replication: Replication,
   ) {
-    this.sets = ring.tokens.map(() => undefined);
+    this.sets = ring.owners.map(() => undefined);
     this.place = placerFor(ring.owners, replication);
   }
 

@@ -10,6 +10,7 @@ import { ArgumentError } from '../../errors.js';
 import type { SplitOptions } from '../options.js';
 import { estimateBytes } from './size-estimate.js';
 import { byOwner, divide, shareOf, type TokenRange, WHOLE_RING } from './token-ranges.js';
+import { inTurns } from './turns.js';
 
 /** A part of a table, as plain JSON that any process can read with `scan({ split })`. */
 export interface Split {
@@ -51,12 +52,14 @@ export async function cutIntoParts(
     );
   const placement = cluster.topology.placement(table.keyspace);
   const whole = shareOf(scope);
-  return byOwner(scope, placement.ring.tokens, (position) => placement.replicasAt(position))
-    .flatMap(({ owner, ranges }) => {
-      const parts = divide(ranges, Math.max(1, Math.round((count * shareOf(ranges)) / whole)));
-      return parts.map((part, i) => ({ replicas: owner, ranges: part, progress: i / parts.length }));
-    })
-    .sort((a, b) => a.progress - b.progress);
+  const groups = await byOwner(scope, placement.ring.tokens, (position) => placement.replicasAt(position));
+  const parts: (Part & { progress: number })[] = [];
+  await inTurns(groups, ({ owner, ranges }) => {
+    const wanted = Math.round((count * shareOf(ranges)) / whole);
+    const own = wanted > 1 ? divide(ranges, wanted) : [ranges];
+    own.forEach((part, i) => parts.push({ replicas: owner, ranges: part, progress: i / own.length }));
+  });
+  return parts.sort((a, b) => a.progress - b.progress);
 }
 
 export function requireRing(cluster: Cluster): void {
@@ -76,11 +79,15 @@ export async function splitTable(
     ...options,
     atLeast: 4 * cluster.localNodes.length,
   });
-  return parts.map(({ ranges, replicas }) => ({
-    version: 1,
-    ranges: ranges.map(({ start, end }) => ({ start: String(start), end: String(end) })),
-    replicas: replicas.nodes.map((node) => node.address),
-  }));
+  const splits: Split[] = [];
+  await inTurns(parts, ({ ranges, replicas }) =>
+    splits.push({
+      version: 1,
+      ranges: ranges.map(({ start, end }) => ({ start: String(start), end: String(end) })),
+      replicas: replicas.nodes.map((node) => node.address),
+    }),
+  );
+  return splits;
 }
 
 /** A damaged split is refused: read as it stands, it would lose or repeat rows. */

@@ -1,4 +1,5 @@
 import { MAX_TOKEN, MIN_TOKEN } from '../../cluster/index.js';
+import { inTurns } from './turns.js';
 
 /** The tokens above `start`, up to and including `end`. Never empty, and never wrapping. */
 export interface TokenRange {
@@ -44,16 +45,11 @@ export function divide(ranges: readonly TokenRange[], count: number): TokenRange
   return result;
 }
 
-/**
- * Cuts ranges at the ring's tokens, and sorts the pieces by owner. `ownerAt` takes a position on the ring.
- * Neighbours with the same owner stay one piece.
- */
-export function byOwner<Owner extends { readonly key: string }>(
+/** Cuts ranges at the ring's tokens. Each piece comes with the position on the ring that owns it. */
+function* piecesOf(
   ranges: readonly TokenRange[],
-  tokens: readonly bigint[],
-  ownerAt: (position: number) => Owner,
-): { owner: Owner; ranges: TokenRange[] }[] {
-  const groups = new Map<string, { owner: Owner; ranges: TokenRange[] }>();
+  tokens: ArrayLike<bigint>,
+): Generator<TokenRange & { readonly position: number }> {
   let position = 0;
   for (const range of ranges) {
     for (let start = range.start; start < range.end;) {
@@ -61,13 +57,24 @@ export function byOwner<Owner extends { readonly key: string }>(
       const edge = tokens[position] ?? MAX_TOKEN;
       const end = edge < range.end ? edge : range.end;
       // What lies above the last token belongs to the first.
-      const owner = ownerAt(position < tokens.length ? position : 0);
-      const group = groups.get(owner.key) ?? { owner, ranges: [] };
-      const joins = group.ranges.at(-1)?.end === start;
-      group.ranges.push({ start: joins ? group.ranges.pop()!.start : start, end });
-      groups.set(owner.key, group);
+      yield { start, end, position: position < tokens.length ? position : 0 };
       start = end;
     }
   }
+}
+
+/** Sorts the pieces of ranges by owner. `ownerAt` takes a position on the ring. Neighbours with the same owner stay one piece. */
+export async function byOwner<Owner extends { readonly key: string }>(
+  ranges: readonly TokenRange[],
+  tokens: ArrayLike<bigint>,
+  ownerAt: (position: number) => Owner,
+): Promise<{ owner: Owner; ranges: TokenRange[] }[]> {
+  const groups = new Map<string, { owner: Owner; ranges: TokenRange[] }>();
+  await inTurns(piecesOf(ranges, tokens), ({ start, end, position }) => {
+    const owner = ownerAt(position);
+    const group = groups.get(owner.key);
+    if (!group) groups.set(owner.key, { owner, ranges: [{ start, end }] });
+    else group.ranges.push({ start: group.ranges.at(-1)!.end === start ? group.ranges.pop()!.start : start, end });
+  });
   return [...groups.values()];
 }
