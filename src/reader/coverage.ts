@@ -103,7 +103,9 @@ class RangeCoverage implements Coverage {
       const pagingState = fromBase64(text);
       if (!pagingState) continue;
       const range = { start: BigInt(start), end: BigInt(end) };
-      const owners = await byOwner([range], placement.ring.tokens, (position) => placement.replicasAt(position));
+      const owners = await byOwner([range], placement.ring.tokens, (position) =>
+        placement.replicasAt(position),
+      );
       this.left.set(
         { range, pagingState, replicas: owners.at(-1)!.owner },
         { pagingState, reached: BigInt(reached) },

@@ -41,7 +41,9 @@ const byDataCenter = (factors) => new Map([['class', 'NetworkTopologyStrategy'],
 
 /** The server's rule, one step at a time. */
 function walk(owners, start, dataCenter, factor) {
-  const clockwise = [...new Set([...owners.slice(start), ...owners])].filter((node) => node.dataCenter === dataCenter);
+  const clockwise = [...new Set([...owners.slice(start), ...owners])].filter(
+    (node) => node.dataCenter === dataCenter,
+  );
   let repeats = factor - new Set(clockwise.map(({ rack }) => rack)).size;
   return clockwise
     .filter((node, i) => clockwise.findIndex(({ rack }) => rack === node.rack) === i || repeats-- > 0)
@@ -49,7 +51,10 @@ function walk(owners, start, dataCenter, factor) {
 }
 
 it('places replicas as a walk round the ring does, whatever the racks', () => {
-  const node = fc.record({ dataCenter: fc.constantFrom('east', 'west'), rack: fc.constantFrom(...'aaaabbcde') });
+  const node = fc.record({
+    dataCenter: fc.constantFrom('east', 'west'),
+    rack: fc.constantFrom(...'aaaabbcde'),
+  });
   const check = (members, picks, factor) => {
     const named = members.map((member, name) => ({ ...member, name }));
     const owners = picks.map((pick) => named[pick % named.length]);
@@ -62,7 +67,10 @@ it('places replicas as a walk round the ring does, whatever the racks', () => {
 
 it('looks at few positions to find a rack and a data centre that have one token among 76,800', () => {
   const many = Array.from({ length: 300 }, (_, i) => ({ dataCenter: 'east', rack: `r${i % 2}` }));
-  const few = [{ dataCenter: 'east', rack: 'lone' }, { dataCenter: 'west', rack: 'r0' }];
+  const few = [
+    { dataCenter: 'east', rack: 'lone' },
+    { dataCenter: 'west', rack: 'r0' },
+  ];
   let looks = 0;
   const owners = new Proxy([...few, ...Array(256).fill(many).flat()], {
     get: (array, key) => (looks++, array[key]),

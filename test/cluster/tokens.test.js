@@ -48,7 +48,7 @@ it('gives a token to the first position at or above it, wrapping', () => {
     fc.bigInt({ min: -(2n ** 33n), max: 2n ** 33n }),
   );
   const check = (tokens, probe) => {
-    const ring = new TokenRing(tokens.map((each) => [each, [String(each)]]));
+    const ring = new TokenRing(tokens.map((each) => [each, BigInt64Array.of(each)]));
     expect(ring.owners).toEqual(tokens.toSorted((a, b) => (a < b ? -1 : 1)));
     expect([...ring.tokens]).toEqual(ring.owners);
     for (const value of [probe, ...tokens]) {
@@ -64,6 +64,9 @@ it('gives a token to the first position at or above it, wrapping', () => {
 });
 
 it('keeps both owners of a token that two nodes claim', () => {
-  const ring = new TokenRing([['a', ['7', '-3']], ['b', ['7', '0']]]);
+  const ring = new TokenRing([
+    ['a', BigInt64Array.of(7n, -3n)],
+    ['b', BigInt64Array.of(7n, 0n)],
+  ]);
   expect(ring.owners).toEqual(['a', 'b', 'a', 'b']);
 });

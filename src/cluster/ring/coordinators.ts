@@ -28,7 +28,9 @@ export class Coordinators {
     private readonly warnings: Warnings,
   ) {
     this.live = localNodes.filter((node) => node.isUp);
-    for (const node of this.live) this.liveAt.set(node.address, [...(this.liveAt.get(node.address) ?? []), node]);
+    for (const node of this.live) {
+      this.liveAt.set(node.address, [...(this.liveAt.get(node.address) ?? []), node]);
+    }
   }
 
   for(replicas: ReplicaSet): readonly Node[] {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ProtocolError, ServerError } from '../../errors.js';
 import { DEFAULT_PORT, formatAddress } from '../network/address.js';
 import type { Connection } from '../network/connection.js';
@@ -5,8 +6,12 @@ import type { NodeIdentity } from '../network/node.js';
 import { systemQuery } from '../network/system-query.js';
 import type { Replication } from './replication.js';
 
+// Each may have 256 tokens to parse, so the event loop runs in between.
+const PEERS_A_TURN = 16;
+
 export interface Member extends NodeIdentity {
-  readonly tokens: readonly string[];
+  /** Empty unless the partitioner is Murmur3. */
+  readonly tokens: BigInt64Array;
   readonly majorVersion: number;
 }
 
@@ -48,14 +53,21 @@ export async function takeCensus(connection: Connection, port = DEFAULT_PORT): P
       'SELECT keyspace_name, replication FROM system_schema.keyspaces',
     ),
   ]);
-  const self = local && toMember(local, port);
+  const isMurmur3 = local?.partitioner?.endsWith('Murmur3Partitioner') ?? false;
+  const self = local && toMember(local, port, isMurmur3);
   if (!self) throw new ProtocolError('The node does not describe itself in system.local.');
+  const others: Member[] = [];
+  for (const [i, row] of peers.entries()) {
+    const peer = toMember(row, port, isMurmur3);
+    if (peer && peer.hostId !== self.hostId) others.push(peer);
+    if ((i + 1) % PEERS_A_TURN === 0) await nextTurn();
+  }
   return {
     clusterName: local.cluster_name ?? '',
     partitioner: local.partitioner ?? '',
     schemaVersion: local.schema_version ?? undefined,
     self,
-    peers: peers.flatMap((row) => toMember(row, port) ?? []).filter((peer) => peer.hostId !== self.hostId),
+    peers: others,
     keyspaces: new Map(keyspaces.map((row) => [row.keyspace_name, row.replication])),
   };
 }
@@ -78,7 +90,7 @@ export async function readPeers<T>(connection: Connection, columns: string): Pro
 }
 
 /** Gossip can leave rows half filled, and these are skipped. */
-function toMember(row: NodeRow, port: number): Member | undefined {
+function toMember(row: NodeRow, port: number, isMurmur3: boolean): Member | undefined {
   const listening = row.native_address ?? row.rpc_address;
   const host =
     listening === '0.0.0.0' || listening === '::' ? (row.peer ?? row.broadcast_address) : listening;
@@ -88,7 +100,7 @@ function toMember(row: NodeRow, port: number): Member | undefined {
     advertised: formatAddress({ host, port: row.native_port ?? row.rpc_port ?? port }),
     dataCenter: row.data_center,
     rack: row.rack ?? '',
-    tokens: [...(row.tokens ?? [])],
+    tokens: BigInt64Array.from(isMurmur3 ? (row.tokens ?? []) : [], (token) => BigInt(token)),
     majorVersion: parseInt(row.release_version ?? '', 10),
   };
 }

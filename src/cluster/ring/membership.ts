@@ -45,8 +45,9 @@ export class Membership {
     const sameRing = sameNodes && unchanged('self') && unchanged('peers');
     if (sameRing && unchanged('keyspaces')) return;
 
-    const holders = census.partitioner.endsWith('Murmur3Partitioner') ? members : [];
-    const ring = sameRing ? this.topology.ring : new TokenRing(holders.map(({ tokens }, i) => [nodes[i]!, tokens]));
+    const ring = sameRing
+      ? this.topology.ring
+      : new TokenRing(members.map(({ tokens }, i) => [nodes[i]!, tokens]));
 
     for (const node of this.topology.nodes) if (!nodes.includes(node)) node.close();
     this.topology = new Topology(nodes, ring, census.keyspaces);

@@ -14,6 +14,8 @@ export class Surveyor {
   readonly control: ControlConnection;
   private readonly poller: NodeJS.Timeout;
   private refreshTimer: NodeJS.Timeout | undefined;
+  private surveys = 0;
+  private lastApplied = 0;
   private controlEndpoint!: Endpoint;
   private schemaVersion: string | undefined;
   /** The schema's version at the last poll, unless an event has announced a change since. */
@@ -70,8 +72,12 @@ export class Surveyor {
 
   private async survey(connection: Connection): Promise<void> {
     const endpoint = this.controlEndpoint;
+    const number = ++this.surveys;
     const census = await takeCensus(connection, endpoint.port);
     this.closing.throwIfAborted();
+    // A large census is read over several turns of the event loop, so a later one can overtake it.
+    if (number < this.lastApplied) return;
+    this.lastApplied = number;
     this.membership.update(census, endpoint);
     this.schemaVersion = census.schemaVersion;
   }

@@ -74,7 +74,12 @@ export async function byOwner<Owner extends { readonly key: string }>(
     const owner = ownerAt(position);
     const group = groups.get(owner.key);
     if (!group) groups.set(owner.key, { owner, ranges: [{ start, end }] });
-    else group.ranges.push({ start: group.ranges.at(-1)!.end === start ? group.ranges.pop()!.start : start, end });
+    else {
+      group.ranges.push({
+        start: group.ranges.at(-1)!.end === start ? group.ranges.pop()!.start : start,
+        end,
+      });
+    }
   });
   return [...groups.values()];
 }
