@@ -1,2 +1,3 @@
 export { copy } from './copy.js';
 export type { CopyOptions } from './options.js';
+export { refuseUnrepeatableShare } from './repeating.js';

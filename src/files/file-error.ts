@@ -26,6 +26,11 @@ export class FileError extends RingwireError {
   }
 }
 
+export function atLine(error: FileError, line: number): FileError {
+  const problem = error.message.slice(`${showPlace(error)}: `.length);
+  return new FileError(error.code, { file: error.file, line }, problem, { cause: error.cause });
+}
+
 /** For a failed call to the file system. An error of our own passes as it is. */
 export function accessError(file: string, cause: unknown): RingwireError {
   if (cause instanceof RingwireError) return cause;

@@ -33,6 +33,7 @@ interface CopyFlags extends Omit<CopyOptions, 'columns' | 'preserve'> {
   readonly columns?: readonly string[];
   readonly map?: Readonly<Record<string, string>>;
   readonly preserve?: readonly string[];
+  readonly resend?: true;
   readonly maxErrors?: number;
   readonly target?: ConnectionFlags;
 }
@@ -71,6 +72,11 @@ export const copy: CommandSpec = {
         choices: ['add'],
         help: 'Copy counters, which a second run would double.',
       },
+      {
+        name: '--resend',
+        needs: '--shard',
+        help: 'Copy a share even where running it again would apply its rows twice.',
+      },
       MAX_ERRORS,
     ],
     Reading: nested(READING, 'read', 'read'),
@@ -103,6 +109,7 @@ async function run(job: Job): Promise<void> {
     columns,
     map = {},
     preserve,
+    resend,
     maxErrors = DEFAULT_MAX_ERRORS,
     target: access,
     ...options
@@ -110,6 +117,7 @@ async function run(job: Job): Promise<void> {
   if (preserve?.some((time) => time !== 'ttl' && time !== 'timestamp')) {
     job.refuse('--preserve takes ttl, timestamp or both.');
   }
+  const { refuseUnrepeatableShare } = await import('../../copy/index.js');
   const { RingwireError } = await import('../../errors.js');
   const { defaultColumns, SaveError } = await import('../../writer/index.js');
 
@@ -133,6 +141,13 @@ async function run(job: Job): Promise<void> {
   if (stray !== undefined) {
     job.refuse(`--map names "${stray}", which is not among the columns that are copied.`);
   }
+  const selectors = chosen.map((column) => ({ column: renamed.get(column) ?? column, from: column }));
+  const times = preserve as CopyOptions['preserve'];
+  refuseUnrepeatableShare(
+    targetSchema,
+    selectors.map(({ column }) => column),
+    { shard: options.shard, preserve: times, resend },
+  );
   const where = await job.filterFor(source);
   await job.warnOfMissedWrites(source, options.read ?? {});
 
@@ -148,8 +163,8 @@ async function run(job: Job): Promise<void> {
     const report = await source.copyTo(target, {
       ...options,
       where,
-      preserve: preserve as CopyOptions['preserve'],
-      columns: chosen.map((column) => ({ column: renamed.get(column) ?? column, from: column })),
+      preserve: times,
+      columns: selectors,
       signal: AbortSignal.any([job.signal, tooMany.signal]),
       onError,
       onProgress: ({ written, rejected, unknown }) =>

@@ -1,5 +1,5 @@
 import type { LoadOptions, LoadReport, Reject } from '../../files/index.js';
-import { CONNECTION, MAX_ERRORS, REPORTING, WRITING } from '../flags/shared.js';
+import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, WRITING } from '../flags/shared.js';
 import type { CommandSpec, Flag } from '../flags/spec.js';
 import type { Job } from '../running/job.js';
 import type { Standing } from '../running/progress.js';
@@ -45,6 +45,7 @@ export const load: CommandSpec = {
         help: 'The tool that wrote the file.',
       },
       { name: '--encoding', value: 'name', help: 'Such as utf-8, utf-16le or windows-1252.' },
+      { ...SHARD, help: 'Only one of N shares of the files. I counts from 0.' },
     ],
     CSV,
     Values: [
@@ -163,7 +164,10 @@ export const load: CommandSpec = {
         value: 'file',
         help: 'Record how far the load has come, and go on from there.',
       },
-      { name: '--resend', needs: '--checkpoint', help: 'Go on even where that may apply some rows twice.' },
+      {
+        name: '--resend',
+        help: 'Go on from a checkpoint, or load a share, even where that may apply some rows twice.',
+      },
     ],
     Writing: WRITING,
     Connection: CONNECTION,
@@ -178,6 +182,10 @@ export const load: CommandSpec = {
     [
       'Load a folder so that the same command can go on after a crash',
       'ringwire load shop.orders exports/ --checkpoint orders.checkpoint --url cassandra://127.0.0.1:9042',
+    ],
+    [
+      'Load the first of four shares, as one of four machines',
+      'ringwire load shop.orders exports/ --shard 0/4',
     ],
     [
       'Load what cqlsh COPY TO wrote, from a pipe',
@@ -212,7 +220,8 @@ async function run(job: Job): Promise<void> {
   }
 }
 
-function checkInputs(job: Job, paths: readonly string[], { format }: LoadOptions): void {
+function checkInputs(job: Job, paths: readonly string[], { format, checkpoint, shard }: LoadOptions): void {
+  if (checkpoint === undefined && !shard) job.refuseFlags(['--resend'], 'without --checkpoint or --shard');
   if (paths.length === 0 && process.stdin.isTTY) job.refuse('Name a file to load, or pipe one in.');
   if (paths.filter((path) => path === '-').length > 1) job.refuse('Stdin can be read only once.');
 

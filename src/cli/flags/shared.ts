@@ -161,6 +161,13 @@ export const READING: readonly Flag[] = [
   { name: '--no-pushdown', help: 'Apply the whole filter here, not on the server.' },
 ];
 
+export const SHARD: Flag = {
+  name: '--shard',
+  value: 'i/n',
+  kind: 'shard',
+  help: 'Only one of N shares of the table. I counts from 0.',
+};
+
 export const SCOPE: readonly Flag[] = [
   {
     name: '--where',
@@ -168,12 +175,7 @@ export const SCOPE: readonly Flag[] = [
     kind: 'conditions',
     help: `Such as "origin = 'JFK' AND month >= 6 AND carrier IN ('AA', 'UA')". Repeatable.`,
   },
-  {
-    name: '--shard',
-    value: 'i/n',
-    kind: 'shard',
-    help: 'Only one of N shares of the table. I counts from 0.',
-  },
+  SHARD,
 ];
 
 export const LIMIT: Flag = { name: '--limit', value: 'n', kind: 'whole', help: 'No more rows than this.' };

@@ -3,11 +3,12 @@ import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { Doubt } from '../values/index.js';
+import type { Input } from './input.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';
 import type { LoadOptions } from './options.js';
 import type { Origin } from './record-encoder.js';
 import type { Rejects } from './rejects.js';
-import type { Counts } from './report.js';
+import type { Counts, Reject } from './report.js';
 import type { SourceFile } from './source-file.js';
 
 const DEFAULT_MAX_ERRORS = 100;
@@ -33,6 +34,8 @@ export class Bookkeeper {
   /** The first row that failed through no fault of its own, and so must be sent by a later run. */
   private firstOpen = Infinity;
   private work: Promise<void> = Promise.resolve();
+  /** The rejects of a part of a file wait for the number of its first line. */
+  private telling: Promise<void> = Promise.resolve();
   private isWriting = false;
   private hasDoubt = false;
   private readonly suggested = new Set<string>();
@@ -57,7 +60,7 @@ export class Bookkeeper {
     }
 
     rejects?.add({ ...origin, index, outcome });
-    options.onReject?.({
+    this.tell(sources[origin.file]!.input, {
       ...place,
       ...(column !== undefined && { column }),
       reason: this.reasonOf(error),
@@ -100,8 +103,20 @@ export class Bookkeeper {
       await (this.work = this.work.then(() => rejects?.claimFiles()));
       await this.record(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
       await rejects?.writeBefore(Infinity);
+      await this.telling;
     } finally {
       await rejects?.close();
+    }
+  }
+
+  private tell(input: Input, reject: Reject): void {
+    const { onReject } = this.context.options;
+    if (!input.range) onReject?.(reject);
+    else if (onReject) {
+      this.telling = this.telling.then(async () =>
+        onReject({ ...reject, line: await input.lineInFile(reject.line) }),
+      );
+      this.telling.catch((error: unknown) => this.context.stop(asError(error), true));
     }
   }
 

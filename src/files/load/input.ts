@@ -9,8 +9,10 @@ import { MEGABYTE } from '../../cluster/index.js';
 import { adoptSource } from '../../mapping/index.js';
 import { accessError, FileError } from '../file-error.js';
 import type { ParquetFile } from '../parquet/reading.js';
+import { countLines, readRange } from './line-ranges.js';
 import type { LoadOptions } from './options.js';
 import { type Peek, peek } from './peek.js';
+import type { ByteRange } from './share-plan.js';
 import { TextDecoding } from './text-decoding.js';
 
 const CHUNK_BYTES = 128 << 10;
@@ -37,6 +39,7 @@ export class Input {
   /** A stream's head cannot be read again, so it is kept. */
   private peeked: Peek | undefined;
   private stream: unknown;
+  private earlierLines: Promise<number> | undefined;
 
   static ofPath(path: string, stats: Stats, options: LoadOptions): Input {
     const read = async (): Promise<Readable> =>
@@ -45,6 +48,13 @@ export class Input {
         ? new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false })
         : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     return new Input(path, stats.isFile() ? stats.size : undefined, read, options);
+  }
+
+  /** Some lines of a file in UTF-8. Its `head` is still the file's, so that all shares detect the same. */
+  static ofLines(path: string, range: ByteRange, options: LoadOptions): Input {
+    const read = (): Promise<Readable> =>
+      Promise.resolve(createReadStream(path, { highWaterMark: CHUNK_BYTES }));
+    return new Input(path, range.end - range.start, read, { ...options, encoding: 'utf-8' }, range);
   }
 
   static ofStream(stream: AsyncIterable<Uint8Array>, options: LoadOptions): Input {
@@ -61,6 +71,7 @@ export class Input {
     readonly size: number | undefined,
     private readonly open: () => Promise<AsyncIterable<Uint8Array | string>>,
     private readonly options: LoadOptions,
+    readonly range?: ByteRange,
   ) {
     this.decoding = new TextDecoding(name, options.encoding, (message) => options.onNote?.(message));
   }
@@ -80,7 +91,16 @@ export class Input {
 
   /** From the start. */
   chunks(): AsyncIterable<Buffer> {
-    return this.peeked?.chunks ?? this.text();
+    return this.range ? this.stored(this.range) : (this.peeked?.chunks ?? this.text());
+  }
+
+  /** The file's own number for a line of `chunks`. That takes reading all before the range, so it is kept for errors. */
+  async lineInFile(line: number): Promise<number> {
+    if (!this.range) return line;
+    this.earlierLines ??= countLines(this.name, this.range.start).catch((error: unknown) => {
+      throw accessError(this.name, error);
+    });
+    return (await this.earlierLines) + line;
   }
 
   /** Of the file behind it, if there is one. The shell may have put one behind stdin. */
@@ -96,7 +116,7 @@ export class Input {
 
   async sha256(): Promise<string> {
     const hash = createHash('sha256');
-    for await (const chunk of this.stored()) hash.update(chunk);
+    for await (const chunk of this.stored(this.range)) hash.update(chunk);
     this.bytesRead = 0;
     return hash.digest('hex');
   }
@@ -106,10 +126,10 @@ export class Input {
     if (this.stream instanceof Readable) this.stream.destroy();
   }
 
-  private async *stored(): AsyncGenerator<Buffer, void> {
+  private async *stored(range?: ByteRange): AsyncGenerator<Buffer, void> {
     this.bytesRead = 0;
     try {
-      const stream = await this.open();
+      const stream = range ? readRange(this.name, range) : await this.open();
       this.stream ??= this.size === undefined ? stream : undefined;
       for await (const chunk of stream) {
         this.bytesRead += chunk.length;

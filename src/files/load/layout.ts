@@ -38,17 +38,15 @@ export async function detectLayout(
   matcher: FieldMatcher,
   options: LoadOptions,
 ): Promise<Layout | undefined> {
+  if (input.range) return { format: 'json', shape: 'lines', skipLines: 0, findings: [SHAPE_NAMES.lines] };
   const { head, isWhole } = await input.head();
   if (input.parquet) return { format: 'json', shape: 'lines', skipLines: 0, findings: ['Parquet'] };
   const text = head.toString();
   if (isWhole && text.trim() === '') return undefined;
 
   const { skipLines = 0 } = options;
-  const lines = text
-    .split(/\r\n?|\n/, skipLines + 100)
-    .slice(skipLines)
-    .filter((line) => line.trim() !== '');
-  const extension = /\.(\w+)(?:\.gz)?$/i.exec(input.name)?.[1]?.toLowerCase() ?? '';
+  const lines = firstLines(text, skipLines);
+  const extension = extensionOf(input.name);
   const format = options.format ?? (isJson(lines, extension, options) ? 'json' : 'csv');
   if (format === 'csv' || format === 'tsv') {
     const delimiter = options.delimiter ?? (format === 'tsv' ? '\t' : undefined);
@@ -57,6 +55,24 @@ export async function detectLayout(
   const shape = shapeOf(lines);
 
   return { format: 'json', shape, skipLines, findings: [SHAPE_NAMES[shape]] };
+}
+
+/** Whether a file that begins with these whole lines is beyond doubt JSON Lines. */
+export function isJsonLines(file: string, text: string, options: LoadOptions): boolean {
+  const lines = firstLines(text, 0);
+  const isJsonFormat = options.format?.startsWith('json') ?? isJson(lines, extensionOf(file), options);
+  return isJsonFormat && /^\{[^\0]*\},?$/.test(lines[0]?.trim() ?? '');
+}
+
+function firstLines(text: string, skipLines: number): string[] {
+  return text
+    .split(/\r\n?|\n/, skipLines + 100)
+    .slice(skipLines)
+    .filter((line) => line.trim() !== '');
+}
+
+function extensionOf(file: string): string {
+  return /\.(\w+)(?:\.gz)?$/i.exec(file)?.[1]?.toLowerCase() ?? '';
 }
 
 function isJson(lines: readonly string[], extension: string, options: LoadOptions): boolean {

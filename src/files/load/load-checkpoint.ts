@@ -37,6 +37,7 @@ const NUMBERING_OPTIONS = [
   'header',
   'skipLines',
   'fields',
+  'shard',
 ] as const;
 const START: Position = { settledThrough: 0, failed: 0, rejects: [], state: 'stopped' };
 
@@ -105,12 +106,13 @@ async function identify(table: TableName, inputs: readonly Input[], options: Loa
 
 function differenceOf(saved: Identity, now: Identity): string | undefined {
   if (saved.table !== now.table) return `it is for table ${saved.table}`;
+  const option = NUMBERING_OPTIONS.find((name) => !isDeepStrictEqual(saved.options[name], now.options[name]));
+  if (option === 'shard') return 'it is for another share, and each needs its own';
   if (saved.inputs.length !== now.inputs.length) {
     return `it is for ${saved.inputs.length} files, not ${now.inputs.length}`;
   }
   const changed = now.inputs.find(({ sha256 }, i) => sha256 !== saved.inputs[i]?.sha256);
   if (changed) return `${changed.name} has changed`;
-  const option = NUMBERING_OPTIONS.find((name) => !isDeepStrictEqual(saved.options[name], now.options[name]));
   return option && `option "${option}" has changed`;
 }
 

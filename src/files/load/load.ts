@@ -1,17 +1,18 @@
 import { Table, type TableAccess } from '../../client/index.js';
 import { abortable, onAbort } from '../../cluster/index.js';
-import { asError } from '../../errors.js';
+import { ArgumentError, asError } from '../../errors.js';
 import { drive, isWholeList, SaveError, type SaveReport, type WritePlan } from '../../writer/index.js';
+import { atLine, FileError } from '../file-error.js';
 import { Bookkeeper } from './bookkeeper.js';
 import { DryRun } from './dry-run.js';
 import { feedRecords } from './feeding.js';
-import type { Input } from './input.js';
 import { listInputs } from './input-list.js';
 import { LoadCheckpoint } from './load-checkpoint.js';
 import { checkLoadOptions, type LoadInput, type LoadOptions } from './options.js';
 import { type PreparedLoad, prepareLoad, refuseOverwriting } from './preparation.js';
 import { Rejects } from './rejects.js';
 import { type Counts, LoadError, type LoadReport } from './report.js';
+import { refuseWritingAmongInputs, type Share, takeShare } from './share.js';
 
 // Each row carries its record too, which would otherwise leave less room for batches to fill.
 const DEFAULT_BUFFER_BYTES = 48 << 20;
@@ -38,7 +39,9 @@ export async function load<T>(
   try {
     // A default `onProgress` of the client's expects the writer's reports.
     const settings = { ...access.writeOptions(options), onProgress: options.onProgress };
-    return await new Load(access, table, inputs, settings).run();
+    await refuseOverwriting(inputs, options);
+    await refuseWritingAmongInputs(input, options);
+    return await new Load(access, table, await takeShare(inputs, options), settings).run();
   } finally {
     for (const each of inputs) each.close();
   }
@@ -53,7 +56,7 @@ class Load {
   constructor(
     private readonly access: TableAccess,
     private readonly table: Pick<Table, 'keyspace' | 'name'>,
-    private readonly inputs: readonly Input[],
+    private readonly share: Share,
     private readonly options: LoadOptions,
   ) {}
 
@@ -64,10 +67,10 @@ class Load {
 
     const { sources, plan } = prepared;
     const harm = harmOfResending(plan);
-    if (harm && !options.resend) this.checkpoint?.refuseResending(harm);
+    if (harm && !options.resend) this.refuseResending(harm);
     if (!options.dryRun || options.rejects !== undefined) {
       const { rejects = [], failed = 0 } = this.checkpoint?.start ?? {};
-      this.rejects = new Rejects(sources, table.name, options.rejects, [...rejects], failed > 0);
+      this.rejects = new Rejects(sources, table.name, options, [...rejects], failed > 0);
       await this.rejects.rewind();
     }
     const { rejects, checkpoint } = this;
@@ -79,13 +82,13 @@ class Load {
     let { cause } = ending;
     // Failing to keep a rejected row is the worse news.
     await books.end(counts, cause === undefined).catch((error: unknown) => (cause = error));
-    if (cause !== undefined) throw new LoadError(cause, this.report(counts));
+    if (cause !== undefined) throw new LoadError(await this.placedInFile(cause), this.report(counts));
     return this.report(counts);
   }
 
   private async prepare(): Promise<PreparedLoad | undefined> {
-    const { access, table, inputs, options } = this;
-    await refuseOverwriting(inputs, options);
+    const { access, table, options } = this;
+    const { inputs } = this.share;
     if (options.checkpoint !== undefined && !options.dryRun) {
       this.checkpoint = await LoadCheckpoint.open(options.checkpoint, table, inputs, options);
       const { state, settledThrough } = this.checkpoint.start;
@@ -96,6 +99,22 @@ class Load {
       if (settledThrough > 0) options.onNote?.(`Going on after the first ${settledThrough} rows.`);
     }
     return prepareLoad(access, table, inputs, options);
+  }
+
+  private refuseResending(harm: string): void {
+    if (this.options.shard) {
+      throw new ArgumentError(
+        `A share may be run again, and sending its rows again would ${harm}. To load it all the same, set option "resend".`,
+      );
+    }
+    this.checkpoint?.refuseResending(harm);
+  }
+
+  /** The lines of a part of a file are counted from its start. */
+  private async placedInFile(error: unknown): Promise<unknown> {
+    if (!(error instanceof FileError) || error.line === undefined) return error;
+    const part = this.share.inputs.find(({ name, range }) => range && name === error.file);
+    return part ? part.lineInFile(error.line).then((line) => atLine(error, line), asError) : error;
   }
 
   private async send(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
@@ -163,7 +182,8 @@ class Load {
   }
 
   private report(counts: Partial<SaveReport>): LoadReport {
-    const { inputs, checkpoint } = this;
+    const { checkpoint } = this;
+    const { inputs, listing } = this.share;
     const { taken = 0, written = 0, rejected = 0, unknown = 0, notApplied = 0, notSent = 0 } = counts;
     const { warnings = [], requests = 0, retries = 0 } = counts;
     const totalBytes = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0);
@@ -174,6 +194,7 @@ class Load {
       ...{ warnings, requests, retries },
       bytesRead: inputs.reduce((sum, { bytesRead }) => sum + bytesRead, 0),
       ...(!Number.isNaN(totalBytes) && { totalBytes }),
+      ...(listing !== undefined && { listing }),
       seconds: (performance.now() - this.startedAt) / 1000,
     };
   }

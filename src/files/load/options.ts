@@ -60,7 +60,9 @@ export interface LoadOptions
   readonly maxErrors?: number;
   /** The file that records how far the load has come. If it exists, the load goes on from there. */
   readonly checkpoint?: string;
-  /** Goes on from a checkpoint even where that may apply some rows twice. */
+  /** Loads only one of `count` shares of the files, counted from 0. Each share must be given the same files. */
+  readonly shard?: { readonly index: number; readonly count: number };
+  /** Goes on from a checkpoint, or loads a share, even where that may apply some rows twice. */
   readonly resend?: boolean;
   /** Takes no more rows, and finishes those already taken. */
   readonly signal?: AbortSignal;
@@ -111,6 +113,7 @@ export const checkLoadOptions = shape({
   rejects: text,
   maxErrors: or(Infinity, whole(0)),
   checkpoint: text,
+  shard: OPTION_GROUPS.scope.shard,
   resend: flag,
   onNote: callback,
   onReject: callback,

@@ -38,6 +38,12 @@ export async function prepareLoad(
       if (options.create && error instanceof SchemaError && error.code === 'NO_SUCH_TABLE') return undefined;
       throw error;
     });
+  if (!existing && (options.shard?.count ?? 1) > 1) {
+    throw new ArgumentError(
+      `${displayTable(name)} does not exist, and each share would infer other types for it. Create it first: ` +
+        'without option "shard", option "dryRun" shows the CQL.',
+    );
+  }
   if (existing && options.create) options.onNote?.(`${displayTable(name)} exists, and is used as it is.`);
   const sources = await openSources(inputs, existing, options);
   if (sources.length === 0 && existing) return undefined;
@@ -176,6 +182,7 @@ async function survey(
     columns,
     source.input.parquet ? { timezone: options.timezone } : options,
     source.delimiter,
+    source.input.range !== undefined,
   );
   if (!result.doubt) return result;
   const { column, row, error } = result.doubt;

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { accessError } from '../file-error.js';
 import { CR, LF, SPACE } from '../scanning/record-scanner.js';
 import type { Layout } from './layout.js';
+import type { LoadOptions } from './options.js';
 import type { Origin } from './record-encoder.js';
 import type { SourceFile } from './source-file.js';
 
@@ -41,17 +42,17 @@ export class Rejects {
   private readonly handles = new Map<string, FileHandle>();
   private readonly hashes = new Map<string, Hash>();
   private pending: FailedRecord[] = [];
-  /** Only the very file that the user named may be overwritten, and not if it holds rows of this load. */
+  /** Only the very file that the user named may be overwritten, and not if it holds rows of this load. A share has another name. */
   private readonly mayOverwrite: boolean;
 
   constructor(
     private readonly sources: readonly SourceFile[],
     private readonly table: string,
-    private readonly option: string | undefined,
+    private readonly options: Pick<LoadOptions, 'rejects' | 'shard'>,
     public files: RejectsFile[],
     hasEarlierRows: boolean,
   ) {
-    this.mayOverwrite = option !== undefined && !hasEarlierRows;
+    this.mayOverwrite = options.rejects !== undefined && (options.shard?.count ?? 1) === 1 && !hasEarlierRows;
   }
 
   /** Drops what an earlier run wrote after its checkpoint, as those rows come again. */
@@ -130,24 +131,35 @@ export class Rejects {
     const known = this.files.find((each) => each.kind === kind);
     if (known) return known;
 
-    const usual = `${this.table.replace(/[^\w.-]/g, '_')}.rejects.${layout.format === 'csv' ? 'csv' : 'jsonl'}`;
-    const { dir, name, ext } = path.parse(this.option ?? usual);
+    const { dir, name, ext } = path.parse(await this.firstName(layout));
     for (let number = 1; ; number++) {
       const suffix = `${outcome === 'unknown' ? '.unknown' : ''}${number > 1 ? `.${number}` : ''}`;
       const candidate = path.resolve(dir, name + suffix + ext);
-      const isDevice = suffix === '' && (await stat(candidate).catch(() => undefined))?.isFile() === false;
+      const mayExist = suffix === '' && (this.mayOverwrite || (await isDevice(candidate)));
       if (this.files.some((each) => each.path === candidate)) continue;
       try {
-        this.handles.set(
-          candidate,
-          await open(candidate, isDevice || (this.mayOverwrite && suffix === '') ? 'w' : 'wx'),
-        );
+        this.handles.set(candidate, await open(candidate, mayExist ? 'w' : 'wx'));
         return this.files[this.files.push({ kind, path: candidate, size: 0 }) - 1]!;
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw accessError(candidate, error);
       }
     }
   }
+
+  /** Shares that are given one name must not replace each other's rows. */
+  private async firstName({ format }: Layout): Promise<string> {
+    const { rejects, shard } = this.options;
+    const tag = shard && shard.count > 1 ? `.${shard.index}-of-${shard.count}` : '';
+    if (rejects === undefined) {
+      return `${this.table.replace(/[^\w.-]/g, '_')}${tag}.rejects.${format === 'csv' ? 'csv' : 'jsonl'}`;
+    }
+    const { dir, name, ext } = path.parse(rejects);
+    return (await isDevice(rejects)) ? rejects : path.join(dir, name + tag + ext);
+  }
+}
+
+async function isDevice(file: string): Promise<boolean> {
+  return (await stat(file).catch(() => undefined))?.isFile() === false;
 }
 
 /** Skipped lines are kept as blank ones, or the same options would skip rows. */

@@ -31,6 +31,8 @@ export interface LoadReport {
   /** Of the inputs as they are stored. The total is absent if one is a stream. */
   readonly bytesRead: number;
   readonly totalBytes?: number;
+  /** For one of several shares, a digest of all the files' names and sizes. Shares that differ in it may have missed rows. */
+  readonly listing?: string;
   readonly seconds: number;
 }
 

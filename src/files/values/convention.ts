@@ -32,6 +32,7 @@ export class Convention<Choice extends string> {
   private shown: Choice[] = [];
   /** How an ambiguous value has been read. */
   private reliedOn: Choice | undefined;
+  private isShared = false;
 
   constructor(
     private readonly question: Question<Choice>,
@@ -65,11 +66,17 @@ export class Convention<Choice extends string> {
     this.expected = own[0] ?? this.answer;
   }
 
+  /** Other processes have settled alike, and may read ambiguous values in rows that this one never sees. */
+  share(usual?: Choice): void {
+    this.isShared = true;
+    this.reliedOn = this.reading(usual);
+  }
+
   /** For a value that has two readings. `usual` is taken if nothing speaks against it. */
   choose(value: string | Text, usual?: Choice): Choice {
     this.metAmbiguity = true;
     if (this.isGathering) return this.given ?? (Object.keys(this.question.names)[0] as Choice);
-    const choice = this.answer ?? (this.shown.every((each) => each === usual) ? usual : undefined);
+    const choice = this.reading(usual);
     if (choice === undefined) throw this.doubt(value, this.question.dilemma);
     return (this.reliedOn = choice);
   }
@@ -84,10 +91,8 @@ export class Convention<Choice extends string> {
     if (this.isGathering) {
       this.votes.set(choice, (this.votes.get(choice) ?? 0) + 1);
     } else if (this.reliedOn !== undefined && this.reliedOn !== choice) {
-      throw this.doubt(
-        value,
-        `suggests ${names[choice]}, but earlier rows were read as ${names[this.reliedOn]}`,
-      );
+      const others = this.isShared ? 'other shares read the file' : 'earlier rows were read';
+      throw this.doubt(value, `suggests ${names[choice]}, but ${others} as ${names[this.reliedOn]}`);
     } else if (this.expected === undefined) {
       this.shown.push((this.expected = choice));
     } else {
@@ -99,6 +104,10 @@ export class Convention<Choice extends string> {
         `does not go with the ${names[this.expected]} of other values. See option "${option}".`,
       );
     }
+  }
+
+  private reading(usual?: Choice): Choice | undefined {
+    return this.answer ?? (this.shown.every((each) => each === usual) ? usual : undefined);
   }
 
   private doubt(value: string | Text, problem: string): Doubt {

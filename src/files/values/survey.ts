@@ -23,11 +23,12 @@ export interface ValueSurvey {
   readonly doubt?: { readonly column: number; readonly row: number; readonly error: Doubt };
 }
 
-/** `delimiter` is that of a CSV file, and absent for JSON. */
+/** `delimiter` is that of a CSV file, and absent for JSON. With `isShared`, other processes read other rows of the file. */
 export function surveyValues(
   samples: readonly ColumnSample[],
   options: Spelling,
   delimiter?: string,
+  isShared = false,
 ): ValueSurvey {
   const columns = samples.map(({ type, values }) => {
     const spelling = columnSpelling(options, delimiter);
@@ -44,6 +45,10 @@ export function surveyValues(
     spelling.order.settle(orders);
     const found =
       spelling.marks.metAmbiguity || spelling.order.metAmbiguity ? rehearse(encode, values) : undefined;
+    if (isShared) {
+      spelling.marks.share('.');
+      spelling.order.share();
+    }
     if (found && found.row < (doubt?.row ?? Infinity)) doubt = { column, ...found };
   }
 

@@ -1,0 +1,34 @@
+import { expect, it } from 'vitest';
+import { range, useKeyspace } from '../support/database.js';
+import { useWorkplace } from './workplace.js';
+
+const space = await useKeyspace();
+const { ringwire, write, read } = useWorkplace(space);
+const pair = async (definition) => [await space.create(definition), await space.create(definition)];
+const both = (args) => Promise.all(['0/2', '1/2'].map((shard) => ringwire([...args, '--shard', shard])));
+
+it('loads and copies in shares, and copies lists with their times only if told to', async () => {
+  const [source, target] = await pair('(id int PRIMARY KEY, words list<text>)');
+  const rows = range(50, (id) => ({ id, words: ['a'] }));
+  write('in.jsonl', [...rows, { id: 'x' }].map((row) => JSON.stringify(row)).join('\n'));
+  const loads = await both(['load', source.name, 'in.jsonl']);
+  expect(loads.map(({ code }) => code)).toEqual([0, 1]);
+  expect(loads[1].stderr).toContain('in.jsonl, line 51, column "id"');
+  expect(read(`${source.name}.1-of-2.rejects.jsonl`)).toBe('{"id":"x"}\n');
+
+  const copy = ['copy', source.name, target.name];
+  const refused = await ringwire([...copy, '--preserve', 'timestamp', '--shard', '0/2']);
+  expect([refused.code, refused.stderr]).toEqual([2, expect.stringMatching(/its lists.*use --resend/)]);
+  await both([...copy, '--preserve', 'ttl']);
+  await both([...copy, '--preserve', 'ttl']);
+  expect(await space.stored(target)).toEqual(rows);
+});
+
+it('copies a share of counters only if told to', async () => {
+  const [source, target] = await pair('(id int PRIMARY KEY, n counter)');
+  await source.save([{ id: 1, n: 5 }]);
+  const copy = ['copy', source.name, target.name, '--counters', 'add', '--shard', '0/1'];
+  expect(await ringwire(copy)).toMatchObject({ code: 2, stderr: expect.stringContaining('counters twice') });
+  expect((await ringwire([...copy, '--resend'])).code).toBe(0);
+  expect(await space.stored(target)).toEqual([{ id: 1, n: 5 }]);
+});
