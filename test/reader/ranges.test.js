@@ -39,10 +39,14 @@ it('covers every token once, whatever the ring, the shards and the number of par
   const count = fc.integer({ min: 1, max: 12 });
   const check = async (rings, parts) => {
     // Each shard is read under a ring of its own.
-    const owned = await Promise.all(rings.map((tokens, index) => cut(tokens, shardRanges(index, rings.length))));
+    const owned = await Promise.all(
+      rings.map((tokens, index) => cut(tokens, shardRanges(index, rings.length))),
+    );
     expectWholeRingOnce(owned.flat().flatMap(({ ranges }) => divide(ranges, parts).flat()));
   };
-  await fc.assert(fc.asyncProperty(fc.array(ring, { minLength: 1, maxLength: 7 }), count, check), { numRuns: 300 });
+  await fc.assert(fc.asyncProperty(fc.array(ring, { minLength: 1, maxLength: 7 }), count, check), {
+    numRuns: 300,
+  });
 });
 
 it('lets the event loop run while it cuts a ring of 76,800 tokens', async () => {
