@@ -66,7 +66,6 @@ describe('flags', () => {
 
   it.each([
     [['--partition-key a'], '--partition-key has no effect without --create.'],
-    [['--resend'], 'without --checkpoint'],
     [['--ttl 1', '--ttl-field t'], '--ttl and --ttl-field cannot be combined.'],
     [['--timestamp 1704441600000'], 'looks like seconds or milliseconds'],
     [['--timestamp 2024-02-30T00:00:00Z'], 'must be a time with its zone'],

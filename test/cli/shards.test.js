@@ -32,3 +32,10 @@ it('copies a share of counters only if told to', async () => {
   expect((await ringwire([...copy, '--resend'])).code).toBe(0);
   expect(await space.stored(target)).toEqual([{ id: 1, n: 5 }]);
 });
+
+it('refuses --resend where nothing would be sent again', async () => {
+  expect(await ringwire(['load', 't', 'in.csv', '--resend'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--resend has no effect without --checkpoint or --shard'),
+  });
+});
