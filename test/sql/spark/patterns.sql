@@ -74,3 +74,4 @@ SELECT s RLIKE p FROM VALUES ('ab', 'a'), ('ab', 'a(?!b)') AS t(s, p)
 SELECT regexp_replace(s, p, 'x') FROM VALUES ('ab', 'a'), ('ab', 'b*') AS t(s, p)
 regexp_replace('ab a', '(?<x>a)(b)?', '${x}')
 '$' '{x}'
+regexp_like('abc', 'b+')
