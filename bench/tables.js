@@ -12,31 +12,37 @@ export function printTable(header, rows) {
   );
 }
 
-export function printResults(runs) {
-  const groups = new Map();
-  for (const run of runs) {
-    const key = `${run.table}/${run.label}`;
-    groups.set(key, [...(groups.get(key) ?? []), run]);
-  }
-  const thousands = (rate) => (rate / 1000).toFixed(0);
-  const rows = [...groups.values()].map((group) => {
-    const rates = group.map((run) => run.rate);
-    return [
-      group[0].table,
-      group[0].label,
-      thousands(median(rates)),
-      `${thousands(Math.min(...rates))}-${thousands(Math.max(...rates))}`,
-      median(group.map((run) => run.cpu)).toFixed(2),
-      Math.max(...group.map((run) => run.megabytes)).toFixed(0),
-    ];
-  });
-  printTable(['Table', 'Contestant', '1000 rows/s', 'Range', 'CPU µs/row', 'Peak MB'], rows);
+const thousands = (rate) => (rate / 1000).toFixed(rate < 20_000 ? 1 : 0);
+const fixed = (digits) => (value) => value.toFixed(digits);
+
+const RESULT_COLUMNS = [
+  ['table', 'Table', String],
+  ['label', 'Contestant', String],
+  ['rows', 'Rows', String],
+  ['rate', '1000 rows/s', thousands],
+  ['rates', 'Range', (rates) => `${thousands(Math.min(...rates))}-${thousands(Math.max(...rates))}`],
+  ['p50', 'p50 ms', fixed(3)],
+  ['p99', 'p99 ms', fixed(3)],
+  ['cpu', 'CPU µs/row', fixed(2)],
+  ['serverCpu', 'Server µs/row', fixed(2)],
+  ['megabytes', 'Peak MB', fixed(0)],
+  ['warnings', 'Warnings', String],
+];
+
+/** Columns that no result has are left out. */
+export function printResults(results) {
+  const columns = RESULT_COLUMNS.filter(([key]) => results.some((result) => key in result));
+  printTable(
+    columns.map(([, title]) => title),
+    results.map((result) => columns.map(([key, , show]) => (key in result ? show(result[key]) : ''))),
+  );
 }
 
 export function printTargets(targets) {
-  const rows = targets.map(([name, value, relation, bound]) => {
-    const met = relation === '>=' ? value >= bound : value <= bound;
-    return [name, value.toFixed(2), `${relation} ${bound}`, met ? 'met' : 'MISSED'];
-  });
+  const rows = targets.map(({ name, value, relation, bound, met }) => [
+    name,
+    value.toFixed(2),
+    ...(relation ? [`${relation} ${bound}`, met ? 'met' : 'MISSED'] : ['', '']),
+  ]);
   printTable(['Figure', 'Measured', 'Target', ''], rows);
 }

@@ -2,17 +2,19 @@
 import { once } from 'node:events';
 import net from 'node:net';
 import { decodeResponse, encodeValue, FrameDecoder, FrameEncoder } from 'ringwire/protocol';
-import { flights, handBatches, insertCql, SHAPES, tableOf, valuesOf } from '../flights.js';
+import { SHAPES, tableOf } from '../flights.js';
+import { batchSize, columnsOf, handBatches, insertCql, rowsOf } from '../workloads.js';
 
-const consistency = 'LOCAL_ONE';
+const STREAMS = 32768;
+const RANGES = 16;
 
 /** One bare connection. `onReply` gets the replies that one read of the socket brought. */
-async function open(url) {
-  const { hostname, port } = new URL(url.replace(/,[^/]*/, ''));
+async function open(address, { version = 5, compression = 'none' }) {
+  const { hostname, port } = new URL(`cassandra://${address}`);
   const socket = net.connect({ host: hostname, port: port || 9042, noDelay: true });
   await once(socket, 'connect');
-  const decoder = new FrameDecoder(5);
-  const encoder = new FrameEncoder(5);
+  const decoder = new FrameDecoder(version);
+  const encoder = new FrameEncoder(version);
   const wire = {
     socket,
     encode(stream, request) {
@@ -28,83 +30,129 @@ async function open(url) {
     decoder.push(chunk);
     const replies = [];
     for (let envelope; (envelope = decoder.next());) {
-      const { message } = decodeResponse(envelope);
+      const { message, warnings } = decodeResponse(envelope);
       if (message.kind === 'error') throw message.error;
-      replies.push({ stream: envelope.stream, message });
+      replies.push({ stream: envelope.stream, message, warnings: warnings.length });
     }
     if (replies.length > 0) wire.onReply(replies);
   });
-  await wire.ask({ kind: 'startup', options: { CQL_VERSION: '3.0.0' } });
-  encoder.handshakeDone('none');
-  decoder.handshakeDone('none');
+  const options = { CQL_VERSION: '3.0.0', ...(compression !== 'none' && { COMPRESSION: compression }) };
+  await wire.ask({ kind: 'startup', options });
+  encoder.handshakeDone(compression);
+  decoder.handshakeDone(compression);
   return wire;
 }
 
-export async function write(url) {
-  const wire = await open(url);
-  const encoded = new Map();
+/** A connection to each node. Every node is a replica, so any can take any request. */
+function openAll(url, options = {}) {
+  const addresses = /\/\/([^/?]*)/.exec(url)[1].split(',');
+  return Promise.all(addresses.map((address) => open(address, options)));
+}
 
-  async function encode(shape) {
-    const { id, variables } = await wire.ask({ kind: 'prepare', cql: insertCql(shape) });
-    const entry = (row) => ({
-      statement: id,
-      values: valuesOf(row).map((value, i) => encodeValue(variables[i].type, value)),
-    });
-    const rows = [...flights()];
-    const requests = handBatches(rows, shape, 256).map((batch, i) =>
-      wire.encode(i % 32768, { kind: 'batch', type: 'unlogged', consistency, entries: batch.map(entry) }),
-    );
-    return { requests, rows: rows.length };
+const prepare = async (wires, cql) =>
+  (await Promise.all(wires.map((wire) => wire.ask({ kind: 'prepare', cql }))))[0];
+
+const inOrderOf = (columns) => (a, b) => {
+  for (const name of columns) {
+    if (a[name] < b[name]) return -1;
+    if (a[name] > b[name]) return 1;
   }
+  return 0;
+};
 
-  return async (shape) => {
-    if (!encoded.has(shape)) encoded.set(shape, await encode(shape));
-    const { requests, rows } = encoded.get(shape);
-    return () =>
-      new Promise((resolve) => {
-        let sent = 0;
-        let answered = 0;
-        const send = (count) => {
-          wire.socket.cork();
-          for (const request of requests.slice(sent, (sent += count))) wire.socket.write(request);
-          wire.socket.uncork();
-        };
-        wire.onReply = ({ length }) =>
-          (answered += length) === requests.length ? resolve({ rows }) : send(length);
-        send(shape === 'unique' ? 256 : 32);
-      });
+async function encodeWrites(wires, workload, options) {
+  const { size = batchSize(workload, 256), sorted, unset = [], omitted = [] } = options;
+  const { key, consistency = 'LOCAL_ONE' } = workload;
+  const columns = columnsOf(workload).filter((name) => !omitted.includes(name));
+  const { id, resultMetadataId, variables } = await prepare(wires, insertCql(workload, columns));
+  const cellsOf = (row) =>
+    columns.map((name, i) => (unset.includes(name) ? undefined : encodeValue(variables[i].type, row[name])));
+
+  return handBatches([...rowsOf(workload)], key, size).map((batch, i) => {
+    if (sorted) batch.sort(inOrderOf(SHAPES[key].clustering));
+    const entries = batch.map((row) => ({ statement: id, values: cellsOf(row) }));
+    const request =
+      size === 1
+        ? { kind: 'execute', id, resultMetadataId, values: entries[0].values }
+        : { kind: 'batch', type: 'unlogged', entries };
+    return wires[0].encode(i % STREAMS, { ...request, consistency });
+  });
+}
+
+function replay(wires, requests, atOnce) {
+  return new Promise((resolve) => {
+    let [sent, answered, warnings] = [0, 0, 0];
+    for (const wire of wires) {
+      const send = (count) => {
+        wire.socket.cork();
+        for (const request of requests.slice(sent, (sent += count))) wire.socket.write(request);
+        wire.socket.uncork();
+      };
+      wire.onReply = (replies) => {
+        for (const reply of replies) warnings += reply.warnings;
+        if ((answered += replies.length) === requests.length) resolve(warnings);
+        else send(replies.length);
+      };
+      send(Math.ceil(atOnce / wires.length));
+    }
+  });
+}
+
+/**
+ * Options change the requests' shape: `size` of a batch, requests `atOnce`, rows `sorted` within a batch, columns
+ * that are `unset` or `omitted` from the statement, the protocol's `version`, and `compression`.
+ */
+export function write(url) {
+  const readied = new Map();
+  return async (workload, options) => {
+    const id = JSON.stringify([workload, options]);
+    if (!readied.has(id)) {
+      const wires = await openAll(url, options);
+      readied.set(id, { wires, requests: await encodeWrites(wires, workload, options) });
+    }
+    const { wires, requests } = readied.get(id);
+    const { atOnce = (workload.key === 'unique' ? 256 : 32) * (workload.widening ?? 1) } = options;
+    return async () => ({ rows: workload.rows, warnings: await replay(wires, requests, atOnce) });
   };
 }
 
-/** 16 token ranges, 4 at once, 5000 rows a page. */
+/** 16 token ranges, 4 at once on each node, 5000 rows a page. */
 export async function read(url) {
-  const wire = await open(url);
-  const edge = (i) => encodeValue({ kind: 'bigint' }, ((2n ** 64n - 1n) * BigInt(i)) / 16n - 2n ** 63n);
-  return async (shape) => {
-    const token = `token(${SHAPES[shape].partition})`;
-    const cql = `SELECT * FROM ${tableOf(shape)} WHERE ${token} > ? AND ${token} <= ?`;
-    const { id, resultMetadataId } = await wire.ask({ kind: 'prepare', cql });
-    const fetch = (range, pagingState) => {
-      const page = {
-        values: [edge(range), edge(range + 1)],
-        pageSize: 5000,
-        skipMetadata: true,
-        pagingState,
-      };
-      wire.socket.write(wire.encode(range, { kind: 'execute', id, resultMetadataId, consistency, ...page }));
+  const wires = await openAll(url);
+  const edge = (i) =>
+    encodeValue({ kind: 'bigint' }, ((2n ** 64n - 1n) * BigInt(i)) / BigInt(RANGES) - 2n ** 63n);
+  return async ({ table, key, widening = 1 }) => {
+    const token = `token(${SHAPES[key].partition})`;
+    const cql = `SELECT * FROM ${tableOf(table)} WHERE ${token} > ? AND ${token} <= ?`;
+    const { id, resultMetadataId } = await prepare(wires, cql);
+    const request = {
+      kind: 'execute',
+      id,
+      resultMetadataId,
+      consistency: 'LOCAL_ONE',
+      pageSize: 5000,
+      skipMetadata: true,
     };
+    const fetch = (wire, range, pagingState) =>
+      wire.socket.write(
+        wire.encode(range, { ...request, values: [edge(range), edge(range + 1)], pagingState }),
+      );
     return () =>
       new Promise((resolve) => {
-        let [started, finished, rows] = [0, 0, 0];
-        wire.onReply = (replies) => {
-          for (const { stream, message } of replies) {
-            rows += message.rowCount;
-            if (message.pagingState) fetch(stream, message.pagingState);
-            else if (++finished === 16) resolve({ rows });
-            else if (started < 16) fetch(started++);
-          }
-        };
-        while (started < 4) fetch(started++);
+        let [started, finished] = [0, 0];
+        const total = { rows: 0, warnings: 0 };
+        for (const wire of wires) {
+          wire.onReply = (replies) => {
+            for (const { stream, message, warnings } of replies) {
+              total.rows += message.rowCount;
+              total.warnings += warnings;
+              if (message.pagingState) fetch(wire, stream, message.pagingState);
+              else if (++finished === RANGES) resolve(total);
+              else if (started < RANGES) fetch(wire, started++);
+            }
+          };
+          for (let i = 0; i < 4 * widening && started < RANGES; i++) fetch(wire, started++);
+        }
       });
   };
 }

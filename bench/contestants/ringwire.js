@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attachMapper, connect, defaultMapper } from 'ringwire';
-import { COLUMNS, flights, joinKeys, tableOf, valuesOf } from '../flights.js';
+import { timeCalls } from '../calls.js';
+import { COLUMNS, tableOf } from '../flights.js';
+import { holder, insertCql, keyOf, rowsOf, selectCql, valuesOf } from '../workloads.js';
 
 /** camelCase fields, a getter over a private one, and an override: each way that a mapper finds a column. */
 class Flight {
@@ -22,15 +24,25 @@ class Flight {
 }
 attachMapper(Flight, defaultMapper(Flight, { columns: { number: 'flight' } }));
 
-async function saveFrom(db, table, source, options) {
-  const { written, warnings } = await db.table(tableOf(table)).save(source, options);
-  return { rows: written, warnings };
+/** `heard` gives the number of warnings that no result has carried, since it was last called. */
+async function open(url) {
+  const warnings = [];
+  const db = await connect(url, { onWarning: (message) => warnings.push(message) });
+  return { db, heard: () => warnings.splice(0).length };
+}
+
+async function saveFrom(db, { table, consistency }, source, options) {
+  const { written, warnings } = await db.table(tableOf(table)).save(source, { consistency, ...options });
+  return { rows: written, warnings: warnings.length };
 }
 
 const saving = (form, options) => async (url) => {
   const db = await connect(url);
-  const rows = Array.from(flights(), form);
-  return (table) => () => saveFrom(db, table, rows, options);
+  const held = holder(form);
+  return (workload) => {
+    const rows = held(workload);
+    return () => saveFrom(db, workload, rows, options);
+  };
 };
 
 export const save = saving((row) => row);
@@ -39,7 +51,7 @@ export const saveInstances = saving((row) => new Flight(row));
 
 export async function saveGenerated(url) {
   const db = await connect(url);
-  return (table, copies) => () => saveFrom(db, table, flights(copies));
+  return (workload) => () => saveFrom(db, workload, rowsOf(workload));
 }
 
 async function consume(items, distanceOf, pauseEvery = Infinity) {
@@ -52,16 +64,50 @@ async function consume(items, distanceOf, pauseEvery = Infinity) {
   return { rows, distance };
 }
 
-const scanning = (pauseEvery) => async (url) => {
-  const db = await connect(url);
-  return (table) => () => consume(db.table(tableOf(table)).scan(), (row) => row.distance, pauseEvery);
-};
+export async function scan(url) {
+  const { db, heard } = await open(url);
+  return ({ table }, { pauseEvery }) =>
+    async () => {
+      const total = await consume(db.table(tableOf(table)).scan(), (row) => row.distance, pauseEvery);
+      return { ...total, warnings: heard() };
+    };
+}
 
-export const scan = scanning();
-export const scanSlowly = scanning(200);
+/** Whole pages of some columns. */
+export async function scanPages(url) {
+  const { db, heard } = await open(url);
+  return ({ table }, { select }) =>
+    async () => {
+      const total = { rows: 0, distance: 0 };
+      for await (const page of db.table(tableOf(table)).scan({ select }).pages()) {
+        total.rows += page.length;
+        for (const row of page) total.distance += row.distance;
+      }
+      return { ...total, warnings: heard() };
+    };
+}
 
 export async function join(url) {
-  const db = await connect(url);
-  const keys = joinKeys();
-  return (table) => () => consume(db.table(tableOf(table)).join(keys), ([, row]) => row.distance);
+  const { db, heard } = await open(url);
+  const held = holder(keyOf);
+  return (workload) => {
+    const keys = held(workload);
+    return async () => {
+      const total = await consume(db.table(tableOf(workload.table)).join(keys), ([, row]) => row.distance);
+      return { ...total, warnings: heard() };
+    };
+  };
 }
+
+const calling = (cqlOf, paramsOf) => async (url) => {
+  const db = await connect(url);
+  const held = holder(paramsOf);
+  return (workload) => {
+    const [cql, params] = [cqlOf(workload), held(workload)];
+    const call = (values) => db.execute(cql, values);
+    return () => timeCalls(params, workload.atOnce, call, (result) => result.warnings.length);
+  };
+};
+
+export const writeCalls = calling(insertCql, valuesOf);
+export const readCalls = calling(selectCql, (row) => valuesOf(keyOf(row)));

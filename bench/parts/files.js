@@ -4,11 +4,12 @@ import { appendFileSync, createReadStream, mkdtempSync, rmSync, writeFileSync } 
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { COLUMNS, createTableCql, fingerprint, readCsv, SHAPES, tableOf, TYPES } from './flights.js';
-import { node, prepareCqlsh, ringwire } from './processes.js';
-import { median, printTable } from './tables.js';
+import { COLUMNS, readCsv, tableOf, TYPES } from '../flights.js';
+import { node, prepareCqlsh, ringwire } from '../processes.js';
+import { median, printTable } from '../tables.js';
+import { createTableCql, fingerprint } from '../workloads.js';
 
-const LOAD_FACTORS = { unique: 4, route: 5 };
+const LOAD_FACTORS = { unique: 4, route: 7 };
 const UNLOAD_FACTOR = 7;
 const MAX_MEGABYTES = 250;
 const START_UPS = 21;
@@ -22,8 +23,7 @@ const DATASET_KEYS = {
   flights: ['--partition-key', 'carrier,flight', '--clustering-key', 'time_hour'],
 };
 
-/** Returns the targets. Only the first `rows` flights are used in the timed runs. */
-export async function benchFiles(db, cluster, rounds, rows) {
+export async function run({ db, cluster, rounds, maxRows }) {
   const cwd = mkdtempSync(path.join(tmpdir(), 'ringwire-bench-'));
   const bench = {
     db,
@@ -34,17 +34,19 @@ export async function benchFiles(db, cluster, rounds, rows) {
   };
   try {
     const startUp = await timeStartUp();
-    await loadDatasets(bench);
+    await loadDatasets(bench, maxRows);
     const lines = (await readCsv('flights'))
       .trimEnd()
       .split('\n')
-      .slice(1, rows + 1);
+      .slice(1, maxRows + 1);
     for (const shape of Object.keys(LOAD_FACTORS)) {
+      await db.execute(createTableCql({ table: shape, key: shape }));
       await race(bench, shape, writeCopies(cwd, lines, 1), rounds);
     }
     await scaleUp(bench, writeCopies(cwd, lines, 10));
-    printRuns(bench.runs);
-    return [...targetsOf(bench.runs), startUp];
+    const results = summarise(bench.runs);
+    printResults(results);
+    return { results, targets: [...targetsOf(bench.runs), startUp] };
   } finally {
     rmSync(cwd, { recursive: true });
   }
@@ -88,7 +90,7 @@ async function trials({ db, cwd, runs }, name, input) {
       `${label} of ${name} has other rows than the input.`,
     );
     console.error(`${name}, ${label}: ${result.seconds.toFixed(2)} s, ${result.megabytes.toFixed(0)} MB`);
-    runs.push({ table: name, label, ...result });
+    runs.push({ table: name, label, rows: expected.count, ...result });
   }
   return {
     table,
@@ -136,17 +138,18 @@ async function race(bench, shape, input, rounds) {
 }
 
 async function scaleUp(bench, input) {
-  await bench.db.execute(createTableCql('tenfold', SHAPES.unique));
+  await bench.db.execute(createTableCql({ table: 'tenfold', key: 'unique' }));
   const { table, output, load, unload } = await trials(bench, 'tenfold', input);
   await load('load', () => bench.ours('load', table, input, '--null', 'NA'));
   await unload('unload', () => bench.ours('unload', table, '-o', output));
   await bench.db.execute(`DROP TABLE ${table}`);
 }
 
-async function loadDatasets({ db, cwd, ours }) {
+async function loadDatasets({ db, cwd, ours }, maxRows) {
   const results = [];
   for (const [name, keys] of Object.entries(DATASET_KEYS)) {
-    const [text, table] = [await readCsv(name), tableOf(`created_${name}`)];
+    const lines = (await readCsv(name)).split(/(?<=\n)/).slice(0, maxRows + 1);
+    const [text, table] = [lines.join(''), tableOf(`created_${name}`)];
     writeFileSync(path.join(cwd, `${name}.csv`), text);
     await ours('load', table, `${name}.csv`, '--create', '--null', 'NA', ...keys);
     const counts = [text.trimEnd().split('\n').length - 1, await db.table(table).count()];
@@ -179,12 +182,19 @@ async function timeStartUp() {
 const figures = (runs, table, label, key) =>
   runs.filter((run) => run.table === table && run.label === label).map((run) => run[key]);
 
-function printRuns(runs) {
-  const kinds = new Map(runs.map(({ table, label }) => [`${table}/${label}`, [table, label]]));
-  const rows = [...kinds.values()].map((kind) => {
-    const of = (key) => figures(runs, ...kind, key);
-    const range = [Math.min, Math.max].map((pick) => pick(...of('seconds')).toFixed(1)).join('-');
-    return [...kind, median(of('seconds')).toFixed(1), range, Math.max(...of('megabytes')).toFixed(0)];
+function summarise(runs) {
+  const kinds = new Map(runs.map((run) => [`${run.table}/${run.label}`, run]));
+  return [...kinds.values()].map(({ table, label, rows }) => {
+    const of = (key) => figures(runs, table, label, key);
+    const [times, megabytes] = [of('seconds'), Math.max(...of('megabytes'))];
+    return { table, label, rows, rate: rows / median(times), times, megabytes };
+  });
+}
+
+function printResults(results) {
+  const rows = results.map(({ table, label, times, megabytes }) => {
+    const range = [Math.min, Math.max].map((pick) => pick(...times).toFixed(1)).join('-');
+    return [table, label, median(times).toFixed(1), range, megabytes.toFixed(0)];
   });
   printTable(['Table', 'Command', 'Seconds', 'Range', 'Peak MB'], rows);
 }
