@@ -5,18 +5,13 @@ import { type Metrics, readMetrics } from './metrics.js';
 import { checkOptions } from './options/catalog.js';
 import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
 import { Levels } from './options/levels.js';
-import type { Params } from './parameters.js';
 import { readRing, type Ring } from './ring.js';
 import { Session } from './session.js';
-import {
-  batch,
-  type BatchOptions,
-  type BatchStatement,
-  execute,
-  type ExecuteOptions,
-  type Result,
-  stream,
-} from './statements.js';
+import { batch, type BatchStatement } from './statements/batch.js';
+import { execute, stream } from './statements/execute.js';
+import type { BatchOptions, ExecuteOptions } from './statements/options.js';
+import type { Params } from './statements/parameters.js';
+import type { Result } from './statements/results.js';
 import { Table } from './table.js';
 import type { AsArrays, PlainRow, TableOptions } from './table-options.js';
 import { readTrace, type Trace } from './trace.js';

@@ -5,9 +5,11 @@ export * as checks from './options/checks.js';
 export type { Check } from './options/checks.js';
 export { type Conf, translateConf } from './options/conf.js';
 export { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
-export type { Params } from './parameters.js';
 export type { Ring, RingNode } from './ring.js';
-export type { BatchOptions, BatchStatement, ExecuteOptions, Result } from './statements.js';
+export type { BatchStatement } from './statements/batch.js';
+export type { BatchOptions, ExecuteOptions } from './statements/options.js';
+export type { Params } from './statements/parameters.js';
+export type { Result } from './statements/results.js';
 export { Table } from './table.js';
 /** @internal */
 export type { TableAccess } from './table.js';

@@ -13,7 +13,7 @@ import {
 } from '../mapping/index.js';
 import { perRowSource, planSave } from '../writer/index.js';
 import type { Session } from './session.js';
-import { execute } from './statements.js';
+import { execute } from './statements/execute.js';
 import type { SaveAsNewOptions } from './table-options.js';
 
 const DEFAULT_SAMPLE_SIZE = 1000;

@@ -1,4 +1,11 @@
-import { abortable, type Cluster, onAbort, type TableName, type TableSchema } from '../cluster/index.js';
+import {
+  abortable,
+  type Cluster,
+  Occasion,
+  onAbort,
+  type TableName,
+  type TableSchema,
+} from '../cluster/index.js';
 import { abortError, closedError, SchemaError } from '../errors.js';
 import type { Conversions } from '../mapping/index.js';
 import type { TableSource } from '../reader/index.js';
@@ -7,7 +14,8 @@ import type { Levels } from './options/levels.js';
 
 /** What a client shares with its tables, and the work that must end before it closes. */
 export class Session {
-  private readonly statements = new Set<Promise<unknown>>();
+  private statements = 0;
+  private readonly onIdle = new Occasion();
   private readonly saves = new Set<Pipeline>();
   /** Writers whose end the user has not been told of. */
   private readonly writers = new Set<Pipeline>();
@@ -46,12 +54,11 @@ export class Session {
 
   async track<R>(start: () => Promise<R>): Promise<R> {
     this.assertOpen();
-    const statement = start();
-    this.statements.add(statement);
+    this.statements++;
     try {
-      return await statement;
+      return await start();
     } finally {
-      this.statements.delete(statement);
+      if (--this.statements === 0) this.onIdle.announce();
     }
   }
 
@@ -92,7 +99,7 @@ export class Session {
     for (const save of this.saves) if (save.accepting) save.interrupt(closedError());
     const writers = [...this.writers].map((writer) => writer.close());
     await Promise.allSettled([
-      ...this.statements,
+      this.statements > 0 && this.onIdle.next(),
       ...[...this.saves].map((save) => save.finished),
       ...writers,
     ]);

@@ -48,7 +48,7 @@ import { checkOptions } from './options/catalog.js';
 import { chooseForm, type Levels } from './options/levels.js';
 import { createTable } from './save-as-new.js';
 import type { Session } from './session.js';
-import { execute } from './statements.js';
+import { execute } from './statements/execute.js';
 import type {
   AsArrays,
   AsTable,

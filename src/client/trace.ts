@@ -1,7 +1,7 @@
 import { pause } from '../cluster/index.js';
 import { RingwireError } from '../errors.js';
 import type { Session } from './session.js';
-import { execute } from './statements.js';
+import { execute } from './statements/execute.js';
 
 export interface TraceEvent {
   readonly activity: string;

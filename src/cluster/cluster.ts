@@ -1,5 +1,5 @@
 import { asError, closedError, ServerError } from '../errors.js';
-import { type Cell, expectMessage, type SchemaChange } from '../protocol/index.js';
+import { int32At, expectMessage, type SchemaChange } from '../protocol/index.js';
 import type { Endpoint } from './network/address.js';
 import type { Connection } from './network/connection.js';
 import { type ControlConnection, noNodeAvailable } from './network/control-connection.js';
@@ -119,10 +119,18 @@ export class Cluster {
     );
   }
 
-  replicasFor({ keyIndexes, variables }: PreparedStatement, values: readonly Cell[]): ReplicaSet {
-    const parts = keyIndexes.map((index) => values[index]);
-    if (parts.length === 0 || !parts.every((part) => part instanceof Uint8Array)) return ANY_NODE;
-    return this.topology.placement(variables[0]!.keyspace).replicasOf(this.routingKey.of(parts).token());
+  /** `cells` are the statement's values as the protocol has them. */
+  replicasFor({ keyIndexes, variables }: PreparedStatement, cells: Buffer): ReplicaSet {
+    if (keyIndexes.length === 0) return ANY_NODE;
+    const key = this.routingKey.begin(keyIndexes.length);
+    for (const index of keyIndexes) {
+      let at = 0;
+      for (let i = 0; i < index; i++) at += 4 + Math.max(0, int32At(cells, at));
+      const length = int32At(cells, at);
+      if (length < 0) return ANY_NODE;
+      key.add(cells, at + 4, at + 4 + length);
+    }
+    return this.topology.placement(variables[0]!.keyspace).replicasOf(key.token());
   }
 
   async awaitAnyNode(patienceMs: number, signal?: AbortSignal): Promise<void> {

@@ -1,19 +1,21 @@
 /** Shares one load among all who ask for a key. A failed load is not kept. The least recently used go first. */
 export class PromiseCache<V> {
   private readonly entries = new Map<string, Promise<V>>();
+  private newest: string | undefined;
 
   constructor(private readonly capacity: number) {}
 
   get(key: string, load: () => Promise<V>): Promise<V> {
     let entry = this.entries.get(key);
     if (entry) {
+      if (key === this.newest) return entry;
       this.entries.delete(key);
     } else {
       const loading = (entry = load());
       loading.catch(() => this.evict(key, loading));
       if (this.entries.size >= this.capacity) this.entries.delete(this.entries.keys().next().value!);
     }
-    this.entries.set(key, entry);
+    this.entries.set((this.newest = key), entry);
     return entry;
   }
 

@@ -50,28 +50,33 @@ export function snapshotRow(
 }
 
 /** A deep copy that encodes as the value would have now. */
-export function snapshotValue(root: unknown, conversions: Conversions): unknown {
-  // Also ends cycles, at a cost that does not grow with the number of ways round them.
-  const copies = new Map<object, unknown>();
+export function snapshotValue(value: unknown, conversions: Conversions): unknown {
+  return typeof value === 'object' ? copyDeep(value, conversions, 0) : value;
+}
 
-  function copy(input: unknown, depth: number): unknown {
-    const value = conversions.toCql(input);
-    if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
-    if (!copies.has(value)) {
-      copies.set(value, value).set(
-        value,
-        copyObject(value, (inner) => copy(inner, depth + 1)),
-      );
-    }
-    return copies.get(value);
+/** `seen` also ends cycles, at a cost that does not grow with the number of ways round them. */
+function copyDeep(
+  input: unknown,
+  conversions: Conversions,
+  depth: number,
+  seen?: Map<object, unknown>,
+): unknown {
+  const value = conversions.toCql(input);
+  if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
+  if (value instanceof Date || types.isDate(value)) return new Date(value.getTime());
+  if (Buffer.isBuffer(value)) return Buffer.from(value);
+  const copies = seen ?? new Map<object, unknown>();
+  if (!copies.has(value)) {
+    copies.set(value, value);
+    copies.set(
+      value,
+      copyObject(value, (inner) => copyDeep(inner, conversions, depth + 1, copies)),
+    );
   }
-
-  return copy(root, 0);
+  return copies.get(value);
 }
 
 function copyObject(value: object, copy: (value: unknown) => unknown): unknown {
-  if (Buffer.isBuffer(value)) return Buffer.from(value);
-  if (types.isDate(value)) return new Date(value);
   if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return structuredClone(value);
   if (value instanceof Set) return new Set(Array.from(value, copy));
   if (value instanceof Map) return new Map(Array.from(value, ([key, each]) => [copy(key), copy(each)]));

@@ -38,7 +38,7 @@ export interface QueryParameters extends BatchParameters {
 export interface BatchEntry {
   /** CQL text, or the id of a prepared statement. */
   readonly statement: string | Uint8Array;
-  readonly values: readonly Cell[];
+  readonly values: readonly Cell[] | Prewritten;
 }
 
 export type Request = {

@@ -1,0 +1,123 @@
+import {
+  abortable,
+  type Effort,
+  isWorthPreparing,
+  leadingKeyword,
+  type Page,
+  PagedQuery,
+  type PreparedStatement,
+} from '../../cluster/index.js';
+import { ArgumentError } from '../../errors.js';
+import { RowDecoder, RowIterator } from '../../mapping/index.js';
+import { showValue } from '../../protocol/index.js';
+import type { Session } from '../session.js';
+import { type ExecuteOptions, type Settings, settingsOf } from './options.js';
+import { afresh, BoundValues, copyParams, hasValues, type Params } from './parameters.js';
+import { type Result, ResultBuilder, tableOf } from './results.js';
+
+const DEFAULT_PAGE_SIZE = 5000;
+
+export async function execute<T>(
+  session: Session,
+  cql: string,
+  params: unknown,
+  options: ExecuteOptions,
+): Promise<Result<T>> {
+  const execution = new Execution(session, cql, params, options);
+  let page = await execution.firstPage();
+  if (hasEffects(page)) page = await applyEffects(session, page);
+  const table = options.rowReader && (await tableOf(session, page));
+  const result = new ResultBuilder<T>(session, options, table, execution.statement);
+  result.add(page);
+  while (page.pagingState && options.pageSize === undefined) result.add((page = await execution.nextPage()));
+  return result.finish(page);
+}
+
+export function stream<T>(
+  session: Session,
+  cql: string,
+  params: unknown,
+  options: ExecuteOptions,
+): AsyncIterableIterator<T> {
+  const execution = new Execution(session, cql, params, options);
+  async function* decoded(): AsyncGenerator<T[], void> {
+    const warn = session.cluster.warnings.relay();
+    let page = await applyEffects(session, await execution.firstPage());
+    const table = options.rowReader && (await tableOf(session, page));
+    const decoder = new RowDecoder<T>(session.conversions, options, table);
+    for (; ; page = await execution.nextPage()) {
+      warn(page.response.warnings);
+      yield* decoder.portions(page);
+      if (!page.pagingState) return;
+    }
+  }
+  return new RowIterator(decoded(), options.signal);
+}
+
+/** One call of a statement. All that the caller gave is taken when it is made, and nothing is sent until a page is asked for. */
+class Execution {
+  statement: PreparedStatement | undefined;
+  private query!: PagedQuery;
+  private readonly params: Params;
+  private readonly prepares: boolean;
+  private readonly effort: Effort;
+  private readonly settings: Settings;
+
+  constructor(
+    private readonly session: Session,
+    private readonly cql: string,
+    params: unknown,
+    options: ExecuteOptions,
+  ) {
+    if (typeof cql !== 'string') {
+      throw new ArgumentError(`A statement must be a string, not ${showValue(cql)}.`);
+    }
+    const keyword = leadingKeyword(cql);
+    this.params = copyParams(params, session.conversions);
+    this.prepares = hasValues(this.params) || (options.prepare ?? isWorthPreparing(keyword));
+    this.effort = session.cluster.statementEffort(options.idempotent ?? keyword === 'SELECT', options);
+    this.settings = settingsOf(session.levels, options, keyword === 'SELECT');
+    this.settings.pageSize = options.pageSize ?? DEFAULT_PAGE_SIZE;
+    if (options.pageState) this.settings.pagingState = Buffer.from(options.pageState, 'base64url');
+  }
+
+  firstPage(): Promise<Page> {
+    return abortable(
+      afresh(this.session.cluster, () => this.start()),
+      this.effort.signal,
+    );
+  }
+
+  nextPage(): Promise<Page> {
+    return abortable(this.query.next(this.effort), this.effort.signal);
+  }
+
+  private async start(): Promise<Page> {
+    const { cql, effort, settings } = this;
+    const { cluster, conversions } = this.session;
+    if (this.prepares) {
+      const statement = (this.statement = await cluster.prepare(cql, effort));
+      const values = (settings.values = new BoundValues(statement, this.params, conversions));
+      this.query = new PagedQuery(cluster, statement, settings, cluster.replicasFor(statement, values.bytes));
+    } else {
+      this.query = new PagedQuery(cluster, cql, settings);
+    }
+    return await this.query.next(effort);
+  }
+}
+
+function hasEffects({ response: { message } }: Page): boolean {
+  return message.kind === 'keyspace' || message.kind === 'schema-change';
+}
+
+async function applyEffects({ cluster }: Session, page: Page): Promise<Page> {
+  const { response, node } = page;
+  const { message } = response;
+  if (message.kind === 'keyspace') await cluster.switchKeyspace(message.keyspace);
+  if (message.kind !== 'schema-change' || (await cluster.settleSchema(message, node))) return page;
+  const warnings = [
+    ...response.warnings,
+    'The schema was changed, but not every live node has confirmed it yet.',
+  ];
+  return { ...page, response: { ...response, warnings } };
+}
