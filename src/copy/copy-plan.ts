@@ -3,7 +3,14 @@ import { ArgumentError } from '../errors.js';
 import { toSelector } from '../mapping/index.js';
 import { isMultiCell } from '../protocol/index.js';
 import { cellOf, type Output } from '../reader/index.js';
-import { defaultColumns, hasCounters, planSave, type Target, type WritePlan } from '../writer/index.js';
+import {
+  defaultColumns,
+  hasCounters,
+  isWholeList,
+  planSave,
+  type Target,
+  type WritePlan,
+} from '../writer/index.js';
 import type { CopyOptions } from './options.js';
 
 /** One column of the target, and where in a fetched row its value and times are. Absent times are -1. */
@@ -57,6 +64,8 @@ export function planCopy(
     timestamp: keepsTimestamp ? 0n : null,
   });
 
+  if (options.shard && !options.resend) refuseUnrepeatable(write, hasCounters(target), keepsTimestamp);
+
   const origins = selectors.map(({ column, from = column }) => requireColumn(source, String(from)));
   const outputs: Output[] = [...new Set([...origins, ...source.partitionKey])].map((column) => ({ column }));
   const timeCell = (column: ColumnSchema, time: 'ttl' | 'writetime', kept: boolean): number =>
@@ -91,4 +100,16 @@ export function planCopy(
     ? undefined
     : transfers.find(({ from }) => from.kind === 'clustering')?.cell;
   return { outputs, transfers, witnesses, skipWithout, keyCells, keepsTtl, keepsTimestamp, write };
+}
+
+/** Whatever runs the shares of a copy may run one again. */
+function refuseUnrepeatable({ targets }: WritePlan, counts: boolean, keepsTimestamp: boolean): void {
+  const harm = counts
+    ? 'add to its counters twice'
+    : keepsTimestamp && targets.some(isWholeList) && 'double the elements of its lists';
+  if (harm) {
+    throw new ArgumentError(
+      `A share may be run again, which would ${harm}. To copy it all the same, set option "resend".`,
+    );
+  }
 }

@@ -11,6 +11,8 @@ export interface CopyOptions<T = object>
   readonly preserve?: readonly ('ttl' | 'timestamp')[];
   /** Counters can only be added to, so a second run would double them. Saying so permits the copy. */
   readonly counters?: 'add';
+  /** Permits a `shard` that would apply its rows twice if it were run again. */
+  readonly resend?: boolean;
   readonly read?: Omit<ReadDefaults, 'signal'>;
   readonly write?: Omit<DeliveryOptions, 'onError' | 'onProgress' | 'signal'>;
 }

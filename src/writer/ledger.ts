@@ -158,7 +158,7 @@ export class Ledger {
   }
 
   private indexOf(row: RowId): number {
-    return this.store.index[row]!;
+    return this.store.indexOf(row);
   }
 
   private record(notice: Notice): void {

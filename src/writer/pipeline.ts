@@ -3,6 +3,7 @@ import { abortable, type Cluster, MEGABYTE, type Node, Occasion, onAbort, Pacer 
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
 import { batchLimits, DEFAULT_SERVER_LIMITS, type ServerLimits } from './buffer/batch-limits.js';
+import { Destinations } from './buffer/destinations.js';
 import { PartitionGroups } from './buffer/partition-groups.js';
 import { RowStore } from './buffer/row-store.js';
 import { Draft, type RowEncoder } from './encoding/draft.js';
@@ -58,9 +59,10 @@ export class Pipeline {
       rows: pacer.rowsPerSecond * PACED_BACKLOG_SECONDS,
       bytes: pacer.bytesPerSecond * PACED_BACKLOG_SECONDS,
     });
-    this.groups = new PartitionGroups(this.store, limits, kind.held, (token) =>
-      cluster.topology.placement(keyspace).replicasOf(token),
-    );
+    // A pinned partition needs all of its replicas, to agree with other clients on one of them.
+    const exact = Boolean(kind.pinned) || options.batch?.grouping === 'replica_set';
+    const destinations = new Destinations(cluster, keyspace, exact);
+    this.groups = new PartitionGroups(this.store, limits, kind.held, (token) => destinations.of(token));
     this.ledger = new Ledger(this.store, encoder, options.onError, {
       stop: (reason, halt) => this.stop(halt ? reason : undefined),
       settled: () => this.wake(),

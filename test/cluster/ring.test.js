@@ -103,7 +103,7 @@ it.each([
       const { replicas, coordinator } = await tracedWrite(id, count);
       expect(
         cluster
-          .replicasFor(statement, [int(id)])
+          .replicasFor(statement, Buffer.concat([int(4), int(id)]))
           .nodes.map((node) => node.address)
           .sort(),
       ).toEqual(replicas);

@@ -109,7 +109,6 @@ async function run(job: Job): Promise<void> {
     columns,
     map = {},
     preserve,
-    resend,
     maxErrors = DEFAULT_MAX_ERRORS,
     target: access,
     ...options
@@ -117,7 +116,6 @@ async function run(job: Job): Promise<void> {
   if (preserve?.some((time) => time !== 'ttl' && time !== 'timestamp')) {
     job.refuse('--preserve takes ttl, timestamp or both.');
   }
-  const { refuseUnrepeatableShare } = await import('../../copy/index.js');
   const { RingwireError } = await import('../../errors.js');
   const { defaultColumns, SaveError } = await import('../../writer/index.js');
 
@@ -143,11 +141,6 @@ async function run(job: Job): Promise<void> {
   }
   const selectors = chosen.map((column) => ({ column: renamed.get(column) ?? column, from: column }));
   const times = preserve as CopyOptions['preserve'];
-  refuseUnrepeatableShare(
-    targetSchema,
-    selectors.map(({ column }) => column),
-    { shard: options.shard, preserve: times, resend },
-  );
   const where = await job.filterFor(source);
   await job.warnOfMissedWrites(source, options.read ?? {});
 

@@ -227,6 +227,7 @@ const CHECKS = {
       columns: listOf(column),
       preserve: listOf(oneOf(['ttl', 'timestamp'])),
       counters: oneOf(['add']),
+      resend: flag,
       read: shape(fetching),
       write: shape(sending),
     }),

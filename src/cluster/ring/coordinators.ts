@@ -45,7 +45,8 @@ export class Coordinators {
     for (const { address } of replicas.nodes) {
       for (const node of this.liveAt.get(address) ?? []) if (!owners.includes(node)) owners.push(node);
     }
-    const usual = owners.length > 0 ? owners : live;
+    const canServe = owners.some((node) => !(node.isSuspect && replicas.partOf));
+    const usual = canServe ? owners : live;
     if (!policy || live.length === 0) return responsive(usual);
 
     const ask = (): readonly Node[] => {

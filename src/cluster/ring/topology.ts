@@ -7,6 +7,8 @@ export interface ReplicaSet {
   /** Equal for sets of the same nodes, in whatever order and from whichever snapshot. */
   readonly key: string;
   readonly nodes: readonly Node[];
+  /** Present if `nodes` are only what several sets have in common: one of those sets. */
+  readonly partOf?: ReplicaSet;
 }
 
 /** Stands in where the replicas are unknown. */

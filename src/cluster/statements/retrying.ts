@@ -67,7 +67,8 @@ function checkedDelay(answer: unknown): number | false {
 export function isHopeless(cluster: Cluster, error: Error, replicas: ReplicaSet): boolean {
   if (!(error instanceof ServerError && error.code === 'UNAVAILABLE')) return false;
   const { required = 0, consistency = '' } = error.details;
-  const nodes = replicas.nodes.length > 0 ? replicas.nodes : cluster.topology.nodes;
+  const all = (replicas.partOf ?? replicas).nodes;
+  const nodes = all.length > 0 ? all : cluster.topology.nodes;
   const local = cluster.localNodes[0]?.dataCenter;
   return (
     required > nodes.filter((node) => !consistency.startsWith('LOCAL_') || node.dataCenter === local).length

@@ -90,7 +90,7 @@ export class PartitionGroups {
       this.count(this.laneOf(group), -1);
       this.refile(group);
     });
-    return rows.sort((a, b) => store.index[a]! - store.index[b]!);
+    return rows.sort((a, b) => store.indexOf(a) - store.indexOf(b));
   }
 
   private admit(row: RowId, token: Readonly<Token>, now: number): boolean {

@@ -7,6 +7,13 @@ export type RowId = number;
 
 const FIRST_CAPACITY = 4 << 10;
 
+// A batch visits its rows all over the store. With a row's fields side by side, that is one cache miss and not eight.
+const FIELDS = 8;
+const NO_RECORDS = new Int32Array(0);
+const CACHE_LINE = 64;
+// Beyond this, the processor sees by itself that the bytes are read in order.
+const WARMED_BYTES = 512;
+
 // The share of the buffer that rows may fill. The slack means that a compaction, which moves every
 // row, happens once for each quarter of a buffer of intake.
 const FILL = 0.75;
@@ -24,20 +31,23 @@ const RESUME = 63 / 64;
 export class RowStore {
   readonly bytes = new ByteWriter(FIRST_CAPACITY);
 
+  // These are views of one array of records, each starting at its own field. A row's id is where its record starts.
   /** Where a row's bytes are. Compaction moves them. NONE once the row is released. */
-  offset = new Int32Array(0);
-  length = new Int32Array(0);
-  /** Its position in the source. */
-  index = new Float64Array(0);
+  offset: Int32Array = NO_RECORDS;
+  length = this.offset;
   /** The next row of the same partition. */
-  next = new Int32Array(0);
-  // These are the draft's.
-  entries = new Int32Array(0);
-  size = new Int32Array(0);
-  weight = new Int32Array(0);
-  bornAt = new Int32Array(0);
-  repeatable = new Uint8Array(0);
+  next = this.offset;
+  // The rest are the draft's.
+  entries = this.offset;
+  size = this.offset;
+  weight = this.offset;
+  bornAt = this.offset;
+  repeatable = this.offset;
 
+  /** Takes what `warm` reads, so that the reads are not optimised away. */
+  sink = 0;
+
+  private indexes = new Float64Array(0);
   /** Every id: first the `used` ones in input order, live or released, then the free ones. */
   private order = new Int32Array(0);
   private used = 0;
@@ -73,7 +83,7 @@ export class RowStore {
   /** The position in the source of the oldest row. */
   get firstIndex(): number | undefined {
     while (this.released < this.used && this.offset[this.order[this.released]!] === NONE) this.released++;
-    return this.isEmpty ? undefined : this.index[this.order[this.released]!];
+    return this.isEmpty ? undefined : this.indexOf(this.order[this.released]!);
   }
 
   /** Never refuses: a row larger than the whole buffer is held by itself. */
@@ -85,7 +95,7 @@ export class RowStore {
     const row = this.order[this.used++]!;
     this.offset[row] = bytes.length;
     this.length[row] = length;
-    this.index[row] = index;
+    this.indexes[row / FIELDS] = index;
     this.next[row] = NONE;
     this.entries[row] = draft.entries;
     this.size[row] = draft.size;
@@ -96,6 +106,24 @@ export class RowStore {
     this.liveRows++;
     this.liveBytes += length;
     return row;
+  }
+
+  /** Its position in the source. */
+  indexOf(row: RowId): number {
+    return this.indexes[row / FIELDS]!;
+  }
+
+  /** Brings rows into the cache. A copy would wait for each line in turn, and this waits for many at once. */
+  warm(rows: readonly RowId[]): void {
+    const { buffer } = this.bytes;
+    let sum = 0;
+    for (const row of rows) {
+      const start = this.offset[row]!;
+      const last = start + Math.min(this.length[row]!, WARMED_BYTES) - 1;
+      for (let at = start; at < last; at += CACHE_LINE) sum |= buffer[at]!;
+      sum |= buffer[last]!;
+    }
+    this.sink = sum;
   }
 
   /** Valid until the next `add`. */
@@ -138,8 +166,10 @@ export class RowStore {
       order[live++] = row;
     }
     if (from !== to) buffer.copyWithin(to, from, from + end - to);
-    // In rising order, the ids of new rows walk through each column instead of jumping about in it.
-    for (let row = 0, free = live; free < order.length; row++) if (offset[row] === NONE) order[free++] = row;
+    // In rising order, the ids of new rows walk through the records instead of jumping about in them.
+    for (let row = 0, free = live; free < order.length; row += FIELDS) {
+      if (offset[row] === NONE) order[free++] = row;
+    }
     this.bytes.length = end;
     this.used = live;
     this.released = 0;
@@ -148,16 +178,16 @@ export class RowStore {
   private addIds(count: number): void {
     const first = this.order.length;
     this.order = resized(this.order, count);
-    for (let row = first; row < count; row++) this.order[row] = row;
-    this.offset = resized(this.offset, count).fill(NONE, first);
-    this.length = resized(this.length, count);
-    this.index = resized(this.index, count);
-    this.next = resized(this.next, count);
-    this.entries = resized(this.entries, count);
-    this.size = resized(this.size, count);
-    this.weight = resized(this.weight, count);
-    this.bornAt = resized(this.bornAt, count);
-    this.repeatable = resized(this.repeatable, count);
+    this.indexes = resized(this.indexes, count);
+    const records = (this.offset = resized(this.offset, count * FIELDS));
+    this.length = records.subarray(1);
+    this.next = records.subarray(2);
+    this.entries = records.subarray(3);
+    this.size = records.subarray(4);
+    this.weight = records.subarray(5);
+    this.bornAt = records.subarray(6);
+    this.repeatable = records.subarray(7);
+    for (let i = first; i < count; i++) records[(this.order[i] = i * FIELDS)] = NONE;
   }
 }
 

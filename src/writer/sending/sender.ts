@@ -71,7 +71,7 @@ export class Sender {
 
   private pump(): void {
     const { groups, pacer, concurrency } = this.context;
-    const candidates = [...this.stations.current()];
+    const candidates = this.stations.current();
     const hasWork = (): boolean => !groups.isEmpty || this.resumed.size > 0;
     if (candidates.length === 0 && hasWork()) this.awaitNode();
 

@@ -13,10 +13,12 @@ export interface Station {
 
 /** Keeps lanes assigned to live replicas as nodes come and go. */
 export class Stations {
-  private stations: readonly Station[] = [];
+  private readonly stations = new Map<Node, Station>();
   private readonly slots = new WeakMap<Node, Slots>();
   private readonly coordinators = new Map<Lane, readonly Node[]>();
   private epoch = -1;
+  /** How many of the lanes have their stations. */
+  private assigned = 0;
 
   constructor(
     private readonly cluster: Cluster,
@@ -24,9 +26,14 @@ export class Stations {
     private readonly pinned: boolean,
   ) {}
 
-  current(): readonly Station[] {
-    if (this.epoch !== this.cluster.epoch || this.coordinators.size !== this.lanes.length) this.assign();
-    return this.stations;
+  current(): Station[] {
+    if (this.epoch !== this.cluster.epoch) {
+      this.epoch = this.cluster.epoch;
+      this.stations.clear();
+      this.assigned = 0;
+    }
+    while (this.assigned < this.lanes.length) this.assign(this.lanes[this.assigned++]!);
+    return [...this.stations.values()];
   }
 
   slotsOf(node: Node): Slots {
@@ -39,19 +46,14 @@ export class Stations {
     return (this.coordinators.get(lane)?.length ?? 0) > 1;
   }
 
-  private assign(): void {
-    this.epoch = this.cluster.epoch;
-    const stations = new Map<Node, Station>();
-    for (const lane of this.lanes) {
-      const nodes = this.coordinatorsOf(lane);
-      this.coordinators.set(lane, nodes);
-      for (const node of nodes) {
-        const station = stations.get(node) ?? { node, slots: this.slotsOf(node), lanes: [], picks: 0 };
-        station.lanes.push(lane);
-        stations.set(node, station);
-      }
+  private assign(lane: Lane): void {
+    const nodes = this.coordinatorsOf(lane);
+    this.coordinators.set(lane, nodes);
+    for (const node of nodes) {
+      const station = this.stations.get(node) ?? { node, slots: this.slotsOf(node), lanes: [], picks: 0 };
+      station.lanes.push(lane);
+      this.stations.set(node, station);
     }
-    this.stations = [...stations.values()];
   }
 
   private coordinatorsOf(lane: Lane): readonly Node[] {

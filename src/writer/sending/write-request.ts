@@ -44,6 +44,7 @@ export class WriteRequest implements Sendable {
 
   private writeEntries(out: ByteWriter, asText: boolean): void {
     const { bytes, offset, entries } = this.context.store;
+    this.context.store.warm(this.rows);
     for (const row of this.rows) {
       let entry = offset[row]!;
       for (let left = entries[row]!; left > 0; left--, entry = entryEnd(bytes.buffer, entry)) {
