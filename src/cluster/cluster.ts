@@ -1,5 +1,6 @@
 import { asError, closedError, ServerError } from '../errors.js';
-import { int32At, expectMessage, type SchemaChange } from '../protocol/index.js';
+import { expectMessage, type SchemaChange } from '../protocol/index.js';
+import { limitationsOf } from './limitations.js';
 import type { Endpoint } from './network/address.js';
 import type { Connection } from './network/connection.js';
 import { type ControlConnection, noNodeAvailable } from './network/control-connection.js';
@@ -121,16 +122,8 @@ export class Cluster {
 
   /** `cells` are the statement's values as the protocol has them. */
   replicasFor({ keyIndexes, variables }: PreparedStatement, cells: Buffer): ReplicaSet {
-    if (keyIndexes.length === 0) return ANY_NODE;
-    const key = this.routingKey.begin(keyIndexes.length);
-    for (const index of keyIndexes) {
-      let at = 0;
-      for (let i = 0; i < index; i++) at += 4 + Math.max(0, int32At(cells, at));
-      const length = int32At(cells, at);
-      if (length < 0) return ANY_NODE;
-      key.add(cells, at + 4, at + 4 + length);
-    }
-    return this.topology.placement(variables[0]!.keyspace).replicasOf(key.token());
+    const key = this.routingKey.among(cells, keyIndexes);
+    return key ? this.topology.placement(variables[0]!.keyspace).replicasOf(key.token()) : ANY_NODE;
   }
 
   async awaitAnyNode(patienceMs: number, signal?: AbortSignal): Promise<void> {
@@ -254,7 +247,7 @@ export class Cluster {
     await pause(STRAGGLER_MS + 3 * (performance.now() - startedAt), undefined, tried);
     if (!this.localNodes.some((node) => node.isUp)) await tried;
     await this.awaitAnyNode(0);
-    this.warnOfLimits();
+    for (const message of limitationsOf(this.membership, this.settings)) this.warnings.say(message);
   }
 
   private hearSchema(change?: SchemaChange): void {
@@ -270,30 +263,6 @@ export class Cluster {
     await useKeyspace(connection, this.keyspace!).catch((error: unknown) =>
       connection.destroy(asError(error)),
     );
-  }
-
-  private warnOfLimits(): void {
-    const { localNodes, membership } = this;
-    const isSpread = localNodes.length < this.topology.nodes.length;
-    if (isSpread && this.settings.localDataCenter === undefined) {
-      this.warnings.say(
-        `The cluster has several data centres. Requests go to "${localNodes[0]!.dataCenter}", as a node there ` +
-          'answered first. Set localDataCenter, so that this does not depend on which nodes are up.',
-      );
-    }
-    const absent = localNodes.filter((node) => !node.isUp);
-    if (absent[0]) {
-      this.warnings.say(
-        `${absent.length} of ${localNodes.length} nodes cannot be reached, such as ${absent[0].address} ` +
-          `(${absent[0].lastError.message}). Requests go through the others, which is slower. ` +
-          'If the nodes have other addresses from here, as behind a tunnel or Docker, use translateAddress.',
-      );
-    }
-    if (this.topology.ring.tokens.length === 0) {
-      this.warnings.say(
-        `The cluster uses ${membership.partitioner}, so requests are not routed by token, and tables cannot be scanned.`,
-      );
-    }
   }
 
   private async openPooled(endpoint: Endpoint): Promise<Connection> {

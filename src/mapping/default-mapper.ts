@@ -100,7 +100,7 @@ export function defaultMapper<T>(first?: Class<T> | MapperOptions<T>, second?: M
 export const PLAIN_MAPPER: Mapper<unknown> = defaultMapper({ camelCase: false });
 
 /** For a row or a user type's value that is given as a Map. */
-export const ENTRY_MAPPER: Mapper<Map<string, unknown>> = {
+const ENTRY_MAPPER: Mapper<Map<string, unknown>> = {
   ...PLAIN_MAPPER,
   properties: (row) => [...row.keys()].map(String),
   get: (row, property) => row.get(property),

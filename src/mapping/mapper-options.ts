@@ -76,7 +76,7 @@ export class NameRules {
 }
 
 /** Builds plain objects. Even `__proto__` becomes an ordinary property. */
-export function objectBuilder(properties: readonly string[]): (values: unknown[]) => Record<string, unknown> {
+function objectBuilder(properties: readonly string[]): (values: unknown[]) => Record<string, unknown> {
   // A copy of a template starts with its final layout. Adding properties one by one would
   // turn a wide row into a hash table.
   const template: Record<string, unknown> = Object.fromEntries(

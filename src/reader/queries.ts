@@ -17,7 +17,7 @@ import { shardRanges, type TokenRange, WHOLE_RING } from './ranges/token-ranges.
 // Enough to keep a node busy while the client decodes, without crowding out its other work.
 const RANGES_PER_NODE = 4;
 const MAX_RANGES_AT_ONCE = 32;
-export const LOOKUPS_AT_ONCE = 256;
+const LOOKUPS_AT_ONCE = 256;
 
 // Several ranges for each that is read at once, so that the last few do not run alone for long.
 const RANGES_PER_SLOT = 4;

@@ -40,9 +40,10 @@ export class SqlError extends RingwireError {
     const mark = '^'.repeat(Math.max(1, Math.min(span.end - span.start, rest.length)));
     this.line = before.length;
     this.column = lead.length + 1;
-    const [plain, located] = [this.message, `Line ${this.line}, column ${this.column}: ${this.message}`];
-    this.message = `${located}\n  ${shown}${rest}\n  ${shown.replace(/[^\t]/gu, ' ')}${mark}`;
-    this.stack = this.stack?.replace(plain, () => this.message);
+    // The stack is laid out when it is first read, with the message as it is then.
+    const { stack, message } = this;
+    this.message = `Line ${this.line}, column ${this.column}: ${message}\n  ${shown}${rest}\n  ${shown.replace(/[^\t]/gu, ' ')}${mark}`;
+    this.stack = stack?.replace(message, () => this.message);
     return this;
   }
 

@@ -13,6 +13,7 @@ it('points at the place of an error in the text as it was written', async () => 
   expect(error.message).toBe(
     'Line 2, column 4: Expected an expression, but found FROM.\n  \t  FROM range(1)\n  \t  ^^^^',
   );
+  expect(error.stack.match(/Line 2/g)).toHaveLength(1);
 });
 
 it.each([

@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../protocol/index.js';
+import { ByteWriter, int32At } from '../../protocol/index.js';
 import { murmur3, type Token } from './murmur3.js';
 
 /** The server's limit on a partition key, and on the clustering values of a row together. */
@@ -34,6 +34,19 @@ export class RoutingKey {
     this.begin(parts.length);
     for (const part of parts) this.add(part);
     return this;
+  }
+
+  /** From the cells at these indexes, unless one of them has no value. */
+  among(cells: Buffer, indexes: readonly number[]): this | undefined {
+    this.begin(indexes.length);
+    for (const index of indexes) {
+      let at = 0;
+      for (let i = 0; i < index; i++) at += 4 + Math.max(0, int32At(cells, at));
+      const length = int32At(cells, at);
+      if (length < 0) return undefined;
+      this.add(cells, at + 4, at + 4 + length);
+    }
+    return indexes.length > 0 ? this : undefined;
   }
 
   /** Overwritten by the next token that is computed. */

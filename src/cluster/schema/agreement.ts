@@ -4,7 +4,7 @@ import { systemQuery } from '../network/system-query.js';
 import { readPeers } from '../ring/discovery.js';
 import { pause } from '../waiting.js';
 
-export const AGREEMENT_TIMEOUT_MS = 10_000;
+const AGREEMENT_TIMEOUT_MS = 10_000;
 const POLL_MS = 50;
 
 interface VersionRow {

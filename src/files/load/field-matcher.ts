@@ -10,7 +10,7 @@ export interface Route {
 }
 
 /** `Order Date`, `orderDate` and `order_date` are one name. */
-export function foldName(name: string): string {
+function foldName(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
@@ -23,7 +23,7 @@ export function isPosition(field: string): boolean {
 }
 
 /** The name of the column that is created for a field. */
-export function columnNameFor(field: string): string {
+function columnNameFor(field: string): string {
   const words = field
     .normalize('NFC')
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')

@@ -3,7 +3,7 @@ import { ByteWriter } from '../../protocol/index.js';
 import { FileError } from '../file-error.js';
 
 /** The largest request that a server takes by default. */
-export const MAX_RECORD_BYTES = 16 * MEGABYTE;
+const MAX_RECORD_BYTES = 16 * MEGABYTE;
 
 // An unfinished record is scanned again from its start. Above this size, that waits until its bytes have doubled.
 const LONG_RECORD_BYTES = 256 << 10;
