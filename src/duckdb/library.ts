@@ -12,11 +12,15 @@ export interface Library {
   readonly native: Native;
 }
 
+/** A native package cannot be bundled, and bundlers leave an import alone if its name is not spelled out in it. */
+function importUnbundled(name: string): Promise<unknown> {
+  return import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+}
+
 export async function loadLibrary(): Promise<Library> {
-  // A bundler lets a missing package pass only if its import is awaited directly inside a `try`.
   try {
-    const api = await import('@duckdb/node-api');
-    const bindings = await import('@duckdb/node-bindings');
+    const api = (await importUnbundled('@duckdb/node-api')) as typeof Api;
+    const bindings = (await importUnbundled('@duckdb/node-bindings')) as typeof Bindings;
     return { api, native: bindings.default };
   } catch (cause) {
     throw new RingwireError(
