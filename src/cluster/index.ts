@@ -32,5 +32,5 @@ export { type FailedRequest, isHopeless, retryDelay, type RetryPolicy } from './
 export { type Effort, route } from './statements/routing.js';
 export type { Speculation } from './statements/speculation.js';
 export type { ConnectionEvent, FrameEvent, RequestEvent, RetryEvent } from './telemetry/channels.js';
-export type { Traffic } from './telemetry/meter.js';
+export type { Latency, Traffic } from './telemetry/meter.js';
 export { abortable, Occasion, onAbort, pause, promised, type Signals } from './waiting.js';

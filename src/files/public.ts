@@ -1,8 +1,10 @@
 // The entry `ringwire/files`. All that it names is promised to users.
+export type { FileErrorCode } from '../errors.js';
 export { FileError } from './file-error.js';
 export { load } from './load/load.js';
-export type { LoadInput, LoadOptions } from './load/options.js';
+export type { CreateOptions, LoadInput, LoadOptions } from './load/options.js';
 export { LoadError, type LoadReport, type Reject } from './load/report.js';
 export type { UnloadOptions, UnloadOutput } from './unload/options.js';
 export { UnloadError, type UnloadReport } from './unload/report.js';
 export { unload } from './unload/unload.js';
+export type { DateOrder, DecimalMark, Dialect } from './values/spelling.js';

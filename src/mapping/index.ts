@@ -31,6 +31,7 @@ export {
   defineTable,
   schemaOf,
   type TableDefinition,
+  type TableLayout,
 } from './table-definition.js';
 export { inferDefinition, type InferOptions, inferTable } from './table-inference.js';
 export { RowIterator } from './row-iterator.js';

@@ -2,10 +2,10 @@ export * from './public.js';
 
 export { ByteReader, int32At } from './byte-reader.js';
 export { ByteWriter, NULL_LENGTH, UNSET_LENGTH } from './byte-writer.js';
-export { EVENT_STREAM } from './framing/envelope.js';
+export { type Compression, EVENT_STREAM, type ProtocolVersion } from './framing/envelope.js';
 export { displayName, NAME_PATTERN, quoteName, quoteText, unquoteName } from './identifier.js';
 export { MAX_BODY_SIZE } from './limits.js';
-export { CONSISTENCIES } from './messages/consistency.js';
+export { CONSISTENCIES, type SerialConsistency } from './messages/consistency.js';
 export type { SchemaChange } from './messages/events.js';
 export {
   BATCH_TYPES,
@@ -18,11 +18,14 @@ export { expectMessage } from './messages/responses.js';
 export { RowCursor } from './messages/rows.js';
 export {
   containsKind,
+  type Field,
   innerTypes,
   isCollection,
   isMultiCell,
+  type ScalarKind,
   sharesEncoding,
   spellType,
+  type UserType,
 } from './types/cql-type.js';
 export { schemaTypeParser, type UserTypeRow } from './types/schema-types.js';
 export { type Decoder, type Encoder, isPlainObject, refuse, showValue, writeCell } from './values/codec.js';

@@ -3,12 +3,20 @@ export type { Compression, Envelope, ProtocolVersion } from './framing/envelope.
 export { FrameDecoder } from './framing/frame-decoder.js';
 export { FrameEncoder } from './framing/frame-encoder.js';
 export type { Consistency, SerialConsistency } from './messages/consistency.js';
-export type { ServerEvent } from './messages/events.js';
-export type { Cell, Request } from './messages/requests.js';
+export type { SchemaChange, ServerEvent } from './messages/events.js';
+export type {
+  BatchEntry,
+  BatchParameters,
+  BatchType,
+  Cell,
+  EventType,
+  QueryParameters,
+  Request,
+} from './messages/requests.js';
 export { decodeResponse, type Message, type Response } from './messages/responses.js';
 export type { ColumnSpec, PreparedResult, RowsResult } from './messages/results.js';
 export { decodeRows } from './messages/rows.js';
-export type { CqlType, UserType } from './types/cql-type.js';
+export type { CqlType, Field as UserTypeField, ScalarKind, UserType } from './types/cql-type.js';
 export { formatType, parseType } from './types/type-text.js';
 export { EMPTY } from './values/codec.js';
 export { type DecodeOptions, decodeValue, encodeValue } from './values/codecs.js';

@@ -5,6 +5,7 @@ export { join } from './join.js';
 export type {
   CountOptions,
   JoinOptions,
+  Operators,
   ReadDefaults,
   ReadRequest,
   ScanOptions,
@@ -12,8 +13,8 @@ export type {
   SplitOptions,
   Where,
 } from './options.js';
-export type { Explanation } from './planning/explanation.js';
-export { copyWhere } from './planning/predicates.js';
+export type { ExplainedFilter, Explanation } from './planning/explanation.js';
+export { copyWhere, type Operator } from './planning/predicates.js';
 export { cellOf, type Output, type ReadPlan, resolveSelect } from './planning/read-plan.js';
 export { PartitionWatch } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';

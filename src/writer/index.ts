@@ -24,9 +24,17 @@ export {
   planSave,
   type WritePlan,
 } from './encoding/write-plan.js';
-export type { DeleteOptions, DeliveryOptions, SaveOptions, WriteDefaults, WriteTime } from './options.js';
+export type {
+  BatchOptions,
+  DeleteOptions,
+  DeliveryOptions,
+  SaveOptions,
+  TimeSpan,
+  WriteDefaults,
+  WriteTime,
+} from './options.js';
 export { Pipeline } from './pipeline.js';
-export { type Failure, SaveError, type SaveReport } from './report.js';
+export { type Failure, type Outcome, SaveError, type SaveReport } from './report.js';
 export { drive, saveAll } from './save.js';
 export type { WriteKind } from './write-kinds.js';
 export { Writer } from './writer.js';

@@ -4,7 +4,7 @@ import type { BatchType, Consistency, SerialConsistency } from '../../protocol/i
 import { timestampMicros, type WriteTime } from '../../writer/index.js';
 import type { Levels } from '../options/levels.js';
 
-interface StatementOptions<T> extends ResultForm<T> {
+export interface StatementOptions<T> extends ResultForm<T> {
   readonly consistency?: Consistency;
   readonly serialConsistency?: SerialConsistency;
   /** Whether it is safe to send again after a timeout. Default: only SELECT is. */

@@ -14,6 +14,12 @@ export interface Prewritten {
   writeTo(out: ByteWriter): void;
 }
 
+/** Empty in the published types, so that users are not offered what only ringwire's own writer can make. */
+interface InternalCells {
+  /** @internal */
+  prewritten: Prewritten;
+}
+
 export type BatchType = 'logged' | 'unlogged' | 'counter';
 export type EventType = 'TOPOLOGY_CHANGE' | 'STATUS_CHANGE' | 'SCHEMA_CHANGE';
 
@@ -29,7 +35,7 @@ export interface BatchParameters {
 }
 
 export interface QueryParameters extends BatchParameters {
-  readonly values?: readonly Cell[] | ReadonlyMap<string, Cell> | Prewritten;
+  readonly values?: readonly Cell[] | ReadonlyMap<string, Cell> | InternalCells[keyof InternalCells];
   readonly skipMetadata?: boolean;
   readonly pageSize?: number;
   readonly pagingState?: Uint8Array;
@@ -38,7 +44,7 @@ export interface QueryParameters extends BatchParameters {
 export interface BatchEntry {
   /** CQL text, or the id of a prepared statement. */
   readonly statement: string | Uint8Array;
-  readonly values: readonly Cell[] | Prewritten;
+  readonly values: readonly Cell[] | InternalCells[keyof InternalCells];
 }
 
 export type Request = {
@@ -59,7 +65,7 @@ export type Request = {
   | ({
       readonly kind: 'batch';
       readonly type: BatchType;
-      readonly entries: readonly BatchEntry[] | Prewritten;
+      readonly entries: readonly BatchEntry[] | InternalCells[keyof InternalCells];
     } & BatchParameters)
 );
 
