@@ -167,6 +167,47 @@ it('gives a varint of 39 digits whole, or refuses to compute with it', async () 
   expect(error).toMatchObject({ code: 'INVALID_VALUE', message: expect.stringMatching(/c28/) });
 });
 
+it('refuses fields in another order, and a fraction of a millisecond, before it writes a row', async () => {
+  await db.execute(`CREATE TYPE ${keyspace}.point (x int, y int)`);
+  const table = await space.create('(k bigint PRIMARY KEY, p list<frozen<point>>, at timestamp)');
+  const swapped = sql.query(`INSERT INTO ${nameOf(table)} (k, p) SELECT 1, array(struct(1 AS y, 2 AS x))`);
+  expect((await errorOf(swapped)).message).toMatch(/Column "p": .* another order .*\(x, y\)/);
+  const fine = sql.query(
+    `INSERT INTO ${nameOf(table)} (k, at) SELECT id, timestamp_micros(id DIV 4999) FROM range(5000)`,
+  );
+  expect((await errorOf(fine)).message).toMatch(/Column "at": .* fraction of a millisecond/);
+  expect(await table.count()).toBe(0);
+});
+
+it('gives each row a key of its own with uuid()', async () => {
+  const table = await space.create('(id uuid PRIMARY KEY, copy text)');
+  await sql.query(
+    `INSERT INTO ${nameOf(table)} SELECT uuid() AS id, id AS copy FROM (SELECT 1 FROM range(300))`,
+  );
+  expect(await rows(`SELECT count(*), count_if(id = copy) FROM ${nameOf(table)}`)).toEqual([[300n, 300n]]);
+});
+
+it('reads tables in a lateral join, a pivot and an IN of two columns', async () => {
+  const t = nameOf(await space.create('(k int, c int, v int, PRIMARY KEY (k, c))'));
+  await sql.query(`INSERT INTO ${t} VALUES (1, 1, 10), (1, 2, 20), (2, 1, 30), (3, 2, NULL)`);
+  const direct = (text) => rows(text, [], { directJoinSetting: 'on' });
+  expect(
+    await direct(`SELECT x, v FROM VALUES 1, 3, 4 AS w(x) LEFT JOIN LATERAL
+    (SELECT v FROM ${t} JOIN (SELECT x AS y) ON k = y) ON v > 10 ORDER BY x`),
+  ).toEqual([
+    [1, 20],
+    [3, null],
+    [4, null],
+  ]);
+  expect(await direct(`SELECT * FROM ${t} PIVOT (max(v) FOR c IN (1, 2)) WHERE k < 3 ORDER BY k`)).toEqual([
+    [1, 10, 20],
+    [2, 30, null],
+  ]);
+  expect(
+    await direct(`SELECT v FROM ${t} WHERE (k, 1) NOT IN (SELECT k, c FROM ${t} WHERE v > 10) ORDER BY v`),
+  ).toEqual([[null], [10], [20]]);
+});
+
 it('adds to counters, and reads them', async () => {
   const counters = nameOf(await space.create('(k int PRIMARY KEY, n counter)'));
   await sql.query(`INSERT INTO ${counters} VALUES (1, 2), (1, 3)`);

@@ -28,7 +28,14 @@ it.each([
   ['SELECT id, count(*) FROM range(1)', 'SQL_INVALID', 8, /"id" is neither in GROUP BY/],
   ["SELECT read_text('x')", 'SQL_UNSUPPORTED', 8, /function read_text\(\) is not supported/],
   ["SELECT * FROM read_csv('x')", 'SQL_UNSUPPORTED', 15, /function read_csv\(\)/],
-  ['SELECT * FROM range(1) PIVOT (count(*) FOR id IN (1))', 'SQL_UNSUPPORTED', 24, /PIVOT/],
+  [
+    'SELECT * FROM range(1) PIVOT (count(*) FOR id IN (1 + 1))',
+    'SQL_UNSUPPORTED',
+    51,
+    /PIVOT without a name/,
+  ],
+  ['SELECT transform(array(1), x -> rand())', 'SQL_UNSUPPORTED', 33, /rand\(\) in this place/],
+  ["SELECT from_json('{}', 'a INT b')", 'SQL_SYNTAX', 8, /In the schema: Expected the end/],
 ])('refuses %s', async (text, code, column, message) => {
   expect(await errorOf(sql.query(text))).toMatchObject({
     code,
@@ -41,11 +48,41 @@ it.each([
   ['nesting', `SELECT ${'('.repeat(100_000)}1${')'.repeat(100_000)}`],
   ['a chain', `SELECT 1${' = 1'.repeat(100_000)}`],
   [
+    'subqueries in each other',
+    `SELECT ${'(SELECT max(id) FROM range(2) WHERE id = '.repeat(20)}1${')'.repeat(20)}`,
+  ],
+  [
+    'common tables in a row',
+    `WITH t0 AS (SELECT 1 a), ${Array.from({ length: 600 }, (_, i) => `t${i + 1} AS (SELECT a + 1 a FROM t${i})`)} SELECT * FROM t600`,
+  ],
+  ['a list of tables', `SELECT 1 FROM range(1)${', range(1)'.repeat(1000)}`],
+  ['a rollup', `SELECT 1 FROM range(1) GROUP BY ROLLUP(id${', id'.repeat(50_000)})`],
+  ['a subject that multiplies', `SELECT ${'('.repeat(40)}true${' BETWEEN true AND true)'.repeat(40)}`],
+  [
     'common tables that multiply',
     `WITH t0 AS (SELECT 1), ${Array.from({ length: 40 }, (_, i) => `t${i + 1} AS (SELECT 1 FROM t${i} a, t${i} b)`)} SELECT * FROM t40`,
   ],
 ])('refuses %s past its limit', async (_, text) => {
   expect((await errorOf(sql.query(text))).code).toBe('SQL_UNSUPPORTED');
+});
+
+it.each([
+  ['SELECT DISTINCT id % 2 AS odd FROM t ORDER BY id % 2 DESC', [[1], [0]]],
+  ['SELECT * FROM t GROUP BY 1 ORDER BY 1', [[1], [2], [3]]],
+  ['SELECT id FROM t ORDER BY rank() OVER (ORDER BY id DESC)', [[3], [2], [1]]],
+  [
+    'SELECT -id AS n, rank() OVER (ORDER BY n) FROM t ORDER BY id',
+    [
+      [-1, 3],
+      [-2, 2],
+      [-3, 1],
+    ],
+  ],
+  ['SELECT max(id) FROM t GROUP BY CUBE(id) HAVING grouping(id) = 1', [[3]]],
+  ['SELECT (SELECT max(id) FROM t u WHERE u.id < t.id) FROM t GROUP BY id ORDER BY id', [[null], [1], [2]]],
+])('answers what has one meaning, though Spark cannot plan it: %s', async (text, rows) => {
+  const result = await sql.query(`WITH t(id) AS (VALUES 1, 2, 3) ${text}`, [], { as: 'array' });
+  expect(result.rows).toEqual(rows);
 });
 
 it('keeps any text as text, in a parameter, a literal or a name', async () => {

@@ -1,17 +1,17 @@
 import { type Aggregation, findFunction, FUNCTIONS } from '../functions/index.js';
-import type { Computed, Plan } from '../planning/plan.js';
+import { type Computed, type Plan, stepsOf } from '../planning/plan.js';
 import { blaming, invalid, type Span, unsupported } from '../sql-error.js';
 import { type Node, type NodeOf, partsOf } from '../syntax/tree.js';
 import { comparable } from '../typing/coercion.js';
-import { type Expr, freshColumn, isColumn, namesIn, typed } from '../typing/expr.js';
+import { type Expr, freshColumn, isColumn, isSameSql, namesIn, typed } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
-import { BIGINT, INT } from '../typing/sql-type.js';
+import { BIGINT, BOOLEAN, INT, isSameType } from '../typing/sql-type.js';
 import type { Rows } from './context.js';
 import type { Resolver } from './resolver.js';
 
 const GROUPING_FUNCTIONS = ['grouping', 'grouping_id'];
 
-function someCall(tree: unknown, test: (call: NodeOf<'call'>) => boolean): boolean {
+export function someCall(tree: unknown, test: (call: NodeOf<'call'>) => boolean): boolean {
   for (const part of partsOf(tree, ({ kind }) => kind !== 'query')) {
     if (part.kind === 'call' && test(part)) return true;
   }
@@ -52,7 +52,7 @@ export function applyAggregate(
 /** The groups of one SELECT, and the aggregates that its clauses ask of them. */
 export class Groups {
   private readonly keyItems: Computed[] = [];
-  private readonly keys: readonly Expr[];
+  readonly keys: readonly Expr[];
   private readonly items: Computed[] = [];
   private readonly plain: Resolver;
 
@@ -79,7 +79,7 @@ export class Groups {
   };
 
   keyFor({ sql }: Expr): Expr | undefined {
-    return this.keyItems.find((item) => item.sql === sql)?.column;
+    return this.keyItems.find((item) => isSameSql(item.sql, sql))?.column;
   }
 
   readonly aggregate = (call: NodeOf<'call'>): Expr => {
@@ -112,7 +112,31 @@ export class Groups {
     const keys = this.keys.map(({ sql }) => sql);
     const input: Plan = { kind: 'extend', input: this.input.plan, items: this.keyItems };
     const sets = this.sets?.map((set) => [...new Set(set.map((i) => keys[i]!))]);
-    return { kind: 'aggregate', input, keys: [...new Set(keys)], sets, items: this.items };
+    const hasRows =
+      keys.length === 0 && this.isCorrelatedTest()
+        ? holder(this.items, { type: BOOLEAN, sql: '(count(*) > 0)' })
+        : undefined;
+    const plan: Plan = {
+      kind: 'aggregate',
+      input,
+      keys: distinctColumns(this.keys),
+      sets,
+      items: this.items,
+    };
+    return hasRows ? { kind: 'filter', input: plan, conditions: [hasRows] } : plan;
+  }
+
+  /** Under EXISTS or IN, Spark 3.5 groups by the correlated columns, and so has no row where the input has none. */
+  private isCorrelatedTest(): boolean {
+    const { isTest, used } = this.plain.context.surroundings ?? {};
+    return (
+      isTest === true &&
+      [...stepsOf(this.input.plan)].some(
+        (step) =>
+          'conditions' in step &&
+          step.conditions.some(({ sql }) => namesIn(sql, 'c').some((name) => used?.has(name))),
+      )
+    );
   }
 
   private grouping({ name, args }: NodeOf<'call'>): Expr {
@@ -138,6 +162,10 @@ export class Groups {
 
 /** The column among `items` that holds this value, added if there is none. */
 export function holder(items: Computed[], { type, sql }: Expr): Expr {
-  const known = items.find((item) => item.sql === sql);
+  const known = items.find((item) => isSameSql(item.sql, sql) && isSameType(item.column.type, type));
   return (known ?? items[items.push({ column: freshColumn(type), sql }) - 1]!).column;
 }
+
+export const distinctColumns = (columns: readonly Expr[]): Expr[] => [
+  ...new Map(columns.map((column) => [column.sql, column])).values(),
+];

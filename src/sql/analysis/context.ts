@@ -29,12 +29,15 @@ export interface Statement {
   readonly now: number;
   parameter(key: string | number): Expr;
   relations: number;
+  /** How many calls such as `rand()` have been met. */
+  draws: number;
 }
 
 export interface CommonTable {
   readonly query: Query;
   readonly columns: readonly string[] | undefined;
   readonly context: Context;
+  isUsed?: boolean;
 }
 
 /** What names mean at one place in a statement. */
@@ -44,6 +47,8 @@ export interface Context {
   /** By their names in lower case. */
   readonly commonTables: ReadonlyMap<string, CommonTable>;
   readonly surroundings?: Surroundings;
+  /** How many subqueries that give one value stand around this place. */
+  readonly depth: number;
 }
 
 /** A plan, and the names of its columns. */

@@ -1,22 +1,48 @@
-import type { Node } from '../syntax/tree.js';
+import { sortSql } from '../planning/plan.js';
+import type { Bound, Node, NodeOf, Window } from '../syntax/tree.js';
+import { floatingText } from '../typing/number-text.js';
 import { showType } from '../typing/sql-type.js';
 
 const INFIX = /^(?:[^a-z]+|and|or|div)$/;
 const PREFIX: Partial<Record<string, string>> = { not: 'NOT ', negative: '- ', positive: '+ ' };
 const POSTFIX: Partial<Record<string, string>> = { isnull: 'IS NULL', isnotnull: 'IS NOT NULL' };
 
+const CASTS = new Set(
+  'boolean tinyint smallint int bigint float double decimal date timestamp binary string'.split(' '),
+);
+// By a function's name and its number of arguments: those that Spark adds.
+const DEFAULTS: Partial<Record<string, readonly string[]>> = {
+  'round 1': ['0'],
+  'bround 1': ['0'],
+  'substr 2': ['2147483647'],
+  'substring 2': ['2147483647'],
+  'sort_array 1': ['true'],
+  'lag 1': ['1', 'NULL'],
+  'lag 2': ['NULL'],
+  'lead 1': ['1', 'NULL'],
+  'lead 2': ['NULL'],
+};
+const RANKINGS = new Set(['row_number', 'rank', 'dense_rank', 'percent_rank', 'ntile']);
+
 /** The name that Spark gives a column with no alias. */
 export function columnName(node: Node): string {
   if (node.kind === 'name') return node.parts.at(-1)!;
-  if (node.kind === 'field' || node.kind === 'alias') return node.name;
-  const castsColumn = (each: Node): boolean =>
-    each.kind === 'name' || (each.kind === 'cast' && castsColumn(each.value));
-  return node.kind === 'cast' && castsColumn(node) ? columnName(node.value) : show(node);
+  if (node.kind === 'alias') return node.name;
+  let inner = node as Node;
+  for (let operand; (operand = castOperand(inner));) inner = operand;
+  if (inner.kind === 'name') return columnName(inner);
+  return node.kind === 'field' && node.value.kind !== 'call' ? node.name : show(node);
+}
+
+function castOperand(node: Node): Node | undefined {
+  if (node.kind === 'cast') return node.value;
+  return node.kind === 'call' && CASTS.has(node.name) ? node.args[0] : undefined;
 }
 
 /** What an argument of `struct` is called, if not by its position. */
 export function fieldName(node: Node): string | undefined {
-  if (node.kind === 'name' || node.kind === 'field' || node.kind === 'alias') return columnName(node);
+  if (node.kind === 'field') return node.name;
+  if (node.kind === 'name' || node.kind === 'alias') return columnName(node);
   const key = node.kind === 'subscript' ? node.index : undefined;
   return key?.kind === 'literal' && key.form === 'string' ? key.text : undefined;
 }
@@ -28,11 +54,8 @@ function show(node: Node): string {
         return `${node.form.toUpperCase()} '${node.text}'`;
       }
       if (node.form === 'binary') return `X'${node.text.toUpperCase()}'`;
-      return node.form === 'null'
-        ? 'NULL'
-        : node.form === 'number'
-          ? node.text.replace(/[a-z]+$/i, '')
-          : node.text;
+      if (node.form === 'number') return showNumber(node.text);
+      return node.form === 'null' ? 'NULL' : node.text;
     case 'interval':
       return `INTERVAL ${node.parts.map(([amount, unit]) => `'${amount}' ${unit.toUpperCase()}`).join(' ')}`;
     case 'parameter':
@@ -59,18 +82,47 @@ function show(node: Node): string {
       return `${show(node.value)} AS ${node.name}`;
     case 'call': {
       const { name } = node;
-      const args = node.args.map(show);
+      const args = [...node.args.map(show), ...(DEFAULTS[`${name} ${node.args.length}`] ?? [])];
       const [first = '', ...others] = args;
       if (INFIX.test(name) && others.length > 0) {
         return args.reduce((a, b) => `(${a} ${name === 'div' ? name : name.toUpperCase()} ${b})`);
       }
       if (name === 'in') return `(${first} IN (${others.join(', ')}))`;
       if (name === 'like') return args.join(' LIKE ');
+      if (name === 'extract') return `extract(${args.join(' FROM ')})`;
+      if (name === 'ceil' || name === 'floor') {
+        return `${args.length === 1 ? name.toUpperCase() : name}(${args.join(', ')})`;
+      }
       if (name === 'if') return `(IF(${args.join(', ')}))`;
       if (Object.hasOwn(PREFIX, name)) return `(${PREFIX[name]!}${first})`;
       if (Object.hasOwn(POSTFIX, name)) return `(${first} ${POSTFIX[name]!})`;
       const filter = node.filter ? ` FILTER (WHERE ${show(node.filter)})` : '';
-      return `${name}(${node.distinct ? 'DISTINCT ' : ''}${args.join(', ')})${filter}${node.over ? ' OVER (…)' : ''}`;
+      return `${name}(${node.distinct ? 'DISTINCT ' : ''}${args.join(', ')})${filter}${node.over ? ` OVER ${showWindow(node, node.over)}` : ''}`;
     }
   }
+}
+
+function showNumber(text: string): string {
+  const digits = text.replace(/[a-z]+$/i, '');
+  return /e|\d[df]$/i.test(text) ? floatingText(Number(digits), 'double') : digits;
+}
+
+function showWindow({ name, args }: NodeOf<'call'>, { named, partitionBy, orderBy, frame }: Window): string {
+  if (named !== undefined) return named;
+  const bound = ({ side, offset }: Bound): string =>
+    side === 'CURRENT ROW' ? side : `${offset ? show(offset) : 'UNBOUNDED'} ${side}`;
+  const step = `${name === 'lag' ? '-' : ''}${args[1] ? show(args[1]) : 1} FOLLOWING`;
+  const [unit, from, to] = frame
+    ? [frame.unit, bound(frame.from), bound(frame.to)]
+    : name === 'lag' || name === 'lead'
+      ? ['ROWS', step, step]
+      : orderBy.length === 0
+        ? ['ROWS', 'UNBOUNDED PRECEDING', 'UNBOUNDED FOLLOWING']
+        : [RANKINGS.has(name) ? 'ROWS' : 'RANGE', 'UNBOUNDED PRECEDING', 'CURRENT ROW'];
+  const clauses = [
+    partitionBy.length > 0 && `PARTITION BY ${partitionBy.map(show).join(', ')}`,
+    orderBy.length > 0 && `ORDER BY ${sortSql(orderBy.map((each) => ({ ...each, sql: show(each.value) })))}`,
+    `${unit} BETWEEN ${from} AND ${to}`,
+  ];
+  return `(${clauses.filter(Boolean).join(' ')})`;
 }

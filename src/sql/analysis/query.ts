@@ -2,8 +2,9 @@ import type { Selection } from '../planning/plan.js';
 import { blaming, invalid, unsupported } from '../sql-error.js';
 import type { Node, Ordering, Query, SetOperation } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
-import { commonType, comparable } from '../typing/coercion.js';
+import { commonType, comparable, namedLike } from '../typing/coercion.js';
 import { freshColumn } from '../typing/expr.js';
+import { BITS } from '../typing/number-casts.js';
 import { isIntegral } from '../typing/sql-type.js';
 import type { Context, Rows } from './context.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
@@ -16,6 +17,8 @@ export function analyzeQuery(outer: Context, query: Query): Rows {
     if (query.with.slice(0, i).some((each) => each.name.toLowerCase() === name.toLowerCase())) {
       invalid(`WITH defines "${name}" twice.`, body);
     }
+    const again = body.with.find((each) => before.commonTables.has(each.name.toLowerCase()));
+    if (again) invalid(`"${again.name}" is ambiguous, as an outer WITH defines it too.`, again.query);
     const commonTables = new Map(before.commonTables).set(name.toLowerCase(), {
       query: body,
       columns,
@@ -48,14 +51,14 @@ function combine(context: Context, node: SetOperation): Rows {
   return blaming(node.right, () => {
     const [width, other] = [left.attributes.length, right.attributes.length];
     if (width !== other) invalid(`The sides of ${operator} have ${width} and ${other} columns.`);
-    const attributes = left.attributes.map(({ name, column }, i) => {
+    const attributes = left.attributes.map(({ name, qualifier, column }, i) => {
       const type = commonType(
-        [column.type, right.attributes[i]!.column.type],
+        [column.type, namedLike(column.type, right.attributes[i]!.column.type)],
         `The sides of ${operator} in column ${i + 1}`,
       );
       const result = freshColumn(type);
       if (operator !== 'UNION' || !all) comparable(result);
-      return { name, qualifier: [], column: result };
+      return { name, qualifier, column: result };
     });
     const columns = attributes.map(({ column }) => column);
     const inputs = [left, right].map(({ plan, attributes: own }): Selection => ({
@@ -69,8 +72,19 @@ function combine(context: Context, node: SetOperation): Rows {
   });
 }
 
-/** The whole number that a literal or a parameter gives. */
+const FOLDS = new Map<string, (a: bigint, b: bigint) => bigint>([
+  ['+', (a, b) => a + b],
+  ['-', (a, b) => a - b],
+  ['*', (a, b) => a * b],
+]);
+
+/** The whole number that literals and parameters give. */
 export function wholeNumber(context: Context, node: Node): bigint {
+  if (node.kind === 'call' && FOLDS.has(node.name) && node.args.length === 2) {
+    const result = node.args.map((arg) => wholeNumber(context, arg)).reduce(FOLDS.get(node.name)!);
+    const { type } = new Resolver(context, ONE_ROW, { place: 'here' }).resolve(node);
+    return BigInt.asIntN(BITS[type.kind]!, result);
+  }
   const { type, constant } = new Resolver(context, ONE_ROW, { place: 'here' }).resolve(node);
   if (!constant) unsupported('An expression here', node, 'Give a number or a parameter.');
   return isIntegral(type) && constant.value !== null
@@ -78,7 +92,7 @@ export function wholeNumber(context: Context, node: Node): bigint {
     : invalid('This must be a whole number.', node);
 }
 
-function countOf(context: Context, node: Node): number {
+export function countOf(context: Context, node: Node): number {
   const count = wholeNumber(context, node);
   return count >= 0n && count < 2n ** 31n
     ? Number(count)

@@ -1,17 +1,20 @@
-import { type Computed, conjunctsOf, type Scan } from '../planning/plan.js';
-import { blaming, invalid, SqlError, unsupported } from '../sql-error.js';
 import { callByName } from '../functions/index.js';
+import type { Scan } from '../planning/plan.js';
+import { blaming, invalid, SqlError, unsupported } from '../sql-error.js';
 import type { Alias, Relation, RelationOf, Values } from '../syntax/tree.js';
 import { sqlTypeOf } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
 import { commonType } from '../typing/coercion.js';
 import { type Expr, freshColumn, isConstant } from '../typing/expr.js';
-import { BIGINT } from '../typing/sql-type.js';
+import { literal } from '../typing/literals.js';
+import { BIGINT, DOUBLE } from '../typing/sql-type.js';
 import type { Context, NamedTable, Rows } from './context.js';
+import { Draws } from './draws.js';
 import { generate } from './generation.js';
-import { analyzeQuery, wholeNumber } from './query.js';
+import { join, lateralJoin } from './joins.js';
+import { pivot, unpivot } from './pivots.js';
+import { analyzeQuery, countOf, wholeNumber } from './query.js';
 import { Resolver } from './resolver.js';
-import { type Attribute, findAttribute, isSameName, unknownColumn } from './scope.js';
 
 // Common tables that use each other twice multiply.
 const MAX_RELATIONS = 2000;
@@ -29,7 +32,13 @@ export function analyzeRelation(context: Context, relation: Relation): Rows {
     }
     switch (relation.kind) {
       case 'join':
-        return join(context, relation);
+        return relation.isLateral ? lateralJoin(context, relation) : join(context, relation);
+      case 'sample':
+        return sample(context, relation);
+      case 'pivot':
+        return pivot(context, analyzeRelation(context, relation.input), relation);
+      case 'unpivot':
+        return aliased(unpivot(context, analyzeRelation(context, relation.input), relation), relation.alias);
       case 'lateral-view': {
         const input = relation.input ? analyzeRelation(context, relation.input) : ONE_ROW;
         const made = generated(context, input, relation, relation.outer);
@@ -69,17 +78,23 @@ function aliased(rows: Rows, alias: Alias | undefined): Rows {
 function table(context: Context, parts: readonly string[]): Rows {
   const common = parts.length === 1 ? context.commonTables.get(parts[0]!.toLowerCase()) : undefined;
   if (common) {
-    return aliased(analyzeQuery(common.context, common.query), { name: parts[0]!, columns: common.columns });
+    const { draws } = context.statement;
+    const rows = analyzeQuery({ ...common.context, depth: context.depth }, common.query);
+    if (common.isUsed && context.statement.draws > draws) {
+      unsupported('A second use of a common table with random values');
+    }
+    common.isUsed = true;
+    return aliased(rows, { name: parts[0]!, columns: common.columns });
   }
   return rowsOf(context, context.tables(parts));
 }
 
-function rowsOf({ statement }: Context, { name: qualifier, source }: NamedTable): Rows {
+function rowsOf({ statement, depth }: Context, { name: qualifier, source }: NamedTable): Rows {
   switch (source.kind) {
     case 'view':
       try {
         const rows = analyzeQuery(
-          { statement, tables: source.tables, commonTables: new Map() },
+          { statement, tables: source.tables, commonTables: new Map(), depth },
           source.query,
         );
         return aliased(rows, { name: qualifier.at(-1)!, columns: source.columns });
@@ -110,6 +125,19 @@ function rowsOf({ statement }: Context, { name: qualifier, source }: NamedTable)
       return { plan: scan, attributes };
     }
   }
+}
+
+function sample(context: Context, { input, amount, unit }: RelationOf<'sample'>): Rows {
+  const rows = analyzeRelation(context, input);
+  if (unit === 'ROWS') {
+    return { ...rows, plan: { kind: 'limit', input: rows.plan, limit: countOf(context, amount), offset: 0 } };
+  }
+  const share = amount.kind === 'literal' && amount.form === 'number' ? Number(amount.text) / 100 : NaN;
+  if (!(share >= 0 && share <= 1)) invalid('This must be a number from 0 to 100.', amount);
+  context.statement.draws++;
+  const draws = new Draws();
+  const isKept = callByName('<', draws.draw(amount, callByName('rand')), literal(DOUBLE, share));
+  return { ...rows, plan: { kind: 'filter', input: draws.over(rows.plan), conditions: [isKept] } };
 }
 
 function generated(
@@ -187,45 +215,4 @@ export function values(
     bytes: rows.length * width * VALUE_BYTES,
   } as const;
   return { plan, attributes: items };
-}
-
-function join(context: Context, node: RelationOf<'join'>): Rows {
-  const { type, on, using } = node;
-  const [left, right] = [analyzeRelation(context, node.left), analyzeRelation(context, node.right)];
-  const both = [...left.attributes, ...right.attributes];
-  const filtersLeft = type === 'semi' || type === 'anti';
-  const step = { kind: 'join', type, left: left.plan, right: right.plan } as const;
-  if (!using) {
-    const input = { plan: { ...step, type: 'inner', conditions: [] }, attributes: both } as const;
-    const conditions = on ? conjunctsOf(new Resolver(context, input, { place: 'in ON' }).condition(on)) : [];
-    return { plan: { ...step, conditions }, attributes: filtersLeft ? left.attributes : both };
-  }
-
-  const isShared = ({ name, isHidden }: Attribute): boolean =>
-    !isHidden && right.attributes.some((each) => !each.isHidden && isSameName(each.name, name));
-  const names = using === 'natural' ? left.attributes.filter(isShared).map(({ name }) => name) : using;
-  const pairs = names.map(
-    (name) =>
-      [left, right].map(({ attributes }) => {
-        const { column } = findAttribute(attributes, [name]) ?? unknownColumn([name], attributes);
-        return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
-      }) as [Attribute, Attribute],
-  );
-  const plan = { ...step, conditions: pairs.map(([a, b]) => callByName('=', a.column, b.column)) };
-  const items: Computed[] = [];
-  const merged = pairs.map(([a, b]): Attribute => {
-    if (type !== 'full') return type === 'right' ? b : a;
-    const { type: common, sql } = callByName('coalesce', a.column, b.column);
-    return {
-      name: a.name,
-      qualifier: [],
-      column: items[items.push({ column: freshColumn(common), sql }) - 1]!.column,
-    };
-  });
-  const others = (filtersLeft ? left.attributes : both).filter((each) => !merged.includes(each));
-  const attributes = [
-    ...merged,
-    ...others.map((each) => (pairs.flat().includes(each) ? { ...each, isHidden: true } : each)),
-  ];
-  return { plan: items.length > 0 ? { kind: 'extend', input: plan, items } : plan, attributes };
 }

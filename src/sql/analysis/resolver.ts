@@ -4,15 +4,23 @@ import { passedOn, type Plan, type Scan } from '../planning/plan.js';
 import { blaming, invalid, unsupported } from '../sql-error.js';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
-import { comparable, condition, unify } from '../typing/coercion.js';
+import { condition, unify } from '../typing/coercion.js';
 import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '../typing/expr.js';
 import { intervalLiteral, parseLiteral } from '../typing/literals.js';
 import { fieldOf, subscript } from '../typing/members.js';
-import { BIGINT, BOOLEAN, INT, NULL, type SqlType } from '../typing/sql-type.js';
+import { BIGINT, INT, NULL, type SqlType } from '../typing/sql-type.js';
 import type { Context, Rows } from './context.js';
 import { fieldName } from './naming.js';
-import { analyzeQuery } from './query.js';
-import { type Attribute, findAttribute, isQualifiedBy, type Match, unknownColumn } from './scope.js';
+
+import {
+  type Attribute,
+  findAttribute,
+  isQualifiedBy,
+  type Match,
+  type Surroundings,
+  unknownColumn,
+} from './scope.js';
+import { subquery } from './subqueries.js';
 
 const MAX_SQL_LENGTH = 16 << 20;
 
@@ -28,10 +36,15 @@ export interface Allowances {
   /** These take an aggregate or a window out of the expression, and give the column that will hold its value. */
   readonly aggregate?: (call: NodeOf<'call'>) => Expr;
   readonly window?: (call: NodeOf<'call'>, resolver: Resolver) => Expr;
+  /** The same for a call such as `rand()`. */
+  readonly draw?: (call: Node, value: Expr) => Expr;
 }
 
 /** Gives the expressions of one clause their meaning and their types. */
 export class Resolver {
+  /** BETWEEN and CASE hold their subject several times. */
+  private readonly resolved = new Map<Node, Expr>();
+
   constructor(
     readonly context: Context,
     private readonly input: Rows,
@@ -42,9 +55,15 @@ export class Resolver {
     return new Resolver(this.context, this.input, { ...this.allowed, ...allowed });
   }
 
+  /** For a query inside this clause. */
+  surroundings(): Surroundings {
+    return { used: new Set(), find: (parts) => this.find(parts) };
+  }
+
   readonly resolve = (node: Node): Expr =>
     blaming(node, () => {
-      const expr = this.allowed.computed?.(node) ?? this.build(node);
+      const expr = this.resolved.get(node) ?? this.allowed.computed?.(node) ?? this.build(node);
+      if (node.kind !== 'literal') this.resolved.set(node, expr);
       return expr.sql.length > MAX_SQL_LENGTH ? unsupported('An expression of this size') : expr;
     });
 
@@ -113,7 +132,7 @@ export class Resolver {
       case 'alias':
         return this.resolve(node.value);
       case 'subquery':
-        return this.subquery(node);
+        return subquery(node, this);
       case 'call':
         return this.call(node);
       case 'star':
@@ -142,7 +161,7 @@ export class Resolver {
     const definition = findFunction(name);
     if (node.over) {
       return window
-        ? window(node, this.with({ window: undefined, place: 'inside a window' }))
+        ? window(node, this.with({ place: 'inside a window' }))
         : invalid(`A window cannot stand ${place}.`);
     }
     switch (definition.kind) {
@@ -172,9 +191,16 @@ export class Resolver {
       );
     }
     const args = this.argumentsOf(node);
-    return definition.build(
+    const { statement } = this.context;
+    const result = definition.build(
       args.map(({ column }) => column),
-      { name, names: args.map((arg) => arg.name), now: this.context.statement.now },
+      { name, names: args.map((arg) => arg.name), now: statement.now },
+    );
+    if (!definition.isRandom) return result;
+    statement.draws++;
+    return (
+      this.allowed.draw?.(node, result) ??
+      unsupported(`${name}() in this place`, node, 'Give it a name in a SELECT.')
     );
   }
 
@@ -191,42 +217,10 @@ export class Resolver {
           column: { type: types[i]!, sql: freshName('v') },
         }));
         const visible = (this.allowed.nearer ?? []).filter((each) => !findAttribute(own, [each.name]));
-        const inner = this.with({ nearer: [...own, ...visible], computed: undefined });
+        const inner = this.with({ nearer: [...own, ...visible], computed: undefined, draw: undefined });
         return { parameters: own.map(({ column }) => column.sql), body: inner.resolve(body) };
       },
     };
-  }
-
-  private subquery({ use, query, value }: NodeOf<'subquery'>): Expr {
-    const used = new Set<string>();
-    const surroundings = { used, find: (parts: readonly string[]) => this.find(parts) };
-    const { plan, attributes } = analyzeQuery({ ...this.context, surroundings }, query);
-    const name = freshName('q');
-    // The comment shows which of this query's columns the subquery needs.
-    const sql = `(${name} /* ${[...used].join(' ')} */)`;
-    const register = (...values: Expr[]): void =>
-      void this.context.statement.subqueries.set(name, { plan, values, isCorrelated: used.size > 0 });
-    if (use === 'exists') {
-      register();
-      return { type: BOOLEAN, sql: `(EXISTS ${sql})` };
-    }
-    if (attributes.length !== 1) {
-      if (use === 'in' && value?.kind === 'call' && value.name === 'struct') {
-        unsupported('IN with a subquery of several columns', undefined, 'Use EXISTS.');
-      }
-      invalid(`The subquery must have one column, and has ${attributes.length}.`);
-    }
-    const { column } = attributes[0]!;
-    if (!value) {
-      register(column);
-      return { type: column.type, sql };
-    }
-    const [sought, candidates] = unify([this.resolve(value), column], 'The two sides of IN').map(
-      comparable,
-    ) as [Expr, Expr];
-    if (sought.type.kind === 'struct') unsupported('IN with a subquery of structs', undefined, 'Use EXISTS.');
-    register(candidates);
-    return { type: BOOLEAN, sql: `(${sought.sql} IN ${sql})` };
   }
 
   /** Adds a cell to the scan that the argument comes from. */

@@ -1,5 +1,5 @@
 import { hint } from '../../near-match.js';
-import { invalid } from '../sql-error.js';
+import { invalid, type Span } from '../sql-error.js';
 import type { Expr } from '../typing/expr.js';
 
 /** A column, under the name by which a query can mean it. */
@@ -10,6 +10,8 @@ export interface Attribute {
   readonly column: Expr;
   /** A column that USING has merged with another. It is found only through its qualifier. */
   readonly isHidden?: boolean;
+  /** The item that named it with AS. Two such names are ambiguous even if they have one value. */
+  readonly alias?: Span;
 }
 
 /** `fields` are the parts of a dotted name that are left over. */
@@ -34,7 +36,7 @@ export function findAttribute(attributes: readonly Attribute[], parts: readonly 
         isQualifiedBy(each, qualifier) &&
         (length > 0 || !each.isHidden),
     );
-    if (found.some(({ column }) => column.sql !== found[0]!.column.sql)) {
+    if (found.some(({ column, alias }) => column.sql !== found[0]!.column.sql || alias !== found[0]!.alias)) {
       const meanings = found.map((each) => [...each.qualifier.slice(-1), each.name].join('.'));
       invalid(
         `"${parts.slice(0, length + 1).join('.')}" is ambiguous. It could be ${meanings.join(' or ')}.`,
@@ -49,6 +51,8 @@ export function findAttribute(attributes: readonly Attribute[], parts: readonly 
 export interface Surroundings {
   find(parts: readonly string[]): Match | undefined;
   readonly used: Set<string>;
+  /** The subquery is that of an EXISTS or an IN. */
+  readonly isTest?: boolean;
 }
 
 export function unknownColumn(parts: readonly string[], attributes: readonly Attribute[]): never {

@@ -1,15 +1,16 @@
 import { type Computed, conjunctsOf, type Plan, type SortKey } from '../planning/plan.js';
 import { blaming, invalid, type Span } from '../sql-error.js';
-import type { Node, Ordering, Select, SelectItem } from '../syntax/tree.js';
-import { comparable, orderable } from '../typing/coercion.js';
-import { type Expr, isColumn, namesIn } from '../typing/expr.js';
-import { Groups, hasAggregate, holder } from './aggregation.js';
+import { type Node, type Ordering, partsOf, type Select, type SelectItem } from '../syntax/tree.js';
+import { comparable, sortable } from '../typing/coercion.js';
+import { type Expr, isColumn, isSameSql, namesIn } from '../typing/expr.js';
+import { distinctColumns, Groups, hasAggregate, holder } from './aggregation.js';
 import type { Context, Rows } from './context.js';
+import { Draws, hasDraw } from './draws.js';
 import { generate, type Generation, isGenerator } from './generation.js';
 import { columnName } from './naming.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
 import { Resolver } from './resolver.js';
-import { type Attribute, findAttribute } from './scope.js';
+import { type Attribute, findAttribute, isSameName } from './scope.js';
 import { Windows } from './windows.js';
 
 /** An item of the list, with each `*` spelled out. */
@@ -17,8 +18,10 @@ type Item = SelectItem | { readonly value: Node; readonly expanded: Attribute };
 
 /** ORDER BY belongs here, as it can use the input's columns and further aggregates. */
 export function analyzeSelect(context: Context, select: Select, orderBy: readonly Ordering[]): Rows {
-  const input = filtered(context, select);
-  const plain = new Resolver(context, input, { place: 'here' });
+  // What is drawn for each row of the input, and for each of the result.
+  const [early, late] = hasDraw([select, orderBy]) ? [new Draws(), new Draws()] : [];
+  const input = filtered(context, select, early);
+  const plain = new Resolver(context, input, { place: 'here', draw: early?.draw });
   const items = select.items.flatMap((item): Item[] => {
     const { value } = item;
     if (value.kind !== 'star') return [item];
@@ -29,13 +32,21 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
   const groups = groupsOf(select, items, input, plain);
   const windows = new Windows(select.windows);
   const grouped = plain.with({ aggregate: groups?.aggregate, computed: groups?.computed });
-  const resolver = grouped.with({ window: windows.window });
-  const { outputs, generation, spans } = resolveItems(items, resolver, groups);
+  const resolver = grouped.with({
+    window: (call, inner) => windows.window(call, inner.with({ draw: early?.draw })),
+    draw: late?.draw,
+  });
+  const { outputs, generations, spans } = resolveItems(items, input, resolver, groups, early);
 
   const having =
     select.having &&
     grouped.with({ place: 'in HAVING', nearer: unshadowed(outputs, input, groups) }).condition(select.having);
-  const ordering = resolver.with({ place: 'in this ORDER BY', nearer: outputs });
+  const ordering = resolver.with({
+    place: 'in this ORDER BY',
+    // Here one value under one name twice is not ambiguous.
+    nearer: outputs.map((output) => ({ ...output, alias: undefined })),
+    computed: (node) => (usesAlias(node, outputs, input) ? undefined : groups?.computed(node)),
+  });
   const orderings = spellOutAll(orderBy, outputs, input);
   const sortValues = orderings.map(
     ({ value }) => byPosition(value, outputs)?.column ?? ordering.resolve(value),
@@ -43,19 +54,22 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
 
   if (groups) {
     const derived = new Set(
-      [...windows.items, ...(generation?.attributes ?? [])].map(({ column }) => column.sql),
+      [...windows.items, ...generations.flatMap(({ attributes }) => attributes), ...(late?.items ?? [])].map(
+        ({ column }) => column.sql,
+      ),
     );
     outputs.forEach(({ column }, i) => groups.check(column, derived, spans[i]!));
     sortValues.forEach((value, i) => groups.check(value, derived, orderings[i]!.value));
     for (const { column, sql } of windows.items) groups.check({ ...column, sql }, derived, select);
-    if (generation) groups.check(generation.array, derived, select);
+    for (const { array } of generations) groups.check(array, derived, select);
     if (having) groups.check(having, new Set(), select.having);
   }
 
   let plan = groups?.plan() ?? input.plan;
   if (having) plan = { kind: 'filter', input: plan, conditions: conjunctsOf(having) };
   plan = windows.over(plan);
-  if (generation) plan = generation.over(plan);
+  for (const generation of generations) plan = generation.over(plan);
+  if (late) plan = late.over(plan);
   const computed: Computed[] = [];
   const attributes = outputs.map((output) => ({
     ...output,
@@ -63,8 +77,8 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
   }));
   if (computed.length > 0) plan = { kind: 'extend', input: plan, items: computed };
   if (select.distinct) {
-    const keys = attributes.map(({ column }, i) => blaming(spans[i]!, () => comparable(column).sql));
-    plan = { kind: 'aggregate', input: plan, keys: [...new Set(keys)], items: [] };
+    const keys = attributes.map(({ column }, i) => blaming(spans[i]!, () => comparable(column)));
+    plan = { kind: 'aggregate', input: plan, keys: distinctColumns(keys), items: [] };
   }
 
   // After DISTINCT, only what was selected is left to sort by.
@@ -74,7 +88,7 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
     { place: 'in the ORDER BY of a DISTINCT, unless it is selected' },
   );
   const keys = sortValues.map((value, i) => {
-    const selected = attributes[outputs.findIndex(({ column }) => column.sql === value.sql)]?.column;
+    const selected = attributes[outputs.findIndex(({ column }) => isSameSql(column.sql, value.sql))]?.column;
     return sortKey(orderings[i]!, selected ?? (select.distinct ? after.resolve(orderings[i]!.value) : value));
   });
   return { plan: sorted(plan, keys), attributes };
@@ -92,48 +106,60 @@ export function sortRows(context: Context, rows: Rows, orderBy: readonly Orderin
   return { ...rows, plan: sorted(rows.plan, keys) };
 }
 
-function filtered(context: Context, { from, where }: Select): Rows {
-  const input = from ? analyzeRelation(context, from) : ONE_ROW;
+function filtered(context: Context, { from, where }: Select, draws: Draws | undefined): Rows {
+  const rows = from ? analyzeRelation(context, from) : ONE_ROW;
+  const input = draws ? { ...rows, plan: draws.over(rows.plan) } : rows;
   if (!where) return input;
-  const conditions = conjunctsOf(new Resolver(context, input, { place: 'in WHERE' }).condition(where));
+  const conditions = conjunctsOf(
+    new Resolver(context, input, { place: 'in WHERE', draw: draws?.draw }).condition(where),
+  );
   return { ...input, plan: { kind: 'filter', input: input.plan, conditions } };
 }
 
 /** An item may use the alias of one before it, where the input has no such name. */
 function resolveItems(
   items: readonly Item[],
+  input: Rows,
   resolver: Resolver,
   groups: Groups | undefined,
-): { outputs: Attribute[]; spans: Span[]; generation?: Generation } {
+  early: Draws | undefined,
+): { outputs: Attribute[]; spans: Span[]; generations: Generation[] } {
   const outputs: Attribute[] = [];
   const aliased: Attribute[] = [];
   const spans: Span[] = [];
-  let generation: Generation | undefined;
+  const generations: Generation[] = [];
   for (const item of items) {
     const { value } = item;
     if ('expanded' in item) {
       const { column } = item.expanded;
       outputs.push({ ...item.expanded, isHidden: false, column: groups?.keyFor(column) ?? column });
     } else if (isGenerator(value)) {
-      if (generation) invalid('A SELECT can have only one generator. Use LATERAL VIEW for more.', value);
-      generation = generate(value, resolver, item.aliases);
+      const generation = generate(value, resolver.with({ draw: early?.draw }), item.aliases);
+      generations.push(generation);
       outputs.push(...generation.attributes);
     } else {
       if (item.aliases && item.aliases.length > 1) {
         invalid('Only a generator can have several aliases.', value);
       }
       const resolved = resolver.with({ farther: aliased }).resolve(value);
+      const source =
+        value.kind === 'name' && !item.aliases
+          ? input.attributes.find(
+              ({ name, column }) => column === resolved && isSameName(name, columnName(value)),
+            )
+          : undefined;
       const output = {
         name: item.aliases?.[0] ?? columnName(value),
-        qualifier: [],
+        qualifier: source?.qualifier ?? [],
         column: groups?.keyFor(resolved) ?? resolved,
+        alias: item.aliases ? value : source?.alias,
       };
       outputs.push(output);
       if (item.aliases) aliased.push(output);
     }
     while (spans.length < outputs.length) spans.push(value);
   }
-  return { outputs, spans, generation };
+  return { outputs, spans, generations };
 }
 
 function groupsOf(
@@ -173,9 +199,19 @@ function groupsOf(
 
 /** In HAVING, a name means a key before it means an alias, and an alias before any other column. */
 function unshadowed(outputs: readonly Attribute[], input: Rows, groups: Groups | undefined): Attribute[] {
-  const keys = (groups?.plan() as (Plan & { kind: 'aggregate' }) | undefined)?.keys ?? [];
+  const keys = groups?.keys.map(({ sql }) => sql) ?? [];
   const keyAttributes = input.attributes.filter(({ column }) => keys.includes(column.sql));
   return outputs.filter(({ name }) => !keyAttributes.some((key) => findAttribute([key], [name])));
+}
+
+/** In `SELECT -a AS a … GROUP BY -a ORDER BY -a`, the last is not the key. */
+function usesAlias(node: Node, outputs: readonly Attribute[], input: Rows): boolean {
+  return [...partsOf(node, ({ kind }) => kind !== 'query')].some((part) => {
+    const isNamed = ({ name }: Attribute): boolean =>
+      part.kind === 'name' && isSameName(name, part.parts[0]!);
+    const output = outputs.find(isNamed);
+    return output !== undefined && output.column.sql !== input.attributes.find(isNamed)?.column.sql;
+  });
 }
 
 function byPosition<T>(node: Node, list: readonly T[]): T | undefined {
@@ -203,7 +239,7 @@ function spellOutAll(
 }
 
 function sortKey({ value, descending, nullsFirst }: Ordering, expr: Expr): SortKey {
-  return { sql: blaming(value, () => orderable(expr).sql), descending, nullsFirst };
+  return { sql: blaming(value, () => sortable(expr).sql), descending, nullsFirst };
 }
 
 /** A constant orders nothing. */

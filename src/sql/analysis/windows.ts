@@ -3,7 +3,7 @@ import { type Computed, type Plan, sortSql } from '../planning/plan.js';
 import { blaming, invalid, unsupported } from '../sql-error.js';
 import type { Bound, NodeOf, Window } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
-import { comparable, orderable } from '../typing/coercion.js';
+import { sortable } from '../typing/coercion.js';
 import { type Expr, isConstant, namesIn } from '../typing/expr.js';
 import { BIGINT, isIntegral, isInterval, isNumeric, showType } from '../typing/sql-type.js';
 import { applyAggregate, holder } from './aggregation.js';
@@ -27,8 +27,9 @@ export class Windows {
       if (window.orderBy.length === 0) invalid(`The window of ${name}() needs an ORDER BY.`, window);
       if (window.frame && !definition.takesFrame) unsupported(`A frame for ${name}()`, window);
     }
-    if (name === 'median' && (window.frame || window.orderBy.length > 0))
+    if (name === 'median' && (window.frame || window.orderBy.length > 0)) {
       invalid('The window of median() takes no ORDER BY and no frame.', window);
+    }
     const over = blaming(window, () => overSql(window, resolver));
     return holder(this.items, applyAggregate(call, definition, resolver, over));
   };
@@ -49,7 +50,11 @@ export class Windows {
   }
 
   private lookUp(window: Window): Window {
-    const found = window.named === undefined ? window : this.named.get(window.named.toLowerCase());
+    let found: Window | undefined = window;
+    // One may be named after another.
+    for (let steps = 0; found?.named !== undefined && steps <= this.named.size; steps++) {
+      found = this.named.get(found.named.toLowerCase());
+    }
     return found && found.named === undefined
       ? found
       : invalid(`No window is defined as "${window.named!}".`, window);
@@ -57,7 +62,7 @@ export class Windows {
 }
 
 function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): string {
-  const keys = orderBy.map((ordering) => ({ ...ordering, ...orderable(resolver.resolve(ordering.value)) }));
+  const keys = orderBy.map((ordering) => ({ ...ordering, ...sortable(resolver.resolve(ordering.value)) }));
   const hasOffset = frame?.unit === 'RANGE' && [frame.from, frame.to].some(({ offset }) => offset);
   if (hasOffset && keys.length !== 1) invalid('A RANGE with an offset needs one key in its ORDER BY.');
   const [key] = keys;
@@ -93,7 +98,7 @@ function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): s
   if (frame && distance(frame.from) > distance(frame.to)) invalid('The frame ends before it begins.');
   const clauses = [
     partitionBy.length > 0 &&
-      `PARTITION BY ${partitionBy.map((node) => comparable(resolver.resolve(node)).sql).join(', ')}`,
+      `PARTITION BY ${partitionBy.map((node) => sortable(resolver.resolve(node)).sql).join(', ')}`,
     keys.length > 0 &&
       `ORDER BY ${sortSql(hasOffset && inDays ? keys.map((each) => ({ ...each, sql: `(${each.sql} - DATE '1970-01-01')` })) : keys)}`,
     frame && `${frame.unit} BETWEEN ${boundSql(frame.from)} AND ${boundSql(frame.to)}`,

@@ -11,8 +11,8 @@ import { blaming, invalid, SqlError } from '../sql-error.js';
 import type { Insert } from '../syntax/statements.js';
 import { sqlTypeOf, toEncodable } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
-import type { Expr } from '../typing/expr.js';
-import { isIntegral } from '../typing/sql-type.js';
+import { type Expr, reusing, stringSql, typed } from '../typing/expr.js';
+import { innerTypes, isIntegral, type SqlType, type StructField } from '../typing/sql-type.js';
 import { analyze, type AnalyzedQuery, converted, optimize, plainRead, readPlainly } from './query.js';
 import type { Run } from './run.js';
 import { stageAll } from './staging.js';
@@ -45,11 +45,40 @@ function storable(value: Expr, { name, type }: Target): Expr {
   // CQL's decimal has no fixed scale, so it keeps that of the value.
   if (type.kind === 'decimal' && (value.type.kind === 'decimal' || isIntegral(value.type))) return value;
   try {
+    checkFieldOrder(value.type, wanted);
     return cast(value, wanted, 'store');
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     throw new SqlError(error.code, `Column "${name}": ${error.message}`, undefined, { cause: error });
   }
+}
+
+/** Fields are stored by position, which would swap those that have the same names in another order. */
+function checkFieldOrder(from: SqlType, to: SqlType): void {
+  if (from.kind === 'struct' && to.kind === 'struct') {
+    const names = to.fields.map(({ name }) => name);
+    const isMisplaced = ({ name }: StructField, i: number): boolean =>
+      !isSameName(name, names[i] ?? '') && names.some((each) => isSameName(each, name));
+    if (from.fields.some(isMisplaced)) {
+      invalid(`The struct has its fields in another order than the column (${names.join(', ')}).`);
+    }
+  }
+  const targets = innerTypes(to);
+  innerTypes(from).forEach((type, i) => checkFieldOrder(type, targets[i] ?? type));
+}
+
+/** The write would refuse it too, but only after the rows before it. */
+function inMilliseconds(value: Expr, { name }: Target): Expr {
+  const refusal = stringSql(
+    `Column "${name}": a timestamp in Cassandra has no fraction of a millisecond. Use date_trunc('millisecond', …).`,
+  );
+  return typed(
+    value.type,
+    reusing(
+      [value.sql],
+      (time) => `CASE WHEN epoch_us(${time}) % 1000 <> 0 THEN error(${refusal}) ELSE ${time} END`,
+    ),
+  );
 }
 
 function targetsOf(destination: Destination, names: readonly string[]): Target[] {
@@ -133,7 +162,15 @@ export async function insert(
   const { table, schema, clear } = destination;
   const targets = targetsOf(destination, analyzed.names);
   const options = saveOptions(destination, targets);
-  const query = { ...analyzed, values: analyzed.values.map((value, i) => storable(value, targets[i]!)) };
+  const query = {
+    ...analyzed,
+    values: analyzed.values.map((value, i) => {
+      const stored = storable(value, targets[i]!);
+      return stored.type.kind === 'timestamp' && !analyzed.origins.has(stored.sql)
+        ? inMilliseconds(stored, targets[i]!)
+        : stored;
+    }),
+  };
   const program = await optimize(run, query);
 
   const plain = clear ? undefined : plainRead(query);

@@ -58,8 +58,15 @@ export function contextOf(tables: Tables, params: SqlParams, markers: number): C
       ? invalid("No value was given for this parameter. For SQL's NULL, pass null.")
       : parameterOf(value);
   };
-  const statement = { subqueries: new Map(), origins: new Map(), now: Date.now(), parameter, relations: 0 };
-  return { statement, tables, commonTables: new Map() };
+  const statement = {
+    subqueries: new Map(),
+    origins: new Map(),
+    now: Date.now(),
+    parameter,
+    relations: 0,
+    draws: 0,
+  };
+  return { statement, tables, commonTables: new Map(), depth: 0 };
 }
 
 export function analyze(context: Context, query: Query): AnalyzedQuery {

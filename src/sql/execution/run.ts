@@ -68,7 +68,11 @@ export class Run {
   explain(error: unknown, text: string): unknown {
     if (error instanceof SqlError) return error.locate(text);
     if (this.signal.aborted) return this.signal.reason;
-    if (error instanceof RangeError && error.message.includes('call stack')) {
+    const isTooDeep =
+      (error instanceof RangeError && error.message.includes('call stack')) ||
+      (error instanceof EngineError &&
+        /^[^\n]*(Parser|Binder) Error: Max expression depth/.test(error.message));
+    if (isTooDeep) {
       return new SqlError('SQL_UNSUPPORTED', 'The statement is nested too deeply.', undefined, {
         cause: error,
       });
@@ -78,6 +82,7 @@ export class Run {
     const reason = error.message
       .split('\n')[0]!
       .replace(/^Invalid Input Error: /, '')
+      .replace(/ when casting from source column .*/, '')
       .replace(/\p{Cc}/gu, '');
     const advice = error.isOutOfMemory ? ' Raise option "memoryBytes".' : '';
     return new SqlError('SQL_FAILED', `The query failed: ${reason}${advice}`, undefined, { cause: error });

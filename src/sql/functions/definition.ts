@@ -30,6 +30,8 @@ export interface Lambda {
 
 export interface Scalar {
   readonly kind: 'scalar';
+  /** It has another value at each call. */
+  readonly isRandom?: boolean;
   build(args: readonly Expr[], call: ScalarCall): Expr;
 }
 

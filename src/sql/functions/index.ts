@@ -9,16 +9,18 @@ import { DATES } from './dates/index.js';
 import type { Definition, Scalar } from './definition.js';
 import { MATHS } from './maths/index.js';
 import { OPERATORS } from './operators.js';
+import { RANDOM } from './random.js';
 import { STRINGS } from './strings/index.js';
 import { WINDOWS } from './windows.js';
 
 export type { Aggregation, Definition, Lambda } from './definition.js';
 
 export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(
-  [OPERATORS, CONDITIONALS, MATHS, STRINGS, DATES, COLLECTIONS, AGGREGATES, WINDOWS].flatMap((group) =>
-    Object.entries(group).flatMap(([names, definition]) =>
-      names.split(' ').map((name) => [name, definition] as const),
-    ),
+  [OPERATORS, CONDITIONALS, MATHS, RANDOM, STRINGS, DATES, COLLECTIONS, AGGREGATES, WINDOWS].flatMap(
+    (group) =>
+      Object.entries(group).flatMap(([names, definition]) =>
+        names.split(' ').map((name) => [name, definition] as const),
+      ),
   ),
 );
 

@@ -15,20 +15,28 @@ function comparison(op: Comparison): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, 2);
     const operands = (op === '=' ? unifyForEquality : unifyForComparison)(args[0]!, args[1]!);
+    // Spark turns `test = false` into NOT.
+    const isFalse = ({ constant }: Expr): boolean => constant?.value === false;
+    const test = op === '=' && operands.some(isFalse) ? operands.find(({ negate }) => negate) : undefined;
+    if (test) return negation(test);
     const [a, b] = op === '=' ? operands : (operands.map(orderable) as [Expr, Expr]);
     return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, shape: { op, operands } };
   });
 }
 
-function junction(op: 'and' | 'or'): Scalar {
-  return scalar((args) => {
-    const operands = args.map(condition);
-    return {
-      type: BOOLEAN,
-      sql: `(${operands.map(({ sql }) => sql).join(` ${op} `)})`,
-      shape: { op, operands },
-    };
-  });
+function junction(op: 'and' | 'or', operands: readonly Expr[]): Expr {
+  return {
+    type: BOOLEAN,
+    sql: `(${operands.map(({ sql }) => sql).join(` ${op} `)})`,
+    shape: { op, operands },
+    negate: operands.some(({ negate }) => negate)
+      ? () => junction(op === 'and' ? 'or' : 'and', operands.map(negation))
+      : undefined,
+  };
+}
+
+function negation({ sql, negate }: Expr): Expr {
+  return negate?.() ?? { type: BOOLEAN, sql: `(NOT ${sql})` };
 }
 
 function nullTest(op: 'isnull' | 'isnotnull', sql: string): Scalar {
@@ -51,11 +59,11 @@ export const OPERATORS: Definitions = {
     const [a, b] = unifyForEquality(args[0]!, args[1]!);
     return { type: BOOLEAN, sql: `(${a.sql} IS NOT DISTINCT FROM ${b.sql})` };
   }),
-  and: junction('and'),
-  or: junction('or'),
+  and: scalar((args) => junction('and', args.map(condition))),
+  or: scalar((args) => junction('or', args.map(condition))),
   not: scalar((args, call) => {
     checkCount(args, call, 1);
-    return { type: BOOLEAN, sql: `(NOT ${condition(args[0]!).sql})` };
+    return negation(condition(args[0]!));
   }),
   in: scalar((args) => {
     const operands = unifyForIn(args);

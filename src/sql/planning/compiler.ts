@@ -1,4 +1,5 @@
 // Says a plan in DuckDB's SQL. Each step is asked only for the columns that are needed, and so in the end is each scan.
+import { withoutNegativeZero } from '../typing/coercion.js';
 import { freshName, namesIn } from '../typing/expr.js';
 import {
   type Cell,
@@ -93,12 +94,25 @@ class Compiler {
       case 'join':
         return select(list, this.join(plan, needed));
       case 'aggregate': {
-        const { keys, sets } = plan;
+        const keys = plan.keys.map(({ sql }) => sql);
         // Without keys, an aggregate must stay one even if nobody needs its value.
         const rows = select(keys.length > 0 ? list : [...list, 'count(*)'], input(plan.input, ...keys));
-        if (!sets) return keys.length > 0 ? `${rows} GROUP BY ${keys.join(', ')}` : rows;
+        if (keys.length === 0 && !plan.sets) return rows;
+        // A key that is in no set is null. DuckDB must find it in one, whose rows are then dropped.
+        const idle = plan.sets && keys.find((key) => !plan.sets!.some((set) => set.includes(key)));
+        const sets = plan.sets
+          ?.concat(idle ? [keys] : [])
+          .map((set) => `(${set.join(', ')})`)
+          .join(', ');
         // Where there are no rows, Spark has no group for the empty set.
-        return `${rows} GROUP BY GROUPING SETS (${sets.map((set) => `(${set.join(', ')})`).join(', ')}) HAVING count(*) > 0`;
+        const grouping = sets
+          ? `GROUPING SETS (${sets}) HAVING count(*) > 0${idle ? ` AND GROUPING(${idle}) = 1` : ''}`
+          : keys.join(', ');
+        const shown = needed.map((name) => {
+          const key = plan.keys.find(({ sql }) => sql === name);
+          return key ? `${withoutNegativeZero(key)} AS ${name}` : name;
+        });
+        return select(shown, `(${rows} GROUP BY ${grouping})`);
       }
       case 'unnest': {
         const { element, position, outer } = plan;
@@ -131,19 +145,23 @@ class Compiler {
           (side) => `(${this.selection({ plan: side.plan, values: used.map((i) => side.values[i]!) })})`,
         );
         return select(
-          used.map((i, at) => `r${at} AS ${plan.columns[i]!.sql}`),
+          used.map((i, at) => {
+            const { type, sql } = plan.columns[i]!;
+            const own = `r${at}`;
+            return `${plan.operator === 'UNION ALL' ? own : withoutNegativeZero({ type, sql: own })} AS ${sql}`;
+          }),
           `(${sides.join(` ${plan.operator} `)})`,
         );
       }
     }
   }
 
-  private join({ type, left, right, conditions }: Join, needed: readonly string[]): string {
+  private join({ type, left, right, conditions, lateral }: Join, needed: readonly string[]): string {
     const condition = allOf(conditions);
-    const wanted = [...needed, ...columnsIn(condition)];
+    const wanted = [...needed, ...columnsIn(condition), ...(lateral ?? [])];
     // The keys of a direct join are staged before their look-ups.
     const first = right.kind === 'kept' ? this.from(right, wanted) : undefined;
-    return `${this.from(left, wanted)} ${type.toUpperCase()} JOIN ${first ?? this.from(right, wanted)} ON ${this.expand(condition)}`;
+    return `${this.from(left, wanted)} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${first ?? this.from(right, wanted)} ON ${this.expand(condition)}`;
   }
 
   private scan(scan: Scan, needed: readonly string[]): string {

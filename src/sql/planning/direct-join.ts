@@ -20,7 +20,12 @@ const LOOKED_UP = {
 const ROW_BYTES = 100;
 
 export async function planDirectJoins(root: Plan, estimate: EstimateBytes): Promise<void> {
-  for (const join of [...stepsOf(root)].filter((step) => step.kind === 'join').reverse()) {
+  // The right side of a lateral join has no rows of its own to take keys from.
+  const steps = stepsOf(root, (step) =>
+    step.kind === 'join' && step.lateral ? [step.left] : inputsOf(step),
+  );
+  for (const join of [...steps].filter((step) => step.kind === 'join').reverse()) {
+    if (join.lateral) continue;
     for (const side of LOOKED_UP[join.type]) if (await tryDirect(join, side, estimate)) break;
   }
 }

@@ -65,6 +65,8 @@ export interface Join {
   left: Plan;
   right: Plan;
   conditions: readonly Expr[];
+  /** For a LATERAL one: the columns from outside that `right` uses. */
+  readonly lateral?: readonly string[];
 }
 
 export interface SortKey {
@@ -89,7 +91,7 @@ export type Plan =
   | {
       readonly kind: 'aggregate';
       readonly input: Plan;
-      readonly keys: readonly string[];
+      readonly keys: readonly Column[];
       readonly sets?: readonly (readonly string[])[];
       readonly items: readonly Computed[];
     }
@@ -138,11 +140,11 @@ export function inputsOf(plan: Plan): readonly Plan[] {
   return plan.kind === 'combine' ? plan.inputs.map((each) => each.plan) : [];
 }
 
-export function* stepsOf(plan: Plan): Generator<Plan> {
+export function* stepsOf(plan: Plan, below = inputsOf): Generator<Plan> {
   for (const pending = [plan]; pending.length > 0;) {
     const step = pending.pop()!;
     yield step;
-    pending.push(...inputsOf(step));
+    pending.push(...below(step));
   }
 }
 
@@ -152,7 +154,7 @@ export function provides(plan: Plan, column: string): boolean {
     case 'scan':
       return plan.cells.has(column);
     case 'aggregate':
-      return plan.keys.includes(column);
+      return plan.keys.some(({ sql }) => sql === column);
     case 'combine':
       return plan.columns.some(({ sql }) => sql === column);
     case 'unnest':

@@ -59,8 +59,14 @@ export async function pushDown(roots: readonly Plan[], evaluate: Evaluate): Prom
 /** `FROM a, b WHERE a.k = b.k` is a join on that equality, which push-down and direct joins look for in the join. */
 function moveIntoJoins(step: Plan & { kind: 'filter' }): void {
   const move = (plan: Plan, condition: Expr): boolean => {
+    if (plan.kind === 'extend') return move(plan.input, condition);
     const uses = namesIn(condition.sql, 'c');
-    if (plan.kind !== 'join' || plan.type !== 'inner' || !uses.every((name) => provides(plan, name))) {
+    if (
+      plan.kind !== 'join' ||
+      plan.type !== 'inner' ||
+      plan.lateral ||
+      !uses.every((name) => provides(plan, name))
+    ) {
       return false;
     }
     const side = [plan.left, plan.right].find((each) => uses.every((name) => provides(each, name)));

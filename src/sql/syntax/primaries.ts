@@ -1,6 +1,7 @@
 // Literals, names, calls, and the other expressions that no operator joins.
 import { invalid, unsupported } from '../sql-error.js';
 import { callOf, parseExpression, parseOrdering, parseValue } from './expressions.js';
+import { atInterval, parseInterval } from './intervals.js';
 import { atQuery, parseQuery } from './queries.js';
 import type { Tokens } from './tokens.js';
 import type { Bound, LiteralForm, Node, NodeOf, Window } from './tree.js';
@@ -12,7 +13,6 @@ const TYPED_LITERALS: Partial<Record<string, LiteralForm>> = {
   TIMESTAMP_LTZ: 'timestamp',
   X: 'binary',
 };
-const UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
 
 // Spark would take these for names, and then fail further from the slip.
 const NO_NAMES = new Set(
@@ -43,13 +43,7 @@ export function parsePrimary(tokens: Tokens): Node {
   if (tokens.accept('*')) return { kind: 'star', qualifier: [], ...tokens.spanFrom(start) };
   if (key === '(') return parseParenthesised(tokens);
   if (key === 'CASE') return tokens.nested(() => parseCase(tokens));
-  if (
-    key === 'INTERVAL' &&
-    (['number', 'string'].includes(tokens.peek(1).kind) ||
-      (tokens.peek(1).key === '-' && tokens.peek(3).key.match(UNIT)))
-  ) {
-    return parseInterval(tokens);
-  }
+  if (atInterval(tokens)) return parseInterval(tokens);
   if (key === 'EXISTS' && atQuery(tokens, 1)) {
     tokens.take();
     return {
@@ -63,6 +57,15 @@ export function parsePrimary(tokens: Tokens): Node {
   if (tokens.peek(1).key === '(') return parseCall(tokens);
   if (tokens.peek(1).key === '->') return parseLambda(tokens);
   if (tokens.acceptOne('CURRENT_DATE', 'CURRENT_TIMESTAMP')) return callOf(tokens, start, key.toLowerCase());
+
+  if (tokens.accept('GROUPING__ID')) {
+    return {
+      kind: 'alias',
+      value: callOf(tokens, start, 'grouping_id'),
+      name: token.text,
+      ...tokens.spanFrom(start),
+    };
+  }
 
   const parts = [tokens.name()];
   while (tokens.accept('.')) {
@@ -128,34 +131,6 @@ function parseCase(tokens: Tokens): Node {
   return { kind: 'case', branches, otherwise, ...tokens.spanFrom(start) };
 }
 
-function parseInterval(tokens: Tokens): Node {
-  const { start } = tokens.take();
-  const words: string[] = [];
-  for (
-    let sign;
-    (sign = tokens.peek(2).key.match(UNIT) && tokens.acceptOne('-', '+')) ??
-    (words.length === 0 || tokens.peek(1).key.match(UNIT));
-  ) {
-    if (!['number', 'string'].includes(tokens.peek().kind)) break;
-    words.push(...`${sign ?? ''}${tokens.take().text}`.trim().split(/\s+/));
-    if (tokens.peek().key.match(UNIT)) words.push(tokens.take().text);
-  }
-  if (tokens.at('TO')) {
-    unsupported('An interval with TO', tokens.peek(), 'Name each unit, as in INTERVAL 1 DAY 2 HOURS.');
-  }
-  const span = tokens.spanFrom(start);
-  const parts = words.flatMap((amount, i) =>
-    i % 2 === 0 ? [[amount, UNIT.exec(words[i + 1] ?? '')?.[1]?.toLowerCase() ?? ''] as const] : [],
-  );
-  if (
-    parts.length === 0 ||
-    parts.some(([amount, unit]) => unit === '' || !/^[+-]?\d+(\.\d+)?$/.test(amount))
-  ) {
-    invalid('An interval is amounts with their units, as in INTERVAL 1 DAY 2 HOURS.', span);
-  }
-  return { kind: 'interval', parts, ...span };
-}
-
 export function parseCall(tokens: Tokens): Node {
   const { start } = tokens.peek();
   const name = tokens.name().toLowerCase();
@@ -167,8 +142,8 @@ export function parseCall(tokens: Tokens): Node {
     });
     return { kind: 'cast', value, type, isTry: name === 'try_cast', ...tokens.spanFrom(start) };
   }
-  const call = tokens.parenthesised(() => parseWordy(tokens, name) ?? parseArguments(tokens, name));
-  if (tokens.at('WITHIN', 'GROUP')) unsupported('WITHIN GROUP', tokens.peek());
+  const given = tokens.parenthesised(() => parseWordy(tokens, name) ?? parseArguments(tokens, name));
+  const call = tokens.accept('WITHIN', 'GROUP') ? parseWithinGroup(tokens, given) : given;
   const filter =
     tokens.at('FILTER', '(') && tokens.accept('FILTER')
       ? tokens.parenthesised(() => {
@@ -183,6 +158,16 @@ export function parseCall(tokens: Tokens): Node {
 }
 
 type Arguments = Pick<NodeOf<'call'>, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
+
+function parseWithinGroup(tokens: Tokens, { name, args }: Arguments): Arguments {
+  const { value, descending } = tokens.parenthesised(() => {
+    tokens.expect('ORDER', 'BY');
+    return parseOrdering(tokens);
+  });
+  return name === 'percentile_cont' && args.length === 1 && !descending
+    ? { name: 'percentile', args: [value, ...args] }
+    : unsupported('WITHIN GROUP, but for percentile_cont() in ascending order,', value);
+}
 
 function parseArguments(tokens: Tokens, name: string): Arguments {
   if (tokens.at(')')) return { name, args: [] };

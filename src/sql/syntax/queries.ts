@@ -3,11 +3,13 @@ import { parseExpression, parseOrdering } from './expressions.js';
 import { parseWindow } from './primaries.js';
 import { acceptAlias, parseFrom, parseNames, parseValues } from './relations.js';
 import type { Tokens } from './tokens.js';
-import type { Node, Query, Select, SelectItem } from './tree.js';
+import type { Node, Ordering, Query, Select, SelectItem } from './tree.js';
 
-const OPENERS = ['SELECT', 'WITH', 'VALUES', 'TABLE'];
+const OPENERS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
 const AFTER_QUERY = [')', 'UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'ORDER', 'LIMIT', 'OFFSET'];
 const MAX_CUBE_KEYS = 12;
+// Spark's own limit, as each has a bit of grouping_id().
+const MAX_GROUPING_KEYS = 64;
 const MAX_OPERANDS = 500;
 
 /** Whether the parenthesis that stands `ahead` holds a query. `((SELECT 1) + 2)` does not. */
@@ -41,9 +43,13 @@ export function parseQuery(tokens: Tokens): Query {
   const body = parseOperations(tokens, ['UNION', 'EXCEPT', 'MINUS'], () =>
     parseOperations(tokens, ['INTERSECT'], () => parseOperand(tokens)),
   );
-  const orderBy = tokens.accept('ORDER', 'BY') ? tokens.list(() => parseOrdering(tokens)) : [];
-  for (const word of ['SORT', 'CLUSTER', 'DISTRIBUTE']) {
-    if (tokens.at(word, 'BY')) unsupported(`${word} BY`, tokens.peek(), 'Use ORDER BY.');
+  const keysAfter = (word: string): Ordering[] =>
+    tokens.accept(word, 'BY') ? tokens.list(() => parseOrdering(tokens)) : [];
+  let orderBy = keysAfter('ORDER');
+  if (orderBy.length === 0) {
+    // These order the rows of each of Spark's partitions, and here there is one.
+    const spread = [...keysAfter('CLUSTER'), ...keysAfter('DISTRIBUTE')];
+    orderBy = [...keysAfter('SORT'), ...spread];
   }
   const limit = tokens.accept('LIMIT') && !tokens.accept('ALL') ? parseExpression(tokens) : undefined;
   const offset = tokens.accept('OFFSET') ? parseExpression(tokens) : undefined;
@@ -93,6 +99,7 @@ function parseOperand(tokens: Tokens): Query['body'] {
 
 function parseSelect(tokens: Tokens): Select {
   const { start } = tokens.peek();
+  const leading = tokens.at('FROM') ? parseFrom(tokens) : undefined;
   tokens.expect('SELECT');
   const distinct = tokens.acceptOne('DISTINCT', 'ALL') === 'DISTINCT';
   const items = tokens.list((): SelectItem => {
@@ -101,7 +108,7 @@ function parseSelect(tokens: Tokens): Select {
     const alias = acceptAlias(tokens);
     return { value, aliases: alias === undefined ? undefined : [alias] };
   });
-  const from = parseFrom(tokens);
+  const from = leading ?? parseFrom(tokens);
   const where = tokens.accept('WHERE') ? parseExpression(tokens) : undefined;
   const groupBy = tokens.accept('GROUP', 'BY') ? parseGrouping(tokens) : undefined;
   const having = tokens.accept('HAVING') ? parseExpression(tokens) : undefined;
@@ -136,6 +143,9 @@ function parseGrouping(tokens: Tokens): Select['groupBy'] {
   const set = (): number[] =>
     atSet() ? tokens.parenthesised(() => (tokens.at(')') ? [] : tokens.list(key))) : [key()];
   const expand = (word: 'ROLLUP' | 'CUBE', parts: number[][]): number[][] => {
+    if (parts.length > MAX_GROUPING_KEYS) {
+      unsupported(`A ${word} of more than ${MAX_GROUPING_KEYS} keys`, tokens.peek());
+    }
     if (word === 'ROLLUP') return [...parts.map((_, i) => parts.slice(0, parts.length - i).flat()), []];
     if (parts.length > MAX_CUBE_KEYS) unsupported(`A CUBE of more than ${MAX_CUBE_KEYS} keys`, tokens.peek());
     return parts.reduce<number[][]>((sets, part) => sets.flatMap((each) => [[...each, ...part], each]), [[]]);

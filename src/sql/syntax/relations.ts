@@ -1,9 +1,10 @@
 import { unsupported } from '../sql-error.js';
 import { parseExpression } from './expressions.js';
+import { acceptPivot } from './pivots.js';
 import { parseCall } from './primaries.js';
 import { atQuery, parseQuery } from './queries.js';
 import type { Tokens } from './tokens.js';
-import type { Alias, JoinType, NodeOf, Relation, Values } from './tree.js';
+import type { Alias, JoinType, NodeOf, Relation, RelationOf, Values } from './tree.js';
 
 // Without AS, these go on with the statement, and are no aliases.
 const CLAUSE_WORDS = new Set(
@@ -22,8 +23,7 @@ export function parseNames(tokens: Tokens): string[] {
   return tokens.parenthesised(() => tokens.list(() => tokens.name()));
 }
 
-function parseAlias(tokens: Tokens): Alias | undefined {
-  if (tokens.at('TABLESAMPLE')) unsupported('TABLESAMPLE', tokens.peek());
+export function parseAlias(tokens: Tokens): Alias | undefined {
   const name = acceptAlias(tokens);
   return name === undefined ? undefined : { name, columns: tokens.at('(') ? parseNames(tokens) : undefined };
 }
@@ -39,19 +39,7 @@ export function parseValues(tokens: Tokens): Values {
 
 /** The FROM clause, if there is one, with its lateral views. */
 export function parseFrom(tokens: Tokens): Relation | undefined {
-  let from: Relation | undefined;
-  if (tokens.accept('FROM')) {
-    from = tokens
-      .list(() => parseJoins(tokens))
-      .reduce((left, right) => ({
-        kind: 'join',
-        type: 'inner',
-        left,
-        right,
-        start: left.start,
-        end: right.end,
-      }));
-  }
+  let from = tokens.accept('FROM') ? parseJoins(tokens) : undefined;
   for (let { start } = tokens.peek(); tokens.accept('LATERAL', 'VIEW'); { start } = tokens.peek()) {
     const outer = tokens.accept('OUTER');
     const call = parseFunction(tokens);
@@ -70,8 +58,7 @@ export function parseFrom(tokens: Tokens): Relation | undefined {
       ...tokens.spanFrom(start),
     };
   }
-  if (tokens.at('PIVOT') || tokens.at('UNPIVOT')) unsupported(tokens.peek().key, tokens.peek());
-  return from;
+  return (from && acceptPivot(tokens, from)) ?? from;
 }
 
 function parseFunction(tokens: Tokens): NodeOf<'call'> {
@@ -79,20 +66,30 @@ function parseFunction(tokens: Tokens): NodeOf<'call'> {
   return call.kind === 'call' ? call : unsupported('A cast as a table', call);
 }
 
+/** In Spark a comma binds as tightly as JOIN, so `a, b RIGHT JOIN c` is `(a, b) RIGHT JOIN c`. */
 function parseJoins(tokens: Tokens): Relation {
   let left = parseRelation(tokens);
   for (let count = 0; ; count++) {
-    const natural = tokens.accept('NATURAL');
-    const type = parseJoinType(tokens);
+    if (count > MAX_JOINS) unsupported(`A chain of more than ${MAX_JOINS} joins`, tokens.peek());
+    const pivoted = acceptPivot(tokens, left);
+    if (pivoted) {
+      left = pivoted;
+      continue;
+    }
+    const isComma = tokens.accept(',');
+    const natural = !isComma && tokens.accept('NATURAL');
+    const type = isComma ? 'inner' : parseJoinType(tokens);
     if (!type) return natural ? tokens.expected('JOIN') : left;
     if (natural && (type === 'semi' || type === 'anti')) {
       unsupported('A NATURAL semi or anti join', tokens.peek());
     }
-    if (count === MAX_JOINS) unsupported(`A chain of more than ${MAX_JOINS} joins`, tokens.peek());
+    const isLateral = tokens.accept('LATERAL');
     const right = parseRelation(tokens);
-    const on = !natural && tokens.accept('ON') ? parseExpression(tokens) : undefined;
-    const using = natural ? 'natural' : !on && tokens.accept('USING') ? parseNames(tokens) : undefined;
-    left = { kind: 'join', type, left, right, on, using, ...tokens.spanFrom(left.start) };
+    const takesCondition = !natural && !isComma;
+    const on = takesCondition && tokens.accept('ON') ? parseExpression(tokens) : undefined;
+    const names = takesCondition && !on && tokens.accept('USING') ? parseNames(tokens) : undefined;
+    const using = natural ? 'natural' : names;
+    left = { kind: 'join', type, left, right, on, using, isLateral, ...tokens.spanFrom(left.start) };
   }
 }
 
@@ -109,13 +106,12 @@ function parseJoinType(tokens: Tokens): JoinType | undefined {
 
 function parseRelation(tokens: Tokens): Relation {
   const { start, key } = tokens.peek();
-  if (key === 'LATERAL') unsupported('A LATERAL subquery', tokens.peek(), 'LATERAL VIEW is.');
   if (key === 'VALUES') return parseValues(tokens);
   if (key === '(') {
     const of = atQuery(tokens)
       ? tokens.parenthesised(() => parseQuery(tokens))
       : tokens.parenthesised(() => parseJoins(tokens));
-    return { kind: 'derived', of, alias: parseAlias(tokens), ...tokens.spanFrom(start) };
+    return withTail(tokens, { kind: 'derived', of, ...tokens.spanFrom(start) });
   }
   if (tokens.peek(1).key === '(') {
     return {
@@ -125,5 +121,21 @@ function parseRelation(tokens: Tokens): Relation {
       ...tokens.spanFrom(start),
     };
   }
-  return { kind: 'table', ...tokens.dottedName('a table'), alias: parseAlias(tokens) };
+  return withTail(tokens, { kind: 'table', ...tokens.dottedName('a table') });
+}
+
+/** A sample, and an alias. */
+function withTail(tokens: Tokens, relation: RelationOf<'table' | 'derived'>): Relation {
+  const { start } = tokens.peek();
+  if (!tokens.accept('TABLESAMPLE')) return { ...relation, alias: parseAlias(tokens) };
+  const size = tokens.parenthesised(() => {
+    if (tokens.at('BUCKET')) unsupported('A sample by BUCKET', tokens.peek());
+    return {
+      amount: parseExpression(tokens),
+      unit: tokens.acceptOne('ROWS', 'PERCENT') ?? tokens.expected('ROWS or PERCENT'),
+    };
+  });
+  if (tokens.at('REPEATABLE', '(')) unsupported('REPEATABLE', tokens.peek());
+  const span = tokens.spanFrom(start);
+  return { kind: 'sample', input: { ...relation, alias: parseAlias(tokens) }, ...size, ...span };
 }

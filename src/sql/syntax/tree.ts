@@ -111,6 +111,11 @@ export interface Values extends Span {
   readonly alias?: Alias;
 }
 
+interface Named {
+  readonly value: Node;
+  readonly alias: string | undefined;
+}
+
 export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
 
 export type Relation =
@@ -134,6 +139,33 @@ export type Relation =
             readonly right: Relation;
             readonly on?: Node;
             readonly using?: readonly string[] | 'natural';
+            /** The right side may use the columns of the left. */
+            readonly isLateral?: boolean;
+          }
+        | {
+            readonly kind: 'sample';
+            readonly input: Relation;
+            readonly amount: Node;
+            readonly unit: 'ROWS' | 'PERCENT';
+          }
+        | {
+            readonly kind: 'pivot';
+            readonly input: Relation;
+            readonly aggregates: readonly Named[];
+            readonly columns: readonly Node[];
+            readonly values: readonly Named[];
+          }
+        | {
+            readonly kind: 'unpivot';
+            readonly input: Relation;
+            readonly includeNulls: boolean;
+            readonly valueNames: readonly string[];
+            readonly labelName: string;
+            readonly sets: readonly {
+              readonly columns: readonly Node[];
+              readonly alias: string | undefined;
+            }[];
+            readonly alias?: Alias;
           }
       ));
 
@@ -144,10 +176,14 @@ export function* partsOf(
   tree: unknown,
   enters: (part: Node | Relation | Query) => boolean = () => true,
 ): Generator<Node | Relation | Query> {
+  // BETWEEN and CASE hold their subject several times, which multiplies where they are nested.
+  const seen = new Set<unknown>();
   for (const pending = [tree]; pending.length > 0;) {
     const part = pending.pop();
     if (typeof part !== 'object' || part === null) continue;
     if ('kind' in part && 'start' in part) {
+      if (seen.has(part)) continue;
+      seen.add(part);
       yield part as Node;
       if (!enters(part as Node)) continue;
     }

@@ -10,6 +10,7 @@ import {
   decimal,
   type DecimalType,
   DOUBLE,
+  engineField,
   innerTypes,
   INTEGRALS,
   isFloating,
@@ -99,8 +100,8 @@ export function decimalBeside({ type, constant }: Expr): DecimalType {
     : asDecimal(type);
 }
 
-/** IN compares structs field by field, whatever the fields are called. */
-function namedLike(model: SqlType, type: SqlType): SqlType {
+/** IN and UNION match structs field by field, whatever the fields are called. */
+export function namedLike(model: SqlType, type: SqlType): SqlType {
   if (model.kind === 'array' && type.kind === 'array') {
     return { kind: 'array', element: namedLike(model.element, type.element) };
   }
@@ -192,6 +193,26 @@ export function orderable(value: Expr): Expr {
     return `(CASE WHEN ${struct} IS NOT NULL THEN ${key.sql} END)`;
   });
   return { type: key.type, sql: keySql };
+}
+
+/** For ORDER BY and PARTITION BY. DuckDB rebuilds a column from its sort key, where -0.0 has lost its sign, so such a key is a copy. */
+export function sortable(value: Expr): Expr {
+  return isFloating(value.type) ? { type: value.type, sql: withoutNegativeZero(value) } : orderable(value);
+}
+
+/** As a key of groups, Spark gives 0.0 for -0.0, at any depth. */
+export function withoutNegativeZero({ type, sql }: Expr): string {
+  if (!contains(type, 'float') && !contains(type, 'double')) return sql;
+  if (type.kind === 'array') {
+    const each = freshName('v');
+    return `list_transform(${sql}, lambda ${each}: ${withoutNegativeZero({ type: type.element, sql: each })})`;
+  }
+  if (type.kind !== 'struct') return `(CASE WHEN ${sql} = 0 THEN abs(${sql}) ELSE ${sql} END)`;
+  const fields = type.fields.map(
+    (field, i) =>
+      `${engineField(field.name)} := ${withoutNegativeZero({ type: field.type, sql: `struct_extract_at(${sql}, ${i + 1})` })}`,
+  );
+  return `(CASE WHEN ${sql} IS NOT NULL THEN struct_pack(${fields.join(', ')}) END)`;
 }
 
 function flagged(values: readonly Expr[]): Expr {

@@ -12,6 +12,8 @@ export interface Expr {
   readonly narrower?: Expr;
   /** What push-down can make of a condition. */
   readonly shape?: Shape;
+  /** For a condition whose opposite is not SQL's NOT of it. */
+  readonly negate?: () => Expr;
 }
 
 export type Comparison = '=' | '<' | '<=' | '>' | '>=';
@@ -39,6 +41,19 @@ export function freshName(namespace: Namespace): string {
 export function namesIn(sql: string, namespace: Namespace): string[] {
   const found = [...sql.matchAll(MARKED)].filter((match) => match[1] === namespace);
   return [...new Set(found.map((match) => `"${match[0]}"`))];
+}
+
+/** Whether two pieces of SQL differ in nothing but the names of their lambdas' parameters. */
+export function isSameSql(a: string, b: string): boolean {
+  const numbered = (sql: string): string => {
+    const seen = new Map<string, number>();
+    return sql.replace(MARKED, (name, namespace) => {
+      if (namespace !== 'v') return name;
+      if (!seen.has(name)) seen.set(name, seen.size);
+      return `${MARK}v${seen.get(name)!}`;
+    });
+  };
+  return a === b || (a.includes(`${MARK}v`) && b.includes(`${MARK}v`) && numbered(a) === numbered(b));
 }
 
 /** A column of a plan is known by its SQL, which is its name. */
@@ -77,8 +92,9 @@ const SHORT_SQL = 120;
 
 /** For SQL that uses its operands more than once. `build` may put them in a lambda, where no subquery can stand. */
 export function reusing(operands: readonly string[], build: (...operands: string[]) => string): string {
-  if (operands.every((sql) => sql.length <= SHORT_SQL && !sql.includes(`${MARK}q`)))
+  if (operands.every((sql) => sql.length <= SHORT_SQL && !sql.includes(`${MARK}q`))) {
     return build(...operands);
+  }
   const bound = freshName('v');
   const fields = operands.map((sql, i) => `v${i} := ${sql}`).join(', ');
   return `list_transform([struct_pack(${fields})], lambda ${bound}: ${build(...operands.map((_, i) => `struct_extract(${bound}, 'v${i}')`))})[1]`;

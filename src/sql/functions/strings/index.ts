@@ -4,6 +4,7 @@ import { FORMATTING } from './formatting.js';
 import { HASHES } from './hashes.js';
 import { JOINING } from './joining.js';
 import { JSON_PATHS } from './json-paths.js';
+import { JSON_VALUES } from './json-values.js';
 import { LETTERS } from './letters.js';
 import { LIKES } from './like.js';
 import { PARTS } from './parts.js';
@@ -21,4 +22,5 @@ export const STRINGS: Definitions = {
   ...HASHES,
   ...FORMATTING,
   ...JSON_PATHS,
+  ...JSON_VALUES,
 };

@@ -1,0 +1,31 @@
+import { FUNCTIONS } from '../functions/index.js';
+import type { Computed, Plan } from '../planning/plan.js';
+import type { Node } from '../syntax/tree.js';
+import { type Expr, freshColumn } from '../typing/expr.js';
+import { someCall } from './aggregation.js';
+
+export const hasDraw = (tree: unknown): boolean =>
+  someCall(tree, ({ name }) => {
+    const definition = FUNCTIONS.get(name);
+    return definition?.kind === 'scalar' && definition.isRandom === true;
+  });
+
+/** Calls such as `rand()`. Each becomes a column, since SQL that is repeated or folded would not draw once a row. */
+export class Draws {
+  readonly items: Computed[] = [];
+  private readonly columns = new Map<Node, Expr>();
+
+  readonly draw = (call: Node, { type, sql }: Expr): Expr => {
+    if (!this.columns.has(call)) {
+      const column = freshColumn(type);
+      this.columns.set(call, column);
+      this.items.push({ column, sql });
+    }
+    return this.columns.get(call)!;
+  };
+
+  /** The step also has the calls that are met later. */
+  over(input: Plan): Plan {
+    return { kind: 'extend', input, items: this.items };
+  }
+}

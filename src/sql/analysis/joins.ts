@@ -1,0 +1,107 @@
+import { callByName } from '../functions/index.js';
+import { type Computed, conjunctsOf, type Join, type Plan, provides } from '../planning/plan.js';
+import { invalid } from '../sql-error.js';
+import type { RelationOf } from '../syntax/tree.js';
+import { type Expr, freshColumn, namesIn } from '../typing/expr.js';
+import type { Context, Rows } from './context.js';
+import { analyzeRelation } from './relations.js';
+import { Resolver } from './resolver.js';
+import { type Attribute, findAttribute, isSameName, unknownColumn } from './scope.js';
+
+export function join(context: Context, node: RelationOf<'join'>): Rows {
+  const { type, using } = node;
+  const [left, right] = [analyzeRelation(context, node.left), analyzeRelation(context, node.right)];
+  const both = [...left.attributes, ...right.attributes];
+  const filtersLeft = type === 'semi' || type === 'anti';
+  const step = { kind: 'join', type, left: left.plan, right: right.plan } as const;
+  if (!using) {
+    const conditions = conditionsOf(context, node, left, right);
+    const plan = { ...step, conditions };
+    return {
+      plan: type === 'inner' ? plan : withSubqueriesBelow(plan),
+      attributes: filtersLeft ? left.attributes : both,
+    };
+  }
+
+  const isShared = ({ name, isHidden }: Attribute): boolean =>
+    !isHidden && right.attributes.some((each) => !each.isHidden && isSameName(each.name, name));
+  const names = using === 'natural' ? left.attributes.filter(isShared).map(({ name }) => name) : using;
+  const pairs = names.map(
+    (name) =>
+      [left, right].map(({ attributes }) => {
+        const { column } = findAttribute(attributes, [name]) ?? unknownColumn([name], attributes);
+        return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
+      }) as [Attribute, Attribute],
+  );
+  const plan = { ...step, conditions: pairs.map(([a, b]) => callByName('=', a.column, b.column)) };
+  const items: Computed[] = [];
+  const merged = pairs.map(([a, b]): Attribute => {
+    if (type !== 'full') return type === 'right' ? b : a;
+    const { type: common, sql } = callByName('coalesce', a.column, b.column);
+    return {
+      name: a.name,
+      qualifier: [],
+      column: items[items.push({ column: freshColumn(common), sql }) - 1]!.column,
+    };
+  });
+  const others = (filtersLeft ? left.attributes : both).filter((each) => !merged.includes(each));
+  const attributes = [
+    ...merged,
+    ...others.map((each) => (pairs.flat().includes(each) ? { ...each, isHidden: true } : each)),
+  ];
+  return { plan: items.length > 0 ? { kind: 'extend', input: plan, items } : plan, attributes };
+}
+
+/** DuckDB takes few subqueries in the ON of other joins than inner ones, so a side computes those that need no more. */
+function withSubqueriesBelow(step: Join): Join {
+  const plan = { ...step };
+  plan.conditions = step.conditions.map((condition) => {
+    const { type, sql } = condition;
+    if (namesIn(sql, 'q').length === 0) return condition;
+    const uses = (side: Plan): boolean => namesIn(sql, 'c').some((name) => provides(side, name));
+    if (uses(step.left) && uses(step.right)) return condition;
+    const [side, column] = [uses(step.left) ? 'left' : 'right', freshColumn(type)] as const;
+    plan[side] = { kind: 'extend', input: plan[side], items: [{ column, sql }] };
+    return column;
+  });
+  return plan;
+}
+
+export function lateralJoin(context: Context, node: RelationOf<'join'>): Rows {
+  const { type } = node;
+  if (node.using || (type !== 'inner' && type !== 'left')) {
+    invalid('A LATERAL join is an inner, cross or left one, without USING or NATURAL.');
+  }
+  const left = analyzeRelation(context, node.left);
+  const surroundings = new Resolver(context, left, { place: 'in FROM' }).surroundings();
+  const inner = analyzeRelation({ ...context, surroundings }, node.right);
+  // It may select a column of the left side, whose copy is null where nothing matches.
+  const items = inner.attributes.map((each) => ({
+    ...each,
+    column: freshColumn(each.column.type),
+    sql: each.column.sql,
+  }));
+  const right: Rows = { plan: { kind: 'extend', input: inner.plan, items }, attributes: items };
+  const conditions = conditionsOf(context, node, left, right);
+  // DuckDB takes no ON for an outer lateral join, and the same condition inside the right side means the same.
+  const lateral = [...surroundings.used, ...conditions.flatMap(({ sql }) => namesIn(sql, 'c'))];
+  return {
+    plan: {
+      kind: 'join',
+      type,
+      left: left.plan,
+      right: { kind: 'filter', input: right.plan, conditions },
+      conditions: [],
+      lateral,
+    },
+    attributes: [...left.attributes, ...right.attributes],
+  };
+}
+
+function conditionsOf(context: Context, { on }: RelationOf<'join'>, left: Rows, right: Rows): Expr[] {
+  const input: Rows = {
+    plan: { kind: 'join', type: 'inner', left: left.plan, right: right.plan, conditions: [] },
+    attributes: [...left.attributes, ...right.attributes],
+  };
+  return on ? conjunctsOf(new Resolver(context, input, { place: 'in ON' }).condition(on)) : [];
+}

@@ -1,0 +1,75 @@
+import { callByName } from '../functions/index.js';
+import type { Plan } from '../planning/plan.js';
+import { invalid, unsupported } from '../sql-error.js';
+import type { NodeOf } from '../syntax/tree.js';
+import { isAtomic } from '../typing/cast-rules.js';
+import { comparable, unify } from '../typing/coercion.js';
+import { type Expr, freshName, namesIn } from '../typing/expr.js';
+import { BOOLEAN, contains } from '../typing/sql-type.js';
+import { analyzeQuery } from './query.js';
+import type { Resolver } from './resolver.js';
+
+// DuckDB can take four times as long to plan each further one, and cannot be cancelled while it does.
+const MAX_DEPTH = 8;
+
+/** A query inside an expression. */
+export function subquery({ use, query, value }: NodeOf<'subquery'>, resolver: Resolver): Expr {
+  const { context } = resolver;
+  const surroundings = { ...resolver.surroundings(), isTest: use !== 'value' };
+  const { used } = surroundings;
+  const depth = context.depth + Number(use === 'value');
+  if (depth > MAX_DEPTH) unsupported(`Nesting more than ${MAX_DEPTH} subqueries that give one value`);
+  const { plan, attributes } = analyzeQuery({ ...context, surroundings, depth }, query);
+
+  const register = (rows: Plan, values: Expr[], uses = [...used]): string => {
+    const name = freshName('q');
+    context.statement.subqueries.set(name, { plan: rows, values, isCorrelated: uses.length > 0 });
+    // The comment shows which of this query's columns the subquery needs.
+    return `(${name} /* ${uses.join(' ')} */)`;
+  };
+  if (use === 'exists') return { type: BOOLEAN, sql: `(EXISTS ${register(plan, [])})` };
+
+  const parts = value?.kind === 'call' && value.name === 'struct' ? value.args : [value];
+  if (attributes.length !== parts.length) {
+    invalid(
+      `The subquery must have ${parts.length === 1 ? 'one column' : `${parts.length} columns`}, and has ${attributes.length}.`,
+    );
+  }
+  const { column } = attributes[0]!;
+  if (!value) return { type: column.type, sql: register(plan, [column]) };
+
+  const pairs = parts.map(
+    (part, i) =>
+      unify([resolver.resolve(part!), attributes[i]!.column], 'The two sides of IN').map(comparable) as [
+        Expr,
+        Expr,
+      ],
+  );
+  const [sought, candidates] = pairs[0]!;
+  if (pairs.length === 1 && isAtomic(sought.type)) {
+    const found = `(${sought.sql} IN ${register(plan, [candidates])})`;
+    return membership(`(${found} IS TRUE)`, () => `(${found} IS FALSE)`);
+  }
+
+  if (pairs.some(([{ type }]) => contains(type, 'null'))) unsupported('A NULL without a type in this IN');
+  const exists = (test: string): string => {
+    // These have no shape, so push-down leaves alone the plan that IN and NOT IN share.
+    const conditions = pairs.map((pair) => ({
+      type: BOOLEAN,
+      sql: `(${callByName('=', ...pair).sql}${test})`,
+    }));
+    const uses = [...used, ...pairs.flatMap(([own]) => namesIn(own.sql, 'c'))];
+    return `(EXISTS ${register({ kind: 'filter', input: plan, conditions }, [], uses)})`;
+  };
+  return membership(exists(''), () => `(NOT ${exists(' IS NOT FALSE')})`);
+}
+
+/** Spark makes a join of each of IN and NOT IN, so where the standard has null, both are false. */
+function membership(isIn: string, isNotIn: () => string): Expr {
+  const test: Expr = {
+    type: BOOLEAN,
+    sql: isIn,
+    negate: () => ({ type: BOOLEAN, sql: isNotIn(), negate: () => test }),
+  };
+  return test;
+}

@@ -1,0 +1,18 @@
+import { unsupported } from '../sql-error.js';
+import { typed } from '../typing/expr.js';
+import { DOUBLE, type SqlType, STRING } from '../typing/sql-type.js';
+import type { Definitions, Scalar } from './definition.js';
+
+function drawn(type: SqlType, sql: string): Scalar {
+  return {
+    kind: 'scalar',
+    isRandom: true,
+    // What a seed gives in Spark depends on how the rows are partitioned.
+    build: (args, { name }) => (args.length > 0 ? unsupported(`A seed for ${name}()`) : typed(type, sql)),
+  };
+}
+
+export const RANDOM: Definitions = {
+  'rand random': drawn(DOUBLE, 'random()'),
+  uuid: drawn(STRING, 'uuid()'),
+};

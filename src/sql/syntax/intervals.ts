@@ -1,0 +1,79 @@
+import { invalid } from '../sql-error.js';
+import type { Tokens } from './tokens.js';
+import type { Node } from './tree.js';
+
+const UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
+
+// Each unit, what stands before it in a literal with TO, and the amount that it must stay below unless it is first.
+const SPANS: readonly (readonly (readonly [unit: string, lead: string, end: number])[])[] = [
+  [
+    ['year', '', Infinity],
+    ['month', '-', 12],
+  ],
+  [
+    ['day', '', Infinity],
+    ['hour', ' ', 24],
+    ['minute', ':', 60],
+    ['second', ':', 60],
+  ],
+];
+
+export function atInterval(tokens: Tokens): boolean {
+  return (
+    tokens.at('INTERVAL') &&
+    (['number', 'string'].includes(tokens.peek(1).kind) ||
+      (tokens.peek(1).key === '-' && UNIT.test(tokens.peek(3).key)))
+  );
+}
+
+export function parseInterval(tokens: Tokens): Node {
+  const { start } = tokens.take();
+  if (tokens.peek(tokens.at('-') ? 3 : 2).key === 'TO') return parseSpan(tokens, start);
+  const words: string[] = [];
+  for (
+    let sign;
+    (sign = tokens.peek(2).key.match(UNIT) && tokens.acceptOne('-', '+')) ??
+    (words.length === 0 || tokens.peek(1).key.match(UNIT));
+  ) {
+    if (!['number', 'string'].includes(tokens.peek().kind)) break;
+    words.push(...`${sign ?? ''}${tokens.take().text}`.trim().split(/\s+/));
+    if (tokens.peek().key.match(UNIT)) words.push(tokens.take().text);
+  }
+  const span = tokens.spanFrom(start);
+  const parts = words.flatMap((amount, i) =>
+    i % 2 === 0 ? [[amount, UNIT.exec(words[i + 1] ?? '')?.[1]?.toLowerCase() ?? ''] as const] : [],
+  );
+  if (
+    parts.length === 0 ||
+    parts.some(([amount, unit]) => unit === '' || !/^[+-]?\d+(\.\d+)?$/.test(amount))
+  ) {
+    invalid('An interval is amounts with their units, as in INTERVAL 1 DAY 2 HOURS.', span);
+  }
+  return { kind: 'interval', parts, ...span };
+}
+
+/** `INTERVAL '1 02:03' DAY TO MINUTE` */
+function parseSpan(tokens: Tokens, start: number): Node {
+  const isNegated = tokens.accept('-');
+  const text = tokens.string().trim();
+  const from = tokens.name().toLowerCase();
+  tokens.expect('TO');
+  const to = tokens.name('a unit').toLowerCase();
+  const span = tokens.spanFrom(start);
+  const fields = SPANS.flatMap((units) => {
+    const [first, last] = [from, to].map((name) => units.findIndex(([unit]) => unit === name)) as [
+      number,
+      number,
+    ];
+    return first >= 0 && last > first ? units.slice(first, last + 1) : [];
+  });
+  const pattern = fields.map(
+    ([unit, lead], i) => `${i > 0 ? `${lead}(\\d{1,2}` : '(\\d+'}${unit === 'second' ? '(?:\\.\\d+)?' : ''})`,
+  );
+  const [, sign, ...amounts] = new RegExp(`^([+-]?)${pattern.join('')}$`).exec(text) ?? [];
+  if (amounts.length === 0 || amounts.some((amount, i) => i > 0 && Number(amount) >= fields[i]![2])) {
+    invalid("This is no interval such as '1-2' YEAR TO MONTH or '1 02:03:04' DAY TO SECOND.", span);
+  }
+  const minus = (sign === '-') !== isNegated ? '-' : '';
+  return { kind: 'interval', parts: amounts.map((amount, i) => [minus + amount, fields[i]![0]]), ...span };
+}
