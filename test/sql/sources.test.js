@@ -83,14 +83,36 @@ describe('a CSV file', () => {
     ]);
   });
 
-  it.each(['a,b\n1,"x\ny"\n', 'a,b\n1,2,3\n', 'a,b\n1,"x""y"\n'])(
-    'that Spark would read in its own way fails: %j',
-    async (content) => {
-      expect((await errorOf(rows(`SELECT * FROM csv.\`${scratchFolder()('f.csv', content)}\``))).code).toBe(
-        'SQL_FAILED',
-      );
-    },
-  );
+  const read = async (content, options) => {
+    const file = scratchFolder()('f.csv', content);
+    await sql.query(`CREATE OR REPLACE TEMPORARY VIEW g USING csv OPTIONS (path '${file}', ${options})`);
+    return rows('SELECT * FROM g');
+  };
+
+  it('keeps a backslash that escapes nothing, as Spark does', async () => {
+    expect(await read('\ufeff"C:\\temp","x\\\\y",x\\"y\r\n', 'header false')).toEqual([
+      ['C:\\temp', 'x\\y', 'x\\"y'],
+    ]);
+  });
+
+  it('has fields that span lines with multiLine', async () => {
+    expect(await read('a,b\n1,"x\n\\"y"\n2,""\n', 'header true, multiLine true')).toEqual([
+      ['1', 'x\n"y'],
+      ['2', null],
+    ]);
+  });
+
+  it.each([
+    ['a,b\n1,"x\ny"\n', false, /not closed.*multiLine/],
+    ['a,b\n1,"x\n2,y\n', false, /not closed.*1,"x/],
+    ['a,b\n1,"x\n2,y\n', true, /f\.csv, line 2: .*unterminated quote/],
+    ['a,b\n1,"C:\\temp"\n', true, /escapes nothing/],
+    ['a,b\n1,2,3\n', false, /more fields than the 2 .*1,2,3/],
+    ['a,b\n1,"x""y"\n', false, /after a closing quote.*escape/],
+    [Buffer.from('a,b\n1,Zoë\n', 'latin1'), false, /f\.csv, line 2: .*not utf-8/],
+  ])('that Spark would read in its own way fails: %j, multiLine %s', async (content, multiLine, message) => {
+    expect((await errorOf(read(content, `multiLine ${multiLine}`))).message).toMatch(message);
+  });
 });
 
 it('reads the Parquet that unload writes, but for a type that Spark lacks', async () => {

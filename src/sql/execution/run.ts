@@ -79,8 +79,7 @@ export class Run {
     }
     if (!(error instanceof EngineError)) return error;
     // Below its first line, DuckDB quotes our SQL, which the user did not write.
-    const reason = error.message
-      .split('\n')[0]!
+    const reason = (csvProblem(error.message) ?? error.message.split('\n')[0]!)
       .replace(/^Invalid Input Error: /, '')
       .replace(/ when casting from source column .*/, '')
       .replace(/\p{Cc}/gu, '');
@@ -104,4 +103,15 @@ export class Run {
     await engine.define(missing);
     return engine;
   }
+}
+
+/** Here DuckDB has the cause and the file below its first line. */
+function csvProblem(message: string): string | undefined {
+  const file = /^ {2}file = (.*)/m.exec(message)?.[1];
+  if (file === undefined) return undefined;
+  const line = /^.*CSV Error on Line: (\d+)/.exec(message)?.[1];
+  const cause = /^(?:Invalid unicode|Value with unterminated|Expected Number|Maximum line size).*/m.exec(
+    message,
+  )?.[0];
+  return `${file}${line ? `, line ${line}` : ''}: ${cause ?? 'It cannot be read as CSV. Its lines must all end in the same way.'}`;
 }

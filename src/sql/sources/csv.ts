@@ -3,7 +3,12 @@ import type { Run } from '../execution/run.js';
 import type { EngineTable } from '../planning/plan.js';
 import { invalid, unsupported } from '../sql-error.js';
 import { stringSql } from '../typing/expr.js';
+import { literal } from '../typing/literals.js';
+import { scripted } from '../typing/scripted.js';
 import { STRING } from '../typing/sql-type.js';
+
+// The characters of a line that an error shows.
+const SHOWN = 80;
 
 const DEFAULTS = {
   header: 'false',
@@ -23,8 +28,9 @@ export async function csvTable(
   settings: ReadonlyMap<string, string>,
 ): Promise<Pick<EngineTable, 'from' | 'columns'>> {
   const stray = [...settings.keys()].find((key) => !Object.hasOwn(DEFAULTS, key));
-  if (stray !== undefined)
+  if (stray !== undefined) {
     unsupported(`The CSV option ${stray}`, undefined, hint(stray, Object.keys(DEFAULTS)).trim());
+  }
   const options = { ...DEFAULTS, ...Object.fromEntries(settings) };
   const isOn = (key: keyof typeof DEFAULTS): boolean =>
     /^(true|false)$/i.test(options[key])
@@ -45,41 +51,85 @@ export async function csvTable(
   const firstRow = async (from: string): Promise<unknown[]> =>
     (await (await run.query(`FROM ${from} LIMIT 1`)).toArray())[0] ?? [];
 
+  const { quote, escape } = options;
+  const lines = (files: readonly string[], header: boolean): string =>
+    // Spark passes over a line of nothing but spaces.
+    `(SELECT c0 AS line FROM ${read(files, 1, `header = ${String(header)}, delim = '\x1F', quote = '', escape = '', parallel = false`)} WHERE trim(c0) <> '')`;
+
   // The first line sets the number of columns. It is split here, as DuckDB would go by the longest of many.
-  const [line] = await firstRow(
-    `(FROM ${read(sources.slice(0, 1), 1, "header = false, delim = '\x1F', quote = '', escape = ''")} WHERE trim(c0) <> '')`,
-  );
+  const [line] = await firstRow(lines(sources.slice(0, 1), false));
   if (typeof line !== 'string') invalid('The CSV file is empty.');
-  const first = splitLine(line, separator, options.quote, options.escape);
+  const first = splitLine(line, separator, quote, escape);
   const header = isOn('header');
   const names = header ? headerNames(first) : first.map((_, i) => `_c${i}`);
+  const table = (from: string, cell: (i: number) => string): Pick<EngineTable, 'from' | 'columns'> => ({
+    from,
+    columns: names.map((name, i) => ({
+      name,
+      type: STRING,
+      sql: `nullif(nullif(${cell(i)}, ''), ${stringSql(options.nullvalue)})`,
+    })),
+  });
 
-  const nulls = [...new Set(['', options.nullvalue])].map(stringSql).join(', ');
-  const rows = read(
-    sources,
-    names.length,
-    `header = ${String(header)}, ${dialect}, nullstr = [${nulls}], null_padding = true, parallel = false`,
+  if (isOn('multiline')) {
+    // DuckDB would drop an escape that escapes nothing.
+    if (escape !== '' && escape !== quote) {
+      const rest = `replace(replace(line, ${stringSql(escape + escape)}, ''), ${stringSql(escape + quote)}, '')`;
+      const [stray] = await firstRow(
+        `(FROM ${lines(sources, false)} WHERE contains(${rest}, ${stringSql(escape)}))`,
+      );
+      if (stray !== undefined) {
+        unsupported(
+          `With multiLine, a ${escape} that escapes nothing`,
+          undefined,
+          `Set the option escape to '"'.`,
+        );
+      }
+    }
+    // With parallel = false, DuckDB drops in silence all that follows a quote which is never closed.
+    return table(read(sources, names.length, `header = ${String(header)}, ${dialect}`), (i) => `c${i}`);
+  }
+
+  const given = [
+    { type: STRING, sql: 'line' },
+    ...[separator, quote, escape].map((text) => literal(STRING, text)),
+  ];
+  const split = `CASE WHEN contains(line, ${stringSql(quote)}) THEN ${scripted('csv', given, { kind: 'array', element: STRING }, splitLine).sql}
+    ELSE string_split(line, ${stringSql(separator)}) END`;
+  const tooLong = stringSql(
+    `A line of the CSV file has more fields than the ${names.length} of the first. Check the option sep. It is: `,
   );
-  const whole = `concat(${names.map((_, i) => `c${i}`).join(', ')})`;
-  const spansLines = `CASE WHEN regexp_matches(${whole}, '[\\r\\n]') THEN error('A quoted field of the CSV file spans lines. Set its option multiLine.') ELSE true END`;
-  // Spark passes over a line of nothing but spaces.
-  const isBlank = `(trim(coalesce(c0, '')) = '' AND ${names.length === 1 ? 'true' : `c0 IS NOT NULL AND ${whole} = c0`})`;
-  return {
-    from: `(FROM ${rows} WHERE NOT ${isBlank}${isOn('multiline') ? '' : ` AND ${spansLines}`})`,
-    columns: names.map((name, i) => ({ name, type: STRING, sql: `c${i}` })),
-  };
+  const fits = `CASE WHEN len(fields) > ${names.length} AND array_to_string(fields[${names.length + 1}:], '') <> '' THEN error(${tooLong} || left(line, ${SHOWN})) ELSE true END`;
+  return table(
+    `(FROM (SELECT line, ${split} AS fields FROM ${lines(sources, header)}) WHERE ${fits})`,
+    (i) => `fields[${i + 1}]`,
+  );
 }
 
 function splitLine(line: string, separator: string, quote: string, escape: string): string[] {
-  const fields = [''];
-  for (let at = 0, isQuoted = false; at < line.length; at++) {
-    const character = line[at]!;
-    if (isQuoted && character === escape && line[at + 1] === quote) fields[fields.length - 1]! += line[++at]!;
-    else if (character === quote && (isQuoted || fields.at(-1) === '')) isQuoted = !isQuoted;
-    else if (!isQuoted && line.startsWith(separator, at)) {
-      fields.push('');
-      at += separator.length - 1;
-    } else fields[fields.length - 1]! += character;
+  const refuse = (problem: string): never =>
+    invalid(`A line of the CSV file ${problem} It is: ${line.slice(0, SHOWN)}`);
+  const fields: string[] = [];
+  for (let at = 0; at <= line.length; at += separator.length) {
+    let field = '';
+    if (line[at] === quote) {
+      for (at++; ; at++) {
+        const character =
+          line[at] ??
+          refuse('has a quote that is not closed. If fields span lines, set the option multiLine.');
+        if (character === escape && (line[at + 1] === quote || line[at + 1] === escape)) field += line[++at]!;
+        else if (character === quote) break;
+        else field += character;
+      }
+      if (++at < line.length && !line.startsWith(separator, at)) {
+        refuse(`has text after a closing quote. If quotes are doubled, set the option escape to '"'.`);
+      }
+    } else {
+      const end = line.indexOf(separator, at);
+      field = line.slice(at, end < 0 ? undefined : end);
+      at += field.length;
+    }
+    fields.push(field);
   }
   return fields;
 }
