@@ -95,6 +95,10 @@ describe('a CSV file', () => {
     ]);
   });
 
+  it.each(['\na,b\n1,2\n', '  \na,b\n1,2\n'])('does not take its header for a row: %j', async (content) => {
+    expect((await errorOf(read(content, 'header true'))).message).toMatch(/blank line above the header/);
+  });
+
   it('has fields that span lines with multiLine', async () => {
     expect(await read('a,b\n1,"x\n\\"y"\n2,""\n', 'header true, multiLine true')).toEqual([
       ['1', 'x\n"y'],

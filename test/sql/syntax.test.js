@@ -85,6 +85,14 @@ it.each([
   expect(result.rows).toEqual(rows);
 });
 
+it('names the column of a result that has no value in JavaScript', async () => {
+  const error = await errorOf(sql.query('SELECT 1, timestamp_micros(1) AS seen'));
+  expect(error).toMatchObject({
+    column: 'seen',
+    message: expect.stringMatching(/^Column "seen" \(timestamp\): a Date/),
+  });
+});
+
 it('keeps any text as text, in a parameter, a literal or a name', async () => {
   const nasty = fc.array(
     fc.constantFrom("'", '"', '`', '\\', '\0', '\u0001', 'c1', '$&', '$1', '--', '/*', '*/', ';', '\n', '😀'),

@@ -1,6 +1,6 @@
 import { Table } from '../../client/index.js';
-import { ArgumentError } from '../../errors.js';
-import { Conversions, type ResultColumn } from '../../mapping/index.js';
+import { ArgumentError, ValueError } from '../../errors.js';
+import { Conversions, locate, type ResultColumn } from '../../mapping/index.js';
 import { containsKind } from '../../protocol/index.js';
 import { estimateBytes, Scan as TableScan } from '../../reader/index.js';
 import type { Context, Statement, Tables } from '../analysis/context.js';
@@ -161,5 +161,19 @@ export async function openQuery(run: Run, query: AnalyzedQuery): Promise<Cursor>
   const converts = query.values.map(({ sql, type }, i) =>
     query.origins.has(sql) ? toStored(columns[i]!.type) : toComputed(type),
   );
-  return { columns, pages: converted(readStaged(run, program), converts) };
+  return { columns, pages: converted(blamingColumns(readStaged(run, program), columns), converts) };
+}
+
+/** The engine knows the columns of a result as `r0`, `r1`…. */
+async function* blamingColumns(
+  pages: AsyncIterable<unknown[][]>,
+  columns: readonly ResultColumn[],
+): AsyncGenerator<unknown[][], void> {
+  try {
+    yield* pages;
+  } catch (error) {
+    if (!(error instanceof ValueError && error.cause instanceof ValueError)) throw error;
+    const column = /^r\d+$/.test(error.column ?? '') ? columns[Number(error.column!.slice(1))] : undefined;
+    throw column ? locate(error.cause, column) : error;
+  }
 }

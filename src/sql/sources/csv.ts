@@ -10,6 +10,8 @@ import { STRING } from '../typing/sql-type.js';
 // The characters of a line that an error shows.
 const SHOWN = 80;
 
+const WHOLE_LINES = "delim = '\x1F', quote = '', escape = '', parallel = false";
+
 const DEFAULTS = {
   header: 'false',
   sep: ',',
@@ -54,13 +56,20 @@ export async function csvTable(
   const { quote, escape } = options;
   const lines = (files: readonly string[], header: boolean): string =>
     // Spark passes over a line of nothing but spaces.
-    `(SELECT c0 AS line FROM ${read(files, 1, `header = ${String(header)}, delim = '\x1F', quote = '', escape = '', parallel = false`)} WHERE trim(c0) <> '')`;
+    `(SELECT c0 AS line FROM ${read(files, 1, `header = ${String(header)}, ${WHOLE_LINES}`)} WHERE trim(c0) <> '')`;
 
   // The first line sets the number of columns. It is split here, as DuckDB would go by the longest of many.
   const [line] = await firstRow(lines(sources.slice(0, 1), false));
   if (typeof line !== 'string') invalid('The CSV file is empty.');
   const first = splitLine(line, separator, quote, escape);
   const header = isOn('header');
+  for (const source of header ? sources : []) {
+    // DuckDB would take the blank line for the header, and the header for a row.
+    const [top] = await firstRow(read([source], 1, `header = false, ${WHOLE_LINES}`));
+    if (top === null || (typeof top === 'string' && /^ *$/.test(top))) {
+      unsupported(`A blank line above the header of ${source}`);
+    }
+  }
   const names = header ? headerNames(first) : first.map((_, i) => `_c${i}`);
   const table = (from: string, cell: (i: number) => string): Pick<EngineTable, 'from' | 'columns'> => ({
     from,
