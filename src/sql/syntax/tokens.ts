@@ -9,11 +9,18 @@ export class Tokens {
   /** How many `?` have been met. */
   markers = 0;
   private readonly all: readonly Token[];
+  /** From the position of each "(" to that of its ")". */
+  private readonly partners = new Map<number, number>();
   private position = 0;
   private depth = 0;
 
   constructor(readonly text: string) {
     this.all = [...tokenize(text)];
+    const open: number[] = [];
+    this.all.forEach(({ key }, at) => {
+      if (key === '(') open.push(at);
+      else if (key === ')' && open.length > 0) this.partners.set(open.pop()!, at);
+    });
   }
 
   peek(ahead = 0): Token {
@@ -118,10 +125,7 @@ export class Tokens {
 
   /** How far ahead the parenthesis closes that opens `ahead`. */
   closing(ahead = 0): number {
-    for (let at = ahead, depth = 0; ; at++) {
-      const { key, kind } = this.peek(at);
-      depth += Number(key === '(') - Number(key === ')');
-      if (depth === 0 || kind === 'end') return at;
-    }
+    if (this.peek(ahead).key !== '(') return ahead;
+    return (this.partners.get(this.position + ahead) ?? this.all.length - 1) - this.position;
   }
 }
