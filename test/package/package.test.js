@@ -1,77 +1,227 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { ESLint } from 'eslint';
-import { afterAll, describe, expect, inject, it } from 'vitest';
-import { ROOT, run } from '../support/program.js';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { useKeyspace } from '../support/database.js';
+import { BIN, ROOT, run } from '../support/program.js';
+import { commitWorkingTree, install, LOCK, npm, pack } from './projects.js';
 
-// A project that has the packed files, and of the dependencies only those that the package declares.
-const cwd = mkdtempSync(path.join(tmpdir(), 'ringwire-user-'));
-afterAll(() => rmSync(cwd, { recursive: true }));
-const manifest = JSON.parse(readFileSync(path.join(ROOT, 'package.json')));
-mkdirSync(path.join(cwd, 'node_modules/@types'), { recursive: true });
-for (const file of ['package.json', ...manifest.files]) {
-  cpSync(path.join(ROOT, file), path.join(cwd, 'node_modules/ringwire', file), { recursive: true });
-}
-for (const name of [...Object.keys(manifest.dependencies), '@types/node']) {
-  symlinkSync(path.join(ROOT, 'node_modules', name), path.join(cwd, 'node_modules', name), 'junction');
+const MAX_INSTALLED_BYTES = 5_000_000;
+const DUCKDB_VERSION = LOCK.packages[''].peerDependencies['@duckdb/node-api'];
+const NEEDS_DUCKDB = `This needs DuckDB, which could not be loaded. Install it beside ringwire: npm install @duckdb/node-api@${DUCKDB_VERSION}`;
+
+const { db, keyspace, url } = await useKeyspace();
+const folder = mkdtempSync(path.join(tmpdir(), 'ringwire-user-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+const project = (name) => path.join(folder, name);
+const tool = (name, args, cwd = ROOT) => run(path.join(ROOT, 'node_modules/.bin', name), args, { cwd });
+let tarball;
+
+beforeAll(async () => {
+  const repository = await commitWorkingTree(folder);
+  const installs = [
+    install(project('git'), `git+${repository}`),
+    (async () => {
+      tarball = await pack(folder, repository);
+      await install(project('tarball'), tarball);
+      await install(project('duckdb'), tarball, { '@duckdb/node-api': DUCKDB_VERSION });
+    })(),
+  ];
+  // Both must have ended before a failure of either has the folder removed.
+  await Promise.allSettled(installs);
+  await Promise.all(installs);
+  // Node's types lie above the projects, so that they are found and not counted.
+  mkdirSync(path.join(folder, 'node_modules/@types'), { recursive: true });
+  symlinkSync(path.join(ROOT, 'node_modules/@types/node'), path.join(folder, 'node_modules/@types/node'));
+});
+
+let tables = 0;
+const newTable = () => `${keyspace}.words${tables++}`;
+const stored = async (table) =>
+  (await db.execute(`SELECT word, n FROM ${table}`)).rows.map(({ word, n }) => `${word} ${n}`).sort();
+
+const IMPORTS = {
+  ringwire: '{ connect, RingwireError }',
+  'ringwire/files': '{ load, unload }',
+  'ringwire/protocol': '{ encodeValue, parseType }',
+  'ringwire/sql': '{ openSql }',
+};
+
+const PROGRAM = `
+  async function main(url, name, csv) {
+    const db = await connect(url);
+    const sql = await openSql({ catalogs: { main: db } });
+    await sql.query('CREATE TABLE main.' + name + ' (word STRING, n INT) USING cassandra PARTITIONED BY (word)');
+    const table = db.table(name);
+    await table.save([{ word: 'cat', n: 30 }]);
+    await load(table, csv);
+    const explain = (error) => (error instanceof RingwireError ? error.code + ': ' + error.message : error.stack);
+    console.log(JSON.stringify({
+      sum: await sql.query('SELECT sum(n) AS n FROM main.' + name).then(({ rows }) => Number(rows[0].n), explain),
+      parquet: await unload(table, name + '.parquet').then(({ rows }) => rows, explain),
+      hex: encodeValue(parseType('int'), 258).toString('hex'),
+    }));
+    await sql.close();
+    await db.close();
+  }
+  main(...process.argv.slice(2));`;
+
+function writeProgram(cwd, format) {
+  const file = path.join(cwd, format === 'esm' ? 'app.mjs' : 'app.cjs');
+  const imports = Object.entries(IMPORTS).map(([entry, names]) =>
+    format === 'esm' ? `import ${names} from '${entry}';` : `const ${names} = require('${entry}');`,
+  );
+  writeFileSync(file, imports.join('\n') + PROGRAM);
+  return file;
 }
 
-describe('the built package', () => {
-  it('works from CommonJS and from ESM, with one copy of each class', async () => {
-    const script = `
-      const ringwire = require('ringwire');
-      (async () => {
-        const db = await ringwire.connect('${inject('oneNode')}');
-        const { rows } = await db.execute('SELECT key FROM system.local');
-        await db.close();
-        const same = (await import('ringwire')).SaveError === ringwire.SaveError;
-        console.log(JSON.stringify({ rows, same, main: Object.keys(ringwire), protocol: Object.keys(require('ringwire/protocol')) }));
-      })();`;
-    const { stdout, stderr } = await run(process.execPath, ['-e', script], { cwd });
-    expect(stderr).toBe('');
-    // A name that leaves these lists breaks a promise to users. One that joins them makes a new one.
-    expect(JSON.parse(stdout)).toEqual({
-      rows: [{ key: 'local' }],
-      same: true,
-      main: `ArgumentError ConnectionError EMPTY ProtocolError RingwireError Row SaveError SchemaError ServerError ValueError
-        accessorMapper attachMapper connect createTableCql defaultMapper defineTable inferTable`.split(/\s+/),
-      protocol:
-        'EMPTY FrameDecoder FrameEncoder decodeResponse decodeRows decodeValue encodeValue formatType parseType'.split(
-          ' ',
-        ),
-    });
+async function expectToWork(file, { hasDuckDb, encoding = 'utf8' }) {
+  const cwd = path.dirname(file);
+  const table = newTable();
+  writeFileSync(path.join(cwd, 'words.csv'), 'word,n\ncafé,12\n', encoding);
+  const { stdout, stderr } = await run(process.execPath, [file, url, table, 'words.csv'], { cwd });
+  const refusal = `MISSING_DEPENDENCY: ${NEEDS_DUCKDB}`;
+  expect(JSON.parse(stdout)).toEqual({
+    sum: hasDuckDb ? 42 : refusal,
+    parquet: hasDuckDb ? 2 : refusal,
+    hex: '00000102',
+  });
+  expect(stderr).toBe('');
+  expect(await stored(table)).toEqual(['café 12', 'cat 30']);
+}
+
+describe.each(['tarball', 'git'])('installed without DuckDB, by %s', (name) => {
+  const cwd = project(name);
+
+  it('takes under 5 MB, and has nothing to build', () => {
+    const modules = path.join(cwd, 'node_modules');
+    const files = readdirSync(modules, { recursive: true });
+    const sizes = files.map((file) => lstatSync(path.join(modules, file)).size);
+    // In whole blocks of 4 KiB, as `du` counts on most file systems. That is never less than the bytes.
+    expect(sizes.reduce((sum, size) => sum + Math.ceil(size / 4096) * 4096, 0)).toBeLessThan(
+      MAX_INSTALLED_BYTES,
+    );
+    expect(files.filter((file) => /^@duckdb\/|\.(node|gyp)$/.test(file))).toEqual([]);
+    const { packages } = JSON.parse(readFileSync(path.join(cwd, 'package-lock.json')));
+    expect(Object.keys(packages).filter((each) => packages[each].hasInstallScript)).toEqual([]);
   });
 
-  it('has declarations that check property names, for both kinds of module', async () => {
-    const files = ['types.mts', 'types.cts'];
+  it.each(['esm', 'cjs'])('saves rows from %s', (format) =>
+    expectToWork(writeProgram(cwd, format), { hasDuckDb: false }),
+  );
+
+  it('has one copy of each class for `import` and `require`', async () => {
+    const script = `import('ringwire').then(({ SaveError }) => console.log(SaveError === require('ringwire').SaveError, SaveError.name))`;
+    expect((await run(process.execPath, ['-e', script], { cwd })).stdout).toBe('true SaveError\n');
+  });
+
+  it.each([
+    ['nodenext', 'nodenext', ['types.mts', 'types.cts']],
+    ['bundler', 'esnext', ['types.ts']],
+  ])('type-checks under %s resolution', async (moduleResolution, module, files) => {
     for (const file of files) cpSync(path.join(import.meta.dirname, 'types.ts'), path.join(cwd, file));
     const compilerOptions = {
       strict: true,
-      module: 'nodenext',
+      skipLibCheck: false,
+      module,
+      moduleResolution,
       target: 'es2022',
       lib: ['es2022'],
-      types: ['node'],
+      types: [],
+      declaration: true,
       noEmit: true,
     };
     writeFileSync(path.join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
-    expect(
-      (await run(process.execPath, [path.join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd })).stdout,
-    ).toBe('');
+    expect((await tool('tsc', [], cwd)).stdout).toBe('');
+  });
+
+  it('runs its command', async () => {
+    const ringwire = (...args) =>
+      run(path.join(cwd, 'node_modules/.bin/ringwire'), [...args, '--url', url], { cwd });
+    const table = newTable();
+    expect((await npm(['exec', '--no', '--', 'ringwire', '--version'], cwd)).stdout).toBe(
+      `${LOCK.version}\n`,
+    );
+    await ringwire(
+      'sql',
+      '-e',
+      `CREATE TABLE ${table} (word STRING, n INT) USING cassandra PARTITIONED BY (word)`,
+    );
+    writeFileSync(path.join(cwd, 'owls.csv'), 'word,n\nowl,50\n');
+    await ringwire('load', table, 'owls.csv');
+    expect(await stored(table)).toEqual(['owl 50']);
+
+    await run(BIN, ['unload', table, '-o', 'owls.parquet', '--url', url], { cwd });
+    for (const args of [
+      ['sql', '-e', `SELECT sum(n) FROM ${table}`],
+      ['unload', table, '-o', 'out.parquet'],
+      ['load', table, 'owls.parquet'],
+    ]) {
+      const { cause } = await ringwire(...args).catch((error) => error);
+      expect([cause.code, cause.stderr.split(NEEDS_DUCKDB).length - 1], cause.stderr).toEqual([3, 1]);
+    }
   });
 });
 
-it.each([
-  ['src/reader/scan.ts', '../cluster/index.js', undefined],
-  ['src/reader/planning/pushdown.ts', '../options.js', undefined],
-  ['src/reader/scan.ts', '../cluster/cluster.js', /through its index/],
-  ['src/reader/scan.ts', '../writer/index.js', /may not import/],
-  ['src/protocol/index.ts', '../cluster/index.js', /may not import/],
-  ['src/errors.ts', './protocol/index.js', /may not import/],
-  ['src/client/table.ts', 'cassandra-driver', /no Cassandra driver/],
-])('the layer rule judges an import in %s of %s', async (file, specifier, objection) => {
-  const [{ messages }] = await new ESLint({ cwd: ROOT }).lintText(`export * from '${specifier}';\n`, {
-    filePath: path.join(ROOT, file),
+describe.each(['esm', 'cjs'])('bundled by esbuild as %s', (format) => {
+  async function bundle(cwd, outdir, options) {
+    const source = writeProgram(cwd, format);
+    const outfile = path.join(outdir, path.basename(source));
+    const { warnings } = await build({
+      entryPoints: [source],
+      outfile,
+      bundle: true,
+      platform: 'node',
+      format,
+      ...options,
+    });
+    expect(warnings).toEqual([]);
+    return outfile;
+  }
+
+  it.each(['tarball', 'git'])('runs far from its project, installed by %s', async (name) => {
+    await expectToWork(await bundle(project(name), project('bundles')), { hasDuckDb: false });
   });
-  expect(messages.map(({ message }) => message)).toEqual(objection ? [expect.stringMatching(objection)] : []);
+
+  it('uses the DuckDB that is installed beside it', async () => {
+    await expectToWork(await bundle(project('duckdb'), project('duckdb/out')), { hasDuckDb: true });
+  });
+
+  it('loads a file that is not UTF-8, given a `require`', async () => {
+    const [, js] = /--banner:js="(.*)"/.exec(readFileSync(path.join(ROOT, 'docs/installing.md'), 'utf8'));
+    const file = await bundle(
+      project('tarball'),
+      project('bundles'),
+      format === 'esm' ? { banner: { js } } : {},
+    );
+    await expectToWork(file, { hasDuckDb: false, encoding: 'latin1' });
+  });
+});
+
+it('passes publint', () => tool('publint', ['run', tarball, '--strict']));
+
+// The rule is for Node before 20.19, where `require` cannot load an ES module.
+it('passes arethetypeswrong', () => tool('attw', [tarball, '--ignore-rules', 'cjs-resolves-to-esm']));
+
+it('has the API that api/ records', () => run(process.execPath, ['scripts/api-report.js', '--check']));
+
+it('locks its dependencies to no registry, and lets none run an install script', () => {
+  const locked = Object.entries(LOCK.packages);
+  expect(locked.filter(([, { resolved }]) => resolved)).toEqual([]);
+  const { allowScripts } = JSON.parse(readFileSync(path.join(ROOT, 'package.json')));
+  const scripted = locked.filter(([, { hasInstallScript }]) => hasInstallScript);
+  expect(allowScripts).toEqual(
+    Object.fromEntries(scripted.map(([name]) => [name.replace(/.*node_modules\//, ''), false])),
+  );
 });

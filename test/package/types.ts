@@ -1,5 +1,9 @@
 // Compiled by package.test.js against the built declarations. Each @ts-expect-error must be an error.
 import { type Client, defaultMapper, type Failure, Row, type SaveReport } from 'ringwire';
+import * as ringwire from 'ringwire';
+import { load, type LoadReport, unload } from 'ringwire/files';
+import { decodeValue, FrameEncoder, parseType } from 'ringwire/protocol';
+import { openSql } from 'ringwire/sql';
 
 interface Visit {
   userId: number;
@@ -82,3 +86,31 @@ export async function check(db: Client, rows: Visit[]): Promise<void> {
   has<Record<string, unknown>[]>()((await db.execute('SELECT …')).rows, true);
   has<Bean[]>()((await db.execute('SELECT …', [], { as: Bean })).rows, true);
 }
+
+export async function checkOtherEntries(db: Client): Promise<void> {
+  const sql = await openSql({ catalogs: { shop: db } });
+  const visits = await sql.table<Visit>('shop.visits');
+  has<ringwire.Table<Visit>>()(visits, true);
+  has<{ n: bigint }[]>()((await sql.query<{ n: bigint }>('SELECT …')).rows, true);
+  has<LoadReport>()(await load(visits, 'visits.csv'), true);
+  decodeValue(parseType('int'), Buffer.alloc(4));
+
+  // @ts-expect-error no such property
+  await unload(visits, process.stdout, { select: ['pages'] });
+  // @ts-expect-error only `connect` makes a client
+  new ringwire.Client();
+  // @ts-expect-error values are cells
+  new FrameEncoder(5).add(0, { kind: 'query', cql: '', consistency: 'ONE', values: { count: 1 } });
+}
+
+// Its declaration has to name each of these types.
+export const inferred = async (db: Client) => ({
+  rows: await db
+    .table<Visit>('shop.visits')
+    .scan({ select: ['page'] })
+    .toArray(),
+  writer: await db.table<Visit>('shop.visits').writer(),
+  columns: (await db.execute('SELECT …')).columns,
+  indexes: (await db.table('shop.visits').schema()).indexes,
+  latency: db.metrics().nodes[0]?.latencyMs,
+});
