@@ -152,6 +152,8 @@ describe('input', () => {
     ],
     ['tuple<int, int>', [1, 2, 3], /array of 2/],
     ['vector<float, 2>', [1], /has 1 elements, not 2/],
+    ['vector<float, 2>', [1, 1e39], /element 1.*too large/],
+    ['vector<float, 2>', [1, null], /element 1.*not allowed/],
     ['vector<int, 1>', [EMPTY], /not an integer/],
     ['address', { citty: 'x' }, /no field "citty". Did you mean "city"/],
   ])('refuses for %s: %o', (type, input, message) => {

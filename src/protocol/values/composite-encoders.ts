@@ -150,6 +150,7 @@ export function userTypeEncoder(type: UserType, fields: readonly Encoder[]): Enc
 export function vectorEncoder(elementType: CqlType, dimensions: number, element: Encoder): Encoder {
   const joined = fixedSize(elementType) !== undefined;
   return (out, value) => {
+    if (elementType.kind === 'float' && writeFloats(out, value, dimensions)) return;
     const items = itemsOf(value);
     let count = 0;
     try {
@@ -165,6 +166,22 @@ export function vectorEncoder(elementType: CqlType, dimensions: number, element:
     }
     if (count !== dimensions) refuse(value, `has ${count} elements, not ${dimensions}.`);
   };
+}
+
+/** An embedding as it usually comes. For anything else, this writes nothing and says so. */
+function writeFloats(out: ByteWriter, value: unknown, dimensions: number): boolean {
+  if (!(value instanceof Float32Array || Array.isArray(value)) || value.length !== dimensions) return false;
+  const start = out.reserve(4 * dimensions);
+  const { view } = out;
+  for (let i = 0; i < dimensions; i++) {
+    const item: unknown = value[i];
+    if (typeof item !== 'number' || !Number.isFinite(Math.fround(item))) {
+      out.length = start;
+      return false;
+    }
+    view.setFloat32(start + 4 * i, item);
+  }
+  return true;
 }
 
 function prefixWithSize(out: ByteWriter, start: number): void {
