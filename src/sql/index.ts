@@ -1,5 +1,4 @@
 export * from './public.js';
-/** @internal */
-export type { OpenResult } from './session/sql.js';
+export type { OpenResult } from './session/supervisor.js';
 export { type Piece, type Script, splitStatements } from './syntax/splitter.js';
 export { formOf } from './session/rows.js';

@@ -6,11 +6,11 @@ import {
   type Table,
   type TableOptions,
 } from '../../client/index.js';
-import { abortable, MEGABYTE, onAbort } from '../../cluster/index.js';
+import { abortable, MEGABYTE } from '../../cluster/index.js';
 import { ArgumentError, closedError } from '../../errors.js';
 import { isAsync, type ResultColumn, RowIterator, type Source } from '../../mapping/index.js';
 import { isPlainObject } from '../../protocol/index.js';
-import { SaveError, type SaveReport } from '../../writer/index.js';
+import type { SaveReport } from '../../writer/index.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { SqlParams } from '../execution/query.js';
 import { Run } from '../execution/run.js';
@@ -32,7 +32,8 @@ import {
   type SqlSettings,
 } from './settings.js';
 import { State } from './state.js';
-import { type Outcome, Task } from './task.js';
+import { type OpenResult, Supervisor } from './supervisor.js';
+import { Task } from './task.js';
 
 export interface QueryOptions extends SqlSettings, Defaults, Configurable {
   readonly as?: 'object' | 'array';
@@ -54,12 +55,6 @@ export interface TableAddress {
   readonly catalog?: string;
   readonly keyspace: string;
   readonly table: string;
-}
-
-/** @internal A statement whose columns are known. It must be closed. */
-export interface OpenResult extends Omit<SqlResult<never>, 'rows'> {
-  readonly pages: AsyncIterable<unknown[][]>;
-  close(): Promise<void>;
 }
 
 type PlainRow = Record<string, unknown>;
@@ -86,7 +81,6 @@ const checkQueryOptions = shape({
   signal: OPTION_GROUPS.reading.signal,
 });
 
-const SECRET = /auth\.password|cassandra:\/\/[^\s@]{0,1000}@/;
 const COMPLETION_MS = 2000;
 
 /** A session of Spark SQL. It connects to nothing until a statement needs it. */
@@ -103,8 +97,7 @@ export class Sql implements AsyncDisposable {
   readonly #memoryBytes: number;
   readonly #warn: (message: string) => void;
   readonly #closer = new AbortController();
-  /** For each statement that has not ended, what ends it. */
-  readonly #running = new Set<() => Promise<void>>();
+  readonly #supervisor = new Supervisor();
   #closing: Promise<void> | undefined;
 
   /** @internal */
@@ -265,7 +258,7 @@ export class Sql implements AsyncDisposable {
         { signal: run.signal, warn: (message) => warnings.push(message) },
         level,
       );
-      return this.#supervise(run, text, warnings, async () => {
+      return this.#supervisor.watch(run, text, warnings, async () => {
         run.signal.throwIfAborted();
         const { statement, markers } = parseStatement(text);
         return dispatch(new Task(call, run, params, markers), statement);
@@ -273,72 +266,13 @@ export class Sql implements AsyncDisposable {
     };
   }
 
-  async #supervise(
-    run: Run,
-    text: string,
-    warnings: readonly string[],
-    start: () => Promise<Outcome>,
-  ): Promise<OpenResult> {
-    const starting = start();
-    let closing: Promise<void> | undefined;
-    const close = (): Promise<void> =>
-      (closing ??= starting
-        .catch(() => undefined)
-        .then(() => run.close())
-        .finally(() => this.#running.delete(close)));
-    this.#running.add(close);
-    // The reader of a stream may never come back to find out.
-    onAbort(run.signal, () => void close().catch(() => undefined));
-
-    async function* guarded({ columns, pages }: Outcome): AsyncGenerator<unknown[][], void> {
-      // A change that has been made is reported as made.
-      if (columns.length === 0) return;
-      try {
-        run.signal.throwIfAborted();
-        for await (const page of pages) {
-          yield page;
-          run.signal.throwIfAborted();
-        }
-      } catch (error) {
-        throw explained(run, error, text);
-      }
-    }
-    try {
-      const outcome = await starting;
-      const { columns, report } = outcome;
-      return {
-        columns,
-        report,
-        pages: guarded(outcome),
-        warnings: [...warnings, ...(report?.warnings ?? [])],
-        close,
-      };
-    } catch (error) {
-      const thrown = explained(run, error, text);
-      await close();
-      throw thrown;
-    }
-  }
-
   async #shutDown(): Promise<void> {
     this.#closer.abort(closedError());
-    await Promise.allSettled([...this.#running].map((end) => end()));
+    await this.#supervisor.endAll();
     this.#state.views.clear();
     const { catalogs, unnamed } = this.#state.clusters;
     await Promise.all([...catalogs.values(), ...(unnamed ? [unnamed] : [])].map(({ link }) => link.close()));
   }
-}
-
-function explained(run: Run, error: unknown, text: string): unknown {
-  // Its report says which rows were written, which matters most after an abort.
-  if (error instanceof SaveError) return error;
-  if (!(error instanceof SqlError && SECRET.test(text))) return run.explain(error, text);
-  return error.code === 'SQL_SYNTAX'
-    ? new SqlError(
-        error.code,
-        'The statement has a syntax error. It is not quoted, as it may hold a password.',
-      )
-    : error;
 }
 
 function parseName(text: string): readonly string[] {
