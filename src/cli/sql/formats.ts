@@ -46,8 +46,9 @@ class TablePrinter implements Printer {
 
   page(rows: readonly Row[]): string {
     const texts = rows.map((row) => this.spell.map((spell, i) => printable(spell(row[i]))));
-    for (const cells of texts)
+    for (const cells of texts) {
       cells.forEach((cell, i) => (this.widths[i] = Math.max(this.widths[i]!, widthOf(cell))));
+    }
     if (!this.held) return this.lines(texts);
     this.held = this.held.concat(texts);
     return this.held.length < MEASURED_ROWS ? '' : this.end();

@@ -25,9 +25,11 @@ export class Presenter {
       for (const warning of result.warnings) this.job.warn(warning);
       const { report, columns } = result;
       const pace = (count: number): string => words.pace(count, (performance.now() - startedAt) / 1000);
-      if (report)
+      if (report) {
         screen.line(`Wrote ${words.rows(report.written)} ${pace(report.written)}${words.tally(report)}.`);
-      else if (this.isChatty) screen.line(`${columns.length > 0 ? words.rows(rows) : 'Done'} ${pace(rows)}.`);
+      } else if (this.isChatty) {
+        screen.line(`${columns.length > 0 ? words.rows(rows) : 'Done'} ${pace(rows)}.`);
+      }
       return true;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') return false;

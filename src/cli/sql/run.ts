@@ -33,7 +33,10 @@ export async function runSql(job: Job): Promise<void> {
   try {
     const isShell = !execute && !file && process.stdin.isTTY;
     const presenter = new Presenter(job, sql, format, isShell);
-    if (isShell) return await runShell(job, sql, presenter);
+    if (isShell) {
+      await runShell(job, sql, presenter);
+      return;
+    }
     for (const script of execute ?? [
       textOf(job, file ?? (await job.unlessInterrupted(buffer(process.stdin)))),
     ]) {
@@ -67,8 +70,9 @@ async function catalogsOf(job: Job): Promise<Record<string, CatalogOptions>> {
 
   const catalogs = new Map<string, CatalogOptions>();
   for (const [name, each] of all) {
-    if (catalogs.has(name))
+    if (catalogs.has(name)) {
       job.refuse(`The catalog "${name}" is that of --url. Give the other one another name.`);
+    }
     catalogs.set(name, await optionsByFlags(each, 'RINGWIRE_PASSWORD', job.signal));
   }
   return Object.fromEntries(catalogs);

@@ -40,7 +40,10 @@ export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promis
     history.splice(0, history.length, ...recalled);
   });
   lines.on('SIGINT', () => {
-    if (running) return running.abort();
+    if (running) {
+      running.abort();
+      return;
+    }
     input = '';
     lines.write(null, { ctrl: true, name: 'e' });
     lines.write(null, { ctrl: true, name: 'u' });

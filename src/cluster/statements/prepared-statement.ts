@@ -58,8 +58,9 @@ export class PreparedStatement {
 
   /** For a caller whose encoders come from a schema, which may be older than the statement. */
   expectTypes(variables: readonly Pick<ColumnSpec, 'type'>[]): void {
-    if (!variables.every(({ type }, i) => sharesEncoding(type, this.variables[i]!.type)))
+    if (!variables.every(({ type }, i) => sharesEncoding(type, this.variables[i]!.type))) {
       throw this.changed();
+    }
   }
 
   /** Prepares on the node unless that is done or under way. */

@@ -48,8 +48,9 @@ export class JsonScanner extends RecordScanner {
         return true;
       }
     }
-    if (this.ended && this.arrayState === 'inside')
-      {throw this.fail('The file ends inside its array. Is it cut short?');}
+    if (this.ended && this.arrayState === 'inside') {
+      throw this.fail('The file ends inside its array. Is it cut short?');
+    }
     return false;
   }
 
@@ -85,8 +86,9 @@ export class JsonScanner extends RecordScanner {
       while (IN_STRING[bytes[at]!] === 0) at++;
       if (bytes[at] === QUOTE || at >= limit) return at;
       // From here on, strings could not be told from what is between them.
-      if (bytes[at] !== BACKSLASH)
-        {throw this.fail('A quote opens here, and is not closed on its line.', this.nextLine + lines);}
+      if (bytes[at] !== BACKSLASH) {
+        throw this.fail('A quote opens here, and is not closed on its line.', this.nextLine + lines);
+      }
     }
     return limit;
   }

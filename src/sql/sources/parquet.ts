@@ -38,8 +38,9 @@ export async function parquetTable(
       await run.query(`SELECT column_name, column_type FROM (DESCRIBE FROM ${read([source])})`)
     ).toArray()) as string[][];
     // DuckDB would convert each file's values to the types of the first.
-    if (JSON.stringify(own) !== JSON.stringify((schema ??= own)))
+    if (JSON.stringify(own) !== JSON.stringify((schema ??= own))) {
       invalid(`The Parquet files have different columns or types, as ${source} shows.`);
+    }
   }
   const columns = schema!.map(([name = '', text = '']) => {
     const type = parseEngineType(text);

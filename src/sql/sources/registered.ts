@@ -122,8 +122,9 @@ export class Registered {
 
 /** The values of an array are named `_1`, `_2`…, as a tuple's are in Spark. */
 function fieldsOf(row: unknown): Fields {
-  if (typeof row !== 'object' || row === null)
+  if (typeof row !== 'object' || row === null) {
     throw new ValueError(`The row ${showValue(row)} is not an object or an array.`);
+  }
   const entries: (readonly [unknown, unknown])[] =
     row instanceof Map
       ? [...(row as Map<unknown, unknown>)]
@@ -154,10 +155,11 @@ function inferColumns(sample: readonly Fields[], { types = {} }: RegisterOptions
     }
   });
   const names = [...new Set([...guesses.keys(), ...Object.keys(types)])];
-  if (names.length === 0)
+  if (names.length === 0) {
     throw new ArgumentError(
       'There is no row with a value to infer columns from. Declare them in option "types".',
     );
+  }
   const fits = (value: unknown): boolean => typeof value !== 'bigint' || BigInt.asIntN(64, value) === value;
   return names.map((name) => {
     const guess = guesses.get(name);
@@ -165,8 +167,9 @@ function inferColumns(sample: readonly Fields[], { types = {} }: RegisterOptions
     // Where nothing but nulls was seen, any type will do.
     const inferred = isBigint ? 'bigint' : guess ? conclude(guess, true) : 'text';
     const text = Object.hasOwn(types, name) ? types[name] : inferred;
-    if (text === undefined)
+    if (text === undefined) {
       throw new ArgumentError(`Column "${name}" has only empty collections. Declare it in option "types".`);
+    }
     return { name, type: parseType(text) };
   });
 }
