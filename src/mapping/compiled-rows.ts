@@ -22,12 +22,38 @@ export function compileObjectReader(fields: readonly CompiledField[]): RowReader
     return `${key}: ${length} < 0 ? null : decode${i}(data, ${start}, ${start} + ${length})`;
   });
   const body = `return ({ data, starts, lengths }) => ({ ${members.join(', ')} });`;
+  return compile(
+    body,
+    fields.map((field) => field.decode),
+    'decode',
+  ) as RowReader | undefined;
+}
+
+/** Says whether the row had just the expected fields, all with values. If not, it may have set some of `values`. */
+export type FieldCopier = (row: object, values: unknown[]) => boolean;
+
+/** The other way: from the fields of an object to their places in `values`. A `source` of -1 is no place. */
+export function compileFieldCopier(
+  fields: readonly { readonly property: string; readonly source: number }[],
+): FieldCopier | undefined {
+  const steps = fields.map(({ property, source }) => {
+    const key = JSON.stringify(property);
+    return source < 0 ? `${key} in row` : `(values[${source}] = row[${key}]) !== undefined`;
+  });
+  const body = `return (row, values) => {
+    let count = 0;
+    for (const _ in row) count++;
+    return ${[`count === ${fields.length}`, ...steps].join(' && ')};
+  };`;
+  return compile(body) as FieldCopier | undefined;
+}
+
+/** `body` returns the function, and knows the `helpers` as `${prefix}0` and so on. */
+function compile(body: string, helpers: readonly unknown[] = [], prefix = ''): unknown {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    const make = new Function(...fields.map((_, i) => `decode${i}`), body) as (
-      ...decoders: Decoder[]
-    ) => RowReader;
-    return make(...fields.map((field) => field.decode));
+    const make = new Function(...helpers.map((_, i) => `${prefix}${i}`), body);
+    return (make as (...helpers: unknown[]) => unknown)(...helpers);
   } catch (error) {
     if (error instanceof EvalError) return undefined;
     throw error;

@@ -1,9 +1,13 @@
+import { compileFieldCopier, type FieldCopier } from './compiled-rows.js';
 import { readsFields } from './default-mapper.js';
 import type { Mapper } from './mapper.js';
 import type { ValueSource } from './selectors.js';
 
 // Rows whose property names never repeat must not fill the memory.
 const MAX_REMEMBERED_PROPERTIES = 4096;
+
+// After this many rows in a run with the same fields, the rest are likely to have them too.
+const COMPILE_AFTER_ROWS = 500;
 
 /** What one property name feeds. */
 interface Match {
@@ -22,6 +26,8 @@ export class PropertyReader {
   /** The matches of the last row's fields, in its order. The next row is likely to have the same. */
   private readonly recent: (Match | undefined)[] = [];
   private readonly readsFields: boolean;
+  private run = 0;
+  private copier: FieldCopier | undefined;
 
   constructor(
     readonly mapper: Mapper<unknown>,
@@ -36,8 +42,10 @@ export class PropertyReader {
   }
 
   read(row: object, values: unknown[]): void {
-    for (let i = 0; i < this.candidates.length; i++) values[i] = undefined;
-    if (this.readsFields) this.readFields(row as Record<string, unknown>, values);
+    this.clear(values);
+    if (!this.copier?.(row, values) && this.readsFields) {
+      this.readFields(row as Record<string, unknown>, values);
+    }
     // A row can have a property that earlier rows lacked, so a gap sends us to look for new names.
     if (!this.fillGaps(row, values) && this.learn(row)) this.fillGaps(row, values);
   }
@@ -52,13 +60,21 @@ export class PropertyReader {
     });
   }
 
+  private clear(values: unknown[]): void {
+    for (let i = 0; i < this.candidates.length; i++) values[i] = undefined;
+  }
+
   /** Inside `for…in`, V8 reads `row[property]` by its position. That is nearly twice as fast as by name. */
   private readFields(row: Record<string, unknown>, values: unknown[]): void {
     const { recent } = this;
+    if (this.copier) this.clear(values);
     let position = 0;
     for (const property in row) {
       let match = recent[position];
-      if (match?.property !== property) match = recent[position] = this.match(property);
+      if (match?.property !== property) {
+        match = recent[position] = this.match(property);
+        this.run = 0;
+      }
       position++;
       if (match.source < 0) continue;
       const value = row[property];
@@ -66,6 +82,7 @@ export class PropertyReader {
         values[match.source] = value;
       }
     }
+    if (++this.run === COMPILE_AFTER_ROWS) this.copier ??= copierFor(recent.slice(0, position) as Match[]);
   }
 
   /** Says whether every source now has a value. */
@@ -103,4 +120,11 @@ export class PropertyReader {
     if (this.matches.size < MAX_REMEMBERED_PROPERTIES) this.matches.set(property, match);
     return match;
   }
+}
+
+/** The loop must choose between two fields for one source, and tell a field named `constructor` from the inherited one. */
+function copierFor(fields: readonly Match[]): FieldCopier | undefined {
+  const sources = fields.flatMap(({ source }) => (source < 0 ? [] : source));
+  const isPlain = new Set(sources).size === sources.length && !fields.some(({ property }) => property in {});
+  return isPlain ? compileFieldCopier(fields) : undefined;
 }

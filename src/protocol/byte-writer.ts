@@ -128,16 +128,26 @@ export class ByteWriter {
 
   /** For a row's worth of bytes, a loop over words beats a native copy, which needs a view to be allocated. */
   append(source: ByteWriter, start: number, end: number): void {
-    if (end - start > WORD_RUN) {
+    if (end - start < 16 || end - start > WORD_RUN) {
       this.raw(source.buffer, start, end);
       return;
     }
-    let to = this.reserve(end - start);
-    let from = start;
+    const shift = this.reserve(end - start) - start;
     const input = source.view;
     const output = this.view;
-    for (; from + 4 <= end; from += 4, to += 4) output.setInt32(to, input.getInt32(from, true), true);
-    for (; from < end; from++, to++) output.setInt8(to, input.getInt8(from));
+    // The last step overlaps the one before it, so that no tail is left.
+    const last = end - 16;
+    for (let at = start; ; at = Math.min(at + 16, last)) {
+      const a = input.getInt32(at, true);
+      const b = input.getInt32(at + 4, true);
+      const c = input.getInt32(at + 8, true);
+      const d = input.getInt32(at + 12, true);
+      output.setInt32(at + shift, a, true);
+      output.setInt32(at + shift + 4, b, true);
+      output.setInt32(at + shift + 8, c, true);
+      output.setInt32(at + shift + 12, d, true);
+      if (at === last) return;
+    }
   }
 
   utf8(text: string): void {

@@ -1,5 +1,5 @@
 import type { PreparedStatement, Sendable } from '../../cluster/index.js';
-import { type ByteWriter, type Request, writeEntryStatement } from '../../protocol/index.js';
+import { ByteWriter, type Request, writeEntryStatement } from '../../protocol/index.js';
 import type { RowStore, RowId } from '../buffer/row-store.js';
 import { ENTRY_HEADER, entryEnd, type RowEncoder } from '../encoding/draft.js';
 import type { DeliveryOptions } from '../options.js';
@@ -44,13 +44,13 @@ export class WriteRequest implements Sendable {
 
   private writeEntries(out: ByteWriter, asText: boolean): void {
     const { bytes, offset, entries } = this.context.store;
+    const heads = this.statements.map((statement) => headOf(statement, asText));
     this.context.store.warm(this.rows);
     for (const row of this.rows) {
       let entry = offset[row]!;
       for (let left = entries[row]!; left > 0; left--, entry = entryEnd(bytes.buffer, entry)) {
-        const statement = this.statements[bytes.buffer[entry]!]!;
-        writeEntryStatement(out, asText ? statement.cql : statement.id);
-        out.uint16(statement.variables.length);
+        const head = heads[bytes.buffer[entry]!]!;
+        out.append(head, 0, head.length);
         this.writeCells(out, row, entry);
       }
     }
@@ -63,4 +63,19 @@ export class WriteRequest implements Sendable {
     out.append(store.bytes, entry + ENTRY_HEADER, entryEnd(buffer, entry));
     encoder.amend?.(buffer[entry]!, out, start, store.bornAt[row]!);
   }
+}
+
+// Preparing again can give a statement another id.
+const headsById = new WeakMap<Uint8Array, ByteWriter>();
+
+/** What stands before the cells in each of a statement's entries. */
+function headOf({ cql, id, variables }: PreparedStatement, asText: boolean): ByteWriter {
+  let head = asText ? undefined : headsById.get(id);
+  if (!head) {
+    head = new ByteWriter(32);
+    writeEntryStatement(head, asText ? cql : id);
+    head.uint16(variables.length);
+    if (!asText) headsById.set(id, head);
+  }
+  return head;
 }
