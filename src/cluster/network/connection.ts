@@ -31,6 +31,7 @@ interface Call {
   readonly request: Request;
   readonly onReply: OnReply;
   readonly timeoutMs: number;
+  readonly isBulk: boolean;
   sentAt: number;
 }
 
@@ -38,7 +39,8 @@ const PROBE: Request = { kind: 'options' };
 const HEADER_BYTES = 9;
 
 // Waking up for a reply or two costs more than they do. When they trickle in from a long queue,
-// a millisecond's rest lets them gather, and leaves the server no shortage of work.
+// a millisecond's rest lets them gather, and leaves the server no shortage of work. That is only for bulk work:
+// a statement has a caller who waits for it.
 const LONG_QUEUE = 64;
 const SMALL_READ_BYTES = 16 << 10;
 
@@ -97,8 +99,8 @@ export class Connection {
   }
 
   /** At the in-flight limit the request waits its turn. Its timeout starts when it is sent. */
-  send(request: Request, onReply: OnReply, timeoutMs = this.settings.requestTimeoutMs): void {
-    const call = { request, onReply, timeoutMs, sentAt: 0 };
+  send(request: Request, onReply: OnReply, timeoutMs = this.settings.requestTimeoutMs, isBulk = false): void {
+    const call = { request, onReply, timeoutMs, isBulk, sentAt: 0 };
     if (this.closeReason) this.fail(call, notSent(this.address, this.closeReason));
     else if (this.waiting.length === 0 && this.hasRoom()) this.write(call);
     else this.waiting.push(call);
@@ -113,7 +115,13 @@ export class Connection {
     if (this.probing || !this.started || !this.isOpen) return;
     this.probing = true;
     const onReply = (): void => void (this.probing = false);
-    this.write({ request: PROBE, onReply, timeoutMs: this.settings.requestTimeoutMs * 2, sentAt: 0 });
+    this.write({
+      request: PROBE,
+      onReply,
+      timeoutMs: this.settings.requestTimeoutMs * 2,
+      isBulk: false,
+      sentAt: 0,
+    });
   }
 
   /** Closes once the requests already accepted have their replies. */
@@ -181,6 +189,7 @@ export class Connection {
     if (this.meter) this.meter.bytesReceived += chunk.length;
     this.decoder.push(chunk);
     let replies = 0;
+    let allBulk = true;
     for (; this.isOpen; replies++) {
       let envelope: Envelope | undefined;
       let response: Response;
@@ -197,15 +206,16 @@ export class Connection {
         const [kind, bytes] = [response.message.kind, HEADER_BYTES + envelope.body.length];
         frameEvents.publish({ address: this.address, direction: 'received', stream, kind, bytes });
       }
-      this.deliver(stream, response, now);
+      if (!this.deliver(stream, response, now)?.isBulk) allBulk = false;
     }
     const trickles =
       this.streams.size >= LONG_QUEUE && replies < this.streams.size / 4 && chunk.length < SMALL_READ_BYTES;
-    if (trickles) restReading(this.socket);
+    if (trickles && allBulk && replies > 0) restReading(this.socket);
     this.advance();
   }
 
-  private deliver(stream: number, response: Response, now: number): void {
+  /** Returns the call that was answered, if any. */
+  private deliver(stream: number, response: Response, now: number): Call | undefined {
     const { message } = response;
     if (!this.started && (message.kind === 'ready' || message.kind === 'authenticate')) {
       this.started = true;
@@ -227,9 +237,11 @@ export class Connection {
         if (error) this.meter?.failed(error);
       }
       call?.onReply(error ?? response);
+      return call;
     } else {
       this.destroy(error ?? new ProtocolError(`A reply came on stream ${stream}, where nothing was asked.`));
     }
+    return undefined;
   }
 
   private sweep(): void {

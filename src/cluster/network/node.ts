@@ -80,12 +80,12 @@ export class Node {
     await this.refill();
   }
 
-  send(request: Request, onReply: OnReply, timeoutMs?: number): void {
+  send(request: Request, onReply: OnReply, timeoutMs?: number, isBulk?: boolean): void {
     let chosen: Connection | undefined;
     for (const connection of this.connections) {
       if (!chosen || burden(connection) < burden(chosen)) chosen = connection;
     }
-    if (chosen) chosen.send(request, onReply, timeoutMs);
+    if (chosen) chosen.send(request, onReply, timeoutMs, isBulk);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
   }
 

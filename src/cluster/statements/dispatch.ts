@@ -10,6 +10,8 @@ export interface Sendable {
   /** The statements whose ids the request uses. */
   readonly statements: readonly PreparedStatement[];
   readonly timeoutMs?: number;
+  /** It is one of many in a save or a read, so its own latency matters little. */
+  readonly isBulk?: boolean;
   /**
    * Called for each sending, as preparing again can change a statement's ids.
    * With `asText`, the request must carry the statements' CQL in place of their ids.
@@ -53,5 +55,5 @@ function transmit(node: Node, sendable: Sendable, asText: boolean, onReply: OnRe
   const heard = requestEvents.hasSubscribers
     ? observed(node.address, request, sendable.statements, onReply)
     : onReply;
-  node.send(request, heard, sendable.timeoutMs);
+  node.send(request, heard, sendable.timeoutMs, sendable.isBulk);
 }

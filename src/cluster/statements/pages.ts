@@ -26,6 +26,7 @@ const NO_ROWS = { columns: [], columnCount: 0, rowCount: 0, data: Buffer.alloc(0
 export class PagedQuery implements Sendable {
   readonly statements: readonly PreparedStatement[];
   readonly timeoutMs: number | undefined;
+  isBulk = false;
   /** May be changed between pages, and between attempts at one. */
   pageSize: number | undefined;
   private pagingState: Uint8Array | undefined;
@@ -48,6 +49,7 @@ export class PagedQuery implements Sendable {
   }
 
   fetch(effort: Effort, done: (page: Page | Error) => void): void {
+    this.isBulk = effort.operation !== 'statement';
     sendRouted(this.cluster, this, effort, this.replicas, (answer) =>
       done(answer instanceof Error ? answer : this.advance(answer)),
     );

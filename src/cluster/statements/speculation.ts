@@ -41,10 +41,11 @@ export function dispatchSpeculatively(
 /** A copy can leave after the winner has moved the query on to its next page. It must still be the same request. */
 function pin(sendable: Sendable): Sendable {
   const requests: Request[] = [];
-  const { statements, timeoutMs } = sendable;
+  const { statements, timeoutMs, isBulk } = sendable;
   return {
     statements,
     timeoutMs,
+    isBulk,
     request: (asText) => (requests[Number(asText)] ??= sendable.request(asText)),
   };
 }

@@ -12,6 +12,7 @@ export interface RequestContext extends Pick<DeliveryOptions, 'consistency' | 's
 /** Rows as one EXECUTE or BATCH. Their bytes go from the store straight into the connection's buffer. */
 export class WriteRequest implements Sendable {
   readonly statements: readonly PreparedStatement[];
+  readonly isBulk = true;
 
   constructor(
     private readonly rows: readonly RowId[],
