@@ -1,6 +1,7 @@
 import {
   type Cluster,
   columnNames,
+  type Effort,
   nextTimestamp,
   type PreparedStatement,
   type TableSchema,
@@ -12,7 +13,8 @@ import type { SaveOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
 import type { Draft, RowEncoder } from './draft.js';
 import { describeRow, EntryEncoder, type EntryOptions } from './entry-encoder.js';
-import type { Target } from './statements.js';
+import { IdleColumns } from './idle-columns.js';
+import type { StatementPlan, Target } from './statements.js';
 import { timestampMicros, ttlSeconds } from './times.js';
 import type { WritePlan } from './write-plan.js';
 
@@ -28,12 +30,27 @@ export const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
   timestamp: (out, value) => out.int64(timestampMicros(value)),
 };
 
+interface Bound {
+  readonly statement: PreparedStatement;
+  readonly entry: EntryEncoder;
+}
+
+/** Prepares a statement, whose entries will carry this number. */
+type Binder = (number: number, plan: StatementPlan, effort: Effort) => Promise<Bound>;
+
+const ONE_TRY: Effort = { operation: 'write', idempotent: true, retries: 0, outageMs: 0 };
+
 /** Encodes the user's rows: objects, instances, Maps and arrays. */
 export class ObjectEncoder implements RowEncoder {
   readonly keyspace: string;
   readonly kind: WriteKind;
   readonly amend: RowEncoder['amend'];
-  private readonly entries: readonly EntryEncoder[];
+  /** Replaced when one is added, as a request keeps the list that it was made with. */
+  statements: readonly PreparedStatement[];
+  private readonly entries: EntryEncoder[];
+  private readonly idleColumns: IdleColumns;
+  /** For rows that leave the idle columns alone, once its statement is prepared. */
+  private narrow: EntryEncoder | undefined;
   private readonly extractor: RowExtractor;
   private readonly rowWriter: ((row: unknown) => readonly unknown[]) | undefined;
   private readonly values: unknown[];
@@ -58,29 +75,39 @@ export class ObjectEncoder implements RowEncoder {
         'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
+    const bind: Binder = async (number, each, effort) => {
+      const statement = await cluster.prepare(each.cql, effort);
+      return { statement, entry: new EntryEncoder(number, each, statement.variables, entryOptions) };
+    };
     const statements = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
-    const prepared = await Promise.all(
-      statements.map(({ cql }) => cluster.prepare(cql, cluster.bulkEffort('write'))),
-    );
-    const entries = statements.map(
-      (each, i) => new EntryEncoder(i, each, prepared[i]!.variables, entryOptions),
-    );
-    return new ObjectEncoder(table, plan, prepared, entries, conversions, options);
+    const bound = await Promise.all(statements.map((each, i) => bind(i, each, cluster.bulkEffort('write'))));
+    return new ObjectEncoder(table, plan, bound, bind, conversions, options);
   }
 
   private constructor(
     table: TableSchema,
     private readonly plan: WritePlan,
-    readonly statements: readonly PreparedStatement[],
-    entries: readonly EntryEncoder[],
+    bound: readonly Bound[],
+    bind: Binder,
     private readonly conversions: Conversions,
-    { mapperOf, rowWriter, chosen, deleting }: EncoderOptions,
+    { mapperOf, rowWriter, chosen, deleting, ignoreNulls = false }: EncoderOptions,
   ) {
     const { sources, targets, constants } = plan;
     this.keyspace = table.keyspace;
     this.kind = plan.kind;
-    this.entries = entries;
-    this.amend = plan.kind.restamped ? restamper(entries) : undefined;
+    this.statements = bound.map(({ statement }) => statement);
+    this.entries = bound.map(({ entry }) => entry);
+    this.idleColumns = new IdleColumns(targets, ignoreNulls, (rest) => {
+      // The full statement serves just as well, so a failure here is none of the save's.
+      bind(bound.length, plan.statementFor!(rest), ONE_TRY).then(
+        ({ statement, entry }) => {
+          this.statements = [...this.statements, statement];
+          this.entries.push((this.narrow = entry));
+        },
+        () => undefined,
+      );
+    });
+    this.amend = plan.kind.restamped ? restamper(this.entries) : undefined;
     this.rowWriter = rowWriter?.({ table, columns: targets.map((target) => target.column) });
     this.extractor = new RowExtractor({
       sources: rowWriter ? sources.slice(targets.length) : sources,
@@ -103,8 +130,7 @@ export class ObjectEncoder implements RowEncoder {
     if (this.rowWriter) this.useRowWriter(this.rowWriter(input), input);
     else this.extractor.extract(input, values);
     if (this.unfed.length > 0) this.noteFed();
-    const staticOnly = this.entries.length > 1 && isStaticOnly(this.plan.targets, values);
-    this.entries[staticOnly ? 1 : 0]!.append(draft, values, index);
+    this.entryFor(values).append(draft, values, index);
     this.encodedAny = true;
   }
 
@@ -119,6 +145,12 @@ export class ObjectEncoder implements RowEncoder {
       ...(this.encodedAny ? names.map((name) => `No row had a value for "${name}".`) : []),
       ...strays.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
     ];
+  }
+
+  private entryFor(values: readonly unknown[]): EntryEncoder {
+    const { plan, entries } = this;
+    if (plan.staticStatement && isStaticOnly(plan.targets, values)) return entries[1]!;
+    return (this.idleColumns.areIdleIn(values) ? this.narrow : undefined) ?? entries[0]!;
   }
 
   private noteFed(): void {

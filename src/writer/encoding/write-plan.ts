@@ -33,6 +33,8 @@ export interface WritePlan {
   readonly statement: StatementPlan;
   /** For rows that have only a partition key and static columns. */
   readonly staticStatement?: StatementPlan;
+  /** The same write for some of the targets. Absent for a delete. */
+  readonly statementFor?: (targets: readonly Target[]) => StatementPlan;
 }
 
 const ALLOWED_OPS: Partial<Record<string, readonly CollectionOp[]>> = {
@@ -95,6 +97,7 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
     ...layout,
     statement: statementFor(targets),
     staticStatement: mixed ? statementFor(staticPart(targets)) : undefined,
+    statementFor,
   };
 }
 
