@@ -6,9 +6,11 @@ import { startContestant } from './contestant.js';
 import { FLIGHTS, KEYSPACE, SHAPES, tableOf } from './flights.js';
 import { Results } from './results.js';
 import { serverPidsOf } from './server-cpu.js';
+import { undisturbed } from './steal.js';
+import { percent } from './tables.js';
 import { columnsOf, createTableCql, fingerprint, rowsOf } from './workloads.js';
 
-// Nodes that share two cores would time out a load that only queues.
+// Nodes that share two cores with their client would time out a load that only queues.
 const PATIENT = { write_request_timeout: '30s', read_request_timeout: '30s', range_request_timeout: '30s' };
 
 /** Every node holds every row. */
@@ -16,7 +18,9 @@ export async function withArena({ nodes = 1, ...settings }, work) {
   const cluster = await startCassandra({
     racks: Array(nodes).fill('dc1/r1'),
     heapMegabytes: 6144 / nodes,
-    settings: nodes > 1 ? PATIENT : {},
+    // As Cassandra's own start script does. Else the first runs pay for each new page of the heap.
+    jvmArguments: ['-XX:+AlwaysPreTouch'],
+    settings: PATIENT,
   });
   let db;
   try {
@@ -32,6 +36,10 @@ export async function withArena({ nodes = 1, ...settings }, work) {
     await db?.close();
     await cluster.stop();
   }
+}
+
+function printProgress(run, { rate, cpu, stolen }) {
+  console.error(`${run}: ${Math.round(rate)} rows/s, ${cpu.toFixed(2)} µs, ${percent(stolen)} stolen`);
 }
 
 class Arena {
@@ -119,13 +127,14 @@ class Arena {
           for (const entrant of (round + warmUps) % 2 ? field : field.toReversed()) {
             const { label, contestant, options, share = 1 } = entrant;
             const workload = { ...whole, rows: Math.ceil(whole.rows * share) };
-            const result = await processOf(contestant).run(workload, options);
-            await check(workload, entrant, result);
             const table = workload.title ?? workload.table;
-            const stage = round > 0 ? `round ${round}` : 'warm-up';
-            console.error(
-              `${stage}, ${table}, ${label}: ${Math.round(result.rate)} rows/s, ${result.cpu.toFixed(2)} µs`,
-            );
+            const attempt = async () => {
+              const result = await processOf(contestant).run(workload, options);
+              await check(workload, entrant, result);
+              printProgress(`${round > 0 ? `round ${round}` : 'warm-up'}, ${table}, ${label}`, result);
+              return result;
+            };
+            const result = await (round > 0 ? undisturbed(attempt) : attempt());
             runs.push({ table, label, warmUp: round <= 0, ...result });
           }
         }

@@ -3,6 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { cpuMicrosOf } from './server-cpu.js';
+import { withSteal } from './steal.js';
 
 const SELF = fileURLToPath(import.meta.url);
 
@@ -31,7 +32,7 @@ async function measure(job, serverPids) {
   const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
   const sampler = setInterval(sample, 100);
   const [serverBefore, cpuBefore, start] = [cpuMicrosOf(serverPids), process.cpuUsage(), performance.now()];
-  const result = await job();
+  const result = await withSteal(job);
   const [elapsed, { user, system }] = [(performance.now() - start) / 1000, process.cpuUsage(cpuBefore)];
   const serverMicros = cpuMicrosOf(serverPids) - serverBefore;
   clearInterval(sampler);

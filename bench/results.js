@@ -13,6 +13,7 @@ function summarise(runs) {
     ...Object.fromEntries(MEDIANS.filter((key) => key in first).map((key) => [key, median(of(key))])),
     rates: of('rate'),
     megabytes: Math.max(...of('megabytes')),
+    stolen: Math.max(...of('stolen')),
     ...('warnings' in first && { warnings: runs.reduce((sum, run) => sum + run.warnings, 0) }),
   };
 }

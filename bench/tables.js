@@ -13,6 +13,7 @@ export function printTable(header, rows) {
 }
 
 const thousands = (rate) => (rate / 1000).toFixed(rate < 20_000 ? 1 : 0);
+export const percent = (share) => `${Math.round(share * 100)}%`;
 const fixed = (digits) => (value) => value.toFixed(digits);
 
 const RESULT_COLUMNS = [
@@ -27,6 +28,7 @@ const RESULT_COLUMNS = [
   ['serverCpu', 'Server µs/row', fixed(2)],
   ['megabytes', 'Peak MB', fixed(0)],
   ['warnings', 'Warnings', String],
+  ['stolen', 'Stolen', percent],
 ];
 
 /** Columns that no result has are left out. */

@@ -6,7 +6,8 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { COLUMNS, readCsv, tableOf, TYPES } from '../flights.js';
 import { node, prepareCqlsh, ringwire } from '../processes.js';
-import { median, printTable } from '../tables.js';
+import { undisturbed, withSteal } from '../steal.js';
+import { median, percent, printTable } from '../tables.js';
 import { createTableCql, fingerprint } from '../workloads.js';
 
 const LOAD_FACTORS = { unique: 4, route: 7 };
@@ -79,30 +80,32 @@ async function* rowsIn(file) {
 }
 
 /** The runs of one table. What each has written is compared with the input. */
-async function trials({ db, cwd, runs }, name, input) {
+async function trials({ db, cwd, runs }, name, input, repeat = undisturbed) {
   const [table, output] = [tableOf(name), path.join(cwd, 'unloaded.csv')];
   const expected = await fingerprint(rowsIn(input));
   async function attempt(label, run, written) {
-    const result = await run();
+    const result = await withSteal(run);
     deepStrictEqual(
       await fingerprint(written()),
       expected,
       `${label} of ${name} has other rows than the input.`,
     );
-    console.error(`${name}, ${label}: ${result.seconds.toFixed(2)} s, ${result.megabytes.toFixed(0)} MB`);
-    runs.push({ table: name, label, rows: expected.count, ...result });
+    console.error(
+      `${name}, ${label}: ${result.seconds.toFixed(2)} s, ${result.megabytes.toFixed(0)} MB, ${percent(result.stolen)} stolen`,
+    );
+    return { table: name, label, rows: expected.count, ...result };
   }
+  const record = async (run) => runs.push(await repeat(run));
   return {
     table,
     output,
-    async load(label, run) {
-      await db.execute(`TRUNCATE ${table}`);
-      await attempt(label, run, () => db.table(table).scan());
-    },
-    async unload(label, run) {
-      await attempt(label, run, () => rowsIn(output));
-      rmSync(output);
-    },
+    load: (label, run) =>
+      record(async () => {
+        await db.execute(`TRUNCATE ${table}`);
+        return attempt(label, run, () => db.table(table).scan());
+      }),
+    unload: (label, run) =>
+      record(() => attempt(label, run, () => rowsIn(output)).finally(() => rmSync(output))),
   };
 }
 
@@ -139,7 +142,8 @@ async function race(bench, shape, input, rounds) {
 
 async function scaleUp(bench, input) {
   await bench.db.execute(createTableCql({ table: 'tenfold', key: 'unique' }));
-  const { table, output, load, unload } = await trials(bench, 'tenfold', input);
+  // Only memory counts here, which a disturbance leaves alone.
+  const { table, output, load, unload } = await trials(bench, 'tenfold', input, (run) => run());
   await load('load', () => bench.ours('load', table, input, '--null', 'NA'));
   await unload('unload', () => bench.ours('unload', table, '-o', output));
   await bench.db.execute(`DROP TABLE ${table}`);
@@ -187,16 +191,24 @@ function summarise(runs) {
   return [...kinds.values()].map(({ table, label, rows }) => {
     const of = (key) => figures(runs, table, label, key);
     const [times, megabytes] = [of('seconds'), Math.max(...of('megabytes'))];
-    return { table, label, rows, rate: rows / median(times), times, megabytes };
+    return {
+      table,
+      label,
+      rows,
+      rate: rows / median(times),
+      times,
+      megabytes,
+      stolen: Math.max(...of('stolen')),
+    };
   });
 }
 
 function printResults(results) {
-  const rows = results.map(({ table, label, times, megabytes }) => {
+  const rows = results.map(({ table, label, times, megabytes, stolen }) => {
     const range = [Math.min, Math.max].map((pick) => pick(...times).toFixed(1)).join('-');
-    return [table, label, median(times).toFixed(1), range, megabytes.toFixed(0)];
+    return [table, label, median(times).toFixed(1), range, megabytes.toFixed(0), percent(stolen)];
   });
-  printTable(['Table', 'Command', 'Seconds', 'Range', 'Peak MB'], rows);
+  printTable(['Table', 'Command', 'Seconds', 'Range', 'Peak MB', 'Stolen'], rows);
 }
 
 function targetsOf(runs) {
