@@ -18,6 +18,7 @@ export async function withArena({ nodes = 1, ...settings }, work) {
   const cluster = await startCassandra({
     racks: Array(nodes).fill('dc1/r1'),
     heapMegabytes: 6144 / nodes,
+    fullSpeed: true,
     // As Cassandra's own start script does. Else the first runs pay for each new page of the heap.
     jvmArguments: ['-XX:+AlwaysPreTouch'],
     settings: PATIENT,

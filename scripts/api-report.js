@@ -49,7 +49,7 @@ function extract(folder) {
       compiler: {
         overrideTsconfig: {
           files: [entry],
-          compilerOptions: { module: 'nodenext', target: 'es2023', strict: true },
+          compilerOptions: { module: 'nodenext', target: 'es2023', strict: true, types: ['node'] },
         },
       },
       apiReport: {

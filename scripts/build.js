@@ -47,7 +47,8 @@ function restoreTypeOnlyExports(declarations, values) {
 
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
+// Types are checked by `npm run lint`. Checking them here would double the time of every install.
+if (spawnSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' }).status !== 0) process.exit(1);
 
 const { renderHelp } = await import('../dist/cli/program.js');
 const help = JSON.stringify(renderHelp());

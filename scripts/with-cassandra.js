@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { startCassandra } from '../test/support/cassandra/index.js';
 
 console.error('Starting Cassandra…');
-const cluster = await startCassandra({ heapMegabytes: 1536 }).catch((error) => {
+const cluster = await startCassandra({ heapMegabytes: 1536, fullSpeed: true }).catch((error) => {
   console.error(error.message);
   process.exit(1);
 });

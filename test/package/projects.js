@@ -15,8 +15,9 @@ const env = {
   npm_config_offline: 'true',
   npm_config_audit: 'false',
   npm_config_update_notifier: 'false',
-  // An npm that knows no `allowScripts` runs node-gyp for the development tools, which would download headers.
-  npm_config_nodedir: path.resolve(process.execPath, '../..'),
+  // An npm that knows no `allowScripts` runs node-gyp for optional parts of the development tools. Told to find the
+  // headers where there are none, it neither downloads nor compiles.
+  npm_config_nodedir: import.meta.dirname,
 };
 
 export const npm = (args, cwd) => run('npm', args, { cwd, env, timeout: 280_000 });

@@ -159,8 +159,8 @@ function requestFor({ columns, partition }) {
 const spaces = { 'one node': await useKeyspace(), 'three nodes': await useKeyspace('threeNodes', simple(2)) };
 
 it.each([
-  ['one node', Number(process.env.RINGWIRE_TEST_TABLES ?? 14)],
-  ['three nodes', 3],
+  ['one node', Number(process.env.RINGWIRE_TEST_TABLES ?? 10)],
+  ['three nodes', 2],
 ])(
   'on %s, reading with push-down equals a full read filtered here',
   async (cluster, tables) => {

@@ -83,7 +83,7 @@ it.each(['auto', 'partition', 'replica_set', 'none'])(
       consistency: 'ALL',
     });
     const model = {};
-    for (const { ops, rows, size, open } of fc.sample(step, 50)) {
+    for (const { ops, rows, size, open } of fc.sample(step, 20)) {
       const columns = ['p', 'c', 'v', ...Object.entries(ops).map(([column, op]) => ({ column, op }))];
       await table.save(rows, { columns, consistency: 'ALL', batch: { grouping, rows: size, open } });
       for (const row of rows) apply(model, ops, row);

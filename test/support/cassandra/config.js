@@ -6,13 +6,22 @@ export const HOST = '127.0.0.1';
 export const START_TIMEOUT_MS = 240_000;
 
 /** These cut the waits that a production node needs. */
-export const QUICK_START = [
+const QUICK_START = [
   '-Dcassandra.skip_wait_for_gossip_to_settle=0',
   '-Dcassandra.ring_delay_ms=100',
   // This would shrink with the ring delay, and a node would then forget a peer that is slow to announce its tokens.
   '-Dcassandra.gossip_quarantine_delay_ms=600000',
   '-Dcassandra.allow_unsafe_join=true',
   '-Dcassandra.superuser_setup_delay_ms=0',
+];
+
+/** Most tests end before the optimising compiler has repaid its cost, and none outlives its machine. */
+const FRUGAL = ['-XX:TieredStopAtLevel=1', '-Dcassandra.skip_sync=true'];
+
+export const tuningOf = ({ fullSpeed, jvmArguments = [] }) => [
+  ...QUICK_START,
+  ...(fullSpeed ? [] : FRUGAL),
+  ...jvmArguments,
 ];
 
 export const withPort = (host, port) => (isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`);

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { cassandraYaml, QUICK_START, START_TIMEOUT_MS } from './config.js';
+import { cassandraYaml, tuningOf, START_TIMEOUT_MS } from './config.js';
 
 const CONFIG = '/etc/cassandra';
 
@@ -47,7 +47,7 @@ export async function startContainers(plan) {
       .withEnvironment({
         CASSANDRA_BROADCAST_RPC_ADDRESS: plan.host,
         MAX_HEAP_SIZE: `${plan.heapMegabytes}M`,
-        JVM_EXTRA_OPTS: [...QUICK_START, ...(plan.jvmArguments ?? [])].join(' '),
+        JVM_EXTRA_OPTS: tuningOf(plan).join(' '),
       })
       .withCopyContentToContainer(
         Object.entries(files).map(([name, content]) => ({

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { cassandraYaml, HOST, QUICK_START, START_TIMEOUT_MS, withPort } from './config.js';
+import { cassandraYaml, HOST, START_TIMEOUT_MS, tuningOf, withPort } from './config.js';
 import { canGetJars, cassandraJars } from './jars.js';
 
 const OPENED = `jdk.internal.misc jdk.internal.ref sun.nio.ch java.io java.nio java.lang java.lang.reflect
@@ -158,8 +158,7 @@ class NodeProcess {
       `-Dcassandra.storagedir=${directory}`,
       '-Dcassandra-foreground=yes',
       ...(plan.jmx ? [`-Dcassandra.jmx.local.port=${node.jmxPort}`] : []),
-      ...QUICK_START,
-      ...(plan.jvmArguments ?? []),
+      ...tuningOf(plan),
       ...this.#commonArguments(),
       'org.apache.cassandra.service.CassandraDaemon',
     ];
