@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 
 const TOLERATED = 0.1;
-const TRIES = 6;
+const PATIENCE_MS = 120_000;
 
 /** The ticks of all cores, and those that the host gave to others. Both are 0 where /proc does not tell. */
 function ticks() {
@@ -21,8 +21,9 @@ export async function withSteal(run) {
 
 /** Repeats a run while it is disturbed, and at last takes the least disturbed. Its speed plays no part. */
 export async function undisturbed(run) {
+  const deadline = Date.now() + PATIENCE_MS;
   let best = await run();
-  for (let tries = 1; tries < TRIES && best.stolen > TOLERATED; tries++) {
+  while (best.stolen > TOLERATED && Date.now() < deadline) {
     const next = await run();
     if (next.stolen < best.stolen) best = next;
   }

@@ -24,7 +24,7 @@ export async function groupBy(url) {
 }
 
 export async function insertSelect(url) {
-  const sql = await openSql({ catalogs: { c: url } });
+  const sql = await openSql({ catalogs: { c: url }, onWarning() {} });
   return ({ table }, { from }) =>
     async () => {
       const { report } = await sql.query(`INSERT INTO c.${tableOf(table)} SELECT * FROM c.${tableOf(from)}`);
@@ -40,7 +40,7 @@ function bytesIn(folder) {
 /** The table with itself, row by row, in far less memory than either side takes. */
 export async function spillingJoin(url) {
   const folder = (process.env.TMPDIR = mkdtempSync(path.join(tmpdir(), 'ringwire-bench-')));
-  const sql = await openSql({ catalogs: { c: url }, memoryBytes: JOIN_MEMORY_BYTES });
+  const sql = await openSql({ catalogs: { c: url }, memoryBytes: JOIN_MEMORY_BYTES, onWarning() {} });
   return ({ table }) =>
     async () => {
       const name = `c.${tableOf(table)}`;
