@@ -105,7 +105,11 @@ async function trials({ db, cwd, runs }, name, input, repeat = undisturbed) {
         return attempt(label, run, () => db.table(table).scan());
       }),
     unload: (label, run) =>
-      record(() => attempt(label, run, () => rowsIn(output)).finally(() => rmSync(output))),
+      record(async () => {
+        const result = await attempt(label, run, () => rowsIn(output));
+        rmSync(output);
+        return result;
+      }),
   };
 }
 
