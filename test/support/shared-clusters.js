@@ -1,6 +1,6 @@
 import { startCassandra } from './cassandra/index.js';
 
-// These make a new table cheaper. A node without them could not be restarted, nor inspected with nodetool.
+// These make a new table cheaper. A node that has them cannot be restarted, nor inspected with nodetool.
 const jvmArguments = [
   '-Dcassandra.test.flush_local_schema_changes=false',
   '-Dcassandra.unsafesystem=true',
