@@ -43,7 +43,7 @@ try {
 
   const start = performance.now();
   let runs = 0;
-  const { faults, rows, stoppedBy, violations } = await runChaos(sites, seeds, (found) => {
+  const { faults, rows, stoppedBy, resumed, violations } = await runChaos(sites, seeds, (found) => {
     for (const violation of found) console.log(violation);
     if (++runs % 50 === 0) console.error(`${runs} of ${seeds.length} seeds`);
   });
@@ -51,6 +51,7 @@ try {
   tally('Faults', faults);
   tally('Rows', rows);
   tally('Saves that stopped early', stoppedBy);
+  tally('Saves that were resumed', resumed);
   console.log(`Violations: ${violations.length}`);
   process.exitCode = violations.length > 0 ? 1 : 0;
 } catch (error) {

@@ -37,6 +37,7 @@ export type ErrorCode =
   | ConnectionErrorCode
   | 'INVALID_ARGUMENT'
   | 'INVALID_VALUE'
+  | 'INVALID_PAGE_STATE'
   | 'MALFORMED_DATA'
   | 'NOT_APPLIED'
   | 'SAVE_FAILED'

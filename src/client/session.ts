@@ -37,16 +37,17 @@ export class Session {
 
   source(name: TableName): TableSource {
     const { cluster, conversions } = this;
-    const withSchema = async <R>(plan: (table: TableSchema) => R): Promise<R> => {
+    const withSchema = async <R>(plan: (table: TableSchema) => R, retries?: number): Promise<R> => {
       this.assertOpen();
-      await cluster.awaitAnyNode(cluster.settings.outageTimeoutMs);
+      const patienceMs = cluster.bulkOutageMs(retries);
+      await cluster.awaitAnyNode(patienceMs);
       try {
-        return plan(await cluster.table(name));
+        return plan(await cluster.table(name, patienceMs));
       } catch (error) {
         // Another client may have added the column a moment ago.
         if (!(error instanceof SchemaError && error.code === 'NO_SUCH_COLUMN')) throw error;
         cluster.forgetSchema({ change: 'UPDATED', target: 'TABLE', ...name });
-        return plan(await cluster.table(name));
+        return plan(await cluster.table(name, patienceMs));
       }
     };
     return { cluster, conversions, withSchema };

@@ -30,6 +30,7 @@ import {
   type TableSource,
 } from '../reader/index.js';
 import {
+  AllColumnsEncoder,
   type DeleteOptions,
   type DeliveryOptions,
   type Pipeline,
@@ -39,6 +40,7 @@ import {
   planDelete,
   planSave,
   saveAll,
+  savesAllColumns,
   type SaveOptions,
   type SaveReport,
   type WritePlan,
@@ -164,6 +166,7 @@ export class Table<T = PlainRow> {
       mapperOf: this.#mapperOf(settings),
       chosen: settings.keyColumns !== undefined,
       deleting: true,
+      retries: settings.retries,
     };
     const encoder = this.#encoder((table) => planDelete(table, settings), encoding);
     return saveAll(await this.#session.openSave(encoder, settings), source);
@@ -252,14 +255,16 @@ export class Table<T = PlainRow> {
     return saveAll(await this.#session.openSave(this.#saveEncoder(settings, order), settings), source);
   }
 
-  #saveEncoder(settings: SaveOptions<unknown>, order?: readonly Selector[]): Promise<ObjectEncoder> {
+  async #saveEncoder(settings: SaveOptions<unknown>, order?: readonly Selector[]): Promise<RowEncoder> {
     const { columns = order } = settings;
     const encoding = {
       ...settings,
       mapperOf: this.#mapperOf(settings),
       chosen: settings.columns !== undefined,
     };
-    return this.#encoder((table) => planSave(table, { ...settings, columns }), encoding);
+    const encoder = await this.#encoder((table) => planSave(table, { ...settings, columns }), encoding);
+    if (!savesAllColumns(encoding)) return encoder;
+    return new AllColumnsEncoder(encoder, (table) => planSave(table, settings));
   }
 
   async #encoder(
@@ -267,7 +272,10 @@ export class Table<T = PlainRow> {
     options: EncoderOptions,
   ): Promise<ObjectEncoder> {
     const { cluster, conversions } = this.#source;
-    const [table, plan] = await this.#source.withSchema((schema) => [schema, planFor(schema)] as const);
+    const [table, plan] = await this.#source.withSchema(
+      (schema) => [schema, planFor(schema)] as const,
+      options.retries,
+    );
     return ObjectEncoder.prepare(cluster, table, plan, conversions, options);
   }
 

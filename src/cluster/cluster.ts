@@ -1,4 +1,4 @@
-import { asError, closedError, ServerError } from '../errors.js';
+import { asError, closedError, SchemaError, ServerError } from '../errors.js';
 import { expectMessage, type SchemaChange } from '../protocol/index.js';
 import { limitationsOf } from './limitations.js';
 import type { Endpoint } from './network/address.js';
@@ -20,7 +20,10 @@ import { noSuchKeyspace, readTable } from './schema/schema-tables.js';
 import { quoteTable, type TableName } from './schema/table-name.js';
 import type { TableSchema } from './schema/table-schema.js';
 import type { ClusterSettings } from './settings.js';
+import { canNeverSucceed } from './statements/consistency.js';
+import { PlannedTable } from './statements/planned-table.js';
 import { PreparedStatement } from './statements/prepared-statement.js';
+import { outageLimitMs } from './statements/retrying.js';
 import { type Effort, route } from './statements/routing.js';
 import { Occasion, pause } from './waiting.js';
 import { Warnings } from './warnings.js';
@@ -29,6 +32,9 @@ const CACHE_ENTRIES = 2000;
 
 // Somebody is waiting for a statement, so it sits out only a quick restart.
 const STATEMENT_OUTAGE_MS = 30_000;
+
+// How many more nodes are asked for a table that one node lacks.
+const SECOND_OPINIONS = 2;
 
 // Packets to a node behind NAT often vanish. Once one node has answered, the others get about this much longer.
 const STRAGGLER_MS = 1000;
@@ -102,6 +108,11 @@ export class Cluster {
     return this.membership.oldestVersion;
   }
 
+  /** Rises whenever the schema may have changed. */
+  get schemaEpoch(): number {
+    return this.changes.now;
+  }
+
   /** The live local nodes that take requests for these replicas. Empty only if no local node is up. */
   coordinators(replicas: ReplicaSet): readonly Node[] {
     this.liveCoordinators ??= new Coordinators(this.localNodes, this.settings.routingPolicy, this.warnings);
@@ -140,23 +151,38 @@ export class Cluster {
     }
   }
 
+  /** Whether the error means that the consistency level needs more replicas than there are. */
+  canNeverSucceed(error: Error, keyspace: string | undefined, replicas: ReplicaSet): boolean {
+    const { nodes } = replicas.partOf ?? replicas;
+    const { topology } = this;
+    const replication = topology.keyspaces.get(keyspace ?? '');
+    const local = this.localNodes[0]?.dataCenter ?? '';
+    return canNeverSucceed(error, replication, nodes.length > 0 ? nodes : topology.nodes, local);
+  }
+
   statementEffort(
     idempotent: boolean,
     options: { signal?: AbortSignal; timeoutMs?: number; retries?: number } = {},
   ): Effort {
-    const { signal, retries, timeoutMs = STATEMENT_OUTAGE_MS } = options;
-    const outageMs = Math.min(timeoutMs, this.settings.outageTimeoutMs);
+    const { signal, retries, timeoutMs } = options;
+    const usualMs = Math.min(timeoutMs ?? STATEMENT_OUTAGE_MS, this.settings.outageTimeoutMs);
+    const outageMs = Math.min(outageLimitMs(retries, usualMs), timeoutMs ?? Infinity);
     return { operation: 'statement', idempotent, retries, outageMs, signal };
   }
 
-  /** For what a save or a read needs before it can start. */
-  bulkEffort(operation: 'read' | 'write', retries?: number): Effort {
-    return { operation, idempotent: true, retries, outageMs: this.settings.outageTimeoutMs };
+  /** For the requests of a save or a read of `table`. */
+  bulkEffort(operation: 'read' | 'write', table: TableSchema, retries?: number): Effort {
+    const outageMs = this.bulkOutageMs(retries);
+    return { operation, idempotent: true, retries, outageMs, table: new PlannedTable(this, table) };
+  }
+
+  bulkOutageMs(retries?: number): number {
+    return outageLimitMs(retries, this.settings.outageTimeoutMs);
   }
 
   /** Callers share one PREPARE, but each holds out for as long as its own `effort` says. */
   async prepare(cql: string, effort = this.statementEffort(true)): Promise<PreparedStatement> {
-    const { operation, retries, outageMs, signal } = effort;
+    const { operation, retries, outageMs, signal, table } = effort;
     let own: Promise<PreparedStatement> | undefined;
     const load = async (): Promise<PreparedStatement> => {
       const { now } = this.changes;
@@ -166,6 +192,7 @@ export class Cluster {
         idempotent: true,
         retries,
         outageMs,
+        table,
       });
       return new PreparedStatement(cql, expectMessage(response, 'prepared'), node, this.changes, now);
     };
@@ -184,11 +211,33 @@ export class Cluster {
     return get();
   }
 
-  async table(name: TableName): Promise<TableSchema> {
+  async table(name: TableName, patienceMs = this.settings.outageTimeoutMs): Promise<TableSchema> {
     this.assertOpen();
-    return this.tables.get(quoteTable(name), () =>
-      this.control.use((connection) => readTable(connection, name), this.settings.outageTimeoutMs),
+    return this.tables.get(quoteTable(name), () => this.freshTable(name, () => true, patienceMs));
+  }
+
+  /** Reads past the cache. If the table is missing or does not fit, other nodes are asked, as the first may be behind. */
+  async freshTable(
+    name: TableName,
+    fits: (table: TableSchema) => boolean,
+    patienceMs = 0,
+  ): Promise<TableSchema> {
+    let asked: string | undefined;
+    const first = this.control.use((connection) => {
+      asked = connection.address;
+      return readTable(connection, name);
+    }, patienceMs);
+    const isMissing = (error: unknown): false => {
+      if (error instanceof SchemaError) return false;
+      throw error;
+    };
+    if (await first.then(fits, isMissing)) return first;
+
+    const others = this.localNodes.filter((node) => node.isUp && !node.isSuspect && node.address !== asked);
+    const answers = await Promise.allSettled(
+      others.slice(0, SECOND_OPINIONS).map((node) => readTable(node.connections[0]!, name)),
     );
+    return answers.flatMap((answer) => ('value' in answer ? answer.value : [])).find(fits) ?? first;
   }
 
   /** Without a `change`, anything may have changed. */

@@ -26,6 +26,10 @@ export class Fifo<T> {
     return item;
   }
 
+  *[Symbol.iterator](): Iterator<T> {
+    for (let i = this.head; i < this.items.length; i++) yield this.items[i]!;
+  }
+
   drain(): T[] {
     const items = this.items.slice(this.head) as T[];
     this.items = [];

@@ -1,4 +1,4 @@
-export { nextTimestamp, raiseClock } from './clock.js';
+export { nextTimestamp, raiseClock, warnIfClockIsAhead } from './clock.js';
 export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';
@@ -23,14 +23,17 @@ export {
   type TableSchema,
 } from './schema/table-schema.js';
 export type { ClusterSettings } from './settings.js';
+export { Cooldown } from './statements/cooldown.js';
 export { isWorthPreparing, leadingKeyword } from './statements/cql-text.js';
 export { dispatch, type Sendable } from './statements/dispatch.js';
-export { classify, type FailureKind } from './statements/failure.js';
+export { diagnose, type Diagnosis, isTransient, type RequestFacts } from './statements/fault.js';
 export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/pages.js';
+export { PlannedTable } from './statements/planned-table.js';
 export type { PreparedStatement } from './statements/prepared-statement.js';
-export { type FailedRequest, isHopeless, retryDelay, type RetryPolicy } from './statements/retrying.js';
+export { type FailedRequest, RetryBudget, type RetryPolicy } from './statements/retrying.js';
 export { type Effort, route } from './statements/routing.js';
 export type { Speculation } from './statements/speculation.js';
+export { Throttle } from './statements/throttle.js';
 export type { ConnectionEvent, FrameEvent, RequestEvent, RetryEvent } from './telemetry/channels.js';
 export type { Latency, Traffic } from './telemetry/meter.js';
 export { abortable, Occasion, onAbort, pause, promised, type Signals } from './waiting.js';

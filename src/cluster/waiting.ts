@@ -88,7 +88,9 @@ export function promised<T>(start: (done: (result: T | Error) => void) => void):
   );
 }
 
+export const MAX_BACKOFF_MS = 2000;
+
 /** Doubles from 25 ms to 2 s. The jitter keeps clients that failed together from returning together. */
 export function backoffMs(failures: number): number {
-  return Math.min(25 * 2 ** (failures - 1), 2000) * (0.75 + Math.random() / 2);
+  return Math.min(25 * 2 ** (failures - 1), MAX_BACKOFF_MS) * (0.75 + Math.random() / 2);
 }

@@ -6,7 +6,6 @@ import {
   type Draft,
   EntryEncoder,
   insertStatement,
-  restamper,
   type RowEncoder,
   type StatementPlan,
   staticPart,
@@ -30,13 +29,11 @@ export interface SourceRow {
  * a row marker, which would outlive the cells and leave a row of only its key.
  */
 export class CopyEncoder implements RowEncoder {
-  readonly keyspace: string;
   readonly kind: WriteKind;
   readonly unmatched = [];
   private readonly all: readonly EntryEncoder[];
   private readonly keys: readonly Transfer[];
   private readonly cells: readonly Transfer[];
-  private readonly restamp: RowEncoder['amend'];
   /** A value for each transfer, then the TTL and the timestamp. A transfer's value is the cursor itself. */
   private readonly values: unknown[] = [];
 
@@ -45,13 +42,13 @@ export class CopyEncoder implements RowEncoder {
     table: TableSchema,
     plan: CopyPlan,
     conversions: Conversions,
+    retries: number | undefined,
   ): Promise<CopyEncoder> {
     const { transfers, write } = plan;
     let count = 0;
     const options = {
       table,
       ignoreNulls: true,
-      listsRepeat: !plan.keepsTimestamp,
       encoderFor: (marker: StatementPlan['markers'][number], type: CqlType) =>
         'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
     };
@@ -59,7 +56,7 @@ export class CopyEncoder implements RowEncoder {
     const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> => {
       if (!statement) return undefined;
       const number = count++;
-      prepared[number] = await cluster.prepare(statement.cql, cluster.bulkEffort('write'));
+      prepared[number] = await cluster.prepare(statement.cql, cluster.bulkEffort('write', table, retries));
       return new EntryEncoder(number, statement, prepared[number].variables, options);
     };
 
@@ -81,21 +78,19 @@ export class CopyEncoder implements RowEncoder {
   }
 
   private constructor(
-    table: TableSchema,
+    readonly table: TableSchema,
     private readonly plan: CopyPlan,
     readonly statements: readonly PreparedStatement[],
     private readonly entries: Readonly<Record<'row' | 'statics' | 'bareKey', EntryEncoder | undefined>>,
     private readonly conversions: Conversions,
   ) {
-    this.keyspace = table.keyspace;
-    this.kind = plan.write.kind;
+    this.kind = { ...plan.write.kind, hasTtlPerRow: plan.keepsTtl, hasTimestampPerRow: plan.keepsTimestamp };
     this.all = Object.values(entries).filter((entry) => entry !== undefined);
     this.keys = plan.transfers.filter(({ column }) => isKey(column));
     this.cells = plan.transfers.filter(({ column }) => !isKey(column));
-    this.restamp = this.kind.restamped ? restamper(this.all) : undefined;
   }
 
-  encode(input: unknown, index: number, draft: Draft): void {
+  encode(input: unknown, index: number, draft: Draft): undefined {
     const { cursor, opensPartition, readAt } = input as SourceRow;
     const isLive = ({ cell }: Transfer): boolean => cursor.lengths[cell]! >= 0;
     const live = this.cells.filter((each) => isLive(each) && (opensPartition || !each.oncePerPartition));
@@ -136,11 +131,14 @@ export class CopyEncoder implements RowEncoder {
 
   /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
   amend(statement: number, out: ByteWriter, start: number, bornAt: number): void {
-    this.restamp?.(statement, out, start, bornAt);
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
     const ttl = out.getInt32(at);
     if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - bornAt)));
+  }
+
+  locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
+    return this.all[statement]!.locateTime(bytes, start, 'timestamp');
   }
 
   describe(bytes: Buffer): unknown {

@@ -30,12 +30,19 @@ interface PreparedCopy {
 }
 
 async function prepare({ source, target, options, read }: CopyJob): Promise<PreparedCopy> {
-  const from = await source.withSchema((table) => table);
+  const from = await source.withSchema((table) => table, read.retries);
   const [to, plan] = await target.withSchema(
     (table) => [table, planCopy(from, table, options, source.cluster.oldestVersion >= 5)] as const,
+    options.write?.retries,
   );
   const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
-  const encoder = await CopyEncoder.prepare(target.cluster, to, plan, target.conversions);
+  const encoder = await CopyEncoder.prepare(
+    target.cluster,
+    to,
+    plan,
+    target.conversions,
+    options.write?.retries,
+  );
   return { plan, queries, tasks: await queries.tasks(read), encoder };
 }
 

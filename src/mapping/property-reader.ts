@@ -33,6 +33,8 @@ export class PropertyReader {
     readonly mapper: Mapper<unknown>,
     private readonly sources: readonly ValueSource[],
     private readonly tableColumns: readonly string[],
+    /** Hears of each property that matches no column, when it is first seen. */
+    private readonly onUnmatched?: (property: string) => void,
   ) {
     this.readsFields = readsFields(mapper);
     this.candidates = sources.map(({ column, from }) => {
@@ -43,6 +45,8 @@ export class PropertyReader {
 
   read(row: object, values: unknown[]): void {
     this.clear(values);
+    // The loop over the fields meets every name by itself. Rows that are read in another way have to be asked.
+    if (this.onUnmatched && !this.readsFields) this.learn(row);
     if (!this.copier?.(row, values) && this.readsFields) {
       this.readFields(row as Record<string, unknown>, values);
     }
@@ -50,14 +54,20 @@ export class PropertyReader {
     if (!this.fillGaps(row, values) && this.learn(row)) this.fillGaps(row, values);
   }
 
-  /** Of these properties, or of all seen so far, those that match no column. */
-  strays(properties: Iterable<string> = this.matches.keys()): string[] {
+  isUnmatched(property: string): boolean {
     const { mapper, sources, tableColumns } = this;
-    return [...properties].filter((property) => {
-      const column = mapper.column(property, tableColumns);
-      const isColumn = column !== undefined && tableColumns.includes(column);
-      return !isColumn && !sources.some(({ from }) => from === property);
-    });
+    const column = mapper.column(property, tableColumns);
+    const isColumn = column !== undefined && tableColumns.includes(column);
+    return !isColumn && !sources.some(({ from }) => from === property);
+  }
+
+  /** Says whether the row had a name that was new, and that feeds a source. */
+  learn(row: object): boolean {
+    let learnt = false;
+    for (const property of this.mapper.properties(row)) {
+      if (!this.matches.has(property) && this.match(property).source >= 0) learnt = true;
+    }
+    return learnt;
   }
 
   private clear(values: unknown[]): void {
@@ -100,15 +110,6 @@ export class PropertyReader {
     return complete;
   }
 
-  /** Says whether the row had a name that was new. */
-  private learn(row: object): boolean {
-    let learnt = false;
-    for (const property of this.mapper.properties(row)) {
-      if (!this.matches.has(property) && this.match(property).source >= 0) learnt = true;
-    }
-    return learnt;
-  }
-
   private match(property: string): Match {
     const known = this.matches.get(property);
     if (known) return known;
@@ -118,6 +119,7 @@ export class PropertyReader {
     const match = { property, source, exact: property === column };
     if (this.candidates[source]?.includes(property) === false) this.candidates[source].push(property);
     if (this.matches.size < MAX_REMEMBERED_PROPERTIES) this.matches.set(property, match);
+    if (source < 0 && this.onUnmatched && this.isUnmatched(property)) this.onUnmatched(property);
     return match;
   }
 }

@@ -22,6 +22,8 @@ export interface ExtractorOptions {
   readonly exactLength?: boolean;
   /** With this, a row may be its one value, as a key of one column may. It tells values from rows. */
   readonly bareValues?: Conversions;
+  /** Looks at the properties of every row, for `takeNewUnmatched`. */
+  readonly watchesUnmatched?: boolean;
 }
 
 /** Takes values out of rows of any form: objects, instances, Maps and arrays. */
@@ -29,6 +31,8 @@ export class RowExtractor {
   /** The properties of the first row that match no column. */
   unmatched: readonly string[] | undefined;
   private readonly readers = new Map<Mapper<unknown>, PropertyReader>();
+  private readonly prototypes = new WeakSet<object>();
+  private newUnmatched: Map<string, Mapper<unknown>> | undefined;
   private lastPrototype: unknown;
   private lastReader: PropertyReader | undefined;
   private layout: { positions: number[]; length: number } | undefined;
@@ -43,11 +47,17 @@ export class RowExtractor {
     }
   }
 
-  /** Properties that match no column, and that the first row did not have. */
-  get laterUnmatched(): string[] {
-    return [...this.readers.values()]
-      .flatMap((reader) => reader.strays())
-      .filter((each) => !this.unmatched?.includes(each));
+  /** The row's properties that match no column. */
+  unmatchedIn(row: object): string[] {
+    const reader = this.readerFor(row);
+    return [...reader.mapper.properties(row)].filter((property) => reader.isUnmatched(property));
+  }
+
+  /** The properties that match no column and were first seen since the last call, with the mappers that name them. */
+  takeNewUnmatched(): ReadonlyMap<string, Mapper<unknown>> | undefined {
+    const found = this.newUnmatched;
+    this.newUnmatched = undefined;
+    return found;
   }
 
   /** Fills the start of `values`, one for each source. */
@@ -58,7 +68,7 @@ export class RowExtractor {
       values.fill(undefined, 0, this.options.sources.length)[0] = row;
     } else if (typeof row === 'object' && row !== null) {
       const reader = this.readerFor(row);
-      this.unmatched ??= reader.strays(reader.mapper.properties(row));
+      this.unmatched ??= this.unmatchedIn(row);
       reader.read(row, values);
     } else {
       throw new ValueError(`${showValue(row)} is not an object or an array.`);
@@ -66,14 +76,25 @@ export class RowExtractor {
   }
 
   private readerFor(row: object): PropertyReader {
-    const prototype: unknown = Object.getPrototypeOf(row);
+    const prototype = Object.getPrototypeOf(row) as object | null;
     if (this.lastReader && prototype === this.lastPrototype) return this.lastReader;
     const mapper = this.options.mapperOf(row);
-    const reader =
-      this.readers.get(mapper) ?? new PropertyReader(mapper, this.options.sources, this.options.tableColumns);
-    this.readers.set(mapper, reader);
+    const reader = this.readers.get(mapper) ?? this.addReader(mapper);
+    // A class's getters are not among the fields of its instances.
+    if (this.options.watchesUnmatched && prototype && !this.prototypes.has(prototype)) {
+      this.prototypes.add(prototype);
+      reader.learn(row);
+    }
     this.lastPrototype = prototype;
     return (this.lastReader = reader);
+  }
+
+  private addReader(mapper: Mapper<unknown>): PropertyReader {
+    const { sources, tableColumns, watchesUnmatched } = this.options;
+    const note = (property: string): void => void (this.newUnmatched ??= new Map()).set(property, mapper);
+    const reader = new PropertyReader(mapper, sources, tableColumns, watchesUnmatched ? note : undefined);
+    this.readers.set(mapper, reader);
+    return reader;
   }
 
   private extractArray(row: readonly unknown[], values: unknown[]): void {

@@ -17,6 +17,11 @@ export class Snapshot {
   }
 }
 
+/** A property whose getter threw. That matters only if it is saved. */
+class Unreadable {
+  constructor(readonly error: unknown) {}
+}
+
 const snapshotClasses = new WeakMap<Mapper<unknown>, typeof Snapshot>();
 
 function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
@@ -28,7 +33,11 @@ function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
       property: (column) => original.property(column),
       builder: (properties) => original.builder(properties) as () => Snapshot,
       properties: (snapshot) => snapshot.properties.keys(),
-      get: (snapshot, property) => snapshot.properties.get(property),
+      get: (snapshot, property) => {
+        const value = snapshot.properties.get(property);
+        if (value instanceof Unreadable) throw value.error;
+        return value;
+      },
     });
   }
   return type;
@@ -37,15 +46,19 @@ function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
 // No CQL type is nested deeper.
 const MAX_DEPTH = 100;
 
-/** A deep copy of a row that is to be saved later. Its source may reuse the object, and anything inside it. */
+/**
+ * A deep copy of a row that is to be saved later. Its source may reuse the object, and anything inside it.
+ * The `named` properties are copied even if the mapper does not list them.
+ */
 export function snapshotRow(
   row: unknown,
   conversions: Conversions,
   mapperOf: (row: object) => Mapper<unknown>,
+  named: readonly string[] = [],
 ): unknown {
   const copy = (value: unknown): unknown => snapshotValue(value, conversions);
   return typeof row === 'object' && row !== null && !Array.isArray(row)
-    ? copyProperties(row, mapperOf(row), copy)
+    ? copyProperties(row, mapperOf(row), copy, named)
     : copy(row);
 }
 
@@ -87,10 +100,23 @@ function copyObject(value: object, copy: (value: unknown) => unknown): unknown {
   return copyProperties(value, mapperOfValue(value), copy);
 }
 
-function copyProperties(value: object, mapper: Mapper<unknown>, copy: (value: unknown) => unknown): Snapshot {
-  const entries = Array.from(
-    mapper.properties(value),
-    (property) => [property, copy(mapper.get(value, property))] as const,
-  );
-  return new (snapshotClass(mapper))(new Map(entries), value);
+function copyProperties(
+  value: object,
+  mapper: Mapper<unknown>,
+  copy: (value: unknown) => unknown,
+  named: readonly string[] = [],
+): Snapshot {
+  const read = (property: string): unknown => {
+    try {
+      return copy(mapper.get(value, property));
+    } catch (error) {
+      return new Unreadable(error);
+    }
+  };
+  const properties = new Map(Array.from(mapper.properties(value), (property) => [property, read(property)]));
+  for (const property of named) {
+    const found = properties.has(property) ? undefined : read(property);
+    if (found !== undefined && !(found instanceof Unreadable)) properties.set(property, found);
+  }
+  return new (snapshotClass(mapper))(properties, value);
 }

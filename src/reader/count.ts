@@ -1,8 +1,18 @@
 import PQueue from 'p-queue';
-import { abortable, classify, MEGABYTE, Pacer, pause } from '../cluster/index.js';
-import { ProtocolError } from '../errors.js';
+import {
+  abortable,
+  diagnose,
+  MEGABYTE,
+  type Page,
+  type PagedQuery,
+  Pacer,
+  pause,
+  promised,
+} from '../cluster/index.js';
+import { asError, ProtocolError } from '../errors.js';
 import { Cancellation } from './cancellation.js';
 import type { ReadRequest } from './options.js';
+import { PageFetcher } from './page-fetcher.js';
 import { Queries, type Task } from './queries.js';
 import { divide, widthOf } from './ranges/token-ranges.js';
 import { readAhead } from './read-ahead.js';
@@ -11,7 +21,7 @@ import { planRequest, type TableSource } from './table-source.js';
 // A range is counted in one request, which must finish within the server's timeout.
 const COUNT_SPLIT_BYTES = 8 * MEGABYTE;
 
-// How the server pages through a range while it counts.
+// How the server pages through a range while it counts. Its limit on tombstones applies to each such page.
 const PAGE_SIZE = 5000;
 
 // A range that still times out at 1/65536 of its width is not too wide: the node is in trouble, or one
@@ -19,7 +29,10 @@ const PAGE_SIZE = 5000;
 const MAX_CUTS = 16;
 
 export async function count(source: TableSource, request: ReadRequest): Promise<number> {
-  const plan = await source.withSchema((table) => planRequest(source, table, request, 'count'));
+  const plan = await source.withSchema(
+    (table) => planRequest(source, table, request, 'count'),
+    request.retries,
+  );
   const queries = await Queries.prepare(source.cluster, plan, request);
   if (!plan.countsOnServer) return countPages(queries, await queries.tasks(request), request);
 
@@ -27,11 +40,13 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
   const queue = new PQueue({ concurrency: queries.concurrency });
   const pacer = new Pacer({ rowsPerSecond: request.rate?.rowsPerSecond });
   const run = new Cancellation();
+  const pageSize = typeof request.pageSize === 'number' ? request.pageSize : PAGE_SIZE;
+  const fetcher = new PageFetcher(queries, { pageSize }, run.signal, { failsOnTimeout: true });
   let total = 0;
 
   async function countTask(task: Task, cuts: number): Promise<number> {
     if (pacer.delay() > 0) await pause(pacer.delay(), run.signal);
-    const rows = await countOnServer(queries, task, request, run.signal);
+    const rows = await countOnServer(fetcher, queries.open(task));
     if (rows !== undefined) {
       pacer.charge(rows, 0);
       return rows;
@@ -74,23 +89,13 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
 }
 
 /** `undefined` if it timed out. */
-async function countOnServer(
-  queries: Queries,
-  task: Task,
-  request: ReadRequest,
-  signal: AbortSignal,
-): Promise<number | undefined> {
-  const timedOut = (error: unknown): boolean => error instanceof Error && classify(error) === 'overloaded';
-  const query = queries.open(task);
-  query.pageSize = typeof request.pageSize === 'number' ? request.pageSize : PAGE_SIZE;
+async function countOnServer(fetcher: PageFetcher, query: PagedQuery): Promise<number | undefined> {
   try {
-    const { data, response } = await query.next(queries.effort(signal, (error) => !timedOut(error)));
-    // The server says this of every count by token range, however small.
-    queries.warn(response.warnings.filter((warning) => !warning.startsWith('Aggregation query used')));
+    const { data } = await promised<Page>((done) => fetcher.fetch(query, done));
     if (data.length < 12 || data.readInt32BE(0) !== 8) throw new ProtocolError('The server sent no count.');
     return Number(data.readBigInt64BE(4));
   } catch (error) {
-    if (timedOut(error)) return undefined;
+    if (diagnose(asError(error)).isTimeout) return undefined;
     throw error;
   }
 }

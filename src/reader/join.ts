@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { abortable, Fifo, type Page, type PagedQuery } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
 import { type MapperChoice, pour, type ResultForm, type Source } from '../mapping/index.js';
@@ -10,6 +11,9 @@ import { Results } from './scan.js';
 import { prepareRows, type TableSource } from './table-source.js';
 
 type JoinRequest = JoinOptions & ResultForm & { readonly keyMapperOf: MapperChoice };
+
+// Keys that can match nothing need no request, and so would never let the event loop run.
+const KEYS_BETWEEN_TURNS = 4096;
 
 /** One key, on its way through the window. */
 interface Lookup<K> {
@@ -66,7 +70,7 @@ async function* joinPages<K, T>(
 
   function fetch(lookup: Lookup<K>, query: PagedQuery): void {
     lookup.page = undefined;
-    hold(lookup, Math.ceil(fetcher.expectedBytes));
+    hold(lookup, fetcher.expectedBytes(query));
     unanswered++;
     fetcher.fetch(query, (page) => {
       if (page instanceof Error) {
@@ -84,7 +88,7 @@ async function* joinPages<K, T>(
   const refillAt = Math.floor(concurrency / 2);
   const isFull = (): boolean =>
     window.length >= concurrency ||
-    (window.length > 0 && heldBytes + fetcher.expectedBytes > fetcher.bufferBytes);
+    (window.length > 0 && heldBytes + fetcher.expectedBytes() > fetcher.bufferBytes);
 
   async function awaitRoom(): Promise<void> {
     while (run.isActive() && isFull()) await run.room.next();
@@ -99,6 +103,7 @@ async function* joinPages<K, T>(
     window.push(lookup);
     if (query) fetch(lookup, query);
     else run.arrival.announce();
+    if (admitted % KEYS_BETWEEN_TURNS === 0) return setImmediate().then(awaitRoom);
     return isFull() ? awaitRoom() : undefined;
   }
 

@@ -39,17 +39,20 @@ export class Queries {
   private readonly routingKey = new RoutingKey();
 
   static async prepare(cluster: Cluster, plan: ReadPlan, options: ReadDefaults): Promise<Queries> {
-    const statement = await cluster.prepare(plan.cql, cluster.bulkEffort('read', options.retries));
-    return new Queries(cluster, plan, statement, options);
+    const effort = cluster.bulkEffort('read', plan.table, options.retries);
+    return new Queries(cluster, plan, await cluster.prepare(plan.cql, effort), effort, options);
   }
 
   private constructor(
     readonly cluster: Cluster,
     readonly plan: ReadPlan,
     readonly statement: PreparedStatement,
+    readonly effort: Effort,
     private readonly options: ReadDefaults,
   ) {
-    this.warn = cluster.warnings.relay();
+    const relay = cluster.warnings.relay();
+    // The server says this of every count by token range, however small.
+    this.warn = (warnings) => relay(warnings.filter((each) => !each.startsWith('Aggregation query used')));
     this.pushedValues = plan.pushed.map(({ predicate }) => boundValue(predicate));
   }
 
@@ -60,17 +63,14 @@ export class Queries {
     return Math.min(RANGES_PER_NODE * this.cluster.localNodes.length, MAX_RANGES_AT_ONCE);
   }
 
-  effort(signal: AbortSignal, onRetry: Effort['onRetry']): Effort {
-    return { ...this.cluster.bulkEffort('read', this.options.retries), signal, onRetry };
-  }
-
   /** The statement's markers start with the range or the key. */
   open({ replicas, range, key = [], pagingState }: Task): PagedQuery {
     const own = range ? [range.start, range.end].map((token) => encodeValue({ kind: 'bigint' }, token)) : key;
     const values =
       key.length === this.pushedValues.length ? own : [...own, ...this.pushedValues.slice(key.length)];
     const consistency = this.options.consistency ?? 'LOCAL_ONE';
-    return new PagedQuery(this.cluster, this.statement, { values, consistency, pagingState }, replicas);
+    const settings = { values, consistency, pagingState, isRead: true };
+    return new PagedQuery(this.cluster, this.statement, settings, replicas);
   }
 
   /** `key` is a partition key, and any clustering values after it. `undefined` if no row can have it. */

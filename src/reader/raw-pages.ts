@@ -19,7 +19,7 @@ function planPages(source: TableSource, request: ReadRequest, isJoined: boolean)
   const planning = source.withSchema((table) => {
     const { outputs } = resolveSelect(table, request.select, mapperOfForm(request));
     return planRequest(source, table, request, outputs, isJoined ? byPartitionKey(table) : []);
-  });
+  }, request.retries);
   return abortable(planning, request.signal);
 }
 

@@ -1,4 +1,4 @@
-import { Fifo, type Page, promised } from '../cluster/index.js';
+import { Fifo, type Page, type PagedQuery, promised } from '../cluster/index.js';
 import type { RawRows } from '../mapping/index.js';
 import { ByteWriter } from '../protocol/index.js';
 import type { Cancellation } from './cancellation.js';
@@ -44,8 +44,8 @@ export async function* readAhead(
   const fetcher = new PageFetcher(queries, options, run.signal);
   const newFilter = pageFilters(plan);
   const arrivals = new Fifo<Arrival>();
-  /** Tasks that have more pages, each as the function that fetches its next. */
-  const unfinished = new Fifo<() => Promise<void>>();
+  /** Tasks that have more pages, each with the function that fetches its next. */
+  const unfinished = new Fifo<{ readonly query: PagedQuery; readonly step: () => Promise<void> }>();
   const shelves: ByteWriter[] = [];
   let inFlight = 0;
   let heldBytes = 0;
@@ -54,7 +54,7 @@ export async function* readAhead(
     const query = queries.open(task);
     const filter = newFilter();
     return async function step(): Promise<void> {
-      const reserved = Math.ceil(fetcher.expectedBytes);
+      const reserved = fetcher.expectedBytes(query);
       heldBytes += reserved;
       const askedAt = performance.now();
       const read = await promised<Page>((done) => fetcher.fetch(query, done));
@@ -67,7 +67,7 @@ export async function* readAhead(
       if (read.rowCount > 0 || emptyPages) {
         arrivals.push({ page, shelf, rowsRead: read.rowCount, bytesRead: read.data.length });
       }
-      if (read.pagingState) unfinished.push(step);
+      if (read.pagingState) unfinished.push({ query, step });
       inFlight--;
       fill();
       run.arrival.announce();
@@ -79,11 +79,12 @@ export async function* readAhead(
       const pages = inFlight + arrivals.length;
       if (
         pages > 0 &&
-        (pages >= 2 * concurrency || heldBytes + fetcher.expectedBytes > fetcher.bufferBytes)
+        (pages >= 2 * concurrency ||
+          heldBytes + fetcher.expectedBytes(unfinished.peek()?.query) > fetcher.bufferBytes)
       ) {
         return;
       }
-      let step = unfinished.shift();
+      let step = unfinished.shift()?.step;
       if (!step) {
         const next = tasks.next();
         if (next.done) return;

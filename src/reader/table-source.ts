@@ -9,8 +9,8 @@ import { Queries } from './queries.js';
 export interface TableSource {
   readonly cluster: Cluster;
   readonly conversions: Conversions;
-  /** Runs `plan` on the table's schema, and again on a fresh one if a column seems to be missing. */
-  withSchema<R>(plan: (table: TableSchema) => R): Promise<R>;
+  /** Runs `plan` on the table's schema, and again on a fresh one if a column seems to be missing. `retries` bounds the wait for a node. */
+  withSchema<R>(plan: (table: TableSchema) => R, retries?: number): Promise<R>;
 }
 
 /** `joined` are the equalities that each key of a join fills in. */
@@ -35,7 +35,7 @@ export async function prepareRows<T>(
   const { plan, properties } = await source.withSchema((table) => {
     const selection = resolveSelect(table, request.select, mapperOfForm(request));
     return { ...selection, plan: planRequest(source, table, request, selection.outputs, joined?.(table)) };
-  });
+  }, request.retries);
   const queries = await Queries.prepare(source.cluster, plan, request);
   const decoder = new RowDecoder<T>(source.conversions, request, plan.table, properties);
   const { columns } = queries.statement.result;

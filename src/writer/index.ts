@@ -1,10 +1,11 @@
+export { AllColumnsEncoder } from './encoding/all-columns-encoder.js';
 export { Draft, type RowEncoder } from './encoding/draft.js';
 export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';
 export {
   type EncoderOptions,
   isStaticOnly,
   ObjectEncoder,
-  restamper,
+  savesAllColumns,
   TIME_ENCODERS,
 } from './encoding/object-encoder.js';
 export {
@@ -36,5 +37,5 @@ export type {
 export { Pipeline } from './pipeline.js';
 export { type Failure, type Outcome, SaveError, type SaveReport } from './report.js';
 export { drive, saveAll } from './save.js';
-export type { WriteKind } from './write-kinds.js';
+export { canRepeatLists, type WriteKind } from './write-kinds.js';
 export { Writer } from './writer.js';

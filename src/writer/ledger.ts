@@ -1,5 +1,6 @@
-import { Fifo } from '../cluster/index.js';
-import { asError, RingwireError, ValueError } from '../errors.js';
+import { setImmediate } from 'node:timers/promises';
+import { abortable, Fifo } from '../cluster/index.js';
+import { asError, ValueError } from '../errors.js';
 import type { RowStore, RowId } from './buffer/row-store.js';
 import type { RowEncoder } from './encoding/draft.js';
 import type { DeliveryOptions } from './options.js';
@@ -7,50 +8,76 @@ import { type Failure, type Outcome, SaveError, type SaveReport } from './report
 
 const MAX_WARNINGS = 20;
 
+// Failures can follow each other with no I/O between them. They yield to the event loop after this long.
+const SLICE_MS = 10;
+
+/** A draining save takes no more rows, but sends those that it has. A halted one sends nothing more. */
+export type SaveState = 'running' | 'draining' | 'halted';
+
+/** What became of some rows. */
+export type Settlement =
+  | { readonly outcome: 'written' }
+  | {
+      readonly outcome: Outcome;
+      readonly error: Error;
+      /** A save that resumes this one has to send the rows again. */
+      readonly staysOpen: boolean;
+      /** For a row that was never encoded. */
+      readonly input?: { readonly values: unknown };
+    };
+
+type Unwritten = Extract<Settlement, { error: Error }>;
+
+export const WRITTEN: Settlement = { outcome: 'written' };
+
+export function notSent(error: Error): Unwritten {
+  return { outcome: 'not-sent', error, staysOpen: true };
+}
+
 export interface LedgerOwner {
-  /** No more rows are to be taken. With `halt`, those that wait are not to be sent either. */
-  stop(reason: Error, halt: boolean): void;
+  /** The state has changed. `reason` is given if the save is halted. */
+  stopped(reason: Error | undefined): void;
   /** Some rows have left the store. */
   settled(): void;
 }
 
-/** A failure on its way to `onError`. Its row stays in the store until then, and so is not yet settled. */
-interface Notice {
-  readonly row: RowId;
-  readonly outcome: Outcome;
-  readonly error: Error;
-  /** For a row that could not be encoded. */
-  readonly input?: { readonly values: unknown };
-}
+const FATES: Partial<Record<Outcome, string>> = {
+  rejected: 'was rejected',
+  unknown: 'may or may not be stored',
+  'not-sent': 'could not be written',
+};
 
-/** Gives every row exactly one outcome, tells the user, and decides whether the save goes on. */
+/** Gives every row exactly one outcome, tells the user, and holds the state of the save. */
 export class Ledger {
+  state: SaveState = 'running';
   taken = 0;
   /** The present call comes from `onError`, which the save is waiting for. */
   isInCallback = false;
   private readonly counts = { written: 0, rejected: 0, unknown: 0, 'not-applied': 0, 'not-sent': 0 };
   private readonly warnings = new Set<string>();
-  private readonly notices = new Fifo<Notice>();
+  /** Failures on their way to `onError`. Their rows stay in the store until then. */
+  private readonly notices = new Fifo<{ readonly row: RowId; readonly settlement: Unwritten }>();
   private readonly failures: Failure[] = [];
   private readonly startedAt = performance.now();
-  private onError: DeliveryOptions['onError'];
   private ending: { readonly reason: string; readonly cause: unknown } | undefined;
   /** The first row that a later save would have to send again. */
   private firstOpen = Infinity;
   private requests = 0;
   private retries = 0;
   private bytes = 0;
-  private notifying = false;
+  private isNotifying = false;
+  private yieldedAt = this.startedAt;
+  private hasOnErrorThrown = false;
   private endedAt: number | undefined;
 
+  /** Once `closing` fires, `onError` is neither called nor waited for. */
   constructor(
     private readonly store: RowStore,
     private readonly encoder: RowEncoder,
-    onError: DeliveryOptions['onError'],
+    private readonly onError: DeliveryOptions['onError'],
+    private readonly closing: AbortSignal,
     private readonly owner: LedgerOwner,
-  ) {
-    this.onError = onError;
-  }
+  ) {}
 
   get hasFailed(): boolean {
     return this.ending !== undefined;
@@ -58,7 +85,7 @@ export class Ledger {
 
   /** `onError` has yet to finish with some failure. */
   get isBusy(): boolean {
-    return this.notifying;
+    return this.isNotifying;
   }
 
   requested(isRetry: boolean): void {
@@ -70,60 +97,27 @@ export class Ledger {
     if (this.warnings.size < MAX_WARNINGS) this.warnings.add(warning);
   }
 
-  written(rows: readonly RowId[]): void {
-    for (const row of rows) {
-      this.bytes += this.store.size[row]!;
-      this.store.release(row);
+  /** Every row comes here exactly once. */
+  settle(rows: readonly RowId[], settlement: Settlement): void {
+    const { store } = this;
+    this.counts[settlement.outcome] += rows.length;
+    if (settlement.outcome === 'written') {
+      for (const row of rows) this.bytes += store.size[row]!;
+    } else if (this.onError || settlement.outcome !== 'not-applied') {
+      if (rows.length > 0) this.fail(rows, settlement);
+      return;
     }
-    this.counts.written += rows.length;
+    for (const row of rows) store.release(row);
     this.owner.settled();
   }
 
-  notApplied(rows: readonly RowId[]): void {
-    if (this.onError) {
-      const error = new RingwireError('NOT_APPLIED', 'A row with this key exists already.');
-      for (const row of rows) this.record({ row, outcome: 'not-applied', error });
-    } else {
-      for (const row of rows) this.store.release(row);
-      this.counts['not-applied'] += rows.length;
-      this.owner.settled();
-    }
-  }
-
-  /** A row that could not be encoded. The rows before it are sound, and are still sent. */
-  refused(row: RowId, values: unknown, error: Error): void {
-    if (!this.onError) this.interrupt(error);
-    this.record({ row, outcome: 'rejected', error, input: { values } });
-  }
-
-  /** These rows have had all their attempts. */
-  failed(rows: readonly RowId[], outcome: Outcome, error: Error): void {
-    if (!this.onError) {
-      const fate = outcome === 'unknown' ? 'may or may not be stored' : 'was rejected';
-      this.halt(error, `Row ${this.indexOf(rows[0]!)} ${fate}: ${error.message}`);
-    }
-    if (outcome === 'unknown' && this.hasFailed) this.abandoned(rows, outcome, error);
-    else for (const row of rows) this.record({ row, outcome, error });
-  }
-
-  /** These rows failed because the save did, so a later one must send them again. */
-  abandoned(rows: readonly RowId[], outcome: Outcome, error: Error): void {
-    for (const row of rows) {
-      this.firstOpen = Math.min(this.firstOpen, this.indexOf(row));
-      this.record({ row, outcome, error });
-    }
-  }
-
-  /** Ends the save with an error, once the rows already taken have been sent. */
-  interrupt(cause: unknown, reason = asError(cause).message): void {
-    this.ending ??= { reason, cause };
-    this.owner.stop(asError(cause), false);
-  }
-
-  /** Ends the save with an error, and sends nothing more. */
-  halt(cause: unknown, reason = asError(cause).message): void {
-    this.ending ??= { reason, cause };
-    this.owner.stop(asError(cause), true);
+  /** With a `cause`, the save ends with an error. The first cause counts, and a halted save stays halted. */
+  stop(state: 'draining' | 'halted', cause?: { readonly error: unknown; readonly reason?: string }): void {
+    const error = cause && asError(cause.error);
+    if (cause) this.ending ??= { reason: cause.reason ?? error!.message, cause: cause.error };
+    if (this.state === 'halted' || this.state === state) return;
+    this.state = state;
+    this.owner.stopped(state === 'halted' ? error : undefined);
   }
 
   report(): SaveReport {
@@ -157,49 +151,70 @@ export class Ledger {
     throw new SaveError(this.ending.reason, this.ending.cause, this.report(), failures);
   }
 
-  private indexOf(row: RowId): number {
-    return this.store.indexOf(row);
-  }
+  private fail(rows: readonly RowId[], settlement: Unwritten): void {
+    for (const row of rows) this.notices.push({ row, settlement });
+    if (!this.isNotifying) {
+      this.isNotifying = true;
+      // Later, so that the user's code never runs in the middle of ours.
+      queueMicrotask(() => void this.notify());
+    }
+    if (this.onError) return;
 
-  private record(notice: Notice): void {
-    this.counts[notice.outcome]++;
-    this.notices.push(notice);
-    if (this.notifying) return;
-    this.notifying = true;
-    // Later, so that the user's code never runs in the middle of ours.
-    queueMicrotask(() => void this.notify());
+    const { outcome, error, input } = settlement;
+    // The rows before one that could not be encoded are sound, and are still sent.
+    if (input) this.stop('draining', { error });
+    else {
+      const reason = `Row ${this.store.indexOf(rows[0]!)} ${FATES[outcome]!}: ${error.message}`;
+      this.stop('halted', { error, reason });
+    }
   }
 
   private async notify(): Promise<void> {
     for (let notice; (notice = this.notices.shift());) {
-      const failure = this.toFailure(notice);
-      if (!this.onError || !(await this.tell(failure))) this.failures.push(failure);
-      this.store.release(notice.row);
+      const { row, settlement } = notice;
+      const failure = this.toFailure(row, settlement);
+      const isTaken = this.onError !== undefined && (await this.tell(failure));
+      if (!isTaken) this.failures.push(failure);
+      // A resume passes over a failure only if `onError` took it, or it is the bad row that stopped the save.
+      const isKnown = this.onError ? isTaken : failure.outcome === 'rejected';
+      if (settlement.staysOpen || !isKnown) this.firstOpen = Math.min(this.firstOpen, failure.index);
+      this.store.release(row);
+
+      if (performance.now() - this.yieldedAt > SLICE_MS) {
+        await setImmediate();
+        this.yieldedAt = performance.now();
+      }
     }
-    this.notifying = false;
+    this.isNotifying = false;
     this.owner.settled();
   }
 
   /** Says whether `onError` took the failure. One that has thrown is not called again. */
   private async tell(failure: Failure): Promise<boolean> {
+    if (this.hasOnErrorThrown || this.closing.aborted) return false;
     try {
       this.isInCallback = true;
       const handling = this.onError?.(failure);
       this.isInCallback = false;
-      await handling;
+      if (handling) await abortable(Promise.resolve(handling), this.closing);
       return true;
     } catch (error) {
       this.isInCallback = false;
-      this.onError = undefined;
-      this.firstOpen = Math.min(this.firstOpen, failure.index);
-      this.halt(error, `onError threw: ${asError(error).message}`);
+      this.hasOnErrorThrown = true;
+      this.stop('halted', { error, reason: `onError threw: ${asError(error).message}` });
       return false;
     }
   }
 
-  private toFailure({ row, outcome, error, input }: Notice): Failure {
+  private toFailure(row: RowId, { outcome, error, input }: Unwritten): Failure {
     const values = input ? input.values : this.encoder.describe(this.store.bytesOf(row));
     const column = input && error instanceof ValueError ? error.column : undefined;
-    return { index: this.indexOf(row), values, ...(column !== undefined && { column }), error, outcome };
+    return {
+      index: this.store.indexOf(row),
+      values,
+      ...(column !== undefined && { column }),
+      error,
+      outcome,
+    };
   }
 }

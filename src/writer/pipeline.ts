@@ -1,15 +1,24 @@
-import { performance } from 'node:perf_hooks';
-import { abortable, type Cluster, MEGABYTE, type Node, Occasion, onAbort, Pacer } from '../cluster/index.js';
-import { ArgumentError, asError, ValueError } from '../errors.js';
-import { MAX_BODY_SIZE } from '../protocol/index.js';
+import {
+  abortable,
+  type Cluster,
+  MEGABYTE,
+  type Node,
+  Occasion,
+  onAbort,
+  Pacer,
+  warnIfClockIsAhead,
+} from '../cluster/index.js';
+import { ArgumentError, asError } from '../errors.js';
 import { batchLimits, DEFAULT_SERVER_LIMITS, type ServerLimits } from './buffer/batch-limits.js';
 import { Destinations } from './buffer/destinations.js';
 import { PartitionGroups } from './buffer/partition-groups.js';
 import { RowStore } from './buffer/row-store.js';
-import { Draft, type RowEncoder } from './encoding/draft.js';
+import type { RowEncoder } from './encoding/draft.js';
+import { Intake } from './intake.js';
 import { Ledger } from './ledger.js';
 import type { DeliveryOptions } from './options.js';
 import type { SaveReport } from './report.js';
+import { ListRestamper } from './sending/list-restamper.js';
 import { Sender } from './sending/sender.js';
 import { serverLimits } from './sending/server-limits.js';
 
@@ -25,17 +34,15 @@ export class Pipeline {
   readonly finished: Promise<SaveReport>;
   /** Resolves when intake has ended, for whatever reason. */
   readonly stopped: Promise<void>;
-  accepting = true;
 
-  private readonly draft = new Draft();
   private readonly store: RowStore;
   private readonly groups: PartitionGroups;
   private readonly ledger: Ledger;
   private readonly sender: Sender;
+  private readonly intake: Intake;
   private readonly onStop = new Occasion();
   private readonly onRoom = new Occasion();
   private readonly onSettled = new Occasion();
-  private halted = false;
 
   static async open(cluster: Cluster, encoder: RowEncoder, options: DeliveryOptions): Promise<Pipeline> {
     return new Pipeline(
@@ -47,12 +54,12 @@ export class Pipeline {
   }
 
   private constructor(
-    cluster: Cluster,
-    private readonly encoder: RowEncoder,
+    private readonly cluster: Cluster,
+    encoder: RowEncoder,
     options: DeliveryOptions,
     server: ServerLimits,
   ) {
-    const { kind, keyspace } = encoder;
+    const { kind } = encoder;
     const pacer = new Pacer(options.rate);
     const limits = batchLimits(options.batch ?? {}, kind, server, pacer);
     this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES, {
@@ -61,36 +68,43 @@ export class Pipeline {
     });
     // A pinned partition needs all of its replicas, to agree with other clients on one of them.
     const exact = Boolean(kind.pinned) || options.batch?.grouping === 'replica_set';
-    const destinations = new Destinations(cluster, keyspace, exact);
-    this.groups = new PartitionGroups(this.store, limits, kind.held, (token) => destinations.of(token));
-    this.ledger = new Ledger(this.store, encoder, options.onError, {
-      stop: (reason, halt) => this.stop(halt ? reason : undefined),
+    const destinations = new Destinations(cluster, encoder.table.keyspace, exact);
+    this.groups = new PartitionGroups(this.store, limits, kind, (token) => destinations.of(token));
+    this.ledger = new Ledger(this.store, encoder, options.onError, cluster.closing, {
+      stopped: (haltReason) => this.onStopped(haltReason),
       settled: () => this.wake(),
     });
+    const { store, groups, ledger } = this;
+    const parts = { encoder, store, groups, ledger, restamper: new ListRestamper(store, groups, encoder) };
+    this.intake = new Intake({ ...parts, onAdmitted: () => this.sender.schedule() });
     this.sender = new Sender({
+      ...parts,
       cluster,
-      encoder,
       kind,
       limits,
       pacer,
-      store: this.store,
-      groups: this.groups,
-      ledger: this.ledger,
       consistency: options.consistency,
       serialConsistency: options.serialConsistency,
       retries: options.retries,
       concurrency: options.concurrency === 'auto' ? undefined : options.concurrency,
-      afterSending: () => this.wake(),
+      afterSending: () => {
+        if (kind.stampedByUs) warnIfClockIsAhead(cluster.warnings);
+        this.wake();
+      },
     });
     this.stopped = this.onStop.next();
-    this.finished = this.supervise(options, cluster.closing);
+    this.finished = this.supervise(options);
     // Whoever closes the pipeline hears of a failure. Until then it must not count as unhandled.
     this.finished.catch(() => undefined);
   }
 
+  get accepting(): boolean {
+    return this.ledger.state === 'running';
+  }
+
   /** When the last row was taken, on the monotonic clock. */
   get lastIntakeAt(): number {
-    return this.draft.takenAt;
+    return this.intake.lastTakenAt;
   }
 
   get hasFailed(): boolean {
@@ -113,23 +127,16 @@ export class Pipeline {
     return this.store.isEmpty && !this.accepting ? 0 : this.sender.limitOn(node);
   }
 
-  /** Encodes a row and keeps the bytes. Returns a promise if the caller must wait before the next. */
-  take(input: unknown): Promise<void> | undefined {
-    const { draft, store, ledger } = this;
-    const index = ledger.taken++;
-    draft.takenAt = performance.now();
-    const problem = this.encode(input, index);
-    const row = store.add(draft, index);
-    if (problem) {
-      ledger.refused(row, this.encoder.describeInput ? this.encoder.describeInput(input) : input, problem);
-    }
-    // A getter of the row's may have aborted the save.
-    else if (this.halted) ledger.abandoned([row], 'not-sent', new Error('The save had stopped.'));
-    else this.groups.add(row, draft.token, draft.takenAt);
+  /**
+   * Encodes a row and keeps the bytes. Returns a promise if the caller must wait before the next.
+   * Only with `mayBeReused` may the caller change the row before then.
+   */
+  take(input: unknown, mayBeReused = false): Promise<void> | undefined {
+    const isEncoded = this.intake.take(input, mayBeReused);
     this.sender.schedule();
-    // A refused row goes to `onError` as it is, so its producer must not reuse it until then.
-    const mustWait = store.isFull || this.groups.isBlocked || problem !== undefined;
-    return mustWait && !ledger.isInCallback ? this.onRoom.next() : undefined;
+    // A row that could not be encoded goes to `onError` as it is, so its producer must not reuse it until then.
+    const mustWait = !isEncoded || this.store.isFull || this.groups.isBlocked;
+    return mustWait && !this.ledger.isInCallback ? this.onRoom.next() : undefined;
   }
 
   /** Resolves when all rows taken so far have their outcome, unless the save fails. */
@@ -141,66 +148,50 @@ export class Pipeline {
 
   /** There are no more rows. */
   close(): Promise<SaveReport> {
-    this.stop();
+    this.ledger.stop('draining');
     return this.finished;
   }
 
   /** Ends the save with an error, once the rows already taken have been sent. */
   interrupt(cause: unknown, reason?: string): void {
-    this.ledger.interrupt(cause, reason);
+    this.ledger.stop('draining', { error: cause, reason });
   }
 
-  private encode(input: unknown, index: number): Error | undefined {
-    const { draft } = this;
-    draft.reset();
-    try {
-      this.encoder.encode(input, index, draft);
-      if (draft.out.length > MAX_BODY_SIZE) throw new ValueError("it is larger than the protocol's 256 MiB.");
-      return undefined;
-    } catch (cause) {
-      draft.reset();
-      if (cause instanceof ValueError && cause.index === index) return cause;
-      return new ValueError(`Row ${index}: ${asError(cause).message}`, { cause, index });
-    }
-  }
-
-  private stop(haltReason?: Error): void {
-    this.accepting = false;
+  private onStopped(haltReason: Error | undefined): void {
     this.onStop.announce();
-    if (haltReason && !this.halted) {
-      this.halted = true;
+    if (haltReason) {
       this.sender.halt(haltReason);
+      this.intake.abandon(haltReason);
     }
     this.sender.schedule();
   }
 
   private wake(): void {
-    const hasRoom = this.store.hasRoom && !this.groups.isBlocked && !this.ledger.isBusy;
-    if (hasRoom || !this.accepting) this.onRoom.announce();
+    const isWaiting = this.groups.isBlocked || this.ledger.isBusy || this.intake.isDeferring;
+    if ((this.store.hasRoom && !isWaiting) || !this.accepting) this.onRoom.announce();
     this.onSettled.announce();
   }
 
-  private async supervise(
-    { signal, onProgress }: DeliveryOptions,
-    closing: AbortSignal,
-  ): Promise<SaveReport> {
+  private async supervise({ signal, onProgress }: DeliveryOptions): Promise<SaveReport> {
     const { ledger } = this;
+    const { closing } = this.cluster;
     const tellProgress = async (): Promise<void> => {
       try {
         await onProgress?.(ledger.report());
       } catch (error) {
-        ledger.halt(error, `onProgress threw: ${asError(error).message}`);
+        ledger.stop('halted', { error, reason: `onProgress threw: ${asError(error).message}` });
       }
     };
     const timer = onProgress && setInterval(() => void tellProgress(), PROGRESS_MS).unref();
-    const forget = onAbort([signal, closing], (error) => ledger.halt(error));
+    const forget = onAbort([signal, closing], (error) => ledger.stop('halted', { error }));
 
     await this.stopped;
     while (!this.store.isEmpty) await this.onSettled.next();
     forget();
     clearInterval(timer);
     ledger.close();
-    await tellProgress();
+    // A client that has been closed by force waits for no callback.
+    await abortable(tellProgress(), closing).catch(() => undefined);
     return ledger.conclusion();
   }
 }

@@ -8,17 +8,23 @@ export interface WriteKind {
   readonly pinned?: boolean;
   /** Whether a request may be sent again when an earlier attempt may have landed. */
   readonly repeatable: boolean;
-  /** Each attempt is stamped when it is sent, instead of each row when it is taken. */
-  readonly restamped?: boolean;
+  /** The timestamps are not the user's, so a row that holds a list can be repeated with a later one. */
+  readonly stampedByUs?: boolean;
+  /** These tell whether it is a row's fault if the server refuses a TTL or a timestamp. */
+  readonly hasTtlPerRow?: boolean;
+  readonly hasTimestampPerRow?: boolean;
   readonly counter?: boolean;
   readonly conditional?: boolean;
+}
+
+/** Whether a row that sets a list can be sent again without doubling its elements. */
+export function canRepeatLists(kind: WriteKind): boolean {
+  return kind.repeatable && Boolean(kind.stampedByUs ?? kind.conditional);
 }
 
 export const WRITE_KINDS = {
   /** Cells carry their own timestamps, which settle order and make a repeat harmless. */
   plain: { batching: 'free', held: false, repeatable: true },
-  /** Repeated with the same timestamp, a list would hold its elements twice. A later stamp replaces them. */
-  wholeList: { batching: 'free', held: true, repeatable: true, restamped: true },
   /** The server writes a tombstone for each match, so the size of such a batch cannot be foreseen. */
   listRemove: { batching: 'one-partition', held: false, repeatable: true },
   /** The coordinator's clock orders the elements. */

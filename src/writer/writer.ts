@@ -27,7 +27,7 @@ export class Writer<T> implements AsyncDisposable {
   write(row: T): Promise<void> | undefined {
     const pipeline = this.#pipeline;
     if (pipeline.accepting) {
-      const wait = pipeline.take(row);
+      const wait = pipeline.take(row, true);
       if (!pipeline.hasFailed) return wait;
     }
     if (!pipeline.hasFailed) throw new RingwireError('CLOSED', 'The writer is closed.');

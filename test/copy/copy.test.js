@@ -221,7 +221,7 @@ describe('with preserve', () => {
     const { proxy, table } = await space.proxied(to);
     proxy.when(isWrite, after(replies.writeTimeout()), 1);
     const report = await from.copyTo(table, { ...BOTH, onError() {}, read: { pageSize: 3 } });
-    expect([report.unknown > 0, report.retries]).toEqual([true, 0]);
+    expect([report.unknown, report.written]).toEqual([1, 19]);
     expect(await stored(to)).toEqual(await stored(from));
   });
 });

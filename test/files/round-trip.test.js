@@ -45,7 +45,7 @@ async function cells(table) {
   const query = new PagedQuery(cluster, `SELECT * FROM ${space.keyspace}.${table.name}`, {
     consistency: 'ONE',
   });
-  const page = await query.next(cluster.bulkEffort('read'));
+  const page = await query.next(cluster.statementEffort(true));
   const rows = [];
   for (const row = new RowCursor(page); row.next();) {
     rows.push(

@@ -1,13 +1,14 @@
 // Concurrent writes through a proxy that injects faults, and then a comparison of what was reported with what is
-// stored. A seed fixes the rows, the options and the sequence of faults. Timing decides which request meets which.
+// stored. Unfinished saves are then resumed, and compared again.
+// A seed fixes the rows, the options and the sequence of faults. Timing decides which request meets which.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import PQueue from 'p-queue';
 import { connect } from 'ringwire';
 import { dice } from './chaos/dice.js';
-import { execute, planWrites, save } from './chaos/jobs.js';
+import { execute, planWrites, resume, save, saveAndDelete } from './chaos/jobs.js';
 import { startStorm } from './chaos/storm.js';
-import { complaintsAbout, TABLES, WORKLOADS } from './chaos/workloads.js';
+import { complaintsAbout, SAVES_AND_DELETES, TABLES, WORKLOADS } from './chaos/workloads.js';
 import { startProxies } from './proxy.js';
 
 const ROWS_PER_SAVE = 120;
@@ -24,15 +25,16 @@ export async function prepareChaos({ url, keyspace, db }) {
   for (const [name, definition] of Object.entries(TABLES)) {
     await db.execute(`CREATE TABLE ${keyspace}.${name} ${definition}`);
   }
+  await db.execute(`USE ${keyspace}`);
   return { url, keyspace, db };
 }
 
 /**
  * Runs the seeds, which take turns on the sites that `prepareChaos` gave. Returns the `violations`, and counts
- * of the `faults` by name, the `rows` by outcome, and the saves `stoppedBy` each error.
+ * of the `faults` by name, the `rows` by outcome, the saves `stoppedBy` each error, and those `resumed`.
  */
 export async function runChaos(sites, seeds, onRun = () => {}) {
-  const totals = { faults: {}, rows: {}, stoppedBy: {}, violations: [] };
+  const totals = { faults: {}, rows: {}, stoppedBy: {}, resumed: {}, violations: [] };
   const runs = seeds.map((seed) => async () => {
     const { violations, ...lists } = await runSeed(sites[seed % sites.length], seed);
     for (const [list, names] of Object.entries(lists)) {
@@ -52,10 +54,11 @@ function planJobs(seed) {
     const title = `${name} by ${how.name}`;
     return { how, title, run: `${seed} ${title} ${id}`, workload, roll, writes: planWrites(roll, count) };
   };
-  return Object.entries(WORKLOADS).flatMap(([name, workload]) => [
+  const jobs = Object.entries(WORKLOADS).flatMap(([name, workload]) => [
     job(save, name, workload, workload.rows ?? ROWS_PER_SAVE),
     ...(workload.statement ? [job(execute, name, workload, ROWS_BY_EXECUTE)] : []),
   ]);
+  return [...jobs, job(saveAndDelete, 'overwrite', SAVES_AND_DELETES, ROWS_PER_SAVE)];
 }
 
 async function runSeed(site, seed) {
@@ -89,13 +92,25 @@ async function runSeed(site, seed) {
   }
   if (!results) return { faults, violations: [`${place}: the writes or close() never ended`] };
 
+  const rows = jobs.flatMap(({ writes }) => writes.map(({ outcome }) => outcome));
   const violations = [];
+  const resumed = [];
   for (const [i, job] of jobs.entries()) {
-    const complaints = [...results[i].complaints, ...(await auditStored(site, job))];
+    const { complaints, settledThrough } = results[i];
+    complaints.push(...(await auditStored(site, job)));
+    if (job.how === save && (await resume(site.db, job, settledThrough)) > 0) {
+      resumed.push(job.title);
+      complaints.push(...(await auditStored(site, job)).map((complaint) => `after a resume, ${complaint}`));
+    }
     violations.push(...complaints.map((complaint) => `${place}, ${job.title}: ${complaint}`));
   }
-  const rows = jobs.flatMap(({ writes }) => writes.map(({ outcome }) => outcome));
-  return { faults, rows, stoppedBy: results.flatMap(({ stoppedBy }) => stoppedBy ?? []), violations };
+  return {
+    faults,
+    rows,
+    resumed,
+    stoppedBy: results.flatMap(({ stoppedBy }) => stoppedBy ?? []),
+    violations,
+  };
 }
 
 /** On a busy machine, the short timeouts can strike before any fault does. */

@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { tableOf } from '../../bench/flights.js';
 import { startSimulation } from '../../bench/simulated-cluster.js';
 import { Coordinators } from '../../src/cluster/ring/coordinators.js';
-import { isHopeless } from '../../src/cluster/statements/retrying.js';
+import { Cluster } from '../../src/cluster/index.js';
 import { Destinations } from '../../src/writer/buffer/destinations.js';
 import { range } from '../support/database.js';
 
@@ -28,7 +28,8 @@ describe('rows that have one replica in common', () => {
   const nodes = range(200, (i) => ({ address: `n${i}`, dataCenter: 'dc1', isUp: true, isSuspect: false }));
   const setOf = ({ high }) => ({ key: `${high}`, nodes: range(3, (i) => nodes[(high + i) % 200]) });
   const coordinators = (replicas) => new Coordinators(nodes).for(replicas);
-  const topology = { nodes, placement: () => ({ replicasOf: setOf }) };
+  const keyspaces = new Map([['ks', new Map([['dc1', '3']])]]);
+  const topology = { nodes, keyspaces, placement: () => ({ replicasOf: setOf }) };
   const cluster = { topology, localNodes: nodes, coordinators };
   const destinations = new Destinations(cluster, 'ks', false);
   const tokens = range(600, (i) => ({ high: i % 200, low: -i }));
@@ -46,7 +47,13 @@ describe('rows that have one replica in common', () => {
   });
 
   it('still wait for a quorum of all their replicas', () => {
-    const unavailable = (required) => new ServerError('UNAVAILABLE', '', { required, consistency: 'QUORUM' });
-    expect([2, 4].map((required) => isHopeless(cluster, unavailable(required), last))).toEqual([false, true]);
+    const canNeverSucceed = (consistency) =>
+      Cluster.prototype.canNeverSucceed.call(
+        cluster,
+        new ServerError('UNAVAILABLE', '', { consistency }),
+        'ks',
+        last,
+      );
+    expect(['QUORUM', 'ALL'].map(canNeverSucceed)).toEqual([false, false]);
   });
 });

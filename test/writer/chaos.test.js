@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { WRITE_KINDS } from '../../src/writer/write-kinds.js';
 import { prepareChaos, runChaos } from '../support/chaos.js';
-import { complaintsAbout, WORKLOADS } from '../support/chaos/workloads.js';
+import { complaintsAbout, SAVES_AND_DELETES, WORKLOADS } from '../support/chaos/workloads.js';
 import { range, simple, useKeyspace } from '../support/database.js';
 
 // In the order of scripts/chaos.js, so that it repeats a seed on the same kind of cluster.
@@ -13,10 +13,11 @@ const seeds = (count, skip = 0) =>
   range(count, (i) => Number(process.env.RINGWIRE_TEST_SEED ?? 1) + skip + i);
 
 it('under faults, what is stored is what was reported', async () => {
-  const { violations, faults, rows } = await runChaos(sites, seeds(12));
+  const { violations, faults, rows, resumed } = await runChaos(sites, seeds(12));
   expect(violations).toEqual([]);
   expect(Object.keys(faults).length).toBeGreaterThanOrEqual(15);
   expect(Object.keys(rows)).toEqual(expect.arrayContaining(['unknown', 'rejected', 'not-applied']));
+  expect(Object.keys(resumed).length).toBeGreaterThanOrEqual(2);
   // A writer that called every row unknown would break no promise.
   expect(rows.written).toBeGreaterThan(rows.unknown);
 });
@@ -46,5 +47,18 @@ describe('the audit', () => {
   ])('complains of %s that left %o after %j', (name, stored, outcomes, complaint) => {
     const writes = outcomes.map((outcome, turn) => ({ index: turn, turn, outcome }));
     expect(complaintsAbout(WORKLOADS[name], stored, writes)).toEqual([expect.stringMatching(complaint)]);
+  });
+
+  it('complains of a row that outlived its delete, and of one that an earlier delete took', () => {
+    const writes = [false, true, false].map((isDelete, turn) => ({
+      index: turn,
+      turn,
+      isDelete,
+      outcome: 'written',
+    }));
+    expect(complaintsAbout(SAVES_AND_DELETES, { mark0: true }, writes)).toEqual([
+      'row 0 outlived a later delete',
+      'row 2 is "written", and was applied 0 times',
+    ]);
   });
 });

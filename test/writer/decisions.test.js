@@ -7,32 +7,18 @@ import { Slots } from '../../src/writer/sending/slots.js';
 import { judge } from '../../src/writer/sending/verdict.js';
 
 it.each([
-  ['not-run', { repeatable: false }, 'retry', false],
-  ['not-run', { retriesLeft: false }, 'halt', false],
-  ['unavailable', { repeatable: false }, 'retry', false],
-  ['unavailable', { retriesLeft: false }, 'give-up', false],
-  ['unavailable', { onePartition: false }, 'retry', true],
-  ['unavailable', { onePartition: false, repeatable: false }, 'give-up', true],
-  ['unavailable', { conditional: true }, 'retry', true],
-  ['unavailable', { hopeless: true, onePartition: false }, 'halt', false],
-  ['unavailable', { hopeless: true, conditional: true }, 'halt', true],
-  ['overloaded', {}, 'retry', true],
-  ['interrupted', { repeatable: false }, 'give-up', true],
-  ['invalid', { rows: 2 }, 'split', false],
-  ['invalid', { inDoubt: true }, 'give-up', true],
-  ['refused', { rows: 2 }, 'halt', false],
-])('judges %s with %o as %s', (failure, facts, action, inDoubt) => {
-  const attempt = {
-    failure,
-    rows: 1,
-    inDoubt: false,
-    repeatable: true,
-    conditional: false,
-    onePartition: true,
-    retriesLeft: true,
-    ...facts,
-  };
-  expect(judge(attempt)).toEqual({ action, inDoubt });
+  ['row', { rows: 2 }, 'split'],
+  ['row', {}, 'reject'],
+  ['size', { rows: 2 }, 'split'],
+  ['size', {}, 'reject'],
+  ['statement', { rows: 2 }, 'halt'],
+  ['call', {}, 'halt'],
+  ['load', { rows: 2 }, 'retry'],
+  ['node', {}, 'retry'],
+  ['cluster', {}, 'retry'],
+  ['cluster', { canNeverSucceed: true }, 'halt'],
+])('answers a fault of the %s, with %o, by a %s', (fault, facts, verdict) => {
+  expect(judge({ diagnosis: { fault }, rows: 1, canNeverSucceed: false, ...facts })).toBe(verdict);
 });
 
 describe('slots', () => {

@@ -368,7 +368,7 @@ describe('stopping', () => {
     const { cause, report } = await errorOf(
       table.save([{ id: 1 }, { id: 2 }], { consistency: 'THREE', onError() {} }),
     );
-    expect([cause.code, outcomes(report), report.retries]).toEqual(['UNAVAILABLE', { rejected: 2 }, 0]);
+    expect([cause.code, outcomes(report), report.retries]).toEqual(['UNAVAILABLE', { notSent: 2 }, 0]);
   });
 
   it('does not call a conditional row rejected when only its commit lacked replicas', async () => {

@@ -12,7 +12,7 @@ export async function batch<T>(
   options: BatchOptions,
 ): Promise<Result<T>> {
   const { cluster, conversions } = session;
-  const settings = settingsOf(session.levels, options, false);
+  const settings = settingsOf(session, options, false);
   const items = statements.map((each) =>
     typeof each === 'string'
       ? { cql: each, params: [] }

@@ -1,17 +1,20 @@
 import {
   abortable,
+  diagnose,
   type Effort,
   isWorthPreparing,
   leadingKeyword,
   type Page,
   PagedQuery,
   type PreparedStatement,
+  type Sendable,
 } from '../../cluster/index.js';
-import { ArgumentError } from '../../errors.js';
+import { ArgumentError, asError, ServerError } from '../../errors.js';
 import { RowDecoder, RowIterator } from '../../mapping/index.js';
 import { showValue } from '../../protocol/index.js';
 import type { Session } from '../session.js';
 import { type ExecuteOptions, type Settings, settingsOf } from './options.js';
+import { invalidPageState, parsePageState } from './page-state.js';
 import { afresh, BoundValues, copyParams, hasValues, type Params } from './parameters.js';
 import { type Result, ResultBuilder, tableOf } from './results.js';
 
@@ -75,10 +78,13 @@ class Execution {
     const keyword = leadingKeyword(cql);
     this.params = copyParams(params, session.conversions);
     this.prepares = hasValues(this.params) || (options.prepare ?? isWorthPreparing(keyword));
-    this.effort = session.cluster.statementEffort(options.idempotent ?? keyword === 'SELECT', options);
-    this.settings = settingsOf(session.levels, options, keyword === 'SELECT');
+    const effort = session.cluster.statementEffort(options.idempotent ?? keyword === 'SELECT', options);
+    // Who names a page size may count on full pages.
+    const mayShrink = keyword === 'SELECT' && options.pageSize === undefined;
+    this.effort = mayShrink ? { ...effort, shrink: halvePage } : effort;
+    this.settings = settingsOf(session, options, keyword === 'SELECT');
     this.settings.pageSize = options.pageSize ?? DEFAULT_PAGE_SIZE;
-    if (options.pageState) this.settings.pagingState = Buffer.from(options.pageState, 'base64url');
+    if (options.pageState) this.settings.pagingState = parsePageState(options.pageState);
   }
 
   firstPage(): Promise<Page> {
@@ -102,8 +108,30 @@ class Execution {
     } else {
       this.query = new PagedQuery(cluster, cql, settings);
     }
-    return await this.query.next(effort);
+    try {
+      return await this.query.next(effort);
+    } catch (error) {
+      throw (await this.isPageStateAtFault(asError(error))) ? invalidPageState(asError(error)) : error;
+    }
   }
+
+  private async isPageStateAtFault(error: Error): Promise<boolean> {
+    const { cql, statement, settings, effort } = this;
+    if (!settings.pagingState || !(error instanceof ServerError)) return false;
+    if (diagnose(error).fault === 'call') return true;
+    if (error.code !== 'SERVER_ERROR' || !settings.isRead) return false;
+    // A state that is damaged inside makes the server throw. That was the cause if the query works without it.
+    const fromStart = { ...settings, pageSize: 1, pagingState: undefined };
+    const query = new PagedQuery(this.session.cluster, statement ?? cql, fromStart);
+    return query.next({ ...effort, retries: 0 }).then(
+      () => true,
+      () => false,
+    );
+  }
+}
+
+function halvePage(query: Sendable): 'smaller' | 'unchanged' {
+  return query instanceof PagedQuery ? query.shrinkTo(query.pageSize! / 2) : 'unchanged';
 }
 
 function hasEffects({ response: { message } }: Page): boolean {

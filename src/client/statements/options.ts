@@ -1,8 +1,8 @@
-import { nextTimestamp, type QuerySettings } from '../../cluster/index.js';
+import { nextTimestamp, type QuerySettings, warnIfClockIsAhead } from '../../cluster/index.js';
 import type { ResultForm } from '../../mapping/index.js';
 import type { BatchType, Consistency, SerialConsistency } from '../../protocol/index.js';
 import { timestampMicros, type WriteTime } from '../../writer/index.js';
-import type { Levels } from '../options/levels.js';
+import type { Session } from '../session.js';
 
 export interface StatementOptions<T> extends ResultForm<T> {
   readonly consistency?: Consistency;
@@ -35,11 +35,18 @@ export interface BatchOptions<T = unknown> extends StatementOptions<T> {
 export type Settings = { -readonly [K in keyof QuerySettings]: QuerySettings[K] };
 
 /** The timestamp is taken now, so that of two calls the later wins even if the first has to be prepared. */
-export function settingsOf(levels: Levels, options: StatementOptions<unknown>, reads: boolean): Settings {
+export function settingsOf(
+  { levels, cluster }: Session,
+  options: StatementOptions<unknown>,
+  reads: boolean,
+): Settings {
+  const timestamp = options.timestamp === undefined ? nextTimestamp() : timestampMicros(options.timestamp);
+  if (!reads && options.timestamp === undefined) warnIfClockIsAhead(cluster.warnings);
   return {
+    isRead: reads,
     consistency: options.consistency ?? (reads ? levels.read : levels.write).consistency ?? 'LOCAL_ONE',
     serialConsistency: options.serialConsistency ?? levels.write.serialConsistency ?? 'LOCAL_SERIAL',
-    timestamp: options.timestamp === undefined ? nextTimestamp() : timestampMicros(options.timestamp),
+    timestamp,
     tracing: options.trace,
     customPayload: options.customPayload,
     timeoutMs: options.timeoutMs,

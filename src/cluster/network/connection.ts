@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
-import { asError, ConnectionError, ProtocolError } from '../../errors.js';
+import { abortError, asError, ConnectionError, ProtocolError } from '../../errors.js';
 import {
   decodeResponse,
   type Envelope,
@@ -27,16 +27,28 @@ import { explainTlsError } from './tls.js';
 /** Called once, and never before `send` returns. A server's ERROR arrives as a ServerError. */
 export type OnReply = (reply: Response | Error) => void;
 
+export interface SendOptions {
+  readonly timeoutMs?: number;
+  readonly isBulk?: boolean;
+  /** Once it fires, a request that has not been written yet fails instead. */
+  readonly signal?: AbortSignal;
+}
+
 interface Call {
   readonly request: Request;
   readonly onReply: OnReply;
   readonly timeoutMs: number;
   readonly isBulk: boolean;
+  readonly signal: AbortSignal | undefined;
   sentAt: number;
 }
 
 const PROBE: Request = { kind: 'options' };
 const HEADER_BYTES = 9;
+
+// The server closes a connection on which it cannot decode more than ten requests in a row, and a caller's paging
+// state can be what it cannot decode. So a probe breaks up each run of this many.
+const MAX_PAGING_STATES_IN_A_ROW = 8;
 
 // Waking up for a reply or two costs more than they do. When they trickle in from a long queue,
 // a millisecond's rest lets them gather, and leaves the server no shortage of work. That is only for bulk work:
@@ -67,7 +79,8 @@ export class Connection {
   private closeReason: Error | undefined;
   private started = false;
   private finishing = false;
-  private probing = false;
+  private probes = 0;
+  private pagingStatesInARow = 0;
 
   constructor(
     endpoint: Endpoint,
@@ -95,33 +108,25 @@ export class Connection {
 
   /** Requests that are in flight or wait their turn. */
   get load(): number {
-    return this.isOpen ? this.streams.size + this.waiting.length - Number(this.probing) : 0;
+    return this.isOpen ? this.streams.size + this.waiting.length - this.probes : 0;
   }
 
   /** At the in-flight limit the request waits its turn. Its timeout starts when it is sent. */
-  send(request: Request, onReply: OnReply, timeoutMs = this.settings.requestTimeoutMs, isBulk = false): void {
-    const call = { request, onReply, timeoutMs, isBulk, sentAt: 0 };
+  send(request: Request, onReply: OnReply, options: SendOptions = {}): void {
+    const { timeoutMs = this.settings.requestTimeoutMs, isBulk = false, signal } = options;
+    const call = { request, onReply, timeoutMs, isBulk, signal, sentAt: 0 };
     if (this.closeReason) this.fail(call, notSent(this.address, this.closeReason));
     else if (this.waiting.length === 0 && this.hasRoom()) this.write(call);
     else this.waiting.push(call);
   }
 
   request(request: Request, timeoutMs?: number): Promise<Response> {
-    return promised((done) => this.send(request, done, timeoutMs));
+    return promised((done) => this.send(request, done, { timeoutMs }));
   }
 
   /** Asks for a sign of life. If none comes, the pulse closes the connection. */
   probe(): void {
-    if (this.probing || !this.started || !this.isOpen) return;
-    this.probing = true;
-    const onReply = (): void => void (this.probing = false);
-    this.write({
-      request: PROBE,
-      onReply,
-      timeoutMs: this.settings.requestTimeoutMs * 2,
-      isBulk: false,
-      sentAt: 0,
-    });
+    if (this.probes === 0) this.writeProbe();
   }
 
   /** Closes once the requests already accepted have their replies. */
@@ -153,7 +158,11 @@ export class Connection {
   }
 
   private write(call: Call): void {
-    const { request } = call;
+    const { request, signal } = call;
+    if (signal?.aborted) {
+      process.nextTick(call.onReply, abortError(signal));
+      return;
+    }
     const stream = this.streams.open(call, call.timeoutMs);
     let bytes: number;
     try {
@@ -170,6 +179,23 @@ export class Connection {
       frameEvents.publish({ address: this.address, direction: 'sent', stream, kind: request.kind, bytes });
     }
     if (this.streams.exhausted) this.destroy(new Error('too many requests went unanswered'));
+
+    const mayBeUndecodable = !call.isBulk && 'pagingState' in request && request.pagingState !== undefined;
+    this.pagingStatesInARow = mayBeUndecodable ? this.pagingStatesInARow + 1 : 0;
+    if (this.pagingStatesInARow >= MAX_PAGING_STATES_IN_A_ROW) this.writeProbe();
+  }
+
+  private writeProbe(): void {
+    if (!this.started || !this.isOpen) return;
+    this.probes++;
+    this.write({
+      request: PROBE,
+      onReply: () => void this.probes--,
+      timeoutMs: this.settings.requestTimeoutMs * 2,
+      isBulk: false,
+      signal: undefined,
+      sentAt: 0,
+    });
   }
 
   private fail(call: Call, error: Error): void {
@@ -225,9 +251,6 @@ export class Connection {
     const error = message.kind === 'error' ? message.error : undefined;
     if (stream === EVENT_STREAM && message.kind === 'event') {
       this.onEvent?.(message.event);
-    } else if (this.started && error?.code === 'PROTOCOL_ERROR') {
-      // A server that cannot read a frame answers on stream 0, whoever waits there.
-      this.destroy(error);
     } else if (this.streams.isKnown(stream)) {
       // On v4, a server that has skipped an oversized request reads on only when more bytes arrive.
       if (error?.message.startsWith('Request is too big')) this.probe();

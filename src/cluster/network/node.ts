@@ -3,7 +3,7 @@ import type { Request } from '../../protocol/index.js';
 import { Meter } from '../telemetry/meter.js';
 import { backoffMs } from '../waiting.js';
 import { type Endpoint, formatAddress } from './address.js';
-import { type Connection, notSent, type OnReply } from './connection.js';
+import { type Connection, notSent, type OnReply, type SendOptions } from './connection.js';
 
 export interface NodeIdentity {
   readonly hostId: string;
@@ -80,12 +80,12 @@ export class Node {
     await this.refill();
   }
 
-  send(request: Request, onReply: OnReply, timeoutMs?: number, isBulk?: boolean): void {
+  send(request: Request, onReply: OnReply, options?: SendOptions): void {
     let chosen: Connection | undefined;
     for (const connection of this.connections) {
       if (!chosen || burden(connection) < burden(chosen)) chosen = connection;
     }
-    if (chosen) chosen.send(request, onReply, timeoutMs, isBulk);
+    if (chosen) chosen.send(request, onReply, options);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
   }
 

@@ -19,7 +19,7 @@ export class Streams<T> {
   private ticks = 0;
 
   get exhausted(): boolean {
-    return this.size + this.orphans.size >= STREAM_COUNT;
+    return this.size + this.orphans.size >= STREAM_COUNT - 1;
   }
 
   open(waiter: T, timeoutMs: number): number {
@@ -36,7 +36,8 @@ export class Streams<T> {
 
   /** Frees a known id. Returns its waiter, unless that has timed out. */
   close(id: number): T | undefined {
-    this.free.push(id);
+    // A server that cannot read a frame says so on stream 0. Only the first request has that id, so none is taken for the cause.
+    if (id !== 0) this.free.push(id);
     return this.orphans.delete(id) ? undefined : this.release(id);
   }
 

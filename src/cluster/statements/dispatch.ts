@@ -4,9 +4,11 @@ import type { OnReply } from '../network/connection.js';
 import type { Node } from '../network/node.js';
 import { requestEvents } from '../telemetry/channels.js';
 import { observed } from '../telemetry/observed-request.js';
+import { diagnose, type RequestFacts } from './fault.js';
+import type { PlannedTable } from './planned-table.js';
 import type { PreparedStatement } from './prepared-statement.js';
 
-export interface Sendable {
+export interface Sendable extends RequestFacts {
   /** The statements whose ids the request uses. */
   readonly statements: readonly PreparedStatement[];
   readonly timeoutMs?: number;
@@ -19,13 +21,36 @@ export interface Sendable {
   request(asText: boolean): Request;
 }
 
+export interface DispatchOptions {
+  /** Once it fires, a request that has not left yet is not sent. */
+  readonly signal?: AbortSignal;
+  readonly table?: PlannedTable;
+}
+
 // A node whose cache is full of popular statements drops a new one as soon as it is prepared.
 // After this many rounds, it is sent the text.
 const MAX_PREPARE_ROUNDS = 2;
 
 /** Sends to one node, preparing there first, and again if the node has forgotten a statement. */
-export function dispatch(node: Node, sendable: Sendable, onReply: OnReply, round = 1): void {
-  const { statements } = sendable;
+export function dispatch(node: Node, sendable: Sendable, options: DispatchOptions, onReply: OnReply): void {
+  const { table, signal } = options;
+  prepareAndSend(node, sendable, signal, 1, (reply) => {
+    if (table && reply instanceof Error && diagnose(reply).schemaDiffers) {
+      void table.explain(reply, node).then(onReply);
+    } else {
+      onReply(reply);
+    }
+  });
+}
+
+function prepareAndSend(
+  node: Node,
+  sendable: Sendable,
+  signal: AbortSignal | undefined,
+  round: number,
+  onReply: OnReply,
+): void {
+  const { statements, timeoutMs, isBulk } = sendable;
   const registrations = statements.map((statement) => statement.registerOn(node));
   const asText = round > MAX_PREPARE_ROUNDS;
 
@@ -36,24 +61,24 @@ export function dispatch(node: Node, sendable: Sendable, onReply: OnReply, round
     }
     // The error names one statement, but a restart or a schema change has cost the node the others too.
     statements.forEach((statement, i) => statement.forget(node, registrations[i]!));
-    dispatch(node, sendable, onReply, round + 1);
+    prepareAndSend(node, sendable, signal, round + 1, onReply);
+  };
+
+  const send = (): void => {
+    const request = sendable.request(asText);
+    const listener = requestEvents.hasSubscribers
+      ? observed(node.address, request, statements, onResponse)
+      : onResponse;
+    node.send(request, listener, { timeoutMs, isBulk, signal });
   };
 
   if (registrations.every((registration) => registration.ready)) {
-    transmit(node, sendable, asText, onResponse);
+    send();
     return;
   }
   void Promise.all(registrations.map((registration) => registration.settled)).then((failures) => {
     const failure = failures.find((each) => each !== undefined);
     if (failure) onReply(failure);
-    else transmit(node, sendable, asText, onResponse);
+    else send();
   });
-}
-
-function transmit(node: Node, sendable: Sendable, asText: boolean, onReply: OnReply): void {
-  const request = sendable.request(asText);
-  const heard = requestEvents.hasSubscribers
-    ? observed(node.address, request, sendable.statements, onReply)
-    : onReply;
-  node.send(request, heard, sendable.timeoutMs, sendable.isBulk);
 }

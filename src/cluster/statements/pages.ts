@@ -18,6 +18,7 @@ export interface Page extends Answer {
 
 export interface QuerySettings extends QueryParameters, Pick<Request, 'tracing' | 'customPayload'> {
   readonly timeoutMs?: number;
+  readonly isRead?: boolean;
 }
 
 const NO_ROWS = { columns: [], columnCount: 0, rowCount: 0, data: Buffer.alloc(0), pagingState: undefined };
@@ -26,6 +27,7 @@ const NO_ROWS = { columns: [], columnCount: 0, rowCount: 0, data: Buffer.alloc(0
 export class PagedQuery implements Sendable {
   readonly statements: readonly PreparedStatement[];
   readonly timeoutMs: number | undefined;
+  readonly isRead: boolean | undefined;
   isBulk = false;
   /** May be changed between pages, and between attempts at one. */
   pageSize: number | undefined;
@@ -40,8 +42,13 @@ export class PagedQuery implements Sendable {
   ) {
     this.statements = typeof statement === 'string' ? [] : [statement];
     this.timeoutMs = settings.timeoutMs;
+    this.isRead = settings.isRead;
     this.pageSize = settings.pageSize;
     this.pagingState = settings.pagingState;
+  }
+
+  get isAtStart(): boolean {
+    return this.pagingState === undefined;
   }
 
   next(effort: Effort): Promise<Page> {
@@ -53,6 +60,12 @@ export class PagedQuery implements Sendable {
     sendRouted(this.cluster, this, effort, this.replicas, (answer) =>
       done(answer instanceof Error ? answer : this.advance(answer)),
     );
+  }
+
+  shrinkTo(rows: number): 'smaller' | 'unchanged' {
+    const before = this.pageSize ?? Infinity;
+    this.pageSize = Math.min(before, Math.ceil(rows));
+    return this.pageSize < before ? 'smaller' : 'unchanged';
   }
 
   request(asText: boolean): Request {

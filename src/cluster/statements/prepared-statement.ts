@@ -9,7 +9,7 @@ import {
 import { notSent } from '../network/connection.js';
 import type { Node } from '../network/node.js';
 import type { ChangeLog } from '../schema/change-log.js';
-import { classify } from './failure.js';
+import { diagnose, isTransient } from './fault.js';
 
 /** One PREPARE on one node. */
 export interface Registration {
@@ -29,10 +29,12 @@ export class PreparedStatement {
   id: Buffer;
   /** Replaced whole, so that a request can keep the one whose id it sent. */
   result: ResultShape;
+  /** That of its table, if it has a marker or a result to tell it by. */
+  readonly keyspace: string | undefined;
   private nodes = new WeakMap<Node, Registration>();
   private outdated = false;
   /** That of its result, if it is known to have one. */
-  private readonly keyspace: string | undefined;
+  private readonly resultKeyspace: string | undefined;
 
   constructor(
     readonly cql: string,
@@ -44,7 +46,8 @@ export class PreparedStatement {
   ) {
     this.variables = prepared.variables;
     this.keyIndexes = prepared.keyIndexes;
-    this.keyspace = prepared.columns?.[0]?.keyspace;
+    this.resultKeyspace = prepared.columns?.[0]?.keyspace;
+    this.keyspace = prepared.variables[0]?.keyspace ?? this.resultKeyspace;
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
     this.nodes.set(preparedOn, { ready: true, settled: Promise.resolve(undefined) });
@@ -107,7 +110,8 @@ export class PreparedStatement {
       return now?.keyspace === old.keyspace && sharesEncoding(old.type, now.type);
     });
     // After USE, the same text can name another keyspace's table.
-    const moved = prepared.columns?.[0]?.keyspace !== this.keyspace && this.keyspace !== undefined;
+    const moved =
+      prepared.columns?.[0]?.keyspace !== this.resultKeyspace && this.resultKeyspace !== undefined;
     if (!fits || moved) throw this.changed();
     this.id = prepared.id;
     this.result = { id: prepared.resultMetadataId, columns: prepared.columns };
@@ -119,9 +123,11 @@ export class PreparedStatement {
 
   /** Whatever befell the PREPARE, the request that waited for it did not run. */
   private explain(error: Error, node: Node): Error {
-    const kind = classify(error);
-    if (kind === 'refused') return error;
-    if (kind !== 'invalid') return notSent(node.address, error);
+    const diagnosis = diagnose(error);
+    if (diagnosis.schemaDiffers) return error;
+    if (isTransient(diagnosis)) return notSent(node.address, error);
+    if (diagnosis.fault !== 'row') return error;
+    // A PREPARE has no values to blame, and this text was valid before.
     const message = `A statement is no longer valid (${error.message}): ${this.cql}`;
     return new SchemaError('SCHEMA_CHANGED', message, [], { cause: error });
   }

@@ -1,9 +1,9 @@
-import { RingwireError, ServerError } from '../../errors.js';
-import type { Cluster } from '../cluster.js';
+import { RingwireError } from '../../errors.js';
 import type { Node } from '../network/node.js';
-import type { ReplicaSet } from '../ring/topology.js';
 import { retryEvents } from '../telemetry/channels.js';
-import { backoffMs } from '../waiting.js';
+import { backoffMs, MAX_BACKOFF_MS } from '../waiting.js';
+import type { Warnings } from '../warnings.js';
+import type { Diagnosis } from './fault.js';
 
 /** A request that has failed, and can be sent again without changing what is stored. */
 export interface FailedRequest {
@@ -20,42 +20,74 @@ export interface FailedRequest {
 /** Returns the milliseconds to wait before the next attempt, or false to give up. `usual` is our own answer. */
 export type RetryPolicy = (request: FailedRequest, usual: number | false) => number | false;
 
+/** What a client brings to each decision about a retry. */
+export interface RetryContext {
+  readonly settings: { readonly retryPolicy?: RetryPolicy; readonly outageTimeoutMs: number };
+  readonly warnings: Warnings;
+}
+
 const STATEMENT_RETRIES = 3;
 const BULK_RETRIES = 10;
 
-// These tend to recur with the same request, however long one waits.
-const LASTING = ['SERVER_ERROR', 'READ_FAILURE', 'WRITE_FAILURE', 'CDC_WRITE_FAILURE', 'MALFORMED_DATA'];
-
-/** Unless `retries` is given, saves and reads go on for as long as a node's restart may take. */
-export function isWorthRetrying(
-  { operation, error, failures, elapsedMs }: FailedRequest,
-  retries: number | undefined,
-  outageMs: number,
-): boolean {
-  if (retries !== undefined) return failures <= retries;
-  if (operation === 'statement') return failures <= STATEMENT_RETRIES;
-  const mayPass = error instanceof RingwireError && !LASTING.includes(error.code);
-  return failures <= BULK_RETRIES || (mayPass && elapsedMs < outageMs);
+interface Tally {
+  failures: number;
+  /** When the first of them happened. */
+  readonly since: number;
 }
 
-/** The wait before the next attempt, or false if there is to be none. */
-export function retryDelay(
-  cluster: Cluster,
-  node: Node,
-  failed: Omit<FailedRequest, 'address'>,
-  retries: number | undefined,
-): number | false {
-  const { retryPolicy, outageTimeoutMs } = cluster.settings;
-  const request = { ...failed, address: node.address };
-  const { address, error, failures } = request;
-  const usual = isWorthRetrying(request, retries, outageTimeoutMs) && backoffMs(failures);
-  const delayMs = retryPolicy
-    ? cluster.warnings.consult('retryPolicy', () => checkedDelay(retryPolicy(request, usual)), usual)
-    : usual;
-  if (delayMs === false) return false;
-  node.meter.retries++;
-  if (retryEvents.hasSubscribers) retryEvents.publish({ address, error, failures, delayMs });
-  return delayMs;
+/**
+ * Counts the failures of one request, and says whether it is sent again. Each error code has its own allowance,
+ * so that a request that has waited out a long outage is not given up at its first timeout.
+ */
+export class RetryBudget {
+  private readonly total: Tally = { failures: 0, since: performance.now() };
+  private readonly byCode = new Map<string, Tally>();
+
+  /** Made at the first failure. `retries` replaces the default allowances. */
+  constructor(
+    private readonly context: RetryContext,
+    private readonly operation: FailedRequest['operation'],
+    private readonly retries: number | undefined,
+  ) {}
+
+  /** The wait before the next attempt, or false if there is to be none. Ask only where a retry is safe. */
+  spend(error: Error, diagnosis: Diagnosis, node: Node): number | false {
+    const now = performance.now();
+    const code = error instanceof RingwireError ? error.code : '';
+    const tally = this.byCode.get(code) ?? { failures: 0, since: now };
+    this.byCode.set(code, tally);
+    tally.failures++;
+    const failures = ++this.total.failures;
+
+    const { address } = node;
+    const usual =
+      this.allows(tally, diagnosis, now) && Math.max(backoffMs(tally.failures), diagnosis.retryAfterMs ?? 0);
+    const delayMs = this.consultPolicy(
+      { operation: this.operation, error, address, failures, elapsedMs: now - this.total.since },
+      usual,
+    );
+    if (delayMs === false) return false;
+    node.meter.retries++;
+    if (retryEvents.hasSubscribers) retryEvents.publish({ address, error, failures, delayMs });
+    return delayMs;
+  }
+
+  /** By default, saves and reads go on for as long as a node's restart may take. */
+  private allows({ failures, since }: Tally, { recurs }: Diagnosis, now: number): boolean {
+    if (this.retries !== undefined) return failures <= this.retries;
+    if (this.operation === 'statement') return failures <= STATEMENT_RETRIES;
+    return failures <= BULK_RETRIES || (!recurs && now - since < this.context.settings.outageTimeoutMs);
+  }
+
+  private consultPolicy(request: FailedRequest, usual: number | false): number | false {
+    const { retryPolicy } = this.context.settings;
+    if (!retryPolicy) return usual;
+    return this.context.warnings.consult(
+      'retryPolicy',
+      () => checkedDelay(retryPolicy(request, usual)),
+      usual,
+    );
+  }
 }
 
 function checkedDelay(answer: unknown): number | false {
@@ -63,14 +95,7 @@ function checkedDelay(answer: unknown): number | false {
   throw new Error('it must return milliseconds or false');
 }
 
-/** The consistency level needs more replicas than there are, so no wait would help. */
-export function isHopeless(cluster: Cluster, error: Error, replicas: ReplicaSet): boolean {
-  if (!(error instanceof ServerError && error.code === 'UNAVAILABLE')) return false;
-  const { required = 0, consistency = '' } = error.details;
-  const all = (replicas.partOf ?? replicas).nodes;
-  const nodes = all.length > 0 ? all : cluster.topology.nodes;
-  const local = cluster.localNodes[0]?.dataCenter;
-  return (
-    required > nodes.filter((node) => !consistency.startsWith('LOCAL_') || node.dataCenter === local).length
-  );
+/** How long to wait while no node is up. Each retry that the user allows is worth one round of reconnecting. */
+export function outageLimitMs(retries: number | undefined, usualMs: number): number {
+  return retries === undefined ? usualMs : retries * MAX_BACKOFF_MS;
 }

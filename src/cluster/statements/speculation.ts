@@ -1,7 +1,7 @@
 import type { Request, Response } from '../../protocol/index.js';
 import type { Node } from '../network/node.js';
-import { dispatch, type Sendable } from './dispatch.js';
-import { classify, mayRetry } from './failure.js';
+import { dispatch, type DispatchOptions, type Sendable } from './dispatch.js';
+import { diagnose, isTransient } from './fault.js';
 
 export interface Speculation {
   /** How long a reply may take before the request goes to one more replica. */
@@ -14,6 +14,7 @@ export interface Speculation {
 export function dispatchSpeculatively(
   nodes: readonly Node[],
   sendable: Sendable,
+  options: DispatchOptions,
   { delayMs, copies = 1 }: Speculation,
   done: (reply: Response | Error, node: Node) => void,
 ): void {
@@ -27,8 +28,9 @@ export function dispatchSpeculatively(
     if (copy > 0) node.meter.speculations++;
     if (copy < copies && copy + 1 < nodes.length) timer = setTimeout(send, delayMs, copy + 1);
     unanswered++;
-    dispatch(node, pinned, (reply) => {
-      const anotherMayServe = --unanswered > 0 && reply instanceof Error && mayRetry(classify(reply), true);
+    dispatch(node, pinned, options, (reply) => {
+      const anotherMayServe =
+        --unanswered > 0 && reply instanceof Error && isTransient(diagnose(reply, sendable));
       if (settled || anotherMayServe) return;
       settled = true;
       clearTimeout(timer);

@@ -1,4 +1,4 @@
-import { classify } from '../../cluster/index.js';
+import { diagnose, isTransient } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
@@ -43,7 +43,7 @@ export class Bookkeeper {
   constructor(private readonly context: BookkeeperContext) {}
 
   fail({ index, values, column, error, outcome }: Failure): void {
-    if (outcome === 'not-applied' || outcome === 'not-sent') return;
+    if (outcome === 'not-applied') return;
     const { sources, rejects, options, repeatable } = this.context;
     const origin = values as Origin;
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
@@ -54,7 +54,7 @@ export class Bookkeeper {
       this.leaveOpen(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: doubt }), false);
       return;
     }
-    if (repeatable && classify(error) !== 'invalid' && !isNotApplied(error)) {
+    if (outcome === 'not-sent' || (outcome === 'unknown' && repeatable && isTransient(diagnose(error)))) {
       this.leaveOpen(index, error, true);
       return;
     }
@@ -70,7 +70,9 @@ export class Bookkeeper {
     const { maxErrors = DEFAULT_MAX_ERRORS } = options;
     if (++this.failures > maxErrors) {
       const message = `More than ${maxErrors} rows have failed. To let more fail, raise option "maxErrors".`;
-      this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), false);
+      // The rows before a bad record are sound. Where it is the server that refuses, they would only fail too.
+      const isFromServer = !(error instanceof ValueError);
+      this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), isFromServer);
     }
   }
 
@@ -153,9 +155,4 @@ export class Bookkeeper {
 function doubtIn(error: unknown): Doubt | undefined {
   if (error instanceof Doubt) return error;
   return error instanceof Error ? doubtIn(error.cause) : undefined;
-}
-
-/** A conditional write whose first attempt got no answer. Sending it again would tell no more. */
-function isNotApplied(error: Error): boolean {
-  return error instanceof RingwireError && error.code === 'NOT_APPLIED';
 }

@@ -1,5 +1,6 @@
 import { asError, ValueError } from '../../errors.js';
-import { Draft, type Failure, type RowEncoder } from '../../writer/index.js';
+import { Draft, type Failure } from '../../writer/index.js';
+import type { RecordEncoder } from './record-encoder.js';
 import type { Counts } from './report.js';
 
 /** Stands where the writer would: it encodes each row, and sends none. */
@@ -11,7 +12,7 @@ export class DryRun {
   private rejected = 0;
 
   constructor(
-    private readonly encoder: Required<Pick<RowEncoder, 'encode' | 'describeInput'>>,
+    private readonly encoder: RecordEncoder,
     private readonly onError: (failure: Failure) => void,
   ) {}
 

@@ -1,7 +1,14 @@
 import { Table, type TableAccess } from '../../client/index.js';
 import { abortable, onAbort } from '../../cluster/index.js';
 import { ArgumentError, asError } from '../../errors.js';
-import { drive, isWholeList, SaveError, type SaveReport, type WritePlan } from '../../writer/index.js';
+import {
+  canRepeatLists,
+  drive,
+  isWholeList,
+  SaveError,
+  type SaveReport,
+  type WritePlan,
+} from '../../writer/index.js';
 import { atLine, FileError } from '../file-error.js';
 import { Bookkeeper } from './bookkeeper.js';
 import { DryRun } from './dry-run.js';
@@ -121,7 +128,7 @@ class Load {
     const { access, options } = this;
     const halting = new AbortController();
     const pipeline = await access.openSave(
-      abortable(prepared.encoder.prepare(access.source.cluster), options.signal),
+      abortable(prepared.encoder.prepare(access.source.cluster, options.retries), options.signal),
       {
         bufferBytes: DEFAULT_BUFFER_BYTES,
         ...options,
@@ -202,6 +209,6 @@ class Load {
 
 function harmOfResending({ kind, targets }: WritePlan): string | undefined {
   if (kind.counter) return 'add to their counters twice';
-  const keepsStamps = targets.some(isWholeList) && !kind.restamped && !kind.conditional;
-  return !kind.repeatable || keepsStamps ? 'double the elements of their lists' : undefined;
+  const isRepeatable = targets.some(isWholeList) ? canRepeatLists(kind) : kind.repeatable;
+  return isRepeatable ? undefined : 'double the elements of their lists';
 }

@@ -33,7 +33,7 @@ export async function prepareLoad(
   options: LoadOptions,
 ): Promise<PreparedLoad | undefined> {
   const existing = await access.source
-    .withSchema((table) => table)
+    .withSchema((table) => table, options.retries)
     .catch((error: unknown) => {
       if (options.create && error instanceof SchemaError && error.code === 'NO_SUCH_TABLE') return undefined;
       throw error;

@@ -1,11 +1,10 @@
 import type { Cluster, PreparedStatement, TableSchema } from '../../cluster/index.js';
 import { Conversions } from '../../mapping/index.js';
-import { type CqlType, type Encoder, int32At } from '../../protocol/index.js';
+import { type ByteWriter, type CqlType, type Encoder, int32At } from '../../protocol/index.js';
 import {
   type Draft,
   EntryEncoder,
   isStaticOnly,
-  restamper,
   type RowEncoder,
   type StatementPlan,
   TIME_ENCODERS,
@@ -38,22 +37,21 @@ const TRAILER_BYTES = 16;
 
 /** Encodes records straight from a scanner's bytes. */
 export class RecordEncoder implements RowEncoder {
-  readonly keyspace: string;
   readonly kind: WriteKind;
   readonly unmatched = [];
-  readonly amend: RowEncoder['amend'];
   /** Empty until `prepare`, which a dry run does without. */
   statements: readonly PreparedStatement[] = [];
   /** What each slot holds. */
   readonly slots: readonly { readonly name: string; readonly type: CqlType | 'ttl' | 'writetime' }[];
   private readonly plans: readonly StatementPlan[];
   private readonly values: unknown[];
+  /** They know where the cells are, whatever file the values came from. */
+  private readonly layouts: readonly EntryEncoder[];
 
   constructor(
-    private readonly table: TableSchema,
+    readonly table: TableSchema,
     private readonly plan: WritePlan,
   ) {
-    this.keyspace = table.keyspace;
     this.kind = plan.kind;
     this.plans = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
     this.values = [...plan.sources.map(() => undefined), ...plan.constants];
@@ -63,13 +61,12 @@ export class RecordEncoder implements RowEncoder {
       );
       return plan.targets[source]?.column ?? { name: String(from), type: isTtl ? 'ttl' : 'writetime' };
     });
-    this.amend = plan.kind.restamped ? restamper(this.entriesFor([])) : undefined;
+    this.layouts = this.entriesFor([]);
   }
 
-  async prepare(cluster: Cluster): Promise<this> {
-    this.statements = await Promise.all(
-      this.plans.map(({ cql }) => cluster.prepare(cql, cluster.bulkEffort('write'))),
-    );
+  async prepare(cluster: Cluster, retries: number | undefined): Promise<this> {
+    const effort = cluster.bulkEffort('write', this.table, retries);
+    this.statements = await Promise.all(this.plans.map(({ cql }) => cluster.prepare(cql, effort)));
     this.plans.forEach((plan, i) => this.statements[i]!.expectTypes(variablesOf(plan)));
     return this;
   }
@@ -92,7 +89,6 @@ export class RecordEncoder implements RowEncoder {
           table,
           // A counter cannot be deleted by a write.
           ignoreNulls: kind.counter ?? false,
-          listsRepeat: Boolean(kind.restamped ?? kind.conditional),
           encoderFor: (marker, type) =>
             encoders[marker.source] ??
             ('time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type)),
@@ -101,7 +97,7 @@ export class RecordEncoder implements RowEncoder {
     );
   }
 
-  encode(input: unknown, index: number, draft: Draft): void {
+  encode(input: unknown, index: number, draft: Draft): undefined {
     const { fields, scanner, entries, file } = input as BoundCursor;
     const { values, plan } = this;
     for (let i = 0; i < plan.sources.length; i++) values[i] = undefined;
@@ -113,6 +109,10 @@ export class RecordEncoder implements RowEncoder {
     out.int32(scanner.end - scanner.start);
     out.int32(file);
     out.float64(scanner.line);
+  }
+
+  locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
+    return this.layouts[statement]!.locateTime(bytes, start, 'timestamp');
   }
 
   describe(bytes: Buffer): Origin {

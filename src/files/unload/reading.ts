@@ -36,7 +36,7 @@ export async function prepareReading(
         type: typeOf(output),
       })),
     };
-  });
+  }, request.retries);
   if (columns.length === 0) throw new ArgumentError('Option "select" names no column.');
   const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) < i);
   if (twice) throw new ArgumentError(`Two selected values would both be written as "${twice.name}".`);

@@ -1,4 +1,5 @@
 import { ANY_NODE, Fifo, type ReplicaSet, type Token } from '../../cluster/index.js';
+import type { WriteKind } from '../write-kinds.js';
 import { type BatchLimits, MAX_ENTRIES, MAX_WEIGHT } from './batch-limits.js';
 import { NONE } from './columns.js';
 import { type GroupId, GroupTable } from './group-table.js';
@@ -8,8 +9,8 @@ import type { RowId, RowStore } from './row-store.js';
 /** The rows of one request. Those of a partition are together, and in input order. */
 export class Batch {
   readonly rows: RowId[] = [];
-  /** The groups that wait until this batch is settled. */
-  readonly holds: GroupId[] = [];
+  /** The groups that wait until this batch is settled, and where their rows are among the batch's. */
+  readonly holds: { readonly group: GroupId; readonly start: number; readonly end: number }[] = [];
   partitions = 0;
   entries = 0;
   size = 0;
@@ -30,7 +31,7 @@ export class PartitionGroups {
   constructor(
     private readonly store: RowStore,
     private readonly limits: BatchLimits,
-    private readonly held: boolean,
+    private readonly kind: WriteKind,
     private readonly replicasOf: (token: Readonly<Token>) => ReplicaSet,
   ) {
     this.table = new GroupTable(store);
@@ -74,10 +75,20 @@ export class PartitionGroups {
   }
 
   release(batch: Batch): void {
-    for (const group of batch.holds) {
+    for (const { group } of batch.holds) {
       this.table.held[group] = 0;
       this.refile(group);
     }
+  }
+
+  /** The rows of a group's partition that are in no batch yet, in input order. */
+  waitingRows(group: GroupId): RowId[] {
+    const { table, store } = this;
+    const rows: RowId[] = [];
+    for (let row = table.first[group]!; rows.length < table.rows[group]!; row = store.next[row]!)
+      rows.push(row);
+    for (const { row, token } of this.parked) if (table.find(token) === group) rows.push(row);
+    return rows;
   }
 
   /** Takes out every row that still waits, in input order. */
@@ -135,9 +146,12 @@ export class PartitionGroups {
 
   /** Moves as many rows as fit, and one at least. */
   private move(group: GroupId, batch: Batch, now: number): void {
-    const { table, store } = this;
+    const { table, store, kind } = this;
+    const start = batch.rows.length;
+    let holdsList = 0;
     do {
       const row = table.shift(group);
+      holdsList |= store.holdsList[row]!;
       batch.rows.push(row);
       batch.entries += store.entries[row]!;
       batch.size += store.size[row]!;
@@ -147,9 +161,10 @@ export class PartitionGroups {
     batch.partitions++;
     if (table.rows[group] === 0) this.count(batch.lane, -1);
     else table.since[group] = now;
-    if (this.held) {
+    // If a list has to be repeated, its timestamp rises, and so must those of the partition's later rows.
+    if (kind.held || (holdsList && kind.stampedByUs)) {
       table.held[group] = 1;
-      batch.holds.push(group);
+      batch.holds.push({ group, start, end: batch.rows.length });
     }
     this.refile(group);
   }

@@ -42,7 +42,7 @@ export class RowStore {
   size = this.offset;
   weight = this.offset;
   bornAt = this.offset;
-  repeatable = this.offset;
+  holdsList = this.offset;
 
   /** Takes what `warm` reads, so that the reads are not optimised away. */
   sink = 0;
@@ -101,7 +101,7 @@ export class RowStore {
     this.size[row] = draft.size;
     this.weight[row] = draft.weight;
     this.bornAt[row] = draft.bornAt;
-    this.repeatable[row] = Number(draft.repeatable);
+    this.holdsList[row] = Number(draft.holdsList);
     bytes.append(draft.out, 0, length);
     this.liveRows++;
     this.liveBytes += length;
@@ -186,7 +186,7 @@ export class RowStore {
     this.size = records.subarray(4);
     this.weight = records.subarray(5);
     this.bornAt = records.subarray(6);
-    this.repeatable = records.subarray(7);
+    this.holdsList = records.subarray(7);
     for (let i = first; i < count; i++) records[(this.order[i] = i * FIELDS)] = NONE;
   }
 }

@@ -1,4 +1,4 @@
-import type { PreparedStatement, Token } from '../../cluster/index.js';
+import type { PreparedStatement, TableSchema, Token } from '../../cluster/index.js';
 import { ByteWriter, int32At } from '../../protocol/index.js';
 import type { WriteKind } from '../write-kinds.js';
 
@@ -19,31 +19,38 @@ export class Draft {
   readonly token: Token = { high: 0, low: 0 };
   /** On the monotonic clock. */
   takenAt = 0;
+  /** For a row that was stamped when it was taken, and then had to wait. Otherwise 0. */
+  timestamp = 0;
   entries = 0;
   /** The bytes of its values alone, which `batch.bytes` and rates count. */
   size = 0;
   /** An upper bound on what the server counts toward its limits on batches. */
   weight = 0;
-  /** False if writing this row twice would differ from writing it once. */
-  repeatable = true;
+  /** It sets a list that has elements and is not frozen. Sent twice as it is, it would double them. */
+  holdsList = false;
   /** Whole seconds on the monotonic clock, for an encoder whose values age. */
   bornAt = 0;
 
   reset(): void {
     this.out.reset();
     this.entries = this.size = this.weight = this.bornAt = 0;
-    this.repeatable = true;
+    this.holdsList = false;
   }
 }
 
 /** Turns a source's items into encoded rows. The pipeline knows no more of them than this. */
 export interface RowEncoder {
-  readonly keyspace: string;
+  readonly table: TableSchema;
   readonly kind: WriteKind;
   /** By statement number. */
   readonly statements: readonly PreparedStatement[];
   readonly unmatched: readonly string[];
-  encode(input: unknown, index: number, draft: Draft): void;
+  /** Returns a promise if the row cannot be encoded yet. It is offered again when that has resolved. */
+  encode(input: unknown, index: number, draft: Draft): Promise<void> | undefined;
+  /** A copy of such a row, for a caller that may reuse the original. */
+  snapshot?(input: unknown): unknown;
+  /** Where the timestamp's value is, among an entry's cells that start at `start`. */
+  locateTimestamp(statement: number, bytes: ByteWriter, start: number): number;
   /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
   amend?(statement: number, out: ByteWriter, start: number, bornAt: number): void;
   /** The values of an encoded row, for a failure. */

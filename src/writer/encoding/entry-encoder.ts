@@ -39,8 +39,6 @@ interface Slot {
 export interface EntryOptions {
   readonly table: TableSchema;
   readonly ignoreNulls: boolean;
-  /** Whether a repeat has a later timestamp, and so replaces a list instead of adding to it. */
-  readonly listsRepeat: boolean;
   /** Added to the message for a missing clustering value. */
   readonly keyAdvice?: string;
   encoderFor(marker: Marker, type: CqlType): Encoder;
@@ -150,7 +148,7 @@ export class EntryEncoder {
     const { out } = draft;
     if (role === 'timestamp') {
       out.int32(8);
-      out.int64(nextTimestamp(draft.takenAt));
+      out.int64(draft.timestamp || nextTimestamp(draft.takenAt));
     } else if (role === 'partition' || role === 'clustering') {
       const advice = role === 'clustering' ? (this.options.keyAdvice ?? '') : '';
       throw new ValueError(
@@ -186,7 +184,7 @@ export class EntryEncoder {
     } else if (role !== 'counter' && size > 0) {
       const elements = type.kind === 'udt' ? type.fields.length : draft.out.getInt32(start);
       draft.weight += CELL_WEIGHT + elements * ELEMENT_WEIGHT;
-      if (role === 'list' && elements > 0 && !this.options.listsRepeat) draft.repeatable = false;
+      if (role === 'list' && elements > 0) draft.holdsList = true;
     }
   }
 

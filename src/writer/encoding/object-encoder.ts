@@ -2,23 +2,29 @@ import {
   type Cluster,
   columnNames,
   type Effort,
-  nextTimestamp,
   type PreparedStatement,
   type TableSchema,
 } from '../../cluster/index.js';
 import { ValueError } from '../../errors.js';
-import { type Conversions, type MapperChoice, RowExtractor } from '../../mapping/index.js';
+import {
+  type Conversions,
+  type MapperChoice,
+  RowExtractor,
+  snapshotRow,
+  type ValueSource,
+} from '../../mapping/index.js';
 import { type ByteWriter, type Encoder, showValue } from '../../protocol/index.js';
 import type { SaveOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
 import type { Draft, RowEncoder } from './draft.js';
-import { describeRow, EntryEncoder, type EntryOptions } from './entry-encoder.js';
+import { describeRow, type EntryEncoder, type EntryOptions } from './entry-encoder.js';
 import { IdleColumns } from './idle-columns.js';
-import type { StatementPlan, Target } from './statements.js';
+import { PreparedEntries } from './prepared-entries.js';
+import type { Target } from './statements.js';
 import { timestampMicros, ttlSeconds } from './times.js';
 import type { WritePlan } from './write-plan.js';
 
-export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' | 'ignoreNulls'> {
+export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' | 'ignoreNulls' | 'retries'> {
   readonly mapperOf: MapperChoice;
   /** The user chose the columns, so an array may have values to spare. */
   readonly chosen: boolean;
@@ -30,132 +36,164 @@ export const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
   timestamp: (out, value) => out.int64(timestampMicros(value)),
 };
 
-interface Bound {
-  readonly statement: PreparedStatement;
-  readonly entry: EntryEncoder;
-}
-
-/** Prepares a statement, whose entries will carry this number. */
-type Binder = (number: number, plan: StatementPlan, effort: Effort) => Promise<Bound>;
-
 const ONE_TRY: Effort = { operation: 'write', idempotent: true, retries: 0, outageMs: 0 };
+
+/** What the encoders of one save share. It has several if its table gains columns. */
+interface Shared {
+  readonly entries: PreparedEntries;
+  readonly conversions: Conversions;
+  readonly options: EncoderOptions;
+  /** Of the names that the user gave, those for which some row has had a value. */
+  readonly fed: Set<string>;
+  hasEncoded: boolean;
+}
 
 /** Encodes the user's rows: objects, instances, Maps and arrays. */
 export class ObjectEncoder implements RowEncoder {
-  readonly keyspace: string;
   readonly kind: WriteKind;
-  readonly amend: RowEncoder['amend'];
-  /** Replaced when one is added, as a request keeps the list that it was made with. */
-  statements: readonly PreparedStatement[];
-  private readonly entries: EntryEncoder[];
+  readonly extractor: RowExtractor;
   private readonly idleColumns: IdleColumns;
   /** For rows that leave the idle columns alone, once its statement is prepared. */
   private narrow: EntryEncoder | undefined;
-  private readonly extractor: RowExtractor;
   private readonly rowWriter: ((row: unknown) => readonly unknown[]) | undefined;
   private readonly values: unknown[];
   /** The sources that the user named, for as long as no row has had a value for them. */
   private unfed: number[];
-  private encodedAny = false;
-  private readonly savesAll: boolean;
 
-  static async prepare(
+  static prepare(
     cluster: Cluster,
     table: TableSchema,
     plan: WritePlan,
     conversions: Conversions,
     options: EncoderOptions,
   ): Promise<ObjectEncoder> {
+    const entries = new PreparedEntries(cluster);
+    const shared = { entries, conversions, options, fed: new Set<string>(), hasEncoded: false };
+    return ObjectEncoder.prepareWith(shared, table, plan);
+  }
+
+  private static async prepareWith(
+    shared: Shared,
+    table: TableSchema,
+    plan: WritePlan,
+  ): Promise<ObjectEncoder> {
+    const { entries, conversions, options } = shared;
     const entryOptions: EntryOptions = {
       table,
       ignoreNulls: options.ignoreNulls ?? false,
-      listsRepeat: Boolean(plan.kind.restamped ?? plan.kind.conditional),
       keyAdvice: options.deleting ? " To delete whole partitions, pass scope: 'partition'." : undefined,
       encoderFor: (marker, type) =>
         'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
-    const bind: Binder = async (number, each, effort) => {
-      const statement = await cluster.prepare(each.cql, effort);
-      return { statement, entry: new EntryEncoder(number, each, statement.variables, entryOptions) };
-    };
-    const statements = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
-    const bound = await Promise.all(statements.map((each, i) => bind(i, each, cluster.bulkEffort('write'))));
-    return new ObjectEncoder(table, plan, bound, bind, conversions, options);
+    const effort = entries.cluster.bulkEffort('write', table, options.retries);
+    const [full, staticOnly] = await Promise.all([
+      entries.add(plan.statement, entryOptions, effort),
+      plan.staticStatement && entries.add(plan.staticStatement, entryOptions, effort),
+    ]);
+    return new ObjectEncoder(shared, table, plan, full, staticOnly, entryOptions);
   }
 
   private constructor(
-    table: TableSchema,
+    private readonly shared: Shared,
+    readonly table: TableSchema,
     private readonly plan: WritePlan,
-    bound: readonly Bound[],
-    bind: Binder,
-    private readonly conversions: Conversions,
-    { mapperOf, rowWriter, chosen, deleting, ignoreNulls = false }: EncoderOptions,
+    private readonly full: EntryEncoder,
+    private readonly staticOnly: EntryEncoder | undefined,
+    entryOptions: EntryOptions,
   ) {
+    const { mapperOf, rowWriter, chosen, deleting } = shared.options;
     const { sources, targets, constants } = plan;
-    this.keyspace = table.keyspace;
     this.kind = plan.kind;
-    this.statements = bound.map(({ statement }) => statement);
-    this.entries = bound.map(({ entry }) => entry);
-    this.idleColumns = new IdleColumns(targets, ignoreNulls, (rest) => {
+    this.idleColumns = new IdleColumns(targets, entryOptions.ignoreNulls, (rest) => {
       // The full statement serves just as well, so a failure here is none of the save's.
-      bind(bound.length, plan.statementFor!(rest), ONE_TRY).then(
-        ({ statement, entry }) => {
-          this.statements = [...this.statements, statement];
-          this.entries.push((this.narrow = entry));
-        },
+      shared.entries.add(plan.statementFor!(rest), entryOptions, ONE_TRY).then(
+        (entry) => (this.narrow = entry),
         () => undefined,
       );
     });
-    this.amend = plan.kind.restamped ? restamper(this.entries) : undefined;
     this.rowWriter = rowWriter?.({ table, columns: targets.map((target) => target.column) });
     this.extractor = new RowExtractor({
       sources: rowWriter ? sources.slice(targets.length) : sources,
       tableColumns: columnNames(table.columns),
       mapperOf,
       exactLength: !chosen && !rowWriter,
-      bareValues: deleting && targets.length === 1 ? conversions : undefined,
+      bareValues: deleting && targets.length === 1 ? shared.conversions : undefined,
+      watchesUnmatched: savesAllColumns(shared.options),
     });
-    this.savesAll = !chosen && !rowWriter && !deleting;
     this.values = [...sources.map(() => undefined), ...constants];
     this.unfed = [...sources.keys()].filter((i) => chosen || i >= targets.length);
+  }
+
+  get cluster(): Cluster {
+    return this.shared.entries.cluster;
+  }
+
+  /** How long this save waits for a node when none is up. */
+  get patienceMs(): number {
+    return this.cluster.bulkOutageMs(this.shared.options.retries);
+  }
+
+  get statements(): readonly PreparedStatement[] {
+    return this.shared.entries.statements;
   }
 
   get unmatched(): readonly string[] {
     return this.rowWriter ? [] : (this.extractor.unmatched ?? []);
   }
 
-  encode(input: unknown, index: number, draft: Draft): void {
-    const { values } = this;
+  /** Another encoder for the same save. Each can describe the other's rows. */
+  forPlan(table: TableSchema, plan: WritePlan): Promise<ObjectEncoder> {
+    return ObjectEncoder.prepareWith(this.shared, table, plan);
+  }
+
+  encode(input: unknown, index: number, draft: Draft): undefined {
+    this.extract(input);
+    this.append(index, draft);
+  }
+
+  /** The first half of `encode`: finds the row's values, and does not yet look into them. */
+  extract(input: unknown): void {
     if (this.rowWriter) this.useRowWriter(this.rowWriter(input), input);
-    else this.extractor.extract(input, values);
+    else this.extractor.extract(input, this.values);
+  }
+
+  append(index: number, draft: Draft): void {
+    const { values } = this;
     if (this.unfed.length > 0) this.noteFed();
     this.entryFor(values).append(draft, values, index);
-    this.encodedAny = true;
+    this.shared.hasEncoded = true;
+  }
+
+  snapshot(input: unknown): unknown {
+    const { conversions, options } = this.shared;
+    return snapshotRow(input, conversions, options.mapperOf, this.plan.sources.map(nameOf));
+  }
+
+  locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
+    return this.shared.entries.encoders[statement]!.locateTime(bytes, start, 'timestamp');
   }
 
   describe(bytes: Buffer): unknown {
-    return describeRow(bytes, this.entries, this.conversions);
+    return describeRow(bytes, this.shared.entries.encoders, this.shared.conversions);
   }
 
   remarks(): string[] {
-    const names = this.unfed.map((i) => this.plan.sources[i]!).map(({ from, column }) => from ?? column!);
-    const strays = this.savesAll ? this.extractor.laterUnmatched : [];
-    return [
-      ...(this.encodedAny ? names.map((name) => `No row had a value for "${name}".`) : []),
-      ...strays.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
-    ];
+    const { fed, hasEncoded } = this.shared;
+    const names = this.unfed.map((i) => nameOf(this.plan.sources[i]!)).filter((name) => !fed.has(name));
+    return hasEncoded ? names.map((name) => `No row had a value for "${name}".`) : [];
   }
 
   private entryFor(values: readonly unknown[]): EntryEncoder {
-    const { plan, entries } = this;
-    if (plan.staticStatement && isStaticOnly(plan.targets, values)) return entries[1]!;
-    return (this.idleColumns.areIdleIn(values) ? this.narrow : undefined) ?? entries[0]!;
+    if (this.staticOnly && isStaticOnly(this.plan.targets, values)) return this.staticOnly;
+    return (this.idleColumns.areIdleIn(values) ? this.narrow : undefined) ?? this.full;
   }
 
   private noteFed(): void {
     for (const i of this.unfed) {
-      if (this.values[i] !== undefined) this.unfed = this.unfed.filter((other) => other !== i);
+      if (this.values[i] === undefined) continue;
+      this.unfed = this.unfed.filter((other) => other !== i);
+      this.shared.fed.add(nameOf(this.plan.sources[i]!));
     }
   }
 
@@ -175,11 +213,12 @@ export class ObjectEncoder implements RowEncoder {
   }
 }
 
-export function restamper(
-  entries: readonly EntryEncoder[],
-): (statement: number, out: ByteWriter, start: number) => void {
-  return (statement, out, start) =>
-    out.setInt64(entries[statement]!.locateTime(out, start, 'timestamp'), nextTimestamp());
+function nameOf({ from, column }: ValueSource): string {
+  return String(from ?? column);
+}
+
+export function savesAllColumns({ chosen, rowWriter, deleting }: EncoderOptions): boolean {
+  return !chosen && !rowWriter && !deleting;
 }
 
 /**

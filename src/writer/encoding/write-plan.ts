@@ -70,7 +70,7 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
   );
   checkOperators(targets);
 
-  const kind = kindOf(table, targets, options);
+  const kind = withTimes(kindOf(table, targets, options), options);
   const modifies = targets.some(({ op = 'overwrite' }) => op !== 'overwrite');
   checkCombination(table, kind, modifies, options);
   if (kind.counter && cells.length === 0) {
@@ -130,7 +130,7 @@ export function planDelete(table: TableSchema, options: DeleteOptions<unknown>):
   }
   requireKey(table, targets, key, " To delete whole partitions, pass scope: 'partition'.");
 
-  const kind = hasCounters(table) ? WRITE_KINDS.counter : WRITE_KINDS.plain;
+  const kind = withTimes(hasCounters(table) ? WRITE_KINDS.counter : WRITE_KINDS.plain, options);
   const { timestamp, consistency } = options;
   checkCombination(table, kind, false, { timestamp, consistency });
   const { times, ...layout } = layOut(selectors, kind, { timestamp });
@@ -180,10 +180,16 @@ function kindOf(table: TableSchema, targets: readonly Target[], options: SaveOpt
   if (listOps.some((op) => op === 'append' || op === 'add' || op === 'prepend')) {
     return WRITE_KINDS.listAppend;
   }
-  const base: WriteKind = listOps.includes('remove') ? WRITE_KINDS.listRemove : WRITE_KINDS.plain;
-  if (!targets.some(isWholeList)) return base;
-  // The user's timestamps cannot be renewed. The encoder then marks each row with a list as unrepeatable.
-  return { ...WRITE_KINDS.wholeList, batching: base.batching, restamped: options.timestamp == null };
+  return listOps.includes('remove') ? WRITE_KINDS.listRemove : WRITE_KINDS.plain;
+}
+
+function withTimes(kind: WriteKind, options: Pick<SaveOptions<unknown>, 'ttl' | 'timestamp'>): WriteKind {
+  return {
+    ...kind,
+    ...(!kind.counter && !kind.conditional && { stampedByUs: options.timestamp == null }),
+    hasTtlPerRow: perRowSource(options.ttl) !== undefined,
+    hasTimestampPerRow: perRowSource(options.timestamp) !== undefined,
+  };
 }
 
 function checkCombination(

@@ -1,30 +1,39 @@
-import { classify, type Cluster, isHopeless, type Node, retryDelay } from '../../cluster/index.js';
+import {
+  type Cluster,
+  diagnose,
+  type Diagnosis,
+  type Node,
+  type RequestFacts,
+  RetryBudget,
+} from '../../cluster/index.js';
 import { RingwireError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { BatchLimits } from '../buffer/batch-limits.js';
 import type { Batch } from '../buffer/partition-groups.js';
 import type { RowId, RowStore } from '../buffer/row-store.js';
-import type { Ledger } from '../ledger.js';
-import type { WriteKind } from '../write-kinds.js';
+import type { RowEncoder } from '../encoding/draft.js';
+import { type Ledger, notSent, type Settlement, WRITTEN } from '../ledger.js';
+import { canRepeatLists, type WriteKind } from '../write-kinds.js';
+import type { ListRestamper } from './list-restamper.js';
 import { judge } from './verdict.js';
 
 export interface DeliveryContext {
   readonly cluster: Cluster;
   readonly store: RowStore;
+  readonly encoder: RowEncoder;
   readonly ledger: Ledger;
   readonly kind: WriteKind;
   readonly limits: BatchLimits;
+  readonly restamper: ListRestamper;
   readonly retries: number | undefined;
 }
 
 /** Rows that travel in one request: a whole batch, or a piece of one that was refused. */
 interface Part {
   readonly rows: readonly RowId[];
-  readonly failures: number;
-  /** When the first of those happened. */
-  readonly failedAt?: number;
   /** The error after which these rows may be stored. */
-  doubt: Error | undefined;
+  readonly doubt?: Error;
+  readonly budget?: RetryBudget;
 }
 
 /** Sees one batch through its attempts, until each of its rows has an outcome. */
@@ -41,7 +50,7 @@ export class Delivery {
     readonly batch: Batch,
     private readonly context: DeliveryContext,
   ) {
-    this.parts = [{ rows: batch.rows, failures: 0, doubt: undefined }];
+    this.parts = [{ rows: batch.rows }];
   }
 
   get isDone(): boolean {
@@ -54,79 +63,112 @@ export class Delivery {
   }
 
   succeeded({ message, warnings }: Response): void {
-    const { ledger, kind } = this.context;
+    const { ledger, kind, limits } = this.context;
     const { rows, doubt } = this.parts.pop()!;
     this.delayMs = 0;
     for (const warning of warnings) {
       ledger.warn(warning);
-      if (/^Batch for .* exceeding/.test(warning) && !this.context.limits.opensLanes) this.lighten();
+      if (/^Batch for .* exceeding/.test(warning) && !limits.opensLanes) this.lowerBatchLimit();
     }
     // The first cell of a conditional write's answer is [applied].
-    if (!kind.conditional || message.kind !== 'rows' || message.data[4] !== 0) {
-      ledger.written(rows);
-    } else if (doubt) {
-      const message = 'The row exists, but an attempt that got no answer may be what wrote it.';
-      ledger.failed(rows, 'unknown', new RingwireError('NOT_APPLIED', message, { cause: doubt }));
-    } else {
-      ledger.notApplied(rows);
-    }
+    const isApplied = !kind.conditional || message.kind !== 'rows' || message.data[4] !== 0;
+    ledger.settle(rows, isApplied ? WRITTEN : rowExists(doubt));
   }
 
-  failed(error: Error, node: Node): void {
-    const { cluster, store, ledger, kind, retries } = this.context;
+  failed(error: Error, node: Node): Diagnosis {
+    const { cluster, encoder, ledger, kind } = this.context;
     const part = this.parts.pop()!;
     const { rows } = part;
-    const failure = classify(error);
-    const attempt = {
-      failure,
-      rows: rows.length,
-      inDoubt: part.doubt !== undefined,
-      repeatable: kind.repeatable && rows.every((row) => store.repeatable[row]),
-      conditional: kind.conditional ?? false,
-      onePartition: this.batch.partitions === 1 || rows.length === 1,
-      hopeless: isHopeless(cluster, error, this.batch.lane.replicas),
-    };
-    const now = performance.now();
-    const { failedAt = now } = part;
-    const failures = part.failures + 1;
-    // The policy is asked only about what is safe to repeat.
-    const delay =
-      judge({ ...attempt, retriesLeft: true }).action === 'retry' &&
-      retryDelay(cluster, node, { operation: 'write', error, failures, elapsedMs: now - failedAt }, retries);
-    const verdict = judge({ ...attempt, retriesLeft: delay !== false });
-    this.delayMs = Number(delay);
-    const doubt = verdict.inDoubt ? (part.doubt ?? error) : undefined;
-    this.avoid = verdict.action === 'retry' ? node : undefined;
+    const diagnosis = diagnose(error, this.factsOf(rows));
+    const canNeverSucceed = cluster.canNeverSucceed(error, encoder.table.keyspace, this.batch.lane.replicas);
+    // Such a level fails a batch at its first partition. A condition can still have been accepted.
+    const mayHaveRun = diagnosis.mayHaveRun && (!canNeverSucceed || Boolean(kind.conditional));
+    const doubt = part.doubt ?? (mayHaveRun ? error : undefined);
+    this.avoid = undefined;
+    this.delayMs = 0;
 
-    if (verdict.action === 'retry') {
-      this.parts.push({ rows, doubt, failures, failedAt });
-    } else if (verdict.action === 'split') {
-      if (/batch too large/i.test(error.message)) this.lighten();
-      const middle = Math.ceil(rows.length / 2);
-      for (const half of [rows.slice(middle), rows.slice(0, middle)]) {
-        this.parts.push({ rows: half, doubt, failures: 0 });
+    switch (judge({ diagnosis, rows: rows.length, canNeverSucceed })) {
+      case 'retry':
+        this.retry({ ...part, doubt }, error, diagnosis, node);
+        break;
+      case 'split': {
+        if (diagnosis.fault === 'size') this.lowerBatchLimit();
+        const middle = Math.ceil(rows.length / 2);
+        this.parts.push({ rows: rows.slice(middle), doubt }, { rows: rows.slice(0, middle), doubt });
+        break;
       }
-    } else {
-      const outcome = doubt ? 'unknown' : failure === 'not-run' ? 'not-sent' : 'rejected';
-      if (verdict.action === 'give-up') {
-        ledger.failed(rows, outcome, error);
-      } else {
-        ledger.abandoned(rows, outcome, error);
-        ledger.halt(error);
-      }
+      case 'reject':
+        ledger.settle(rows, { outcome: doubt ? 'unknown' : 'rejected', error, staysOpen: false });
+        break;
+      case 'halt':
+        this.parts.push({ rows, doubt });
+        ledger.stop('halted', { error });
+    }
+    return diagnosis;
+  }
+
+  /** The save has halted before these rows were through. */
+  abandon(reason: Error): void {
+    for (const { rows, doubt } of this.parts.splice(0).reverse()) {
+      this.context.ledger.settle(rows, doubt ? unknown(doubt) : notSent(reason));
     }
   }
 
-  /** The save has stopped before these rows were through. */
-  abandon(reason: Error): void {
-    for (const { rows, doubt } of this.parts.splice(0).reverse()) {
-      this.context.ledger.abandoned(rows, doubt ? 'unknown' : 'not-sent', doubt ?? reason);
+  private retry(part: Part, error: Error, diagnosis: Diagnosis, node: Node): void {
+    const { cluster, ledger, restamper, retries } = this.context;
+    const { doubt, budget = new RetryBudget(cluster, 'write', retries) } = part;
+    let { rows } = part;
+    if (diagnosis.mayHaveRun) {
+      const unrepeatable = rows.filter((row) => !this.isRepeatable(row));
+      ledger.settle(unrepeatable, { outcome: 'unknown', error, staysOpen: false });
+      rows = rows.filter((row) => this.isRepeatable(row));
+      if (rows.length === 0) return;
     }
+
+    const delayMs = budget.spend(error, diagnosis, node);
+    if (delayMs === false) {
+      ledger.settle(rows, doubt ? unknown(error) : notSent(error));
+      return;
+    }
+    this.parts.push({ rows, doubt, budget });
+    this.avoid = node;
+    this.delayMs = delayMs;
+    if (diagnosis.mayHaveRun) {
+      const unsent = this.parts.flatMap((each) => each.rows);
+      restamper.prepareRepeat(this.batch, new Set(rows), new Set(unsent));
+    }
+  }
+
+  /** Whether writing the row twice stores the same as writing it once. */
+  private isRepeatable(row: RowId): boolean {
+    const { kind, store } = this.context;
+    return store.holdsList[row] ? canRepeatLists(kind) : kind.repeatable;
+  }
+
+  private factsOf(rows: readonly RowId[]): RequestFacts {
+    const { conditional, hasTtlPerRow, hasTimestampPerRow } = this.context.kind;
+    const isSingleMutation = !conditional && (this.batch.partitions === 1 || rows.length === 1);
+    return { isSingleMutation, hasTtlPerRow, hasTimestampPerRow };
   }
 
   /** The server's limit on batches is lower than we thought. */
-  private lighten(): void {
+  private lowerBatchLimit(): void {
     const { limits } = this.context;
     limits.sharedWeight = Math.min(limits.sharedWeight, this.batch.weight >> 1);
   }
+}
+
+/** For rows that are safe to send again. */
+function unknown(error: Error): Settlement {
+  return { outcome: 'unknown', error, staysOpen: true };
+}
+
+function rowExists(doubt: Error | undefined): Settlement {
+  if (!doubt) {
+    const error = new RingwireError('NOT_APPLIED', 'A row with this key exists already.');
+    return { outcome: 'not-applied', error, staysOpen: false };
+  }
+  const message = 'The row exists, but an attempt that got no answer may be what wrote it.';
+  const error = new RingwireError('NOT_APPLIED', message, { cause: doubt });
+  return { outcome: 'unknown', error, staysOpen: false };
 }

@@ -1,9 +1,10 @@
 import { performance } from 'node:perf_hooks';
-import { classify, dispatch, Fifo, type Node, type Pacer } from '../../cluster/index.js';
+import { dispatch, Fifo, type Node, type Pacer, PlannedTable } from '../../cluster/index.js';
 import { asError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Lane } from '../buffer/lane.js';
 import type { PartitionGroups } from '../buffer/partition-groups.js';
+import { notSent } from '../ledger.js';
 import { Delivery, type DeliveryContext } from './delivery.js';
 import { type Station, Stations } from './stations.js';
 import { type RequestContext, WriteRequest } from './write-request.js';
@@ -32,11 +33,14 @@ export class Sender {
   private inFlight = 0;
   private turn = 0;
   private scheduled = false;
-  private paceTimer: NodeJS.Timeout | undefined;
+  /** For when the rate limit or a node's cooldown lets the next request go. */
+  private timer: NodeJS.Timeout | undefined;
+  private table: PlannedTable;
   private awaitingNode = false;
 
   constructor(private readonly context: SenderContext) {
     this.stations = new Stations(context.cluster, context.groups.lanes, context.kind.pinned ?? false);
+    this.table = new PlannedTable(context.cluster, context.encoder.table);
   }
 
   /** Sending waits for the end of this turn of the event loop, so that it sees all of the turn's rows and replies. */
@@ -57,7 +61,7 @@ export class Sender {
   /** Sends nothing more. Requests in flight still get their replies. */
   halt(reason: Error): void {
     this.halting.abort(reason);
-    clearTimeout(this.paceTimer);
+    clearTimeout(this.timer);
     for (const timer of this.backingOff.values()) clearTimeout(timer);
     const waiting = [
       ...this.backingOff.keys(),
@@ -66,7 +70,7 @@ export class Sender {
     this.backingOff.clear();
     this.resumed.clear();
     for (const delivery of waiting) delivery.abandon(reason);
-    this.context.ledger.abandoned(this.context.groups.drain(), 'not-sent', reason);
+    this.context.ledger.settle(this.context.groups.drain(), notSent(reason));
   }
 
   private pump(): void {
@@ -76,20 +80,27 @@ export class Sender {
     if (candidates.length === 0 && hasWork()) this.awaitNode();
 
     // Nodes take turns. One with no room or nothing to send drops out of the round.
+    let waitMs = Infinity;
     while (candidates.length > 0 && hasWork() && this.inFlight < (concurrency ?? Infinity)) {
       const now = performance.now();
-      const delay = pacer.delay(now);
-      if (delay > 0) {
-        clearTimeout(this.paceTimer);
-        this.paceTimer = setTimeout(() => this.schedule(), Math.min(delay, 60_000));
-        return;
+      const paceMs = pacer.delay(now);
+      if (paceMs > 0) {
+        waitMs = paceMs;
+        break;
       }
       const at = this.turn++ % candidates.length;
       const station = candidates[at]!;
-      const delivery = (concurrency !== undefined || station.slots.hasRoom) && this.nextFor(station, now);
+      const { cooldown, hasRoom } = station.slots;
+      const isCooling = cooldown.endsAt > now;
+      if (isCooling) waitMs = Math.min(waitMs, cooldown.endsAt - now);
+      const delivery = !isCooling && (hasRoom || concurrency !== undefined) && this.nextFor(station, now);
       if (delivery) this.send(station, delivery, now);
       else candidates.splice(at, 1);
     }
+    // With nothing left to send, a timer would only keep the process alive.
+    const isWaiting = waitMs < Infinity && hasWork();
+    clearTimeout(this.timer);
+    this.timer = isWaiting ? setTimeout(() => this.schedule(), Math.min(waitMs, 60_000)) : undefined;
   }
 
   private nextFor(station: Station, now: number): Delivery | undefined {
@@ -116,7 +127,7 @@ export class Sender {
   }
 
   private send({ node, slots }: Station, delivery: Delivery, now: number): void {
-    const { store, ledger, pacer } = this.context;
+    const { cluster, store, encoder, ledger, pacer } = this.context;
     const { rows } = delivery;
     const size =
       rows === delivery.batch.rows
@@ -128,11 +139,13 @@ export class Sender {
     this.inFlight++;
     slots.sent();
 
-    dispatch(node, new WriteRequest(rows, this.context), (reply: Response | Error) => {
+    if (this.table.schema !== encoder.table) this.table = new PlannedTable(cluster, encoder.table);
+    const options = { signal: this.halting.signal, table: this.table };
+    dispatch(node, new WriteRequest(rows, this.context), options, (reply: Response | Error) => {
       this.inFlight--;
       if (reply instanceof Error) {
-        slots.failed(now, performance.now(), classify(reply) === 'overloaded');
-        delivery.failed(reply, node);
+        const { fault, retryAfterMs } = delivery.failed(reply, node);
+        slots.failed(now, performance.now(), fault === 'load', retryAfterMs);
       } else {
         slots.answered(now, performance.now());
         delivery.succeeded(reply);
@@ -167,13 +180,13 @@ export class Sender {
   private awaitNode(): void {
     if (this.awaitingNode) return;
     this.awaitingNode = true;
-    const { cluster, ledger } = this.context;
-    cluster.awaitAnyNode(cluster.settings.outageTimeoutMs, this.halting.signal).then(
+    const { cluster, ledger, retries } = this.context;
+    cluster.awaitAnyNode(cluster.bulkOutageMs(retries), this.halting.signal).then(
       () => {
         this.awaitingNode = false;
         this.schedule();
       },
-      (error: unknown) => ledger.halt(asError(error)),
+      (error: unknown) => ledger.stop('halted', { error }),
     );
   }
 }

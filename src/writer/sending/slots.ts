@@ -1,3 +1,5 @@
+import { Cooldown } from '../../cluster/index.js';
+
 const FIRST_LIMIT = 4;
 const MAX_LIMIT = 1024;
 
@@ -15,6 +17,8 @@ const CALM_MS = 1000;
 export class Slots {
   limit = FIRST_LIMIT;
   inFlight = 0;
+  /** Below one request at a time, only a pause can lighten the load. It holds with a fixed `concurrency` too. */
+  readonly cooldown = new Cooldown();
   /** The lowest mean latency of a round: what the node takes when we are not the cause of its queue. */
   private floor = Infinity;
   private doubling = true;
@@ -38,6 +42,7 @@ export class Slots {
 
   answered(sentAt: number, now: number): void {
     this.inFlight--;
+    this.cooldown.served(sentAt);
     this.totalLatency += now - sentAt;
     if (++this.replies < this.limit) return;
 
@@ -53,10 +58,9 @@ export class Slots {
     this.startRound();
   }
 
-  failed(sentAt: number, now: number, overloaded: boolean): void {
+  failed(sentAt: number, now: number, overloaded: boolean, retryAfterMs?: number): void {
     this.inFlight--;
-    // Requests sent before the last cut say nothing about the present limit.
-    if (!overloaded || sentAt <= this.overloadedAt) return;
+    if (!overloaded || !this.cooldown.refused(sentAt, now, retryAfterMs)) return;
     this.limit = Math.max(1, this.limit >> 1);
     this.doubling = false;
     this.overloadedAt = now;

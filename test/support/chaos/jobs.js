@@ -1,4 +1,4 @@
-// The two ways in which a chaos run writes. Each sets the `outcome` of its writes, as the client told it.
+// The ways in which a chaos run writes. Each sets the `outcome` of its writes, as the client told it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SaveError } from 'ringwire';
 import { MAX_TURNS } from './workloads.js';
@@ -41,19 +41,25 @@ function deliveryOptions(roll) {
   };
 }
 
-/** Returns complaints about the report, and the code of the error that stopped the save, if one did. */
-export async function save(db, { run, workload, writes, roll }) {
+const rowOf = ({ run, workload }, { p, c, turn, isBad }) => ({
+  run,
+  p,
+  c: isBad ? 'no number' : c,
+  ...workload.cells(turn),
+});
+
+/** Returns complaints about the report, the code of the error that stopped the save, and where to resume. */
+export async function save(db, job) {
+  const { workload, writes, roll } = job;
   const stopping = new AbortController();
   const abortAt = roll.chance(0.08) ? roll.below(writes.length) : undefined;
   const pauseEvery = roll.pick(Infinity, 5, 30);
-  const badIndex = roll.chance(0.3) ? roll.below(writes.length) : undefined;
-  let started = false;
+  if (roll.chance(0.3)) writes[roll.below(writes.length)].isBad = true;
   async function* rows() {
-    started = true;
-    for (const { index, p, c, turn } of writes) {
-      if ((index + 1) % pauseEvery === 0) await sleep(5);
-      if (index === abortAt) setTimeout(() => stopping.abort(), 20);
-      yield { run, p, c: index === badIndex ? 'no number' : c, ...workload.cells(turn) };
+    for (const write of writes) {
+      if ((write.index + 1) % pauseEvery === 0) await sleep(5);
+      if (write.index === abortAt) setTimeout(() => stopping.abort(), 20);
+      yield rowOf(job, write);
     }
   }
 
@@ -64,46 +70,119 @@ export async function save(db, { run, workload, writes, roll }) {
   const mayStop = !workload.options?.ifNotExists && roll.chance(0.1);
   const onError = mayStop ? undefined : roll.pick(note, note, noteSlowly);
   const options = { ...deliveryOptions(roll), ...workload.options, onError, signal: stopping.signal };
+  return audit(db.table(workload.table).save(rows(), options), failures, writes, workload);
+}
 
+/** Saves what is left of a save, in the way that the manual gives. Nothing disturbs it. */
+export async function resume(db, job, settledThrough) {
+  const { workload, writes } = job;
+  const rest = workload.unrepeatable
+    ? writes.filter(({ outcome }) => outcome === 'not-sent' || outcome === 'not-taken')
+    : writes.slice(settledThrough);
+  const failures = new Map();
+  await db.table(workload.table).save(
+    rest.map((write) => rowOf(job, write)),
+    { ...workload.options, onError: ({ index, outcome }) => failures.set(rest[index], outcome) },
+  );
+  for (const write of rest) {
+    const outcome = failures.get(write) ?? 'written';
+    // The row that exists may be this write's own, or a later one's.
+    write.outcome = outcome === 'not-applied' ? 'unknown' : outcome;
+    write.isResumed = !write.isBad;
+  }
+  return rest.length;
+}
+
+/** A writer and a delete take turns on the same keys, and neither waits for the other's requests. */
+export async function saveAndDelete(db, job) {
+  const { run, workload, writes, roll } = job;
+  for (const write of writes) write.isDelete = roll.chance(0.3);
+  const [saves, deletes] = [false, true].map((isDelete) =>
+    writes.filter((write) => write.isDelete === isDelete),
+  );
+  const failures = { saves: [], deletes: [] };
+  const optionsFor = (noted) => ({
+    ...deliveryOptions(roll),
+    onError: (failure) => void noted.push(failure),
+  });
+  const table = db.table(workload.table);
+
+  const opening = table.writer(optionsFor(failures.saves));
+  const writer = await opening.catch(() => undefined);
+  async function* keys() {
+    for (const write of writes) {
+      // Each repeat of a list moves its timestamp by a microsecond.
+      if (write.isDelete) yield await sleep(1, { run, p: write.p, c: write.c });
+      else await writer?.write(rowOf(job, write))?.catch(() => {});
+    }
+  }
+  const deleted = await audit(
+    table.delete(keys(), optionsFor(failures.deletes)),
+    failures.deletes,
+    deletes,
+    workload,
+  );
+  const taken = saves.slice(0, writer?.report.taken);
+  const saved = await audit(writer?.close() ?? opening, failures.saves, taken, workload);
+  return {
+    complaints: [...deleted.complaints, ...saved.complaints],
+    stoppedBy: deleted.stoppedBy ?? saved.stoppedBy,
+  };
+}
+
+/** Sets the outcome of each write from a save's report and failures, and complains if those disagree. */
+async function audit(saving, failures, writes, workload) {
   let report, stoppedBy;
   try {
-    report = await db.table(workload.table).save(rows(), options);
+    report = await saving;
   } catch (error) {
-    if (!(error instanceof SaveError)) {
-      if (started || !error.code) throw error;
-      return { complaints: [], stoppedBy: `${error.code}, while opening` };
-    }
-    ({ report } = error);
-    failures.push(...error.failures);
-    stoppedBy = error.cause.code ?? String(error.cause);
+    if (!error.code) throw error;
+    stoppedBy =
+      error instanceof SaveError ? (error.cause.code ?? String(error.cause)) : `${error.code}, while opening`;
+    report = error.report;
+    failures.push(...(error.failures ?? []));
   }
+  const complaints = /SCHEMA_CHANGED|NO_SUCH/.test(stoppedBy)
+    ? [`${stoppedBy}, though the table is unchanged`]
+    : [];
+  if (!report) return { complaints, stoppedBy, settledThrough: 0 };
 
-  const complaints = [];
   for (const write of writes.slice(0, report.taken)) write.outcome = 'written';
   for (const { index, outcome, values } of failures) {
     const write = writes[index];
     if (write.outcome !== 'written') {
       complaints.push(`row ${index} is "${write.outcome}", and "${outcome}" too`);
     }
-    if (values.p !== write.p || (values.c !== write.c && index !== badIndex)) {
+    if (values.p !== write.p || (values.c !== write.c && !write.isBad)) {
       complaints.push(`row ${index} was reported with another row's key`);
     }
     write.outcome = outcome;
   }
-  return { complaints: [...complaints, ...auditReport(report, writes, stoppedBy)], stoppedBy };
+  complaints.push(...auditCounts(report, writes), ...auditResumePoint(report, failures, workload));
+  if (!stoppedBy && report.taken !== writes.length) {
+    complaints.push(`the save succeeded with ${report.taken} of ${writes.length} rows taken`);
+  }
+  return { complaints, stoppedBy, settledThrough: report.settledThrough };
 }
 
-function* auditReport(report, writes, stoppedBy) {
+function* auditCounts(report, writes) {
   for (const [outcome, field] of Object.entries(REPORTED_AS)) {
     const count = writes.filter((write) => write.outcome === outcome).length;
     if (count !== report[field]) yield `the report has ${report[field]} rows "${outcome}", not ${count}`;
   }
-  const { taken, settledThrough } = report;
-  if (!stoppedBy && (taken !== writes.length || settledThrough !== taken)) {
-    yield `the save succeeded with ${taken} of ${writes.length} rows taken, and ${settledThrough} settled`;
+}
+
+function* auditResumePoint({ taken, settledThrough }, failures, workload) {
+  for (const { index, outcome, error } of failures) {
+    const isOwnFault = error.message === 'Refused' || /INVALID_VALUE|NOT_APPLIED/.test(error.code);
+    if (outcome === 'rejected' && !isOwnFault) yield `row ${index} was blamed for ${error.code}`;
+    const mayBePassed = isOwnFault || (outcome === 'unknown' && workload.unrepeatable);
+    if (index < settledThrough && !mayBePassed) {
+      yield `a resume at ${settledThrough} would skip row ${index}, which is "${outcome}" after ${error.code}`;
+    }
   }
-  if (writes.slice(0, settledThrough).some(({ outcome }) => /not-sent|not-taken/.test(outcome))) {
-    yield `a save that resumed at ${settledThrough} would skip a row that was never sent`;
+  if (settledThrough !== taken && !failures.some(({ index }) => index === settledThrough)) {
+    yield `settledThrough stopped at row ${settledThrough} of ${taken}, which did not fail`;
   }
 }
 

@@ -11,7 +11,7 @@ const MAX_FAULTS = 30;
 const before = (act) => (request, forward) => (act(request), forward());
 
 /** Each entry is `[name, weight, make, condition]`. */
-function repertoire(proxy, roll, timeoutMs) {
+function repertoire(proxy, spells, roll, timeoutMs) {
   const aWhile = () => roll.pick(5, 30, timeoutMs / 2, timeoutMs * 1.5);
   const later = (act) => setTimeout(act, aWhile()).unref();
   const eitherSide = (reply) => roll.pick(forge, after)(reply);
@@ -25,6 +25,24 @@ function repertoire(proxy, roll, timeoutMs) {
     proxy.hangUp();
     later(() => (proxy.refusing = false));
   };
+  /** From this request on, and for a while, `reply` answers all that meet the condition. */
+  const lasting = (conditionFor, reply) => (request) => {
+    const spell = { holds: conditionFor(request), reply };
+    spells.add(spell);
+    later(() => spells.delete(spell));
+    return reply;
+  };
+  const aboveRate = () => {
+    let nextAt = 0;
+    return (request) => {
+      if (!isWrite(request)) return false;
+      if (performance.now() < nextAt) return true;
+      nextAt = performance.now() + 20;
+      return false;
+    };
+  };
+  const onSameNode = (first) => (request) =>
+    request.node === first.node && /^(INSERT|UPDATE|DELETE)/.test(request.cql);
   return [
     ['delay request', 8, () => faults.delayRequest(aWhile())],
     ['delay reply', 6, () => faults.delayReply(aWhile())],
@@ -50,16 +68,25 @@ function repertoire(proxy, roll, timeoutMs) {
     ['bootstrapping', 6, () => forge(replies.bootstrapping()), isWrite],
     ['unprepared', 6, () => (request) => replies.unprepared(request.entries[0].id), isWrite],
     ['invalid', 10, () => forge(replies.invalid()), isWrite],
+    ['replicas down', 3, () => lasting(() => isWrite, replies.unavailable()), isWrite],
+    ['rate limit', 3, () => lasting(aboveRate, replies.overloaded()), isWrite],
+    ['lagging schema', 3, () => lasting(onSameNode, replies.invalid('table t does not exist')), isWrite],
     ['unauthorized', 1, () => forge(error(0x2100, 'No permission')), isWrite],
   ];
 }
 
 /** Sets faults on any request, handshakes and PREPAREs too. Returns a live list of the names of those injected. */
 export function startStorm(proxy, roll, timeoutMs) {
-  const lots = repertoire(proxy, roll, timeoutMs).flatMap((entry) => Array(entry[1]).fill(entry));
+  const spells = new Set();
+  const lots = repertoire(proxy, spells, roll, timeoutMs).flatMap((entry) => Array(entry[1]).fill(entry));
   const rate = roll.pick(0.03, 0.08, 0.2);
   const injected = [];
   proxy.droppingEvents = roll.chance(0.5);
+  let spell;
+  proxy.when(
+    (request) => (spell = [...spells].find(({ holds }) => holds(request))),
+    () => spell.reply,
+  );
   proxy.when(
     (request) => roll.chance(isWrite(request) ? rate : rate / 4),
     (request, forward, link) => {

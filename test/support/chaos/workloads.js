@@ -31,7 +31,7 @@ function lastWins(column, valueOf) {
 
 /**
  * `cells` makes a write, and `timesApplied` finds it in the stored row. `check` may return a further complaint.
- * `statement` does the same through `execute`.
+ * `statement` does the same through `execute`. An `unrepeatable` write is resumed only if it was not sent.
  */
 export const WORKLOADS = {
   insert: {
@@ -52,12 +52,15 @@ export const WORKLOADS = {
 
   append: {
     table: 'lists',
+    unrepeatable: true,
     options: { columns: ['run', 'p', 'c', { column: 'items', op: 'append' }] },
     cells: (turn) => ({ items: elements(turn) }),
     timesApplied: ({ items }, turn) => (items ?? []).filter((item) => item >> 1 === turn).length / 2,
     // A write whose outcome is unknown may still be on its way when the next is sent, so it has no place in the order.
+    // Nor has one that a later save resumed.
     check({ items }, writes) {
-      const found = (items ?? []).filter((item) => writes[item >> 1]?.outcome === 'written');
+      const isInOrder = (write) => write?.outcome === 'written' && !write.isResumed;
+      const found = (items ?? []).filter((item) => isInOrder(writes[item >> 1]));
       return found.some((item, i) => item < found[i - 1]) && `appends are out of order: ${items}`;
     },
     statement: (turn) => ({ set: 'items = items + ?', value: elements(turn) }),
@@ -66,6 +69,7 @@ export const WORKLOADS = {
   // Each turn has its own byte of the counter.
   counter: {
     table: 'counters',
+    unrepeatable: true,
     cells: (turn) => ({ n: 1n << BigInt(8 * turn) }),
     timesApplied: ({ n }, turn) => Number(((n ?? 0n) >> BigInt(8 * turn)) & 0xffn),
     statement: (turn) => ({ set: 'n = n + ?', value: 1n << BigInt(8 * turn) }),
@@ -81,11 +85,33 @@ export const WORKLOADS = {
     check(_, writes) {
       const winners = writes.filter(({ applied }) => applied > 0);
       if (winners.length > 1) return 'several conditional writes were applied';
+      if (winners.length === 0 && writes.some(({ isResumed }) => isResumed))
+        return 'it is missing after a resume';
       const loser = writes.find(({ outcome }) => outcome === 'not-applied');
       return (
         loser && !(winners[0]?.turn < loser.turn) && 'a write was not applied, though none before it was'
       );
     },
+  },
+};
+
+/** One writer saves lists while another deletes their rows. A delete erases the traces of the writes before it. */
+export const SAVES_AND_DELETES = {
+  ...WORKLOADS.overwrite,
+  complaints(stored, writes) {
+    const lastDelete = (outcomes) =>
+      writes.findLastIndex(({ isDelete, outcome }) => isDelete && outcomes.includes(outcome));
+    const [certain, possible] = [lastDelete(['written']), lastDelete(['written', 'unknown'])];
+    const survivors = writes.slice(0, certain + 1).filter(({ turn }) => marked(stored, turn));
+    const after = writes
+      .filter(({ isDelete, turn }) => !isDelete && turn > certain)
+      .map((write) =>
+        write.turn < possible && write.outcome === 'written' ? { ...write, outcome: 'unknown' } : write,
+      );
+    return [
+      ...survivors.map(({ index }) => `row ${index} outlived a later delete`),
+      ...complaintsAbout(WORKLOADS.overwrite, stored, after),
+    ];
   },
 };
 
@@ -100,6 +126,7 @@ const TIMES_ALLOWED = {
 
 /** What is wrong with one key, given its stored row and its writes in order, each with its outcome. */
 export function complaintsAbout(workload, stored, writes) {
+  if (workload.complaints) return workload.complaints(stored, writes);
   const traced = writes.map((write) => ({ ...write, applied: workload.timesApplied(stored, write.turn) }));
   const complaints = traced
     .filter(({ outcome, applied }) => !TIMES_ALLOWED[outcome].includes(applied))

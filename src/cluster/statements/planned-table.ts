@@ -1,0 +1,45 @@
+import { asError, SchemaError } from '../../errors.js';
+import { sharesEncoding } from '../../protocol/index.js';
+import { notSent } from '../network/connection.js';
+import type { Node } from '../network/node.js';
+import { displayTable, type TableName } from '../schema/table-name.js';
+import type { TableSchema } from '../schema/table-schema.js';
+
+export interface SchemaReader {
+  /** The table as it is now. Where nodes differ, a schema that `fits` is preferred. */
+  freshTable(name: TableName, fits: (table: TableSchema) => boolean): Promise<TableSchema>;
+}
+
+/** The table that a save or a read was planned for. It tells a node that is behind from a table that has changed. */
+export class PlannedTable {
+  private checking: Promise<boolean> | undefined;
+
+  constructor(
+    private readonly reader: SchemaReader,
+    readonly schema: TableSchema,
+  ) {}
+
+  /** For a request that a node refused because its schema differs: the error to go by. */
+  async explain(error: Error, node: Node): Promise<Error> {
+    this.checking ??= this.hasChanged().finally(() => (this.checking = undefined));
+    if (!(await this.checking)) {
+      return notSent(node.address, new Error(`its schema is behind (${error.message})`, { cause: error }));
+    }
+    if (error instanceof SchemaError) return error;
+    const message = `Table ${displayTable(this.schema)} was dropped or changed while in use: ${error.message}`;
+    return new SchemaError('SCHEMA_CHANGED', message, [], { cause: error });
+  }
+
+  private async hasChanged(): Promise<boolean> {
+    const fits = ({ columns }: TableSchema): boolean =>
+      this.schema.columns.every(({ name, type }) =>
+        columns.some((column) => column.name === name && sharesEncoding(type, column.type)),
+      );
+    try {
+      return !fits(await this.reader.freshTable(this.schema, fits));
+    } catch (error) {
+      // If no node could be asked, nothing is confirmed.
+      return asError(error) instanceof SchemaError;
+    }
+  }
+}

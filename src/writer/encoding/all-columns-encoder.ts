@@ -1,0 +1,141 @@
+import { columnNames, displayTable, type PreparedStatement, type TableSchema } from '../../cluster/index.js';
+import type { Mapper } from '../../mapping/index.js';
+import type { ByteWriter } from '../../protocol/index.js';
+import type { WriteKind } from '../write-kinds.js';
+import type { Draft, RowEncoder } from './draft.js';
+import type { ObjectEncoder } from './object-encoder.js';
+import type { WritePlan } from './write-plan.js';
+
+// Rows whose property names never repeat must not each wait for the schema, nor each draw a warning.
+const MAX_FRUITLESS_CHECKS = 50;
+
+/** The properties that a fresh schema has shown to match no column. Short saves would otherwise each read it again. */
+const confirmedUnmatched = new WeakMap<TableSchema, Set<string>>();
+
+/**
+ * For a save that names no columns, and so is meant to store every property. When a property matches no column,
+ * the row waits until the schema has been read again. If the column has been added it is saved, and if not the user is warned.
+ */
+export class AllColumnsEncoder implements RowEncoder {
+  readonly kind: WriteKind;
+  private current: ObjectEncoder;
+  private unmatchedInFirstRow: readonly string[] | undefined;
+  /** The properties that match no column of `current`, with the mappers that name them. */
+  private readonly known = new Map<string, Mapper<unknown>>();
+  private readonly dropped = new Set<string>();
+  /** The cluster's `schemaEpoch` at the last check. */
+  private checkedAt = 0;
+  private fruitlessChecks = 0;
+
+  constructor(
+    private readonly first: ObjectEncoder,
+    private readonly planFor: (table: TableSchema) => WritePlan,
+  ) {
+    this.kind = first.kind;
+    this.current = first;
+  }
+
+  get table(): TableSchema {
+    return this.current.table;
+  }
+
+  get statements(): readonly PreparedStatement[] {
+    return this.first.statements;
+  }
+
+  get unmatched(): readonly string[] {
+    return this.unmatchedInFirstRow ?? [];
+  }
+
+  encode(input: unknown, index: number, draft: Draft): Promise<void> | undefined {
+    // An added column would shift the positions in an array.
+    if (Array.isArray(input)) return this.first.encode(input, index, draft);
+    const { current } = this;
+    current.extract(input);
+    const found = current.extractor.takeNewUnmatched();
+    if (found || this.known.size > 0) {
+      const check = this.checkIfNeeded(found);
+      if (check) return check;
+    }
+    this.unmatchedInFirstRow ??= current.extractor.unmatchedIn(input as object);
+    current.append(index, draft);
+    return undefined;
+  }
+
+  snapshot(input: unknown): unknown {
+    return this.current.snapshot(input);
+  }
+
+  locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
+    return this.first.locateTimestamp(statement, bytes, start);
+  }
+
+  describe(bytes: Buffer): unknown {
+    return this.first.describe(bytes);
+  }
+
+  remarks(): string[] {
+    const later = [...this.dropped].filter((name) => !this.unmatched.includes(name));
+    return [
+      ...this.first.remarks(),
+      ...later.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
+    ];
+  }
+
+  private checkIfNeeded(found: ReadonlyMap<string, Mapper<unknown>> | undefined): Promise<void> | undefined {
+    const { known } = this;
+    const isListening = this.fruitlessChecks < MAX_FRUITLESS_CHECKS;
+    const unseen = found && isListening ? [...found].filter(([name]) => !known.has(name)) : [];
+    if (unseen.length === 0 && this.checkedAt === this.first.cluster.schemaEpoch) return undefined;
+    for (const [name, mapper] of unseen) known.set(name, mapper);
+    return this.check(unseen.map(([name]) => name));
+  }
+
+  private async check(unseen: readonly string[]): Promise<void> {
+    const { known, current } = this;
+    this.checkedAt = current.cluster.schemaEpoch;
+    const table = await this.readSchema(unseen);
+    const columns = columnNames(current.table.columns);
+    if (table.columns.some(({ name }) => !columns.includes(name))) {
+      this.current = await current.forPlan(table, this.planFor(table));
+      for (const name of known.keys()) if (this.matches(name, table)) known.delete(name);
+    }
+    const unmatched = unseen.filter((name) => known.has(name));
+    if (unmatched.length > 0) this.warn(unmatched);
+  }
+
+  private async readSchema(unseen: readonly string[]): Promise<TableSchema> {
+    const { cluster, table: name, patienceMs } = this.current;
+    const cached = await cluster.table(name, patienceMs);
+    const confirmed = confirmedUnmatched.get(cached) ?? new Set();
+    const doubtful = unseen.filter((each) => !this.matches(each, cached) && !confirmed.has(each));
+    if (doubtful.length === 0) return cached;
+
+    // The event that announces another client's change may still be on its way.
+    const hasAny = (table: TableSchema): boolean => doubtful.some((each) => this.matches(each, table));
+    const fresh = await cluster.freshTable(name, hasAny, patienceMs);
+    if (confirmed.size > 1000) confirmed.clear();
+    for (const each of doubtful) if (!this.matches(each, fresh)) confirmed.add(each);
+    confirmedUnmatched.set(cached, confirmed);
+    return fresh;
+  }
+
+  private matches(property: string, table: TableSchema): boolean {
+    const columns = columnNames(table.columns);
+    const column = this.known.get(property)!.column(property, columns);
+    return column !== undefined && columns.includes(column);
+  }
+
+  private warn(properties: readonly string[]): void {
+    const { cluster, table } = this.current;
+    for (const name of properties) this.dropped.add(name);
+    const names = properties.map((name) => `"${name}"`).join(', ');
+    const [subject, verb] =
+      properties.length > 1 ? [`Properties ${names} match`, 'are'] : [`Property ${names} matches`, 'is'];
+    const isLast = ++this.fruitlessChecks === MAX_FRUITLESS_CHECKS;
+    cluster.warnings.say(
+      `${subject} no column of ${displayTable(table)}, and ${verb} not saved. ` +
+        (isLast ? 'This save reports no further ones.' : 'If that is meant, name the "columns" to save.'),
+    );
+  }
+}
