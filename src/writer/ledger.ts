@@ -74,7 +74,7 @@ export class Ledger {
   constructor(
     private readonly store: RowStore,
     private readonly encoder: RowEncoder,
-    private readonly onError: DeliveryOptions['onError'],
+    private readonly options: Pick<DeliveryOptions, 'onError' | 'tracksOpenRows'>,
     private readonly closing: AbortSignal,
     private readonly owner: LedgerOwner,
   ) {}
@@ -103,7 +103,7 @@ export class Ledger {
     this.counts[settlement.outcome] += rows.length;
     if (settlement.outcome === 'written') {
       for (const row of rows) this.bytes += store.size[row]!;
-    } else if (this.onError || settlement.outcome !== 'not-applied') {
+    } else if (this.options.onError || settlement.outcome !== 'not-applied') {
       if (rows.length > 0) this.fail(rows, settlement);
       return;
     }
@@ -158,7 +158,7 @@ export class Ledger {
       // Later, so that the user's code never runs in the middle of ours.
       queueMicrotask(() => void this.notify());
     }
-    if (this.onError) return;
+    if (this.options.onError) return;
 
     const { outcome, error, input } = settlement;
     // The rows before one that could not be encoded are sound, and are still sent.
@@ -170,14 +170,17 @@ export class Ledger {
   }
 
   private async notify(): Promise<void> {
+    const { onError, tracksOpenRows } = this.options;
     for (let notice; (notice = this.notices.shift());) {
       const { row, settlement } = notice;
       const failure = this.toFailure(row, settlement);
-      const isTaken = this.onError !== undefined && (await this.tell(failure));
+      const isTaken = onError !== undefined && (await this.tell(failure));
       if (!isTaken) this.failures.push(failure);
       // A resume passes over a failure only if `onError` took it, or it is the bad row that stopped the save.
-      const isKnown = this.onError ? isTaken : failure.outcome === 'rejected';
-      if (settlement.staysOpen || !isKnown) this.firstOpen = Math.min(this.firstOpen, failure.index);
+      const isKnown = onError ? isTaken : failure.outcome === 'rejected';
+      if (!isKnown || (settlement.staysOpen && !tracksOpenRows)) {
+        this.firstOpen = Math.min(this.firstOpen, failure.index);
+      }
       this.store.release(row);
 
       if (performance.now() - this.yieldedAt > SLICE_MS) {
@@ -194,7 +197,7 @@ export class Ledger {
     if (this.hasOnErrorThrown || this.closing.aborted) return false;
     try {
       this.isInCallback = true;
-      const handling = this.onError?.(failure);
+      const handling = this.options.onError?.(failure);
       this.isInCallback = false;
       if (handling) await abortable(Promise.resolve(handling), this.closing);
       return true;

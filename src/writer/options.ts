@@ -28,6 +28,8 @@ export interface DeliveryOptions {
   readonly retries?: number;
   /** Hears of each row that was not written, and is awaited. With it, a bad row does not stop the save. */
   readonly onError?: (failure: Failure) => unknown;
+  /** @internal `onError` itself remembers which failures a resume must send again, so `settledThrough` passes them. */
+  readonly tracksOpenRows?: boolean;
   readonly onProgress?: (report: SaveReport) => unknown;
   readonly signal?: AbortSignal;
 }

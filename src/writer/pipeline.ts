@@ -70,7 +70,7 @@ export class Pipeline {
     const exact = Boolean(kind.pinned) || options.batch?.grouping === 'replica_set';
     const destinations = new Destinations(cluster, encoder.table.keyspace, exact);
     this.groups = new PartitionGroups(this.store, limits, kind, (token) => destinations.of(token));
-    this.ledger = new Ledger(this.store, encoder, options.onError, cluster.closing, {
+    this.ledger = new Ledger(this.store, encoder, options, cluster.closing, {
       stopped: (haltReason) => this.onStopped(haltReason),
       settled: () => this.wake(),
     });
@@ -100,6 +100,10 @@ export class Pipeline {
 
   get accepting(): boolean {
     return this.ledger.state === 'running';
+  }
+
+  get isHalted(): boolean {
+    return this.ledger.state === 'halted';
   }
 
   /** When the last row was taken, on the monotonic clock. */

@@ -42,3 +42,15 @@ export const stall = (ms) => (_, forward, link) => {
   if (ms !== undefined) setTimeout(() => link.resume(), ms).unref();
   return forward();
 };
+
+/** Lets this many requests through in any one second, and gives the others `reply`. */
+export function rateLimit(perSecond, reply) {
+  let served = [];
+  return (_, forward) => {
+    const now = performance.now();
+    served = served.filter((at) => at > now - 1000);
+    if (served.length >= perSecond) return reply;
+    served.push(now);
+    return forward();
+  };
+}

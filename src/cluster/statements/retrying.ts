@@ -3,7 +3,7 @@ import type { Node } from '../network/node.js';
 import { retryEvents } from '../telemetry/channels.js';
 import { backoffMs, MAX_BACKOFF_MS } from '../waiting.js';
 import type { Warnings } from '../warnings.js';
-import type { Diagnosis } from './fault.js';
+import { diagnose, type Diagnosis } from './fault.js';
 
 /** A request that has failed, and can be sent again without changing what is stored. */
 export interface FailedRequest {
@@ -28,6 +28,17 @@ export interface RetryContext {
 
 const STATEMENT_RETRIES = 3;
 const BULK_RETRIES = 10;
+
+/** By default, saves and reads go on for as long as a node's restart may take. */
+export function isWorthRetrying(
+  { operation, error, failures, elapsedMs }: Omit<FailedRequest, 'address'>,
+  retries: number | undefined,
+  outageTimeoutMs: number,
+): boolean {
+  if (retries !== undefined) return failures <= retries;
+  if (operation === 'statement') return failures <= STATEMENT_RETRIES;
+  return failures <= BULK_RETRIES || (elapsedMs < outageTimeoutMs && !diagnose(error).recurs);
+}
 
 interface Tally {
   failures: number;
@@ -60,23 +71,19 @@ export class RetryBudget {
     const failures = ++this.total.failures;
 
     const { address } = node;
+    const { operation, retries, context } = this;
+    const ofThisCode = { operation, error, failures: tally.failures, elapsedMs: now - tally.since };
     const usual =
-      this.allows(tally, diagnosis, now) && Math.max(backoffMs(tally.failures), diagnosis.retryAfterMs ?? 0);
+      isWorthRetrying(ofThisCode, retries, context.settings.outageTimeoutMs) &&
+      Math.max(backoffMs(tally.failures), diagnosis.retryAfterMs ?? 0);
     const delayMs = this.consultPolicy(
-      { operation: this.operation, error, address, failures, elapsedMs: now - this.total.since },
+      { operation, error, address, failures, elapsedMs: now - this.total.since },
       usual,
     );
     if (delayMs === false) return false;
     node.meter.retries++;
     if (retryEvents.hasSubscribers) retryEvents.publish({ address, error, failures, delayMs });
     return delayMs;
-  }
-
-  /** By default, saves and reads go on for as long as a node's restart may take. */
-  private allows({ failures, since }: Tally, { recurs }: Diagnosis, now: number): boolean {
-    if (this.retries !== undefined) return failures <= this.retries;
-    if (this.operation === 'statement') return failures <= STATEMENT_RETRIES;
-    return failures <= BULK_RETRIES || (!recurs && now - since < this.context.settings.outageTimeoutMs);
   }
 
   private consultPolicy(request: FailedRequest, usual: number | false): number | false {

@@ -38,13 +38,15 @@ export class Bookkeeper {
   private telling: Promise<void> = Promise.resolve();
   private isWriting = false;
   private hasDoubt = false;
+  /** Rows that the cluster would not take, and that went to the rejects file. */
+  private setAside = 0;
   private readonly suggested = new Set<string>();
 
   constructor(private readonly context: BookkeeperContext) {}
 
-  fail({ index, values, column, error, outcome }: Failure): void {
-    if (outcome === 'not-applied') return;
-    const { sources, rejects, options, repeatable } = this.context;
+  fail({ index, values, column, error, outcome: fate }: Failure, isHalted = false): void {
+    if (fate === 'not-applied') return;
+    const { sources, rejects, checkpoint, options, repeatable } = this.context;
     const origin = values as Origin;
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
     const doubt = doubtIn(error);
@@ -54,11 +56,15 @@ export class Bookkeeper {
       this.leaveOpen(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: doubt }), false);
       return;
     }
-    if (outcome === 'not-sent' || (outcome === 'unknown' && repeatable && isTransient(diagnose(error)))) {
+    // Where rows cannot be sent again, a checkpoint cannot go back for one. The rejects file keeps it instead.
+    const isOpen = fate === 'not-sent' || (fate === 'unknown' && isTransient(diagnose(error)));
+    if (isOpen && (repeatable || (fate === 'not-sent' && isHalted))) {
       this.leaveOpen(index, error, true);
       return;
     }
 
+    if (fate === 'not-sent') this.setAside++;
+    const outcome = fate === 'unknown' ? fate : 'rejected';
     rejects?.add({ ...origin, index, outcome });
     this.tell(sources[origin.file]!.input, {
       ...place,
@@ -71,8 +77,9 @@ export class Bookkeeper {
     if (++this.failures > maxErrors) {
       const message = `More than ${maxErrors} rows have failed. To let more fail, raise option "maxErrors".`;
       // The rows before a bad record are sound. Where it is the server that refuses, they would only fail too.
-      const isFromServer = !(error instanceof ValueError);
-      this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), isFromServer);
+      // But a checkpoint for rows that cannot be sent twice is of use only if those that were taken are finished.
+      const halt = !(error instanceof ValueError) && (repeatable || !checkpoint);
+      this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), halt);
     }
   }
 
@@ -90,10 +97,10 @@ export class Bookkeeper {
     );
   }
 
-  /** The row that raised a doubt is not at fault, and is in no rejects file. */
+  /** `rejected` counts the rows in the rejects file. One that raised a doubt is not at fault, and is not there. */
   amend(counts: Counts): Counts {
-    const doubted = Number(this.hasDoubt);
-    return { ...counts, rejected: counts.rejected - doubted, notSent: counts.notSent + doubted };
+    const moved = this.setAside - Number(this.hasDoubt);
+    return { ...counts, rejected: counts.rejected + moved, notSent: counts.notSent - moved };
   }
 
   async end({ settledThrough, taken, notSent }: Counts, isComplete: boolean): Promise<void> {

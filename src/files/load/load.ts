@@ -5,6 +5,7 @@ import {
   canRepeatLists,
   drive,
   isWholeList,
+  type Pipeline,
   SaveError,
   type SaveReport,
   type WritePlan,
@@ -127,13 +128,14 @@ class Load {
   private async send(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
     const { access, options } = this;
     const halting = new AbortController();
-    const pipeline = await access.openSave(
+    const pipeline: Pipeline = await access.openSave(
       abortable(prepared.encoder.prepare(access.source.cluster, options.retries), options.signal),
       {
         bufferBytes: DEFAULT_BUFFER_BYTES,
         ...options,
         signal: halting.signal,
-        onError: (failure) => books.fail(failure),
+        onError: (failure) => books.fail(failure, pipeline.isHalted),
+        tracksOpenRows: true,
         onProgress: (counts) => this.progress(counts, books),
       },
     );
