@@ -12,7 +12,7 @@ export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js'
 export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
-export { noSuchKeyspace } from './schema/schema-tables.js';
+export { noSuchKeyspace, noVirtualTables } from './schema/schema-tables.js';
 export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';
 export {
   columnNames,

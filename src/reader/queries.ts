@@ -1,4 +1,5 @@
 import {
+  ANY_NODE,
   type Cluster,
   type Effort,
   PagedQuery,
@@ -37,6 +38,8 @@ export class Queries {
   readonly warn: (warnings: readonly string[]) => void;
   private readonly pushedValues: readonly Cell[];
   private readonly routingKey = new RoutingKey();
+  /** For a virtual table, the node whose rows are read. */
+  private readonly soleNode: ReplicaSet | undefined;
 
   static async prepare(cluster: Cluster, plan: ReadPlan, options: ReadDefaults): Promise<Queries> {
     const effort = cluster.bulkEffort('read', plan.table, options.retries);
@@ -54,6 +57,7 @@ export class Queries {
     // The server says this of every count by token range, however small.
     this.warn = (warnings) => relay(warnings.filter((each) => !each.startsWith('Aggregation query used')));
     this.pushedValues = plan.pushed.map(({ predicate }) => boundValue(predicate));
+    this.soleNode = plan.table.isVirtual ? firstLiveNode(cluster) : undefined;
   }
 
   get concurrency(): number {
@@ -80,6 +84,7 @@ export class Queries {
       key.length === partitionKey.length ? key : key.slice(0, partitionKey.length),
     );
     if (!routingKey.isStorable) return undefined;
+    if (this.soleNode) return { key, replicas: this.soleNode };
     const token = routingKey.token();
     const value = scope && tokenValue(token);
     if (scope && !scope.some(({ start, end }) => start < value! && value! <= end)) return undefined;
@@ -93,8 +98,9 @@ export class Queries {
   ): Promise<IterableIterator<Task>> {
     const { plan, cluster } = this;
     const scope = split ? parseSplit(split) : shard ? shardRanges(shard.index, shard.count) : undefined;
-    if (scope) requireRing(cluster);
+    if (scope) requireRing(cluster, plan.table);
     if (plan.isEmpty) return [].values();
+    if (plan.partitionKey?.length === 0) return [{ key: [], replicas: this.soleNode! }].values();
     if (plan.partitionKey) return this.lookups(plan.partitionKey, scope);
     const atLeast = Math.min(this.concurrency, MAX_RANGES_AT_ONCE) * RANGES_PER_SLOT;
     const parts = await cutIntoParts(cluster, plan.table, scope ?? [WHOLE_RING], { splitBytes, atLeast });
@@ -115,6 +121,12 @@ export class Queries {
       if (task) yield task;
     }
   }
+}
+
+/** The same from one read to the next, so that a count and a scan of a virtual table describe one node. */
+function firstLiveNode(cluster: Cluster): ReplicaSet {
+  const [node] = cluster.coordinators(ANY_NODE);
+  return node ? { key: node.address, nodes: [node] } : ANY_NODE;
 }
 
 /** `IN ?` takes its values as a list. The values of a partition key come from each task instead. */

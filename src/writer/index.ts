@@ -3,7 +3,6 @@ export { Draft, type RowEncoder } from './encoding/draft.js';
 export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';
 export {
   type EncoderOptions,
-  isStaticOnly,
   ObjectEncoder,
   savesAllColumns,
   TIME_ENCODERS,
@@ -21,8 +20,11 @@ export {
   defaultColumns,
   hasCounters,
   isWholeList,
+  needsValue,
   planDelete,
   planSave,
+  statementNumber,
+  statementsOf,
   type WritePlan,
 } from './encoding/write-plan.js';
 export type {

@@ -65,6 +65,9 @@ export interface DeleteOptions<T = object>
   readonly scope?: 'row' | 'partition';
   /** Deletes only these cells. */
   readonly columns?: readonly string[];
-  /** Where the key's columns are in each item, if not under their own names and in their own order. */
+  /**
+   * The key's columns, and where they are in each item. With the partition key and only the leading clustering
+   * columns, a key deletes all rows that start with it.
+   */
   readonly keyColumns?: readonly (string | { readonly column: string; readonly from: From<T> })[];
 }

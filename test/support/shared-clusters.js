@@ -10,7 +10,12 @@ const jvmArguments = [
 /** Starts the two clusters that the test files share: one node, and three in two racks. */
 export default async function setup(project) {
   const starts = await Promise.allSettled([
-    startCassandra({ racks: ['dc1/r1'], heapMegabytes: 1536, jvmArguments }),
+    startCassandra({
+      racks: ['dc1/r1'],
+      heapMegabytes: 1536,
+      jvmArguments,
+      settings: { sasi_indexes_enabled: true },
+    }),
     startCassandra({ racks: ['dc1/r1', 'dc1/r1', 'dc1/r2'], jvmArguments }),
   ]);
   const stop = () => Promise.all(starts.map(({ value }) => value?.stop()));

@@ -328,17 +328,40 @@ describe('delete', () => {
 
   it('removes a partition only when told so', async () => {
     const table = await filled();
-    for (const attempt of [
-      () => table.delete([{ p: 0 }]),
-      () => table.delete([[0]], { keyColumns: ['p'] }),
-    ]) {
-      expect((await errorOf(attempt())).message).toMatch(/pass scope: 'partition'/);
-    }
+    expect((await errorOf(table.delete([{ p: 0 }]))).message).toMatch(/"c" .* cannot be missing/);
+    expect((await errorOf(table.delete([[0]], { keyColumns: ['p'] }))).message).toMatch(
+      /To delete every row of these partitions, pass scope: 'partition'/,
+    );
     expect((await errorOf(table.delete([[0, 1]], { scope: 'partition' }))).message).toMatch(
       /has 2 values, not 1/,
     );
     await table.delete([0], { scope: 'partition' });
     expect(await keys(table)).toEqual(['10', '11']);
+  });
+
+  it('removes a clustering prefix only when its columns are named', async () => {
+    const table = await create('(p int, a int, b int, c int, s int STATIC, PRIMARY KEY (p, a, b, c))');
+    await table.save(range(16, (i) => [i >> 3, (i >> 2) & 1, (i >> 1) & 1, i & 1, 7]));
+
+    const { message } = await errorOf(table.delete([{ p: 0, a: 0 }]));
+    expect(message).toMatch(/"b" .* name only those in "keyColumns"/);
+    expect(message).not.toMatch('scope');
+    for (const [options, advice] of [
+      [{ keyColumns: ['p', 'b'] }, /lack "a" .* cannot skip a column/],
+      [{ keyColumns: ['p', 'a', 'c'] }, /lack "b" .* cannot skip a column/],
+      [{ keyColumns: ['a', 'b'] }, /lack "p" of the primary key of \S+$/],
+      [{ keyColumns: ['p', 'a'], scope: 'row' }, /a key names one row/],
+      [{ keyColumns: ['p', 'a'], scope: 'partition' }, /"a" is not in the key of this delete/],
+    ]) {
+      expect((await errorOf(table.delete([{ p: 0, a: 0, b: 0, c: 0 }], options))).message).toMatch(advice);
+    }
+    expect(await stored(table)).toHaveLength(16);
+
+    await table.delete([{ p: 0, a: 0, b: 1 }], { keyColumns: ['p', 'a'] });
+    await table.delete([[0, 1, 1]], { keyColumns: ['b', 'a', 'p'] });
+    expect((await stored(table)).map((row) => Object.values(row).join('')).join(' ')).toBe(
+      '01007 01017 01107 01117 10007 10017 10107 10117 11107 11117',
+    );
   });
 
   it('removes named cells', async () => {

@@ -1,4 +1,4 @@
-import { SchemaError } from '../../errors.js';
+import { SchemaError, ServerError } from '../../errors.js';
 import { didYouMean, nearMatches } from '../../near-match.js';
 import {
   displayName,
@@ -20,6 +20,10 @@ interface ColumnRow {
   clustering_order: 'asc' | 'desc';
 }
 
+interface TableRow {
+  flags: Set<string> | null;
+}
+
 interface IndexRow {
   index_name: string;
   kind: string;
@@ -29,30 +33,36 @@ interface IndexRow {
 const COLUMN_ORDER = ['partition_key', 'clustering', 'static', 'regular'];
 const WHOLE_COLUMN = new RegExp(`^(?:(${NAME_PATTERN})|full\\((${NAME_PATTERN})\\))$`);
 
-export async function readTable(connection: Connection, { keyspace, name }: TableName): Promise<TableSchema> {
-  const select = <T>(from: string, key: string): Promise<T[]> =>
+export async function readTable(connection: Connection, table: TableName): Promise<TableSchema> {
+  const { keyspace, name } = table;
+  const select = <T>(from: string, key = 'table_name'): Promise<T[]> =>
     systemQuery<T>(
       connection,
-      `SELECT * FROM system_schema.${from} WHERE keyspace_name = ? AND ${key} = ?`,
+      `SELECT * FROM ${from} WHERE keyspace_name = ? AND ${key} = ?`,
       keyspace,
       name,
     );
-  const [columnRows, views, indexes, types] = await Promise.all([
-    select<ColumnRow>('columns', 'table_name'),
-    select('views', 'view_name'),
-    select<IndexRow>('indexes', 'table_name'),
+  const [storedColumns, [stored], views, indexes, types] = await Promise.all([
+    select<ColumnRow>('system_schema.columns'),
+    select<TableRow>('system_schema.tables'),
+    select('system_schema.views', 'view_name'),
+    select<IndexRow>('system_schema.indexes'),
     systemQuery<UserTypeRow>(
       connection,
       'SELECT * FROM system_schema.types WHERE keyspace_name = ?',
       keyspace,
     ),
   ]);
-  if (columnRows.length === 0) throw await explainAbsence(connection, { keyspace, name });
+  const isVirtual = storedColumns.length === 0;
+  const columnRows = isVirtual
+    ? await select<ColumnRow>('system_virtual_schema.columns').catch(noVirtualTables)
+    : storedColumns;
+  if (columnRows.length === 0) throw await explainAbsence(connection, table);
 
+  const flags = stored?.flags ?? new Set(stored ? [] : ['compound']);
   const parseType = schemaTypeParser(keyspace, types);
-  // The rows arrive by name, and the sort is stable. "empty" marks a compact table's hidden column.
-  const columns = columnRows
-    .filter((row) => row.type !== 'empty')
+  // The rows arrive by name, and the sort is stable.
+  const columns = visibleColumns(columnRows, flags)
     .sort((a, b) => COLUMN_ORDER.indexOf(a.kind) - COLUMN_ORDER.indexOf(b.kind) || a.position - b.position)
     .map(({ column_name, type, kind, clustering_order }) => ({
       name: column_name,
@@ -64,11 +74,34 @@ export async function readTable(connection: Connection, { keyspace, name }: Tabl
     keyspace,
     name,
     isView: views.length > 0,
+    ...((flags.has('dense') || !flags.has('compound')) && { isCompact: true }),
+    ...(isVirtual && { isVirtual }),
     columns,
     partitionKey: columns.filter((column) => column.kind === 'partition_key'),
     clusteringKey: columns.filter((column) => column.kind === 'clustering'),
     indexes: indexes.map(toIndex),
   };
+}
+
+/** The columns as CQL shows them. The schema tables describe how a compact table is stored instead. */
+function visibleColumns(rows: readonly ColumnRow[], flags: ReadonlySet<string>): ColumnRow[] {
+  // One that was declared with nothing but a key has a value column of this type.
+  if (['compound', 'dense', 'super'].some((flag) => flags.has(flag))) {
+    return rows.filter(({ type }) => type !== 'empty');
+  }
+  // One that was declared with no clustering key has its columns as static ones, beside a hidden key and value.
+  return rows.flatMap((row): ColumnRow[] => {
+    if (row.kind === 'static') return [{ ...row, kind: 'regular' }];
+    return row.kind === 'partition_key' ? [row] : [];
+  });
+}
+
+/** A server before Cassandra 4 has no schema of virtual tables, and a role may be barred from reading it. */
+export function noVirtualTables(error: unknown): never[] {
+  if (error instanceof ServerError && (error.code === 'INVALID_QUERY' || error.code === 'UNAUTHORIZED')) {
+    return [];
+  }
+  throw error;
 }
 
 function toIndex({ index_name, kind, options: all }: IndexRow): IndexSchema {
@@ -92,19 +125,17 @@ export function noSuchKeyspace(keyspace: string, existing: Iterable<string>): Sc
 
 async function explainAbsence(connection: Connection, wanted: TableName): Promise<SchemaError> {
   const list = (from: string, column: string): Promise<TableName[]> =>
-    systemQuery(
-      connection,
-      `SELECT keyspace_name AS "keyspace", ${column} AS name FROM system_schema.${from}`,
-    );
-  const [keyspaces, tables, views] = await Promise.all([
-    list('keyspaces', 'keyspace_name'),
-    list('tables', 'table_name'),
-    list('views', 'view_name'),
+    systemQuery(connection, `SELECT keyspace_name AS "keyspace", ${column} AS name FROM ${from}`);
+  const [keyspaces, tables, views, virtual] = await Promise.all([
+    list('system_schema.keyspaces', 'keyspace_name'),
+    list('system_schema.tables', 'table_name'),
+    list('system_schema.views', 'view_name'),
+    list('system_virtual_schema.tables', 'table_name').catch(noVirtualTables),
   ]);
-  const existing = keyspaces.map(({ name }) => name);
+  const existing = [...new Set([...keyspaces, ...virtual].map(({ keyspace }) => keyspace))];
   if (!existing.includes(wanted.keyspace)) return noSuchKeyspace(wanted.keyspace, existing);
 
-  const all = [...tables, ...views];
+  const all = [...tables, ...views, ...virtual];
   const siblings = all.filter(({ keyspace }) => keyspace === wanted.keyspace).map(({ name }) => name);
   const nearby = nearMatches(wanted.name, siblings).map((name) => ({ keyspace: wanted.keyspace, name }));
   const elsewhere = all.filter(({ name }) => name === wanted.name);

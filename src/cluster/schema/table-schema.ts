@@ -20,6 +20,10 @@ export interface IndexSchema {
 
 export interface TableSchema extends TableName {
   readonly isView: boolean;
+  /** @internal It has COMPACT STORAGE, and so no row without a value. */
+  readonly isCompact?: boolean;
+  /** @internal It is not stored. Each node makes up its own rows, as in `system_views`. */
+  readonly isVirtual?: boolean;
   /** In the order of `SELECT *`: the primary key, the static columns by name, then the others by name. */
   readonly columns: readonly ColumnSchema[];
   readonly partitionKey: readonly ColumnSchema[];

@@ -4,9 +4,10 @@ import { type ByteWriter, type CqlType, type Encoder, int32At } from '../../prot
 import {
   type Draft,
   EntryEncoder,
-  isStaticOnly,
   type RowEncoder,
+  statementNumber,
   type StatementPlan,
+  statementsOf,
   TIME_ENCODERS,
   type WriteKind,
   type WritePlan,
@@ -53,7 +54,7 @@ export class RecordEncoder implements RowEncoder {
     private readonly plan: WritePlan,
   ) {
     this.kind = plan.kind;
-    this.plans = plan.staticStatement ? [plan.statement, plan.staticStatement] : [plan.statement];
+    this.plans = statementsOf(plan);
     this.values = [...plan.sources.map(() => undefined), ...plan.constants];
     this.slots = plan.sources.map(({ from }, source) => {
       const isTtl = plan.statement.markers.some(
@@ -102,7 +103,13 @@ export class RecordEncoder implements RowEncoder {
     const { values, plan } = this;
     for (let i = 0; i < plan.sources.length; i++) values[i] = undefined;
     fields.fill(values);
-    entries[entries.length > 1 && isStaticOnly(plan.targets, values) ? 1 : 0]!.append(draft, values, index);
+    // An empty field is how a file spells the null at the end of a compact table's key.
+    if (this.table.isCompact) {
+      for (const { column, source } of plan.targets) {
+        if (column.kind === 'clustering') values[source] ??= null;
+      }
+    }
+    entries[statementNumber(plan, values)]!.append(draft, values, index);
 
     const { out } = draft;
     out.append(scanner.window, scanner.start, scanner.end);

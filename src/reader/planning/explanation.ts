@@ -26,7 +26,7 @@ export interface Explanation {
 export function explain(plan: ReadPlan, queries: number): Explanation {
   return {
     cql: plan.cql,
-    strategy: plan.isEmpty ? 'none' : plan.partitionKey ? 'lookups' : 'scan',
+    strategy: plan.isEmpty ? 'none' : plan.partitionKey?.length ? 'lookups' : 'scan',
     queries,
     pushed: plan.pushed.map(explainFilter),
     local: plan.local.map(explainFilter),

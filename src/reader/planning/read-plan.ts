@@ -116,7 +116,7 @@ export function planRead(table: TableSchema, goal: ReadGoal): ReadPlan {
   const selection = countsOnServer ? 'count(*)' : selectsAll ? '*' : fetched.map(outputText).join(', ');
   const cql =
     `SELECT ${selection} FROM ${quoteTable(table)}` +
-    ` WHERE ${conditions.join(' AND ')}` +
+    (conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : '') +
     limitClause('PER PARTITION LIMIT', perPartitionLimit === undefined ? goal.perPartitionLimit : undefined) +
     limitClause('LIMIT', exact && perPartitionLimit === undefined ? goal.limit : undefined) +
     (usesIndex || (!partitionKey && pushed.length > 0) ? ' ALLOW FILTERING' : '');

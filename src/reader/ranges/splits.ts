@@ -1,10 +1,11 @@
 import {
   type Cluster,
+  displayTable,
   MAX_TOKEN,
   MEGABYTE,
   MIN_TOKEN,
   type ReplicaSet,
-  type TableName,
+  type TableSchema,
 } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
 import type { SplitOptions } from '../options.js';
@@ -38,11 +39,11 @@ export function partCount(bytes: number, splitBytes: number, atLeast: number): n
 /** Cuts `scope` into parts of about equal width. Consecutive parts have different replicas where they can. */
 export async function cutIntoParts(
   cluster: Cluster,
-  table: TableName,
+  table: TableSchema,
   scope: readonly TokenRange[],
   options: SplitOptions & { readonly atLeast: number },
 ): Promise<Part[]> {
-  requireRing(cluster);
+  requireRing(cluster, table);
   const count =
     options.count ??
     partCount(
@@ -62,7 +63,12 @@ export async function cutIntoParts(
   return parts.sort((a, b) => a.progress - b.progress);
 }
 
-export function requireRing(cluster: Cluster): void {
+export function requireRing(cluster: Cluster, table: TableSchema): void {
+  if (table.isVirtual) {
+    throw new ArgumentError(
+      `${displayTable(table)} is a virtual table, which has no token ranges to split or shard. Read it whole.`,
+    );
+  }
   if (cluster.topology.ring.tokens.length === 0) {
     throw new ArgumentError(
       'Reading by token range needs the Murmur3Partitioner. Reads by partition key work with any.',
@@ -72,7 +78,7 @@ export function requireRing(cluster: Cluster): void {
 
 export async function splitTable(
   cluster: Cluster,
-  table: TableName,
+  table: TableSchema,
   options: SplitOptions,
 ): Promise<Split[]> {
   const parts = await cutIntoParts(cluster, table, [WHOLE_RING], {

@@ -6,6 +6,7 @@ import {
   displayTable,
   isKey,
   noSuchKeyspace,
+  noVirtualTables,
   quoteTable,
   systemQuery,
   type TableName,
@@ -40,6 +41,8 @@ export interface Caller {
 
 // A node gives a TRUNCATE a minute, and a DROP waits for a snapshot too.
 const SCHEMA_TIMEOUT_MS = 70_000;
+
+const VIRTUAL_SCHEMA = 'system_virtual_schema';
 
 const { flag, listOf, must, record, recordOf, shape, text } = checks;
 const scalar = must('a string, a number or a boolean', (value) =>
@@ -121,15 +124,13 @@ export class Catalog {
   /** With the materialized views, which are read as tables are. */
   async listTables(namespace: string): Promise<string[]> {
     const keyspace = await this.findNamespace(namespace);
-    const lists = await Promise.all(
-      ['table', 'view'].map((kind) =>
-        this.#select<{ name: string }>(
-          `${kind}s WHERE keyspace_name = ?`,
-          [keyspace],
-          `${kind}_name AS name`,
-        ),
-      ),
-    );
+    const list = (kind: string, schema?: string): Promise<{ name: string }[]> =>
+      this.#select(`${kind}s WHERE keyspace_name = ?`, [keyspace], `${kind}_name AS name`, schema);
+    const lists = await Promise.all([
+      list('table'),
+      list('view'),
+      list('table', VIRTUAL_SCHEMA).catch(noVirtualTables),
+    ]);
     return columnNames(lists.flat()).sort();
   }
 
@@ -206,7 +207,20 @@ export class Catalog {
 
   /** @internal Its name as Cassandra has it. */
   async findNamespace(namespace: string): Promise<string> {
-    return (await this.#keyspace(namespace)).keyspace_name;
+    try {
+      return (await this.#keyspace(namespace)).keyspace_name;
+    } catch (error) {
+      if (!isAbsence(error)) throw error;
+      const virtual = this.#select<{ name: string }>(
+        'keyspaces',
+        [],
+        'keyspace_name AS name',
+        VIRTUAL_SCHEMA,
+      );
+      const name = matchName(namespace, columnNames(await virtual.catch(noVirtualTables)));
+      if (name === undefined) throw error;
+      return name;
+    }
   }
 
   /** @internal The keyspace of its URL or options. */
@@ -229,11 +243,16 @@ export class Catalog {
   }
 
   /** Not through the client, whose converters could change the values. */
-  async #select<T>(from: string, values: readonly string[] = [], columns = '*'): Promise<T[]> {
+  async #select<T>(
+    from: string,
+    values: readonly string[] = [],
+    columns = '*',
+    schema = 'system_schema',
+  ): Promise<T[]> {
     const cluster = await this.#cluster();
     cluster.assertOpen();
     const rows = cluster.control.use(
-      (connection) => systemQuery<T>(connection, `SELECT ${columns} FROM system_schema.${from}`, ...values),
+      (connection) => systemQuery<T>(connection, `SELECT ${columns} FROM ${schema}.${from}`, ...values),
       cluster.settings.outageTimeoutMs,
     );
     return abortable(rows, this.#caller.signal);

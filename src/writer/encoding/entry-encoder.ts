@@ -61,6 +61,8 @@ export class EntryEncoder {
   private readonly slots: readonly Slot[];
   private readonly partitionKey: readonly Slot[];
   private readonly routingKey = new RoutingKey();
+  /** In a compact table, a row that leaves all of these alone would not be stored. */
+  private readonly neededCells: readonly Slot[];
   private clusteringBytes = 0;
 
   constructor(
@@ -84,6 +86,7 @@ export class EntryEncoder {
     this.partitionKey = options.table.partitionKey.map(({ name }) =>
       this.slots.find((slot) => slot.role === 'partition' && slot.name === name)!,
     );
+    this.neededCells = options.table.isCompact ? this.slots.filter(({ role }) => role === 'cell') : [];
   }
 
   append(draft: Draft, values: readonly unknown[], index: number): void {
@@ -119,6 +122,7 @@ export class EntryEncoder {
     } catch (error) {
       throw locate(error, slots[i]!, index);
     }
+    if (this.neededCells.length > 0) this.requireCell(values);
     out.closeLength(cells);
     draft.weight += ROW_WEIGHT;
     if (draft.entries++ === 0) this.route(draft, index);
@@ -142,6 +146,14 @@ export class EntryEncoder {
       if (length === UNSET_LENGTH || isOurs) return [];
       return [[name, length < 0 ? null : conversions.decoderFor(type)(bytes, start, start + length)]];
     });
+  }
+
+  private requireCell(values: readonly unknown[]): void {
+    const isSet = ({ source }: Slot): boolean =>
+      values[source] !== undefined && !(values[source] === null && this.options.ignoreNulls);
+    if (!this.neededCells.some(isSet)) {
+      throw new ValueError('it has only its key, and a table with compact storage cannot hold such a row.');
+    }
   }
 
   private writeAbsent(draft: Draft, { role }: Slot, value: null | undefined): void {

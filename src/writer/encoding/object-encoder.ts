@@ -20,9 +20,8 @@ import type { Draft, RowEncoder } from './draft.js';
 import { describeRow, type EntryEncoder, type EntryOptions } from './entry-encoder.js';
 import { IdleColumns } from './idle-columns.js';
 import { PreparedEntries } from './prepared-entries.js';
-import type { Target } from './statements.js';
 import { timestampMicros, ttlSeconds } from './times.js';
-import type { WritePlan } from './write-plan.js';
+import { statementNumber, statementsOf, type WritePlan } from './write-plan.js';
 
 export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' | 'ignoreNulls' | 'retries'> {
   readonly mapperOf: MapperChoice;
@@ -81,25 +80,26 @@ export class ObjectEncoder implements RowEncoder {
     const entryOptions: EntryOptions = {
       table,
       ignoreNulls: options.ignoreNulls ?? false,
-      keyAdvice: options.deleting ? " To delete whole partitions, pass scope: 'partition'." : undefined,
+      keyAdvice: options.deleting
+        ? ' To delete all rows that share the columns before it, name only those in "keyColumns".'
+        : undefined,
       encoderFor: (marker, type) =>
         'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
     const effort = entries.cluster.bulkEffort('write', table, options.retries);
-    const [full, staticOnly] = await Promise.all([
-      entries.add(plan.statement, entryOptions, effort),
-      plan.staticStatement && entries.add(plan.staticStatement, entryOptions, effort),
-    ]);
-    return new ObjectEncoder(shared, table, plan, full, staticOnly, entryOptions);
+    const forms = await Promise.all(
+      statementsOf(plan).map((each) => entries.add(each, entryOptions, effort)),
+    );
+    return new ObjectEncoder(shared, table, plan, forms, entryOptions);
   }
 
   private constructor(
     private readonly shared: Shared,
     readonly table: TableSchema,
     private readonly plan: WritePlan,
-    private readonly full: EntryEncoder,
-    private readonly staticOnly: EntryEncoder | undefined,
+    /** One for each of the plan's statements. */
+    private readonly forms: readonly EntryEncoder[],
     entryOptions: EntryOptions,
   ) {
     const { mapperOf, rowWriter, chosen, deleting } = shared.options;
@@ -185,8 +185,10 @@ export class ObjectEncoder implements RowEncoder {
   }
 
   private entryFor(values: readonly unknown[]): EntryEncoder {
-    if (this.staticOnly && isStaticOnly(this.plan.targets, values)) return this.staticOnly;
-    return (this.idleColumns.areIdleIn(values) ? this.narrow : undefined) ?? this.full;
+    const number = statementNumber(this.plan, values);
+    return (
+      (number === 0 && this.idleColumns.areIdleIn(values) ? this.narrow : undefined) ?? this.forms[number]!
+    );
   }
 
   private noteFed(): void {
@@ -219,24 +221,4 @@ function nameOf({ from, column }: ValueSource): string {
 
 export function savesAllColumns({ chosen, rowWriter, deleting }: EncoderOptions): boolean {
   return !chosen && !rowWriter && !deleting;
-}
-
-/**
- * A partition with no rows reads as one row of its static columns, with nulls for the rest. A row of
- * nothing but nulls is no such thing, and must not be taken as an order to delete the static cells.
- */
-export function isStaticOnly(targets: readonly Target[], values: readonly unknown[]): boolean {
-  let hasValue = false;
-  let hasNull = false;
-  let nullKey = false;
-  for (const { column, source } of targets) {
-    const value = values[source];
-    if (column.kind === 'partition_key' || value === undefined) continue;
-    if (column.kind !== 'static') {
-      if (value !== null) return false;
-      nullKey ||= column.kind === 'clustering';
-    } else if (value === null) hasNull = true;
-    else hasValue = true;
-  }
-  return hasValue || (hasNull && !nullKey);
 }

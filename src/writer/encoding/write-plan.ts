@@ -12,6 +12,7 @@ import { type CollectionOp, type Selector, toSelector, type ValueSource } from '
 import { formatType, isCollection, isMultiCell } from '../../protocol/index.js';
 import type { DeleteOptions, SaveOptions } from '../options.js';
 import { WRITE_KINDS, type WriteKind } from '../write-kinds.js';
+import { type PartialRow, partialRows } from './partial-rows.js';
 import {
   deleteStatement,
   insertStatement,
@@ -31,8 +32,8 @@ export interface WritePlan {
   /** The TTL and timestamp that all rows share, in the places after the sources. */
   readonly constants: readonly unknown[];
   readonly statement: StatementPlan;
-  /** For rows that have only a partition key and static columns. */
-  readonly staticStatement?: StatementPlan;
+  /** For rows that lack clustering values. The first that matches applies. */
+  readonly partials: readonly (PartialRow & { readonly statement: StatementPlan })[];
   /** The same write for some of the targets. Absent for a delete. */
   readonly statementFor?: (targets: readonly Target[]) => StatementPlan;
 }
@@ -54,8 +55,23 @@ export function hasCounters(table: TableSchema): boolean {
   return table.columns.some((column) => column.type.kind === 'counter');
 }
 
+/** A compact table has no row markers, so a row exists only through its cells, unless the table has none to set. */
+export function needsValue(table: TableSchema): boolean {
+  return Boolean(table.isCompact) && !table.columns.every(isKey);
+}
+
 export function isWholeList({ column, op = 'overwrite' }: Target): boolean {
   return column.type.kind === 'list' && isMultiCell(column.type) && op === 'overwrite';
+}
+
+export function statementsOf({ statement, partials }: WritePlan): StatementPlan[] {
+  return [statement, ...partials.map((partial) => partial.statement)];
+}
+
+/** Which of `statementsOf` writes this row. */
+export function statementNumber({ partials }: WritePlan, values: readonly unknown[]): number {
+  for (let i = 0; i < partials.length; i++) if (partials[i]!.matches(values)) return i + 1;
+  return 0;
 }
 
 export function planSave(table: TableSchema, options: SaveOptions<unknown>): WritePlan {
@@ -76,6 +92,11 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
   if (kind.counter && cells.length === 0) {
     throw new ArgumentError('Choose at least one counter column to save.');
   }
+  if (cells.length === 0 && needsValue(table)) {
+    throw new ArgumentError(
+      `${displayTable(table)} has compact storage, where a row cannot be only a key. Choose another column too.`,
+    );
+  }
   if (
     cells.length > 0 &&
     !onlyStatic &&
@@ -90,13 +111,12 @@ export function planSave(table: TableSchema, options: SaveOptions<unknown>): Wri
     modifies || kind.counter
       ? updateStatement(table, chosen, times)
       : insertStatement(table, chosen, times, kind.conditional);
-  const mixed = !onlyStatic && cells.some(({ column }) => column.kind === 'static');
   return {
     kind,
     targets,
     ...layout,
     statement: statementFor(targets),
-    staticStatement: mixed ? statementFor(staticPart(targets)) : undefined,
+    partials: partialRows(table, targets).map((each) => ({ ...each, statement: statementFor(each.targets) })),
     statementFor,
   };
 }
@@ -128,18 +148,42 @@ export function planDelete(table: TableSchema, options: DeleteOptions<unknown>):
       `"${stray.column.name}" is not in the key of this delete: ${columnNames(key).join(', ')}.`,
     );
   }
-  requireKey(table, targets, key, " To delete whole partitions, pass scope: 'partition'.");
+  checkDeleteKey(table, targets, key, options);
 
   const kind = withTimes(hasCounters(table) ? WRITE_KINDS.counter : WRITE_KINDS.plain, options);
   const { timestamp, consistency } = options;
   checkCombination(table, kind, false, { timestamp, consistency });
   const { times, ...layout } = layOut(selectors, kind, { timestamp });
-  return { kind, targets, ...layout, statement: deleteStatement(table, targets, cells, times) };
+  return { kind, targets, ...layout, statement: deleteStatement(table, targets, cells, times), partials: [] };
+}
+
+/** The targets must be all of `key`, or for whole rows a prefix of it that has a clustering column. */
+function checkDeleteKey(
+  table: TableSchema,
+  targets: readonly Target[],
+  key: readonly ColumnSchema[],
+  { columns, scope }: DeleteOptions<unknown>,
+): void {
+  requireKey(table, targets, table.partitionKey);
+  if (columns) {
+    requireKey(table, targets, key, ' Cells can be deleted only from single rows.');
+  } else if (scope === 'row') {
+    requireKey(table, targets, key, " With scope: 'row', a key names one row.");
+  } else if (targets.length === table.partitionKey.length) {
+    requireKey(table, targets, key, " To delete every row of these partitions, pass scope: 'partition'.");
+  } else {
+    requireKey(table, targets, key.slice(0, targets.length), ' A clustering prefix cannot skip a column.');
+  }
 }
 
 function toTargets(table: TableSchema, selectors: readonly Selector[]): Target[] {
   if (table.isView) {
     throw new ArgumentError(`${displayTable(table)} is a materialized view. Write to its base table.`);
+  }
+  if (table.isVirtual) {
+    throw new ArgumentError(
+      `${displayTable(table)} is a virtual table, which stores no rows. For the few that take changes, use execute.`,
+    );
   }
   return selectors.map(({ column, op }, source) => {
     if (selectors.findIndex((each) => each.column === column) < source) {
