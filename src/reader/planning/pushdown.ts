@@ -1,6 +1,6 @@
 // Divides a filter between Cassandra and the client. Only what gives the same rows on both sides is pushed.
-import type { ColumnSchema, IndexSchema, TableSchema } from '../../cluster/index.js';
-import { containsKind, isMultiCell } from '../../protocol/index.js';
+import type { ColumnSchema, TableSchema } from '../../cluster/index.js';
+import { indexesOn, inexactIndex, isSafeWithIndexes, servingIndex } from './index-rules.js';
 import { isLowerBound, isRange, isUpperBound, type Predicate } from './predicates.js';
 
 export interface Decision {
@@ -10,8 +10,12 @@ export interface Decision {
 
 export interface Pushdown {
   readonly pushed: readonly Decision[];
+  /** What was not pushed, and what was but must be checked again. */
   readonly local: readonly Decision[];
-  /** A predicate for each column of the partition key, if that is fully given. There is then no scan. */
+  /**
+   * A predicate for each column of the partition key, if that is fully given. There are then no token ranges.
+   * Empty for the whole of a virtual table, which has none either.
+   */
   readonly partitionKey: readonly Predicate[] | undefined;
   readonly usesIndex: boolean;
 }
@@ -19,54 +23,60 @@ export interface Pushdown {
 // The server builds every combination of clustering INs in memory, for each page.
 const MAX_IN_PRODUCT = 2500;
 
-// SAI also ranges over inet, but in an order of its own.
-const SAI_RANGE_KINDS = new Set(
-  'tinyint smallint int bigint varint decimal float double timestamp date time timeuuid'.split(' '),
-);
-
 export function planPushdown(table: TableSchema, predicates: readonly Predicate[], enabled = true): Pushdown {
-  const pushed = new Map<Predicate, string>();
   const eligible = predicates.filter(
     (each) => each.joined ?? (enabled && (hasContent(each) || each.column.kind === 'partition_key')),
   );
-  const on = (column: ColumnSchema): Predicate[] =>
-    eligible.filter((predicate) => predicate.column === column);
-  const push = (chosen: readonly Predicate[], reason: string): void =>
-    chosen.forEach((each) => pushed.set(each, reason));
-
-  const keyParts = table.partitionKey.map((column) => pointOf(on(column)));
+  const keyParts = table.partitionKey.map((column) => pointOf(on(column, eligible)));
   const partitionKey = keyParts.every((part) => part !== undefined) ? keyParts : undefined;
-  if (partitionKey) push(partitionKey, 'partition key');
+  const prefix = partitionKey ? clusteringPrefix(table, eligible) : prefixOfScan(table, eligible);
 
-  const prefix = clusteringPrefix(table.clusteringKey.map(on));
-  push(prefix.points, 'clustering prefix');
-  push(prefix.bounds, 'clustering range');
+  const pushed = new Map<Predicate, string>();
+  for (const each of partitionKey ?? []) pushed.set(each, 'partition key');
+  for (const each of prefix) pushed.set(each, isRange(each) ? 'clustering range' : 'clustering prefix');
 
-  // Cassandra does not combine an index with IN.
-  const hasIn = [...pushed.keys()].some(({ op }) => op === 'in');
-  const untouched = table.columns.filter((column) => !hasIn && !on(column).some((each) => pushed.has(each)));
-  const lookups = untouched.flatMap((column) => indexLookup(table.indexes, on(column)) ?? []);
-  for (const { index, served } of lookups) push(served, `index ${index.name}`);
-  if (lookups.length > 0) {
-    for (const column of untouched.filter(isFilterable)) {
-      const own = on(column);
-      if (own.some((each) => pushed.has(each))) continue;
+  const isSafe = (predicate: Predicate): boolean => isSafeWithIndexes(table, predicate);
+  // Within one partition of a compact table, a secondary index finds nothing.
+  const keyBarsIndex = partitionKey && (table.isCompact ?? partitionKey.some(({ op }) => op === 'in'));
+  const allowsIndex = prefix.every(isSafe) && !keyBarsIndex;
+  const candidates = allowsIndex ? eligible.filter((each) => hasContent(each) && isSafe(each)) : [];
+  const pushOnOtherColumns = (from: readonly Predicate[], reason: (each: Predicate) => string): void => {
+    for (const column of table.columns) {
+      if (on(column, [...pushed.keys()]).length > 0) continue;
+      const own = on(column, from);
       const equality = own.find(({ op }) => op === 'eq');
-      push(equality ? [equality] : boundsOf(own), 'filtered by the server, on what an index found');
+      for (const each of equality ? [equality] : boundsOf(own)) pushed.set(each, reason(each));
     }
+  };
+  const served = candidates.filter((each) => servingIndex(table, each));
+  pushOnOtherColumns(served, (each) => `index ${servingIndex(table, each)!.name}`);
+  // Within one partition, the key's own order answers a prefix.
+  const usesIndex = served.some(
+    (each) => pushed.has(each) && !(partitionKey && [...partitionKey, ...prefix].includes(each)),
+  );
+  if (usesIndex) {
+    const filtered = candidates.filter(({ column }) => column.kind === 'regular');
+    pushOnOtherColumns(filtered, () => 'filtered by the server, on what an index found');
   }
 
-  const decide = (predicate: Predicate): Decision => ({
-    predicate,
-    reason:
-      pushed.get(predicate) ?? (enabled ? whyLocal(table, predicate, [...pushed.keys()]) : 'pushdown is off'),
+  const local = predicates.flatMap((predicate): Decision[] => {
+    if (!pushed.has(predicate)) {
+      const reason = enabled ? whyLocal(table, predicate, [...pushed.keys()]) : 'pushdown is off';
+      return [{ predicate, reason }];
+    }
+    const reason = 'a row of a compact table may have null here, which the server puts in an open range';
+    return admitsNull(table, predicate, prefix) ? [{ predicate, reason }] : [];
   });
   return {
-    pushed: [...pushed.keys()].map(decide),
-    local: predicates.filter((predicate) => !pushed.has(predicate)).map(decide),
-    partitionKey,
-    usesIndex: lookups.length > 0,
+    pushed: [...pushed].map(([predicate, reason]) => ({ predicate, reason })),
+    local,
+    partitionKey: partitionKey ?? (table.isVirtual ? [] : undefined),
+    usesIndex,
   };
+}
+
+function on(column: ColumnSchema, predicates: readonly Predicate[]): Predicate[] {
+  return predicates.filter((predicate) => predicate.column === column);
 }
 
 function pointOf(predicates: readonly Predicate[]): Predicate | undefined {
@@ -81,16 +91,33 @@ function boundsOf(predicates: readonly Predicate[]): Predicate[] {
 }
 
 /** The leading columns that have = or IN, and a range on the next. */
-function clusteringPrefix(columns: readonly Predicate[][]): { points: Predicate[]; bounds: Predicate[] } {
+function clusteringPrefix(table: TableSchema, predicates: readonly Predicate[]): Predicate[] {
   const points: Predicate[] = [];
   let product = 1;
-  for (const predicates of columns) {
-    const point = pointOf(predicates);
+  for (const column of table.clusteringKey) {
+    const own = on(column, predicates);
+    const point = pointOf(own);
     if (point?.op === 'in') product *= point.values.length;
-    if (!point || product > MAX_IN_PRODUCT) return { points, bounds: boundsOf(predicates) };
+    if (!point || product > MAX_IN_PRODUCT) return [...points, ...boundsOf(own)];
     points.push(point);
   }
-  return { points, bounds: [] };
+  return points;
+}
+
+/** Across partitions, the server answers a clustering prefix through any index on its columns. */
+function prefixOfScan(table: TableSchema, predicates: readonly Predicate[]): Predicate[] {
+  if (table.isVirtual) return [];
+  const prefixOf = (keep: (each: Predicate) => boolean): Predicate[] =>
+    clusteringPrefix(table, predicates.filter(keep));
+  const prefix = prefixOf((each) => !inexactIndex(table, each));
+  const usesIndex = prefix.some((each) => servingIndex(table, each));
+  return usesIndex ? prefixOf((each) => isSafeWithIndexes(table, each)) : prefix;
+}
+
+/** A row of a compact table needs only the first of its clustering values. */
+function admitsNull(table: TableSchema, predicate: Predicate, prefix: readonly Predicate[]): boolean {
+  const bounds = prefix.filter(isRange);
+  return Boolean(table.isCompact) && bounds.length === 1 && prefix.length > 1 && bounds[0] === predicate;
 }
 
 /** Indexes skip empty values, and the server's filtering treats them as null. */
@@ -98,72 +125,31 @@ function hasContent({ values }: Predicate): boolean {
   return values.every((value) => value.length > 0);
 }
 
-function isFilterable({ kind, type }: ColumnSchema): boolean {
-  return (
-    kind === 'regular' && !isMultiCell(type) && type.kind !== 'vector' && !containsKind(type, 'duration')
-  );
-}
-
-function indexLookup(
-  indexes: readonly IndexSchema[],
-  predicates: readonly Predicate[],
-): { index: IndexSchema; served: Predicate[] } | undefined {
-  const column = predicates[0]?.column;
-  const usable = predicates.filter(hasContent);
-  for (const index of indexes) {
-    if (!column || index.column !== column.name || !isExact(index, column)) continue;
-    const equality = usable.find(({ op }) => op === 'eq');
-    const served = equality
-      ? [equality]
-      : index.kind === 'sai' && SAI_RANGE_KINDS.has(column.type.kind)
-        ? boundsOf(usable)
-        : [];
-    if (served.length > 0) return { index, served };
-  }
-  return undefined;
-}
-
-/** Whether the index finds just the rows that a comparison would. */
-function isExact({ kind, options }: IndexSchema, column: ColumnSchema): boolean {
-  // For a static column, indexes differ on a partition that has no rows.
-  if (
-    kind === 'custom' ||
-    column.kind === 'static' ||
-    column.type.kind === 'vector' ||
-    isMultiCell(column.type)
-  ) {
-    return false;
-  }
-  // Looked up by their bytes, 1.0 and 1.00 differ.
-  if (
-    containsKind(column.type, 'decimal') &&
-    (kind === 'secondary' || column.type.kind !== 'decimal' || column.kind === 'partition_key')
-  ) {
-    return false;
-  }
-  // Any other option makes SAI fold case, accents or words.
-  return Object.entries(options).every(
-    ([name, value]) => value.toLowerCase() === String(name === 'case_sensitive'),
-  );
-}
-
 function whyLocal(table: TableSchema, predicate: Predicate, pushed: readonly Predicate[]): string {
   const { column, op } = predicate;
   if (op !== 'eq' && op !== 'in' && !isRange(predicate)) return 'only =, IN and ranges are pushed';
   if (!hasContent(predicate)) return 'the server does not always compare empty values';
   if (pushed.some((each) => each.column === column)) return 'another condition on this column was pushed';
-  if (table.indexes.some((index) => index.column === column.name)) {
-    return pushed.some((each) => each.op === 'in')
-      ? 'an index cannot be combined with IN'
-      : 'the index on this column cannot answer this exactly';
+  if (table.isVirtual) return 'a virtual table is searched only by its partition key, and what follows that';
+  const inexact = op === 'in' ? undefined : inexactIndex(table, predicate);
+  if (inexact) return `the server might use the index ${inexact.name}, which cannot answer this exactly`;
+  const hasIndex = indexesOn(table, predicate).length > 0;
+  if (hasIndex && (op === 'in' || pushed.some((each) => each.op === 'in'))) {
+    return 'an index cannot be combined with IN';
   }
+  if (hasIndex && table.isCompact && pushed.some((each) => each.column.kind === 'partition_key')) {
+    return 'an index of a compact table cannot be combined with its partition key';
+  }
+  if (servingIndex(table, predicate)) return 'an index would change the meaning of the clustering conditions';
+  if (hasIndex) return 'the index on this column cannot answer this exactly';
   if (column.kind === 'partition_key') {
     return 'the partition key is pushed only when each of its columns has = or IN';
   }
   if (column.kind !== 'clustering') return 'the column is not in the key, and has no index';
   const earlier = table.clusteringKey.slice(0, table.clusteringKey.indexOf(column));
   const gap = earlier.find((each) => !pushed.some((other) => other.column === each && !isRange(other)));
-  return gap
-    ? `the clustering column "${gap.name}" before it has no pushed = or IN`
+  if (gap) return `the clustering column "${gap.name}" before it has no pushed = or IN`;
+  return earlier.some((each) => table.indexes.some((index) => index.column === each.name))
+    ? 'it cannot be combined with the index on an earlier clustering column'
     : 'the IN lists are too long';
 }
