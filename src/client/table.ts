@@ -242,7 +242,8 @@ export class Table<T = PlainRow> {
       target: target.#source,
       options: { ...options, write },
       read: this.#readOptions({ ...options.read, conf, where, split, shard, limit, perPartitionLimit }),
-      openPipeline: (encoder) => target.#session.openSave(encoder, write),
+      write,
+      openPipeline: (encoder, delivery) => target.#session.openSave(encoder, delivery),
     });
   }
 

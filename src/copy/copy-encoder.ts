@@ -1,27 +1,31 @@
 import { type Cluster, isKey, type PreparedStatement, type TableSchema } from '../cluster/index.js';
 import type { Conversions } from '../mapping/index.js';
-import { type ByteWriter, type CqlType, decodeValue, encoderFor, type RowCursor } from '../protocol/index.js';
+import { type ByteWriter, type CqlType, decodeValue, encoderFor } from '../protocol/index.js';
 import {
   describeRow,
   type Draft,
-  EntryEncoder,
+  type EntryEncoder,
+  type Failure,
   insertStatement,
+  needsValue,
+  PreparedEntries,
   type RowEncoder,
+  statementNumber,
   type StatementPlan,
   staticPart,
+  type Target,
   updateStatement,
   type WriteKind,
 } from '../writer/index.js';
 import { type CellTimes, groupByTimes, NO_TIMES } from './cell-times.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
+import { appendStaticCells, type SourceRow, splitStaticCells, staticRowOf } from './source-row.js';
 import { transferEncoder } from './transfer.js';
 
-/** A row of a fetched page, still as bytes. */
-export interface SourceRow {
-  readonly cursor: RowCursor;
-  readonly opensPartition: boolean;
-  /** When its TTLs were true, on the monotonic clock. */
-  readonly readAt: number;
+interface Entries {
+  readonly statics: EntryEncoder | undefined;
+  /** For rows with the whole key, and then for each shorter key that a compact table takes. */
+  readonly rows: readonly Readonly<Record<'row' | 'bareKey', EntryEncoder | undefined>>[];
 }
 
 /**
@@ -31,11 +35,12 @@ export interface SourceRow {
 export class CopyEncoder implements RowEncoder {
   readonly kind: WriteKind;
   readonly unmatched = [];
-  private readonly all: readonly EntryEncoder[];
   private readonly keys: readonly Transfer[];
   private readonly cells: readonly Transfer[];
   /** A value for each transfer, then the TTL and the timestamp. A transfer's value is the cursor itself. */
   private readonly values: unknown[] = [];
+  /** By the values of a failure. */
+  private readonly staticRows = new WeakMap<object, SourceRow>();
 
   static async prepare(
     cluster: Cluster,
@@ -45,72 +50,101 @@ export class CopyEncoder implements RowEncoder {
     retries: number | undefined,
   ): Promise<CopyEncoder> {
     const { transfers, write } = plan;
-    let count = 0;
     const options = {
       table,
       ignoreNulls: true,
       encoderFor: (marker: StatementPlan['markers'][number], type: CqlType) =>
         'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
     };
-    const prepared: PreparedStatement[] = [];
-    const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> => {
-      if (!statement) return undefined;
-      const number = count++;
-      prepared[number] = await cluster.prepare(statement.cql, cluster.bulkEffort('write', table, retries));
-      return new EntryEncoder(number, statement, prepared[number].variables, options);
-    };
+    const prepared = new PreparedEntries(cluster);
+    const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> =>
+      statement && prepared.add(statement, options, cluster.bulkEffort('write', table, retries));
 
     const times = { ttl: plan.keepsTtl ? transfers.length : undefined, timestamp: transfers.length + 1 };
     const has = (kind: string): boolean => transfers.some(({ column }) => column.kind === kind);
-    const rowPart = transfers.filter(({ column }) => column.kind !== 'static');
-    const keyPart = transfers.filter(({ column }) => isKey(column));
-    const statements = keepsTimes(plan)
-      ? [
-          has('regular') ? updateStatement(table, rowPart, times) : undefined,
-          has('static') ? updateStatement(table, staticPart(transfers), times) : undefined,
-          has('clustering') || table.clusteringKey.length === 0
-            ? insertStatement(table, keyPart, times)
-            : undefined,
-        ]
-      : [write.statement, write.staticStatement];
-    const [row, statics, bareKey] = await Promise.all(statements.map(prepare));
-    return new CopyEncoder(table, plan, prepared, { row, statics, bareKey }, conversions);
+    const hasBareKeys = !needsValue(table) && (has('clustering') || table.clusteringKey.length === 0);
+    const rowStatements = (
+      targets: readonly Target[],
+      insert: StatementPlan,
+    ): (StatementPlan | undefined)[] => {
+      if (!keepsTimes(plan)) return [insert];
+      const rowPart = targets.filter(({ column }) => column.kind !== 'static');
+      const keyPart = targets.filter(({ column }) => isKey(column));
+      return [
+        has('regular') ? updateStatement(table, rowPart, times) : undefined,
+        hasBareKeys ? insertStatement(table, keyPart, times) : undefined,
+      ];
+    };
+    const staticStatement = keepsTimes(plan)
+      ? updateStatement(table, staticPart(transfers), times)
+      : write.partials[0]?.statement;
+    const forms = [write, ...(table.isCompact ? write.partials : [])].map(async ({ targets, statement }) => {
+      const [row, bareKey] = await Promise.all(rowStatements(targets, statement).map(prepare));
+      return { row, bareKey };
+    });
+    const [statics, ...rows] = await Promise.all([
+      prepare(has('static') ? staticStatement : undefined),
+      ...forms,
+    ]);
+    return new CopyEncoder(
+      table,
+      plan,
+      prepared.statements,
+      prepared.encoders,
+      { statics, rows },
+      conversions,
+    );
   }
 
   private constructor(
     readonly table: TableSchema,
     private readonly plan: CopyPlan,
     readonly statements: readonly PreparedStatement[],
-    private readonly entries: Readonly<Record<'row' | 'statics' | 'bareKey', EntryEncoder | undefined>>,
+    private readonly all: readonly EntryEncoder[],
+    private readonly entries: Entries,
     private readonly conversions: Conversions,
   ) {
     this.kind = { ...plan.write.kind, hasTtlPerRow: plan.keepsTtl, hasTimestampPerRow: plan.keepsTimestamp };
-    this.all = Object.values(entries).filter((entry) => entry !== undefined);
     this.keys = plan.transfers.filter(({ column }) => isKey(column));
     this.cells = plan.transfers.filter(({ column }) => !isKey(column));
   }
 
   encode(input: unknown, index: number, draft: Draft): undefined {
-    const { cursor, opensPartition, readAt } = input as SourceRow;
+    const source = input as SourceRow;
+    this.appendEntries(source, index, draft);
+    if (this.plan.writesStaticsOnce) appendStaticCells(draft.out, this.plan, source);
+  }
+
+  /** The static cells that a failed row would have written, as a row of their own. */
+  staticsOf({ values }: Failure): SourceRow | undefined {
+    return this.staticRows.get(values as object);
+  }
+
+  private appendEntries(source: SourceRow, index: number, draft: Draft): void {
+    const { cursor, opensPartition, staticsOnly = false, readAt } = source;
     const isLive = ({ cell }: Transfer): boolean => cursor.lengths[cell]! >= 0;
-    const live = this.cells.filter((each) => isLive(each) && (opensPartition || !each.oncePerPartition));
+    const live = this.cells.filter(
+      (each) => isLive(each) && (each.oncePerPartition ? opensPartition : !staticsOnly),
+    );
     const clustering = this.keys.filter(({ column }) => column.kind === 'clustering');
     // A partition with no rows reads as one row, with its static cells and no clustering values.
     const isRowless =
-      clustering.length > 0 &&
-      !clustering.some(isLive) &&
-      live.every(({ column }) => column.kind === 'static');
-    const { row, statics, bareKey } = this.entries;
+      staticsOnly ||
+      (clustering.length > 0 &&
+        !clustering.some(isLive) &&
+        live.every(({ column }) => column.kind === 'static'));
+    const { values } = this;
+    const { statics, rows } = this.entries;
+    for (const key of this.keys) values[key.source] = isLive(key) ? cursor : null;
+    const { row, bareKey } = rows[rows.length > 1 ? statementNumber(this.plan.write, values) : 0]!;
 
     const append = (
       entry: EntryEncoder | undefined,
       transfers: readonly Transfer[],
       times: CellTimes,
     ): void => {
-      const { values } = this;
       const count = this.plan.transfers.length;
-      values.fill(undefined);
-      for (const key of this.keys) values[key.source] = isLive(key) ? cursor : null;
+      for (const { source } of this.cells) values[source] = undefined;
       for (const { source } of transfers) values[source] = cursor;
       values[count] = times.ttl;
       values[count + 1] = times.writetime;
@@ -126,7 +160,7 @@ export class CopyEncoder implements RowEncoder {
     for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
     const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
     if (bareKey && lacksRow) append(bareKey, [], rowTimes);
-    else if (groups.length === 0) append(statics, [], rowTimes);
+    else if (groups.length === 0) append(statics ?? row, [], rowTimes);
   }
 
   /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
@@ -142,14 +176,25 @@ export class CopyEncoder implements RowEncoder {
   }
 
   describe(bytes: Buffer): unknown {
-    return describeRow(bytes, this.all, this.conversions);
+    if (!this.plan.writesStaticsOnce) return describeRow(bytes, this.all, this.conversions);
+    const { entries, statics } = splitStaticCells(bytes, this.plan);
+    return this.remember(describeRow(entries, this.all, this.conversions) as object, statics);
   }
 
   describeInput(input: unknown): unknown {
-    const { cursor } = input as SourceRow;
-    return Object.fromEntries(
-      this.plan.transfers.map(({ from, cell }) => [from.name, decodeValue(from.type, cursor.cell(cell))]),
+    const source = input as SourceRow;
+    const values = Object.fromEntries(
+      this.plan.transfers.map(({ from, cell }) => [
+        from.name,
+        decodeValue(from.type, source.cursor.cell(cell)),
+      ]),
     );
+    return this.remember(values, staticRowOf(this.plan, source));
+  }
+
+  private remember(values: object, statics: SourceRow | undefined): object {
+    if (statics) this.staticRows.set(values, statics);
+    return values;
   }
 }
 

@@ -32,6 +32,8 @@ export interface CopyPlan {
   readonly skipWithout: number | undefined;
   /** Where the source's partition key is. */
   readonly keyCells: readonly number[];
+  /** Some transfer is `oncePerPartition`. */
+  readonly writesStaticsOnce: boolean;
   readonly keepsTtl: boolean;
   readonly keepsTimestamp: boolean;
   /** The save that the copy amounts to, if no times are kept. */
@@ -95,11 +97,23 @@ export function planCopy(
       writetimeCell: timeCell(from, 'writetime', true),
     }))
     .filter(({ ttlCell }) => ttlCell >= 0);
-  const copiesStatic = origins.some(({ kind }) => kind === 'static');
-  const skipWithout = copiesStatic
-    ? undefined
-    : transfers.find(({ from }) => from.kind === 'clustering')?.cell;
-  return { outputs, transfers, witnesses, skipWithout, keyCells, keepsTtl, keepsTimestamp, write };
+  const isStatic = ({ kind }: ColumnSchema): boolean => kind === 'static';
+  const skipWithout =
+    source.columns.some(isStatic) && !origins.some(isStatic)
+      ? transfers.find(({ from }) => from.kind === 'clustering')?.cell
+      : undefined;
+  const writesStaticsOnce = transfers.some((transfer) => transfer.oncePerPartition);
+  return {
+    outputs,
+    transfers,
+    witnesses,
+    skipWithout,
+    keyCells,
+    writesStaticsOnce,
+    keepsTtl,
+    keepsTimestamp,
+    write,
+  };
 }
 
 /** Whatever runs the shares of a copy may run one again. */

@@ -7,6 +7,7 @@ export {
   savesAllColumns,
   TIME_ENCODERS,
 } from './encoding/object-encoder.js';
+export { PreparedEntries } from './encoding/prepared-entries.js';
 export {
   insertStatement,
   type StatementPlan,
