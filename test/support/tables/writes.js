@@ -114,6 +114,8 @@ export async function addIndexes(run, count) {
   const others = times(count, () => roll.pick(...shape.columns));
   for (const column of [...(roll.chance(0.7) ? pair : []), ...others].slice(0, count)) {
     const { label, cql } = drawIndex(roll, shape, column, run.site);
+    // Cassandra 5.0.9 misnumbers the rows when it adds to the SAI of an SSTable with deleted static cells.
+    if (label.endsWith('sai') && run.deletedFrom.size > 0 && ofKind(shape, 'static').length > 0) continue;
     try {
       await run.alter(cql, `${label} index`);
       run.indexed.push(column.name);
