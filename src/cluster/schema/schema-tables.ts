@@ -59,7 +59,7 @@ export async function readTable(connection: Connection, table: TableName): Promi
     : storedColumns;
   if (columnRows.length === 0) throw await explainAbsence(connection, table);
 
-  const flags = stored?.flags ?? new Set(stored ? [] : ['compound']);
+  const flags = stored?.flags ?? new Set(['compound']);
   const parseType = schemaTypeParser(keyspace, types);
   // The rows arrive by name, and the sort is stable.
   const columns = visibleColumns(columnRows, flags)
@@ -85,10 +85,11 @@ export async function readTable(connection: Connection, table: TableName): Promi
 
 /** The columns as CQL shows them. The schema tables describe how a compact table is stored instead. */
 function visibleColumns(rows: readonly ColumnRow[], flags: ReadonlySet<string>): ColumnRow[] {
+  const hasHiddenKey =
+    !['compound', 'dense', 'super'].some((flag) => flags.has(flag)) &&
+    rows.some(({ kind }) => kind === 'clustering');
   // One that was declared with nothing but a key has a value column of this type.
-  if (['compound', 'dense', 'super'].some((flag) => flags.has(flag))) {
-    return rows.filter(({ type }) => type !== 'empty');
-  }
+  if (!hasHiddenKey) return rows.filter(({ type }) => type !== 'empty');
   // One that was declared with no clustering key has its columns as static ones, beside a hidden key and value.
   return rows.flatMap((row): ColumnRow[] => {
     if (row.kind === 'static') return [{ ...row, kind: 'regular' }];

@@ -37,7 +37,8 @@ export function planPushdown(table: TableSchema, predicates: readonly Predicate[
 
   const isSafe = (predicate: Predicate): boolean => isSafeWithIndexes(table, predicate);
   // Within one partition of a compact table, a secondary index finds nothing.
-  const keyBarsIndex = partitionKey && (table.isCompact ?? partitionKey.some(({ op }) => op === 'in'));
+  const keyBarsIndex =
+    partitionKey && (Boolean(table.isCompact) || partitionKey.some(({ op }) => op === 'in'));
   const allowsIndex = prefix.every(isSafe) && !keyBarsIndex;
   const candidates = allowsIndex ? eligible.filter((each) => hasContent(each) && isSafe(each)) : [];
   const pushOnOtherColumns = (from: readonly Predicate[], reason: (each: Predicate) => string): void => {
