@@ -5,7 +5,8 @@ import ts from 'typescript-eslint';
 import { layers } from './scripts/layer-rule.js';
 
 export default defineConfig(
-  { ignores: ['dist', '.scratch'] },
+  // Frozen releases stay as they were, whatever the rules become.
+  { ignores: ['dist', '.scratch', 'test/package/releases'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

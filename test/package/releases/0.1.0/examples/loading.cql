@@ -1,0 +1,1 @@
+CREATE TABLE shop.prices (id int PRIMARY KEY, name text, price decimal);

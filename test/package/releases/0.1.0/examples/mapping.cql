@@ -1,0 +1,1 @@
+CREATE TABLE shop.users (user_id int PRIMARY KEY, email text, aliases set<text>);

@@ -1,0 +1,1 @@
+CREATE TABLE shop.words (word text PRIMARY KEY, count int, tags set<text>, seen list<text>);

@@ -1,0 +1,1 @@
+CREATE TABLE shop.events (id int PRIMARY KEY);
