@@ -24,6 +24,19 @@ export const tuningOf = ({ fullSpeed, jvmArguments = [] }) => [
   ...jvmArguments,
 ];
 
+/** For a node that enters a running ring by streaming its data. `replacedAddress` is where the dead node gossiped. */
+export const bootstrapArguments = (replacedAddress) => [
+  '-Dcassandra.auto_bootstrap=true',
+  // The node waits at most this long for the schema. Without it, it streams nothing and still serves reads.
+  // It is then a pending replica for as long again, before it streams.
+  '-Dcassandra.ring_delay_ms=12000',
+  // Its first request for the schema is dropped if no peer is marked as up yet.
+  '-Dcassandra.schema_pull_interval_ms=1000',
+  // A replacement would otherwise watch the dead node for a minute, not for two ring delays.
+  '-Dcassandra.broadcast_interval_ms=1000',
+  ...(replacedAddress ? [`-Dcassandra.replace_address_first_boot=${replacedAddress}`] : []),
+];
+
 export const withPort = (host, port) => (isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`);
 
 const handedOut = new Set();

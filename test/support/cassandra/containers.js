@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { cassandraYaml, tuningOf, START_TIMEOUT_MS } from './config.js';
+import { bootstrapArguments, cassandraYaml, tuningOf, START_TIMEOUT_MS } from './config.js';
 
 const CONFIG = '/etc/cassandra';
 
@@ -24,8 +24,10 @@ export async function startContainers(plan) {
   const image = `cassandra:${plan.version.split('.', 2).join('.')}`;
   const network = await new Network().start();
   const seeds = plan.nodes[0].name;
+  // By its name, a container can be paused while it is still starting.
+  const nameOf = (node) => `${network.getName()}-${node.name}`;
 
-  const define = (node) => {
+  const define = (node, jvmArguments) => {
     // The image's entry point rewrites listen_address to the container's own.
     const addresses = {
       seeds,
@@ -41,13 +43,14 @@ export async function startContainers(plan) {
     const needsRole = plan.settings?.authenticator && node === plan.nodes[0];
     const messages = [/Startup complete/, ...(needsRole ? [/Created default superuser/] : [])];
     return new GenericContainer(image)
+      .withName(nameOf(node))
       .withNetwork(network)
       .withNetworkAliases(node.name)
       .withExposedPorts({ container: node.port, host: node.port })
       .withEnvironment({
         CASSANDRA_BROADCAST_RPC_ADDRESS: plan.host,
         MAX_HEAP_SIZE: `${plan.heapMegabytes}M`,
-        JVM_EXTRA_OPTS: tuningOf(plan).join(' '),
+        JVM_EXTRA_OPTS: [...tuningOf(plan), ...jvmArguments].join(' '),
       })
       .withCopyContentToContainer(
         Object.entries(files).map(([name, content]) => ({
@@ -64,12 +67,16 @@ export async function startContainers(plan) {
     let container;
     return {
       address: node.address,
-      async start() {
+      async start(jvmArguments = []) {
         if (container) await container.restart();
-        else container = await define(node).start();
+        else container = await define(node, jvmArguments).start();
+        this.gossipAddress = container.getIpAddress(network.getName());
       },
-      pause: () => docker.container.getById(container.getId()).pause(),
-      resume: () => docker.container.getById(container.getId()).unpause(),
+      bootstrap({ replacing } = {}) {
+        return this.start(bootstrapArguments(replacing?.gossipAddress));
+      },
+      pause: () => docker.container.getById(nameOf(node)).pause(),
+      resume: () => docker.container.getById(nameOf(node)).unpause(),
       async nodetool(...args) {
         const { exitCode, output } = await container.exec(['nodetool', ...args]);
         if (exitCode !== 0) throw new Error(`nodetool ${args.join(' ')} failed:\n${output}`);

@@ -18,7 +18,9 @@ const NOTHING_TO_RUN_ON = `There is no Cassandra to run on. Do one of these:
 
 /**
  * Returns `{ url, nodes, stop }`. Each node has an `address`, and if it was started here, `stop`, `start`,
- * `pause` and `resume`. With `jmx`, it also has `nodetool`.
+ * `bootstrap`, `pause` and `resume`. With `jmx`, it also has `nodetool`.
+ *
+ * `bootstrap({ replacing })` starts a node that streams its data, as a new one or in place of a dead one.
  *
  * `racks` has one "dataCenter/rack" for each node. `settings` go into cassandra.yaml, and `files` beside it.
  * RINGWIRE_TEST_URL serves unless the caller must `own` the cluster, or gives `racks` for another number of nodes.

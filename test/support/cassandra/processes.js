@@ -6,7 +6,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { cassandraYaml, HOST, START_TIMEOUT_MS, tuningOf, withPort } from './config.js';
+import { bootstrapArguments, cassandraYaml, HOST, START_TIMEOUT_MS, tuningOf, withPort } from './config.js';
 import { canGetJars, cassandraJars } from './jars.js';
 
 const OPENED = `jdk.internal.misc jdk.internal.ref sun.nio.ch java.io java.nio java.lang java.lang.reflect
@@ -43,14 +43,15 @@ class NodeProcess {
     Object.assign(this, { plan, node, java, jars, address: node.address });
   }
 
-  async start() {
+  async start(jvmArguments = []) {
     const { node, plan } = this;
     const createsRole = !this.directory && plan.settings?.authenticator && node === plan.nodes[0];
     this.directory ??= this.#createDirectory();
     this.log = '';
     const watchdog = path.join(import.meta.dirname, 'watchdog.js');
+    const command = [this.java, ...this.#arguments(jvmArguments)];
     // Detached, so that Ctrl-C does not end the watchdog before it has cleaned up.
-    const child = spawn(process.execPath, [watchdog, this.directory, this.java, ...this.#arguments()], {
+    const child = spawn(process.execPath, [watchdog, this.directory, ...command], {
       detached: true,
       stdio: ['pipe', 'pipe', 'pipe', 'ipc'],
     });
@@ -63,6 +64,11 @@ class NodeProcess {
     await this.logs(/Starting listening for CQL clients/);
     await this.logs(/Startup complete/);
     if (createsRole) await this.logs(/Created default superuser/);
+  }
+
+  bootstrap({ replacing } = {}) {
+    const replacedAddress = replacing && withPort(this.plan.host, replacing.node.storagePort);
+    return this.start(bootstrapArguments(replacedAddress));
   }
 
   async logs(pattern) {
@@ -145,7 +151,7 @@ class NodeProcess {
     ];
   }
 
-  #arguments() {
+  #arguments(jvmArguments) {
     const { directory, jars, node, plan } = this;
     const jamm = readdirSync(jars).find((name) => name.startsWith('jamm-'));
     return [
@@ -159,6 +165,7 @@ class NodeProcess {
       '-Dcassandra-foreground=yes',
       ...(plan.jmx ? [`-Dcassandra.jmx.local.port=${node.jmxPort}`] : []),
       ...tuningOf(plan),
+      ...jvmArguments,
       ...this.#commonArguments(),
       'org.apache.cassandra.service.CassandraDaemon',
     ];
