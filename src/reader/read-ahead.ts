@@ -1,4 +1,4 @@
-import { Fifo, type Page, type PagedQuery, promised } from '../cluster/index.js';
+import { Fifo, type Page, type PagedQuery } from '../cluster/index.js';
 import type { RawRows } from '../mapping/index.js';
 import { ByteWriter } from '../protocol/index.js';
 import type { Cancellation } from './cancellation.js';
@@ -45,19 +45,32 @@ export async function* readAhead(
   const newFilter = pageFilters(plan);
   const arrivals = new Fifo<Arrival>();
   /** Tasks that have more pages, each with the function that fetches its next. */
-  const unfinished = new Fifo<{ readonly query: PagedQuery; readonly step: () => Promise<void> }>();
+  const unfinished = new Fifo<{ readonly query: PagedQuery; readonly step: () => void }>();
   const shelves: ByteWriter[] = [];
   let inFlight = 0;
   let heldBytes = 0;
 
-  function begin(task: Task): () => Promise<void> {
+  function begin(task: Task): () => void {
     const query = queries.open(task);
     const filter = newFilter();
-    return async function step(): Promise<void> {
+
+    function step(): void {
       const reserved = fetcher.expectedBytes(query);
       heldBytes += reserved;
       const askedAt = performance.now();
-      const read = await promised<Page>((done) => fetcher.fetch(query, done));
+      // Not a promise: one that waits for a reply reaches the old generation, and then keeps the page that it
+      // resolves with until a full collection.
+      fetcher.fetch(query, (read) => {
+        try {
+          if (read instanceof Error) run.fail(read);
+          else receive(read, reserved, askedAt);
+        } catch (error) {
+          run.fail(error);
+        }
+      });
+    }
+
+    function receive(read: Page, reserved: number, askedAt: number): void {
       const { columns, columnCount, rowCount, data: fresh } = filter(read);
       const shelf = fresh.length < LARGE_PAGE_BYTES ? undefined : (shelves.pop() ?? new ByteWriter());
       shelf?.raw(fresh);
@@ -71,7 +84,9 @@ export async function* readAhead(
       inFlight--;
       fill();
       run.arrival.announce();
-    };
+    }
+
+    return step;
   }
 
   function fill(): void {
@@ -91,7 +106,7 @@ export async function* readAhead(
         step = begin(next.value);
       }
       inFlight++;
-      step().catch(run.fail);
+      step();
     }
   }
 
