@@ -64,7 +64,8 @@ export async function useChangingRing({ racks, running, replicas, rows }) {
       const refusals = [];
       const client = await connect(`cassandra://${node.address}/${space.keyspace}`, {
         localDataCenter: 'dc1',
-        outageTimeoutMs: 120_000,
+        // On a busy machine, a replacement takes longer than the default allows.
+        outageTimeoutMs: LONG.timeout,
         retryPolicy({ operation, error }, usual) {
           if (operation === 'write' && error.code === 'UNAVAILABLE') refusals.push(error.details);
           return usual;
@@ -107,7 +108,10 @@ export async function useChangingRing({ racks, running, replicas, rows }) {
         .scan({ pageSize: rows / PAGES, concurrency: 2 })
         .pages();
       const read = [...(await scan.next()).value];
-      const writer = await saved.writer(QUORUM);
+      // If the change fails, closing the client would otherwise wait for rows that can never be written.
+      const ending = new AbortController();
+      onTestFinished(() => ending.abort());
+      const writer = await saved.writer({ ...QUORUM, signal: ending.signal });
       let savedRows = 0;
       async function write(count) {
         for (let i = 0; i < count; i++) await writer.write(rowAt(savedRows++));

@@ -18,6 +18,9 @@ const MODULE_ACCESS = [
   ...EXPORTED.map((name) => `--add-exports=${name}=ALL-UNNAMED`),
 ];
 
+// Linux has this loopback address without set-up. macOS needs an alias for it.
+const SECOND_HOST = '127.0.0.2';
+
 const LOGBACK = `<configuration>
   <appender name="out" class="ch.qos.logback.core.ConsoleAppender">
     <encoder><pattern>%level %logger{0} %msg%n</pattern></encoder>
@@ -41,6 +44,7 @@ class NodeProcess {
 
   constructor(plan, node, java, jars) {
     Object.assign(this, { plan, node, java, jars, address: node.address });
+    this.gossip = { host: plan.host, port: node.storagePort };
   }
 
   async start(jvmArguments = []) {
@@ -67,17 +71,21 @@ class NodeProcess {
   }
 
   bootstrap({ replacing } = {}) {
-    const replacedAddress = replacing && withPort(this.plan.host, replacing.node.storagePort);
-    return this.start(bootstrapArguments(replacedAddress));
+    const replaced = replacing?.gossip;
+    // A replacement also announces the dead node's host without a port, and reads that with its own port. So it needs
+    // the dead node's port, on another host.
+    if (replaced && replacing !== this) this.gossip = { host: SECOND_HOST, port: replaced.port };
+    return this.start(bootstrapArguments(replaced && withPort(replaced.host, replaced.port)));
   }
 
   async logs(pattern) {
     const deadline = Date.now() + START_TIMEOUT_MS;
     while (!pattern.test(this.log)) {
       if (this.child.exitCode !== null || Date.now() > deadline) {
-        throw new Error(
-          `Cassandra ${this.node.name} did not log ${pattern}. Its log ends:\n${this.log.slice(-3000)}`,
-        );
+        // A node that fails goes on to log its shutdown at length.
+        const at = this.log.search(/^(ERROR|Exception)/m);
+        const excerpt = at < 0 ? this.log.slice(-3000) : this.log.slice(at, at + 3000);
+        throw new Error(`Cassandra ${this.node.name} did not log ${pattern}. From its log:\n${excerpt}`);
       }
       await sleep(100);
     }
@@ -124,9 +132,9 @@ class NodeProcess {
     const seeds = withPort(plan.host, plan.nodes[0].storagePort);
     const network = {
       seeds,
-      listen_address: plan.host,
+      listen_address: this.gossip.host,
       rpc_address: plan.host,
-      storage_port: node.storagePort,
+      storage_port: this.gossip.port,
     };
     const files = {
       ...plan.files,
