@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noCycles } from './scripts/cycle-rule.js';
 import { layers } from './scripts/layer-rule.js';
 
 export default defineConfig(
@@ -17,9 +18,10 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    plugins: { ringwire: { rules: { layers } } },
+    plugins: { ringwire: { rules: { layers, 'no-cycles': noCycles } } },
     rules: {
       'ringwire/layers': 'error',
+      'ringwire/no-cycles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
@@ -28,4 +30,6 @@ export default defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'off',
     },
   },
+  // Queries hold expressions and expressions hold queries, so SQL's parser and analyser recurse across files.
+  { files: ['src/sql/**/*.ts'], rules: { 'ringwire/no-cycles': 'off' } },
 );

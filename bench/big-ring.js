@@ -88,7 +88,7 @@ function routingNanos(cluster, count) {
   const token = { high: 0, low: 0 };
   for (let i = 0; i < count; i++) {
     token.high = Math.imul(i, 0x9e3779b9);
-    cluster.coordinators(cluster.topology.placement(KEYSPACE).replicasOf(token));
+    cluster.balancer.coordinators(cluster.topology.placement(KEYSPACE).replicasOf(token));
   }
   return ((clocks().cpuMs - start.cpuMs) * 1e6) / count;
 }

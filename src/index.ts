@@ -1,3 +1,4 @@
+// The package's main entry. All that it exports is promised to users.
 export {
   type BatchOptions,
   type BatchStatement,

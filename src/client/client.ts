@@ -4,7 +4,7 @@ import type { ProtocolVersion } from '../protocol/index.js';
 import { type Metrics, readMetrics } from './metrics.js';
 import { checkOptions } from './options/catalog.js';
 import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
-import { Levels } from './options/levels.js';
+import { OptionLevels } from './options/levels.js';
 import { readRing, type Ring } from './ring.js';
 import { Session } from './session.js';
 import { batch, type BatchStatement } from './statements/batch.js';
@@ -21,7 +21,7 @@ export function connect(url: string | URL, options?: ConnectOptions): Promise<Cl
 export function connect(options: ConnectOptions): Promise<Client>;
 export async function connect(target: unknown, extra?: unknown): Promise<Client> {
   const { conf, options, settings } = resolveConnectOptions(target, extra);
-  const levels = Levels.none.nearer({ ...options, conf }, true);
+  const levels = OptionLevels.none.overriddenBy({ ...options, conf }, true);
   const conversions = new Conversions([...(options.converters ?? [])], { bigintAs: options.bigintAs });
   return new Client(new Session(await Cluster.connect(settings), conversions, levels));
 }

@@ -1,3 +1,4 @@
+// The client layer is what users call: `connect`, `Client` and `Table`, with the checking and merging of options.
 export { Client, connect } from './client.js';
 export type { Metrics, NodeMetrics } from './metrics.js';
 export { OPTION_GROUPS } from './options/catalog.js';

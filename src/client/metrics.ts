@@ -15,7 +15,7 @@ export interface Metrics {
 }
 
 export function readMetrics(session: Session): Metrics {
-  const nodes = session.cluster.localNodes.map((node) => ({
+  const nodes = session.cluster.balancer.localNodes.map((node) => ({
     ...node.info,
     ...node.meter.read(),
     connections: node.connections.length,

@@ -1,7 +1,7 @@
 import {
   abortable,
   type Cluster,
-  Occasion,
+  Condition,
   onAbort,
   type TableName,
   type TableSchema,
@@ -10,21 +10,21 @@ import { abortError, closedError, SchemaError } from '../errors.js';
 import type { Conversions } from '../mapping/index.js';
 import type { TableSource } from '../reader/index.js';
 import { type DeliveryOptions, Pipeline, type RowEncoder, SaveError, Writer } from '../writer/index.js';
-import type { Levels } from './options/levels.js';
+import type { OptionLevels } from './options/levels.js';
 
 /** What a client shares with its tables, and the work that must end before it closes. */
 export class Session {
   private statements = 0;
-  private readonly onIdle = new Occasion();
+  private readonly onIdle = new Condition();
   private readonly saves = new Set<Pipeline>();
-  /** Writers whose end the user has not been told of. */
+  /** Writers whose result has not been reported to the user yet. */
   private readonly writers = new Set<Pipeline>();
   private closing: Promise<void> | undefined;
 
   constructor(
     readonly cluster: Cluster,
     readonly conversions: Conversions,
-    readonly levels: Levels,
+    readonly levels: OptionLevels,
   ) {}
 
   get pipelines(): Pipeline[] {
@@ -39,15 +39,15 @@ export class Session {
     const { cluster, conversions } = this;
     const withSchema = async <R>(plan: (table: TableSchema) => R, retries?: number): Promise<R> => {
       this.assertOpen();
-      const patienceMs = cluster.bulkOutageMs(retries);
-      await cluster.awaitAnyNode(patienceMs);
+      const maxWaitMs = cluster.router.bulkOutageMs(retries);
+      await cluster.balancer.awaitAnyNode(maxWaitMs);
       try {
-        return plan(await cluster.table(name, patienceMs));
+        return plan(await cluster.schemas.table(name, maxWaitMs));
       } catch (error) {
         // Another client may have added the column a moment ago.
         if (!(error instanceof SchemaError && error.code === 'NO_SUCH_COLUMN')) throw error;
-        cluster.forgetSchema({ change: 'UPDATED', target: 'TABLE', ...name });
-        return plan(await cluster.table(name, patienceMs));
+        cluster.schemas.invalidate({ change: 'UPDATED', target: 'TABLE', ...name });
+        return plan(await cluster.schemas.table(name, maxWaitMs));
       }
     };
     return { cluster, conversions, withSchema };
@@ -59,7 +59,7 @@ export class Session {
     try {
       return await start();
     } finally {
-      if (--this.statements === 0) this.onIdle.announce();
+      if (--this.statements === 0) this.onIdle.notifyAll();
     }
   }
 
@@ -100,7 +100,7 @@ export class Session {
     for (const save of this.saves) if (save.accepting) save.interrupt(closedError());
     const writers = [...this.writers].map((writer) => writer.close());
     await Promise.allSettled([
-      this.statements > 0 && this.onIdle.next(),
+      this.statements > 0 && this.onIdle.wait(),
       ...[...this.saves].map((save) => save.finished),
       ...writers,
     ]);

@@ -47,7 +47,7 @@ import {
   type Writer,
 } from '../writer/index.js';
 import { checkOptions } from './options/catalog.js';
-import { chooseForm, type Levels } from './options/levels.js';
+import { chooseForm, type OptionLevels } from './options/levels.js';
 import { createTable } from './save-as-new.js';
 import type { Session } from './session.js';
 import { execute } from './statements/execute.js';
@@ -71,7 +71,7 @@ type Joining<T, K, Type> = JoinOptions<T, K> & Configurable & { readonly type?: 
 type Joined<K, R, Type> = Results<[K, Type extends 'left' ? R | null : R]>;
 type JoinType = 'inner' | 'left';
 
-/** @internal What the layers above need of a table, and users do not. */
+/** @internal The parts of a table that the layers above need. They are not for users. */
 export interface TableAccess {
   readonly source: TableSource;
   /** With the defaults of the table and the client filled in. */
@@ -88,7 +88,7 @@ export class Table<T = PlainRow> {
   readonly name: string;
   readonly #session: Session;
   readonly #source: TableSource;
-  readonly #levels: Levels;
+  readonly #levels: OptionLevels;
   readonly #form: ResultForm;
   readonly #saving: SaveOptions<unknown>;
 
@@ -98,7 +98,7 @@ export class Table<T = PlainRow> {
     this.name = name.name;
     this.#session = session;
     this.#source = session.source(name);
-    this.#levels = session.levels.nearer(options);
+    this.#levels = session.levels.overriddenBy(options);
     this.#form = chooseForm({}, options);
     this.#saving = { mapper: options.mapper, rowWriter: options.rowWriter } as SaveOptions<unknown>;
   }
@@ -112,7 +112,7 @@ export class Table<T = PlainRow> {
     return {
       source: table.#source,
       writeOptions: (options) =>
-        table.#levels.nearer({ conf: options.conf, write: options }).write as typeof options,
+        table.#levels.overriddenBy({ conf: options.conf, write: options }).write as typeof options,
       readOptions: (options) => table.#readOptions(options),
       saveEncoder: (options) => table.#saveEncoder(table.#saveOptions(options)),
       openSave: (encoder, options) => session.openSave(encoder, options),
@@ -233,7 +233,7 @@ export class Table<T = PlainRow> {
       throw new ArgumentError(`${displayTable(this)} cannot be copied onto itself.`);
     }
     const { where, split, shard, limit, perPartitionLimit, onError, onProgress, signal, conf } = options;
-    const { write } = target.#levels.nearer({
+    const { write } = target.#levels.overriddenBy({
       conf,
       write: { ...options.write, onError, onProgress, signal },
     });
@@ -286,7 +286,7 @@ export class Table<T = PlainRow> {
 
   #saveOptions(options: Configurable & { mapper?: unknown; rowWriter?: unknown }): SaveOptions<unknown> {
     const own = (options.mapper ?? options.rowWriter) ? {} : this.#saving;
-    return { ...own, ...this.#levels.nearer({ conf: options.conf, write: options }).write };
+    return { ...own, ...this.#levels.overriddenBy({ conf: options.conf, write: options }).write };
   }
 
   #readOptions(options: Configurable & ReadRequest, kind: 'read' | 'join' = 'read'): ReadRequest {
@@ -296,7 +296,7 @@ export class Table<T = PlainRow> {
       form.mapper ??
       (form.as === 'array' || form.as === Row || form.rowReader ? mapperOfForm(this.#form) : undefined);
     return {
-      ...this.#levels.nearer({ conf: options.conf, read: options })[kind],
+      ...this.#levels.overriddenBy({ conf: options.conf, read: options })[kind],
       ...form,
       mapper,
       where: copyWhere(options.where),

@@ -35,7 +35,7 @@ export function raiseClock(micros: number): void {
 export function warnIfClockIsAhead(warnings: Warnings): void {
   if (leadMs < TOLERATED_LEAD_MS) return;
   const until = new Date(last / 1000).toISOString();
-  warnings.say(
+  warnings.emit(
     `Write timestamps are ${Math.round(leadMs / 1000)} s ahead of the system clock. Was it set back? ` +
       `Until ${until}, what this process writes beats later writes and deletes from elsewhere.`,
     `clock ${until.slice(0, 16)}`,

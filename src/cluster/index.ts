@@ -1,17 +1,21 @@
+// The cluster layer keeps the connections, the ring and the schema current, and routes and retries requests.
 export { nextTimestamp, raiseClock, warnIfClockIsAhead } from './clock.js';
 export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';
+export type { ControlConnection } from './network/control-connection.js';
 export type { Node, NodeInfo } from './network/node.js';
 export { type Credentials, plainSasl, type Sasl, type SaslExchange } from './network/sasl.js';
 export { systemQuery } from './network/system-query.js';
 export { tlsFor, type TlsOptions } from './network/tls.js';
-export { MEGABYTE, Pacer, type Rate } from './pacer.js';
+export { MEGABYTE, RateLimiter, type Rate } from './rate-limiter.js';
 export type { RoutingChoice, RoutingPolicy } from './ring/coordinators.js';
+export type { LoadBalancer } from './ring/load-balancer.js';
 export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js';
 export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
+export type { SchemaCache } from './schema/schema-cache.js';
 export { noSuchKeyspace, noVirtualTables } from './schema/schema-tables.js';
 export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';
 export {
@@ -31,9 +35,11 @@ export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/
 export { PlannedTable } from './statements/planned-table.js';
 export type { PreparedStatement } from './statements/prepared-statement.js';
 export { type FailedRequest, RetryBudget, type RetryPolicy } from './statements/retrying.js';
-export { type Effort, route } from './statements/routing.js';
+export type { RetryOptions } from './statements/routed-request.js';
+export type { Router } from './statements/router.js';
 export type { Speculation } from './statements/speculation.js';
+export type { StatementCache } from './statements/statement-cache.js';
 export { Throttle } from './statements/throttle.js';
 export type { ConnectionEvent, FrameEvent, RequestEvent, RetryEvent } from './telemetry/channels.js';
 export type { Latency, Traffic } from './telemetry/meter.js';
-export { abortable, Occasion, onAbort, pause, promised, type Signals } from './waiting.js';
+export { abortable, Condition, onAbort, pause, promised, type Signals } from './waiting.js';

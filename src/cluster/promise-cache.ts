@@ -1,4 +1,4 @@
-/** Shares one load among all who ask for a key. A failed load is not kept. The least recently used go first. */
+/** An LRU cache in which all callers for a key share one load. A failed load is not kept. */
 export class PromiseCache<V> {
   private readonly entries = new Map<string, Promise<V>>();
   private newest: string | undefined;

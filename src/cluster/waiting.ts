@@ -1,11 +1,11 @@
 import { abortError } from '../errors.js';
 
-/** Lets any number of callers wait for the next time that something happens. */
-export class Occasion {
+/** A condition variable: any number of callers can wait until they are next notified. */
+export class Condition {
   private pending: { promise: Promise<void>; resolve: () => void } | undefined;
-  private impatient: Set<() => void> | undefined;
+  private timedWaiters: Set<() => void> | undefined;
 
-  next(): Promise<void> {
+  wait(): Promise<void> {
     if (!this.pending) {
       let resolve!: () => void;
       const promise = new Promise<void>((settle) => (resolve = settle));
@@ -14,9 +14,9 @@ export class Occasion {
     return this.pending.promise;
   }
 
-  /** Waits no longer than `ms`. Unlike a race with `next`, a wait that is given up leaves nothing behind. */
-  async within(ms: number, signal?: Signals): Promise<void> {
-    const waiters = (this.impatient ??= new Set());
+  /** Waits no longer than `ms`. Unlike a race with `wait`, a wait that is given up leaves nothing behind. */
+  async waitAtMost(ms: number, signal?: Signals): Promise<void> {
+    const waiters = (this.timedWaiters ??= new Set());
     let wake!: () => void;
     try {
       await pause(ms, signal, new Promise((resolve) => waiters.add((wake = resolve))));
@@ -25,8 +25,8 @@ export class Occasion {
     }
   }
 
-  announce(): void {
-    this.impatient?.forEach((wake) => wake());
+  notifyAll(): void {
+    this.timedWaiters?.forEach((wake) => wake());
     this.pending?.resolve();
     this.pending = undefined;
   }
@@ -37,14 +37,14 @@ export type Signals = AbortSignal | undefined | readonly (AbortSignal | undefine
 
 /** Calls `listener` on abort, or at once if that has happened. Returns a function that stops listening. */
 export function onAbort(signals: Signals, listener: (error: Error) => void): () => void {
-  const forgetters = [signals].flat().map((signal) => {
+  const removers = [signals].flat().map((signal) => {
     if (!signal) return undefined;
     const fire = (): void => listener(abortError(signal));
     if (signal.aborted) fire();
     const listeners = listenersOf(signal).add(fire);
     return () => listeners.delete(fire);
   });
-  return () => forgetters.forEach((forget) => forget?.());
+  return () => removers.forEach((stopListening) => stopListening?.());
 }
 
 const abortListeners = new WeakMap<AbortSignal, Set<() => void>>();
@@ -63,8 +63,8 @@ function listenersOf(signal: AbortSignal): Set<() => void> {
 export function abortable<T>(work: Promise<T>, signal: Signals): Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
-    const forget = onAbort(signal, reject);
-    work.then(resolve, reject).finally(forget);
+    const stopListening = onAbort(signal, reject);
+    work.then(resolve, reject).finally(stopListening);
   });
 }
 

@@ -19,7 +19,7 @@ export const NO_TIMES: CellTimes = { ttl: undefined, writetime: undefined };
 
 const LIST: CqlType = { kind: 'list', element: { kind: 'blob' } };
 
-/** A value with no times of its own, as a key column's in the source, takes `rowTimes`: the latest of its row. */
+/** A value without times of its own, such as one from the source's key, gets `rowTimes`, the latest of its row. */
 export function groupByTimes(
   plan: CopyPlan,
   live: readonly Transfer[],
@@ -28,7 +28,7 @@ export function groupByTimes(
   const own = new Map(plan.transfers.map((each) => [each, readTimes(row, each)]));
   const newest = [
     ...plan.transfers.flatMap((each) => (each.from.kind === 'regular' ? own.get(each)! : [])),
-    ...plan.witnesses.map((each) => readTimes(row, each)),
+    ...plan.uncopiedCells.map((each) => readTimes(row, each)),
   ].reduce(latest, NO_TIMES);
   const rowTimes = {
     ttl: plan.keepsTtl ? (newest.ttl ?? 0) : undefined,
@@ -56,7 +56,7 @@ export function groupByTimes(
  */
 function readTimes(
   row: RowCursor,
-  { from, ttlCell, writetimeCell }: CopyPlan['witnesses'][number],
+  { from, ttlCell, writetimeCell }: CopyPlan['uncopiedCells'][number],
 ): CellTimes {
   const parts = (position: number): (Buffer | null)[] => {
     const cell = position < 0 ? null : row.cell(position);

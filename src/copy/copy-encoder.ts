@@ -56,9 +56,9 @@ export class CopyEncoder implements RowEncoder {
       encoderFor: (marker: StatementPlan['markers'][number], type: CqlType) =>
         'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
     };
-    const prepared = new PreparedEntries(cluster);
+    const prepared = new PreparedEntries(cluster.statements);
     const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> =>
-      statement && prepared.add(statement, options, cluster.bulkEffort('write', table, retries));
+      statement && prepared.add(statement, options, cluster.router.bulkRetryOptions('write', table, retries));
 
     const times = { ttl: plan.keepsTtl ? transfers.length : undefined, timestamp: transfers.length + 1 };
     const has = (kind: string): boolean => transfers.some(({ column }) => column.kind === kind);
@@ -155,7 +155,7 @@ export class CopyEncoder implements RowEncoder {
       append(isRowless && statics ? statics : row, live, NO_TIMES);
       return;
     }
-    draft.bornAt = Math.floor(readAt / 1000);
+    draft.readAtSeconds = Math.floor(readAt / 1000);
     const { groups, rowTimes } = groupByTimes(this.plan, live, cursor);
     for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
     const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
@@ -164,11 +164,11 @@ export class CopyEncoder implements RowEncoder {
   }
 
   /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
-  amend(statement: number, out: ByteWriter, start: number, bornAt: number): void {
+  amend(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void {
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
     const ttl = out.getInt32(at);
-    if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - bornAt)));
+    if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - readAtSeconds)));
   }
 
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {

@@ -26,8 +26,8 @@ export interface Transfer extends Target {
 export interface CopyPlan {
   readonly outputs: readonly Output[];
   readonly transfers: readonly Transfer[];
-  /** The times of the source's other cells. A row that has only those lives as long as they do. */
-  readonly witnesses: readonly Pick<Transfer, 'from' | 'ttlCell' | 'writetimeCell'>[];
+  /** The times of the source's cells that are not copied. A row that has only such cells expires when they do. */
+  readonly uncopiedCells: readonly Pick<Transfer, 'from' | 'ttlCell' | 'writetimeCell'>[];
   /** If this cell is null, the row is a partition's static cells alone, and none of those is copied. */
   readonly skipWithout: number | undefined;
   /** Where the source's partition key is. */
@@ -36,7 +36,7 @@ export interface CopyPlan {
   readonly writesStaticsOnce: boolean;
   readonly keepsTtl: boolean;
   readonly keepsTimestamp: boolean;
-  /** The save that the copy amounts to, if no times are kept. */
+  /** The plan of the equivalent save, which is used as it is if no times are kept. */
   readonly write: WritePlan;
 }
 
@@ -89,7 +89,7 @@ export function planCopy(
     };
   });
   const keyCells = source.partitionKey.map((column) => cellOf(outputs, column));
-  const witnesses = source.columns
+  const uncopiedCells = source.columns
     .filter((column) => keepsTtl && column.kind === 'regular' && !origins.includes(column))
     .map((from) => ({
       from,
@@ -106,7 +106,7 @@ export function planCopy(
   return {
     outputs,
     transfers,
-    witnesses,
+    uncopiedCells,
     skipWithout,
     keyCells,
     writesStaticsOnce,
@@ -116,14 +116,14 @@ export function planCopy(
   };
 }
 
-/** Whatever runs the shares of a copy may run one again. */
+/** A scheduler may run a share of a copy twice. */
 function refuseUnrepeatable({ targets }: WritePlan, counts: boolean, keepsTimestamp: boolean): void {
-  const harm = counts
+  const consequence = counts
     ? 'add to its counters twice'
     : keepsTimestamp && targets.some(isWholeList) && 'double the elements of its lists';
-  if (harm) {
+  if (consequence) {
     throw new ArgumentError(
-      `A share may be run again, which would ${harm}. To copy it all the same, set option "resend".`,
+      `A share may be run again, which would ${consequence}. To copy it all the same, set option "resend".`,
     );
   }
 }

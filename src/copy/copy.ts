@@ -2,7 +2,7 @@ import { asError } from '../errors.js';
 import { RowCursor } from '../protocol/index.js';
 import {
   Cancellation,
-  PartitionWatch,
+  PartitionTracker,
   planRequest,
   Queries,
   readAhead,
@@ -78,12 +78,12 @@ export async function copy(job: CopyJob): Promise<SaveReport> {
 
   const run = new Cancellation();
   void pipeline.stopped.then(run.end);
-  const partitions = new WeakMap<Task, PartitionWatch>();
+  const partitions = new WeakMap<Task, PartitionTracker>();
 
   return drive(pipeline, async (feeder) => {
     for await (const page of readAhead(queries, tasks, job.read, run)) {
       const cursor = new RowCursor(page);
-      const partition = partitions.get(page.task) ?? new PartitionWatch(plan.keyCells);
+      const partition = partitions.get(page.task) ?? new PartitionTracker(plan.keyCells);
       partitions.set(page.task, partition);
       while (pipeline.accepting && cursor.next()) {
         if (plan.skipWithout !== undefined && cursor.lengths[plan.skipWithout]! < 0) continue;

@@ -1,2 +1,3 @@
+// The copy layer joins a reader to a writer, and passes cells between them as bytes.
 export { copy } from './copy.js';
 export type { CopyOptions } from './options.js';

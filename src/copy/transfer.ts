@@ -34,7 +34,7 @@ function converter({ from, column }: Transfer, type: CqlType): Encoder {
   const parses = (from.type.kind === 'text' || from.type.kind === 'ascii') && !isKey(column);
 
   function isAltered(original: Buffer, converted: unknown): boolean {
-    // An encoder distrusts a number beyond 2^53, but this one is exactly what would be stored.
+    // An encoder refuses a number beyond 2^53 as inexact, but this one is exactly what would be stored.
     const exact =
       Number.isInteger(converted) && !Number.isSafeInteger(converted)
         ? BigInt(converted as number)
@@ -42,7 +42,7 @@ function converter({ from, column }: Transfer, type: CqlType): Encoder {
     try {
       return compare(original, encodeWith(encodeOld, exact)!) !== 0;
     } catch {
-      // There is no way back, as from a timestamp to a bigint. The encoder's own checks must do.
+      // Some values cannot be converted back, such as a timestamp to a bigint. The encoder's own checks then suffice.
       return false;
     }
   }

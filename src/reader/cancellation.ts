@@ -1,11 +1,11 @@
-import { Occasion, onAbort, type Signals } from '../cluster/index.js';
+import { Condition, onAbort, type Signals } from '../cluster/index.js';
 
 /** Ends all the work of one read together: on its first failure, on an abort, or when its consumer leaves. */
 export class Cancellation {
   /** The consumer waits on this for results. */
-  readonly arrival = new Occasion();
+  readonly arrival = new Condition();
   /** Producers wait on this for space in the buffer. */
-  readonly room = new Occasion();
+  readonly room = new Condition();
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   private failure: { readonly error: unknown } | undefined;
@@ -25,7 +25,7 @@ export class Cancellation {
     return this.isActive();
   }
 
-  /** Whatever fails after the end is only an echo of it. */
+  /** An error after the end is a consequence of it, and is ignored. */
   readonly fail = (error: unknown): void => {
     if (this.isActive()) this.failure = { error };
     this.end();
@@ -34,7 +34,7 @@ export class Cancellation {
   readonly end = (): void => {
     this.forget?.();
     this.controller.abort();
-    this.arrival.announce();
-    this.room.announce();
+    this.arrival.notifyAll();
+    this.room.notifyAll();
   };
 }

@@ -5,7 +5,7 @@ import {
   MEGABYTE,
   type Page,
   type PagedQuery,
-  Pacer,
+  RateLimiter,
   pause,
   promised,
 } from '../cluster/index.js';
@@ -38,17 +38,17 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
 
   const tasks = await queries.tasks(request, request.splitBytes ?? COUNT_SPLIT_BYTES);
   const queue = new PQueue({ concurrency: queries.concurrency });
-  const pacer = new Pacer({ rowsPerSecond: request.rate?.rowsPerSecond });
+  const limiter = new RateLimiter({ rowsPerSecond: request.rate?.rowsPerSecond });
   const run = new Cancellation();
   const pageSize = typeof request.pageSize === 'number' ? request.pageSize : PAGE_SIZE;
   const fetcher = new PageFetcher(queries, { pageSize }, run.signal, { failsOnTimeout: true });
   let total = 0;
 
   async function countTask(task: Task, cuts: number): Promise<number> {
-    if (pacer.delay() > 0) await pause(pacer.delay(), run.signal);
+    if (limiter.delay() > 0) await pause(limiter.delay(), run.signal);
     const rows = await countOnServer(fetcher, queries.open(task));
     if (rows !== undefined) {
-      pacer.charge(rows, 0);
+      limiter.charge(rows, 0);
       return rows;
     }
     const { range } = task;
@@ -64,7 +64,7 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
     return countPages(keysOnly, [task].values(), { ...request, signal: run.signal });
   }
 
-  // Deepest first, so that a cluster that answers nothing is found out after a few requests, not thousands.
+  // The most often halved range goes first, so that a count on an unresponsive cluster fails after a few requests.
   function enqueue(task: Task, cuts: number): void {
     queue
       .add(() => countTask(task, cuts).then((rows) => (total += rows), run.fail), { priority: cuts })

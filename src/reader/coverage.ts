@@ -21,10 +21,10 @@ interface LookupsLeft {
   readonly open: readonly { readonly index: number; readonly pagingState?: string }[];
 }
 
-/** What is left of a read, as JSON. It names no node, so it holds whatever becomes of the ring. */
+/** What is left of a read, as JSON. It names no node, so it stays valid when the ring changes. */
 export type Bookmark = { readonly ranges: readonly RangeLeft[] } | LookupsLeft;
 
-/** Keeps track of how much of a read its consumer has had. */
+/** Tracks which parts of a read its consumer has received. */
 export interface Coverage {
   readonly tasks: Iterator<Task>;
   /** Takes every page in the order of its arrival, the empty ones too. */
@@ -149,7 +149,7 @@ class RangeCoverage implements Coverage {
   }
 }
 
-/** Look-ups come in a fixed order, so that their numbers can stand for them. */
+/** Look-ups come in a fixed order, so each is identified by its index. */
 class LookupCoverage implements Coverage {
   readonly tasks: Iterator<Task>;
   private readonly open = new Map<number, Buffer | undefined>();

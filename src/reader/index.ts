@@ -1,3 +1,4 @@
+// The reader turns a scan, count or join into parallel paged queries, and their pages into rows.
 export { type Bookmark, type Coverage, isBookmark, openCoverage } from './coverage.js';
 export { Cancellation } from './cancellation.js';
 export { count } from './count.js';
@@ -10,17 +11,18 @@ export type {
   ReadRequest,
   ScanOptions,
   Selected,
+  Split,
   SplitOptions,
   Where,
 } from './options.js';
 export type { ExplainedFilter, Explanation } from './planning/explanation.js';
 export { copyWhere, type Operator } from './planning/predicates.js';
 export { cellOf, type Output, type ReadPlan, resolveSelect } from './planning/read-plan.js';
-export { PartitionWatch } from './planning/row-filter.js';
+export { PartitionTracker } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';
 export { estimateBytes } from './ranges/size-estimate.js';
 export { explainFilters, lookUpRaw, scanRaw } from './raw-pages.js';
-export { type Split, splitTable } from './ranges/splits.js';
+export { splitTable } from './ranges/splits.js';
 export { readAhead, type TaskPage } from './read-ahead.js';
 export { type Results, Scan } from './scan.js';
 export { planRequest, type TableSource } from './table-source.js';

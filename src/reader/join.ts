@@ -79,8 +79,8 @@ async function* joinPages<K, T>(
       }
       lookup.page = page;
       hold(lookup, page.data.length);
-      // Waking the consumer for each reply would cost more than the reply does.
-      if (--unanswered * 2 <= window.length) run.arrival.announce();
+      // Waking the consumer costs more than handling a reply, so it is woken when half of the window is answered.
+      if (--unanswered * 2 <= window.length) run.arrival.notifyAll();
     });
   }
 
@@ -91,7 +91,7 @@ async function* joinPages<K, T>(
     (window.length > 0 && heldBytes + fetcher.expectedBytes() > fetcher.bufferBytes);
 
   async function awaitRoom(): Promise<void> {
-    while (run.isActive() && isFull()) await run.room.next();
+    while (run.isActive() && isFull()) await run.room.wait();
   }
 
   /** Returns a promise if the next key must wait. */
@@ -102,7 +102,7 @@ async function* joinPages<K, T>(
     const lookup: Lookup<K> = { key, query, filter: newFilter(), bytes: 0, page: undefined, matched: false };
     window.push(lookup);
     if (query) fetch(lookup, query);
-    else run.arrival.announce();
+    else run.arrival.notifyAll();
     if (admitted % KEYS_BETWEEN_TURNS === 0) return setImmediate().then(awaitRoom);
     return isFull() ? awaitRoom() : undefined;
   }
@@ -139,15 +139,15 @@ async function* joinPages<K, T>(
       )
       .then((outcome) => {
         ending = outcome;
-        run.arrival.announce();
+        run.arrival.notifyAll();
       });
     while (run.check()) {
       const { pairs, rows, bytes } = collect();
       if (rows > 0) await fetcher.pace(rows, bytes)?.catch(run.fail);
-      if (window.length <= refillAt) run.room.announce();
+      if (window.length <= refillAt) run.room.notifyAll();
       if (pairs.length > 0 && run.check()) yield pairs;
       else if (window.length === 0 && ending) break;
-      else if (rows === 0) await run.arrival.next();
+      else if (rows === 0) await run.arrival.wait();
     }
     if (ending && 'error' in ending && run.isActive()) throw ending.error;
   } finally {

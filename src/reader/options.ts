@@ -1,9 +1,8 @@
 import type { Rate } from '../cluster/index.js';
 import type { From, PropertyName, ResultForm } from '../mapping/index.js';
 import type { Consistency } from '../protocol/index.js';
-import type { Split } from './ranges/splits.js';
 
-/** How pages travel, whatever is read. */
+/** The options of any read, whether it scans, counts or joins. */
 export interface ReadDefaults {
   readonly consistency?: Consistency;
   /** Rows a request. By default it adapts to the size of the rows. */
@@ -72,10 +71,19 @@ export interface JoinOptions<T = object, K = object> extends ReadDefaults {
   readonly perPartitionLimit?: number;
 }
 
+/** A part of a table, as plain JSON that any process can read with `scan({ split })`. */
+export interface Split {
+  readonly version: 1;
+  /** Each has the tokens above `start`, up to and including `end`, as decimal text. */
+  readonly ranges: readonly { readonly start: string; readonly end: string }[];
+  /** The addresses of the nodes that held it when it was made. It is read from whichever nodes hold it at the time. */
+  readonly replicas: readonly string[];
+}
+
 export interface SplitOptions extends Pick<ReadDefaults, 'splitBytes'> {
   /** About how many. Each split has one set of replicas, so there are at least as many as there are sets. */
   readonly count?: number;
 }
 
-/** What the reader itself sees: names are no longer checked, and the form of the result is known. */
+/** A read's options as the reader takes them: without the row's type, and with the form of the result. */
 export type ReadRequest = ScanOptions & ResultForm;

@@ -1,8 +1,8 @@
 import {
-  type Effort,
+  type RetryOptions,
   MEGABYTE,
   type Page,
-  Pacer,
+  RateLimiter,
   type PagedQuery,
   pause,
   Throttle,
@@ -17,9 +17,9 @@ const DEFAULT_BUFFER_BYTES = 16 * MEGABYTE;
 /** Fetches the pages of one read, at the size and the pace that its rows, its options and the cluster allow. */
 export class PageFetcher {
   readonly bufferBytes: number;
-  private readonly pacer: Pacer;
+  private readonly limiter: RateLimiter;
   private readonly sizer: PageSizer;
-  private readonly effort: Effort;
+  private readonly retryOptions: RetryOptions;
   private readonly projection: Projection;
 
   /** With `failsOnTimeout`, a page that times out is not asked for again, as the caller has a better remedy. */
@@ -30,16 +30,16 @@ export class PageFetcher {
     { failsOnTimeout = false } = {},
   ) {
     this.projection = new Projection(queries.plan);
-    this.pacer = new Pacer(options.rate);
+    this.limiter = new RateLimiter(options.rate);
     this.bufferBytes = options.bufferBytes ?? DEFAULT_BUFFER_BYTES;
     this.sizer = new PageSizer({
       pageSize: options.pageSize === 'auto' ? undefined : options.pageSize,
       bufferBytes: this.bufferBytes,
       concurrency: queries.concurrency,
-      pacer: this.pacer,
+      limiter: this.limiter,
     });
-    this.effort = {
-      ...queries.effort,
+    this.retryOptions = {
+      ...queries.retryOptions,
       signal,
       throttle: new Throttle(signal),
       shrink: (sendable, diagnosis) => {
@@ -59,7 +59,7 @@ export class PageFetcher {
   fetch(query: PagedQuery, done: (page: Page | Error) => void): void {
     const { isAtStart } = query;
     query.pageSize = this.sizer.rowsToAsk(isAtStart);
-    query.fetch(this.effort, (page) => {
+    query.fetch(this.retryOptions, (page) => {
       if (page instanceof Error) {
         done(page);
         return;
@@ -72,8 +72,8 @@ export class PageFetcher {
 
   /** Returns a promise if what was read may not be handed on yet. The read-ahead is bounded, so the server waits too. */
   pace(rows: number, bytes: number): Promise<void> | undefined {
-    this.pacer.charge(rows, bytes);
-    const delay = this.pacer.delay();
+    this.limiter.charge(rows, bytes);
+    const delay = this.limiter.delay();
     return delay >= 1 ? pause(delay, this.signal) : undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { MEGABYTE, type Page, type Pacer } from '../cluster/index.js';
+import { MEGABYTE, type Page, type RateLimiter } from '../cluster/index.js';
 
 // Nothing is known of the rows at first, and they could be a megabyte each.
 const FIRST_PAGE_ROWS = 8;
@@ -6,10 +6,10 @@ const GROWTH = 8;
 const MAX_PAGE_ROWS = 5000;
 const PAGE_BYTES = MEGABYTE;
 
-// Large rows and wide partitions count at once, and are forgotten at this rate with each page.
+// The estimates rise at once for large rows and wide partitions, and fall by this factor with each page.
 const DECAY = 0.9;
 
-// A node's trouble passes, and must not leave the rest of a long read with pages of one row.
+// A passing fault must not leave the rest of a long read with pages of one row.
 // After this many pages in a row without a failure, a lowered ceiling doubles.
 const CALM_PAGES = 32;
 
@@ -18,7 +18,7 @@ export interface PageBudget {
   readonly pageSize: number | undefined;
   readonly bufferBytes: number;
   readonly concurrency: number;
-  readonly pacer: Pacer;
+  readonly limiter: RateLimiter;
 }
 
 /**
@@ -36,7 +36,8 @@ export class PageSizer {
   private emptyPages = 0;
 
   constructor(private readonly budget: PageBudget) {
-    this.ceiling = this.highestCeiling = budget.pageSize ?? Math.min(MAX_PAGE_ROWS, budget.pacer.portionRows);
+    this.ceiling = this.highestCeiling =
+      budget.pageSize ?? Math.min(MAX_PAGE_ROWS, budget.limiter.rowsPerRequest);
     this.fullPageRows = budget.pageSize ?? FIRST_PAGE_ROWS;
   }
 
@@ -61,9 +62,9 @@ export class PageSizer {
     }
     this.rowBytes = Math.max(rowCount && data.length / rowCount, (this.rowBytes ?? 0) * DECAY);
 
-    const { pageSize, bufferBytes, pacer } = this.budget;
+    const { pageSize, bufferBytes, limiter } = this.budget;
     if (pageSize !== undefined || rowCount === 0) return;
-    const pageBytes = Math.min(PAGE_BYTES, bufferBytes / 4, pacer.portionBytes);
+    const pageBytes = Math.min(PAGE_BYTES, bufferBytes / 4, limiter.bytesPerRequest);
     const wanted = pagingState ? Math.max(this.fullPageRows, asked * GROWTH) : this.fullPageRows;
     this.fullPageRows = Math.max(1, Math.min(wanted, Math.floor(pageBytes / this.rowBytes)));
   }

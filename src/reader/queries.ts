@@ -1,7 +1,7 @@
 import {
   ANY_NODE,
   type Cluster,
-  type Effort,
+  type RetryOptions,
   PagedQuery,
   type PreparedStatement,
   type ReplicaSet,
@@ -42,18 +42,24 @@ export class Queries {
   private readonly soleNode: ReplicaSet | undefined;
 
   static async prepare(cluster: Cluster, plan: ReadPlan, options: ReadDefaults): Promise<Queries> {
-    const effort = cluster.bulkEffort('read', plan.table, options.retries);
-    return new Queries(cluster, plan, await cluster.prepare(plan.cql, effort), effort, options);
+    const retryOptions = cluster.router.bulkRetryOptions('read', plan.table, options.retries);
+    return new Queries(
+      cluster,
+      plan,
+      await cluster.statements.prepare(plan.cql, retryOptions),
+      retryOptions,
+      options,
+    );
   }
 
   private constructor(
     readonly cluster: Cluster,
     readonly plan: ReadPlan,
     readonly statement: PreparedStatement,
-    readonly effort: Effort,
+    readonly retryOptions: RetryOptions,
     private readonly options: ReadDefaults,
   ) {
-    const relay = cluster.warnings.relay();
+    const relay = cluster.warnings.limitedEmitter();
     // The server says this of every count by token range, however small.
     this.warn = (warnings) => relay(warnings.filter((each) => !each.startsWith('Aggregation query used')));
     this.pushedValues = plan.pushed.map(({ predicate }) => boundValue(predicate));
@@ -64,7 +70,7 @@ export class Queries {
     const { concurrency } = this.options;
     if (typeof concurrency === 'number') return concurrency;
     if (this.plan.partitionKey) return LOOKUPS_AT_ONCE;
-    return Math.min(RANGES_PER_NODE * this.cluster.localNodes.length, MAX_RANGES_AT_ONCE);
+    return Math.min(RANGES_PER_NODE * this.cluster.balancer.localNodes.length, MAX_RANGES_AT_ONCE);
   }
 
   /** The statement's markers start with the range or the key. */
@@ -74,7 +80,7 @@ export class Queries {
       key.length === this.pushedValues.length ? own : [...own, ...this.pushedValues.slice(key.length)];
     const consistency = this.options.consistency ?? 'LOCAL_ONE';
     const settings = { values, consistency, pagingState, isRead: true };
-    return new PagedQuery(this.cluster, this.statement, settings, replicas);
+    return new PagedQuery(this.cluster.router, this.statement, settings, replicas);
   }
 
   /** `key` is a partition key, and any clustering values after it. `undefined` if no row can have it. */
@@ -125,7 +131,7 @@ export class Queries {
 
 /** The same from one read to the next, so that a count and a scan of a virtual table describe one node. */
 function firstLiveNode(cluster: Cluster): ReplicaSet {
-  const [node] = cluster.coordinators(ANY_NODE);
+  const [node] = cluster.balancer.coordinators(ANY_NODE);
   return node ? { key: node.address, nodes: [node] } : ANY_NODE;
 }
 

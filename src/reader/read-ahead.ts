@@ -19,14 +19,14 @@ export interface TaskPage extends RawRows {
 interface Arrival {
   readonly page: TaskPage;
   /** The reusable buffer that holds the page's bytes, if it is large. */
-  readonly shelf: ByteWriter | undefined;
+  readonly pooledBuffer: ByteWriter | undefined;
   /** What the server sent, before any filtering here. */
   readonly rowsRead: number;
   readonly bytesRead: number;
 }
 
-// A page that waits for a slow consumer outlives the young generation, and only a full collection would
-// free it. So large ones wait in buffers that are reused, and the buffers that they came in die young.
+// A page that waits for a slow consumer would reach V8's old generation, where only a full collection frees it.
+// Large pages are therefore copied into pooled buffers, and the originals are collected at once.
 const LARGE_PAGE_BYTES = 64 << 10;
 
 /**
@@ -46,7 +46,7 @@ export async function* readAhead(
   const arrivals = new Fifo<Arrival>();
   /** Tasks that have more pages, each with the function that fetches its next. */
   const unfinished = new Fifo<{ readonly query: PagedQuery; readonly step: () => void }>();
-  const shelves: ByteWriter[] = [];
+  const bufferPool: ByteWriter[] = [];
   let inFlight = 0;
   let heldBytes = 0;
 
@@ -72,18 +72,19 @@ export async function* readAhead(
 
     function receive(read: Page, reserved: number, askedAt: number): void {
       const { columns, columnCount, rowCount, data: fresh } = filter(read);
-      const shelf = fresh.length < LARGE_PAGE_BYTES ? undefined : (shelves.pop() ?? new ByteWriter());
-      shelf?.raw(fresh);
-      const data = shelf?.written() ?? fresh;
+      const pooledBuffer =
+        fresh.length < LARGE_PAGE_BYTES ? undefined : (bufferPool.pop() ?? new ByteWriter());
+      pooledBuffer?.raw(fresh);
+      const data = pooledBuffer?.written() ?? fresh;
       heldBytes += data.length - reserved;
       const page = { columns, columnCount, rowCount, data, task, askedAt, pagingState: read.pagingState };
       if (read.rowCount > 0 || emptyPages) {
-        arrivals.push({ page, shelf, rowsRead: read.rowCount, bytesRead: read.data.length });
+        arrivals.push({ page, pooledBuffer, rowsRead: read.rowCount, bytesRead: read.data.length });
       }
       if (read.pagingState) unfinished.push({ query, step });
       inFlight--;
       fill();
-      run.arrival.announce();
+      run.arrival.notifyAll();
     }
 
     return step;
@@ -117,18 +118,18 @@ export async function* readAhead(
       const arrival = arrivals.shift();
       if (!arrival) {
         if (inFlight === 0) return;
-        await run.arrival.next();
+        await run.arrival.wait();
         continue;
       }
-      const { page, shelf } = arrival;
+      const { page, pooledBuffer } = arrival;
       heldBytes -= page.data.length;
       const rowCount = Math.min(page.rowCount, left);
       left -= rowCount;
       if (left > 0) fill();
       await fetcher.pace(arrival.rowsRead, arrival.bytesRead)?.catch(run.fail);
       if ((rowCount > 0 || emptyPages) && run.check()) yield { ...page, rowCount };
-      shelf?.reset();
-      if (shelf) shelves.push(shelf);
+      pooledBuffer?.reset();
+      if (pooledBuffer) bufferPool.push(pooledBuffer);
     }
   } finally {
     run.end();

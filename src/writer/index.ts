@@ -1,3 +1,4 @@
+// The writer turns rows into requests: it encodes, batches and sends them, and gives each row one outcome.
 export { AllColumnsEncoder } from './encoding/all-columns-encoder.js';
 export { Draft, type RowEncoder } from './encoding/draft.js';
 export { describeRow, EntryEncoder, type EntryOptions } from './encoding/entry-encoder.js';

@@ -142,7 +142,7 @@ export class Ledger {
   /** Call when no row is left. */
   close(): void {
     this.endedAt = performance.now();
-    for (const remark of this.encoder.remarks?.() ?? []) this.warn(remark);
+    for (const warning of this.encoder.finalWarnings?.() ?? []) this.warn(warning);
   }
 
   conclusion(): SaveReport {
@@ -174,7 +174,7 @@ export class Ledger {
     for (let notice; (notice = this.notices.shift());) {
       const { row, settlement } = notice;
       const failure = this.toFailure(row, settlement);
-      const isTaken = onError !== undefined && (await this.tell(failure));
+      const isTaken = onError !== undefined && (await this.callOnError(failure));
       if (!isTaken) this.failures.push(failure);
       // A resume passes over a failure only if `onError` took it, or it is the bad row that stopped the save.
       const isKnown = onError ? isTaken : failure.outcome === 'rejected';
@@ -193,7 +193,7 @@ export class Ledger {
   }
 
   /** Says whether `onError` took the failure. One that has thrown is not called again. */
-  private async tell(failure: Failure): Promise<boolean> {
+  private async callOnError(failure: Failure): Promise<boolean> {
     if (this.hasOnErrorThrown || this.closing.aborted) return false;
     try {
       this.isInCallback = true;

@@ -14,7 +14,7 @@ export interface BatchOptions {
   readonly open?: number | 'auto';
 }
 
-/** How rows travel, whatever is written. */
+/** The options of any write, whether it saves, deletes, loads or copies. */
 export interface DeliveryOptions {
   readonly consistency?: Consistency;
   readonly serialConsistency?: SerialConsistency;

@@ -3,9 +3,9 @@ import {
   type Cluster,
   MEGABYTE,
   type Node,
-  Occasion,
+  Condition,
   onAbort,
-  Pacer,
+  RateLimiter,
   warnIfClockIsAhead,
 } from '../cluster/index.js';
 import { ArgumentError, asError } from '../errors.js';
@@ -40,16 +40,16 @@ export class Pipeline {
   private readonly ledger: Ledger;
   private readonly sender: Sender;
   private readonly intake: Intake;
-  private readonly onStop = new Occasion();
-  private readonly onRoom = new Occasion();
-  private readonly onSettled = new Occasion();
+  private readonly onStop = new Condition();
+  private readonly onRoom = new Condition();
+  private readonly onSettled = new Condition();
 
   static async open(cluster: Cluster, encoder: RowEncoder, options: DeliveryOptions): Promise<Pipeline> {
     return new Pipeline(
       cluster,
       encoder,
       options,
-      await abortable(serverLimits(cluster), options.signal).catch(() => DEFAULT_SERVER_LIMITS),
+      await abortable(serverLimits(cluster.control), options.signal).catch(() => DEFAULT_SERVER_LIMITS),
     );
   }
 
@@ -60,15 +60,15 @@ export class Pipeline {
     server: ServerLimits,
   ) {
     const { kind } = encoder;
-    const pacer = new Pacer(options.rate);
-    const limits = batchLimits(options.batch ?? {}, kind, server, pacer);
+    const limiter = new RateLimiter(options.rate);
+    const limits = batchLimits(options.batch ?? {}, kind, server, limiter);
     this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES, {
-      rows: pacer.rowsPerSecond * PACED_BACKLOG_SECONDS,
-      bytes: pacer.bytesPerSecond * PACED_BACKLOG_SECONDS,
+      rows: limiter.rowsPerSecond * PACED_BACKLOG_SECONDS,
+      bytes: limiter.bytesPerSecond * PACED_BACKLOG_SECONDS,
     });
     // A pinned partition needs all of its replicas, to agree with other clients on one of them.
     const exact = Boolean(kind.pinned) || options.batch?.grouping === 'replica_set';
-    const destinations = new Destinations(cluster, encoder.table.keyspace, exact);
+    const destinations = new Destinations(cluster.balancer, encoder.table.keyspace, exact);
     this.groups = new PartitionGroups(this.store, limits, kind, (token) => destinations.of(token));
     this.ledger = new Ledger(this.store, encoder, options, cluster.closing, {
       stopped: (haltReason) => this.onStopped(haltReason),
@@ -79,10 +79,12 @@ export class Pipeline {
     this.intake = new Intake({ ...parts, onAdmitted: () => this.sender.schedule() });
     this.sender = new Sender({
       ...parts,
-      cluster,
+      balancer: cluster.balancer,
+      router: cluster.router,
+      schemas: cluster.schemas,
       kind,
       limits,
-      pacer,
+      limiter,
       consistency: options.consistency,
       serialConsistency: options.serialConsistency,
       retries: options.retries,
@@ -92,9 +94,9 @@ export class Pipeline {
         this.wake();
       },
     });
-    this.stopped = this.onStop.next();
+    this.stopped = this.onStop.wait();
     this.finished = this.supervise(options);
-    // Whoever closes the pipeline hears of a failure. Until then it must not count as unhandled.
+    // A failure is reported to whoever closes the pipeline. Until then it must not be an unhandled rejection.
     this.finished.catch(() => undefined);
   }
 
@@ -115,7 +117,7 @@ export class Pipeline {
     return this.ledger.hasFailed;
   }
 
-  /** `call` waits for `onError`, which therefore must not wait for it. */
+  /** `flush` and `close` wait for `onError`, so calling them from it would deadlock. */
   refuseInCallback(call: string): void {
     if (this.ledger.isInCallback) {
       throw new ArgumentError(`onError cannot call ${call}. To stop the save, throw.`);
@@ -140,13 +142,13 @@ export class Pipeline {
     this.sender.schedule();
     // A row that could not be encoded goes to `onError` as it is, so its producer must not reuse it until then.
     const mustWait = !isEncoded || this.store.isFull || this.groups.isBlocked;
-    return mustWait && !this.ledger.isInCallback ? this.onRoom.next() : undefined;
+    return mustWait && !this.ledger.isInCallback ? this.onRoom.wait() : undefined;
   }
 
   /** Resolves when all rows taken so far have their outcome, unless the save fails. */
   async flush(): Promise<void> {
     const { taken } = this.ledger;
-    while ((this.store.firstIndex ?? taken) < taken) await this.onSettled.next();
+    while ((this.store.firstIndex ?? taken) < taken) await this.onSettled.wait();
     if (this.hasFailed) await this.finished;
   }
 
@@ -162,7 +164,7 @@ export class Pipeline {
   }
 
   private onStopped(haltReason: Error | undefined): void {
-    this.onStop.announce();
+    this.onStop.notifyAll();
     if (haltReason) {
       this.sender.halt(haltReason);
       this.intake.abandon(haltReason);
@@ -172,30 +174,30 @@ export class Pipeline {
 
   private wake(): void {
     const isWaiting = this.groups.isBlocked || this.ledger.isBusy || this.intake.isDeferring;
-    if ((this.store.hasRoom && !isWaiting) || !this.accepting) this.onRoom.announce();
-    this.onSettled.announce();
+    if ((this.store.hasRoom && !isWaiting) || !this.accepting) this.onRoom.notifyAll();
+    this.onSettled.notifyAll();
   }
 
   private async supervise({ signal, onProgress }: DeliveryOptions): Promise<SaveReport> {
     const { ledger } = this;
     const { closing } = this.cluster;
-    const tellProgress = async (): Promise<void> => {
+    const callOnProgress = async (): Promise<void> => {
       try {
         await onProgress?.(ledger.report());
       } catch (error) {
         ledger.stop('halted', { error, reason: `onProgress threw: ${asError(error).message}` });
       }
     };
-    const timer = onProgress && setInterval(() => void tellProgress(), PROGRESS_MS).unref();
+    const timer = onProgress && setInterval(() => void callOnProgress(), PROGRESS_MS).unref();
     const forget = onAbort([signal, closing], (error) => ledger.stop('halted', { error }));
 
     await this.stopped;
-    while (!this.store.isEmpty) await this.onSettled.next();
+    while (!this.store.isEmpty) await this.onSettled.wait();
     forget();
     clearInterval(timer);
     ledger.close();
     // A client that has been closed by force waits for no callback.
-    await abortable(tellProgress(), closing).catch(() => undefined);
+    await abortable(callOnProgress(), closing).catch(() => undefined);
     return ledger.conclusion();
   }
 }

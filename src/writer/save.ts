@@ -1,10 +1,10 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { asError } from '../errors.js';
 import { pour, type Source } from '../mapping/index.js';
 import type { Pipeline } from './pipeline.js';
 import type { SaveReport } from './report.js';
 
-// A source that never waits would keep the event loop from the sockets. It gives way after this much.
+// A synchronous source would block the event loop, so feeding yields after this many rows or milliseconds.
 const SLICE_ROWS = 2048;
 const SLICE_MS = 100;
 
@@ -22,7 +22,7 @@ export class Feeder {
     if (!full && ++this.rows < SLICE_ROWS && pipeline.lastIntakeAt - this.sliceStart < SLICE_MS) {
       return undefined;
     }
-    return (full ?? breathe()).then(() => {
+    return (full ?? setImmediate()).then(() => {
       this.rows = 0;
       this.sliceStart = performance.now();
     });
@@ -35,12 +35,12 @@ export async function drive(
   feed: (feeder: Feeder) => Promise<void>,
 ): Promise<SaveReport> {
   if (!pipeline.accepting) return pipeline.finished;
-  const fed = feed(new Feeder(pipeline)).catch((error: unknown) => {
+  const feeding = feed(new Feeder(pipeline)).catch((error: unknown) => {
     if (pipeline.accepting) pipeline.interrupt(error, `The source failed: ${asError(error).message}`);
   });
-  // A source may never yield again, so a save that has stopped gives it only one turn to close.
-  await Promise.race([fed, pipeline.stopped]);
-  return pipeline.close().finally(() => Promise.race([fed, breathe()]));
+  // A source may be blocked for ever, so a stopped save waits only one turn of the event loop for it to close.
+  await Promise.race([feeding, pipeline.stopped]);
+  return pipeline.close().finally(() => Promise.race([feeding, setImmediate()]));
 }
 
 export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {

@@ -29,7 +29,7 @@ export const WRITE_KINDS = {
   listRemove: { batching: 'one-partition', held: false, repeatable: true },
   /** The coordinator's clock orders the elements. */
   listAppend: { batching: 'one-partition', held: true, pinned: true, repeatable: false },
-  /** A batch of several partitions can land in part. Held, so as not to queue on the server's counter locks. */
+  /** A batch of several partitions can land in part. One request at a time for a partition avoids queueing on the server's counter locks. */
   counter: { batching: 'one-partition', held: true, repeatable: false, counter: true },
   /** A conditional batch is all or nothing. */
   conditional: { batching: 'one-row', held: true, repeatable: true, conditional: true },

@@ -6,13 +6,13 @@ import type { SaveReport } from './report.js';
 /** A save that is handed its rows one by one. It must be closed. */
 export class Writer<T> implements AsyncDisposable {
   readonly #pipeline: Pipeline;
-  readonly #onHeard: () => void;
+  readonly #onReported: () => void;
   #refusal: Promise<void> | undefined;
 
-  /** @internal `onHeard` is called once the user has been told how the save ended. */
-  constructor(pipeline: Pipeline, onHeard: () => void) {
+  /** @internal `onReported` is called once the user has been told how the save ended. */
+  constructor(pipeline: Pipeline, onReported: () => void) {
     this.#pipeline = pipeline;
-    this.#onHeard = onHeard;
+    this.#onReported = onReported;
   }
 
   /** The figures so far. */
@@ -41,7 +41,7 @@ export class Writer<T> implements AsyncDisposable {
   flush(): Promise<void> {
     this.#pipeline.refuseInCallback('flush');
     return this.#pipeline.flush().catch((error: unknown) => {
-      this.#onHeard();
+      this.#onReported();
       throw error;
     });
   }
@@ -49,7 +49,7 @@ export class Writer<T> implements AsyncDisposable {
   /** Sends what is left, and returns the final report. */
   close(): Promise<SaveReport> {
     this.#pipeline.refuseInCallback('close');
-    return this.#pipeline.close().finally(this.#onHeard);
+    return this.#pipeline.close().finally(this.#onReported);
   }
 
   /** An object-mode stream for `stream.pipeline`. Ending or destroying it closes the writer. */

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { Occasion } from '../../src/cluster/waiting.js';
+import { Condition } from '../../src/cluster/waiting.js';
 import { freePort } from '../support/cassandra/config.js';
 import { errorOf, outcomes, range, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
@@ -99,12 +99,12 @@ it('a statement that is not yet prepared waits for a node no longer than its tim
 });
 
 it('forgets those who gave up waiting for a node', async () => {
-  const change = new Occasion();
-  await change.within(1);
-  await errorOf(change.within(600_000, AbortSignal.abort()));
-  const patient = change.within(600_000);
+  const change = new Condition();
+  await change.waitAtMost(1);
+  await errorOf(change.waitAtMost(600_000, AbortSignal.abort()));
+  const patient = change.waitAtMost(600_000);
   expect(change.impatient.size).toBe(1);
-  change.announce();
+  change.notifyAll();
   await patient;
 });
 

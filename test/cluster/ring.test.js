@@ -98,7 +98,7 @@ it.each([
   await replicate(replication);
   const cluster = await Cluster.connect(resolveConnectOptions(space.url).settings);
   try {
-    const statement = await cluster.prepare(insert);
+    const statement = await cluster.statements.prepare(insert);
     for (const id of range(25)) {
       const { replicas, coordinator } = await tracedWrite(id, count);
       expect(

@@ -42,10 +42,10 @@ function fromColumns(columns) {
 /** Each cell's bytes on the wire, in token order. */
 async function cells(table) {
   const { cluster } = Table.access(table).source;
-  const query = new PagedQuery(cluster, `SELECT * FROM ${space.keyspace}.${table.name}`, {
+  const query = new PagedQuery(cluster.router, `SELECT * FROM ${space.keyspace}.${table.name}`, {
     consistency: 'ONE',
   });
-  const page = await query.next(cluster.statementEffort(true));
+  const page = await query.next(cluster.router.statementRetryOptions(true));
   const rows = [];
   for (const row = new RowCursor(page); row.next();) {
     rows.push(

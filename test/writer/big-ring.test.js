@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { tableOf } from '../../bench/flights.js';
 import { startSimulation } from '../../bench/simulated-cluster.js';
 import { Coordinators } from '../../src/cluster/ring/coordinators.js';
-import { Cluster } from '../../src/cluster/index.js';
+import { canNeverSucceedOn } from '../../src/cluster/statements/consistency.js';
 import { Destinations } from '../../src/writer/buffer/destinations.js';
 import { range } from '../support/database.js';
 
@@ -30,8 +30,8 @@ describe('rows that have one replica in common', () => {
   const coordinators = (replicas) => new Coordinators(nodes).for(replicas);
   const keyspaces = new Map([['ks', new Map([['dc1', '3']])]]);
   const topology = { nodes, keyspaces, placement: () => ({ replicasOf: setOf }) };
-  const cluster = { topology, localNodes: nodes, coordinators };
-  const destinations = new Destinations(cluster, 'ks', false);
+  const balancer = { topology, localNodes: nodes, coordinators };
+  const destinations = new Destinations(balancer, 'ks', false);
   const tokens = range(600, (i) => ({ high: i % 200, low: -i }));
   const sets = tokens.map((token) => destinations.of(token));
   const last = sets.at(-1);
@@ -48,12 +48,7 @@ describe('rows that have one replica in common', () => {
 
   it('still wait for a quorum of all their replicas', () => {
     const canNeverSucceed = (consistency) =>
-      Cluster.prototype.canNeverSucceed.call(
-        cluster,
-        new ServerError('UNAVAILABLE', '', { consistency }),
-        'ks',
-        last,
-      );
+      canNeverSucceedOn(balancer, new ServerError('UNAVAILABLE', '', { consistency }), 'ks', last);
     expect(['QUORUM', 'ALL'].map(canNeverSucceed)).toEqual([false, false]);
   });
 });

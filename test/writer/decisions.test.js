@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Pacer } from '../../src/cluster/index.js';
+import { RateLimiter } from '../../src/cluster/index.js';
 import { RowStore } from '../../src/writer/buffer/row-store.js';
 import { Draft } from '../../src/writer/encoding/draft.js';
 import { Slots } from '../../src/writer/sending/slots.js';
@@ -52,10 +52,10 @@ describe('slots', () => {
 });
 
 it('paces 50 rows of 100 KiB at 1 MiB/s over about 5 s', () => {
-  const pacer = new Pacer({ megabytesPerSecond: 1 });
+  const limiter = new RateLimiter({ megabytesPerSecond: 1 });
   const start = performance.now();
   let now = start;
-  for (let i = 0; i < 50; i++) pacer.charge(1, 100 << 10, (now += pacer.delay(now) + 1));
+  for (let i = 0; i < 50; i++) limiter.charge(1, 100 << 10, (now += limiter.delay(now) + 1));
   expect((now - start) / 1000).toBeCloseTo(4.8, 1);
 });
 

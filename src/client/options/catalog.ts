@@ -21,7 +21,7 @@ import {
   record,
   shape,
   text,
-  unshown,
+  mustWithoutEcho,
   whole,
 } from './checks.js';
 
@@ -34,7 +34,7 @@ const serialConsistency = oneOf(['SERIAL', 'LOCAL_SERIAL']);
 const signal = must('an AbortSignal', (value) => value instanceof AbortSignal);
 const from = nameOr(whole(0));
 const column = nameOr(shape({ column: text, from }, ['column']));
-const conf = unshown('an object or a Map', (value) => isRecord(value) || value instanceof Map);
+const conf = mustWithoutEcho('an object or a Map', (value) => isRecord(value) || value instanceof Map);
 
 const MAPPER_METHODS = ['column', 'property', 'properties', 'get', 'builder'];
 const mapper = must(
@@ -95,7 +95,7 @@ const shard: Check = (value, path) => {
   const { index, count } = value as { index: number; count: number };
   whole(0, count - 1)(index, `${path}.index`);
 };
-// The getters of an instance would filter nothing.
+// An instance is refused, as its getters would be passed over and nothing would be filtered.
 const where = must('a plain object', isPlainObject);
 const scope = { where, split: record, shard };
 const SCOPE = ['split', 'shard'];
@@ -131,13 +131,13 @@ const converter = must(
     isRecord(value) && [value.type, value.toCql, value.fromCql].every((each) => typeof each === 'function'),
 );
 
-const credentials = unshown(
+const credentials = mustWithoutEcho(
   '{ username, password }, both strings',
   (value) => isRecord(value) && typeof value.username === 'string' && typeof value.password === 'string',
 );
 
 const contactPoints: Check = (value, path) => {
-  unshown('an array', Array.isArray)(value, path);
+  mustWithoutEcho('an array', Array.isArray)(value, path);
   listOf(parsedBy((each) => parseAddress(String(each))))(value, path);
 };
 
@@ -150,8 +150,11 @@ const CHECKS = {
     localDataCenter: text,
     keyspace: text,
     credentials,
-    sasl: unshown('a function', (value) => typeof value === 'function'),
-    tls: unshown('true, false or an object', (value) => typeof value === 'boolean' || isRecord(value)),
+    sasl: mustWithoutEcho('a function', (value) => typeof value === 'function'),
+    tls: mustWithoutEcho(
+      'true, false or an object',
+      (value) => typeof value === 'boolean' || isRecord(value),
+    ),
     translateAddress: callback,
     protocolVersion: oneOf([4, 5]),
     compression: oneOf(['lz4', 'none']),

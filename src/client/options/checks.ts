@@ -15,7 +15,7 @@ export function must(expected: string, test: (value: unknown) => boolean): Check
 }
 
 /** Like `must`, for a value that may hold a secret. */
-export function unshown(expected: string, test: (value: unknown) => boolean): Check {
+export function mustWithoutEcho(expected: string, test: (value: unknown) => boolean): Check {
   return (value, path) => {
     if (!test(value)) throw new ArgumentError(`Option "${path}" must be ${expected}.`);
   };
@@ -31,7 +31,7 @@ export const flag = must('true or false', (value) => typeof value === 'boolean')
 export const callback = must('a function', (value) => typeof value === 'function');
 export const record = must('an object', isRecord);
 // In place of the options, a URL with a password may have been passed.
-const options = unshown('an object', isRecord);
+const options = mustWithoutEcho('an object', isRecord);
 export const positive = must('a number above 0', (value) => typeof value === 'number' && value > 0);
 
 export function whole(min: number, max = Number.MAX_SAFE_INTEGER): Check {

@@ -53,7 +53,7 @@ export interface ConnectOptions {
   readonly routingPolicy?: RoutingPolicy;
   /** Sends a slow idempotent statement or page to another replica too. */
   readonly speculation?: Speculation;
-  /** Hears of what no result carries. Default: `process.emitWarning`. */
+  /** Receives the warnings that no result carries. Default: `process.emitWarning`. */
   readonly onWarning?: (message: string) => void;
   readonly write?: WriteDefaults;
   readonly read?: ReadDefaults;
@@ -66,7 +66,7 @@ const DEFAULTS = {
   maxRequestsPerConnection: 1024,
   writeMergeBytes: 128 << 10,
   connectTimeoutMs: 5000,
-  // Above the server's own timeouts, whose errors say more than ours can.
+  // Longer than the server's own timeouts, whose errors are more informative than ours.
   requestTimeoutMs: 15_000,
   // A node with much data takes a minute or more to restart.
   outageTimeoutMs: 120_000,
@@ -89,7 +89,7 @@ export function resolveConnectOptions(
 
   const { connect, port = DEFAULT_PORT, username, password = '' } = translateConf(given.conf, true);
   const login = username === undefined ? undefined : { credentials: { username, password } };
-  // What is named here can hold a secret, and is not passed on as it is.
+  // The options that are taken out here can hold secrets, so they are not passed on as they are.
   const { credentials, tls, conf, ...options }: ConnectOptions = merge(connect, login, given);
   if (credentials && options.sasl) {
     throw new ArgumentError('Options "credentials" and "sasl" cannot be combined.');

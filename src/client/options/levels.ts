@@ -11,8 +11,8 @@ export interface Level {
 }
 
 /** The options in force at the client, a table or a call. The nearest wins, and at one level an option beats `conf`. */
-export class Levels {
-  static readonly none = new Levels({}, {}, {});
+export class OptionLevels {
+  static readonly none = new OptionLevels({}, {}, {});
 
   private constructor(
     readonly write: WriteDefaults,
@@ -20,9 +20,9 @@ export class Levels {
     readonly join: ReadDefaults,
   ) {}
 
-  nearer({ write, read, conf }: Level, connecting = false): Levels {
+  overriddenBy({ write, read, conf }: Level, connecting = false): OptionLevels {
     const translated = translateConf(conf, connecting);
-    return new Levels(
+    return new OptionLevels(
       overlayWrite(overlayWrite(this.write, translated.write), write),
       merge(this.read, translated.read, read),
       merge(this.join, translated.read, translated.join, read),
@@ -36,7 +36,7 @@ function overlayWrite(farther: WriteDefaults, nearer: WriteDefaults | undefined)
   return merge(farther, nearer, cancels ? { batch: { rows: 'auto' } } : undefined);
 }
 
-/** The three options are one choice, so the nearer level's replaces the other's whole. */
+/** The three options are alternatives, so setting one at a nearer level cancels all three of the farther. */
 export function chooseForm(farther: ResultForm, nearer: ResultForm): ResultForm {
   const { as, mapper, rowReader } = (nearer.as ?? nearer.mapper ?? nearer.rowReader) ? nearer : farther;
   return { as, mapper, rowReader };

@@ -1,6 +1,6 @@
 export type Options = Readonly<Record<string, unknown>>;
 
-/** These hold several knobs, each of which is set by itself. */
+/** These options are objects whose fields are merged one by one. */
 const GROUPS = ['batch', 'rate'];
 
 /** Later levels win. `undefined` sets nothing. */

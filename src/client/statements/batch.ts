@@ -1,7 +1,7 @@
-import { abortable, type Page, route, toPage } from '../../cluster/index.js';
+import { abortable, type Page, toPage } from '../../cluster/index.js';
 import type { Session } from '../session.js';
 import { type BatchOptions, settingsOf } from './options.js';
-import { afresh, BoundValues, copyParams, type Params } from './parameters.js';
+import { retryOnSchemaChange, BoundValues, copyParams, type Params } from './parameters.js';
 import { type Result, ResultBuilder, tableOf } from './results.js';
 
 export type BatchStatement = string | { readonly cql: string; readonly params?: Params };
@@ -22,7 +22,10 @@ export async function batch<T>(
   async function send(): Promise<Page> {
     const bound = await Promise.all(
       items.map(async ({ cql, params }) => {
-        const statement = await cluster.prepare(cql, cluster.statementEffort(true, options));
+        const statement = await cluster.statements.prepare(
+          cql,
+          cluster.router.statementRetryOptions(true, options),
+        );
         return { statement, values: new BoundValues(statement, params, conversions) };
       }),
     );
@@ -37,12 +40,16 @@ export async function batch<T>(
         return { ...settings, kind: 'batch', type: options.type ?? 'logged', entries } as const;
       },
     };
-    const replicas = bound[0] && cluster.replicasFor(bound[0].statement, bound[0].values.bytes);
+    const replicas = bound[0] && cluster.router.replicasFor(bound[0].statement, bound[0].values.bytes);
     return toPage(
-      await route(cluster, sendable, cluster.statementEffort(options.idempotent ?? false, options), replicas),
+      await cluster.router.request(
+        sendable,
+        cluster.router.statementRetryOptions(options.idempotent ?? false, options),
+        replicas,
+      ),
     );
   }
-  const page = await abortable(afresh(cluster, send), options.signal);
+  const page = await abortable(retryOnSchemaChange(cluster.schemas, send), options.signal);
   const result = new ResultBuilder<T>(session, options, options.rowReader && (await tableOf(session, page)));
   result.add(page);
   return result.finish(page);

@@ -1,7 +1,7 @@
 import {
   abortable,
   diagnose,
-  type Effort,
+  type RetryOptions,
   isWorthPreparing,
   leadingKeyword,
   type Page,
@@ -15,7 +15,7 @@ import { showValue } from '../../protocol/index.js';
 import type { Session } from '../session.js';
 import { type ExecuteOptions, type Settings, settingsOf } from './options.js';
 import { invalidPageState, parsePageState } from './page-state.js';
-import { afresh, BoundValues, copyParams, hasValues, type Params } from './parameters.js';
+import { retryOnSchemaChange, BoundValues, copyParams, hasValues, type Params } from './parameters.js';
 import { type Result, ResultBuilder, tableOf } from './results.js';
 
 const DEFAULT_PAGE_SIZE = 5000;
@@ -44,7 +44,7 @@ export function stream<T>(
 ): AsyncIterableIterator<T> {
   const execution = new Execution(session, cql, params, options);
   async function* decoded(): AsyncGenerator<T[], void> {
-    const warn = session.cluster.warnings.relay();
+    const warn = session.cluster.warnings.limitedEmitter();
     let page = await applyEffects(session, await execution.firstPage());
     const table = options.rowReader && (await tableOf(session, page));
     const decoder = new RowDecoder<T>(session.conversions, options, table);
@@ -63,7 +63,7 @@ class Execution {
   private query!: PagedQuery;
   private readonly params: Params;
   private readonly prepares: boolean;
-  private readonly effort: Effort;
+  private readonly retryOptions: RetryOptions;
   private readonly settings: Settings;
 
   constructor(
@@ -78,10 +78,13 @@ class Execution {
     const keyword = leadingKeyword(cql);
     this.params = copyParams(params, session.conversions);
     this.prepares = hasValues(this.params) || (options.prepare ?? isWorthPreparing(keyword));
-    const effort = session.cluster.statementEffort(options.idempotent ?? keyword === 'SELECT', options);
-    // Who names a page size may count on full pages.
+    const retryOptions = session.cluster.router.statementRetryOptions(
+      options.idempotent ?? keyword === 'SELECT',
+      options,
+    );
+    // A caller who sets the page size may rely on full pages, so only the default size shrinks.
     const mayShrink = keyword === 'SELECT' && options.pageSize === undefined;
-    this.effort = mayShrink ? { ...effort, shrink: halvePage } : effort;
+    this.retryOptions = mayShrink ? { ...retryOptions, shrink: halvePage } : retryOptions;
     this.settings = settingsOf(session, options, keyword === 'SELECT');
     this.settings.pageSize = options.pageSize ?? DEFAULT_PAGE_SIZE;
     if (options.pageState) this.settings.pagingState = parsePageState(options.pageState);
@@ -89,41 +92,46 @@ class Execution {
 
   firstPage(): Promise<Page> {
     return abortable(
-      afresh(this.session.cluster, () => this.start()),
-      this.effort.signal,
+      retryOnSchemaChange(this.session.cluster.schemas, () => this.start()),
+      this.retryOptions.signal,
     );
   }
 
   nextPage(): Promise<Page> {
-    return abortable(this.query.next(this.effort), this.effort.signal);
+    return abortable(this.query.next(this.retryOptions), this.retryOptions.signal);
   }
 
   private async start(): Promise<Page> {
-    const { cql, effort, settings } = this;
+    const { cql, retryOptions, settings } = this;
     const { cluster, conversions } = this.session;
     if (this.prepares) {
-      const statement = (this.statement = await cluster.prepare(cql, effort));
+      const statement = (this.statement = await cluster.statements.prepare(cql, retryOptions));
       const values = (settings.values = new BoundValues(statement, this.params, conversions));
-      this.query = new PagedQuery(cluster, statement, settings, cluster.replicasFor(statement, values.bytes));
+      this.query = new PagedQuery(
+        cluster.router,
+        statement,
+        settings,
+        cluster.router.replicasFor(statement, values.bytes),
+      );
     } else {
-      this.query = new PagedQuery(cluster, cql, settings);
+      this.query = new PagedQuery(cluster.router, cql, settings);
     }
     try {
-      return await this.query.next(effort);
+      return await this.query.next(retryOptions);
     } catch (error) {
       throw (await this.isPageStateAtFault(asError(error))) ? invalidPageState(asError(error)) : error;
     }
   }
 
   private async isPageStateAtFault(error: Error): Promise<boolean> {
-    const { cql, statement, settings, effort } = this;
+    const { cql, statement, settings, retryOptions } = this;
     if (!settings.pagingState || !(error instanceof ServerError)) return false;
     if (diagnose(error).fault === 'call') return true;
     if (error.code !== 'SERVER_ERROR' || !settings.isRead) return false;
     // A state that is damaged inside makes the server throw. That was the cause if the query works without it.
     const fromStart = { ...settings, pageSize: 1, pagingState: undefined };
-    const query = new PagedQuery(this.session.cluster, statement ?? cql, fromStart);
-    return query.next({ ...effort, retries: 0 }).then(
+    const query = new PagedQuery(this.session.cluster.router, statement ?? cql, fromStart);
+    return query.next({ ...retryOptions, retries: 0 }).then(
       () => true,
       () => false,
     );
@@ -142,7 +150,7 @@ async function applyEffects({ cluster }: Session, page: Page): Promise<Page> {
   const { response, node } = page;
   const { message } = response;
   if (message.kind === 'keyspace') await cluster.switchKeyspace(message.keyspace);
-  if (message.kind !== 'schema-change' || (await cluster.settleSchema(message, node))) return page;
+  if (message.kind !== 'schema-change' || (await cluster.awaitSchemaAgreement(message, node))) return page;
   const warnings = [
     ...response.warnings,
     'The schema was changed, but not every live node has confirmed it yet.',

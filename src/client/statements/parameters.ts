@@ -1,4 +1,4 @@
-import { type Cluster, columnNames, type PreparedStatement } from '../../cluster/index.js';
+import { columnNames, type PreparedStatement, type SchemaCache } from '../../cluster/index.js';
 import { ArgumentError, SchemaError } from '../../errors.js';
 import { type Conversions, locate, snapshotValue } from '../../mapping/index.js';
 import { hint } from '../../near-match.js';
@@ -29,7 +29,7 @@ export function hasValues(params: Params): boolean {
 // A statement belongs to one client, and so to one set of conversions.
 const encodersOf = new WeakMap<PreparedStatement, readonly Encoder[]>();
 
-// Taken while in use, since an encoder can run the user's code, and that can execute too.
+// A reusable buffer. It is unset while in use, since an encoder can run the user's code, which may call `execute`.
 let spare: ByteWriter | undefined;
 
 /** A statement's values as the protocol has them, in one buffer. */
@@ -75,12 +75,12 @@ export class BoundValues {
 }
 
 /** A cached statement can predate a change of its column types. It did not run, so it is bound again. */
-export async function afresh<R>(cluster: Cluster, attempt: () => Promise<R>): Promise<R> {
+export async function retryOnSchemaChange<R>(schemas: SchemaCache, attempt: () => Promise<R>): Promise<R> {
   try {
     return await attempt();
   } catch (error) {
     if (!(error instanceof SchemaError && error.code === 'SCHEMA_CHANGED')) throw error;
-    cluster.forgetSchema();
+    schemas.invalidate();
     return attempt();
   }
 }

@@ -14,7 +14,7 @@ export interface Result<T> {
   readonly customPayload?: ReadonlyMap<string, Buffer | null>;
 }
 
-/** What is made once for results with these columns. */
+/** A decoder that is reused for results with these columns. */
 interface Layout {
   readonly as: ResultForm['as'];
   readonly source: readonly ResultColumn[];
@@ -30,7 +30,7 @@ export async function tableOf(
   { columns: [first] }: Page,
 ): Promise<TableSchema | undefined> {
   const isStored = first && cluster.topology.keyspaces.has(first.keyspace);
-  return isStored ? cluster.table({ keyspace: first.keyspace, name: first.table }) : undefined;
+  return isStored ? cluster.schemas.table({ keyspace: first.keyspace, name: first.table }) : undefined;
 }
 
 /** Gathers the pages of one call. */

@@ -13,14 +13,14 @@ import {
   type ServerEvent,
 } from '../../protocol/index.js';
 import { Fifo } from '../fifo.js';
-import type { ClusterSettings } from '../settings.js';
 import { type ConnectionEvent, connectionEvents, frameEvents } from '../telemetry/channels.js';
 import type { Meter } from '../telemetry/meter.js';
 import { promised } from '../waiting.js';
 import { type Endpoint, formatAddress } from './address.js';
-import { Outbox } from './outbox.js';
-import { Pulse } from './pulse.js';
-import { openSocket, restReading } from './socket.js';
+import { WriteCoalescer } from './write-coalescer.js';
+import { FailureDetector } from './failure-detector.js';
+import type { NetworkSettings } from './settings.js';
+import { openSocket, pauseReadingBriefly } from './socket.js';
 import { Streams, TICK_MS } from './streams.js';
 import { explainTlsError } from './tls.js';
 
@@ -50,9 +50,9 @@ const HEADER_BYTES = 9;
 // state can be what it cannot decode. So a probe breaks up each run of this many.
 const MAX_PAGING_STATES_IN_A_ROW = 8;
 
-// Waking up for a reply or two costs more than they do. When they trickle in from a long queue,
-// a millisecond's rest lets them gather, and leaves the server no shortage of work. That is only for bulk work:
-// a statement has a caller who waits for it.
+// Waking up for one or two replies costs more than handling them. When replies trickle in from a long queue, we stop
+// reading for a millisecond so that they gather, while the server still has work queued. This applies only to bulk
+// work, as it would add to the latency of a statement.
 const LONG_QUEUE = 64;
 const SMALL_READ_BYTES = 16 << 10;
 
@@ -61,21 +61,21 @@ export class Connection {
   readonly address: string;
   /** Resolves with the reason, once the connection can no longer be used. */
   readonly closed: Promise<Error>;
-  /** The node has gone silent, but not yet for long enough to be given up. */
+  /** The node has gone silent, but not for long enough to close the connection. */
   isSuspect = false;
   onEvent: ((event: ServerEvent) => void) | undefined;
-  onSuspicion: (() => void) | undefined;
+  onSuspectChange: (() => void) | undefined;
   meter: Meter | undefined;
 
   private readonly socket: Socket;
   private readonly encoder: FrameEncoder;
   private readonly decoder: FrameDecoder;
-  private readonly outbox: Outbox;
-  private readonly pulse: Pulse;
+  private readonly coalescer: WriteCoalescer;
+  private readonly failureDetector: FailureDetector;
   private readonly streams = new Streams<Call>();
   private readonly waiting = new Fifo<Call>();
   private sweeper: NodeJS.Timeout | undefined;
-  private announceClosed!: (reason: Error) => void;
+  private resolveClosed!: (reason: Error) => void;
   private closeReason: Error | undefined;
   private started = false;
   private finishing = false;
@@ -85,18 +85,18 @@ export class Connection {
   constructor(
     endpoint: Endpoint,
     readonly version: ProtocolVersion,
-    private readonly settings: ClusterSettings,
+    private readonly settings: NetworkSettings,
   ) {
     this.encoder = new FrameEncoder(version);
     this.decoder = new FrameDecoder(version);
-    this.pulse = new Pulse(settings.requestTimeoutMs);
-    this.closed = new Promise((resolve) => (this.announceClosed = resolve));
+    this.failureDetector = new FailureDetector(settings.requestTimeoutMs);
+    this.closed = new Promise((resolve) => (this.resolveClosed = resolve));
     this.address = formatAddress(endpoint);
     const socket = (this.socket = openSocket(endpoint, settings.tls, (chunk) => this.receive(chunk)));
     socket.on('error', (error) => this.destroy(explainTlsError(error)));
     socket.on('close', () => this.destroy(new Error('the node closed the connection')));
     socket.setTimeout(settings.heartbeatMs).on('timeout', () => this.probe());
-    this.outbox = new Outbox(socket, this.encoder, settings.writeMergeBytes, (bytes) => {
+    this.coalescer = new WriteCoalescer(socket, this.encoder, settings.writeMergeBytes, (bytes) => {
       if (this.meter) this.meter.bytesSent += bytes;
       this.advance();
     });
@@ -124,7 +124,7 @@ export class Connection {
     return promised((done) => this.send(request, done, { timeoutMs }));
   }
 
-  /** Asks for a sign of life. If none comes, the pulse closes the connection. */
+  /** Asks for a sign of life. If none comes, the failure detector closes the connection. */
   probe(): void {
     if (this.probes === 0) this.writeProbe();
   }
@@ -140,7 +140,7 @@ export class Connection {
     this.closeReason = reason;
     clearInterval(this.sweeper);
     this.socket.destroy();
-    this.announceClosed(reason);
+    this.resolveClosed(reason);
     const message = `The connection to ${this.address} was lost: ${reason.message}`;
     const lost = new ConnectionError('CONNECTION_LOST', message, { cause: reason });
     const unsent = notSent(this.address, reason);
@@ -154,7 +154,7 @@ export class Connection {
   }
 
   private hasRoom(): boolean {
-    return this.streams.size < this.settings.maxRequestsPerConnection && this.outbox.hasRoom;
+    return this.streams.size < this.settings.maxRequestsPerConnection && this.coalescer.hasRoom;
   }
 
   private write(call: Call): void {
@@ -166,7 +166,7 @@ export class Connection {
     const stream = this.streams.open(call, call.timeoutMs);
     let bytes: number;
     try {
-      bytes = this.outbox.add(stream, request);
+      bytes = this.coalescer.add(stream, request);
     } catch (error) {
       this.streams.close(stream);
       this.fail(call, asError(error));
@@ -210,7 +210,7 @@ export class Connection {
 
   private receive(chunk: Buffer): void {
     const now = performance.now();
-    this.pulse.heard();
+    this.failureDetector.reset();
     this.setSuspect(false);
     if (this.meter) this.meter.bytesReceived += chunk.length;
     this.decoder.push(chunk);
@@ -236,7 +236,7 @@ export class Connection {
     }
     const trickles =
       this.streams.size >= LONG_QUEUE && replies < this.streams.size / 4 && chunk.length < SMALL_READ_BYTES;
-    if (trickles && allBulk && replies > 0) restReading(this.socket);
+    if (trickles && allBulk && replies > 0) pauseReadingBriefly(this.socket);
     this.advance();
   }
 
@@ -268,19 +268,19 @@ export class Connection {
   }
 
   private sweep(): void {
-    // Until the handshake is through, the connect timeout watches over the node.
-    const diagnosis = this.started && this.streams.size > 0 ? this.pulse.tick() : 'fine';
+    // During the handshake, the connect timeout applies instead.
+    const health = this.started && this.streams.size > 0 ? this.failureDetector.tick() : 'fine';
     const expired = this.streams.sweep();
     for (const call of expired) {
       const { timeoutMs } = call;
-      if (this.pulse.isSilentFor(timeoutMs)) this.setSuspect(true);
+      if (this.failureDetector.isSilentFor(timeoutMs)) this.setSuspect(true);
       const message = `${this.address} did not answer within ${timeoutMs} ms.`;
       this.fail(call, new ConnectionError('REQUEST_TIMEOUT', message));
     }
-    if (diagnosis === 'dead') this.destroy(new Error('the node stopped answering'));
-    if (diagnosis === 'suspect') this.setSuspect(true);
-    // With every request timed out, a backlog that will not drain would have nobody left to notice it.
-    if (diagnosis !== 'fine' || expired.length > 0 || (this.streams.size === 0 && this.waiting.length > 0)) {
+    if (health === 'dead') this.destroy(new Error('the node stopped answering'));
+    if (health === 'suspect') this.setSuspect(true);
+    // If every request has timed out and others still wait to be written, only a probe can show that the node is dead.
+    if (health !== 'fine' || expired.length > 0 || (this.streams.size === 0 && this.waiting.length > 0)) {
       this.probe();
     }
     this.advance();
@@ -294,7 +294,7 @@ export class Connection {
     if (this.isSuspect === suspect) return;
     this.isSuspect = suspect;
     this.publish(suspect ? 'suspect' : 'recovered');
-    this.onSuspicion?.();
+    this.onSuspectChange?.();
   }
 }
 

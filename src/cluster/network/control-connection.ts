@@ -1,17 +1,17 @@
 import { asError, closedError, ConnectionError, type FailedAttempt } from '../../errors.js';
 import type { ProtocolVersion, ServerEvent } from '../../protocol/index.js';
-import type { ClusterSettings } from '../settings.js';
 import { backoffMs, pause } from '../waiting.js';
 import { type Endpoint, formatAddress, parseAddress, resolveEndpoint } from './address.js';
 import type { Connection } from './connection.js';
 import { openConnection, refusesLogin, refusesVersion } from './handshake.js';
+import type { NetworkSettings } from './settings.js';
 
 export interface ControlOwner {
   /** The nodes to try before the contact points. */
   knownEndpoints(): readonly Endpoint[];
   /** Reads the cluster's state through a new connection. If this throws, the next node is tried. */
-  attached(connection: Connection, endpoint: Endpoint): Promise<void>;
-  heard(event: ServerEvent): void;
+  onConnected(connection: Connection, endpoint: Endpoint): Promise<void>;
+  onEvent(event: ServerEvent): void;
 }
 
 export function noNodeAvailable(attempts: readonly FailedAttempt[]): ConnectionError {
@@ -20,15 +20,15 @@ export function noNodeAvailable(attempts: readonly FailedAttempt[]): ConnectionE
   return new ConnectionError('NO_NODE_AVAILABLE', `No node could be reached.${lines.join('')}`, options);
 }
 
-/** The connection that hears events and reads system tables. It moves to another node when its own fails. */
+/** The connection that receives events and reads system tables. It moves to another node when its own fails. */
 export class ControlConnection {
-  /** Fixed by the option, or else by the first node that answers. */
+  /** The protocol version. The option sets it, or else the first node that answers. */
   version: ProtocolVersion | undefined;
   private current: Connection | undefined;
   private attaching: Promise<Connection> | undefined;
 
   constructor(
-    private readonly settings: ClusterSettings,
+    private readonly settings: NetworkSettings,
     private readonly owner: ControlOwner,
     private readonly closing: AbortSignal,
   ) {
@@ -40,9 +40,9 @@ export class ControlConnection {
     return (this.attaching ??= this.attach().finally(() => (this.attaching = undefined)));
   }
 
-  /** Runs `read`, and if the node is lost meanwhile, on others: once, and then for as long as `patienceMs` lasts. */
-  async use<T>(read: (connection: Connection) => Promise<T>, patienceMs = 0): Promise<T> {
-    const deadline = performance.now() + patienceMs;
+  /** Runs `read`. If its node is lost, it runs again on another: at least once, and until `maxWaitMs` has passed. */
+  async use<T>(read: (connection: Connection) => Promise<T>, maxWaitMs = 0): Promise<T> {
+    const deadline = performance.now() + maxWaitMs;
     for (let failures = 1; ; failures++) {
       let connection: Connection | undefined;
       try {
@@ -55,6 +55,11 @@ export class ControlConnection {
       }
       await pause(backoffMs(failures), this.closing);
     }
+  }
+
+  /** Opens a further connection, in the protocol version that has been agreed. */
+  openTo(endpoint: Endpoint): Promise<Connection> {
+    return openConnection(endpoint, this.version ?? 4, this.settings, this.closing);
   }
 
   drop(): void {
@@ -70,7 +75,7 @@ export class ControlConnection {
       try {
         return await this.attachTo(endpoint);
       } catch (error) {
-        // Later on, one node's refusal may only mean that it has just started.
+        // A refused login is final only at the first connection. Later it may come from a node that has just started.
         if (!this.current && refusesLogin(error)) throw error;
         attempts.push({ address, error: asError(error) });
       }
@@ -91,12 +96,12 @@ export class ControlConnection {
   private async attachTo(endpoint: Endpoint): Promise<Connection> {
     const connection = await this.negotiate(endpoint);
     try {
-      connection.onEvent = (event) => this.owner.heard(event);
+      connection.onEvent = (event) => this.owner.onEvent(event);
       await connection.request({
         kind: 'register',
         events: ['TOPOLOGY_CHANGE', 'STATUS_CHANGE', 'SCHEMA_CHANGE'],
       });
-      await this.owner.attached(connection, endpoint);
+      await this.owner.onConnected(connection, endpoint);
       this.closing.throwIfAborted();
     } catch (error) {
       connection.destroy(asError(error));
@@ -119,7 +124,7 @@ export class ControlConnection {
 
   private async recover(): Promise<void> {
     for (let failures = 1; !this.closing.aborted && !this.current?.isOpen; failures++) {
-      // Requests report an outage themselves. Here there is nobody to tell, so a failure only means "again".
+      // Requests report an outage to their callers, so a failure here is only a reason to try again.
       await pause(backoffMs(failures), this.closing)
         .then(() => this.connection())
         .catch(() => undefined);

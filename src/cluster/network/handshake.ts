@@ -1,16 +1,16 @@
 import { ArgumentError, asError, ServerError } from '../../errors.js';
 import { expectMessage, type ProtocolVersion, quoteName } from '../../protocol/index.js';
-import type { ClusterSettings } from '../settings.js';
 import { onAbort } from '../waiting.js';
 import type { Endpoint } from './address.js';
 import { Connection } from './connection.js';
+import type { NetworkSettings } from './settings.js';
 import { TICK_MS } from './streams.js';
 
 /** Connects and logs in, within the connect timeout. `closing` ends the connection, then or later. */
 export async function openConnection(
   endpoint: Endpoint,
   version: ProtocolVersion,
-  settings: ClusterSettings,
+  settings: NetworkSettings,
   closing: AbortSignal,
 ): Promise<Connection> {
   const connection = new Connection(endpoint, version, settings);
@@ -22,13 +22,13 @@ export async function openConnection(
   }, TICK_MS);
   const closed = connection.closed.finally(onAbort(closing, (error) => connection.destroy(error)));
   try {
-    // A login of the user's may never return.
+    // The user's SASL callbacks may never return.
     await Promise.race([logIn(connection, settings), closed.then((reason) => Promise.reject(reason))]);
     connection.publish('open');
     return connection;
   } catch (error) {
     connection.destroy(asError(error));
-    // The first reason: "ECONNREFUSED" says more than "the connection was lost".
+    // Throw the reason for closing: "ECONNREFUSED" says more than "the connection was lost".
     throw await closed;
   } finally {
     clearInterval(timer);
@@ -37,7 +37,7 @@ export async function openConnection(
 
 async function logIn(
   connection: Connection,
-  { compression, sasl, connectTimeoutMs }: ClusterSettings,
+  { compression, sasl, connectTimeoutMs }: NetworkSettings,
 ): Promise<void> {
   // THROW_ON_OVERLOAD stays off. The server then slows us down instead of dropping requests.
   const options = {

@@ -21,13 +21,13 @@ export interface NodeInfo {
   readonly connected: boolean;
 }
 
-// A connection that closes sooner, and unused, counts as one that could not be opened.
+// A connection that closes unused within this time counts as a failed attempt, so that reconnecting backs off.
 const STABLE_MS = 1000;
 
 export interface PoolOwner {
   readonly connectionsPerNode: number;
   open(endpoint: Endpoint): Promise<Connection>;
-  /** A node came up, went down, fell silent or spoke again. */
+  /** A node came up, went down, became suspect or recovered. */
   availabilityChanged(): void;
 }
 
@@ -38,7 +38,7 @@ export class Node {
   readonly rack: string;
   readonly meter = new Meter();
   lastError: Error = new Error('no answer yet');
-  /** What the other nodes say of it. For a node that we keep no pool to, that is all we know. */
+  /** Its state by gossip, which is all that we know of a node without a pool. */
   reportedDown = false;
   connections: readonly Connection[] = [];
 
@@ -83,14 +83,14 @@ export class Node {
   send(request: Request, onReply: OnReply, options?: SendOptions): void {
     let chosen: Connection | undefined;
     for (const connection of this.connections) {
-      if (!chosen || burden(connection) < burden(chosen)) chosen = connection;
+      if (!chosen || effectiveLoad(connection) < effectiveLoad(chosen)) chosen = connection;
     }
     if (chosen) chosen.send(request, onReply, options);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
   }
 
-  /** Gossip can be wrong or late, so it only makes us look for ourselves. */
-  hearStatus(up: boolean): void {
+  /** Gossip can be wrong or late, so an event only triggers a reconnection or a probe. */
+  handleStatusEvent(up: boolean): void {
     this.reportedDown = !up;
     if (up) void this.refill();
     else for (const connection of this.connections) connection.probe();
@@ -132,7 +132,7 @@ export class Node {
     const { requests } = this.meter;
     const stableAt = performance.now() + STABLE_MS;
     connection.meter = this.meter;
-    connection.onSuspicion = () => this.owner.availabilityChanged();
+    connection.onSuspectChange = () => this.owner.availabilityChanged();
     this.connections = [...this.connections, connection];
     this.owner.availabilityChanged();
     void connection.closed.then((reason) => {
@@ -150,6 +150,6 @@ export class Node {
   }
 }
 
-function burden({ load, isSuspect }: Connection): number {
+function effectiveLoad({ load, isSuspect }: Connection): number {
   return isSuspect ? load + 2 ** 30 : load;
 }

@@ -20,7 +20,7 @@ export function openSocket(
   return (secure ? tls.connect({ ...secure(endpoint), ...options }) : net.connect(options)).setNoDelay(true);
 }
 
-export function restReading(socket: Socket): void {
+export function pauseReadingBriefly(socket: Socket): void {
   if (socket.isPaused()) return;
   socket.pause();
   setTimeout(() => socket.resume(), 1);

@@ -4,7 +4,7 @@ const STREAM_COUNT = 32768;
 export const TICK_MS = 50;
 
 /**
- * The stream ids of one connection, and who waits on each. A request that timed out keeps its id until
+ * The stream ids of one connection, and the call that waits on each. A request that timed out keeps its id until
  * the reply comes, so that a late reply is never taken for another request's.
  */
 export class Streams<T> {
@@ -36,7 +36,7 @@ export class Streams<T> {
 
   /** Frees a known id. Returns its waiter, unless that has timed out. */
   close(id: number): T | undefined {
-    // A server that cannot read a frame says so on stream 0. Only the first request has that id, so none is taken for the cause.
+    // A server that cannot read a frame says so on stream 0. That id is not reused, so that no other request is blamed.
     if (id !== 0) this.free.push(id);
     return this.orphans.delete(id) ? undefined : this.release(id);
   }

@@ -1,7 +1,7 @@
 import { decodeRows, expectMessage } from '../../protocol/index.js';
 import type { Connection } from './connection.js';
 
-/** Reads a small system table of the node at the other end. `T` is the caller's word on its columns. */
+/** Reads a small system table of the node at the other end. The rows are not checked against `T`. */
 export async function systemQuery<T>(connection: Connection, cql: string, ...texts: string[]): Promise<T[]> {
   const values = texts.map((text) => Buffer.from(text));
   const result = expectMessage(

@@ -15,7 +15,7 @@ export interface RoutingChoice {
  */
 export type RoutingPolicy = (choice: RoutingChoice, usual: readonly NodeInfo[]) => readonly NodeInfo[];
 
-/** Which nodes may coordinate for which replicas, for as long as no node's state changes. */
+/** Caches the coordinators for each set of replicas. It is replaced when a node's state changes. */
 export class Coordinators {
   private readonly chosen = new Map<string, readonly Node[]>();
   private readonly live: readonly Node[];
@@ -54,8 +54,8 @@ export class Coordinators {
       const picked = policy({ nodes: info(live), replicas: info(owners) }, info(usual));
       return live.filter((node) => picked.some(({ address }) => address === node.address));
     };
-    const picked = this.warnings.consult('routingPolicy', ask, usual);
-    // A policy cannot see which nodes are silent. If all of its own are, the usual ones stand in.
+    const picked = this.warnings.callPolicy('routingPolicy', ask, usual);
+    // A policy cannot see which nodes are suspect. If all that it picked are, the default choice is used.
     return picked.some((node) => !node.isSuspect) ? responsive(picked) : responsive(usual);
   }
 }

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { ProtocolError, ServerError } from '../../errors.js';
 import { DEFAULT_PORT, formatAddress } from '../network/address.js';
 import type { Connection } from '../network/connection.js';
@@ -7,7 +7,7 @@ import { systemQuery } from '../network/system-query.js';
 import type { Replication } from './replication.js';
 
 // Each may have 256 tokens to parse, so the event loop runs in between.
-const PEERS_A_TURN = 16;
+const PEERS_PER_TURN = 16;
 
 export interface Member extends NodeIdentity {
   /** Empty unless the partitioner is Murmur3. */
@@ -15,7 +15,7 @@ export interface Member extends NodeIdentity {
   readonly majorVersion: number;
 }
 
-export interface Census {
+export interface ClusterMetadata {
   readonly clusterName: string;
   readonly partitioner: string;
   readonly schemaVersion: string | undefined;
@@ -44,7 +44,7 @@ interface NodeRow {
 }
 
 /** `port` is assumed for nodes that do not tell theirs, as before Cassandra 4. */
-export async function takeCensus(connection: Connection, port = DEFAULT_PORT): Promise<Census> {
+export async function readMetadata(connection: Connection, port = DEFAULT_PORT): Promise<ClusterMetadata> {
   const [[local], peers, keyspaces] = await Promise.all([
     systemQuery<NodeRow>(connection, "SELECT * FROM system.local WHERE key = 'local'"),
     readPeers<NodeRow>(connection, '*'),
@@ -60,7 +60,7 @@ export async function takeCensus(connection: Connection, port = DEFAULT_PORT): P
   for (const [i, row] of peers.entries()) {
     const peer = toMember(row, port, isMurmur3);
     if (peer && peer.hostId !== self.hostId) others.push(peer);
-    if ((i + 1) % PEERS_A_TURN === 0) await nextTurn();
+    if ((i + 1) % PEERS_PER_TURN === 0) await setImmediate();
   }
   return {
     clusterName: local.cluster_name ?? '',

@@ -3,44 +3,48 @@ import { ArgumentError, ProtocolError } from '../../errors.js';
 import { hint } from '../../near-match.js';
 import { type Endpoint, formatAddress, parseAddress } from '../network/address.js';
 import { Node, type PoolOwner } from '../network/node.js';
-import type { ClusterSettings } from '../settings.js';
-import type { Census, Member } from './discovery.js';
+import type { ClusterMetadata, Member } from './discovery.js';
 import { TokenRing } from './token-ring.js';
 import { Topology } from './topology.js';
 
-/** Turns each census into a new Topology, keeping the pools of the nodes that stay. */
+export interface MembershipSettings {
+  readonly localDataCenter?: string;
+  readonly translateAddress?: (hostAndPort: string) => string;
+}
+
+/** Turns each reading of the metadata into a new Topology, keeping the pools of the nodes that stay. */
 export class Membership {
   topology = new Topology([], new TokenRing([]), new Map());
   /** The nodes of the local data centre. Only these have pools and coordinate requests. */
   local: readonly Node[] = [];
   /** The lowest major version of Cassandra among the nodes. */
   oldestVersion = Infinity;
-  private census: Census | undefined;
+  private metadata: ClusterMetadata | undefined;
   private started = false;
   private dataCenter: string | undefined;
 
   constructor(
-    private readonly settings: ClusterSettings,
+    private readonly settings: MembershipSettings,
     private readonly owner: PoolOwner,
   ) {
     this.dataCenter = settings.localDataCenter;
   }
 
-  /** `asked` is where we reached the node that took the census. */
-  update(census: Census, asked: Endpoint): void {
-    const last = this.census;
-    if (last && census.clusterName !== last.clusterName) {
+  /** `asked` is the address at which we reached the node that gave the metadata. */
+  update(metadata: ClusterMetadata, asked: Endpoint): void {
+    const last = this.metadata;
+    if (last && metadata.clusterName !== last.clusterName) {
       throw new ProtocolError(
-        `The node belongs to cluster "${census.clusterName}", not "${last.clusterName}".`,
+        `The node belongs to cluster "${metadata.clusterName}", not "${last.clusterName}".`,
       );
     }
-    this.dataCenter ??= census.self.dataCenter;
+    this.dataCenter ??= metadata.self.dataCenter;
 
-    const members = [census.self, ...census.peers];
-    const nodes = members.map((member) => this.nodeFor(member, member === census.self ? asked : undefined));
-    this.census = census;
+    const members = [metadata.self, ...metadata.peers];
+    const nodes = members.map((member) => this.nodeFor(member, member === metadata.self ? asked : undefined));
+    this.metadata = metadata;
     const unchanged = (key: 'self' | 'peers' | 'keyspaces'): boolean =>
-      isDeepStrictEqual(census[key], last?.[key]);
+      isDeepStrictEqual(metadata[key], last?.[key]);
     const sameNodes = nodes.every((node, i) => node === this.topology.nodes[i]);
     const sameRing = sameNodes && unchanged('self') && unchanged('peers');
     if (sameRing && unchanged('keyspaces')) return;
@@ -50,7 +54,7 @@ export class Membership {
       : new TokenRing(members.map(({ tokens }, i) => [nodes[i]!, tokens]));
 
     for (const node of this.topology.nodes) if (!nodes.includes(node)) node.close();
-    this.topology = new Topology(nodes, ring, census.keyspaces);
+    this.topology = new Topology(nodes, ring, metadata.keyspaces);
     this.local = nodes.filter((node) => node.dataCenter === this.dataCenter);
     this.oldestVersion = Math.min(...members.map((member) => member.majorVersion).filter(Number.isFinite));
     this.owner.availabilityChanged();
@@ -58,7 +62,7 @@ export class Membership {
   }
 
   get partitioner(): string {
-    return this.census?.partitioner ?? '';
+    return this.metadata?.partitioner ?? '';
   }
 
   /** Opens pools to the local nodes, and from now on to those that join. Resolves when each has been tried. */
@@ -85,7 +89,7 @@ export class Membership {
         identity.dataCenter === dataCenter &&
         identity.rack === rack,
     );
-    // An address that has worked beats the advertised one, which a tunnel or a container may hide.
+    // Prefer an address that has worked to the advertised one, which a tunnel or a container may hide.
     const translated = this.settings.translateAddress?.(advertised) ?? advertised;
     const reached = translated === advertised ? reachedAt : undefined;
     const hasMoved = known?.isKnownDown && reached && formatAddress(reached) !== known.address;

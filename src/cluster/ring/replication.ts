@@ -9,7 +9,7 @@ interface Located {
 /** Finds the replicas of a ring position. `owners` has one entry for each position. */
 type Placer<N> = (position: number) => N[];
 
-/** A strategy that we do not know places nothing, and any node then coordinates. */
+/** With an unknown replication strategy no replicas are known, and any node coordinates. */
 export function placerFor<N extends Located>(owners: readonly N[], replication: Replication): Placer<N> {
   const nodes = [...new Set(owners)];
   // "3/1" means three replicas, of which one is transient.
@@ -74,7 +74,7 @@ function dataCenterPlacer<N extends Located>(
   };
 }
 
-/** The index of the first that is not below `start`, or else their number. */
+/** The index of the first position that is not below `start`, or the number of positions if there is none. */
 function firstFrom(sorted: readonly number[], start: number): number {
   let [from, to] = [0, sorted.length];
   while (from < to) {

@@ -7,11 +7,11 @@ export interface ReplicaSet {
   /** Equal for sets of the same nodes, in whatever order and from whichever snapshot. */
   readonly key: string;
   readonly nodes: readonly Node[];
-  /** Present if `nodes` are only what several sets have in common: one of those sets. */
+  /** Set if `nodes` is only the replica that several sets share. It is then one of those full sets. */
   readonly partOf?: ReplicaSet;
 }
 
-/** Stands in where the replicas are unknown. */
+/** Used where the replicas are unknown. */
 export const ANY_NODE: ReplicaSet = { key: '', nodes: [] };
 
 /** Where one keyspace's rows live. */

@@ -13,8 +13,8 @@ interface VersionRow {
 }
 
 /**
- * Waits until the live nodes have one schema, and says whether they did in time. Ask the node that made
- * the change: to any other, the old schema could still look agreed.
+ * Waits until the live nodes have one schema, and says whether they did in time. The connection must be to the
+ * node that made the change, as another could still see agreement on the old schema.
  */
 export async function awaitAgreement(connection: Connection, nodes: () => readonly Node[]): Promise<boolean> {
   const deadline = performance.now() + AGREEMENT_TIMEOUT_MS;

@@ -1,5 +1,7 @@
 import { ServerError } from '../../errors.js';
+import type { LoadBalancer } from '../ring/load-balancer.js';
 import type { Replication } from '../ring/replication.js';
+import type { ReplicaSet } from '../ring/topology.js';
 
 interface Located {
   readonly dataCenter: string;
@@ -32,6 +34,19 @@ export function canNeverSucceed(
     return (FIXED_COUNTS[consistency] ?? quorumOf(factor)) > countIn(localDataCenter);
   }
   return (FIXED_COUNTS[consistency] ?? (consistency === 'ALL' ? total : quorumOf(total))) > replicas.length;
+}
+
+/** The same for a request to these replicas. If they are unknown, all nodes count. */
+export function canNeverSucceedOn(
+  { topology, localNodes }: Pick<LoadBalancer, 'topology' | 'localNodes'>,
+  error: Error,
+  keyspace: string | undefined,
+  replicas: ReplicaSet,
+): boolean {
+  const { nodes } = replicas.partOf ?? replicas;
+  const replication = topology.keyspaces.get(keyspace ?? '');
+  const localDataCenter = localNodes[0]?.dataCenter ?? '';
+  return canNeverSucceed(error, replication, nodes.length > 0 ? nodes : topology.nodes, localDataCenter);
 }
 
 function quorumOf(factor: number): number {

@@ -10,15 +10,18 @@ export class Cooldown {
   private startedAt = -Infinity;
   private streak = 0;
 
-  /** Says whether this is news. The requests that were already under way at the last refusal tell nothing more. */
+  /** Says whether this refusal starts a new burst. A request that was in flight at the last one belongs to that burst. */
   refused(sentAt: number, now: number, retryAfterMs?: number): boolean {
-    const isNews = sentAt > this.startedAt;
-    if (isNews) {
+    const isFirstOfBurst = sentAt > this.startedAt;
+    if (isFirstOfBurst) {
       this.startedAt = now;
       this.streak++;
     }
-    this.endsAt = Math.max(this.endsAt, now + (retryAfterMs ?? (isNews ? backoffMs(this.streak) : 0)));
-    return isNews;
+    this.endsAt = Math.max(
+      this.endsAt,
+      now + (retryAfterMs ?? (isFirstOfBurst ? backoffMs(this.streak) : 0)),
+    );
+    return isFirstOfBurst;
   }
 
   served(sentAt: number): void {

@@ -3,8 +3,8 @@ import type { Request } from '../../protocol/index.js';
 import type { OnReply } from '../network/connection.js';
 import type { Node } from '../network/node.js';
 import { requestEvents } from '../telemetry/channels.js';
-import { observed } from '../telemetry/observed-request.js';
 import { diagnose, type RequestFacts } from './fault.js';
+import { observed } from './observed-request.js';
 import type { PlannedTable } from './planned-table.js';
 import type { PreparedStatement } from './prepared-statement.js';
 
@@ -51,7 +51,7 @@ function prepareAndSend(
   onReply: OnReply,
 ): void {
   const { statements, timeoutMs, isBulk } = sendable;
-  const registrations = statements.map((statement) => statement.registerOn(node));
+  const preparations = statements.map((statement) => statement.prepareOn(node));
   const asText = round > MAX_PREPARE_ROUNDS;
 
   const onResponse: OnReply = (reply) => {
@@ -60,7 +60,7 @@ function prepareAndSend(
       return;
     }
     // The error names one statement, but a restart or a schema change has cost the node the others too.
-    statements.forEach((statement, i) => statement.forget(node, registrations[i]!));
+    statements.forEach((statement, i) => statement.forget(node, preparations[i]!));
     prepareAndSend(node, sendable, signal, round + 1, onReply);
   };
 
@@ -72,11 +72,11 @@ function prepareAndSend(
     node.send(request, listener, { timeoutMs, isBulk, signal });
   };
 
-  if (registrations.every((registration) => registration.ready)) {
+  if (preparations.every((preparation) => preparation.ready)) {
     send();
     return;
   }
-  void Promise.all(registrations.map((registration) => registration.settled)).then((failures) => {
+  void Promise.all(preparations.map((preparation) => preparation.settled)).then((failures) => {
     const failure = failures.find((each) => each !== undefined);
     if (failure) onReply(failure);
     else send();

@@ -30,7 +30,7 @@ export interface Diagnosis {
   readonly retryAfterMs?: number;
 }
 
-/** What an error does not tell about its request. Where a fact is left out, the cautious answer is given. */
+/** Facts about the failed request that the error lacks. If one is left out, the diagnosis is the cautious one. */
 export interface RequestFacts {
   readonly isRead?: boolean;
   /** It writes one partition, with no condition. The server then counts live replicas once, before it starts. */

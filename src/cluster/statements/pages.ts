@@ -1,11 +1,11 @@
 import { asError, ProtocolError } from '../../errors.js';
 import type { ColumnSpec, QueryParameters, Request } from '../../protocol/index.js';
-import type { Cluster } from '../cluster.js';
 import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
 import { promised } from '../waiting.js';
 import type { Sendable } from './dispatch.js';
 import type { PreparedStatement, ResultShape } from './prepared-statement.js';
-import { type Answer, type Effort, sendRouted } from './routing.js';
+import type { Answer, RetryOptions } from './routed-request.js';
+import type { Router } from './router.js';
 
 /** A result whose rows are still bytes. A statement that returns no rows gives an empty one. */
 export interface Page extends Answer {
@@ -35,7 +35,7 @@ export class PagedQuery implements Sendable {
   private sentShape: ResultShape | undefined;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly router: Router,
     private readonly statement: PreparedStatement | string,
     private readonly settings: QuerySettings,
     private readonly replicas: ReplicaSet = ANY_NODE,
@@ -51,13 +51,13 @@ export class PagedQuery implements Sendable {
     return this.pagingState === undefined;
   }
 
-  next(effort: Effort): Promise<Page> {
-    return promised((done) => this.fetch(effort, done));
+  next(retryOptions: RetryOptions): Promise<Page> {
+    return promised((done) => this.fetch(retryOptions, done));
   }
 
-  fetch(effort: Effort, done: (page: Page | Error) => void): void {
-    this.isBulk = effort.operation !== 'statement';
-    sendRouted(this.cluster, this, effort, this.replicas, (answer) =>
+  fetch(retryOptions: RetryOptions, done: (page: Page | Error) => void): void {
+    this.isBulk = retryOptions.operation !== 'statement';
+    this.router.send(this, retryOptions, this.replicas, (answer) =>
       done(answer instanceof Error ? answer : this.advance(answer)),
     );
   }

@@ -2,24 +2,20 @@ import { asError, SchemaError } from '../../errors.js';
 import { sharesEncoding } from '../../protocol/index.js';
 import { notSent } from '../network/connection.js';
 import type { Node } from '../network/node.js';
-import { displayTable, type TableName } from '../schema/table-name.js';
+import type { SchemaCache } from '../schema/schema-cache.js';
+import { displayTable } from '../schema/table-name.js';
 import type { TableSchema } from '../schema/table-schema.js';
-
-export interface SchemaReader {
-  /** The table as it is now. Where nodes differ, a schema that `fits` is preferred. */
-  freshTable(name: TableName, fits: (table: TableSchema) => boolean): Promise<TableSchema>;
-}
 
 /** The table that a save or a read was planned for. It tells a node that is behind from a table that has changed. */
 export class PlannedTable {
   private checking: Promise<boolean> | undefined;
 
   constructor(
-    private readonly reader: SchemaReader,
+    private readonly schemas: SchemaCache,
     readonly schema: TableSchema,
   ) {}
 
-  /** For a request that a node refused because its schema differs: the error to go by. */
+  /** A node has refused a request because its schema differs. Returns NOT_SENT if it is behind, else SCHEMA_CHANGED. */
   async explain(error: Error, node: Node): Promise<Error> {
     this.checking ??= this.hasChanged().finally(() => (this.checking = undefined));
     if (!(await this.checking)) {
@@ -36,7 +32,7 @@ export class PlannedTable {
         columns.some((column) => column.name === name && sharesEncoding(type, column.type)),
       );
     try {
-      return !fits(await this.reader.freshTable(this.schema, fits));
+      return !fits(await this.schemas.freshTable(this.schema, fits));
     } catch (error) {
       // If no node could be asked, nothing is confirmed.
       return asError(error) instanceof SchemaError;

@@ -12,7 +12,7 @@ import type { ChangeLog } from '../schema/change-log.js';
 import { diagnose, isTransient } from './fault.js';
 
 /** One PREPARE on one node. */
-export interface Registration {
+export interface Preparation {
   ready: boolean;
   /** Resolves with the failure, if there was one. */
   readonly settled: Promise<Error | undefined>;
@@ -27,13 +27,13 @@ export class PreparedStatement {
   readonly variables: readonly ColumnSpec[];
   readonly keyIndexes: readonly number[];
   id: Buffer;
-  /** Replaced whole, so that a request can keep the one whose id it sent. */
+  /** Replaced and never changed, so that a request can keep the shape whose id it sent. */
   result: ResultShape;
-  /** That of its table, if it has a marker or a result to tell it by. */
+  /** The keyspace of its table. It is known only if the statement has markers or result columns. */
   readonly keyspace: string | undefined;
-  private nodes = new WeakMap<Node, Registration>();
+  private nodes = new WeakMap<Node, Preparation>();
   private outdated = false;
-  /** That of its result, if it is known to have one. */
+  /** The keyspace of its result columns, if it has any. */
   private readonly resultKeyspace: string | undefined;
 
   constructor(
@@ -41,7 +41,7 @@ export class PreparedStatement {
     prepared: PreparedResult,
     preparedOn: Node,
     private readonly changes: ChangeLog,
-    /** The log's time when the PREPARE was sent. */
+    /** The change log's counter when the PREPARE was sent. */
     private checkedAt: number,
   ) {
     this.variables = prepared.variables;
@@ -53,13 +53,13 @@ export class PreparedStatement {
     this.nodes.set(preparedOn, { ready: true, settled: Promise.resolve(undefined) });
   }
 
-  /** Its table has changed. Those who already use it may go on for as long as the types fit. */
+  /** Its table has changed. A running save or read may keep using it while the types still fit. */
   get isOutdated(): boolean {
     this.followSchema();
     return this.outdated;
   }
 
-  /** For a caller whose encoders come from a schema, which may be older than the statement. */
+  /** Throws unless the markers have these types. A caller's cached schema may be older than the statement. */
   expectTypes(variables: readonly Pick<ColumnSpec, 'type'>[]): void {
     if (!variables.every(({ type }, i) => sharesEncoding(type, this.variables[i]!.type))) {
       throw this.changed();
@@ -67,7 +67,7 @@ export class PreparedStatement {
   }
 
   /** Prepares on the node unless that is done or under way. */
-  registerOn(node: Node): Registration {
+  prepareOn(node: Node): Preparation {
     this.followSchema();
     const known = this.nodes.get(node);
     if (known) return known;
@@ -77,21 +77,21 @@ export class PreparedStatement {
       .then((reply) => {
         if (reply instanceof Error) throw this.explain(reply, node);
         this.adopt(expectMessage(reply, 'prepared'));
-        registration.ready = true;
+        preparation.ready = true;
         return undefined;
       })
       .catch((error: unknown) => {
-        this.forget(node, registration);
+        this.forget(node, preparation);
         return error as Error;
       });
-    const registration: Registration = { ready: false, settled };
-    this.nodes.set(node, registration);
-    return registration;
+    const preparation: Preparation = { ready: false, settled };
+    this.nodes.set(node, preparation);
+    return preparation;
   }
 
   /** Many requests can learn at once that a node has lost the statement. Only the first prepares it again. */
-  forget(node: Node, registration: Registration): void {
-    if (this.nodes.get(node) === registration) this.nodes.delete(node);
+  forget(node: Node, preparation: Preparation): void {
+    if (this.nodes.get(node) === preparation) this.nodes.delete(node);
   }
 
   /** An id is a hash of the text alone, so a node may know it with other types. Preparing again finds that out. */
@@ -121,7 +121,7 @@ export class PreparedStatement {
     return new SchemaError('SCHEMA_CHANGED', `The table or its types have changed under: ${this.cql}`);
   }
 
-  /** Whatever befell the PREPARE, the request that waited for it did not run. */
+  /** Turns a PREPARE's failure into the error of the request that waited for it, which did not run. */
   private explain(error: Error, node: Node): Error {
     const diagnosis = diagnose(error);
     if (diagnosis.schemaDiffers) return error;

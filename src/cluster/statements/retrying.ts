@@ -20,9 +20,13 @@ export interface FailedRequest {
 /** Returns the milliseconds to wait before the next attempt, or false to give up. `usual` is our own answer. */
 export type RetryPolicy = (request: FailedRequest, usual: number | false) => number | false;
 
-/** What a client brings to each decision about a retry. */
+export interface RetrySettings {
+  readonly retryPolicy?: RetryPolicy;
+  readonly outageTimeoutMs: number;
+}
+
 export interface RetryContext {
-  readonly settings: { readonly retryPolicy?: RetryPolicy; readonly outageTimeoutMs: number };
+  readonly settings: RetrySettings;
   readonly warnings: Warnings;
 }
 
@@ -89,7 +93,7 @@ export class RetryBudget {
   private consultPolicy(request: FailedRequest, usual: number | false): number | false {
     const { retryPolicy } = this.context.settings;
     if (!retryPolicy) return usual;
-    return this.context.warnings.consult(
+    return this.context.warnings.callPolicy(
       'retryPolicy',
       () => checkedDelay(retryPolicy(request, usual)),
       usual,

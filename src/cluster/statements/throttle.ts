@@ -38,7 +38,7 @@ export class Throttle {
   /** Calls back once, when some node may have room again, or the read has ended. */
   wait(retry: () => void): void {
     if (this.waiters.push(retry) > 1) return;
-    // A pause can end between the look for room and this call, so the timer is set even if none is left.
+    // A cooldown can end between `withRoom` and this call, so the timer is set even if no node is cooling down.
     const now = performance.now();
     const ends = [...this.loads.values()].map(({ cooldown }) => cooldown.endsAt).filter((at) => at > now - 1);
     this.timer = setTimeout(() => this.wake(), Math.min(...ends, now + 1000) - now);

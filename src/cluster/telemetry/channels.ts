@@ -42,12 +42,12 @@ export interface FrameEvent {
   readonly bytes: number;
 }
 
-interface Outlet<Event> {
+interface TypedChannel<Event> {
   readonly hasSubscribers: boolean;
   publish(event: Event): void;
 }
 
-export const connectionEvents: Outlet<ConnectionEvent> = channel('ringwire:connection');
-export const requestEvents: Outlet<RequestEvent> = channel('ringwire:request');
-export const retryEvents: Outlet<RetryEvent> = channel('ringwire:retry');
-export const frameEvents: Outlet<FrameEvent> = channel('ringwire:frame');
+export const connectionEvents: TypedChannel<ConnectionEvent> = channel('ringwire:connection');
+export const requestEvents: TypedChannel<RequestEvent> = channel('ringwire:request');
+export const retryEvents: TypedChannel<RetryEvent> = channel('ringwire:retry');
+export const frameEvents: TypedChannel<FrameEvent> = channel('ringwire:frame');

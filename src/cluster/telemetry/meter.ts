@@ -36,7 +36,7 @@ export class Meter {
   bytesSent = 0;
   bytesReceived = 0;
   private readonly errors: Partial<Record<ErrorCode, number>> = {};
-  // Two windows, so that the percentiles follow the present and yet never start from nothing.
+  // Two windows, so that the percentiles are recent, and are not empty just after a window begins.
   private current: RecordableHistogram | undefined;
   private previous: RecordableHistogram | undefined;
   private windowEnd = 0;

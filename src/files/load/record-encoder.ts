@@ -66,8 +66,10 @@ export class RecordEncoder implements RowEncoder {
   }
 
   async prepare(cluster: Cluster, retries: number | undefined): Promise<this> {
-    const effort = cluster.bulkEffort('write', this.table, retries);
-    this.statements = await Promise.all(this.plans.map(({ cql }) => cluster.prepare(cql, effort)));
+    const retryOptions = cluster.router.bulkRetryOptions('write', this.table, retries);
+    this.statements = await Promise.all(
+      this.plans.map(({ cql }) => cluster.statements.prepare(cql, retryOptions)),
+    );
     this.plans.forEach((plan, i) => this.statements[i]!.expectTypes(variablesOf(plan)));
     return this;
   }

@@ -6,7 +6,7 @@ import { cellOf, type ReadPlan } from './read-plan.js';
 type Test = (cell: Buffer) => boolean;
 
 /** Tells where a new partition starts, among the rows of one query. */
-export class PartitionWatch {
+export class PartitionTracker {
   private key: Buffer[] = [];
 
   /** `cells` are the positions of the partition key's columns. */
@@ -41,7 +41,7 @@ export function pageFilters(plan: ReadPlan): () => PageFilter {
 
   const keyCells = plan.table.partitionKey.map((column) => cellOf(fetched, column));
   return () => {
-    const partition = new PartitionWatch(keyCells);
+    const partition = new PartitionTracker(keyCells);
     let kept = 0;
     const withinLimit = (row: RowCursor): boolean =>
       (kept = partition.isNew(row) ? 1 : kept + 1) <= perPartitionLimit;

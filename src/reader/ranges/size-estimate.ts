@@ -1,4 +1,4 @@
-import { type Cluster, systemQuery, type TableName } from '../../cluster/index.js';
+import { type ControlConnection, systemQuery, type TableName } from '../../cluster/index.js';
 
 export interface EstimateRow {
   readonly range_start: string;
@@ -22,11 +22,14 @@ export function extrapolate(rows: readonly EstimateRow[]): number {
   return share < MIN_SAMPLED_SHARE ? 0 : bytes / share;
 }
 
-export async function estimateBytes(cluster: Cluster, { keyspace, name }: TableName): Promise<number> {
+export async function estimateBytes(
+  control: ControlConnection,
+  { keyspace, name }: TableName,
+): Promise<number> {
   const cql = 'SELECT * FROM system.size_estimates WHERE keyspace_name = ? AND table_name = ?';
   try {
     return extrapolate(
-      await cluster.control.use((connection) => systemQuery<EstimateRow>(connection, cql, keyspace, name)),
+      await control.use((connection) => systemQuery<EstimateRow>(connection, cql, keyspace, name)),
     );
   } catch {
     // An estimate only sizes the ranges. They cover the table without one.

@@ -8,19 +8,10 @@ import {
   type TableSchema,
 } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import type { SplitOptions } from '../options.js';
+import type { Split, SplitOptions } from '../options.js';
 import { estimateBytes } from './size-estimate.js';
 import { byOwner, divide, shareOf, type TokenRange, WHOLE_RING } from './token-ranges.js';
-import { inTurns } from './turns.js';
-
-/** A part of a table, as plain JSON that any process can read with `scan({ split })`. */
-export interface Split {
-  readonly version: 1;
-  /** Each has the tokens above `start`, up to and including `end`, as decimal text. */
-  readonly ranges: readonly { readonly start: string; readonly end: string }[];
-  /** The addresses of the nodes that held it when it was made. Reading it goes by the ring of that day. */
-  readonly replicas: readonly string[];
-}
+import { forEachYielding } from './yielding.js';
 
 export interface Part {
   readonly replicas: ReplicaSet;
@@ -29,7 +20,7 @@ export interface Part {
 
 const DEFAULT_SPLIT_BYTES = 64 * MEGABYTE;
 
-// A part is read in pages however large it is, so a wild estimate need not be followed.
+// A part of any size is read in pages, so it is safe to cap what a far too high estimate would ask for.
 const MAX_ESTIMATED_PARTS = 10_000;
 
 export function partCount(bytes: number, splitBytes: number, atLeast: number): number {
@@ -47,7 +38,7 @@ export async function cutIntoParts(
   const count =
     options.count ??
     partCount(
-      (await estimateBytes(cluster, table)) * shareOf(scope),
+      (await estimateBytes(cluster.control, table)) * shareOf(scope),
       options.splitBytes ?? DEFAULT_SPLIT_BYTES,
       options.atLeast,
     );
@@ -55,7 +46,7 @@ export async function cutIntoParts(
   const whole = shareOf(scope);
   const groups = await byOwner(scope, placement.ring.tokens, (position) => placement.replicasAt(position));
   const parts: (Part & { progress: number })[] = [];
-  await inTurns(groups, ({ owner, ranges }) => {
+  await forEachYielding(groups, ({ owner, ranges }) => {
     const wanted = Math.round((count * shareOf(ranges)) / whole);
     const own = wanted > 1 ? divide(ranges, wanted) : [ranges];
     own.forEach((part, i) => parts.push({ replicas: owner, ranges: part, progress: i / own.length }));
@@ -83,10 +74,10 @@ export async function splitTable(
 ): Promise<Split[]> {
   const parts = await cutIntoParts(cluster, table, [WHOLE_RING], {
     ...options,
-    atLeast: 4 * cluster.localNodes.length,
+    atLeast: 4 * cluster.balancer.localNodes.length,
   });
   const splits: Split[] = [];
-  await inTurns(parts, ({ ranges, replicas }) =>
+  await forEachYielding(parts, ({ ranges, replicas }) =>
     splits.push({
       version: 1,
       ranges: ranges.map(({ start, end }) => ({ start: String(start), end: String(end) })),

@@ -1,5 +1,5 @@
 import { MAX_TOKEN, MIN_TOKEN } from '../../cluster/index.js';
-import { inTurns } from './turns.js';
+import { forEachYielding } from './yielding.js';
 
 /** The tokens above `start`, up to and including `end`. Never empty, and never wrapping. */
 export interface TokenRange {
@@ -70,7 +70,7 @@ export async function byOwner<Owner extends { readonly key: string }>(
   ownerAt: (position: number) => Owner,
 ): Promise<{ owner: Owner; ranges: TokenRange[] }[]> {
   const groups = new Map<string, { owner: Owner; ranges: TokenRange[] }>();
-  await inTurns(piecesOf(ranges, tokens), ({ start, end, position }) => {
+  await forEachYielding(piecesOf(ranges, tokens), ({ start, end, position }) => {
     const owner = ownerAt(position);
     const group = groups.get(owner.key);
     if (!group) groups.set(owner.key, { owner, ranges: [{ start, end }] });

@@ -253,7 +253,7 @@ export class Catalog {
     cluster.assertOpen();
     const rows = cluster.control.use(
       (connection) => systemQuery<T>(connection, `SELECT ${columns} FROM ${schema}.${from}`, ...values),
-      cluster.settings.outageTimeoutMs,
+      cluster.router.bulkOutageMs(),
     );
     return abortable(rows, this.#caller.signal);
   }

@@ -93,7 +93,7 @@ export async function optimize(run: Run, query: QueryPlan): Promise<Program> {
   );
   for (const { plan } of [query, ...subqueries.filter(({ isCorrelated }) => !isCorrelated)]) {
     await planDirectJoins(plan, ({ source }) =>
-      estimateBytes(Table.access(source.table).source.cluster, source.schema),
+      estimateBytes(Table.access(source.table).source.cluster.control, source.schema),
     );
   }
   return compile(query);

@@ -43,9 +43,9 @@ export interface Settings {
   readonly writetime: bigint | string | undefined;
 }
 
-const { flag, must, nameOr, oneOf, parsedBy, shape, unshown } = checks;
+const { flag, must, nameOr, oneOf, parsedBy, shape, mustWithoutEcho } = checks;
 
-const checkConfValue = unshown('a string, a number or a boolean', (value) =>
+const checkConfValue = mustWithoutEcho('a string, a number or a boolean', (value) =>
   ['string', 'number', 'bigint', 'boolean'].includes(typeof value),
 );
 

@@ -60,15 +60,15 @@ export interface TableAddress {
 type PlainRow = Record<string, unknown>;
 type AsArrays = QueryOptions & { readonly as: 'array' };
 
-const { callback, isRecord, oneOf, recordOf, shape, text: isText, unshown, whole } = checks;
+const { callback, isRecord, oneOf, recordOf, shape, text: isText, mustWithoutEcho, whole } = checks;
 
 const checkSqlOptions = shape({
   ...SETTING_CHECKS,
   catalogs: (value, path) => {
-    unshown('an object of names and clusters', isPlainObject)(value, path);
+    mustWithoutEcho('an object of names and clusters', isPlainObject)(value, path);
     const isCluster = (each: unknown): boolean =>
       typeof each === 'string' || each instanceof URL || each instanceof Client || isPlainObject(each);
-    recordOf(unshown('a URL, connect options or a Client', isCluster))(value, path);
+    recordOf(mustWithoutEcho('a URL, connect options or a Client', isCluster))(value, path);
   },
   defaultCatalog: isText,
   memoryBytes: whole(16 * MEGABYTE),

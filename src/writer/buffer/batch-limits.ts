@@ -1,4 +1,4 @@
-import { MEGABYTE, type Pacer } from '../../cluster/index.js';
+import { MEGABYTE, type RateLimiter } from '../../cluster/index.js';
 import type { BatchOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
 
@@ -19,7 +19,7 @@ export const DEFAULT_SERVER_LIMITS: ServerLimits = {
 const AUTO_ROWS = 256;
 const AUTO_SIZE = 64 << 10;
 
-/** Whatever the user asks for: the protocol's count, and well within the server's 16 MiB for a mutation. */
+/** No option lifts these: the protocol's limit on entries, and a size well within the server's 16 MiB for a mutation. */
 export const MAX_ENTRIES = 0xffff;
 export const MAX_WEIGHT = 8 * MEGABYTE;
 
@@ -29,7 +29,7 @@ export interface BatchLimits {
   readonly partitions: number;
   /** For a batch of several partitions. Lowered if the server turns out to be stricter. */
   sharedWeight: number;
-  /** How many batches may be filling at once, and whether those are lanes or partitions. */
+  /** How many batches may be filling at once. With `opensLanes` each lane counts as one, and otherwise each partition. */
   readonly open: number;
   readonly opensLanes: boolean;
   /** Rows need not share their replicas. */
@@ -39,25 +39,27 @@ export interface BatchLimits {
 const explicit = (value: number | 'auto' | undefined): number | undefined =>
   value === 'auto' ? undefined : value;
 
-/** Safety comes first: no option lets a kind of write be batched in a way that it does not allow. */
+/** No option can batch a kind of write in a way that would be unsafe for it. */
 export function batchLimits(
   options: BatchOptions,
   kind: WriteKind,
   server: ServerLimits,
-  pacer: Pacer,
+  limiter: RateLimiter,
 ): BatchLimits {
   const grouping = kind.batching === 'free' ? (options.grouping ?? 'auto') : 'partition';
   const [rows, bytes] = [explicit(options.rows), explicit(options.bytes)];
   const sized = rows !== undefined || bytes !== undefined;
   const opensLanes = grouping === 'none' || grouping === 'replica_set';
-  // Who names both a wide grouping and a size gets that size, warnings and all.
-  const insists = opensLanes && sized;
+  // An explicit size with `replica_set` or `none` is used even if the server warns about it.
+  const isExplicitSize = opensLanes && sized;
   return {
     rows:
-      kind.batching === 'one-row' ? 1 : (rows ?? (sized ? Infinity : Math.min(AUTO_ROWS, pacer.portionRows))),
-    size: rows === undefined ? (bytes ?? Math.min(AUTO_SIZE, pacer.portionBytes)) : Infinity,
-    partitions: grouping === 'partition' ? 1 : insists ? Infinity : server.warnPartitions,
-    sharedWeight: insists ? server.failWeight : server.warnWeight,
+      kind.batching === 'one-row'
+        ? 1
+        : (rows ?? (sized ? Infinity : Math.min(AUTO_ROWS, limiter.rowsPerRequest))),
+    size: rows === undefined ? (bytes ?? Math.min(AUTO_SIZE, limiter.bytesPerRequest)) : Infinity,
+    partitions: grouping === 'partition' ? 1 : isExplicitSize ? Infinity : server.warnPartitions,
+    sharedWeight: isExplicitSize ? server.failWeight : server.warnWeight,
     open: explicit(options.open) ?? Infinity,
     opensLanes,
     unrouted: grouping === 'none',

@@ -24,7 +24,7 @@ export class PartitionGroups {
   readonly lanes: Lane[] = [];
   private readonly laneByKey = new Map<string, Lane>();
   private readonly table: GroupTable;
-  /** Rows that would have opened one batch too many, and all rows after them. */
+  /** A row that would have exceeded the limit on open batches, and all rows after it. */
   private readonly parked = new Fifo<{ row: RowId; token: Token }>();
   private open = 0;
 
@@ -61,14 +61,14 @@ export class PartitionGroups {
     return this.take(best, now);
   }
 
-  /** Of the groups at the front of their ranks, takes the one that has waited longest, if that is over `patience`. */
-  takeOverdue(lanes: readonly Lane[], now: number, patience: number): Batch | undefined {
+  /** Of the groups at the front of their ranks, takes the one that has waited longest, if that is over `minWaitMs`. */
+  takeOverdue(lanes: readonly Lane[], now: number, minWaitMs: number): Batch | undefined {
     const { since } = this.table;
     let best = NONE;
     for (const lane of lanes) {
       for (let rank = lane.topRank; rank >= 0; rank--) {
         const group = lane.head(rank);
-        if (group !== NONE && since[group]! < (best === NONE ? now - patience : since[best]!)) best = group;
+        if (group !== NONE && since[group]! < (best === NONE ? now - minWaitMs : since[best]!)) best = group;
       }
     }
     return this.take(best, now);
@@ -77,7 +77,7 @@ export class PartitionGroups {
   release(batch: Batch): void {
     for (const { group } of batch.holds) {
       this.table.held[group] = 0;
-      this.refile(group);
+      this.requeueOrRemove(group);
     }
   }
 
@@ -99,7 +99,7 @@ export class PartitionGroups {
       if (count === 0) return;
       while (table.rows[group]! > 0) rows.push(table.shift(group));
       this.count(this.laneOf(group), -1);
-      this.refile(group);
+      this.requeueOrRemove(group);
     });
     return rows.sort((a, b) => store.indexOf(a) - store.indexOf(b));
   }
@@ -139,7 +139,7 @@ export class PartitionGroups {
   private take(first: GroupId, now: number): Batch | undefined {
     if (first === NONE) return undefined;
     const batch = new Batch(this.laneOf(first));
-    for (let group = first; group !== NONE; group = this.companion(batch)) this.move(group, batch, now);
+    for (let group = first; group !== NONE; group = this.nextSmallGroup(batch)) this.move(group, batch, now);
     for (let next; (next = this.parked.peek()) && this.admit(next.row, next.token, now);) this.parked.shift();
     return batch;
   }
@@ -166,7 +166,7 @@ export class PartitionGroups {
       table.held[group] = 1;
       batch.holds.push({ group, start, end: batch.rows.length });
     }
-    this.refile(group);
+    this.requeueOrRemove(group);
   }
 
   private hasRoomFor(batch: Batch, row: RowId): boolean {
@@ -179,7 +179,7 @@ export class PartitionGroups {
   }
 
   /** The fullest group that fits whole, among those at the front of their ranks. */
-  private companion(batch: Batch): GroupId {
+  private nextSmallGroup(batch: Batch): GroupId {
     const { partitions, sharedWeight } = this.limits;
     const { rows, size, weight } = this.table;
     if (batch.partitions >= partitions) return NONE;
@@ -195,13 +195,13 @@ export class PartitionGroups {
     return batch.rows.length + rows <= this.limits.rows && batch.size + size <= this.limits.size;
   }
 
-  private refile(group: GroupId): void {
+  private requeueOrRemove(group: GroupId): void {
     const { table } = this;
     this.laneOf(group).requeue(group);
     if (table.rows[group] === 0 && !table.held[group]) table.remove(group);
   }
 
-  /** Keeps count of the open batches as a group gains its first row or loses its last. */
+  /** Updates the number of open batches when a group gains its first row or loses its last. */
   private count(lane: Lane, change: 1 | -1): void {
     const before = Math.sign(lane.groups);
     lane.groups += change;

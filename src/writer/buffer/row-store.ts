@@ -21,7 +21,7 @@ const FILL = 0.75;
 // Small rows are counted as this large, which covers the bookkeeping for a row and its group.
 const MIN_ROW_BYTES = 160;
 
-// Once full, intake resumes when this much is left: in runs, rather than row by row.
+// A full store takes rows again when it is down to this share, so that intake resumes in runs and not row by row.
 const RESUME = 63 / 64;
 
 /**
@@ -37,11 +37,11 @@ export class RowStore {
   length = this.offset;
   /** The next row of the same partition. */
   next = this.offset;
-  // The rest are the draft's.
+  // The other fields are copied from the row's Draft.
   entries = this.offset;
   size = this.offset;
   weight = this.offset;
-  bornAt = this.offset;
+  readAtSeconds = this.offset;
   holdsList = this.offset;
 
   /** Takes what `warm` reads, so that the reads are not optimised away. */
@@ -59,7 +59,7 @@ export class RowStore {
   private readonly maxRows: number;
   private readonly maxBytes: number;
 
-  /** `most` may hold the rows to less than the capacity does. */
+  /** `most` can set lower limits than `capacity` implies. */
   constructor(
     private readonly capacity: number,
     most = { rows: Infinity, bytes: Infinity },
@@ -86,7 +86,7 @@ export class RowStore {
     return this.isEmpty ? undefined : this.indexOf(this.order[this.released]!);
   }
 
-  /** Never refuses: a row larger than the whole buffer is held by itself. */
+  /** Always succeeds. The buffer grows for a row that is larger than all of it. */
   add(draft: Draft, index: number): RowId {
     const { bytes } = this;
     const { length } = draft.out;
@@ -100,7 +100,7 @@ export class RowStore {
     this.entries[row] = draft.entries;
     this.size[row] = draft.size;
     this.weight[row] = draft.weight;
-    this.bornAt[row] = draft.bornAt;
+    this.readAtSeconds[row] = draft.readAtSeconds;
     this.holdsList[row] = Number(draft.holdsList);
     bytes.append(draft.out, 0, length);
     this.liveRows++;
@@ -185,13 +185,13 @@ export class RowStore {
     this.entries = records.subarray(3);
     this.size = records.subarray(4);
     this.weight = records.subarray(5);
-    this.bornAt = records.subarray(6);
+    this.readAtSeconds = records.subarray(6);
     this.holdsList = records.subarray(7);
     for (let i = first; i < count; i++) records[(this.order[i] = i * FIELDS)] = NONE;
   }
 }
 
-/** A small save stays small. Past `limit`, there is growth only for what a caller forces in. */
+/** The new size of a buffer. It grows on demand up to `limit`, and beyond only if a caller ignores backpressure. */
 function grown(held: number, needed: number, limit: number): number {
   if (held < limit && needed * 2 > held) {
     return Math.max(needed, needed * GROWTH * 4 > limit ? limit : needed * GROWTH);

@@ -7,7 +7,7 @@ import type { ObjectEncoder } from './object-encoder.js';
 import type { WritePlan } from './write-plan.js';
 
 // Rows whose property names never repeat must not each wait for the schema, nor each draw a warning.
-const MAX_FRUITLESS_CHECKS = 50;
+const MAX_WARNINGS = 50;
 
 /** The properties that a fresh schema has shown to match no column. Short saves would otherwise each read it again. */
 const confirmedUnmatched = new WeakMap<TableSchema, Set<string>>();
@@ -25,7 +25,7 @@ export class AllColumnsEncoder implements RowEncoder {
   private readonly dropped = new Set<string>();
   /** The cluster's `schemaEpoch` at the last check. */
   private checkedAt = 0;
-  private fruitlessChecks = 0;
+  private warningsGiven = 0;
 
   constructor(
     private readonly first: ObjectEncoder,
@@ -74,26 +74,26 @@ export class AllColumnsEncoder implements RowEncoder {
     return this.first.describe(bytes);
   }
 
-  remarks(): string[] {
+  finalWarnings(): string[] {
     const later = [...this.dropped].filter((name) => !this.unmatched.includes(name));
     return [
-      ...this.first.remarks(),
+      ...this.first.finalWarnings(),
       ...later.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
     ];
   }
 
   private checkIfNeeded(found: ReadonlyMap<string, Mapper<unknown>> | undefined): Promise<void> | undefined {
     const { known } = this;
-    const isListening = this.fruitlessChecks < MAX_FRUITLESS_CHECKS;
+    const isListening = this.warningsGiven < MAX_WARNINGS;
     const unseen = found && isListening ? [...found].filter(([name]) => !known.has(name)) : [];
-    if (unseen.length === 0 && this.checkedAt === this.first.cluster.schemaEpoch) return undefined;
+    if (unseen.length === 0 && this.checkedAt === this.first.cluster.schemas.epoch) return undefined;
     for (const [name, mapper] of unseen) known.set(name, mapper);
     return this.check(unseen.map(([name]) => name));
   }
 
   private async check(unseen: readonly string[]): Promise<void> {
     const { known, current } = this;
-    this.checkedAt = current.cluster.schemaEpoch;
+    this.checkedAt = current.cluster.schemas.epoch;
     const table = await this.readSchema(unseen);
     const columns = columnNames(current.table.columns);
     if (table.columns.some(({ name }) => !columns.includes(name))) {
@@ -105,15 +105,15 @@ export class AllColumnsEncoder implements RowEncoder {
   }
 
   private async readSchema(unseen: readonly string[]): Promise<TableSchema> {
-    const { cluster, table: name, patienceMs } = this.current;
-    const cached = await cluster.table(name, patienceMs);
+    const { cluster, table: name, maxWaitMs } = this.current;
+    const cached = await cluster.schemas.table(name, maxWaitMs);
     const confirmed = confirmedUnmatched.get(cached) ?? new Set();
     const doubtful = unseen.filter((each) => !this.matches(each, cached) && !confirmed.has(each));
     if (doubtful.length === 0) return cached;
 
     // The event that announces another client's change may still be on its way.
     const hasAny = (table: TableSchema): boolean => doubtful.some((each) => this.matches(each, table));
-    const fresh = await cluster.freshTable(name, hasAny, patienceMs);
+    const fresh = await cluster.schemas.freshTable(name, hasAny, maxWaitMs);
     if (confirmed.size > 1000) confirmed.clear();
     for (const each of doubtful) if (!this.matches(each, fresh)) confirmed.add(each);
     confirmedUnmatched.set(cached, confirmed);
@@ -132,8 +132,8 @@ export class AllColumnsEncoder implements RowEncoder {
     const names = properties.map((name) => `"${name}"`).join(', ');
     const [subject, verb] =
       properties.length > 1 ? [`Properties ${names} match`, 'are'] : [`Property ${names} matches`, 'is'];
-    const isLast = ++this.fruitlessChecks === MAX_FRUITLESS_CHECKS;
-    cluster.warnings.say(
+    const isLast = ++this.warningsGiven === MAX_WARNINGS;
+    cluster.warnings.emit(
       `${subject} no column of ${displayTable(table)}, and ${verb} not saved. ` +
         (isLast ? 'This save reports no further ones.' : 'If that is meant, name the "columns" to save.'),
     );

@@ -6,7 +6,7 @@ import type { WriteKind } from '../write-kinds.js';
 //
 //   statement number (1 byte), length of the cells (4), cells as the protocol has them
 //
-// Any bytes after the last entry are the encoder's own. They stay with the row, and are not sent.
+// Any bytes after the last entry are for the encoder's own use. They stay with the row, and are not sent.
 export const ENTRY_HEADER = 5;
 
 export function entryEnd(bytes: Buffer, entry: number): number {
@@ -28,12 +28,12 @@ export class Draft {
   weight = 0;
   /** It sets a list that has elements and is not frozen. Sent twice as it is, it would double them. */
   holdsList = false;
-  /** Whole seconds on the monotonic clock, for an encoder whose values age. */
-  bornAt = 0;
+  /** When a copied row was read, in whole seconds on the monotonic clock. Its TTLs are counted from then. */
+  readAtSeconds = 0;
 
   reset(): void {
     this.out.reset();
-    this.entries = this.size = this.weight = this.bornAt = 0;
+    this.entries = this.size = this.weight = this.readAtSeconds = 0;
     this.holdsList = false;
   }
 }
@@ -52,11 +52,11 @@ export interface RowEncoder {
   /** Where the timestamp's value is, among an entry's cells that start at `start`. */
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number;
   /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
-  amend?(statement: number, out: ByteWriter, start: number, bornAt: number): void;
+  amend?(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void;
   /** The values of an encoded row, for a failure. */
   describe(bytes: Buffer): unknown;
-  /** The same for an input that could not be encoded, if the input is not fit to hand out. */
+  /** The values of an input that could not be encoded. Without this method, a failure carries the input itself. */
   describeInput?(input: unknown): unknown;
-  /** What is worth a warning once all rows have been seen. */
-  remarks?(): string[];
+  /** Warnings that can be given only when all rows have been seen. */
+  finalWarnings?(): string[];
 }

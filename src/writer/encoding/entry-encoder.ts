@@ -42,7 +42,7 @@ export interface EntryOptions {
   /** Added to the message for a missing clustering value. */
   readonly keyAdvice?: string;
   encoderFor(marker: Marker, type: CqlType): Encoder;
-  /** What failures call a TTL or a timestamp. */
+  /** The name under which a failure reports a row's own TTL or timestamp. */
   timeName?(source: number): string | undefined;
 }
 

@@ -1,7 +1,7 @@
 import {
   type Cluster,
   columnNames,
-  type Effort,
+  type RetryOptions,
   type PreparedStatement,
   type TableSchema,
 } from '../../cluster/index.js';
@@ -25,7 +25,7 @@ import { statementNumber, statementsOf, type WritePlan } from './write-plan.js';
 
 export interface EncoderOptions extends Pick<SaveOptions<unknown>, 'rowWriter' | 'ignoreNulls' | 'retries'> {
   readonly mapperOf: MapperChoice;
-  /** The user chose the columns, so an array may have values to spare. */
+  /** The user chose the columns, so an array may have more values than are saved. */
   readonly chosen: boolean;
   readonly deleting?: boolean;
 }
@@ -35,15 +35,16 @@ export const TIME_ENCODERS: Record<'ttl' | 'timestamp', Encoder> = {
   timestamp: (out, value) => out.int64(timestampMicros(value)),
 };
 
-const ONE_TRY: Effort = { operation: 'write', idempotent: true, retries: 0, outageMs: 0 };
+const ONE_TRY: RetryOptions = { operation: 'write', idempotent: true, retries: 0, outageMs: 0 };
 
 /** What the encoders of one save share. It has several if its table gains columns. */
 interface Shared {
+  readonly cluster: Cluster;
   readonly entries: PreparedEntries;
   readonly conversions: Conversions;
   readonly options: EncoderOptions;
   /** Of the names that the user gave, those for which some row has had a value. */
-  readonly fed: Set<string>;
+  readonly namesSet: Set<string>;
   hasEncoded: boolean;
 }
 
@@ -56,8 +57,8 @@ export class ObjectEncoder implements RowEncoder {
   private narrow: EntryEncoder | undefined;
   private readonly rowWriter: ((row: unknown) => readonly unknown[]) | undefined;
   private readonly values: unknown[];
-  /** The sources that the user named, for as long as no row has had a value for them. */
-  private unfed: number[];
+  /** The sources that the user named, and for which no row has had a value yet. */
+  private neverSet: number[];
 
   static prepare(
     cluster: Cluster,
@@ -66,8 +67,8 @@ export class ObjectEncoder implements RowEncoder {
     conversions: Conversions,
     options: EncoderOptions,
   ): Promise<ObjectEncoder> {
-    const entries = new PreparedEntries(cluster);
-    const shared = { entries, conversions, options, fed: new Set<string>(), hasEncoded: false };
+    const entries = new PreparedEntries(cluster.statements);
+    const shared = { cluster, entries, conversions, options, namesSet: new Set<string>(), hasEncoded: false };
     return ObjectEncoder.prepareWith(shared, table, plan);
   }
 
@@ -87,9 +88,9 @@ export class ObjectEncoder implements RowEncoder {
         'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
-    const effort = entries.cluster.bulkEffort('write', table, options.retries);
+    const retryOptions = shared.cluster.router.bulkRetryOptions('write', table, options.retries);
     const forms = await Promise.all(
-      statementsOf(plan).map((each) => entries.add(each, entryOptions, effort)),
+      statementsOf(plan).map((each) => entries.add(each, entryOptions, retryOptions)),
     );
     return new ObjectEncoder(shared, table, plan, forms, entryOptions);
   }
@@ -106,7 +107,7 @@ export class ObjectEncoder implements RowEncoder {
     const { sources, targets, constants } = plan;
     this.kind = plan.kind;
     this.idleColumns = new IdleColumns(targets, entryOptions.ignoreNulls, (rest) => {
-      // The full statement serves just as well, so a failure here is none of the save's.
+      // If this cannot be prepared, the save goes on with the full statement.
       shared.entries.add(plan.statementFor!(rest), entryOptions, ONE_TRY).then(
         (entry) => (this.narrow = entry),
         () => undefined,
@@ -122,16 +123,16 @@ export class ObjectEncoder implements RowEncoder {
       watchesUnmatched: savesAllColumns(shared.options),
     });
     this.values = [...sources.map(() => undefined), ...constants];
-    this.unfed = [...sources.keys()].filter((i) => chosen || i >= targets.length);
+    this.neverSet = [...sources.keys()].filter((i) => chosen || i >= targets.length);
   }
 
   get cluster(): Cluster {
-    return this.shared.entries.cluster;
+    return this.shared.cluster;
   }
 
   /** How long this save waits for a node when none is up. */
-  get patienceMs(): number {
-    return this.cluster.bulkOutageMs(this.shared.options.retries);
+  get maxWaitMs(): number {
+    return this.cluster.router.bulkOutageMs(this.shared.options.retries);
   }
 
   get statements(): readonly PreparedStatement[] {
@@ -160,7 +161,7 @@ export class ObjectEncoder implements RowEncoder {
 
   append(index: number, draft: Draft): void {
     const { values } = this;
-    if (this.unfed.length > 0) this.noteFed();
+    if (this.neverSet.length > 0) this.noteValues();
     this.entryFor(values).append(draft, values, index);
     this.shared.hasEncoded = true;
   }
@@ -178,9 +179,11 @@ export class ObjectEncoder implements RowEncoder {
     return describeRow(bytes, this.shared.entries.encoders, this.shared.conversions);
   }
 
-  remarks(): string[] {
-    const { fed, hasEncoded } = this.shared;
-    const names = this.unfed.map((i) => nameOf(this.plan.sources[i]!)).filter((name) => !fed.has(name));
+  finalWarnings(): string[] {
+    const { namesSet, hasEncoded } = this.shared;
+    const names = this.neverSet
+      .map((i) => nameOf(this.plan.sources[i]!))
+      .filter((name) => !namesSet.has(name));
     return hasEncoded ? names.map((name) => `No row had a value for "${name}".`) : [];
   }
 
@@ -191,11 +194,11 @@ export class ObjectEncoder implements RowEncoder {
     );
   }
 
-  private noteFed(): void {
-    for (const i of this.unfed) {
+  private noteValues(): void {
+    for (const i of this.neverSet) {
       if (this.values[i] === undefined) continue;
-      this.unfed = this.unfed.filter((other) => other !== i);
-      this.shared.fed.add(nameOf(this.plan.sources[i]!));
+      this.neverSet = this.neverSet.filter((other) => other !== i);
+      this.shared.namesSet.add(nameOf(this.plan.sources[i]!));
     }
   }
 

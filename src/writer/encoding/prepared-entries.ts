@@ -1,4 +1,9 @@
-import { type Cluster, displayTable, type Effort, type PreparedStatement } from '../../cluster/index.js';
+import {
+  displayTable,
+  type RetryOptions,
+  type PreparedStatement,
+  type StatementCache,
+} from '../../cluster/index.js';
 import { SchemaError } from '../../errors.js';
 import { EntryEncoder, type EntryOptions } from './entry-encoder.js';
 import type { StatementPlan } from './statements.js';
@@ -12,10 +17,10 @@ export class PreparedEntries {
   statements: readonly PreparedStatement[] = [];
   readonly encoders: EntryEncoder[] = [];
 
-  constructor(readonly cluster: Cluster) {}
+  constructor(private readonly cache: StatementCache) {}
 
-  async add(plan: StatementPlan, options: EntryOptions, effort: Effort): Promise<EntryEncoder> {
-    const statement = await this.cluster.prepare(plan.cql, effort);
+  async add(plan: StatementPlan, options: EntryOptions, retryOptions: RetryOptions): Promise<EntryEncoder> {
+    const statement = await this.cache.prepare(plan.cql, retryOptions);
     if (this.statements.length === MAX_STATEMENTS) {
       const message = `${displayTable(options.table)} has been altered too often for one save. Start another.`;
       throw new SchemaError('SCHEMA_CHANGED', message, []);

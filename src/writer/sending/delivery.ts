@@ -1,10 +1,10 @@
 import {
-  type Cluster,
   diagnose,
   type Diagnosis,
   type Node,
   type RequestFacts,
-  RetryBudget,
+  type RetryBudget,
+  type Router,
 } from '../../cluster/index.js';
 import { RingwireError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
@@ -18,7 +18,7 @@ import type { ListRestamper } from './list-restamper.js';
 import { judge } from './verdict.js';
 
 export interface DeliveryContext {
-  readonly cluster: Cluster;
+  readonly router: Router;
   readonly store: RowStore;
   readonly encoder: RowEncoder;
   readonly ledger: Ledger;
@@ -31,19 +31,19 @@ export interface DeliveryContext {
 /** Rows that travel in one request: a whole batch, or a piece of one that was refused. */
 interface Part {
   readonly rows: readonly RowId[];
-  /** The error after which these rows may be stored. */
-  readonly doubt?: Error;
+  /** Set if an attempt failed in a way that may still have stored these rows. */
+  readonly inDoubtAfter?: Error;
   readonly budget?: RetryBudget;
 }
 
-/** Sees one batch through its attempts, until each of its rows has an outcome. */
+/** Tracks the attempts at one batch, until each of its rows has an outcome. */
 export class Delivery {
   /** The node that failed the last attempt. */
   avoid: Node | undefined;
   isFirstAttempt = true;
   /** How long to wait before the next request. */
   delayMs = 0;
-  /** The last is next. */
+  /** A stack: the last part is sent next. */
   private readonly parts: Part[];
 
   constructor(
@@ -64,7 +64,7 @@ export class Delivery {
 
   succeeded({ message, warnings }: Response): void {
     const { ledger, kind, limits } = this.context;
-    const { rows, doubt } = this.parts.pop()!;
+    const { rows, inDoubtAfter } = this.parts.pop()!;
     this.delayMs = 0;
     for (const warning of warnings) {
       ledger.warn(warning);
@@ -72,36 +72,39 @@ export class Delivery {
     }
     // The first cell of a conditional write's answer is [applied].
     const isApplied = !kind.conditional || message.kind !== 'rows' || message.data[4] !== 0;
-    ledger.settle(rows, isApplied ? WRITTEN : rowExists(doubt));
+    ledger.settle(rows, isApplied ? WRITTEN : rowExists(inDoubtAfter));
   }
 
   failed(error: Error, node: Node): Diagnosis {
-    const { cluster, encoder, ledger, kind } = this.context;
+    const { router, encoder, ledger, kind } = this.context;
     const part = this.parts.pop()!;
     const { rows } = part;
     const diagnosis = diagnose(error, this.factsOf(rows));
-    const canNeverSucceed = cluster.canNeverSucceed(error, encoder.table.keyspace, this.batch.lane.replicas);
+    const canNeverSucceed = router.canNeverSucceed(error, encoder.table.keyspace, this.batch.lane.replicas);
     // Such a level fails a batch at its first partition. A condition can still have been accepted.
     const mayHaveRun = diagnosis.mayHaveRun && (!canNeverSucceed || Boolean(kind.conditional));
-    const doubt = part.doubt ?? (mayHaveRun ? error : undefined);
+    const inDoubtAfter = part.inDoubtAfter ?? (mayHaveRun ? error : undefined);
     this.avoid = undefined;
     this.delayMs = 0;
 
     switch (judge({ diagnosis, rows: rows.length, canNeverSucceed })) {
       case 'retry':
-        this.retry({ ...part, doubt }, error, diagnosis, node);
+        this.retry({ ...part, inDoubtAfter }, error, diagnosis, node);
         break;
       case 'split': {
         if (diagnosis.fault === 'size') this.lowerBatchLimit();
         const middle = Math.ceil(rows.length / 2);
-        this.parts.push({ rows: rows.slice(middle), doubt }, { rows: rows.slice(0, middle), doubt });
+        this.parts.push(
+          { rows: rows.slice(middle), inDoubtAfter },
+          { rows: rows.slice(0, middle), inDoubtAfter },
+        );
         break;
       }
       case 'reject':
-        ledger.settle(rows, { outcome: doubt ? 'unknown' : 'rejected', error, staysOpen: false });
+        ledger.settle(rows, { outcome: inDoubtAfter ? 'unknown' : 'rejected', error, staysOpen: false });
         break;
       case 'halt':
-        this.parts.push({ rows, doubt });
+        this.parts.push({ rows, inDoubtAfter });
         ledger.stop('halted', { error });
     }
     return diagnosis;
@@ -109,14 +112,14 @@ export class Delivery {
 
   /** The save has halted before these rows were through. */
   abandon(reason: Error): void {
-    for (const { rows, doubt } of this.parts.splice(0).reverse()) {
-      this.context.ledger.settle(rows, doubt ? unknown(doubt) : notSent(reason));
+    for (const { rows, inDoubtAfter } of this.parts.splice(0).reverse()) {
+      this.context.ledger.settle(rows, inDoubtAfter ? unknown(inDoubtAfter) : notSent(reason));
     }
   }
 
   private retry(part: Part, error: Error, diagnosis: Diagnosis, node: Node): void {
-    const { cluster, ledger, restamper, retries } = this.context;
-    const { doubt, budget = new RetryBudget(cluster, 'write', retries) } = part;
+    const { router, ledger, restamper, retries } = this.context;
+    const { inDoubtAfter, budget = router.newRetryBudget('write', retries) } = part;
     let { rows } = part;
     if (diagnosis.mayHaveRun) {
       const unrepeatable = rows.filter((row) => !this.isRepeatable(row));
@@ -127,10 +130,10 @@ export class Delivery {
 
     const delayMs = budget.spend(error, diagnosis, node);
     if (delayMs === false) {
-      ledger.settle(rows, doubt ? unknown(error) : notSent(error));
+      ledger.settle(rows, inDoubtAfter ? unknown(error) : notSent(error));
       return;
     }
-    this.parts.push({ rows, doubt, budget });
+    this.parts.push({ rows, inDoubtAfter, budget });
     this.avoid = node;
     this.delayMs = delayMs;
     if (diagnosis.mayHaveRun) {
@@ -163,12 +166,12 @@ function unknown(error: Error): Settlement {
   return { outcome: 'unknown', error, staysOpen: true };
 }
 
-function rowExists(doubt: Error | undefined): Settlement {
-  if (!doubt) {
+function rowExists(inDoubtAfter: Error | undefined): Settlement {
+  if (!inDoubtAfter) {
     const error = new RingwireError('NOT_APPLIED', 'A row with this key exists already.');
     return { outcome: 'not-applied', error, staysOpen: false };
   }
   const message = 'The row exists, but an attempt that got no answer may be what wrote it.';
-  const error = new RingwireError('NOT_APPLIED', message, { cause: doubt });
+  const error = new RingwireError('NOT_APPLIED', message, { cause: inDoubtAfter });
   return { outcome: 'unknown', error, staysOpen: false };
 }

@@ -1,12 +1,20 @@
 import { performance } from 'node:perf_hooks';
-import { dispatch, Fifo, type Node, type Pacer, PlannedTable } from '../../cluster/index.js';
+import {
+  dispatch,
+  Fifo,
+  type LoadBalancer,
+  type Node,
+  type RateLimiter,
+  PlannedTable,
+  type SchemaCache,
+} from '../../cluster/index.js';
 import { asError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { Lane } from '../buffer/lane.js';
 import type { PartitionGroups } from '../buffer/partition-groups.js';
 import { notSent } from '../ledger.js';
 import { Delivery, type DeliveryContext } from './delivery.js';
-import { type Station, Stations } from './stations.js';
+import { type NodeLanes, LaneAssignments } from './lane-assignments.js';
 import { type RequestContext, WriteRequest } from './write-request.js';
 
 // Fuller groups go first. So that no row waits for ever, one request in eight of each node goes
@@ -15,8 +23,10 @@ const OVERDUE_MS = 1000;
 const OVERDUE_TURN = 8;
 
 export interface SenderContext extends DeliveryContext, RequestContext {
+  readonly balancer: LoadBalancer;
+  readonly schemas: SchemaCache;
   readonly groups: PartitionGroups;
-  readonly pacer: Pacer;
+  readonly limiter: RateLimiter;
   /** For the whole save. Without it, each node's slots adapt. */
   readonly concurrency: number | undefined;
   /** Called after each round of sending, which may have made room for more rows. */
@@ -25,7 +35,7 @@ export interface SenderContext extends DeliveryContext, RequestContext {
 
 /** Decides when each request goes, and to which node. */
 export class Sender {
-  private readonly stations: Stations;
+  private readonly assignments: LaneAssignments;
   /** Deliveries that are ready for another request. */
   private readonly resumed = new Map<Lane, Fifo<Delivery>>();
   private readonly backingOff = new Map<Delivery, NodeJS.Timeout>();
@@ -39,8 +49,12 @@ export class Sender {
   private awaitingNode = false;
 
   constructor(private readonly context: SenderContext) {
-    this.stations = new Stations(context.cluster, context.groups.lanes, context.kind.pinned ?? false);
-    this.table = new PlannedTable(context.cluster, context.encoder.table);
+    this.assignments = new LaneAssignments(
+      context.balancer,
+      context.groups.lanes,
+      context.kind.pinned ?? false,
+    );
+    this.table = new PlannedTable(context.schemas, context.encoder.table);
   }
 
   /** Sending waits for the end of this turn of the event loop, so that it sees all of the turn's rows and replies. */
@@ -55,7 +69,7 @@ export class Sender {
   }
 
   limitOn(node: Node): number {
-    return this.context.concurrency ?? this.stations.slotsOf(node).limit;
+    return this.context.concurrency ?? this.assignments.slotsOf(node).limit;
   }
 
   /** Sends nothing more. Requests in flight still get their replies. */
@@ -74,8 +88,8 @@ export class Sender {
   }
 
   private pump(): void {
-    const { groups, pacer, concurrency } = this.context;
-    const candidates = this.stations.current();
+    const { groups, limiter, concurrency } = this.context;
+    const candidates = this.assignments.current();
     const hasWork = (): boolean => !groups.isEmpty || this.resumed.size > 0;
     if (candidates.length === 0 && hasWork()) this.awaitNode();
 
@@ -83,18 +97,18 @@ export class Sender {
     let waitMs = Infinity;
     while (candidates.length > 0 && hasWork() && this.inFlight < (concurrency ?? Infinity)) {
       const now = performance.now();
-      const paceMs = pacer.delay(now);
+      const paceMs = limiter.delay(now);
       if (paceMs > 0) {
         waitMs = paceMs;
         break;
       }
       const at = this.turn++ % candidates.length;
-      const station = candidates[at]!;
-      const { cooldown, hasRoom } = station.slots;
+      const target = candidates[at]!;
+      const { cooldown, hasRoom } = target.slots;
       const isCooling = cooldown.endsAt > now;
       if (isCooling) waitMs = Math.min(waitMs, cooldown.endsAt - now);
-      const delivery = !isCooling && (hasRoom || concurrency !== undefined) && this.nextFor(station, now);
-      if (delivery) this.send(station, delivery, now);
+      const delivery = !isCooling && (hasRoom || concurrency !== undefined) && this.nextFor(target, now);
+      if (delivery) this.send(target, delivery, now);
       else candidates.splice(at, 1);
     }
     // With nothing left to send, a timer would only keep the process alive.
@@ -103,43 +117,43 @@ export class Sender {
     this.timer = isWaiting ? setTimeout(() => this.schedule(), Math.min(waitMs, 60_000)) : undefined;
   }
 
-  private nextFor(station: Station, now: number): Delivery | undefined {
-    const resumed = this.resumed.size > 0 ? this.resumedFor(station) : undefined;
+  private nextFor(target: NodeLanes, now: number): Delivery | undefined {
+    const resumed = this.resumed.size > 0 ? this.resumedFor(target) : undefined;
     if (resumed) return resumed;
     const { groups } = this.context;
     const wasBlocked = groups.isBlocked;
     const overdue =
-      ++station.picks % OVERDUE_TURN === 0 ? groups.takeOverdue(station.lanes, now, OVERDUE_MS) : undefined;
-    const batch = overdue ?? groups.takeFullest(station.lanes, now);
+      ++target.picks % OVERDUE_TURN === 0 ? groups.takeOverdue(target.lanes, now, OVERDUE_MS) : undefined;
+    const batch = overdue ?? groups.takeFullest(target.lanes, now);
     // Taking a batch lets in parked rows, perhaps for a node that has dropped out of this round.
     if (batch && wasBlocked) this.schedule();
     return batch && new Delivery(batch, this.context);
   }
 
-  private resumedFor({ node, lanes }: Station): Delivery | undefined {
+  private resumedFor({ node, lanes }: NodeLanes): Delivery | undefined {
     for (const lane of lanes) {
       const queue = this.resumed.get(lane);
-      if (!queue || (queue.peek()!.avoid === node && this.stations.hasAlternative(lane))) continue;
+      if (!queue || (queue.peek()!.avoid === node && this.assignments.hasAlternative(lane))) continue;
       if (queue.length === 1) this.resumed.delete(lane);
       return queue.shift();
     }
     return undefined;
   }
 
-  private send({ node, slots }: Station, delivery: Delivery, now: number): void {
-    const { cluster, store, encoder, ledger, pacer } = this.context;
+  private send({ node, slots }: NodeLanes, delivery: Delivery, now: number): void {
+    const { schemas, store, encoder, ledger, limiter } = this.context;
     const { rows } = delivery;
     const size =
       rows === delivery.batch.rows
         ? delivery.batch.size
         : rows.reduce((sum, row) => sum + store.size[row]!, 0);
-    pacer.charge(rows.length, size, now);
+    limiter.charge(rows.length, size, now);
     ledger.requested(!delivery.isFirstAttempt);
     delivery.isFirstAttempt = false;
     this.inFlight++;
     slots.sent();
 
-    if (this.table.schema !== encoder.table) this.table = new PlannedTable(cluster, encoder.table);
+    if (this.table.schema !== encoder.table) this.table = new PlannedTable(schemas, encoder.table);
     const options = { signal: this.halting.signal, table: this.table };
     dispatch(node, new WriteRequest(rows, this.context), options, (reply: Response | Error) => {
       this.inFlight--;
@@ -150,12 +164,12 @@ export class Sender {
         slots.answered(now, performance.now());
         delivery.succeeded(reply);
       }
-      this.follow(delivery);
+      this.continueDelivery(delivery);
       if (slots.wantsRefill || this.context.concurrency !== undefined) this.schedule();
     });
   }
 
-  private follow(delivery: Delivery): void {
+  private continueDelivery(delivery: Delivery): void {
     const { signal } = this.halting;
     if (signal.aborted) delivery.abandon(asError(signal.reason));
     else if (delivery.isDone) this.context.groups.release(delivery.batch);
@@ -180,8 +194,8 @@ export class Sender {
   private awaitNode(): void {
     if (this.awaitingNode) return;
     this.awaitingNode = true;
-    const { cluster, ledger, retries } = this.context;
-    cluster.awaitAnyNode(cluster.bulkOutageMs(retries), this.halting.signal).then(
+    const { balancer, router, ledger, retries } = this.context;
+    balancer.awaitAnyNode(router.bulkOutageMs(retries), this.halting.signal).then(
       () => {
         this.awaitingNode = false;
         this.schedule();

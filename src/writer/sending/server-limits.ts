@@ -1,4 +1,4 @@
-import { type Cluster, systemQuery } from '../../cluster/index.js';
+import { type ControlConnection, systemQuery } from '../../cluster/index.js';
 import { DEFAULT_SERVER_LIMITS, type ServerLimits } from '../buffer/batch-limits.js';
 
 const PARTITIONS = 'unlogged_batch_across_partitions_warn_threshold';
@@ -7,21 +7,21 @@ const FAIL = 'batch_size_fail_threshold';
 
 const UNITS: Partial<Record<string, number>> = { B: 1, KiB: 1 << 10, MiB: 1 << 20 };
 
-const known = new WeakMap<Cluster, Promise<ServerLimits>>();
+const known = new WeakMap<ControlConnection, Promise<ServerLimits>>();
 
 /** Cassandra's defaults, or the cluster's own settings where those are stricter. Read once for a client. */
-export function serverLimits(cluster: Cluster): Promise<ServerLimits> {
+export function serverLimits(control: ControlConnection): Promise<ServerLimits> {
   // Before Cassandra 4, or without the permission, the settings cannot be read. A save then learns from refusals.
-  const limits = known.get(cluster) ?? readLimits(cluster).catch(() => DEFAULT_SERVER_LIMITS);
-  known.set(cluster, limits);
+  const limits = known.get(control) ?? readLimits(control).catch(() => DEFAULT_SERVER_LIMITS);
+  known.set(control, limits);
   return limits;
 }
 
-async function readLimits(cluster: Cluster): Promise<ServerLimits> {
+async function readLimits(control: ControlConnection): Promise<ServerLimits> {
   // Cassandra 4.0 has the sizes under older names.
   const names = [PARTITIONS, WARN, FAIL, `${WARN}_in_kb`, `${FAIL}_in_kb`];
   const cql = `SELECT name, value FROM system_views.settings WHERE name IN (${names.map(() => '?').join(', ')})`;
-  const rows = await cluster.control.use((connection) =>
+  const rows = await control.use((connection) =>
     systemQuery<{ name: string; value: string | null }>(connection, cql, ...names),
   );
   const setting = (name: string, scale = 1): number | undefined => {

@@ -11,15 +11,15 @@ const QUEUE_MS = 25;
 const CALM_MS = 1000;
 
 /**
- * How many requests one node is given at once. The limit is judged once a round, which is as many
- * replies as there are slots. It doubles until latency first rises, and moves gently from then on.
+ * How many requests one node is given at once. The limit is adjusted after each round of as many
+ * replies as there are slots. It doubles until latency first rises, and then moves in small steps.
  */
 export class Slots {
   limit = FIRST_LIMIT;
   inFlight = 0;
   /** Below one request at a time, only a pause can lighten the load. It holds with a fixed `concurrency` too. */
   readonly cooldown = new Cooldown();
-  /** The lowest mean latency of a round: what the node takes when we are not the cause of its queue. */
+  /** The lowest mean latency of any round. It stands for the node's latency without our queue. */
   private floor = Infinity;
   private doubling = true;
   private overloadedAt = -Infinity;

@@ -62,7 +62,7 @@ export class WriteRequest implements Sendable {
     const { buffer } = store.bytes;
     const start = out.length;
     out.append(store.bytes, entry + ENTRY_HEADER, entryEnd(buffer, entry));
-    encoder.amend?.(buffer[entry]!, out, start, store.bornAt[row]!);
+    encoder.amend?.(buffer[entry]!, out, start, store.readAtSeconds[row]!);
   }
 }
 

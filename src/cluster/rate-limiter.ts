@@ -9,11 +9,11 @@ export interface Rate {
 // Timers fire late. This much unused time may be made up, so that the rate is still reached.
 const CATCH_UP_MS = 50;
 
-// A paced request carries at most this much time's worth of data, so that the flow is even.
-const PORTION_SECONDS = 0.1;
+// Under a rate limit, a request carries at most this many seconds of data, so that the flow is even.
+const SECONDS_PER_REQUEST = 0.1;
 
-/** Spaces requests so that neither rate is exceeded. A request is paid for by a wait after it. */
-export class Pacer {
+/** Spaces requests so that neither rate is exceeded. The wait comes after each request, in proportion to its size. */
+export class RateLimiter {
   readonly rowsPerSecond: number;
   readonly bytesPerSecond: number;
   private nextAt = performance.now();
@@ -23,12 +23,12 @@ export class Pacer {
     this.bytesPerSecond = (rate.megabytesPerSecond ?? Infinity) * MEGABYTE;
   }
 
-  get portionRows(): number {
-    return Math.ceil(this.rowsPerSecond * PORTION_SECONDS);
+  get rowsPerRequest(): number {
+    return Math.ceil(this.rowsPerSecond * SECONDS_PER_REQUEST);
   }
 
-  get portionBytes(): number {
-    return Math.ceil(this.bytesPerSecond * PORTION_SECONDS);
+  get bytesPerRequest(): number {
+    return Math.ceil(this.bytesPerSecond * SECONDS_PER_REQUEST);
   }
 
   /** Milliseconds until the next request may go. */

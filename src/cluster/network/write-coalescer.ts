@@ -10,7 +10,7 @@ const spareOutputs: ByteWriter[] = [];
 const MAX_SPARE_OUTPUTS = 16;
 
 /** Merges requests into one socket write, until the end of the tick or until they reach `mergeBytes`. */
-export class Outbox {
+export class WriteCoalescer {
   constructor(
     private readonly socket: Socket,
     private readonly encoder: FrameEncoder,

@@ -1,7 +1,7 @@
 import type { Request } from '../../protocol/index.js';
 import type { OnReply } from '../network/connection.js';
-import { leadingKeyword, mayHoldSecret } from '../statements/cql-text.js';
-import { requestEvents } from './channels.js';
+import { leadingKeyword, mayHoldSecret } from './cql-text.js';
+import { requestEvents } from '../telemetry/channels.js';
 
 /** Wraps `onReply` so that the outcome is published first. `prepared` has the text behind the request's ids. */
 export function observed(

@@ -2,14 +2,14 @@ import { TICK_MS } from './streams.js';
 
 const MAX_QUIET_MS = 1000;
 
-/** What a node's silence calls for. */
-export type Diagnosis = 'fine' | 'probe' | 'suspect' | 'dead';
+/** How a node is judged after a time of silence. */
+export type Health = 'fine' | 'probe' | 'suspect' | 'dead';
 
 /**
  * Tells a slow request from a silent node. A node that is merely busy answers a probe; one that is paused or
  * cut off answers nothing, and is given up after one request's timeout, however many requests wait on it.
  */
-export class Pulse {
+export class FailureDetector {
   private readonly quietMs: number;
   private silentMs = 0;
 
@@ -17,7 +17,7 @@ export class Pulse {
     this.quietMs = Math.min(MAX_QUIET_MS, timeoutMs / 4);
   }
 
-  heard(): void {
+  reset(): void {
     this.silentMs = 0;
   }
 
@@ -26,7 +26,7 @@ export class Pulse {
   }
 
   /** Call once a tick, for as long as a reply is awaited. */
-  tick(): Diagnosis {
+  tick(): Health {
     const silent = (this.silentMs += TICK_MS);
     if (silent > this.timeoutMs + TICK_MS) return 'dead';
     if (silent > this.quietMs * 2 + TICK_MS) return 'suspect';

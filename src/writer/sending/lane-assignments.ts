@@ -1,9 +1,9 @@
-import type { Cluster, Node } from '../../cluster/index.js';
+import type { LoadBalancer, Node } from '../../cluster/index.js';
 import type { Lane } from '../buffer/lane.js';
 import { Slots } from './slots.js';
 
 /** A live node, and the lanes that it may coordinate. */
-export interface Station {
+export interface NodeLanes {
   readonly node: Node;
   readonly slots: Slots;
   readonly lanes: Lane[];
@@ -12,28 +12,28 @@ export interface Station {
 }
 
 /** Keeps lanes assigned to live replicas as nodes come and go. */
-export class Stations {
-  private readonly stations = new Map<Node, Station>();
+export class LaneAssignments {
+  private readonly byNode = new Map<Node, NodeLanes>();
   private readonly slots = new WeakMap<Node, Slots>();
   private readonly coordinators = new Map<Lane, readonly Node[]>();
   private epoch = -1;
-  /** How many of the lanes have their stations. */
+  /** How many of the lanes have been assigned. */
   private assigned = 0;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly balancer: LoadBalancer,
     private readonly lanes: readonly Lane[],
     private readonly pinned: boolean,
   ) {}
 
-  current(): Station[] {
-    if (this.epoch !== this.cluster.epoch) {
-      this.epoch = this.cluster.epoch;
-      this.stations.clear();
+  current(): NodeLanes[] {
+    if (this.epoch !== this.balancer.epoch) {
+      this.epoch = this.balancer.epoch;
+      this.byNode.clear();
       this.assigned = 0;
     }
     while (this.assigned < this.lanes.length) this.assign(this.lanes[this.assigned++]!);
-    return [...this.stations.values()];
+    return [...this.byNode.values()];
   }
 
   slotsOf(node: Node): Slots {
@@ -50,16 +50,16 @@ export class Stations {
     const nodes = this.coordinatorsOf(lane);
     this.coordinators.set(lane, nodes);
     for (const node of nodes) {
-      const station = this.stations.get(node) ?? { node, slots: this.slotsOf(node), lanes: [], picks: 0 };
-      station.lanes.push(lane);
-      this.stations.set(node, station);
+      const entry = this.byNode.get(node) ?? { node, slots: this.slotsOf(node), lanes: [], picks: 0 };
+      entry.lanes.push(lane);
+      this.byNode.set(node, entry);
     }
   }
 
   private coordinatorsOf(lane: Lane): readonly Node[] {
-    const live = this.cluster.coordinators(lane.replicas);
+    const live = this.balancer.coordinators(lane.replicas);
     if (!this.pinned) return live;
-    // Every client picks the same one first, so that one save's elements follow another's.
+    // Every client picks the same coordinator, so that the list elements of successive saves stay in order.
     const kept = this.coordinators.get(lane)?.filter((node) => node.isUp) ?? [];
     return kept.length > 0
       ? kept

@@ -1,10 +1,9 @@
-import type { Membership } from './ring/membership.js';
-import type { ClusterSettings } from './settings.js';
+import type { Membership, MembershipSettings } from './membership.js';
 
-/** What a user who has just connected should know, as requests will not go where they might expect. */
-export function* limitationsOf(
+/** Warnings for a user who has just connected, if requests will not be routed as one would expect. */
+export function* routingWarnings(
   { local, topology, partitioner }: Membership,
-  settings: ClusterSettings,
+  settings: MembershipSettings,
 ): Generator<string, void> {
   if (local.length < topology.nodes.length && settings.localDataCenter === undefined) {
     yield (
