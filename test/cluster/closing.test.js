@@ -103,7 +103,7 @@ it('forgets those who gave up waiting for a node', async () => {
   await change.waitAtMost(1);
   await errorOf(change.waitAtMost(600_000, AbortSignal.abort()));
   const patient = change.waitAtMost(600_000);
-  expect(change.impatient.size).toBe(1);
+  expect(change.timedWaiters.size).toBe(1);
   change.notifyAll();
   await patient;
 });

@@ -273,9 +273,9 @@ describe('a cell that no server should send', () => {
     [3, 8],
     [4, 0],
   ])('is malformed as a TTL of %i bytes with a write time of %i', (...lengths) => {
-    const witness = { from: { type: { kind: 'int' } }, ttlCell: 0, writetimeCell: 1 };
+    const uncopied = { from: { type: { kind: 'int' } }, ttlCell: 0, writetimeCell: 1 };
     const row = { cell: (position) => Buffer.alloc(lengths[position]) };
-    expect(() => groupByTimes({ transfers: [], witnesses: [witness] }, [], row)).toThrow(
+    expect(() => groupByTimes({ transfers: [], uncopiedCells: [uncopied] }, [], row)).toThrow(
       expect.objectContaining({ code: 'MALFORMED_DATA' }),
     );
   });

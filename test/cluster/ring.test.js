@@ -102,7 +102,7 @@ it.each([
     for (const id of range(25)) {
       const { replicas, coordinator } = await tracedWrite(id, count);
       expect(
-        cluster
+        cluster.router
           .replicasFor(statement, Buffer.concat([int(4), int(id)]))
           .nodes.map((node) => node.address)
           .sort(),
