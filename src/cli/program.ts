@@ -7,8 +7,8 @@ import { load } from './commands/load.js';
 import { ring } from './commands/ring.js';
 import { sql } from './commands/sql.js';
 import { unload } from './commands/unload.js';
-import { type CommandSpec, EXIT, flagsOf } from './flags/spec.js';
 import type { GivenFlag } from './running/arguments.js';
+import { type CommandSpec, EXIT, flagsOf } from './running/command.js';
 
 const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, sql, ring];
 

@@ -8,18 +8,10 @@ import {
   isPlainObject,
   type UserType,
 } from '../protocol/index.js';
+import type { Converter } from './converter.js';
 import { mapperOfValue } from './default-mapper.js';
-import type { Class, Shape } from './mapper.js';
+import type { Shape } from './mapper.js';
 import { reviverFor } from './shapes.js';
-
-/** Lets a class of the user's stand for a CQL value, at any depth. */
-export interface Converter<T = unknown, Stored = unknown> {
-  readonly type: Class<T>;
-  /** Returns what the column's type accepts. */
-  toCql(value: T): Stored;
-  /** Gets what the column reads as. Not called for null. */
-  fromCql(value: Stored): T;
-}
 
 /** One client's rules for values: its converters, and how it reads 64-bit integers. */
 export class Conversions {

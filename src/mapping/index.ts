@@ -1,5 +1,6 @@
 export { accessorMapper } from './accessor-mapper.js';
-export { Conversions, type Converter } from './conversions.js';
+export { Conversions } from './conversions.js';
+export type { Converter } from './converter.js';
 export { defaultMapper } from './default-mapper.js';
 export { attachMapper, type Class, type Mapper, type Shape } from './mapper.js';
 export { chooseMapper, type MapperChoice } from './mapper-choice.js';

@@ -11,7 +11,7 @@ import {
   toInteger,
   type UserType,
 } from '../protocol/index.js';
-import type { Converter } from './conversions.js';
+import type { Converter } from './converter.js';
 import { mapperOfClass } from './default-mapper.js';
 import type { Class, Mapper, Shape } from './mapper.js';
 

@@ -1,6 +1,7 @@
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { showValue } from '../protocol/index.js';
-import { Conversions, type Converter } from './conversions.js';
+import { Conversions } from './conversions.js';
+import type { Converter } from './converter.js';
 import type { Mapper } from './mapper.js';
 import { chooseMapper, type MapperChoice } from './mapper-choice.js';
 import { matchColumn, snakeCase } from './naming.js';

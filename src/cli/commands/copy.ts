@@ -11,7 +11,8 @@ import {
   SCOPE,
   WRITING,
 } from '../flags/shared.js';
-import { type CommandSpec, type Flag, nested } from '../flags/spec.js';
+import { type Flag, nested } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 import type { ConnectionFlags } from '../running/connecting.js';
 import type { Job } from '../running/job.js';
 

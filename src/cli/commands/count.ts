@@ -1,6 +1,6 @@
 import type { CountOptions } from '../../reader/index.js';
 import { CONNECTION, READING, REPORTING, SCOPE } from '../flags/shared.js';
-import type { CommandSpec } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 
 export const count: CommandSpec = {

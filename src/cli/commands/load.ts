@@ -1,6 +1,7 @@
 import type { LoadOptions, LoadReport, Reject } from '../../files/index.js';
 import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, WRITING } from '../flags/shared.js';
-import type { CommandSpec, Flag } from '../flags/spec.js';
+import type { Flag } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 import type { Standing } from '../running/progress.js';
 

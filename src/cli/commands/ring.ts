@@ -1,5 +1,5 @@
 import { CONNECTION, JSON_RESULT } from '../flags/shared.js';
-import type { CommandSpec } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 
 export const ring: CommandSpec = {

@@ -1,5 +1,5 @@
 import { CONNECTION } from '../flags/shared.js';
-import type { CommandSpec } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 
 export const sql: CommandSpec = {
   name: 'sql',

@@ -1,6 +1,6 @@
 import type { UnloadOptions, UnloadReport } from '../../files/index.js';
 import { CONNECTION, LIMIT, READING, REPORTING, SCOPE } from '../flags/shared.js';
-import type { CommandSpec } from '../flags/spec.js';
+import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 
 const STDOUT = ['-', '/dev/stdout', '/dev/fd/1'];

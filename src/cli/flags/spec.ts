@@ -1,7 +1,4 @@
-// A command is plain data, from which come its help, its options, and the wording of its messages.
-import type { Job } from '../running/job.js';
-
-export const EXIT = { done: 0, rejected: 1, usage: 2, failed: 3, interrupted: 130 } as const;
+// A flag is plain data, which gives its help text, the option that it sets, and its name in messages.
 
 /** How a flag's text is read. See running/flag-values.ts. */
 export type ValueKind =
@@ -40,22 +37,6 @@ export interface Flag {
   /** The flag without which it would do nothing. */
   readonly needs?: string;
   readonly excludes?: readonly string[];
-}
-
-export interface CommandSpec {
-  readonly name: string;
-  readonly summary: string;
-  readonly description: string;
-  /** From commander's syntax for each to its help. */
-  readonly operands: Readonly<Record<string, string>>;
-  /** By their heading in the help. */
-  readonly flags: Readonly<Record<string, readonly Flag[]>>;
-  readonly examples: readonly (readonly [purpose: string, line: string])[];
-  run(job: Job): Promise<void>;
-}
-
-export function flagsOf(spec: CommandSpec): Flag[] {
-  return Object.values(spec.flags).flat();
 }
 
 export function optionPath({ name, sets }: Flag): string {

@@ -1,7 +1,8 @@
 // From a parsed command line to an exit code.
 import { asError, RingwireError } from '../../errors.js';
-import { type CommandSpec, EXIT, type Flag } from '../flags/spec.js';
+import type { Flag } from '../flags/spec.js';
 import type { GivenFlag } from './arguments.js';
+import { type CommandSpec, EXIT } from './command.js';
 import { Job } from './job.js';
 import { printable } from './screen.js';
 

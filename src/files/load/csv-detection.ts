@@ -4,9 +4,9 @@ import { defaultColumns } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { CsvScanner, type CsvSyntax } from '../scanning/csv-scanner.js';
 import { type FieldMatcher, findName, isPosition } from './field-matcher.js';
+import { isVerbatim } from './field-reader.js';
 import type { CsvLayout } from './layout.js';
 import type { LoadOptions } from './options.js';
-import { isVerbatim } from './record-encoder.js';
 
 export interface Head {
   readonly file: string;

@@ -1,12 +1,17 @@
 // What the CSV and the JSON readers share: where a field's value goes, and what counts as no value.
-import type { Route } from './field-matcher.js';
+import type { CqlType } from '../../protocol/index.js';
 import type { Json } from '../values/index.js';
+import type { Route } from './field-matcher.js';
 
 /** A place among a row's values. */
 export interface Slot {
   readonly index: number;
   /** Text and blobs have an empty value, and can hold the word `NA`. For other types, quoting changes nothing. */
   readonly isVerbatim: boolean;
+}
+
+export function isVerbatim({ kind }: CqlType): boolean {
+  return kind === 'text' || kind === 'ascii' || kind === 'blob' || kind === 'custom';
 }
 
 export type SlotsOf = (route: Route) => readonly Slot[];

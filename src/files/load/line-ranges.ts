@@ -4,7 +4,7 @@ import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { MEGABYTE } from '../../cluster/index.js';
 import { CR, LF } from '../scanning/record-scanner.js';
-import { isJsonLines } from './layout.js';
+import { isJsonLines } from './json-detection.js';
 import type { LoadOptions } from './options.js';
 import type { ByteRange } from './share-plan.js';
 

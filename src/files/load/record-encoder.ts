@@ -13,7 +13,7 @@ import {
   type WritePlan,
 } from '../../writer/index.js';
 import type { Route } from './field-matcher.js';
-import type { Slot } from './field-reader.js';
+import { isVerbatim, type Slot } from './field-reader.js';
 import type { Cursor } from './source-file.js';
 
 /** A record as it stood in its file. */
@@ -134,10 +134,6 @@ export class RecordEncoder implements RowEncoder {
     const { scanner, file } = input as BoundCursor;
     return { raw: Buffer.from(scanner.bytes.subarray(scanner.start, scanner.end)), file, line: scanner.line };
   }
-}
-
-export function isVerbatim({ kind }: CqlType): boolean {
-  return kind === 'text' || kind === 'ascii' || kind === 'blob' || kind === 'custom';
 }
 
 function variablesOf({ markers }: StatementPlan): { name: string; type: CqlType }[] {

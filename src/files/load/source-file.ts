@@ -8,7 +8,8 @@ import type { FieldMatcher, Route } from './field-matcher.js';
 import type { FieldReader, SlotsOf } from './field-reader.js';
 import type { Input } from './input.js';
 import { JsonFields, parseRecord } from './json-fields.js';
-import { detectLayout, type Layout } from './layout.js';
+import type { Layout } from './layout.js';
+import { detectLayout } from './layout-detection.js';
 import type { LoadOptions } from './options.js';
 
 /** A scanner, and the reader of the record that it stands on. */
