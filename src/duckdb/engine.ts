@@ -6,9 +6,9 @@ import type { DuckDBInstance } from '@duckdb/node-api';
 import { abortError, RingwireError } from '../errors.js';
 import type { ResultColumn } from '../mapping/index.js';
 import { type Library, loadLibrary } from './library.js';
-import { Link } from './link.js';
+import { Connection } from './connection.js';
 import { type Parameter, type QueryOptions, QueryResult } from './results/query.js';
-import { noteScratch, removeScratch } from './scratch.js';
+import { registerScratch, removeScratch } from './scratch.js';
 import { defineFunction, type ScriptedFunction } from './scripted-function.js';
 import type { TypeMapping } from './staging/engine-types.js';
 import { StagedTable } from './staging/staged-table.js';
@@ -27,16 +27,16 @@ export interface EngineOptions {
  * are, and so are spared a log and the compression that would take -0.0 for 0.0.
  */
 export class Engine {
-  private readonly links = new Set<Link>();
+  private readonly connections = new Set<Connection>();
   private readonly scratch: string[];
-  private reason: Error | undefined;
+  private closeReason: Error | undefined;
   private closing: Promise<void> | undefined;
   private readonly onAbort = (): void => void this.stop(abortError(this.signal!));
 
   static async open({ memoryBytes, threads, signal }: EngineOptions): Promise<Engine> {
     const library = await loadLibrary();
     const folder = await mkdtemp(join(resolve(tmpdir()), 'ringwire-'));
-    noteScratch(folder);
+    registerScratch(folder);
     let engine: Engine | undefined;
     try {
       const instance = await library.api.DuckDBInstance.create(':memory:', {
@@ -76,23 +76,23 @@ export class Engine {
 
   /** Runs a statement for its effect. Parameters are `$1`, `$2`… Throws an EngineError. */
   async run(sql: string, parameters: readonly Parameter[] = []): Promise<void> {
-    const link = await this.link();
+    const connection = await this.connect();
     try {
-      await link.call((connection) => connection.run(sql, [...parameters]));
+      await connection.call((duckdb) => duckdb.run(sql, [...parameters]));
     } finally {
-      await link.close();
+      await connection.close();
     }
   }
 
   async define(functions: readonly ScriptedFunction[]): Promise<void> {
     if (functions.length === 0) return;
-    const link = await this.link();
+    const connection = await this.connect();
     try {
       for (const each of functions) {
-        await link.call((connection) => defineFunction(this.library, connection, each));
+        await connection.call((duckdb) => defineFunction(this.library, duckdb, each));
       }
     } finally {
-      await link.close();
+      await connection.close();
     }
   }
 
@@ -102,12 +102,12 @@ export class Engine {
     parameters: readonly Parameter[] = [],
     options: QueryOptions = {},
   ): Promise<QueryResult> {
-    return this.handOver((link) => QueryResult.start(this.library, link, sql, parameters, options));
+    return this.startOnNewConnection((connection) => QueryResult.start(this.library, connection, sql, parameters, options));
   }
 
   /** Creates a table that takes pages of these columns. */
   stage(name: string, columns: readonly ResultColumn[], mapping: TypeMapping): Promise<StagedTable> {
-    return this.handOver((link) => StagedTable.create(this.library, link, name, columns, mapping));
+    return this.startOnNewConnection((connection) => StagedTable.create(this.library, connection, name, columns, mapping));
   }
 
   limitMemory(bytes: number): Promise<void> {
@@ -124,7 +124,7 @@ export class Engine {
 
   /** Has a file outside the folder removed together with it. */
   removeOnClose(path: string): void {
-    noteScratch(path);
+    registerScratch(path);
     this.scratch.push(path);
   }
 
@@ -133,40 +133,40 @@ export class Engine {
     return this.stop(new RingwireError('CLOSED', 'The engine is closed.'));
   }
 
-  private stop(reason: Error): Promise<void> {
-    this.reason ??= reason;
-    return (this.closing ??= this.shutDown(reason));
+  private stop(closeReason: Error): Promise<void> {
+    this.closeReason ??= closeReason;
+    return (this.closing ??= this.shutDown(closeReason));
   }
 
-  private async shutDown(reason: Error): Promise<void> {
+  private async shutDown(closeReason: Error): Promise<void> {
     this.signal?.removeEventListener('abort', this.onAbort);
-    await Promise.all([...this.links].map((link) => link.close(reason)));
+    await Promise.all([...this.connections].map((connection) => connection.close(closeReason)));
     this.instance.closeSync();
     this.scratch.forEach(removeScratch);
   }
 
-  private async link(): Promise<Link> {
+  private async connect(): Promise<Connection> {
     this.checkOpen();
-    const connection = await this.instance.connect().catch((error: unknown) => {
-      throw this.reason ?? error;
+    const duckdb = await this.instance.connect().catch((error: unknown) => {
+      throw this.closeReason ?? error;
     });
-    const link: Link = new Link(connection, () => this.links.delete(link));
-    this.links.add(link);
-    if (this.reason) await link.close(this.reason);
-    return link;
+    const connection: Connection = new Connection(duckdb, () => this.connections.delete(connection));
+    this.connections.add(connection);
+    if (this.closeReason) await connection.close(this.closeReason);
+    return connection;
   }
 
-  private async handOver<T>(start: (link: Link) => Promise<T>): Promise<T> {
-    const link = await this.link();
+  private async startOnNewConnection<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
+    const connection = await this.connect();
     try {
-      return await start(link);
+      return await start(connection);
     } catch (error) {
-      await link.close();
+      await connection.close();
       throw error;
     }
   }
 
   private checkOpen(): void {
-    if (this.reason) throw this.reason;
+    if (this.closeReason) throw this.closeReason;
   }
 }

@@ -1,6 +1,6 @@
 export { Engine, type EngineOptions } from './engine.js';
 export { formatDuration } from './duration-text.js';
-export { EngineError } from './link.js';
+export { EngineError } from './connection.js';
 export type { QueryOptions, QueryResult, ResultChunk } from './results/query.js';
 export type { ScriptedFunction } from './scripted-function.js';
 export { distinctNames, type TypeMapping } from './staging/engine-types.js';

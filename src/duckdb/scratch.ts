@@ -7,7 +7,7 @@ function removeAll(): void {
 }
 
 /** Has a file or folder removed when the process exits, unless `removeScratch` comes first. */
-export function noteScratch(path: string): void {
+export function registerScratch(path: string): void {
   if (paths.size === 0) process.on('exit', removeAll);
   paths.add(path);
 }

@@ -50,16 +50,16 @@ export class CheckpointFile<State extends object> {
   }
 
   private async replace(text: string): Promise<void> {
-    const draft = `${this.path}.tmp`;
+    const temporary = `${this.path}.tmp`;
     try {
-      const handle = await open(draft, 'w');
+      const handle = await open(temporary, 'w');
       try {
         await handle.writeFile(text);
         await handle.datasync();
       } finally {
         await handle.close();
       }
-      await rename(draft, this.path);
+      await rename(temporary, this.path);
     } catch (error) {
       throw accessError(this.path, error);
     }

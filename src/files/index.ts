@@ -1,3 +1,3 @@
 export * from './public.js';
-export { valueSpelling, type ValueSpelling } from './unload/spelling/values.js';
+export { valueFormatters, type ValueFormatters } from './unload/formatting/values.js';
 export { weakReadNote } from './unload/weak-read.js';

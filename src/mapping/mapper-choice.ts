@@ -9,14 +9,14 @@ export type MapperChoice = (row: object) => Mapper<unknown>;
  * Which mapper reads a row: the one that was `given`, else its class's. Failing both, the one that the
  * table's rows are read with, so that a row that was read, or a plain copy of it, can be written back.
  */
-export function chooseMapper(given?: Mapper<unknown>, tables: Mapper<unknown> = PLAIN_MAPPER): MapperChoice {
+export function chooseMapper(given?: Mapper<unknown>, tableMapper: Mapper<unknown> = PLAIN_MAPPER): MapperChoice {
   const forPlainObjects: Mapper<unknown> = {
     ...PLAIN_MAPPER,
-    column: (property, columns) => tables.column(property, columns) ?? PLAIN_MAPPER.column(property, columns),
+    column: (property, columns) => tableMapper.column(property, columns) ?? PLAIN_MAPPER.column(property, columns),
   };
   return (row) => {
     if (given && !(row instanceof Snapshot)) return given;
     const own = mapperOfValue(row);
-    return own !== PLAIN_MAPPER ? own : isPlainObject(row) ? forPlainObjects : tables;
+    return own !== PLAIN_MAPPER ? own : isPlainObject(row) ? forPlainObjects : tableMapper;
   };
 }

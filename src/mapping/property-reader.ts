@@ -26,7 +26,7 @@ export class PropertyReader {
   /** The matches of the last row's fields, in its order. The next row is likely to have the same. */
   private readonly recent: (Match | undefined)[] = [];
   private readonly readsFields: boolean;
-  private run = 0;
+  private sameFieldsCount = 0;
   private copier: FieldCopier | undefined;
 
   constructor(
@@ -83,7 +83,7 @@ export class PropertyReader {
       let match = recent[position];
       if (match?.property !== property) {
         match = recent[position] = this.match(property);
-        this.run = 0;
+        this.sameFieldsCount = 0;
       }
       position++;
       if (match.source < 0) continue;
@@ -92,7 +92,7 @@ export class PropertyReader {
         values[match.source] = value;
       }
     }
-    if (++this.run === COMPILE_AFTER_ROWS) this.copier ??= copierFor(recent.slice(0, position) as Match[]);
+    if (++this.sameFieldsCount === COMPILE_AFTER_ROWS) this.copier ??= copierFor(recent.slice(0, position) as Match[]);
   }
 
   /** Says whether every source now has a value. */

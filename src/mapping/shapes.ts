@@ -19,7 +19,7 @@ import type { Class, Mapper, Shape } from './mapper.js';
 type Reviver = (value: unknown) => unknown;
 type Parts = Readonly<Record<string, Shape | undefined>>;
 
-const through =
+const convertVia =
   (kind: 'text' | 'double' | 'timestamp'): Reviver =>
   (value) =>
     decodeValue({ kind }, encodeValue({ kind }, value));
@@ -29,14 +29,14 @@ function toNumber(value: unknown): unknown {
   if (isInteger && !Number.isSafeInteger(Number(toInteger(value)))) {
     refuse(value, 'is too large for a number.');
   }
-  return through('double')(value);
+  return convertVia('double')(value);
 }
 
 const BUILT_IN = new Map<unknown, Reviver>([
-  [String, (value) => (value instanceof Date ? value.toISOString() : through('text')(value))],
+  [String, (value) => (value instanceof Date ? value.toISOString() : convertVia('text')(value))],
   [Number, toNumber],
   [BigInt, toInteger],
-  [Date, through('timestamp')],
+  [Date, convertVia('timestamp')],
 ]);
 
 export function shapeOf(mapper: Pick<Mapper<unknown>, 'types'>, property: string): Shape | undefined {

@@ -18,7 +18,7 @@ export class Snapshot {
 }
 
 /** A property whose getter threw. That matters only if it is saved. */
-class Unreadable {
+class FailedGetter {
   constructor(readonly error: unknown) {}
 }
 
@@ -35,7 +35,7 @@ function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
       properties: (snapshot) => snapshot.properties.keys(),
       get: (snapshot, property) => {
         const value = snapshot.properties.get(property);
-        if (value instanceof Unreadable) throw value.error;
+        if (value instanceof FailedGetter) throw value.error;
         return value;
       },
     });
@@ -110,13 +110,13 @@ function copyProperties(
     try {
       return copy(mapper.get(value, property));
     } catch (error) {
-      return new Unreadable(error);
+      return new FailedGetter(error);
     }
   };
   const properties = new Map(Array.from(mapper.properties(value), (property) => [property, read(property)]));
   for (const property of named) {
     const found = properties.has(property) ? undefined : read(property);
-    if (found !== undefined && !(found instanceof Unreadable)) properties.set(property, found);
+    if (found !== undefined && !(found instanceof FailedGetter)) properties.set(property, found);
   }
   return new (snapshotClass(mapper))(properties, value);
 }

@@ -104,9 +104,9 @@ function allCells(mapperOf: MapperChoice, omit: readonly (string | number)[]): C
     for (const property of mapper.properties(row)) {
       const column = mapper.column(property, [/[A-Z]/.test(property) ? snakeCase(property) : property]);
       if (column === undefined || omit.includes(property)) continue;
-      const rival = owners.get(column) ?? property;
-      if (rival !== property) {
-        throw new ValueError(`"${rival}" and "${property}" would both be column "${column}".`);
+      const owner = owners.get(column) ?? property;
+      if (owner !== property) {
+        throw new ValueError(`"${owner}" and "${property}" would both be column "${column}".`);
       }
       owners.set(column, property);
     }

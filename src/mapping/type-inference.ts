@@ -20,7 +20,7 @@ export function widen(guess: Guess, input: unknown, conversions: Conversions, de
   const value = conversions.toCql(input);
   if (value === null || value === undefined) return guess;
   if (depth > MAX_DEPTH) refuse(value, 'is nested too deeply to infer a type.');
-  const over = (start: Guess, items: Iterable<unknown>): Guess =>
+  const widenAll = (start: Guess, items: Iterable<unknown>): Guess =>
     [...items].reduce<Guess>((sofar, item) => widen(sofar, item, conversions, depth + 1), start);
 
   const scalar = scalarOf(value);
@@ -28,15 +28,15 @@ export function widen(guess: Guess, input: unknown, conversions: Conversions, de
   if (Array.isArray(value) || value instanceof Set || value instanceof Float64Array) {
     const kind = value instanceof Set ? 'set' : 'list';
     if (guess && guess.kind !== kind) mismatch(value, guess);
-    return { kind, element: over(guess && 'element' in guess ? guess.element : undefined, value) };
+    return { kind, element: widenAll(guess && 'element' in guess ? guess.element : undefined, value) };
   }
   if (value instanceof Map || isPlainObject(value)) {
     if (guess && guess.kind !== 'map') mismatch(value, guess);
     const entries = value instanceof Map ? value : new Map(Object.entries(value));
     return {
       kind: 'map',
-      key: over(guess?.key, entries.keys()),
-      value: over(guess?.value, entries.values()),
+      key: widenAll(guess?.key, entries.keys()),
+      value: widenAll(guess?.value, entries.values()),
     };
   }
   return refuse(value, 'has no CQL type. Register a converter for it.');

@@ -2,9 +2,9 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { EMPTY, parseType } from 'ringwire/protocol';
 import { describe, expect, it } from 'vitest';
-import { valueSpelling } from '../../src/files/index.js';
+import { valueFormatters } from '../../src/files/index.js';
 
-const spelling = (type, options) => valueSpelling(parseType(type), options);
+const spelling = (type, options) => valueFormatters(parseType(type), options);
 
 describe('the standard dialect', () => {
   it.each([

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseJson, surveyValues, TypeInference } from '../../src/files/values/index.js';
+import { parseJson, detectSpelling, TypeInference } from '../../src/files/values/index.js';
 import { textOf } from '../../src/files/values/text.js';
 import { ByteWriter, formatType } from '../../src/protocol/index.js';
 
@@ -11,8 +11,8 @@ function infer(values, { delimiter, sawAll = true, ...spelling }) {
     else inference.addJson(value);
   }
   const type = inference.type(sawAll);
-  const { encoders, doubt } = surveyValues([{ name: 'a', type, values }], spelling, delimiter);
-  if (doubt) return `${formatType(type)}, in doubt`;
+  const { encoders, ambiguity } = detectSpelling([{ name: 'a', type, values }], spelling, delimiter);
+  if (ambiguity) return `${formatType(type)}, in doubt`;
   for (const value of values) encoders[0](new ByteWriter(), delimiter ? textOf(value) : value);
   return formatType(type);
 }

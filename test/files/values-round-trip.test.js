@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { valueSpelling } from '../../src/files/index.js';
-import { parseJson, surveyValues } from '../../src/files/values/index.js';
+import { valueFormatters } from '../../src/files/index.js';
+import { parseJson, detectSpelling } from '../../src/files/values/index.js';
 import { textOf } from '../../src/files/values/text.js';
 import { ByteWriter, encodeValue, parseType } from '../../src/protocol/index.js';
 import { types } from '../support/arbitraries.js';
@@ -14,15 +14,15 @@ it.each(['csv', 'json'])('reads back the bytes of every value that an unload spe
   fc.assert(
     fc.property(columns, ([cql, cells]) => {
       const type = parseType(cql);
-      const { plain, json } = valueSpelling(type);
+      const { plain, json } = valueFormatters(type);
       const isCsv = format === 'csv';
       const values = cells.map(({ value }) => (isCsv ? plain(value) : parseJson(json(value))));
-      const { encoders, findings, doubt } = surveyValues(
+      const { encoders, findings, ambiguity } = detectSpelling(
         [{ name: 'a', type, values }],
         {},
         isCsv ? ',' : undefined,
       );
-      expect({ findings, doubt }).toEqual({ findings: [] });
+      expect({ findings, ambiguity }).toEqual({ findings: [] });
       values.forEach((value, i) => {
         const out = new ByteWriter();
         encoders[0](out, isCsv ? textOf(value) : value);

@@ -1,25 +1,25 @@
 import { describe, expect, it } from 'vitest';
 import { ArgumentError, ValueError } from '../../src/errors.js';
-import { checkTimezone, Doubt, parseJson, surveyValues } from '../../src/files/values/index.js';
+import { checkTimezone, AmbiguousValueError, parseJson, detectSpelling } from '../../src/files/values/index.js';
 import { ByteWriter, decodeValue, EMPTY, parseType } from '../../src/protocol/index.js';
 
 const TIME_TYPES = { ttl: 'int', writetime: 'bigint' };
 
-/** Surveys a sample, and gives a function that reads one more value of the first column. */
+/** Detects the spelling of a sample, and gives a function that reads one more value of the first column. */
 function column(type, sample, { delimiter = ',', json = false, beside, ...spelling } = {}) {
   const target = type in TIME_TYPES ? type : parseType(type);
   const columns = [{ name: 'a', type: target, values: json ? sample.map(parseJson) : sample }];
   if (beside) columns.push({ name: 'b', type: parseType(beside[0]), values: beside.slice(1) });
-  const survey = surveyValues(columns, spelling, json ? undefined : delimiter);
+  const detected = detectSpelling(columns, spelling, json ? undefined : delimiter);
   const stored = parseType(TIME_TYPES[type] ?? type);
   const next = (written) => {
     // The digits around it show any reading past its ends.
     const bytes = Buffer.concat([Buffer.from('11'), Buffer.from(written), Buffer.from('00')]);
     const out = new ByteWriter(1);
-    survey.encoders[0](out, json ? parseJson(written) : { bytes, start: 2, end: bytes.length - 2 });
+    detected.encoders[0](out, json ? parseJson(written) : { bytes, start: 2, end: bytes.length - 2 });
     return decodeValue(stored, out.toBuffer());
   };
-  return Object.assign(next, survey);
+  return Object.assign(next, detected);
 }
 
 const read = (type, written, options) => column(type, [written], options)(written);
@@ -271,9 +271,9 @@ describe('conventions', () => {
     ['date', ['13/04/2024', '03/04/2024', '04/13/2024'], 'dateOrder'],
     ['list<date>', ['[]', '["03/04/2024"]'], 'dateOrder'],
   ])('leave %s %j in doubt', (type, sample, option, options) => {
-    const { doubt } = column(type, sample, options);
-    expect(doubt).toMatchObject({ column: 0, row: 1, error: expect.any(Doubt) });
-    expect(doubt.error.message).toContain(`option "${option}"`);
+    const { ambiguity } = column(type, sample, options);
+    expect(ambiguity).toMatchObject({ column: 0, row: 1, error: expect.any(AmbiguousValueError) });
+    expect(ambiguity.error.message).toContain(`option "${option}"`);
   });
 
   it('come from the column first, and then from the file', () => {
@@ -298,14 +298,14 @@ describe('conventions', () => {
   it('raise a doubt when earlier rows may have been misread', () => {
     const numbers = column('double', []);
     expect(numbers('1.234')).toBe(1.234);
-    expect(() => numbers('1,5')).toThrow(Doubt);
-    expect(() => column('date', ['13/04/2024', '03/04/2024'])('04/13/2024')).toThrow(Doubt);
+    expect(() => numbers('1,5')).toThrow(AmbiguousValueError);
+    expect(() => column('date', ['13/04/2024', '03/04/2024'])('04/13/2024')).toThrow(AmbiguousValueError);
   });
 
   it('are not decided by evidence that comes after the sample', () => {
     const next = column('double', ['1']);
     expect(next('1,5')).toBe(1.5);
-    expect(() => next('1.234')).toThrow(Doubt);
+    expect(() => next('1.234')).toThrow(AmbiguousValueError);
   });
 
   it('read base64 that starts like hex as the rest of its column', () => {

@@ -136,9 +136,9 @@ async function run(job: Job): Promise<void> {
   }
   const chosen = columns ?? defaultColumns(schema);
   const renamed = new Map(Object.entries(map));
-  const stray = [...renamed.keys()].find((column) => !chosen.includes(column));
-  if (stray !== undefined) {
-    job.refuse(`--map names "${stray}", which is not among the columns that are copied.`);
+  const unknownColumn = [...renamed.keys()].find((column) => !chosen.includes(column));
+  if (unknownColumn !== undefined) {
+    job.refuse(`--map names "${unknownColumn}", which is not among the columns that are copied.`);
   }
   const selectors = chosen.map((column) => ({ column: renamed.get(column) ?? column, from: column }));
   const times = preserve as CopyOptions['preserve'];
@@ -150,7 +150,7 @@ async function run(job: Job): Promise<void> {
   let failures = 0;
   function onError(failure: Failure): void {
     if (failure.outcome === 'not-sent' || tooMany.signal.aborted) return;
-    job.reject(describeFailure(job, failure, key));
+    job.showReject(describeFailure(job, failure, key));
     if (++failures > maxErrors) tooMany.abort();
   }
   try {
@@ -164,10 +164,10 @@ async function run(job: Job): Promise<void> {
       onProgress: ({ written, rejected, unknown }) =>
         progress.update({ rows: written + rejected + unknown, errors: rejected + unknown }),
     });
-    record(job, report);
+    setResult(job, report);
   } catch (error) {
     if (!(error instanceof SaveError)) throw error;
-    record(job, error.report);
+    setResult(job, error.report);
     if (!tooMany.signal.aborted) throw error.cause;
     throw new RingwireError(
       'TOO_MANY_ERRORS',
@@ -212,10 +212,10 @@ function describeFailure(
   return `Row ${place}${reason}${outcome === 'unknown' ? ' The row may be stored all the same.' : ''}`;
 }
 
-function record(job: Job, report: SaveReport): void {
+function setResult(job: Job, report: SaveReport): void {
   const [source, target] = job.operands as [string, string];
   const { taken, written, rejected, unknown, notSent, warnings, requests, retries, bytes, seconds } = report;
-  const { rows, pace, tally } = job.words;
+  const { rows, timeAndRate, unwrittenRows } = job.words;
   for (const warning of warnings) job.warn(warning);
   job.result = {
     report: {
@@ -232,7 +232,7 @@ function record(job: Job, report: SaveReport): void {
       bytes,
       seconds,
     },
-    lines: [`Copied ${rows(written)} from ${source} to ${target} ${pace(written, seconds)}${tally(report)}.`],
+    lines: [`Copied ${rows(written)} from ${source} to ${target} ${timeAndRate(written, seconds)}${unwrittenRows(report)}.`],
     failedRows: rejected + unknown,
   };
 }

@@ -3,7 +3,7 @@ import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, WRITING } from '../flags/shar
 import type { Flag } from '../flags/spec.js';
 import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
-import type { Standing } from '../running/progress.js';
+import type { ProgressState } from '../running/progress.js';
 
 const CSV: readonly Flag[] = [
   { name: '--delimiter', value: 'char', kind: 'character', help: 'One character, or \\t or "tab".' },
@@ -211,12 +211,12 @@ async function run(job: Job): Promise<void> {
       ...(creates && { create: options.create ?? {} }),
       signal: job.signal,
       onNote: (message) => job.note(message),
-      onReject: (reject) => job.reject(describeReject(reject)),
-      onProgress: (report) => progress.update(standingOf(report)),
+      onReject: (reject) => job.showReject(describeReject(reject)),
+      onProgress: (report) => progress.update(progressOf(report)),
     });
-    record(job, name!, report, options);
+    setResult(job, name!, report, options);
   } catch (error) {
-    if (error instanceof LoadError) record(job, name!, error.report, options);
+    if (error instanceof LoadError) setResult(job, name!, error.report, options);
     throw error;
   }
 }
@@ -240,7 +240,7 @@ function describeReject({ file, line, column, reason, outcome }: Reject): string
   return `${place}: ${reason}${outcome === 'unknown' ? ' The row may be stored all the same.' : ''}`;
 }
 
-function standingOf(report: LoadReport): Standing {
+function progressOf(report: LoadReport): ProgressState {
   const { taken, written, rejected, unknown, notApplied, earlier, bytesRead, totalBytes } = report;
   const rows = written + rejected + unknown + notApplied;
   // Reading runs ahead of the server by a whole buffer.
@@ -252,12 +252,12 @@ function standingOf(report: LoadReport): Standing {
   };
 }
 
-function record(job: Job, table: string, report: LoadReport, { dryRun, checkpoint }: LoadOptions): void {
+function setResult(job: Job, table: string, report: LoadReport, { dryRun, checkpoint }: LoadOptions): void {
   const { earlier, rejectsFiles } = report;
-  const { rows, tally, pace } = job.words;
+  const { rows, unwrittenRows, timeAndRate } = job.words;
   for (const warning of report.warnings) job.warn(warning);
-  const deed = dryRun ? `Dry run: would load ${rows(report.written)}` : `Loaded ${rows(report.written)}`;
-  const lines = [`${deed} into ${table} ${pace(report.written, report.seconds)}${tally(report)}.`];
+  const summary = dryRun ? `Dry run: would load ${rows(report.written)}` : `Loaded ${rows(report.written)}`;
+  const lines = [`${summary} into ${table} ${timeAndRate(report.written, report.seconds)}${unwrittenRows(report)}.`];
   if (earlier.rows > 0) {
     lines.push(
       `Earlier runs took ${rows(earlier.rows)}${earlier.failed > 0 ? `, of which ${earlier.failed} failed` : ''}.`,

@@ -92,7 +92,7 @@ async function run(job: Job): Promise<void> {
   const table = (await job.connect()).table(job.operands[0]!);
   const progress = job.showProgress();
   const where = await job.filterFor(table);
-  const destination = toTerminal ? job.screen.dataOutlet() : toStdout ? process.stdout : output;
+  const destination = toTerminal ? job.screen.escapedStdout() : toStdout ? process.stdout : output;
   try {
     const report = await unload(table, destination, {
       ...options,
@@ -101,20 +101,20 @@ async function run(job: Job): Promise<void> {
       onNote: (message) => job.note(message),
       onProgress: ({ rows, share }) => progress.update({ rows, share, errors: 0 }),
     });
-    record(job, report, toStdout ? '' : ` to ${output}`);
+    setResult(job, report, toStdout ? '' : ` to ${output}`);
   } catch (error) {
-    if (error instanceof UnloadError) record(job, error.report, ' (unfinished)');
+    if (error instanceof UnloadError) setResult(job, error.report, ' (unfinished)');
     throw error;
   }
 }
 
-function record(job: Job, report: UnloadReport, ending: string): void {
+function setResult(job: Job, report: UnloadReport, ending: string): void {
   const table = job.operands[0]!;
-  const { rows, counted, pace } = job.words;
+  const { rows, plural, timeAndRate } = job.words;
   const { files, earlier, closedEarly } = report;
-  const parts = files.length > 1 ? ` (${counted(files.length, 'file')})` : '';
+  const parts = files.length > 1 ? ` (${plural(files.length, 'file')})` : '';
   const lines = [
-    `Unloaded ${rows(report.rows)} from ${table}${ending}${parts} ${pace(report.rows, report.seconds)}.`,
+    `Unloaded ${rows(report.rows)} from ${table}${ending}${parts} ${timeAndRate(report.rows, report.seconds)}.`,
   ];
   if (earlier.rows > 0) lines.push(`Earlier runs wrote ${rows(earlier.rows)}.`);
   job.result = {

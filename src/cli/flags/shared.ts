@@ -83,7 +83,7 @@ export const REPORTING: readonly Flag[] = [
 
 const LEVELS = ['ONE', 'TWO', 'THREE', 'QUORUM', 'ALL', 'LOCAL_ONE', 'LOCAL_QUORUM', 'EACH_QUORUM'];
 
-function flow(levels: readonly string[]): Flag[] {
+function throughputFlags(levels: readonly string[]): Flag[] {
   return [
     { name: '--consistency', value: 'level', choices: levels, help: 'Default: LOCAL_ONE.' },
     { name: '--concurrency', value: 'n', kind: 'wholeOrAuto', help: 'Requests in flight. Default: auto.' },
@@ -117,7 +117,7 @@ function flow(levels: readonly string[]): Flag[] {
 }
 
 export const WRITING: readonly Flag[] = [
-  ...flow([...LEVELS, 'ANY']),
+  ...throughputFlags([...LEVELS, 'ANY']),
   {
     name: '--batch-grouping',
     value: 'by',
@@ -150,7 +150,7 @@ export const WRITING: readonly Flag[] = [
 ];
 
 export const READING: readonly Flag[] = [
-  ...flow([...LEVELS, 'SERIAL', 'LOCAL_SERIAL']),
+  ...throughputFlags([...LEVELS, 'SERIAL', 'LOCAL_SERIAL']),
   { name: '--page-size', value: 'n', kind: 'wholeOrAuto', help: 'Rows a request. Default: auto.' },
   {
     name: '--split-bytes',

@@ -20,8 +20,8 @@ export function readFlags(given: readonly GivenFlag[]): Options {
     if (needs !== undefined && !names.has(needs)) {
       throw new ArgumentError(`${name} has no effect without ${needs}.`);
     }
-    const rival = excludes?.find((other) => names.has(other));
-    if (rival !== undefined) throw new ArgumentError(`${name} and ${rival} cannot be combined.`);
+    const conflicting = excludes?.find((other) => names.has(other));
+    if (conflicting !== undefined) throw new ArgumentError(`${name} and ${conflicting} cannot be combined.`);
 
     const path = optionPath(flag).split('.');
     const key = path.pop()!;

@@ -31,7 +31,7 @@ function list(text: string): string[] {
   return items.map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare!.trim());
 }
 
-function gathering(read: (text: string) => unknown[]): Reader {
+function repeatable(read: (text: string) => unknown[]): Reader {
   return (text, earlier = []) => [...(earlier as unknown[]), ...read(text)];
 }
 
@@ -106,18 +106,18 @@ export const READERS: Readonly<Record<ValueKind, Reader>> = {
   bytes,
   bytesOrAuto: (text) => (text === 'auto' ? text : bytes(text)),
   character: (text) => (text === '\\t' || text.toLowerCase() === 'tab' ? '\t' : text),
-  list: gathering(list),
-  repeated: gathering((text) => [text]),
+  list: repeatable(list),
+  repeated: repeatable((text) => [text]),
   pairs: pairs((text) => text.indexOf('=')),
   // A header can have an equals sign in it.
   lastPairs: pairs((text) => text.lastIndexOf('=')),
   field: (from) => ({ from }),
   ttl,
   timestamp,
-  clusteringKey: gathering((text) => list(text).map(clusteringColumn)),
+  clusteringKey: repeatable((text) => list(text).map(clusteringColumn)),
   text: (text) => text,
-  selection: gathering((text) => list(text).map(selected)),
+  selection: repeatable((text) => list(text).map(selected)),
   shard,
-  conditions: gathering(parseConditions),
+  conditions: repeatable(parseConditions),
   file,
 };

@@ -32,8 +32,8 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
       setting((own) => path.startsWith(`${own}.`) || path.startsWith(`${own}[`)),
     ].find((matches) => matches.length > 0);
     // Of the flags that set one option, such as --ttl and --ttl-field, the one that was given is meant.
-    const rivals = found?.filter((flag) => optionPath(flag) === optionPath(found[0]!)) ?? [];
-    return rivals.toSorted((a, b) => Number(given.has(b.name)) - Number(given.has(a.name)));
+    const alternatives = found?.filter((flag) => optionPath(flag) === optionPath(found[0]!)) ?? [];
+    return alternatives.toSorted((a, b) => Number(given.has(b.name)) - Number(given.has(a.name)));
   }
 
   function reword(match: string, { verb, path, second, value }: Partial<Record<string, string>>): string {
@@ -48,8 +48,8 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
     const lead = verb === undefined || !isTyped ? (verb ?? '') : verb === 'Set ' ? 'Use ' : 'use ';
     const other = second === undefined ? '' : ` and ${flagsFor(second)[0]?.name ?? `"${second}"`}`;
     // "set option "null" to NA" becomes what is to be typed.
-    const joint = value === '' ? (verb === undefined ? ' to ' : ' ') : '';
-    return `${lead}${flag.name}${other}${joint}`;
+    const separator = value === '' ? (verb === undefined ? ' to ' : ' ') : '';
+    return `${lead}${flag.name}${other}${separator}`;
   }
 
   return message.replace(MENTION, (match, ...rest: unknown[]) =>

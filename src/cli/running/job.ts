@@ -76,8 +76,8 @@ export class Job {
   }
 
   refuseFlags(names: readonly string[], circumstance: string): void {
-    const idle = names.find((name) => this.has(name));
-    if (idle !== undefined) this.refuse(`${idle} has no effect ${circumstance}.`);
+    const ineffective = names.find((name) => this.has(name));
+    if (ineffective !== undefined) this.refuse(`${ineffective} has no effect ${circumstance}.`);
   }
 
   async connect(flags = this.connection, passwordVariable = 'RINGWIRE_PASSWORD'): Promise<Client> {
@@ -130,7 +130,7 @@ export class Job {
     this.warnings.add(message);
   }
 
-  reject(message: string): void {
+  showReject(message: string): void {
     this.screen.line(printable(this.reword(message)));
   }
 

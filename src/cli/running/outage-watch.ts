@@ -3,39 +3,39 @@ import type { Client } from '../../client/index.js';
 import type { ConnectionEvent, RetryEvent } from '../../cluster/index.js';
 
 // Retries come at most 2.5 s apart, so a longer calm means that they have ended.
-const CALM_MS = 3000;
+const RETRY_QUIET_MS = 3000;
 
 /** Knows whether the cluster is in trouble, from what the clients publish. */
 export class OutageWatch {
-  private readonly silent = new Set<string>();
+  private readonly suspectAddresses = new Set<string>();
   private retry: { readonly reason: string; readonly at: number } | undefined;
 
   constructor(private readonly clients: readonly Client[]) {
-    subscribe('ringwire:retry', this.hearRetry);
-    subscribe('ringwire:connection', this.hearConnection);
+    subscribe('ringwire:retry', this.onRetry);
+    subscribe('ringwire:connection', this.onConnection);
   }
 
-  get trouble(): string | undefined {
+  get problem(): string | undefined {
     if (this.clients.some(({ nodes }) => !nodes.some((node) => node.connected))) {
       return 'No node can be reached.';
     }
-    if (this.retry && performance.now() - this.retry.at < CALM_MS) return this.retry.reason;
-    const [address] = this.silent;
+    if (this.retry && performance.now() - this.retry.at < RETRY_QUIET_MS) return this.retry.reason;
+    const [address] = this.suspectAddresses;
     return address && `${address} does not answer.`;
   }
 
   stop(): void {
-    unsubscribe('ringwire:retry', this.hearRetry);
-    unsubscribe('ringwire:connection', this.hearConnection);
+    unsubscribe('ringwire:retry', this.onRetry);
+    unsubscribe('ringwire:connection', this.onConnection);
   }
 
-  private readonly hearRetry = (event: unknown): void => {
+  private readonly onRetry = (event: unknown): void => {
     this.retry = { reason: (event as RetryEvent).error.message, at: performance.now() };
   };
 
-  private readonly hearConnection = (event: unknown): void => {
+  private readonly onConnection = (event: unknown): void => {
     const { address, state } = event as ConnectionEvent;
-    if (state === 'suspect') this.silent.add(address);
-    else this.silent.delete(address);
+    if (state === 'suspect') this.suspectAddresses.add(address);
+    else this.suspectAddresses.delete(address);
   };
 }

@@ -23,10 +23,10 @@ export async function findPassword(username: string, variable: string, signal: A
     });
   }
   // Readline switches the terminal's echo off, and its own goes nowhere.
-  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const lines = createInterface({ input, output: nowhere, terminal: true, historySize: 0 });
+  const discard = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const lines = createInterface({ input, output: discard, terminal: true, historySize: 0 });
   output.write(`Password for ${printable(username)}: `);
-  const forget = onAbort(signal, () => lines.close());
+  const stopListening = onAbort(signal, () => lines.close());
   try {
     return await new Promise((resolve, reject) => {
       lines.once('line', resolve);
@@ -34,7 +34,7 @@ export async function findPassword(username: string, variable: string, signal: A
       lines.once('close', () => reject(new RingwireError('ABORTED', 'No password was given.')));
     });
   } finally {
-    forget();
+    stopListening();
     lines.close();
     input.destroy();
     output.write('\n');

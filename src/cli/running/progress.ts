@@ -1,6 +1,6 @@
 import type { OutageWatch } from './outage-watch.js';
 import type { Screen } from './screen.js';
-import { bar, counted, duration, grouped, rows } from './words.js';
+import { bar, plural, duration, withCommas, rows } from './words.js';
 
 const TICK_MS = 200;
 const PLAIN_LINE_MS = 5000;
@@ -10,7 +10,7 @@ const WINDOW_MS = 10_000;
 const OUTAGE_MS = 3500;
 const BAR_WIDTH = 24;
 
-export interface Standing {
+export interface ProgressState {
   /** Those of this run that are dealt with. */
   readonly rows: number;
   readonly errors: number;
@@ -18,7 +18,7 @@ export interface Standing {
   readonly share?: number;
 }
 
-interface Sample extends Standing {
+interface Sample extends ProgressState {
   readonly at: number;
 }
 
@@ -30,7 +30,7 @@ export class Progress {
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
   private samples: Sample[] = [];
   private shownAt = this.startedAt;
-  private troubledAt: number | undefined;
+  private problemSince: number | undefined;
   private isWaiting = false;
 
   constructor(
@@ -39,12 +39,12 @@ export class Progress {
     private readonly outages: OutageWatch,
   ) {}
 
-  update(standing: Standing): void {
+  update(state: ProgressState): void {
     const at = performance.now();
-    if (standing.rows !== this.samples.at(-1)?.rows) this.troubledAt = undefined;
+    if (state.rows !== this.samples.at(-1)?.rows) this.problemSince = undefined;
     // Before the first row, a resumed run races through the part that is done.
     const recent = this.samples.filter((sample) => sample.rows > 0 && at - sample.at < WINDOW_MS);
-    this.samples = [...(recent.length > 0 ? recent : this.samples.slice(-1)), { ...standing, at }];
+    this.samples = [...(recent.length > 0 ? recent : this.samples.slice(-1)), { ...state, at }];
   }
 
   stop(): void {
@@ -66,26 +66,26 @@ export class Progress {
   }
 
   private watchOutage(now: number): void {
-    const { trouble } = this.outages;
-    this.troubledAt = trouble === undefined ? undefined : (this.troubledAt ?? now);
-    const isWaiting = now - (this.troubledAt ?? now) >= OUTAGE_MS;
+    const { problem } = this.outages;
+    this.problemSince = problem === undefined ? undefined : (this.problemSince ?? now);
+    const isWaiting = now - (this.problemSince ?? now) >= OUTAGE_MS;
     if (isWaiting === this.isWaiting) return;
     this.isWaiting = isWaiting;
-    this.screen.line(isWaiting ? `Waiting out an outage: ${trouble!}` : 'The cluster answers again.');
+    this.screen.line(isWaiting ? `Waiting out an outage: ${problem!}` : 'The cluster answers again.');
   }
 
   /** With a bar, if `width` leaves room for one. */
   private describe(now: number, width: number): string {
     const [first, last] = [this.samples[0], this.samples.at(-1)];
-    const waiting = this.isWaiting ? `waiting for ${duration((now - this.troubledAt!) / 1000)}` : undefined;
+    const waiting = this.isWaiting ? `waiting for ${duration((now - this.problemSince!) / 1000)}` : undefined;
     const elapsed = `${duration((now - this.startedAt) / 1000)} so far`;
     if (!first || !last) return `Working, ${waiting ?? elapsed}`;
 
     const seconds = (now - first.at) / 1000;
     const gain = (last.share ?? 0) - (first.share ?? 0);
     const left = gain > 0 ? `${duration((Math.max(1 - last.share!, 0) * seconds) / gain)} left` : undefined;
-    const rate = `${grouped((last.rows - first.rows) / (seconds || 1))} rows/s`;
-    const figures = [rows(last.rows), rate, counted(last.errors, 'error'), waiting ?? left ?? elapsed].join(
+    const rate = `${withCommas((last.rows - first.rows) / (seconds || 1))} rows/s`;
+    const figures = [rows(last.rows), rate, plural(last.errors, 'error'), waiting ?? left ?? elapsed].join(
       ', ',
     );
     if (last.share === undefined) return figures;

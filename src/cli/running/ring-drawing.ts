@@ -1,7 +1,7 @@
 import type { WriteStream } from 'node:tty';
 import type { Ring, RingNode } from '../../client/index.js';
 import { paint, printable } from './screen.js';
-import { bar, counted } from './words.js';
+import { bar, plural } from './words.js';
 
 const HEADINGS = ['Address', 'State', 'Rack', 'Tokens', 'Share'];
 const FIRST_FIGURE = HEADINGS.indexOf('Tokens');
@@ -28,7 +28,7 @@ export function drawRing({ keyspace, nodes }: Ring, stream: WriteStream): string
   const sections = [...new Set(nodes.map((node) => node.dataCenter))].map((name) => {
     const members = nodes.filter((node) => node.dataCenter === name);
     const up = members.filter((node) => node.state === 'up').length;
-    const title = `Data centre ${printable(name)}: ${up} of ${counted(members.length, 'node')} up`;
+    const title = `Data centre ${printable(name)}: ${up} of ${plural(members.length, 'node')} up`;
     return [title, `  ${pad(HEADINGS).join('  ')}`, ...members.map(drawNode)].join('\n');
   });
   const legend =

@@ -19,7 +19,7 @@ const USAGE_CODES = [
 ];
 
 // npx passes on a Ctrl-C that the terminal has already sent to us.
-const ECHO_MS = process.env.npm_lifecycle_script?.includes('ringwire') ? 200 : 0;
+const DUPLICATE_SIGNAL_MS = process.env.npm_lifecycle_script?.includes('ringwire') ? 200 : 0;
 
 export async function runCommand(
   spec: CommandSpec,
@@ -47,7 +47,7 @@ export async function runCommand(
 
   const status = statusOf(job, error);
   process.exitCode = EXIT[status];
-  await conclude(job, status, error).catch((failure: unknown) => {
+  await printOutcome(job, status, error).catch((failure: unknown) => {
     job.screen.line(`stdout: ${asError(failure).message}`, ['red', 'error:']);
     process.exitCode = EXIT.failed;
   });
@@ -57,18 +57,18 @@ export async function runCommand(
 
 function watchSignals(job: Job, interruption: AbortController): void {
   let firstAt: number | undefined;
-  function hear(): void {
+  function onSignal(): void {
     if (firstAt === undefined) {
       firstAt = performance.now();
       job.screen.line('Stopping: finishing what is in flight. Press Ctrl-C again to end at once.');
       interruption.abort();
-    } else if (performance.now() - firstAt >= ECHO_MS) {
+    } else if (performance.now() - firstAt >= DUPLICATE_SIGNAL_MS) {
       job.screen.setStatus('');
       job.screen.line('Ended at once. Rows that were in flight may or may not be stored.');
       exitNow(EXIT.interrupted);
     }
   }
-  process.on('SIGINT', hear).on('SIGTERM', hear);
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
 }
 
 function exitNow(code: number): void {
@@ -86,7 +86,7 @@ function statusOf({ signal, result }: Job, error: Error | undefined): Status {
   return !result && USAGE_CODES.includes(code ?? '') ? 'usage' : 'failed';
 }
 
-async function conclude(job: Job, status: Status, error: Error | undefined): Promise<void> {
+async function printOutcome(job: Job, status: Status, error: Error | undefined): Promise<void> {
   const { result, screen } = job;
   if (status === 'interrupted') screen.line('Interrupted.');
   else if (error) showError(job, error);

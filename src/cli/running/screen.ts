@@ -43,7 +43,7 @@ export class Screen {
   }
 
   /** For rows that go to a terminal, whose text must not be able to command it. */
-  dataOutlet(): Writable {
+  escapedStdout(): Writable {
     const decoder = new StringDecoder();
     return new Writable({
       write: (chunk: Buffer, _encoding, done) =>

@@ -2,16 +2,16 @@
 
 export { showValue as value } from '../../protocol/index.js';
 
-export function grouped(count: number): string {
+export function withCommas(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }
 
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+export function plural(count: number, noun: string): string {
+  return `${withCommas(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function rows(count: number): string {
-  return counted(count, 'row');
+  return plural(count, 'row');
 }
 
 export function duration(seconds: number): string {
@@ -21,17 +21,17 @@ export function duration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
 }
 
-export function pace(count: number, seconds: number): string {
+export function timeAndRate(count: number, seconds: number): string {
   const time = seconds < 10 ? `${seconds.toFixed(1)} s` : duration(seconds);
-  return `in ${time}${count >= 1000 ? ` (${grouped(count / seconds)} rows/s)` : ''}`;
+  return `in ${time}${count >= 1000 ? ` (${withCommas(count / seconds)} rows/s)` : ''}`;
 }
 
 /** The rows that were not written, to follow a sentence about those that were. */
-export function tally(report: Record<'rejected' | 'unknown' | 'notApplied' | 'notSent', number>): string {
+export function unwrittenRows(report: Record<'rejected' | 'unknown' | 'notApplied' | 'notSent', number>): string {
   const { rejected, unknown, notApplied, notSent } = report;
   const outcomes = { rejected, 'of unknown fate': unknown, 'there already': notApplied, 'not sent': notSent };
   const parts = Object.entries(outcomes).flatMap(([outcome, count]) =>
-    count > 0 ? `${grouped(count)} ${outcome}` : [],
+    count > 0 ? `${withCommas(count)} ${outcome}` : [],
   );
   return parts.length > 0 ? `; ${parts.join(', ')}` : '';
 }

@@ -1,5 +1,5 @@
 import stringWidth from 'string-width';
-import { valueSpelling } from '../../files/index.js';
+import { valueFormatters } from '../../files/index.js';
 import type { ResultColumn } from '../../mapping/index.js';
 import { printable } from '../running/screen.js';
 
@@ -20,46 +20,46 @@ const MEASURED_ROWS = 1000;
 
 export function printerFor(format: Format, columns: readonly ResultColumn[]): Printer {
   if (format === 'table') return new TablePrinter(columns);
-  const spellings = columns.map(({ type }) => valueSpelling(type));
-  const text = valueSpelling({ kind: 'text' });
+  const formatters = columns.map(({ type }) => valueFormatters(type));
+  const text = valueFormatters({ kind: 'text' });
   if (format === 'jsonl') {
     const keys = columns.map(({ name }) => text.json(name));
     const line = (row: Row): string =>
-      `{${keys.map((key, i) => `${key}:${spellings[i]!.json(row[i])}`).join()}}\n`;
+      `{${keys.map((key, i) => `${key}:${formatters[i]!.json(row[i])}`).join()}}\n`;
     return { page: (rows) => rows.map(line).join(''), end: () => '' };
   }
   const header = [`${columns.map(({ name }) => text.csv(name)).join()}\n`];
   const once = (): string => header.pop() ?? '';
-  const line = (row: Row): string => `${spellings.map(({ csv }, i) => csv(row[i])).join()}\n`;
+  const line = (row: Row): string => `${formatters.map(({ csv }, i) => csv(row[i])).join()}\n`;
   return { page: (rows) => once() + rows.map(line).join(''), end: once };
 }
 
 class TablePrinter implements Printer {
-  private readonly spell: readonly ((value: unknown) => string)[];
+  private readonly formatters: readonly ((value: unknown) => string)[];
   private readonly widths: number[];
-  private held: string[][] | undefined = [];
+  private heldRows: string[][] | undefined = [];
 
   constructor(private readonly columns: readonly ResultColumn[]) {
-    this.spell = columns.map(({ type }) => valueSpelling(type, { null: 'NULL' }).plain);
+    this.formatters = columns.map(({ type }) => valueFormatters(type, { null: 'NULL' }).plain);
     this.widths = columns.map(({ name }) => stringWidth(printable(name)));
   }
 
   page(rows: readonly Row[]): string {
-    const texts = rows.map((row) => this.spell.map((spell, i) => printable(spell(row[i]))));
+    const texts = rows.map((row) => this.formatters.map((formatters, i) => printable(formatters(row[i]))));
     for (const cells of texts) {
       cells.forEach((cell, i) => (this.widths[i] = Math.max(this.widths[i]!, widthOf(cell))));
     }
-    if (!this.held) return this.lines(texts);
-    this.held = this.held.concat(texts);
-    return this.held.length < MEASURED_ROWS ? '' : this.end();
+    if (!this.heldRows) return this.lines(texts);
+    this.heldRows = this.heldRows.concat(texts);
+    return this.heldRows.length < MEASURED_ROWS ? '' : this.end();
   }
 
   end(): string {
-    const { held } = this;
-    if (!held) return '';
-    this.held = undefined;
+    const { heldRows } = this;
+    if (!heldRows) return '';
+    this.heldRows = undefined;
     const rule = `-${this.widths.map((width) => '-'.repeat(width)).join('-+-')}-\n`;
-    return this.lines([this.columns.map(({ name }) => printable(name))]) + rule + this.lines(held);
+    return this.lines([this.columns.map(({ name }) => printable(name))]) + rule + this.lines(heldRows);
   }
 
   private lines(rows: readonly (readonly string[])[]): string {

@@ -3,7 +3,7 @@ import { type CatalogOptions, openSql, splitStatements } from '../../sql/index.j
 import { optionsByFlags, type ConnectionFlags } from '../running/connecting.js';
 import type { Job } from '../running/job.js';
 import type { Format } from './formats.js';
-import { Presenter } from './presenter.js';
+import { StatementRunner } from './statement-runner.js';
 import { runShell } from './shell.js';
 
 interface SqlFlags {
@@ -32,9 +32,9 @@ export async function runSql(job: Job): Promise<void> {
   });
   try {
     const isShell = !execute && !file && process.stdin.isTTY;
-    const presenter = new Presenter(job, sql, format, isShell);
+    const runner = new StatementRunner(job, sql, format, isShell);
     if (isShell) {
-      await runShell(job, sql, presenter);
+      await runShell(job, sql, runner);
       return;
     }
     for (const script of execute ?? [
@@ -42,7 +42,7 @@ export async function runSql(job: Job): Promise<void> {
     ]) {
       const { statements, rest } = splitStatements(script);
       for (const piece of rest ? [...statements, rest] : statements) {
-        if (!(await presenter.run(script, piece, job.signal))) return;
+        if (!(await runner.run(script, piece, job.signal))) return;
         // From here on, an error is no longer just a slip in what was typed.
         job.result = { report: {} };
       }

@@ -6,16 +6,16 @@ import { splitStatements, type Sql } from '../../sql/index.js';
 import type { Job } from '../running/job.js';
 import { printable } from '../running/screen.js';
 import { appendHistory, entriesOf, HISTORY_SIZE, readHistory } from './history.js';
-import type { Presenter } from './presenter.js';
+import type { StatementRunner } from './statement-runner.js';
 
 const GREETING = 'End a statement with ; and complete names with Tab. Ctrl-C cancels, and Ctrl-D leaves.';
 
-export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promise<void> {
+export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Promise<void> {
   /** The lines of a statement that has no end yet. */
   let input = '';
   let running: AbortController | undefined;
   const history = readHistory();
-  let recalled = [...history];
+  let entriesSoFar = [...history];
 
   async function completer(before: string): Promise<CompleterResult> {
     const word = /[\w.`]*$/.exec(before.slice(-1000))![0];
@@ -37,7 +37,7 @@ export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promis
   }
   // Readline has just added the line. A statement goes in whole, once it is.
   lines.on('history', () => {
-    history.splice(0, history.length, ...recalled);
+    history.splice(0, history.length, ...entriesSoFar);
   });
   lines.on('SIGINT', () => {
     if (running) {
@@ -50,7 +50,7 @@ export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promis
     job.screen.line('^C');
     prompt();
   });
-  const forget = onAbort(job.signal, () => {
+  const stopListening = onAbort(job.signal, () => {
     running?.abort();
     lines.close();
   });
@@ -61,12 +61,12 @@ export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promis
     if (statements.length === 0 && rest) return;
     input = rest?.text ?? '';
     const entries = statements.length > 0 ? entriesOf(script.slice(0, rest?.start)) : [];
-    recalled = [...entries.toReversed(), ...recalled].slice(0, HISTORY_SIZE);
-    history.splice(0, history.length, ...recalled);
+    entriesSoFar = [...entries.toReversed(), ...entriesSoFar].slice(0, HISTORY_SIZE);
+    history.splice(0, history.length, ...entriesSoFar);
     appendHistory(entries);
     running = new AbortController();
     try {
-      for (const piece of statements) await presenter.run(script, piece, running.signal);
+      for (const piece of statements) await runner.run(script, piece, running.signal);
     } catch (error) {
       if (running.signal.aborted) job.screen.line('Cancelled.');
       else job.screen.line(job.reword(asError(error).message), ['red', 'error:']);
@@ -82,7 +82,7 @@ export async function runShell(job: Job, sql: Sql, presenter: Presenter): Promis
     await runComplete();
     prompt();
   }
-  forget();
+  stopListening();
   lines.close();
   process.stderr.write('\n');
   job.signal.throwIfAborted();

@@ -2,7 +2,7 @@ import type { DuckDBDataChunk, DuckDBResult } from '@duckdb/node-api';
 import { ValueError } from '../../errors.js';
 import { locate, type ResultColumn } from '../../mapping/index.js';
 import type { Library } from '../library.js';
-import { EngineError, type Link } from '../link.js';
+import { EngineError, type Connection } from '../connection.js';
 import { readerFor } from './nested-readers.js';
 import type { VectorReader } from './scalar-readers.js';
 
@@ -32,23 +32,23 @@ export class QueryResult {
 
   static async start(
     library: Library,
-    link: Link,
+    connection: Connection,
     sql: string,
     parameters: readonly Parameter[],
     options: QueryOptions,
   ): Promise<QueryResult> {
     if (options.readAhead === false) {
-      await link.call((connection) => connection.run("SET streaming_buffer_size = '1KB'"));
+      await connection.call((duckdb) => duckdb.run("SET streaming_buffer_size = '1KB'"));
     }
-    const result = await link.call((connection) => connection.stream(sql, [...parameters]));
+    const result = await connection.call((duckdb) => duckdb.stream(sql, [...parameters]));
     const runAgain = (): Promise<unknown> =>
-      link.call((connection) => connection.run(`EXPLAIN ANALYZE ${sql}`, [...parameters]));
-    return new QueryResult(library, link, result, runAgain, options);
+      connection.call((duckdb) => duckdb.run(`EXPLAIN ANALYZE ${sql}`, [...parameters]));
+    return new QueryResult(library, connection, result, runAgain, options);
   }
 
   private constructor(
     private readonly library: Library,
-    private readonly link: Link,
+    private readonly connection: Connection,
     private readonly result: DuckDBResult,
     private readonly runAgain: () => Promise<unknown>,
     { lossless = false }: QueryOptions,
@@ -64,7 +64,7 @@ export class QueryResult {
   async *chunks(): AsyncGenerator<ResultChunk, void> {
     try {
       for (;;) {
-        const chunk = await this.link.call(() => this.result.fetchChunk());
+        const chunk = await this.connection.call(() => this.result.fetchChunk());
         if (!chunk?.rowCount) break;
         yield this.read(chunk);
       }
@@ -87,7 +87,7 @@ export class QueryResult {
   }
 
   close(): Promise<void> {
-    return this.link.close();
+    return this.connection.close();
   }
 
   private read(chunk: DuckDBDataChunk): ResultChunk {

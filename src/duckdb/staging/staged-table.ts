@@ -3,50 +3,50 @@ import { ValueError } from '../../errors.js';
 import { locate, type RawRows, type ResultColumn } from '../../mapping/index.js';
 import { quoteName, RowCursor } from '../../protocol/index.js';
 import type { Library, Native } from '../library.js';
-import type { Link } from '../link.js';
+import type { Connection } from '../connection.js';
 import { declareFields, type TypeMapping } from './engine-types.js';
-import { draftFor } from './nested-drafts.js';
-import type { Sightings } from './scalar-drafts.js';
-import type { VectorDraft } from './vector-draft.js';
+import { builderFor } from './nested-builders.js';
+import type { ValueStats } from './scalar-builders.js';
+import type { VectorBuilder } from './vector-builder.js';
 
 // Left alone, the appender holds 204,800 rows of any size, outside the memory limit.
 const FLUSH_BYTES = 2 << 20;
 
 /** A DuckDB table that is filled from pages. Its columns are named by `distinctNames`. */
 export class StagedTable {
-  readonly sightings: Sightings = { negativeZero: false };
-  private readonly drafts: readonly VectorDraft[];
+  readonly stats: ValueStats = { hasNegativeZero: false };
+  private readonly builders: readonly VectorBuilder[];
   private readonly chunkRows: number;
   private unflushedBytes = 0;
   private failure: { readonly error: unknown } | undefined;
 
   static async create(
     { api, native }: Library,
-    link: Link,
+    connection: Connection,
     name: string,
     columns: readonly ResultColumn[],
     mapping: TypeMapping,
   ): Promise<StagedTable> {
     const sql = `CREATE TABLE ${quoteName(name)} (${declareFields(columns, mapping)})`;
-    await link.call((connection) => connection.run(sql));
-    const appender = await link.call((connection) => connection.createAppender(name));
+    await connection.call((duckdb) => duckdb.run(sql));
+    const appender = await connection.call((duckdb) => duckdb.createAppender(name));
     const chunk = api.DuckDBDataChunk.create(columns.map((_, i) => appender.columnType(i)));
-    link.beforeClose = () => {
+    connection.beforeClose = () => {
       appender.clear();
       appender.closeSync();
     };
-    return new StagedTable(native, link, appender, chunk, columns, mapping);
+    return new StagedTable(native, connection, appender, chunk, columns, mapping);
   }
 
   private constructor(
     private readonly native: Native,
-    private readonly link: Link,
+    private readonly connection: Connection,
     private readonly appender: DuckDBAppender,
     private readonly chunk: DuckDBDataChunk,
     private readonly columns: readonly ResultColumn[],
     mapping: TypeMapping,
   ) {
-    this.drafts = columns.map(({ type }) => draftFor(type, mapping, this.sightings));
+    this.builders = columns.map(({ type }) => builderFor(type, mapping, this.stats));
     this.chunkRows = native.vector_size();
   }
 
@@ -69,19 +69,19 @@ export class StagedTable {
   async finish(): Promise<void> {
     try {
       if (this.failure) throw this.failure.error;
-      this.link.callSync(() => this.appender.flushSync());
+      this.connection.callSync(() => this.appender.flushSync());
     } finally {
-      await this.link.close();
+      await this.connection.close();
     }
   }
 
   private appendChunk(cursor: RowCursor): number {
     const { native, chunk, appender } = this;
     const start = cursor.position;
-    const rows = this.draft(cursor, start + FLUSH_BYTES);
+    const rows = this.fillBuilders(cursor, start + FLUSH_BYTES);
     this.unflushedBytes += cursor.position - start;
-    this.link.callSync(() => {
-      this.drafts.forEach((draft, i) => draft.moveTo(native, native.data_chunk_get_vector(chunk.chunk, i)));
+    this.connection.callSync(() => {
+      this.builders.forEach((builder, i) => builder.moveTo(native, native.data_chunk_get_vector(chunk.chunk, i)));
       chunk.rowCount = rows;
       appender.appendDataChunk(chunk);
       chunk.reset();
@@ -92,15 +92,15 @@ export class StagedTable {
     return rows;
   }
 
-  private draft(cursor: RowCursor, lastPosition: number): number {
-    const { drafts, chunkRows } = this;
+  private fillBuilders(cursor: RowCursor, lastPosition: number): number {
+    const { builders, chunkRows } = this;
     const { data, starts, lengths } = cursor;
     let rows = 0;
     let column = 0;
     try {
       for (; rows < chunkRows && cursor.position < lastPosition && cursor.next(); rows++) {
-        for (column = 0; column < drafts.length; column++) {
-          drafts[column]!.add(data, starts[column]!, lengths[column]!);
+        for (column = 0; column < builders.length; column++) {
+          builders[column]!.add(data, starts[column]!, lengths[column]!);
         }
       }
     } catch (error) {

@@ -4,7 +4,7 @@ import type { CsvScanner } from '../scanning/csv-scanner.js';
 import { SPACE, TAB } from '../scanning/record-scanner.js';
 import type { Text } from '../values/index.js';
 import type { FieldMatcher, Route } from './field-matcher.js';
-import type { Blanks, FieldReader, SlotsOf } from './field-reader.js';
+import type { NullRules, FieldReader, SlotsOf } from './field-reader.js';
 import type { CsvLayout } from './layout.js';
 
 interface Binding {
@@ -26,7 +26,7 @@ export function routeFields(
   const taken = new Map<string, string>();
   return fields.map((field, i) => {
     const route = matcher.route(field, i + 1);
-    if (!route && field.trim() !== '') fail(matcher.explainStray(field));
+    if (!route && field.trim() !== '') fail(matcher.explainUnmatched(field));
     const column = route?.column;
     if (column === undefined) return route;
     const name = `${i + 1} (${JSON.stringify(field)})`;
@@ -42,18 +42,18 @@ export function routeFields(
 
 export class CsvFields implements FieldReader {
   /** The first field of text that had spaces around it and no quotes. */
-  padded: { readonly line: number; readonly field: number } | undefined;
+  firstPadded: { readonly line: number; readonly field: number } | undefined;
   private readonly bindings: readonly Binding[];
   private readonly unnamed: readonly number[];
   /** A row may lack the fields after these. */
-  private readonly needed: number;
+  private readonly requiredFields: number;
   private readonly nulls: readonly Buffer[];
 
   constructor(
     private readonly scanner: CsvScanner,
     private readonly routes: readonly (Route | undefined)[],
     slotsOf: SlotsOf,
-    private readonly blanks: Blanks,
+    private readonly nullRules: NullRules,
   ) {
     this.bindings = routes.flatMap((route, field) =>
       (route ? slotsOf(route) : []).map((slot) => ({
@@ -63,14 +63,14 @@ export class CsvFields implements FieldReader {
       })),
     );
     this.unnamed = [...routes.keys()].filter((field) => !routes[field]);
-    this.needed = routes.findLastIndex(Boolean) + 1;
-    this.nulls = blanks.spellings.map((spelling) => Buffer.from(spelling));
+    this.requiredFields = routes.findLastIndex(Boolean) + 1;
+    this.nulls = nullRules.spellings.map((spelling) => Buffer.from(spelling));
   }
 
   fill(values: unknown[]): void {
     const { scanner, bindings } = this;
     if (scanner.problem !== undefined) throw new ValueError(scanner.problem);
-    if (scanner.count !== this.needed || this.unnamed.length > 0) this.checkWidth();
+    if (scanner.count !== this.requiredFields || this.unnamed.length > 0) this.checkWidth();
     for (let i = 0; i < bindings.length; i++) {
       const { field, index, isVerbatim, text } = bindings[i]!;
       scanner.read(field, text);
@@ -79,21 +79,21 @@ export class CsvFields implements FieldReader {
         continue;
       }
       const { bytes, start, end } = text;
-      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.meetPadding(bindings[i]!);
-      values[index] = text.start === text.end || this.spellsNull(text) ? this.blanks.value : text;
+      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.handlePadding(bindings[i]!);
+      values[index] = text.start === text.end || this.isNullSpelling(text) ? this.nullRules.value : text;
     }
   }
 
-  private meetPadding({ field, isVerbatim, text }: Binding): void {
+  private handlePadding({ field, isVerbatim, text }: Binding): void {
     const { bytes } = text;
     let { start, end } = text;
     while (start < end && (bytes[start] === SPACE || bytes[start] === TAB)) start++;
     while (start < end && (bytes[end - 1] === SPACE || bytes[end - 1] === TAB)) end--;
     if (!isVerbatim) Object.assign(text, { start, end });
-    else if (end - start < text.end - text.start) this.padded ??= { line: this.scanner.line, field };
+    else if (end - start < text.end - text.start) this.firstPadded ??= { line: this.scanner.line, field };
   }
 
-  private spellsNull({ bytes, start, end }: Text): boolean {
+  private isNullSpelling({ bytes, start, end }: Text): boolean {
     for (const spelling of this.nulls) {
       if (spelling.length !== end - start) continue;
       let at = 0;
@@ -104,11 +104,11 @@ export class CsvFields implements FieldReader {
   }
 
   private checkWidth(): void {
-    const { scanner, needed, routes } = this;
+    const { scanner, requiredFields, routes } = this;
     const { count } = scanner;
     let last = count;
     while (last > routes.length && scanner.isEmpty(last - 1)) last--;
-    if (count < needed || last > routes.length) {
+    if (count < requiredFields || last > routes.length) {
       throw new ValueError(`The row has ${count} ${count === 1 ? 'field' : 'fields'}, not ${routes.length}.`);
     }
     const stray = this.unnamed.find((field) => field < count && !scanner.isEmpty(field));

@@ -5,7 +5,7 @@ import type { PreparedLoad } from './preparation.js';
 import type { BoundCursor } from './record-encoder.js';
 import type { SourceFile } from './source-file.js';
 
-export interface Intake {
+export interface RecordSink {
   isOpen(): boolean;
   /** Returns a promise if the next record must wait. */
   take(cursor: BoundCursor): Promise<void> | undefined;
@@ -16,7 +16,7 @@ export interface Intake {
 export async function feedRecords(
   { sources, valueEncoders, encoder }: PreparedLoad,
   skip: number,
-  intake: Intake,
+  sink: RecordSink,
 ): Promise<void> {
   let toSkip = skip;
   for (const [file, source] of sources.entries()) {
@@ -26,61 +26,61 @@ export async function feedRecords(
       entries: encoder.entriesFor(valueEncoders[file]!),
     };
     const { scanner } = cursor;
-    const watch = new OddityWatch(source, cursor, intake);
+    const detector = new SuspiciousRowDetector(source, cursor, sink);
     const chunks = source.feed(scanner);
     try {
-      while (intake.isOpen() && !(await chunks.next()).done) {
-        while (intake.isOpen() && scanner.next()) {
+      while (sink.isOpen() && !(await chunks.next()).done) {
+        while (sink.isOpen() && scanner.next()) {
           if (toSkip > 0) {
             toSkip--;
             continue;
           }
-          const wait = intake.take(cursor);
-          watch.see();
+          const wait = sink.take(cursor);
+          detector.inspect();
           if (wait) await wait;
         }
       }
     } finally {
       await chunks.return();
     }
-    watch.conclude();
+    detector.report();
   }
 }
 
 const [LOWER_T, CASE_BIT] = [0x74, 0x20];
 
 /** Rows that load without an error, and yet are hardly meant as they stand. They are loaded, and said once. */
-class OddityWatch {
+class SuspiciousRowDetector {
   private readonly header: Buffer | undefined;
-  private repeatedHeader: number | undefined;
-  private total: number | undefined;
+  private repeatedHeaderLine: number | undefined;
+  private totalsLine: number | undefined;
 
   constructor(
     private readonly source: SourceFile,
     private readonly cursor: BoundCursor,
-    private readonly intake: Intake,
+    private readonly sink: RecordSink,
   ) {
     this.header = source.layout.format === 'csv' ? source.layout.header : undefined;
   }
 
-  see(): void {
+  inspect(): void {
     const { bytes, start, end, line } = this.cursor.scanner;
     const { header } = this;
     if (header?.length === end - start && header.compare(bytes, start, end) === 0) {
-      this.repeatedHeader ??= line;
+      this.repeatedHeaderLine ??= line;
     }
     const initial = bytes[bytes[start] === 0x22 ? start + 1 : start]! | CASE_BIT;
-    this.total = initial === LOWER_T && this.startsWithTotal() ? line : undefined;
+    this.totalsLine = initial === LOWER_T && this.startsWithTotal() ? line : undefined;
   }
 
-  conclude(): void {
-    const { source, cursor, intake } = this;
+  report(): void {
+    const { source, cursor, sink } = this;
     const say = (line: number, finding: string): void =>
-      intake.note(`${showPlace({ file: source.input.name, line })}: ${finding}`);
-    if (this.repeatedHeader) say(this.repeatedHeader, 'This repeats the header, and was taken as a row.');
-    if (this.total) say(this.total, 'This looks like a line of totals, and was taken as a row.');
-    if (cursor.fields instanceof CsvFields && cursor.fields.padded) {
-      const { line, field } = cursor.fields.padded;
+      sink.note(`${showPlace({ file: source.input.name, line })}: ${finding}`);
+    if (this.repeatedHeaderLine) say(this.repeatedHeaderLine, 'This repeats the header, and was taken as a row.');
+    if (this.totalsLine) say(this.totalsLine, 'This looks like a line of totals, and was taken as a row.');
+    if (cursor.fields instanceof CsvFields && cursor.fields.firstPadded) {
+      const { line, field } = cursor.fields.firstPadded;
       say(
         line,
         `Field ${field + 1} has spaces around it. Such spaces were kept. To drop them, set option "trim".`,

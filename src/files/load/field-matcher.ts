@@ -71,26 +71,26 @@ export class FieldMatcher {
 
   /** `undefined` if nothing claims the field. `position` counts from 1. */
   route(field: string, position?: number): Route | undefined {
-    const among = (names: Iterable<string>): string | undefined => {
+    const findIn = (names: Iterable<string>): string | undefined => {
       const all = [...names];
       const found = findName(field, all) ?? all.find((name) => name === String(position));
       if (found !== undefined) this.unseen.delete(found);
       return found;
     };
-    const times = this.timeFields.flatMap(([time, name]) => (among([name]) === undefined ? [] : time));
-    const mapped = among(this.map.keys());
+    const times = this.timeFields.flatMap(([time, name]) => (findIn([name]) === undefined ? [] : time));
+    const mapped = findIn(this.map.keys());
     if (mapped !== undefined) return { column: this.map.get(mapped), times };
-    if (among(this.options.ignore ?? []) !== undefined) return { times };
+    if (findIn(this.options.ignore ?? []) !== undefined) return { times };
     const column = this.columnFor(field, times.length > 0);
     return column !== undefined || times.length > 0 ? { column, times } : undefined;
   }
 
   /** Whether this text speaks for a header. A number that an option has as a position does not. */
-  knows(field: string): boolean {
+  isKnownName(field: string): boolean {
     return (isPosition(foldName(field)) ? this.columnFor(field, false) : this.route(field)) !== undefined;
   }
 
-  explainStray(field: string): string {
+  explainUnmatched(field: string): string {
     const table = this.table!;
     const advice =
       hint(field, columnNames(table.columns)) || ` Its columns are ${columnNames(table.columns).join(', ')}.`;

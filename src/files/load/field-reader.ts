@@ -22,14 +22,14 @@ export interface FieldReader {
   fill(values: unknown[]): void;
 }
 
-export interface Blanks {
+export interface NullRules {
   readonly spellings: readonly string[];
   /** What an empty field becomes. */
   readonly value: null | undefined;
 }
 
 /** A filled slot's value, in a form that outlasts its record. */
-export function keep(value: unknown): Json | undefined {
+export function copyValue(value: unknown): Json | undefined {
   if (typeof value !== 'object' || value === null || !('bytes' in value)) {
     return (value ?? undefined) as Json | undefined;
   }

@@ -79,11 +79,11 @@ export class Input {
   async head(): Promise<Pick<Peek, 'head' | 'isWhole'>> {
     if (this.size === undefined) {
       const size = this.options.create ? INFERENCE_HEAD_BYTES : HEAD_BYTES;
-      return (this.peeked ??= await peek(this.text(), size, (head) =>
+      return (this.peeked ??= await peek(this.utf8Chunks(), size, (head) =>
         /\n.*\n/s.test(head.toString('latin1')),
       ));
     }
-    const { chunks, ...head } = await peek(this.text(), HEAD_BYTES);
+    const { chunks, ...head } = await peek(this.utf8Chunks(), HEAD_BYTES);
     await chunks.return?.();
     this.bytesRead = 0;
     return head;
@@ -91,7 +91,7 @@ export class Input {
 
   /** From the start. */
   chunks(): AsyncIterable<Buffer> {
-    return this.range ? this.stored(this.range) : (this.peeked?.chunks ?? this.text());
+    return this.range ? this.rawChunks(this.range) : (this.peeked?.chunks ?? this.utf8Chunks());
   }
 
   /** The file's own number for a line of `chunks`. That takes reading all before the range, so it is kept for errors. */
@@ -116,7 +116,7 @@ export class Input {
 
   async sha256(): Promise<string> {
     const hash = createHash('sha256');
-    for await (const chunk of this.stored(this.range)) hash.update(chunk);
+    for await (const chunk of this.rawChunks(this.range)) hash.update(chunk);
     this.bytesRead = 0;
     return hash.digest('hex');
   }
@@ -126,7 +126,7 @@ export class Input {
     if (this.stream instanceof Readable) this.stream.destroy();
   }
 
-  private async *stored(range?: ByteRange): AsyncGenerator<Buffer, void> {
+  private async *rawChunks(range?: ByteRange): AsyncGenerator<Buffer, void> {
     this.bytesRead = 0;
     try {
       const stream = range ? readRange(this.name, range) : await this.open();
@@ -141,8 +141,8 @@ export class Input {
     }
   }
 
-  private async *text(): AsyncGenerator<Buffer, void> {
-    const { head, chunks } = await peek(this.stored(), 4);
+  private async *utf8Chunks(): AsyncGenerator<Buffer, void> {
+    const { head, chunks } = await peek(this.rawChunks(), 4);
     const magic = head.toString('latin1', 0, 8);
     const { format } = this.options;
     try {

@@ -3,7 +3,7 @@ import { ValueError } from '../../errors.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
 import { type Json, parseJson } from '../values/index.js';
 import type { FieldMatcher } from './field-matcher.js';
-import type { Blanks, FieldReader, Slot, SlotsOf } from './field-reader.js';
+import type { NullRules, FieldReader, Slot, SlotsOf } from './field-reader.js';
 
 // With keys that never repeat, the cache would grow with the file.
 const MAX_CACHED_KEYS = 10_000;
@@ -22,37 +22,37 @@ export function parseRecord({ bytes, start, end }: RecordScanner): Map<string, J
 export class JsonFields implements FieldReader {
   private readonly slots = new Map<string, readonly Slot[]>();
   /** The row in which each slot was last filled. */
-  private readonly filledIn: number[] = [];
+  private readonly lastFilledRow: number[] = [];
   private rows = 0;
 
   constructor(
     private readonly scanner: RecordScanner,
     private readonly matcher: FieldMatcher,
     private readonly slotsOf: SlotsOf,
-    private readonly blanks: Blanks,
+    private readonly nullRules: NullRules,
   ) {}
 
   fill(values: unknown[]): void {
-    const { blanks, filledIn } = this;
+    const { nullRules, lastFilledRow } = this;
     const row = ++this.rows;
     for (const [key, value] of parseRecord(this.scanner)) {
-      for (const { index, isVerbatim } of this.slots.get(key) ?? this.learn(key)) {
-        if (filledIn[index] === row) {
+      for (const { index, isVerbatim } of this.slots.get(key) ?? this.lookUpSlots(key)) {
+        if (lastFilledRow[index] === row) {
           throw new ValueError(`Field "${key}" goes to the same column as an earlier one.`);
         }
-        filledIn[index] = row;
+        lastFilledRow[index] = row;
         const isBlank =
           value === null ||
-          (!isVerbatim && typeof value === 'string' && (value === '' || blanks.spellings.includes(value)));
-        values[index] = isBlank ? blanks.value : value;
+          (!isVerbatim && typeof value === 'string' && (value === '' || nullRules.spellings.includes(value)));
+        values[index] = isBlank ? nullRules.value : value;
       }
     }
   }
 
-  private learn(key: string): readonly Slot[] {
+  private lookUpSlots(key: string): readonly Slot[] {
     const route = this.matcher.route(key);
     if (!route) {
-      throw new ValueError(this.matcher.table ? this.matcher.explainStray(key) : 'A field has no name.');
+      throw new ValueError(this.matcher.table ? this.matcher.explainUnmatched(key) : 'A field has no name.');
     }
     if (this.slots.size >= MAX_CACHED_KEYS) this.slots.clear();
     const slots = this.slotsOf(route);

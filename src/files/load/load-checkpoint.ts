@@ -72,13 +72,13 @@ export class LoadCheckpoint {
   ) {}
 
   /** `harm` says what sending a row twice would do. */
-  refuseResending(harm: string): void {
+  refuseResending(effect: string): void {
     if (this.start.state !== 'running') return;
     throw new FileError(
       'UNSAFE_RESUME',
       { file: this.file.path },
       `The earlier run ended abruptly. Rows after the first ${this.start.settledThrough} may be stored already, ` +
-        `and sending them again would ${harm}. To go on all the same, set option "resend".`,
+        `and sending them again would ${effect}. To go on all the same, set option "resend".`,
     );
   }
 

@@ -11,7 +11,7 @@ import {
   type WritePlan,
 } from '../../writer/index.js';
 import { atLine, FileError } from '../file-error.js';
-import { Bookkeeper } from './bookkeeper.js';
+import { OutcomeTracker } from './outcome-tracker.js';
 import { DryRun } from './dry-run.js';
 import { feedRecords } from './feeding.js';
 import { listInputs } from './input-list.js';
@@ -27,7 +27,7 @@ const DEFAULT_BUFFER_BYTES = 48 << 20;
 const PROGRESS_MS = 250;
 
 /** How far a run came, and why no further. */
-interface Ending {
+interface RunResult {
   readonly counts: Counts;
   readonly cause?: unknown;
 }
@@ -74,8 +74,8 @@ class Load {
     if (!prepared) return this.report({});
 
     const { sources, plan } = prepared;
-    const harm = harmOfResending(plan);
-    if (harm && !options.resend) this.refuseResending(harm);
+    const resendEffect = effectOfResending(plan);
+    if (resendEffect && !options.resend) this.refuseResending(resendEffect);
     if (!options.dryRun || options.rejects !== undefined) {
       const { rejects = [], failed = 0 } = this.checkpoint?.start ?? {};
       this.rejects = new Rejects(sources, table.name, options, [...rejects], failed > 0);
@@ -83,14 +83,14 @@ class Load {
     }
     const { rejects, checkpoint } = this;
     const stop = (reason: Error, halt: boolean): void => this.stop(reason, halt);
-    const books = new Bookkeeper({ sources, rejects, checkpoint, options, repeatable: !harm, stop });
+    const tracker = new OutcomeTracker({ sources, rejects, checkpoint, options, repeatable: !resendEffect, stop });
 
-    const ending = await (options.dryRun ? this.rehearse(prepared, books) : this.send(prepared, books));
-    const counts = books.amend(ending.counts);
-    let { cause } = ending;
+    const result = await (options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker));
+    const counts = tracker.adjustCounts(result.counts);
+    let { cause } = result;
     // Failing to keep a rejected row is the worse news.
-    await books.end(counts, cause === undefined).catch((error: unknown) => (cause = error));
-    if (cause !== undefined) throw new LoadError(await this.placedInFile(cause), this.report(counts));
+    await tracker.end(counts, cause === undefined).catch((error: unknown) => (cause = error));
+    if (cause !== undefined) throw new LoadError(await this.withFileLine(cause), this.report(counts));
     return this.report(counts);
   }
 
@@ -109,44 +109,44 @@ class Load {
     return prepareLoad(access, table, inputs, options);
   }
 
-  private refuseResending(harm: string): void {
+  private refuseResending(resendEffect: string): void {
     if (this.options.shard) {
       throw new ArgumentError(
-        `A share may be run again, and sending its rows again would ${harm}. To load it all the same, set option "resend".`,
+        `A share may be run again, and sending its rows again would ${resendEffect}. To load it all the same, set option "resend".`,
       );
     }
-    this.checkpoint?.refuseResending(harm);
+    this.checkpoint?.refuseResending(resendEffect);
   }
 
   /** The lines of a part of a file are counted from its start. */
-  private async placedInFile(error: unknown): Promise<unknown> {
+  private async withFileLine(error: unknown): Promise<unknown> {
     if (!(error instanceof FileError) || error.line === undefined) return error;
     const part = this.share.inputs.find(({ name, range }) => range && name === error.file);
     return part ? part.lineInFile(error.line).then((line) => atLine(error, line), asError) : error;
   }
 
-  private async send(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
+  private async send(prepared: PreparedLoad, tracker: OutcomeTracker): Promise<RunResult> {
     const { access, options } = this;
-    const halting = new AbortController();
+    const haltController = new AbortController();
     const pipeline: Pipeline = await access.openSave(
       abortable(prepared.encoder.prepare(access.source.cluster, options.retries), options.signal),
       {
         bufferBytes: DEFAULT_BUFFER_BYTES,
         ...options,
-        signal: halting.signal,
-        onError: (failure) => books.fail(failure, pipeline.isHalted),
+        signal: haltController.signal,
+        onError: (failure) => tracker.onFailure(failure, pipeline.isHalted),
         tracksOpenRows: true,
-        onProgress: (counts) => this.progress(counts, books),
+        onProgress: (counts) => this.progress(counts, tracker),
       },
     );
     this.stop = (reason, halt) => {
       pipeline.interrupt(reason);
-      if (halt) halting.abort(reason);
+      if (halt) haltController.abort(reason);
     };
-    const forget = onAbort(options.signal, (error) => this.stop(error, false));
+    const stopListening = onAbort(options.signal, (error) => this.stop(error, false));
     try {
       const counts = await drive(pipeline, async (feeder) => {
-        await books.begin();
+        await tracker.begin();
         await this.feed(
           prepared,
           () => pipeline.accepting,
@@ -158,14 +158,14 @@ class Load {
       if (error instanceof SaveError) return { counts: error.report, cause: error.cause };
       throw error;
     } finally {
-      forget();
+      stopListening();
     }
   }
 
-  private async rehearse(prepared: PreparedLoad, books: Bookkeeper): Promise<Ending> {
-    const run = new DryRun(prepared.encoder, (failure) => books.fail(failure));
+  private async dryRun(prepared: PreparedLoad, tracker: OutcomeTracker): Promise<RunResult> {
+    const run = new DryRun(prepared.encoder, (failure) => tracker.onFailure(failure));
     const stop = (this.stop = (reason: unknown) => run.interrupt(asError(reason)));
-    const timer = setInterval(() => void this.progress(run.report(), books).catch(stop), PROGRESS_MS);
+    const timer = setInterval(() => void this.progress(run.report(), tracker).catch(stop), PROGRESS_MS);
     const feeding = this.feed(
       prepared,
       () => run.accepting,
@@ -185,9 +185,9 @@ class Load {
     return feedRecords(prepared, this.checkpoint?.start.settledThrough ?? 0, { isOpen, take, note });
   }
 
-  private async progress(counts: Counts, books: Bookkeeper): Promise<void> {
+  private async progress(counts: Counts, tracker: OutcomeTracker): Promise<void> {
     this.options.onProgress?.(this.report(counts));
-    await books.advance(counts);
+    await tracker.saveProgress(counts);
   }
 
   private report(counts: Partial<SaveReport>): LoadReport {
@@ -209,7 +209,7 @@ class Load {
   }
 }
 
-function harmOfResending({ kind, targets }: WritePlan): string | undefined {
+function effectOfResending({ kind, targets }: WritePlan): string | undefined {
   if (kind.counter) return 'add to their counters twice';
   const isRepeatable = targets.some(isWholeList) ? canRepeatLists(kind) : kind.repeatable;
   return isRepeatable ? undefined : 'double the elements of their lists';

@@ -9,23 +9,23 @@ export interface Peek {
 }
 
 // A pipe that trickles is judged by what it has given in this time.
-const PATIENCE_MS = 1000;
+const SLOW_SOURCE_WAIT_MS = 1000;
 
 /** Reads ahead until `size` bytes have come, or for a slow source, until it has waited and the bytes `suffice`. */
 export async function peek(
   source: AsyncIterator<Buffer>,
   size: number,
-  suffice?: (head: Buffer) => boolean,
+  isEnough?: (head: Buffer) => boolean,
 ): Promise<Peek> {
   const parts: Buffer[] = [];
   let pending: Promise<IteratorResult<Buffer>> | undefined;
   let isWhole = false;
-  let deadline = performance.now() + PATIENCE_MS;
+  let deadline = performance.now() + SLOW_SOURCE_WAIT_MS;
   for (let length = 0; length < size && !isWhole;) {
     pending ??= source.next();
-    if (suffice && !(await settlesBy(pending, deadline))) {
-      if (suffice(Buffer.concat(parts))) break;
-      deadline += PATIENCE_MS;
+    if (isEnough && !(await settlesBy(pending, deadline))) {
+      if (isEnough(Buffer.concat(parts))) break;
+      deadline += SLOW_SOURCE_WAIT_MS;
       continue;
     }
     const result = await pending;

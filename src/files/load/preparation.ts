@@ -8,9 +8,9 @@ import { createTableStatement, schemaOf } from '../../mapping/index.js';
 import type { Encoder } from '../../protocol/index.js';
 import { defaultColumns, planSave, type WritePlan } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { type Json, surveyValues } from '../values/index.js';
+import { type Json, detectSpelling } from '../values/index.js';
 import { FieldMatcher, findName } from './field-matcher.js';
-import { keep } from './field-reader.js';
+import { copyValue } from './field-reader.js';
 import type { Input } from './input.js';
 import type { LoadOptions } from './options.js';
 import { RecordEncoder } from './record-encoder.js';
@@ -47,11 +47,11 @@ export async function prepareLoad(
   if (existing && options.create) options.onNote?.(`${displayTable(name)} exists, and is used as it is.`);
   const sources = await openSources(inputs, existing, options);
   if (sources.length === 0 && existing) return undefined;
-  if (existing) return bind(sources, existing, options);
+  if (existing) return bindToTable(sources, existing, options);
 
   const definition = await inferFromFiles(sources, options);
   const cql = createTableStatement(name, definition);
-  const prepared = await bind(sources, schemaOf(name, definition), options);
+  const prepared = await bindToTable(sources, schemaOf(name, definition), options);
   options.signal?.throwIfAborted();
   options.onNote?.(`${cql};`);
   if (options.dryRun) return prepared;
@@ -59,7 +59,7 @@ export async function prepareLoad(
   // The user types that an option names are known only to the server.
   const usesTypes = Object.keys(options.create?.types ?? {}).length > 0;
   return usesTypes
-    ? bind(sources, await access.source.withSchema((table) => table), { ...options, onNote: undefined })
+    ? bindToTable(sources, await access.source.withSchema((table) => table), { ...options, onNote: undefined })
     : prepared;
 }
 
@@ -104,7 +104,7 @@ async function openSources(
   return sources;
 }
 
-async function bind(
+async function bindToTable(
   sources: readonly SourceFile[],
   table: TableSchema,
   options: LoadOptions,
@@ -114,7 +114,7 @@ async function bind(
   const valueEncoders: (readonly Encoder[])[] = [];
   let lastFindings = '';
   for (const source of sources) {
-    const { encoders, findings } = await survey(source, encoder, options);
+    const { encoders, findings } = await detectFileSpelling(source, encoder, options);
     const { layout, input } = source;
     const all = [
       ...layout.findings,
@@ -150,9 +150,9 @@ function planLoad(sources: readonly SourceFile[], table: TableSchema, options: L
   const ops = new Map(
     Object.entries(options.op ?? {}).map(([name, op]) => [findName(name, all) ?? name, op]),
   );
-  const idle = [...ops.keys()].find((name) => !used.includes(name));
-  if (idle !== undefined) {
-    throw new ArgumentError(`Option "op" names column "${idle}", to which no field goes.`);
+  const unused = [...ops.keys()].find((name) => !used.includes(name));
+  if (unused !== undefined) {
+    throw new ArgumentError(`Option "op" names column "${unused}", to which no field goes.`);
   }
   const { ttl, timestamp, ifNotExists, consistency } = options;
   return planSave(table, {
@@ -164,28 +164,28 @@ function planLoad(sources: readonly SourceFile[], table: TableSchema, options: L
   });
 }
 
-async function survey(
+async function detectFileSpelling(
   source: SourceFile,
   encoder: RecordEncoder,
   options: LoadOptions,
-): Promise<ReturnType<typeof surveyValues>> {
+): Promise<ReturnType<typeof detectSpelling>> {
   const { scanner, fields } = source.cursor(encoder.slotsOf);
   const columns = encoder.slots.map(({ name, type }) => ({ name, type, values: [] as (Json | undefined)[] }));
   const lines: number[] = [];
   await source.sample(scanner, () => {
     const values: unknown[] = [];
     fields.fill(values);
-    columns.forEach((column, i) => column.values.push(keep(values[i])));
+    columns.forEach((column, i) => column.values.push(copyValue(values[i])));
     lines.push(scanner.line);
   });
-  const result = surveyValues(
+  const result = detectSpelling(
     columns,
     source.input.parquet ? { timezone: options.timezone } : options,
     source.delimiter,
     source.input.range !== undefined,
   );
-  if (!result.doubt) return result;
-  const { column, row, error } = result.doubt;
+  if (!result.ambiguity) return result;
+  const { column, row, error } = result.ambiguity;
   const place = { file: source.input.name, line: lines[row] };
   throw new FileError('AMBIGUOUS_DATA', place, `Column "${columns[column]!.name}": ${error.message}`, {
     cause: error,

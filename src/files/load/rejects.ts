@@ -86,14 +86,14 @@ export class Rejects {
       const chunks = parts.get(file) ?? [];
       parts.set(file, chunks);
       if (file.size === 0 && chunks.length === 0) {
-        chunks.push(await input.decoding.restore(topOf(layout), true));
+        chunks.push(await input.decoding.toOriginalEncoding(preambleOf(layout), true));
       }
       // A record from an array may span lines. JSON has no line ends inside its strings.
       const raw =
         layout.format === 'json'
           ? record.raw.map((byte) => (byte === LF || byte === CR ? SPACE : byte))
           : record.raw;
-      chunks.push(await input.decoding.restore(Buffer.concat([raw, LINE_END]), false));
+      chunks.push(await input.decoding.toOriginalEncoding(Buffer.concat([raw, LINE_END]), false));
     }
     for (const [file, chunks] of parts) await this.append(file, Buffer.concat(chunks));
     return due.length;
@@ -131,7 +131,7 @@ export class Rejects {
     const known = this.files.find((each) => each.kind === kind);
     if (known) return known;
 
-    const { dir, name, ext } = path.parse(await this.firstName(layout));
+    const { dir, name, ext } = path.parse(await this.baseName(layout));
     for (let number = 1; ; number++) {
       const suffix = `${outcome === 'unknown' ? '.unknown' : ''}${number > 1 ? `.${number}` : ''}`;
       const candidate = path.resolve(dir, name + suffix + ext);
@@ -147,7 +147,7 @@ export class Rejects {
   }
 
   /** Shares that are given one name must not replace each other's rows. */
-  private async firstName({ format }: Layout): Promise<string> {
+  private async baseName({ format }: Layout): Promise<string> {
     const { rejects, shard } = this.options;
     const tag = shard && shard.count > 1 ? `.${shard.index}-of-${shard.count}` : '';
     if (rejects === undefined) {
@@ -163,7 +163,7 @@ async function isDevice(file: string): Promise<boolean> {
 }
 
 /** Skipped lines are kept as blank ones, or the same options would skip rows. */
-function topOf(layout: Layout): Buffer {
+function preambleOf(layout: Layout): Buffer {
   const skipped = Buffer.alloc(layout.skipLines, LF);
   if (layout.format === 'json') return skipped;
   return Buffer.concat([

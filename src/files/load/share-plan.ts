@@ -11,23 +11,23 @@ export interface ByteRange {
   readonly end: number;
 }
 
-export interface Sized {
+export interface SizedFile {
   readonly size: number;
   readonly isCut: boolean;
 }
 
 // Whole files below this part of a share leave the shares about even.
-const SMALL_PART = 1 / 4;
+const MAX_UNCUT_FRACTION = 1 / 4;
 
 export function isWorthCutting(size: number, total: number, count: number): boolean {
-  return size > (total / count) * SMALL_PART;
+  return size > (total / count) * MAX_UNCUT_FRACTION;
 }
 
 /**
  * What a share takes of each file that it has a part in. `files` come largest first. Each whole one goes to the share
  * that has least. Those that are cut are laid end to end, and fill the shares up to one level.
  */
-export function planShare<F extends Sized>(files: readonly F[], { index, count }: Shard): Map<F, ByteRange> {
+export function planShare<F extends SizedFile>(files: readonly F[], { index, count }: Shard): Map<F, ByteRange> {
   const taken = new Map<F, ByteRange>();
   const whole = files.filter(({ isCut }) => !isCut);
   const loads = new Array<number>(Math.min(count, whole.length)).fill(0);

@@ -9,7 +9,7 @@ import type { LoadInput, LoadOptions } from './options.js';
 import { isWorthCutting, planShare } from './share-plan.js';
 
 // A file of this many even shares is why one share takes longer than the others.
-const LOPSIDED = 1.5;
+const OVERSIZED_SHARES = 1.5;
 
 export interface Share {
   readonly inputs: readonly Input[];
@@ -17,7 +17,7 @@ export interface Share {
   readonly listing?: string;
 }
 
-interface Listed {
+interface ListedFile {
   readonly input: Input;
   readonly size: number;
   /** Its path backwards, so that where a folder is mounted counts last. */
@@ -29,7 +29,7 @@ interface Listed {
 export async function takeShare(inputs: readonly Input[], options: LoadOptions): Promise<Share> {
   const { shard, onNote } = options;
   if (!shard || shard.count === 1) return { inputs };
-  const files = inputs.map(list);
+  const files = inputs.map(toListedFile);
   const total = files.reduce((sum, { size }) => sum + size, 0);
   const largestFirst = files.toSorted(
     (a, b) => b.size - a.size || Number(a.key > b.key) - Number(a.key < b.key),
@@ -37,8 +37,8 @@ export async function takeShare(inputs: readonly Input[], options: LoadOptions):
   for (const file of largestFirst.filter(({ size }) => isWorthCutting(size, total, shard.count))) {
     const { name } = file.input;
     options.signal?.throwIfAborted();
-    file.isCut = await reading(name, canCut(name, options));
-    if (!file.isCut && file.size > (total / shard.count) * LOPSIDED) {
+    file.isCut = await withAccessErrors(name, canCut(name, options));
+    if (!file.isCut && file.size > (total / shard.count) * OVERSIZED_SHARES) {
       onNote?.(`${name} goes whole to one share, as only plain JSON Lines in UTF-8 can be cut.`);
     }
   }
@@ -48,7 +48,7 @@ export async function takeShare(inputs: readonly Input[], options: LoadOptions):
   for (const file of files.filter((each) => plan.has(each))) {
     const { input, size, isCut } = file;
     const range = isCut
-      ? await reading(input.name, wholeLines(input.name, size, plan.get(file)!))
+      ? await withAccessErrors(input.name, wholeLines(input.name, size, plan.get(file)!))
       : undefined;
     if (!range) own.push(input);
     else if (range.start < range.end) own.push(Input.ofLines(input.name, range, options));
@@ -82,7 +82,7 @@ export async function refuseWritingAmongInputs(
   }
 }
 
-function list(input: Input): Listed {
+function toListedFile(input: Input): ListedFile {
   const { name, size } = input;
   if (size === undefined) {
     throw new ArgumentError(
@@ -92,6 +92,6 @@ function list(input: Input): Listed {
   return { input, size, key: path.resolve(name).split(path.sep).reverse().join('\0'), isCut: false };
 }
 
-function reading<T>(file: string, work: Promise<T>): Promise<T> {
+function withAccessErrors<T>(file: string, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => Promise.reject(accessError(file, error)));
 }

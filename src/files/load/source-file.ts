@@ -56,13 +56,13 @@ export class SourceFile {
 
   cursor(slotsOf: SlotsOf): Cursor {
     const { layout, input, options } = this;
-    const blanks = { spellings: options.null ?? [], value: options.empty === 'delete' ? null : undefined };
+    const nullRules = { spellings: options.null ?? [], value: options.empty === 'delete' ? null : undefined };
     if (layout.format === 'csv') {
       const scanner = new CsvScanner(input.name, layout.syntax);
-      return { scanner, fields: new CsvFields(scanner, this.routes, slotsOf, blanks) };
+      return { scanner, fields: new CsvFields(scanner, this.routes, slotsOf, nullRules) };
     }
     const scanner = new JsonScanner(input.name, layout.shape, layout.skipLines + 1);
-    return { scanner, fields: new JsonFields(scanner, this.matcher, slotsOf, blanks) };
+    return { scanner, fields: new JsonFields(scanner, this.matcher, slotsOf, nullRules) };
   }
 
   /** Gives the whole input to the scanner, and yields whenever that may have more records. */
@@ -87,7 +87,7 @@ export class SourceFile {
         return false;
       }
     };
-    for (let row = 0; row < rows && next(); row++) passingBadRows(visit);
+    for (let row = 0; row < rows && next(); row++) ignoreValueErrors(visit);
   }
 
   /** A stray key that most rows have would fail them one by one. */
@@ -104,13 +104,13 @@ export class SourceFile {
       const route = matcher.route(key);
       if (route) routes.push(route);
       else if (matcher.table && count * 2 > rows) {
-        throw new ArgumentError(`${showPlace({ file: input.name })}: ${matcher.explainStray(key)}`);
+        throw new ArgumentError(`${showPlace({ file: input.name })}: ${matcher.explainUnmatched(key)}`);
       }
     }
   }
 }
 
-export function passingBadRows(visit: () => void): void {
+export function ignoreValueErrors(visit: () => void): void {
   try {
     visit();
   } catch (error) {

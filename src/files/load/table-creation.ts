@@ -7,13 +7,13 @@ import { type Json, JsonNumber, type Text, TypeInference } from '../values/index
 import { findName } from './field-matcher.js';
 import type { SlotsOf } from './field-reader.js';
 import type { CreateOptions, LoadOptions } from './options.js';
-import { passingBadRows, type SourceFile } from './source-file.js';
+import { ignoreValueErrors, type SourceFile } from './source-file.js';
 
 // Eight bytes each.
 const MAX_KEYS_COMPARED = 4_000_000;
 
 /** Counts the rows whose key an earlier row had, by 52 bits of its hash. */
-class KeyCensus {
+class DuplicateKeyCounter {
   private hashes = new Float64Array(1024);
   private count = 0;
   private readonly key = new RoutingKey();
@@ -36,7 +36,7 @@ class KeyCensus {
     this.hashes[this.count++] = (high >> 11) * 2 ** 32 + (low >>> 0);
   }
 
-  repeats(): number {
+  duplicates(): number {
     return this.hashes
       .subarray(0, this.count)
       .sort()
@@ -75,7 +75,7 @@ export async function inferFromFiles(
   const keySlots = [...keys.partitionKey, ...keys.clusteringKey.map(({ column }) => column)].map(
     (name) => columns.get(name)!.index,
   );
-  const census = new KeyCensus();
+  const keyCounter = new DuplicateKeyCounter();
   let sawAll = true;
   for (const source of sources) {
     const { scanner, fields } = source.cursor(slotsIn(source));
@@ -92,7 +92,7 @@ export async function inferFromFiles(
       const key = keySlots.map((index) =>
         isCsv ? (values[index] as Text | undefined) : asText(values[index]),
       );
-      if (key.every((part) => part != null)) census.add(key);
+      if (key.every((part) => part != null)) keyCounter.add(key);
     };
     if (source.input.size === undefined) {
       await source.sample(scanner, visit, Infinity);
@@ -100,12 +100,12 @@ export async function inferFromFiles(
       continue;
     }
     for (const chunks = source.feed(scanner); !(await chunks.next()).done && !signal?.aborted;) {
-      while (scanner.next()) passingBadRows(visit);
+      while (scanner.next()) ignoreValueErrors(visit);
     }
     source.input.bytesRead = 0;
   }
 
-  judgeKey(census, sawAll, keys.partitionKey, options);
+  checkKeyIsUnique(keyCounter, sawAll, keys.partitionKey, options);
   const types = new Map(
     Object.entries(create.types ?? {}).map(([name, type]) => [columnOf(name, [...columns.keys()]), type]),
   );
@@ -139,20 +139,20 @@ function columnOf(name: string, names: readonly string[]): string {
 }
 
 /** Rows that share a key replace each other. With a key that the user did not choose, that would be our doing. */
-function judgeKey(
-  census: KeyCensus,
+function checkKeyIsUnique(
+  keyCounter: DuplicateKeyCounter,
   sawAll: boolean,
   partitionKey: readonly string[],
   options: LoadOptions,
 ): void {
-  const repeats = census.repeats();
-  const finding = `${repeats} ${repeats === 1 ? 'row has' : 'rows have'} the key of an earlier row`;
+  const duplicates = keyCounter.duplicates();
+  const finding = `${duplicates} ${duplicates === 1 ? 'row has' : 'rows have'} the key of an earlier row`;
   if (options.create?.partitionKey?.length) {
-    if (repeats > 0) options.onNote?.(`${finding}, and will overwrite it.`);
-  } else if (repeats > 0 || !sawAll || census.isPartial) {
+    if (duplicates > 0) options.onNote?.(`${finding}, and will overwrite it.`);
+  } else if (duplicates > 0 || !sawAll || keyCounter.isPartial) {
     throw new ArgumentError(
       `Choose a key with option "partitionKey" and option "clusteringKey". With "${partitionKey[0]!}" as the partition key, ` +
-        `${repeats > 0 ? finding : 'rows might overwrite each other: there are too many to check'}.`,
+        `${duplicates > 0 ? finding : 'rows might overwrite each other: there are too many to check'}.`,
     );
   }
 }

@@ -3,7 +3,7 @@ import { ArgumentError } from '../../errors.js';
 import { FileError } from '../file-error.js';
 import { peek } from './peek.js';
 
-const MARKS = [
+const BYTE_ORDER_MARKS = [
   ['utf-32le', Buffer.of(0xff, 0xfe, 0, 0)],
   ['utf-32be', Buffer.of(0, 0, 0xfe, 0xff)],
   ['utf-8', Buffer.of(0xef, 0xbb, 0xbf)],
@@ -11,11 +11,11 @@ const MARKS = [
   ['utf-16be', Buffer.of(0xfe, 0xff)],
 ] as const;
 
-const WESTERN = 'windows-1252';
-const EVIDENCE_BYTES = 256 << 10;
+const WINDOWS_1252 = 'windows-1252';
+const SAMPLE_BYTES = 256 << 10;
 
 // The patterns match bytes, read as Latin-1. This one is UTF-8 that no Western text would hold by chance.
-const TELLTALE_UTF8 = /[\xC2-\xC5][\x80-\xBF]|[\xE0-\xF0][\x80-\xBF]{2}|(?:[\xC6-\xDF][\x80-\xBF]){2}/;
+const LIKELY_UTF8 = /[\xC2-\xC5][\x80-\xBF]|[\xE0-\xF0][\x80-\xBF]{2}|(?:[\xC6-\xDF][\x80-\xBF]){2}/;
 // In Western text, other characters stand among ASCII letters. In other scripts they come in runs, or land on rare signs.
 const NOT_WESTERN =
   /[\x80-\xFF]{3,}|(?<![A-Za-z\x80-\xFF])[\xC0-\xFF][\x80-\xFF](?![A-Za-z])|[\x81\x83\x86-\x89\x8D\x8F\x90\x98\x9D]/g;
@@ -24,7 +24,7 @@ const NOT_WESTERN =
 export class TextDecoding {
   /** Undecided for as long as the file has shown only ASCII. */
   private detected: string | undefined;
-  private mark = Buffer.alloc(0);
+  private byteOrderMark = Buffer.alloc(0);
 
   constructor(
     private readonly file: string,
@@ -37,20 +37,20 @@ export class TextDecoding {
   }
 
   /** With the byte-order mark that the input had. */
-  async restore(utf8: Buffer, isFirst: boolean): Promise<Buffer> {
+  async toOriginalEncoding(utf8: Buffer, isFirst: boolean): Promise<Buffer> {
     const bytes = this.encoding === 'utf-8' ? utf8 : (await iconv()).encode(utf8.toString(), this.encoding);
-    return isFirst ? Buffer.concat([this.mark, bytes]) : bytes;
+    return isFirst ? Buffer.concat([this.byteOrderMark, bytes]) : bytes;
   }
 
   async *decode(source: AsyncIterator<Buffer>): AsyncGenerator<Buffer, void> {
     const { head, chunks } = await peek(source, 4);
-    const [marked, mark] = MARKS.find(([, bytes]) => head.subarray(0, bytes.length).equals(bytes)) ?? [];
+    const [marked, byteOrderMark] = BYTE_ORDER_MARKS.find(([, bytes]) => head.subarray(0, bytes.length).equals(bytes)) ?? [];
     // A mark is certain, so it beats the option.
-    this.detected ??= marked ?? (this.given === undefined ? wideEncoding(head) : await canonical(this.given));
-    this.mark = mark ?? this.mark;
+    this.detected ??= marked ?? (this.given === undefined ? detectUtf16(head) : await canonicalEncoding(this.given));
+    this.byteOrderMark = byteOrderMark ?? this.byteOrderMark;
     let rest: AsyncIterableIterator<Buffer> = chunks;
     try {
-      let first = ((await rest.next()).value as Buffer | undefined)?.subarray(mark?.length ?? 0);
+      let first = ((await rest.next()).value as Buffer | undefined)?.subarray(byteOrderMark?.length ?? 0);
       for (
         ;
         first && this.detected === undefined && isAscii(first);
@@ -60,9 +60,9 @@ export class TextDecoding {
       }
       if (!first) return;
       if (this.detected === undefined) {
-        const ahead = await peek(rest, EVIDENCE_BYTES, () => true);
+        const ahead = await peek(rest, SAMPLE_BYTES, () => true);
         rest = ahead.chunks;
-        this.detected = this.judge(Buffer.concat([first, ahead.head]), ahead.isWhole);
+        this.detected = this.guessEncoding(Buffer.concat([first, ahead.head]), ahead.isWhole);
       }
       if (this.detected === 'utf-8') {
         yield first;
@@ -75,41 +75,41 @@ export class TextDecoding {
     }
   }
 
-  private judge(sample: Buffer, isWhole: boolean): string {
+  private guessEncoding(sample: Buffer, isWhole: boolean): string {
     const text = sample.toString('latin1');
     const complete = isWhole ? text : text.replace(/[\xC0-\xFF][\x80-\xBF]{0,2}$/, '');
     const bytes = sample.subarray(0, complete.length);
-    const wide = bytes.toString().replace(/\p{ASCII}+/gu, '');
-    const strays = wide.replace(/[^\uFFFD]+/g, '').length;
+    const nonAscii = bytes.toString().replace(/\p{ASCII}+/gu, '');
+    const invalidCount = nonAscii.replace(/[^\uFFFD]+/g, '').length;
     // Where UTF-8 has some stray bytes, their rows fail alone. Other encodings hit on its patterns only now and then.
-    if (isUtf8(bytes) || (strays * 2 <= wide.length && TELLTALE_UTF8.test(text))) return 'utf-8';
+    if (isUtf8(bytes) || (invalidCount * 2 <= nonAscii.length && LIKELY_UTF8.test(text))) return 'utf-8';
     const foreign = (text.match(NOT_WESTERN) ?? []).join('').length;
     if (foreign * 4 > text.replace(/[^\x80-\xFF]+/g, '').length) {
-      throw this.doubt('It is not UTF-8, and does not look like Windows-1252');
+      throw this.ambiguousEncoding('It is not UTF-8, and does not look like Windows-1252');
     }
     this.note(
       `${this.file} is not UTF-8, and is read as Windows-1252. If that is wrong, set option "encoding".`,
     );
-    return WESTERN;
+    return WINDOWS_1252;
   }
 
   private async *transcode(first: Buffer, rest: AsyncIterator<Buffer>): AsyncGenerator<Buffer, void> {
     const { encoding } = this;
     const decoder = (await iconv()).getDecoder(encoding, { stripBOM: false });
-    const isGuess = encoding === WESTERN && this.given === undefined;
+    const isGuess = encoding === WINDOWS_1252 && this.given === undefined;
     let held = '';
     let line = 1;
     for (let chunk: Buffer | undefined = first; ; chunk = (await rest.next()).value as Buffer | undefined) {
-      if (chunk && isGuess && TELLTALE_UTF8.test(chunk.toString('latin1'))) {
-        throw this.doubt('It has both Windows-1252 and UTF-8');
+      if (chunk && isGuess && LIKELY_UTF8.test(chunk.toString('latin1'))) {
+        throw this.ambiguousEncoding('It has both Windows-1252 and UTF-8');
       }
       const all = held + (chunk ? decoder.write(chunk) : (decoder.end() ?? ''));
       // A chunk can end between the halves of a surrogate pair.
       const text = chunk ? all.replace(/[\uD800-\uDBFF]$/, '') : all;
       held = all.slice(text.length);
-      const flaw = text.search(encoding.startsWith('utf') ? /\p{Surrogate}/u : /\uFFFD/);
-      line += text.slice(0, flaw < 0 ? undefined : flaw).split('\n').length - 1;
-      if (flaw >= 0) {
+      const invalidAt = text.search(encoding.startsWith('utf') ? /\p{Surrogate}/u : /\uFFFD/);
+      line += text.slice(0, invalidAt < 0 ? undefined : invalidAt).split('\n').length - 1;
+      if (invalidAt >= 0) {
         const problem = `The bytes here are not ${encoding}. Set option "encoding".`;
         // A guess is made at the first byte that is not ASCII, and lines are counted only from there.
         throw new FileError('INVALID_FILE', { file: this.file, line: isGuess ? undefined : line }, problem);
@@ -119,7 +119,7 @@ export class TextDecoding {
     }
   }
 
-  private doubt(finding: string): FileError {
+  private ambiguousEncoding(finding: string): FileError {
     const advice =
       'Name its encoding with option "encoding": utf-8, windows-1252, windows-1251, gbk, shift_jis or another.';
     return new FileError('AMBIGUOUS_DATA', { file: this.file }, `${finding}. ${advice}`);
@@ -131,7 +131,7 @@ async function iconv(): Promise<typeof import('iconv-lite')> {
   return (await import('iconv-lite')).default;
 }
 
-async function canonical(name: string): Promise<string> {
+async function canonicalEncoding(name: string): Promise<string> {
   if (/^utf-?8$/i.test(name)) return 'utf-8';
   if (/^utf-?16$/i.test(name)) return 'utf-16le';
   if (!/^(base64|hex)$/i.test(name) && (await iconv()).encodingExists(name)) return name.toLowerCase();
@@ -141,7 +141,7 @@ async function canonical(name: string): Promise<string> {
 }
 
 /** UTF-16 without a mark shows in the zero bytes of its first characters. */
-function wideEncoding([a, b, c, d]: Buffer): string | undefined {
+function detectUtf16([a, b, c, d]: Buffer): string | undefined {
   if (a && c && b === 0 && d === 0) return 'utf-16le';
   return b && d && a === 0 && c === 0 ? 'utf-16be' : undefined;
 }

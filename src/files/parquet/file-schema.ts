@@ -2,7 +2,7 @@ import type { Engine } from '../../duckdb/index.js';
 import type { ResultColumn } from '../../mapping/index.js';
 import { type CqlType, innerTypes } from '../../protocol/index.js';
 import { METADATA_KEY, readRecordedTypes } from './recorded-types.js';
-import { Unreadable } from './unreadable.js';
+import { ParquetContentError } from './content-error.js';
 import { PARQUET_TYPES } from './writing.js';
 
 // DuckDB would round a longer decimal to a double.
@@ -36,7 +36,7 @@ export async function readSchema(engine: Engine, source: string): Promise<FileSc
   const leaves = nodes.filter(({ children }) => children.length === 0);
   const long = leaves.find(({ precision }) => (precision ?? 0) > MAX_DECIMAL_DIGITS);
   if (long) {
-    throw new Unreadable(
+    throw new ParquetContentError(
       `"${long.name}" is a decimal of ${long.precision!} digits, and DuckDB reads only ${MAX_DECIMAL_DIGITS} exactly.`,
     );
   }
@@ -72,7 +72,7 @@ function toNodes(rows: readonly unknown[][]): SchemaNode[] {
 }
 
 /** Whether `shown` is DuckDB's name for `name`: it adds a suffix where names differ only in case. */
-function standsFor(shown: string, name: string): boolean {
+function isDuckDbNameFor(shown: string, name: string): boolean {
   return shown.startsWith(name) && /^(_\d+)*$/.test(shown.slice(name.length));
 }
 
@@ -80,7 +80,7 @@ function standsFor(shown: string, name: string): boolean {
 function describes(recorded: readonly ResultColumn[], found: readonly ResultColumn[]): boolean {
   return (
     recorded.length === found.length &&
-    recorded.every(({ name, type }, i) => standsFor(found[i]!.name, name) && isStoredAs(type, found[i]!.type))
+    recorded.every(({ name, type }, i) => isDuckDbNameFor(found[i]!.name, name) && isStoredAs(type, found[i]!.type))
   );
 }
 
@@ -111,7 +111,7 @@ function restoreNames(fields: readonly ResultColumn[], nodes: readonly SchemaNod
   const groups = nodes
     .map(({ children }) => children.map(({ name }) => name))
     .filter(
-      (names) => names.length === fields.length && names.every((name, i) => standsFor(fields[i]!.name, name)),
+      (names) => names.length === fields.length && names.every((name, i) => isDuckDbNameFor(fields[i]!.name, name)),
     );
   const names = groups.find((group) => new Set(group.map((name) => name.toLowerCase())).size < group.length);
   const restore = (type: CqlType): CqlType => {

@@ -6,28 +6,28 @@ const PIECE_LENGTH = 1 << 16;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:E[+-]?\d+)?$/i;
 
 /** Turns a lossless value of the engine into JSON. */
-type Spell = (value: unknown) => string;
+type Formatter = (value: unknown) => string;
 
-const quote: Spell = (value) => JSON.stringify(value);
+const quote: Formatter = (value) => JSON.stringify(value);
 
 /** A float has the digits of the double that equals it, which are exact in a column of either type. */
-function spellFloat(value: unknown): string {
+function formatFloat(value: unknown): string {
   if (!Number.isFinite(value)) return `"${String(value)}"`;
   return Object.is(value, -0) ? '-0.0' : String(value);
 }
 
 /** In our own files these are text, which may also stand for EMPTY. */
-function spellNumeral(value: unknown): string {
+function formatNumeral(value: unknown): string {
   const text = String(value);
   return JSON_NUMBER.test(text) ? text : quote(text);
 }
 
-function spellObject(names: readonly string[], fields: readonly Spell[]): Spell {
+function objectFormatter(names: readonly string[], fields: readonly Formatter[]): Formatter {
   const keys = names.map((name) => `${quote(name)}:`);
   return (values) => `{${(values as unknown[]).map((value, i) => keys[i]! + fields[i]!(value)).join()}}`;
 }
 
-function spellPresent(type: CqlType, inner: readonly Spell[]): Spell {
+function nonNullFormatter(type: CqlType, inner: readonly Formatter[]): Formatter {
   switch (type.kind) {
     case 'boolean':
     case 'tinyint':
@@ -38,10 +38,10 @@ function spellPresent(type: CqlType, inner: readonly Spell[]): Spell {
       return String;
     case 'float':
     case 'double':
-      return spellFloat;
+      return formatFloat;
     case 'decimal':
     case 'varint':
-      return spellNumeral;
+      return formatNumeral;
     case 'blob':
     case 'custom':
       return (value) => `"0x${(value as Buffer).toString('hex')}"`;
@@ -54,16 +54,16 @@ function spellPresent(type: CqlType, inner: readonly Spell[]): Spell {
     case 'tuple':
       return (values) => `[${(values as unknown[]).map((value, i) => inner[i]!(value)).join()}]`;
     case 'udt':
-      return spellObject(
+      return objectFormatter(
         type.fields.map(({ name }) => name),
         inner,
       );
     case 'map': {
-      const spellEntry = ([key, value]: unknown[]): string => {
+      const formatEntry = ([key, value]: unknown[]): string => {
         const json = inner[0]!(key);
         return `${json.startsWith('"') ? json : quote(json)}:${inner[1]!(value)}`;
       };
-      return (entries) => `{${(entries as unknown[][]).map(spellEntry).join()}}`;
+      return (entries) => `{${(entries as unknown[][]).map(formatEntry).join()}}`;
     }
     default:
       return quote;
@@ -71,28 +71,28 @@ function spellPresent(type: CqlType, inner: readonly Spell[]): Spell {
 }
 
 /** Spells chunks as JSON Lines, in pieces that end with a line. */
-export class LineSpeller {
+export class JsonLinesFormatter {
   private readonly keys: readonly string[];
-  private readonly spellers: readonly Spell[];
+  private readonly formatters: readonly Formatter[];
 
   /** `isUtc` says, for each scalar in the columns' types in turn, whether its timestamps lack a `Z` that is due. */
   constructor(columns: readonly ResultColumn[], isUtc: readonly boolean[]) {
     let leaves = 0;
-    const spellerFor = (type: CqlType): Spell => {
-      const inner = innerTypes(type).map(spellerFor);
+    const formatterFor = (type: CqlType): Formatter => {
+      const inner = innerTypes(type).map(formatterFor);
       const addsZone = inner.length === 0 && isUtc[leaves++] && type.kind === 'timestamp';
-      const spell: Spell = addsZone ? (value) => `"${String(value)}Z"` : spellPresent(type, inner);
-      return (value) => (value === null ? 'null' : spell(value));
+      const format: Formatter = addsZone ? (value) => `"${String(value)}Z"` : nonNullFormatter(type, inner);
+      return (value) => (value === null ? 'null' : format(value));
     };
     this.keys = columns.map(({ name }, i) => `${i === 0 ? '{' : ','}${quote(name)}:`);
-    this.spellers = columns.map(({ type }) => spellerFor(type));
+    this.formatters = columns.map(({ type }) => formatterFor(type));
   }
 
-  *spell({ rowCount, columns }: ResultChunk): Generator<Buffer, void> {
-    const { keys, spellers } = this;
+  *format({ rowCount, columns }: ResultChunk): Generator<Buffer, void> {
+    const { keys, formatters } = this;
     let text = '';
     for (let row = 0; row < rowCount; row++) {
-      for (let i = 0; i < keys.length; i++) text += keys[i]! + spellers[i]!(columns[i]![row]);
+      for (let i = 0; i < keys.length; i++) text += keys[i]! + formatters[i]!(columns[i]![row]);
       text += '}\n';
       if (text.length < PIECE_LENGTH && row < rowCount - 1) continue;
       yield Buffer.from(text);

@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { chmod, copyFile, open } from 'node:fs/promises';
-import { Unreadable } from './unreadable.js';
+import { ParquetContentError } from './content-error.js';
 
 /** In Thrift's compact encoding: TIME or TIMESTAMP { isAdjustedToUTC: true, unit: { NANOS: {} } }. */
 const UTC_NANOSECONDS = /[\x7c\x8c]\x11\x1c\x3c\0\0\0/g; // eslint-disable-line no-control-regex
@@ -20,7 +20,7 @@ export async function copyAsLocalTimes(path: string, copy: string, fields: numbe
     const length = (await file.read(Buffer.alloc(4), 0, 4, end)).buffer.readUInt32LE();
     const { buffer: footer } = await file.read(Buffer.alloc(length), 0, length, end - length);
     const found = [...footer.toString('latin1').matchAll(UTC_NANOSECONDS)].slice(0, fields);
-    if (found.length < fields) throw new Unreadable('its nanosecond times cannot be read exactly.');
+    if (found.length < fields) throw new ParquetContentError('its nanosecond times cannot be read exactly.');
     for (const { index } of found) await file.write(Buffer.of(NOT_ADJUSTED), 0, 1, end - length + index + 1);
   } finally {
     await file.close();

@@ -5,9 +5,9 @@ import { ValueError } from '../../errors.js';
 import { containsKind, type CqlType } from '../../protocol/index.js';
 import { accessError, FileError } from '../file-error.js';
 import { type FileSchema, readSchema, SCAN } from './file-schema.js';
-import { LineSpeller } from './json-lines.js';
+import { JsonLinesFormatter } from './json-lines.js';
 import { copyAsLocalTimes } from './nanoseconds.js';
-import { Unreadable } from './unreadable.js';
+import { ParquetContentError } from './content-error.js';
 
 // A scan takes what the file's pages need and no more, so a low limit could only make it fail.
 const ENGINE = { memoryBytes: 4 * 2 ** 30, threads: 1 };
@@ -31,7 +31,7 @@ export async function openParquet(path: string): Promise<ParquetFile> {
       jsonLines: (onProgress) => readLines(path, schema, onProgress),
     };
   } catch (error) {
-    throw explain(path, error);
+    throw translateError(path, error);
   } finally {
     await engine?.close();
   }
@@ -42,7 +42,7 @@ async function* readLines(
   { columns, rowCount, isUtc, utcNanosecondFields }: FileSchema,
   onProgress: (share: number) => void,
 ): AsyncGenerator<Buffer, void> {
-  const speller = new LineSpeller(columns, isUtc);
+  const formatter = new JsonLinesFormatter(columns, isUtc);
   let engine: Engine | undefined;
   try {
     engine = await Engine.open(ENGINE);
@@ -56,11 +56,11 @@ async function* readLines(
     for await (const chunk of result.chunks()) {
       rows += chunk.rowCount;
       onProgress(Math.min(1, rows / rowCount));
-      yield* speller.spell(chunk);
+      yield* formatter.format(chunk);
     }
-    if (rows !== rowCount) throw new Unreadable(`it declares ${rowCount} rows, but has ${rows}.`);
+    if (rows !== rowCount) throw new ParquetContentError(`it declares ${rowCount} rows, but has ${rows}.`);
   } catch (error) {
-    throw explain(path, error);
+    throw translateError(path, error);
   } finally {
     await engine?.close();
   }
@@ -80,8 +80,8 @@ function freezeInner(type: CqlType): CqlType {
   return type.kind === 'list' || type.kind === 'set' ? { ...type, element: freeze(type.element) } : type;
 }
 
-function explain(file: string, cause: unknown): Error {
-  if (!(cause instanceof EngineError || cause instanceof Unreadable || cause instanceof ValueError)) {
+function translateError(file: string, cause: unknown): Error {
+  if (!(cause instanceof EngineError || cause instanceof ParquetContentError || cause instanceof ValueError)) {
     return accessError(file, cause);
   }
   const problem = `This cannot be read as Parquet: ${cause.message.split('\n')[0]!}`;

@@ -1,6 +1,6 @@
 import type { ResultColumn } from '../../mapping/index.js';
 import { type CqlType, formatType, innerTypes, parseType, type UserType } from '../../protocol/index.js';
-import { Unreadable } from './unreadable.js';
+import { ParquetContentError } from './content-error.js';
 
 /** In the file's key-value metadata. Its value is a stored format: see docs/parquet.md. */
 export const METADATA_KEY = 'ringwire';
@@ -33,7 +33,7 @@ export function recordTypes(columns: readonly ResultColumn[]): string {
 
 export function readRecordedTypes(text: string): ResultColumn[] {
   const damaged = (cause?: unknown): Error =>
-    new Unreadable('its record of CQL types is damaged.', { cause });
+    new ParquetContentError('its record of CQL types is damaged.', { cause });
   const known = new Map<string, UserType>();
   const parse = ({ name, type }: Declaration): ResultColumn => {
     if (typeof name !== 'string') throw damaged();
@@ -53,7 +53,7 @@ export function readRecordedTypes(text: string): ResultColumn[] {
     throw damaged(cause);
   }
   if (typeof version !== 'number') throw damaged();
-  throw new Unreadable(
+  throw new ParquetContentError(
     `it has format version ${version}, and this release reads ${VERSION}. Upgrade ringwire.`,
   );
 }

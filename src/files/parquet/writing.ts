@@ -63,7 +63,7 @@ class StagingSink implements ParquetSink {
       this.budget.add(page);
       this.table.append(page);
     } catch (error) {
-      throw explain(this.path, error);
+      throw translateError(this.path, error);
     }
     return undefined;
   }
@@ -77,7 +77,7 @@ class StagingSink implements ParquetSink {
       await file.sync().finally(() => file.close());
       await rename(partialPath, this.path);
     } catch (error) {
-      throw explain(this.path, error);
+      throw translateError(this.path, error);
     } finally {
       await engine.close();
     }
@@ -96,7 +96,7 @@ class StagingSink implements ParquetSink {
       `ROW_GROUP_SIZE ${budget.rowGroupRows}`,
       `KV_METADATA {${METADATA_KEY}: $2}`,
       // DuckDB's dictionaries take -0.0 and 0.0 for one value.
-      `DICTIONARY_SIZE_LIMIT ${table.sightings.negativeZero ? 0 : budget.rowGroupRows / 4}`,
+      `DICTIONARY_SIZE_LIMIT ${table.stats.hasNegativeZero ? 0 : budget.rowGroupRows / 4}`,
     ];
     const parameters = [this.partialPath, recordTypes(this.columns)];
     for (let attempt = 1, bytes = budget.writingBytes; ; attempt++, bytes *= 2) {
@@ -125,11 +125,11 @@ export async function openParquetSink(path: string, columns: readonly ResultColu
     return new StagingSink(path, partialPath, columns, engine, table, budget);
   } catch (error) {
     await engine?.close();
-    throw explain(path, error);
+    throw translateError(path, error);
   }
 }
 
-function explain(file: string, cause: unknown): Error {
+function translateError(file: string, cause: unknown): Error {
   if (cause instanceof ValueError) {
     const advice = 'Parquet cannot be written with it: unload to CSV or JSON Lines.';
     return new ValueError(`${cause.message} ${advice}`, { cause, column: cause.column });

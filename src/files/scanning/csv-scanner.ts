@@ -84,7 +84,7 @@ export class CsvScanner extends RecordScanner {
     return false;
   }
 
-  protected whyLong(): string {
+  protected longRecordHint(): string {
     return ' Is a quote not closed?';
   }
 
@@ -117,7 +117,7 @@ export class CsvScanner extends RecordScanner {
         end = at;
         if (trim) while (end > start && padding[bytes[end - 1]!] === 1) end--;
       }
-      this.mark(start, end);
+      this.addField(start, end);
       if (bytes[at] !== delimiter) break;
       at++;
     }
@@ -181,7 +181,7 @@ export class CsvScanner extends RecordScanner {
     return at;
   }
 
-  private mark(start: number, end: number): void {
+  private addField(start: number, end: number): void {
     const field = this.count;
     if (field === MAX_FIELDS) {
       this.problem ??= `The record has more than ${MAX_FIELDS} fields.`;

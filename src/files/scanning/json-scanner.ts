@@ -5,7 +5,7 @@ export type JsonShape = 'lines' | 'array' | 'sequence';
 
 const [COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x2c, 0x5b, 0x5d, 0x7b, 0x7d];
 
-const WHITE = byteSet(SPACE, TAB, CR, LF);
+const WHITESPACE = byteSet(SPACE, TAB, CR, LF);
 const STRUCTURE = byteSet(QUOTE, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, CR, LF);
 const IN_STRING = byteSet(QUOTE, BACKSLASH, CR, LF);
 
@@ -26,7 +26,7 @@ export class JsonScanner extends RecordScanner {
     return this.shape === 'lines' ? this.scanLine() : this.scanValue();
   }
 
-  protected whyLong(): string {
+  protected longRecordHint(): string {
     return this.shape === 'lines' ? '' : ' Is a bracket not closed?';
   }
 
@@ -35,7 +35,7 @@ export class JsonScanner extends RecordScanner {
     const { bytes, limit, shape } = this;
     for (; this.position < limit; this.position++) {
       const byte = bytes[this.position]!;
-      if (WHITE[byte] === 1) {
+      if (WHITESPACE[byte] === 1) {
         if (byte === CR && this.afterLineEnd(this.position) < 0) return false;
         if (this.endsLine(this.position)) this.nextLine++;
       } else if (shape === 'array' && this.arrayState !== 'inside') {
@@ -56,7 +56,7 @@ export class JsonScanner extends RecordScanner {
 
   private scanLine(): boolean {
     const end = this.endOfLine(this.position);
-    return (end < this.limit || this.ended) && this.found(end, 0);
+    return (end < this.limit || this.ended) && this.acceptRecord(end, 0);
   }
 
   private scanValue(): boolean {
@@ -68,14 +68,14 @@ export class JsonScanner extends RecordScanner {
       if (bytes[at] === QUOTE) at = this.endOfString(at + 1, lines);
       if (at >= limit) {
         if (!this.ended) return false;
-        if (depth === 0) return this.found(limit, lines);
+        if (depth === 0) return this.acceptRecord(limit, lines);
         throw this.fail('The record that begins here is never closed. Is the file cut short?');
       }
       const byte = bytes[at];
       if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) depth++;
-      else if (depth === 0 && byte !== QUOTE) return this.found(Math.max(at, this.position + 1), lines);
+      else if (depth === 0 && byte !== QUOTE) return this.acceptRecord(Math.max(at, this.position + 1), lines);
       else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
-        if (--depth === 0) return this.found(at + 1, lines);
+        if (--depth === 0) return this.acceptRecord(at + 1, lines);
       } else if (this.endsLine(at)) lines++;
     }
   }
@@ -93,7 +93,7 @@ export class JsonScanner extends RecordScanner {
     return limit;
   }
 
-  private found(end: number, innerLines: number): true {
+  private acceptRecord(end: number, innerLines: number): true {
     this.start = this.position;
     this.position = this.end = end;
     this.line = this.nextLine;

@@ -58,7 +58,7 @@ export abstract class RecordScanner {
     const size = found ? this.end - this.start : this.limit - this.position;
     // An unfinished record may be waiting only for the second half of its line end.
     if (size > MAX_RECORD_BYTES + Number(!found)) {
-      const problem = `The record that begins here is larger than the limit of 16 MiB.${this.whyLong()}`;
+      const problem = `The record that begins here is larger than the limit of 16 MiB.${this.longRecordHint()}`;
       throw this.fail(problem, found ? this.line : this.nextLine);
     }
     this.rescanAt = found || size < LONG_RECORD_BYTES ? 0 : Math.min(size * 2, MAX_RECORD_BYTES + 2);
@@ -68,7 +68,7 @@ export abstract class RecordScanner {
   /** Sets the record's fields and moves `position` past it, or leaves `position` before it and returns false. */
   protected abstract scan(): boolean;
 
-  protected abstract whyLong(): string;
+  protected abstract longRecordHint(): string;
 
   protected fail(problem: string, line = this.nextLine): FileError {
     return new FileError('INVALID_FILE', { file: this.file, line }, problem);

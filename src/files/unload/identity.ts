@@ -4,7 +4,7 @@ import { type CqlType, innerTypes, quoteName, spellType } from '../../protocol/i
 import type { ReadPlan } from '../../reader/index.js';
 import type { CsvStyle, FileStyle } from './file-style.js';
 import type { UnloadOptions } from './options.js';
-import type { Reading } from './reading.js';
+import type { PreparedRead } from './reading.js';
 
 /** What makes two runs, or two shards, the same unload. It is stored, so its spelling must not change. */
 export interface Identity extends Partial<CsvStyle> {
@@ -18,7 +18,7 @@ export interface Identity extends Partial<CsvStyle> {
   readonly gzip: boolean;
 }
 
-const SUBJECTS: Readonly<Record<string, string>> = {
+const KEY_DESCRIPTIONS: Readonly<Record<string, string>> = {
   table: 'the table',
   columns: 'the choice of columns, or their schema,',
   shards: 'option "shard"',
@@ -27,7 +27,7 @@ const SUBJECTS: Readonly<Record<string, string>> = {
 };
 
 export function identify(
-  { queries: { plan }, columns }: Reading,
+  { queries: { plan }, columns }: PreparedRead,
   style: FileStyle,
   options: UnloadOptions,
 ): Identity {
@@ -52,7 +52,7 @@ export function difference(stored: object, current: object): string | undefined 
   const key = [...now.keys(), ...before.keys()].find(
     (each) => JSON.stringify(before.get(each)) !== JSON.stringify(now.get(each)),
   );
-  return key === undefined ? undefined : `${SUBJECTS[key] ?? `option "${key}"`} is not the same`;
+  return key === undefined ? undefined : `${KEY_DESCRIPTIONS[key] ?? `option "${key}"`} is not the same`;
 }
 
 /** With the fields of user types, which can change under the same name. */

@@ -12,18 +12,18 @@ import {
   type TableSource,
 } from '../../reader/index.js';
 
-export interface Reading {
+export interface PreparedRead {
   readonly queries: Queries;
   /** The first cells of each row. They have the names of the table's columns, whatever its mapper calls them. */
   readonly columns: readonly ResultColumn[];
 }
 
 /** `withKey` also fetches the partition key, whose token shows how far a range has come. */
-export async function prepareReading(
+export async function prepareRead(
   source: TableSource,
   request: ReadRequest,
   withKey: boolean,
-): Promise<Reading> {
+): Promise<PreparedRead> {
   const { plan, columns } = await source.withSchema((table) => {
     const { outputs, properties } = request.select
       ? resolveSelect(table, request.select, mapperOfForm(request))
@@ -38,8 +38,8 @@ export async function prepareReading(
     };
   }, request.retries);
   if (columns.length === 0) throw new ArgumentError('Option "select" names no column.');
-  const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) < i);
-  if (twice) throw new ArgumentError(`Two selected values would both be written as "${twice.name}".`);
+  const duplicate = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) < i);
+  if (duplicate) throw new ArgumentError(`Two selected values would both be written as "${duplicate.name}".`);
   return { queries: await Queries.prepare(source.cluster, plan, request), columns };
 }
 
@@ -50,7 +50,7 @@ function typeOf({ column, time }: Output): CqlType {
 }
 
 /** Returns a check that refuses a page whose bytes would be spelled as the wrong type. */
-export function typeGuard({ queries, columns }: Reading): (page: RawRows) => void {
+export function typeGuard({ queries, columns }: PreparedRead): (page: RawRows) => void {
   let checked: RawRows['columns'] | undefined;
   return (page) => {
     if (page.columns === checked) return;

@@ -4,8 +4,8 @@ import { FileError } from '../file-error.js';
 import type { UnloadOptions } from './options.js';
 import { type Destination, statOf } from './output/destination.js';
 import type { PartSeries } from './output/part-series.js';
-import { OutputClosed, StreamOutlet } from './output/stream-outlet.js';
-import { type Reading, typeGuard } from './reading.js';
+import { OutputClosed, StreamSink } from './output/stream-sink.js';
+import { type PreparedRead, typeGuard } from './reading.js';
 import { UnloadError, type UnloadReport } from './report.js';
 import type { Position, UnloadCheckpoint } from './unload-checkpoint.js';
 
@@ -14,10 +14,10 @@ const PROGRESS_MS = 250;
 const CHECKPOINT_MS = 1000;
 
 export interface PreparedUnload {
-  readonly reading: Reading;
+  readonly reading: PreparedRead;
   readonly request: ReadRequest;
   readonly coverage: Coverage;
-  readonly target: Destination | StreamOutlet;
+  readonly target: Destination | StreamSink;
   readonly parts: PartSeries;
   readonly checkpoint: UnloadCheckpoint | undefined;
   readonly start: Position;
@@ -32,7 +32,7 @@ export class UnloadRun {
   private rows: number;
   private isRead: boolean;
   /** Whether the output holds just the pages that `coverage` has passed, which a checkpoint needs. */
-  private isInStep = true;
+  private isConsistent = true;
   private savedAt = performance.now();
 
   constructor(
@@ -40,7 +40,7 @@ export class UnloadRun {
     private readonly options: UnloadOptions,
     private readonly startedAt: number,
   ) {
-    this.destination = job.target instanceof StreamOutlet ? undefined : job.target;
+    this.destination = job.target instanceof StreamSink ? undefined : job.target;
     this.rows = job.start.rows;
     this.isRead = job.start.state !== 'reading';
     this.earlier = { rows: this.rows, share: job.start.left || this.isRead ? this.share() : 0 };
@@ -56,20 +56,20 @@ export class UnloadRun {
     if (start.rows > 0) onNote?.(`Going on after the first ${start.rows} rows.`);
     try {
       // So that the drafts' id is on record before there are any.
-      if (!this.isRead && !start.left) await this.save();
+      if (!this.isRead && !start.left) await this.saveCheckpoint();
       await parts.begin();
     } catch (error) {
-      await this.giveUp();
+      await this.abandon();
       throw error;
     }
     try {
       if (!this.isRead) await this.transfer();
-      await this.conclude();
+      await this.publish();
       return this.report(this.files());
     } catch (error) {
       // If this fails too, the checkpoint before it still holds.
-      if (this.isInStep && !this.isRead) await this.save().catch(() => undefined);
-      await this.giveUp();
+      if (this.isConsistent && !this.isRead) await this.saveCheckpoint().catch(() => undefined);
+      await this.abandon();
       if (error instanceof OutputClosed) return { ...this.report(), closedEarly: true };
       throw new UnloadError(error, this.report());
     }
@@ -80,33 +80,33 @@ export class UnloadRun {
     const { cancellation } = this;
     const { limit = Infinity } = this.options;
     const checkTypes = typeGuard(reading);
-    const broken = target instanceof StreamOutlet ? target.broken : undefined;
-    const forget = onAbort(broken, () => cancellation.fail(broken?.reason));
-    const timer = setInterval(() => this.tell(), PROGRESS_MS);
+    const broken = target instanceof StreamSink ? target.broken : undefined;
+    const stopListening = onAbort(broken, () => cancellation.fail(broken?.reason));
+    const timer = setInterval(() => this.reportProgress(), PROGRESS_MS);
     try {
       const pages = readAhead(reading.queries, coverage.tasks, request, cancellation, { emptyPages: true });
       for await (const page of pages) {
         const rowCount = Math.min(page.rowCount, limit - this.rows);
         if (rowCount > 0) checkTypes(page);
-        this.isInStep = false;
+        this.isConsistent = false;
         if (rowCount > 0) await parts.write({ ...page, rowCount });
         this.rows += rowCount;
         coverage.pass(page);
-        this.isInStep = true;
+        this.isConsistent = true;
         if (this.rows >= limit) break;
         if (checkpoint && parts.isMarkable && performance.now() - this.savedAt >= CHECKPOINT_MS) {
-          await this.save();
+          await this.saveCheckpoint();
         }
       }
       cancellation.check();
       this.isRead = true;
     } finally {
       clearInterval(timer);
-      forget();
+      stopListening();
     }
   }
 
-  private async conclude(): Promise<void> {
+  private async publish(): Promise<void> {
     const { parts, checkpoint, start } = this.job;
     await parts.finishPart();
     this.options.onProgress?.(this.report());
@@ -128,13 +128,13 @@ export class UnloadRun {
     }
   }
 
-  private async save(): Promise<void> {
+  private async saveCheckpoint(): Promise<void> {
     const { checkpoint, parts, coverage, start } = this.job;
     if (!checkpoint) return;
     // After a failed sync, a second one may succeed without the bytes being there.
-    this.isInStep = false;
+    this.isConsistent = false;
     const written = await parts.mark();
-    this.isInStep = true;
+    this.isConsistent = true;
     await checkpoint.write({
       state: 'reading',
       id: start.id,
@@ -145,14 +145,14 @@ export class UnloadRun {
     this.savedAt = performance.now();
   }
 
-  private async giveUp(): Promise<void> {
+  private async abandon(): Promise<void> {
     const { parts, target, checkpoint } = this.job;
     await parts.abandon();
-    if (target instanceof StreamOutlet) await target.abandon();
+    if (target instanceof StreamSink) await target.abandon();
     else if (!checkpoint) await target.discard();
   }
 
-  private tell(): void {
+  private reportProgress(): void {
     try {
       this.options.onProgress?.(this.report());
     } catch (error) {

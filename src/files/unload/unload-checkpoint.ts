@@ -64,8 +64,8 @@ export class UnloadCheckpoint {
 
   async read(): Promise<Position | undefined> {
     const stored = await this.file.read(isStored);
-    const objection = stored && difference(stored.unload, this.unload);
-    if (objection) throw this.file.mismatch(objection);
+    const mismatch = stored && difference(stored.unload, this.unload);
+    if (mismatch) throw this.file.mismatch(mismatch);
     return stored;
   }
 

@@ -11,8 +11,8 @@ import { FileDestination, kindOfPath } from './output/destination.js';
 import { FolderDestination } from './output/folder-destination.js';
 import { partOpener } from './output/part-opener.js';
 import { PartSeries } from './output/part-series.js';
-import { StreamOutlet } from './output/stream-outlet.js';
-import { prepareReading } from './reading.js';
+import { StreamSink } from './output/stream-sink.js';
+import { prepareRead } from './reading.js';
 import type { UnloadReport } from './report.js';
 import { type PreparedUnload, UnloadRun } from './run.js';
 import { type Position, UnloadCheckpoint } from './unload-checkpoint.js';
@@ -36,12 +36,12 @@ export async function unload<T>(
   const settings = options as UnloadOptions;
   const signals = [access.readOptions(settings).signal, access.source.cluster.closing];
   // At once, since a stream's error ends the process if nobody listens.
-  const target = typeof output === 'string' ? output : new StreamOutlet(output, signals);
+  const target = typeof output === 'string' ? output : new StreamSink(output, signals);
   let prepared: PreparedUnload;
   try {
     prepared = await prepare(table, target, settings, signals);
   } catch (error) {
-    if (target instanceof StreamOutlet) target.release();
+    if (target instanceof StreamSink) target.release();
     throw error;
   }
   return new UnloadRun(prepared, settings, startedAt).run();
@@ -74,7 +74,7 @@ function checkKind(kind: string, { format }: FileStyle, { checkpoint, partBytes 
 /** All that can be refused is refused here, before anything is written. */
 async function prepare<T>(
   table: Table<T>,
-  output: string | StreamOutlet,
+  output: string | StreamSink,
   options: UnloadOptions,
   signals: Signals,
 ): Promise<PreparedUnload> {
@@ -86,7 +86,7 @@ async function prepare<T>(
   const access = Table.access(table);
   const request = access.readOptions(options);
   const reading = await abortable(
-    prepareReading(access.source, request, options.onProgress !== undefined),
+    prepareRead(access.source, request, options.onProgress !== undefined),
     signals,
   );
   const identity = identify(reading, style, options);
@@ -105,11 +105,11 @@ async function prepare<T>(
   if (note) options.onNote?.(note);
 
   let target: PreparedUnload['target'];
-  if (output instanceof StreamOutlet) target = output;
+  if (output instanceof StreamSink) target = output;
   else if (kind === 'folder') target = new FolderDestination(path, identity, options.shard?.index, start.id);
   else if (kind === 'file') target = await FileDestination.at(path, start.id);
-  else target = await StreamOutlet.open(path, kind === 'pipe', signals);
-  if (!(target instanceof StreamOutlet)) {
+  else target = await StreamSink.open(path, kind === 'pipe', signals);
+  if (!(target instanceof StreamSink)) {
     await checkpoint?.verify(start, target);
     if (start.state !== 'done') await target.claim();
   }

@@ -5,7 +5,7 @@ import type { ColumnSpelling } from './spelling.js';
 /** `\x` is PostgreSQL's prefix. */
 const HEX = /^[0\\]x[\da-f]*$/i;
 /** Longer than words are, if it also has both cases and a digit. */
-const UNMISTAKABLE_LENGTH = 24;
+const MIN_CERTAIN_BASE64_LENGTH = 24;
 
 function fromBase64(text: string): Buffer | undefined {
   const bytes = Buffer.from(text, 'base64');
@@ -14,10 +14,10 @@ function fromBase64(text: string): Buffer | undefined {
 }
 
 /** `cafe` is a word, hex and base64. */
-function isUnmistakable(base64: string): boolean {
+function isCertainlyBase64(base64: string): boolean {
   if (base64.endsWith('=')) return true;
   return (
-    base64.length >= UNMISTAKABLE_LENGTH && [/[g-wyz]/, /[G-WYZ]/, /\d/].every((kind) => kind.test(base64))
+    base64.length >= MIN_CERTAIN_BASE64_LENGTH && [/[g-wyz]/, /[G-WYZ]/, /\d/].every((kind) => kind.test(base64))
   );
 }
 
@@ -34,7 +34,7 @@ export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json)
     }
     const bytes = fromBase64(value) ?? refuse(value, "is not hex such as '0x00ff', or base64.");
     if (dialect !== 'dsbulk') {
-      if (isHex || (!(sawBase64 && !sawHex) && !isUnmistakable(value))) {
+      if (isHex || (!(sawBase64 && !sawHex) && !isCertainlyBase64(value))) {
         refuse(
           value,
           'may be text, hex or base64. Put 0x before hex, or set option "dialect" to dsbulk for base64.',

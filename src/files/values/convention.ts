@@ -2,14 +2,14 @@ import { refuse, showValue } from '../../protocol/index.js';
 import { looseString, type Text } from './text.js';
 
 /** A value that can be read in two ways. It stops the load, and its message names the option that decides. */
-export class Doubt extends Error {
-  override name = 'Doubt';
+export class AmbiguousValueError extends Error {
+  override name = 'AmbiguousValueError';
 }
 
 /** A matter on which files differ, and its words in messages. */
-export interface Question<Choice extends string> {
+export interface ConventionSpec<Choice extends string> {
   readonly option: string;
-  readonly dilemma: string;
+  readonly ambiguity: string;
   readonly advice: string;
   readonly names: Readonly<Record<Choice, string>>;
 }
@@ -20,12 +20,12 @@ export interface Question<Choice extends string> {
  */
 export class Convention<Choice extends string> {
   /** Whether a value has had two readings. */
-  metAmbiguity = false;
+  sawAmbiguousValue = false;
   /** How many values had only this reading, before `settle`. */
   private readonly votes = new Map<Choice, number>();
-  private isGathering = true;
+  private isSampling = true;
   /** How ambiguous values are read. */
-  private answer: Choice | undefined;
+  private decided: Choice | undefined;
   /** What unambiguous values must agree with. */
   private expected: Choice | undefined;
   /** The choices that anything in the file has shown. */
@@ -35,10 +35,10 @@ export class Convention<Choice extends string> {
   private isShared = false;
 
   constructor(
-    private readonly question: Question<Choice>,
+    private readonly spec: ConventionSpec<Choice>,
     readonly given: Choice | undefined,
   ) {
-    this.answer = this.expected = given;
+    this.decided = this.expected = given;
   }
 
   /** The choices that this column's values have shown, the most frequent first. */
@@ -53,69 +53,69 @@ export class Convention<Choice extends string> {
   /** The name of what the column's own values have shown, unless that is `usual`. */
   finding(usual?: Choice): string | undefined {
     const [choice] = this.evidence;
-    return choice === undefined || choice === usual ? undefined : this.question.names[choice];
+    return choice === undefined || choice === usual ? undefined : this.spec.names[choice];
   }
 
   /** `inFile` is the evidence of all columns. */
-  settle(inFile: readonly Choice[]): void {
-    this.isGathering = false;
+  endSampling(inFile: readonly Choice[]): void {
+    this.isSampling = false;
     if (this.given !== undefined) return;
     const own = this.evidence;
     this.shown = own.length > 0 ? own : [...new Set(inFile)];
-    this.answer = this.shown.length === 1 ? this.shown[0] : undefined;
-    this.expected = own[0] ?? this.answer;
+    this.decided = this.shown.length === 1 ? this.shown[0] : undefined;
+    this.expected = own[0] ?? this.decided;
   }
 
   /** Other processes have settled alike, and may read ambiguous values in rows that this one never sees. */
-  share(usual?: Choice): void {
+  assumeShared(usual?: Choice): void {
     this.isShared = true;
-    this.reliedOn = this.reading(usual);
+    this.reliedOn = this.choiceForAmbiguous(usual);
   }
 
   /** For a value that has two readings. `usual` is taken if nothing speaks against it. */
-  choose(value: string | Text, usual?: Choice): Choice {
-    this.metAmbiguity = true;
-    if (this.isGathering) return this.given ?? (Object.keys(this.question.names)[0] as Choice);
-    const choice = this.reading(usual);
-    if (choice === undefined) throw this.doubt(value, this.question.dilemma);
+  resolve(value: string | Text, usual?: Choice): Choice {
+    this.sawAmbiguousValue = true;
+    if (this.isSampling) return this.given ?? (Object.keys(this.spec.names)[0] as Choice);
+    const choice = this.choiceForAmbiguous(usual);
+    if (choice === undefined) throw this.ambiguousValue(value, this.spec.ambiguity);
     return (this.reliedOn = choice);
   }
 
   /** For a value that has only this reading. */
-  witness(value: string | Text, choice: Choice): void {
+  observe(value: string | Text, choice: Choice): void {
     if (choice === this.expected) return;
-    const { names, option } = this.question;
+    const { names, option } = this.spec;
     if (this.given !== undefined) {
-      refuse(shown(value), `does not go with ${names[this.given]}. See option "${option}".`);
+      refuse(toText(value), `does not go with ${names[this.given]}. See option "${option}".`);
     }
-    if (this.isGathering) {
+    if (this.isSampling) {
       this.votes.set(choice, (this.votes.get(choice) ?? 0) + 1);
     } else if (this.reliedOn !== undefined && this.reliedOn !== choice) {
       const others = this.isShared ? 'other shares read the file' : 'earlier rows were read';
-      throw this.doubt(value, `suggests ${names[choice]}, but ${others} as ${names[this.reliedOn]}`);
+      throw this.ambiguousValue(value, `suggests ${names[choice]}, but ${others} as ${names[this.reliedOn]}`);
     } else if (this.expected === undefined) {
       this.shown.push((this.expected = choice));
     } else {
       // The file is mixed, so from here on nothing tells how an ambiguous value is meant.
-      this.answer = undefined;
+      this.decided = undefined;
       this.shown = [this.expected, choice];
       refuse(
-        shown(value),
+        toText(value),
         `does not go with the ${names[this.expected]} of other values. See option "${option}".`,
       );
     }
   }
 
-  private reading(usual?: Choice): Choice | undefined {
-    return this.answer ?? (this.shown.every((each) => each === usual) ? usual : undefined);
+  private choiceForAmbiguous(usual?: Choice): Choice | undefined {
+    return this.decided ?? (this.shown.every((each) => each === usual) ? usual : undefined);
   }
 
-  private doubt(value: string | Text, problem: string): Doubt {
-    const { option, advice } = this.question;
-    return new Doubt(`${showValue(shown(value))} ${problem}. Set option "${option}" ${advice}.`);
+  private ambiguousValue(value: string | Text, problem: string): AmbiguousValueError {
+    const { option, advice } = this.spec;
+    return new AmbiguousValueError(`${showValue(toText(value))} ${problem}. Set option "${option}" ${advice}.`);
   }
 }
 
-function shown(value: string | Text): string {
+function toText(value: string | Text): string {
   return typeof value === 'string' ? value : looseString(value);
 }

@@ -29,7 +29,7 @@ export function parseLiteral(text: string, type: CqlType, isCqlsh: boolean): Jso
 }
 
 /** cqlsh prints a field's name as Python's driver mends it to be an identifier. */
-function isMendedName(printed: string, name: string, position: number): boolean {
+function isSanitizedName(printed: string, name: string, position: number): boolean {
   const core = (text: string): string => text.replace(/[^a-z\d]/gi, '');
   return printed === `field_${position}_` || core(printed) === core(name);
 }
@@ -92,7 +92,7 @@ class LiteralParser {
       const inPlace = this.isCqlsh ? fields[position] : undefined;
       const field =
         fields.find((each) => each.name === name) ??
-        (inPlace && isMendedName(name, inPlace.name, position) ? inPlace : undefined) ??
+        (inPlace && isSanitizedName(name, inPlace.name, position) ? inPlace : undefined) ??
         fields.find((each) => each.name === name.toLowerCase()) ??
         refuse(this.text, `has a field "${name}", which type ${typeName} has not.`);
       if (values.has(field.name)) refuse(this.text, `has field "${name}" twice.`);

@@ -1,7 +1,7 @@
 // The fast way: a CSV field's bytes, to the wire. Each type has a closure of its own, so that V8 inlines its parser.
 import type { ByteWriter, Encoder } from '../../protocol/index.js';
 import { unescapeCqlsh } from './cql-literals.js';
-import { sureFloat } from './numbers.js';
+import { unambiguousFloat } from './numbers.js';
 import {
   isPlainUuid,
   plainBoolean,
@@ -29,7 +29,7 @@ const SHORT_TEXT = 128;
 export function fieldEncoder(target: Target, spelling: ColumnSpelling, encode: Encoder): Encoder {
   const general: FieldEncoder = (out, text) => encode(out, stringOf(text));
   if (typeof target === 'string') return general as Encoder;
-  if (!isText(target)) return (shortcut(target.kind, spelling, general) ?? general) as Encoder;
+  if (!isText(target)) return (fastEncoder(target.kind, spelling, general) ?? general) as Encoder;
 
   const copy = textCopier(target.kind === 'ascii' ? general : undefined);
   const unescaping: FieldEncoder = (out, text) => {
@@ -45,10 +45,10 @@ function hasBackslash({ bytes, start, end }: Text): boolean {
 }
 
 /** `beyondAscii` takes over the text that has such bytes. */
-function textCopier(beyondAscii: FieldEncoder | undefined): FieldEncoder {
+function textCopier(onNonAscii: FieldEncoder | undefined): FieldEncoder {
   return (out, text) => {
     const { bytes, start, end } = text;
-    if (end - start > SHORT_TEXT && !beyondAscii) {
+    if (end - start > SHORT_TEXT && !onNonAscii) {
       checkUtf8(text);
       out.raw(bytes, start, end);
       return;
@@ -58,14 +58,14 @@ function textCopier(beyondAscii: FieldEncoder | undefined): FieldEncoder {
     let seen = 0;
     for (let from = start, to = first; from < end; from++, to++) seen |= buffer[to] = bytes[from]!;
     if (seen <= 0x7f) return;
-    if (beyondAscii) {
+    if (onNonAscii) {
       out.length = first;
-      beyondAscii(out, text);
+      onNonAscii(out, text);
     } else checkUtf8(text);
   };
 }
 
-function shortcut(kind: string, spelling: ColumnSpelling, general: FieldEncoder): FieldEncoder | undefined {
+function fastEncoder(kind: string, spelling: ColumnSpelling, general: FieldEncoder): FieldEncoder | undefined {
   switch (kind) {
     case 'tinyint':
       return (out, text) => {
@@ -110,7 +110,7 @@ function shortcut(kind: string, spelling: ColumnSpelling, general: FieldEncoder)
       };
     case 'float':
       return (out, text) => {
-        const value = sureFloat(plainDouble(text));
+        const value = unambiguousFloat(plainDouble(text));
         if (!Number.isNaN(value) && pointIsDecimal(text, spelling)) out.float32(value);
         else general(out, text);
       };
@@ -144,8 +144,8 @@ function shortcut(kind: string, spelling: ColumnSpelling, general: FieldEncoder)
   }
 }
 
-function pointIsDecimal(text: Text, { marks, favoursPoint }: ColumnSpelling): boolean {
+function pointIsDecimal(text: Text, { marks, prefersPoint: favoursPoint }: ColumnSpelling): boolean {
   const role = roleOfPoint(text);
-  if (role === 'decimal') marks.witness(text, '.');
-  return role !== 'either' || marks.choose(text, favoursPoint ? '.' : undefined) === '.';
+  if (role === 'decimal') marks.observe(text, '.');
+  return role !== 'either' || marks.resolve(text, favoursPoint ? '.' : undefined) === '.';
 }

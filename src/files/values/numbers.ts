@@ -17,12 +17,12 @@ const MIDPOINT_DIGITS = 200;
 const SHORT_INTEGER = /^-?\d{1,15}$/;
 
 /** The characters of a string or a number. */
-export function wordOf(value: Json): string | undefined {
+export function scalarText(value: Json): string | undefined {
   return typeof value === 'string' ? value : value instanceof JsonNumber ? value.text : undefined;
 }
 
 export function readInteger(value: Json, spelling: ColumnSpelling, maxDigits = 40): number | bigint {
-  const word = wordOf(value) ?? '';
+  const word = scalarText(value) ?? '';
   if (SHORT_INTEGER.test(word)) return Number(word);
   const written = readNumeral(value, spelling, true);
   const { sign, digits, exponent } = trimmed(written);
@@ -58,7 +58,7 @@ export function readDouble(value: Json, spelling: ColumnSpelling): number {
 }
 
 export function readFloat(value: Json, spelling: ColumnSpelling): number {
-  const float = value instanceof JsonNumber ? sureFloat(Number(value.text)) : NaN;
+  const float = value instanceof JsonNumber ? unambiguousFloat(Number(value.text)) : NaN;
   return float !== 0 && Number.isFinite(float) ? float : readRounded(value, spelling, nearestFloat, 'double');
 }
 
@@ -68,7 +68,7 @@ function readRounded(
   round: (numeral: Numeral) => number,
   wider: string,
 ): number {
-  const special = nonFinite(wordOf(value) ?? '');
+  const special = nonFinite(scalarText(value) ?? '');
   if (special !== undefined) return special;
   const numeral = readNumeral(value, spelling);
   const number = round(numeral);
@@ -80,14 +80,14 @@ function readRounded(
 }
 
 /** The float for all numbers that round to this double. NaN if they differ, where rounding twice can go wrong. */
-export function sureFloat(double: number): number {
+export function unambiguousFloat(double: number): number {
   const float = Math.fround(double * (1 - Number.EPSILON));
   return float === Math.fround(double * (1 + Number.EPSILON)) ? float : NaN;
 }
 
 function nearestFloat(numeral: Numeral): number {
   const double = nearestDouble(numeral);
-  const sure = sureFloat(double);
+  const sure = unambiguousFloat(double);
   if (!Number.isNaN(sure)) return sure;
 
   const below = Math.fround(Math.abs(double) * (1 - Number.EPSILON));

@@ -74,24 +74,24 @@ export function readNumeral(value: Json, spelling: ColumnSpelling, isWhole = fal
   const fail = (): never => refuse(value, `is not ${isWhole ? 'an integer' : 'a number'}.`);
   if (value instanceof JsonNumber) return parseNumeral(value.text, '.') ?? fail();
   if (typeof value !== 'string') return fail();
-  const numeral = /[.,]/.test(value) ? readMarked(value, spelling, isWhole) : parseNumeral(value, '.');
+  const numeral = /[.,]/.test(value) ? readWithMark(value, spelling, isWhole) : parseNumeral(value, '.');
   if (numeral?.isGrouped) spelling.findings.add('thousands separators');
   return numeral ?? fail();
 }
 
-function readMarked(
+function readWithMark(
   text: string,
-  { marks, favoursPoint }: ColumnSpelling,
+  { marks, prefersPoint: favoursPoint }: ColumnSpelling,
   isWhole: boolean,
 ): Numeral | undefined {
   const [point, comma] = [parseNumeral(text, '.'), parseNumeral(text, ',')];
   if (point && comma) {
     // Among integers, 1.000 is as likely a thousand as a one. 1.234 may be read as it stands, since it then fails.
     const isUsual = favoursPoint && !point.isGrouped && !(isWhole && text.endsWith('.000'));
-    return marks.choose(text, isUsual ? '.' : undefined) === '.' ? point : comma;
+    return marks.resolve(text, isUsual ? '.' : undefined) === '.' ? point : comma;
   }
   const numeral = point ?? comma;
   // A value that is about to be refused is evidence of nothing.
-  if (numeral && !(isWhole && trimmed(numeral).exponent < 0)) marks.witness(text, point ? '.' : ',');
+  if (numeral && !(isWhole && trimmed(numeral).exponent < 0)) marks.observe(text, point ? '.' : ',');
   return numeral;
 }

@@ -132,7 +132,7 @@ function offsetAt(bytes: Buffer, at: number, end: number): number {
   return hours < 24 && minutes < 60 ? (hours * 60 + minutes) * (sign === MINUS ? -60_000 : 60_000) : NaN;
 }
 
-function spells({ bytes, start, end }: Text, word: string): boolean {
+function equalsIgnoringCase({ bytes, start, end }: Text, word: string): boolean {
   if (end - start !== word.length) return false;
   for (let i = 0; i < word.length; i++) {
     if ((bytes[start + i]! | LOWER_CASE) !== word.charCodeAt(i)) return false;
@@ -142,7 +142,7 @@ function spells({ bytes, start, end }: Text, word: string): boolean {
 
 /** `true` or `false`, in any case. */
 export function plainBoolean(text: Text): boolean | undefined {
-  return spells(text, 'true') ? true : spells(text, 'false') ? false : undefined;
+  return equalsIgnoringCase(text, 'true') ? true : equalsIgnoringCase(text, 'false') ? false : undefined;
 }
 
 export function isPlainUuid({ bytes, start, end }: Text): boolean {

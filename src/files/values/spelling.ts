@@ -1,4 +1,4 @@
-import { Convention, type Question } from './convention.js';
+import { Convention, type ConventionSpec } from './convention.js';
 import { type Zone, zoneNamed } from './time-zones.js';
 
 export type Dialect = 'standard' | 'cqlsh' | 'dsbulk';
@@ -21,21 +21,21 @@ export interface ColumnSpelling {
   readonly order: Convention<DateOrder>;
   readonly zone: Zone;
   /** Whether `1.234` means what it says when nothing speaks against that. */
-  readonly favoursPoint: boolean;
+  readonly prefersPoint: boolean;
   /** What was met and is worth telling the user. */
   readonly findings: Set<string>;
 }
 
-const MARKS: Question<DecimalMark> = {
+const MARKS: ConventionSpec<DecimalMark> = {
   option: 'decimalMark',
-  dilemma: 'may have a decimal mark or a thousands separator',
+  ambiguity: 'may have a decimal mark or a thousands separator',
   advice: 'to "." or ","',
   names: { '.': 'decimal points', ',': 'decimal commas' },
 };
 
-const ORDER: Question<DateOrder> = {
+const ORDER: ConventionSpec<DateOrder> = {
   option: 'dateOrder',
-  dilemma: 'may have the day or the month first',
+  ambiguity: 'may have the day or the month first',
   advice: 'to dmy or mdy',
   names: { dmy: 'day-first dates', mdy: 'month-first dates' },
 };
@@ -49,7 +49,7 @@ export function columnSpelling(spelling: Spelling, delimiter?: string): ColumnSp
     order: new Convention(ORDER, dateOrder),
     zone: zoneNamed(timezone),
     // Spreadsheets separate with semicolons just where the comma is taken by numbers.
-    favoursPoint: delimiter !== ';' || dialect !== 'standard',
+    prefersPoint: delimiter !== ';' || dialect !== 'standard',
     findings: new Set(),
   };
 }

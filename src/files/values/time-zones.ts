@@ -61,17 +61,17 @@ class RegionZone implements Zone {
 
   private offsetAt(instant: number): number {
     const number = Math.floor(instant / DAY_MS);
-    const day = this.days.get(number) ?? this.learn(number);
+    const day = this.days.get(number) ?? this.cacheDay(number);
     return instant < day.changesAt ? day.before : day.after;
   }
 
-  private learn(number: number): Day {
+  private cacheDay(number: number): Day {
     let [early, late] = [number * DAY_MS, (number + 1) * DAY_MS];
-    const before = this.days.get(number - 1)?.after ?? this.ask(early);
-    const after = this.days.get(number + 1)?.before ?? this.ask(late);
+    const before = this.days.get(number - 1)?.after ?? this.offsetFromIntl(early);
+    const after = this.days.get(number + 1)?.before ?? this.offsetFromIntl(late);
     while (before !== after && late - early > 1) {
       const middle = early + Math.floor((late - early) / 2);
-      if (this.ask(middle) === before) early = middle;
+      if (this.offsetFromIntl(middle) === before) early = middle;
       else late = middle;
     }
     if (this.days.size >= MAX_CACHED_DAYS) this.days.clear();
@@ -80,18 +80,18 @@ class RegionZone implements Zone {
     return day;
   }
 
-  private ask(instant: number): number {
+  private offsetFromIntl(instant: number): number {
     const text = this.format.format(instant);
     return parseOffset(text.slice(text.lastIndexOf('GMT')).replace('\u2212', '-'))!;
   }
 }
 
 // All columns of a load ask for the same zone, and so share what it has learned.
-let latest: Zone | undefined;
+let lastZone: Zone | undefined;
 
 export function zoneNamed(name: string): Zone {
-  if (latest?.name !== name) latest = openZone(name);
-  return latest;
+  if (lastZone?.name !== name) lastZone = openZone(name);
+  return lastZone;
 }
 
 function openZone(name: string): Zone {

@@ -2,8 +2,8 @@
 import { refuse } from '../../protocol/index.js';
 import { DAY_MS } from './calendar.js';
 import type { Json } from './json.js';
-import { isCompactMoment, type Moment, parseClock, parseMoment } from './moments.js';
-import { wordOf } from './numbers.js';
+import { isCompactDateTime, type DateTime, parseTimeOfDay, parseDateTime } from './date-times.js';
+import { scalarText } from './numbers.js';
 import type { ColumnSpelling } from './spelling.js';
 
 const INTEGER = /^-?\d{1,19}$/;
@@ -15,23 +15,23 @@ const [MIN_LIKELY_MS, MAX_LIKELY_MS] = [1e11, 1e13];
 // Seconds or milliseconds of any year from 1973 on. Less may be a version number, which is a fair write time.
 const [MIN_MISTAKEN_MICROS, MAX_MISTAKEN_MICROS] = [1e8, 1e14];
 
-function wordOrRefuse(value: Json, what: string): string {
-  return wordOf(value) ?? refuse(value, `is not ${what}.`);
+function textOrRefuse(value: Json, what: string): string {
+  return scalarText(value) ?? refuse(value, `is not ${what}.`);
 }
 
-function readMoment(word: string, value: Json, spelling: ColumnSpelling): Moment {
-  if (SERIAL.test(word)) {
+function readDateTime(text: string, value: Json, spelling: ColumnSpelling): DateTime {
+  if (SERIAL.test(text)) {
     refuse(
       value,
       "looks like a spreadsheet's serial number, whose first day varies. Format the cells as dates.",
     );
   }
-  return parseMoment(word, spelling);
+  return parseDateTime(text, spelling);
 }
 
 /** In units of `nanosEach` nanoseconds since 1970. */
 function instantOf(
-  { days, nanos = 0, offset }: Moment,
+  { days, nanos = 0, offset }: DateTime,
   value: Json,
   { zone }: ColumnSpelling,
   nanosEach: 1e3 | 1e6,
@@ -55,9 +55,9 @@ function within64Bits(count: bigint, value: Json, what: string): bigint {
 
 /** Milliseconds since 1970. */
 export function readTimestamp(value: Json, spelling: ColumnSpelling): bigint {
-  const word = wordOrRefuse(value, 'a timestamp');
-  const isCount = INTEGER.test(word) && (spelling.dialect === 'cqlsh' || meansMillis(word, value));
-  const millis = isCount ? BigInt(word) : instantOf(readMoment(word, value, spelling), value, spelling, 1e6);
+  const text = textOrRefuse(value, 'a timestamp');
+  const isCount = INTEGER.test(text) && (spelling.dialect === 'cqlsh' || meansMillis(text, value));
+  const millis = isCount ? BigInt(text) : instantOf(readDateTime(text, value, spelling), value, spelling, 1e6);
   if (isCount) spelling.findings.add('milliseconds since 1970');
   return within64Bits(millis, value, 'timestamp');
 }
@@ -66,7 +66,7 @@ export function readTimestamp(value: Json, spelling: ColumnSpelling): bigint {
 function meansMillis(digits: string, value: Json): boolean {
   const size = Math.abs(Number(digits));
   const isLikely = size === 0 || (size >= MIN_LIKELY_MS && size < MAX_LIKELY_MS);
-  const isCompact = isCompactMoment(digits);
+  const isCompact = isCompactDateTime(digits);
   if (isLikely && isCompact) {
     refuse(value, 'may be milliseconds since 1970, or a date and a time. Write it as ISO 8601.');
   }
@@ -80,29 +80,29 @@ function meansMillis(digits: string, value: Json): boolean {
 
 /** Microseconds since 1970. */
 export function readWriteTime(value: Json, spelling: ColumnSpelling): bigint {
-  const word = wordOrRefuse(value, 'a write time');
-  const isCount = INTEGER.test(word);
-  const micros = isCount ? BigInt(word) : instantOf(readMoment(word, value, spelling), value, spelling, 1e3);
+  const text = textOrRefuse(value, 'a write time');
+  const isCount = INTEGER.test(text);
+  const micros = isCount ? BigInt(text) : instantOf(readDateTime(text, value, spelling), value, spelling, 1e3);
   if (isCount && micros >= MIN_MISTAKEN_MICROS && micros < MAX_MISTAKEN_MICROS) {
     refuse(value, 'looks like seconds or milliseconds since 1970, but a write time is in microseconds.');
   }
-  if (isCount && isCompactMoment(word)) refuse(value, 'looks like a date. Write it as ISO 8601.');
+  if (isCount && isCompactDateTime(text)) refuse(value, 'looks like a date. Write it as ISO 8601.');
   if (micros < 0n) refuse(value, 'is before 1970, which a write time cannot be.');
   return within64Bits(micros, value, 'a write time');
 }
 
 /** Days since 1970. */
 export function readDate(value: Json, spelling: ColumnSpelling): number {
-  const word = wordOrRefuse(value, 'a date');
+  const text = textOrRefuse(value, 'a date');
   // So cqlsh writes the dates that Python cannot hold.
-  const isCount = spelling.dialect === 'cqlsh' && INTEGER.test(word);
-  const { days, nanos } = isCount ? { days: Number(word), nanos: 0 } : readMoment(word, value, spelling);
+  const isCount = spelling.dialect === 'cqlsh' && INTEGER.test(text);
+  const { days, nanos } = isCount ? { days: Number(text), nanos: 0 } : readDateTime(text, value, spelling);
   if (nanos) refuse(value, 'has a time of day, which a date cannot keep. Use a timestamp column.');
   return (days | 0) === days ? days : refuse(value, 'is beyond the range of date.');
 }
 
 /** Nanoseconds since midnight. */
 export function readTime(value: Json, { dialect }: ColumnSpelling): number {
-  const word = wordOrRefuse(value, 'a time of day');
-  return dialect === 'cqlsh' && INTEGER.test(word) ? Number(word) : parseClock(word);
+  const text = textOrRefuse(value, 'a time of day');
+  return dialect === 'cqlsh' && INTEGER.test(text) ? Number(text) : parseTimeOfDay(text);
 }

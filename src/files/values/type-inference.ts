@@ -1,8 +1,8 @@
 import { ValueError } from '../../errors.js';
 import type { CqlType } from '../../protocol/index.js';
 import { type Json, JsonNumber } from './json.js';
-import { parseClock, parseMoment } from './moments.js';
-import { NumberCensus } from './number-census.js';
+import { parseTimeOfDay, parseDateTime } from './date-times.js';
+import { NumberInference } from './number-inference.js';
 import {
   EXACT_DIGITS,
   hasLeadingZero,
@@ -36,7 +36,7 @@ const SHORT_INTEGER = /^-?\d{1,15}$/;
 export class TypeInference {
   private shape: Shape = 'none';
   private readonly spelling: ColumnSpelling;
-  private numbers: NumberCensus | undefined;
+  private numbers: NumberInference | undefined;
   /** Of a list's elements or a map's values. */
   private inner: TypeInference | undefined;
   private depth = 0;
@@ -85,13 +85,13 @@ export class TypeInference {
   }
 
   private merge(shape: Shape, otherwise: Shape): void {
-    const areMoments = [shape, this.shape].every((each) => each === 'date' || each === 'timestamp');
-    this.shape = this.shape === 'none' ? shape : areMoments ? 'timestamp' : otherwise;
+    const areDateTimes = [shape, this.shape].every((each) => each === 'date' || each === 'timestamp');
+    this.shape = this.shape === 'none' ? shape : areDateTimes ? 'timestamp' : otherwise;
   }
 
   private shapeOfField(text: Text): Shape {
     if (this.shape === 'none' || this.shape === 'number') {
-      const numbers = (this.numbers ??= new NumberCensus(this.spelling.marks.given));
+      const numbers = (this.numbers ??= new NumberInference(this.spelling.marks.given));
       const integer = plainInteger(text);
       if (!Number.isNaN(integer)) {
         numbers.addInteger(integer);
@@ -103,16 +103,16 @@ export class TypeInference {
       }
       if (numbers.add(looseString(text))) return 'number';
     }
-    return plainBoolean(text) === undefined ? this.shapeOfWords(text) : 'boolean';
+    return plainBoolean(text) === undefined ? this.shapeOfString(text) : 'boolean';
   }
 
   private shapeOfJson(value: Exclude<Json, null>): Shape {
     if (typeof value === 'boolean') return 'boolean';
     if (typeof value === 'string') {
-      return this.shape === 'text' || value.length > LONGEST_TIME ? 'text' : this.shapeOfWords(textOf(value));
+      return this.shape === 'text' || value.length > LONGEST_TIME ? 'text' : this.shapeOfString(textOf(value));
     }
     if (value instanceof JsonNumber) {
-      const numbers = (this.numbers ??= new NumberCensus('.'));
+      const numbers = (this.numbers ??= new NumberInference('.'));
       if (SHORT_INTEGER.test(value.text)) numbers.addInteger(Number(value.text));
       else if (!numbers.add(value.text.toLowerCase())) return 'mixed';
       return 'number';
@@ -128,7 +128,7 @@ export class TypeInference {
     return inner.shape === 'mixed' ? 'mixed' : Array.isArray(value) ? 'list' : 'map';
   }
 
-  private shapeOfWords(text: Text): Shape {
+  private shapeOfString(text: Text): Shape {
     if (!Number.isNaN(plainTimestamp(text, this.spelling.zone))) return 'timestamp';
     if (!Number.isNaN(plainDate(text))) return 'date';
     if (isPlainUuid(text)) return 'uuid';
@@ -144,10 +144,10 @@ export class TypeInference {
     // Digits alone are a code sooner than a date.
     if (/^\d*$/.test(string)) return 'text';
     if (/^\d\d?:/.test(string)) {
-      parseClock(string);
+      parseTimeOfDay(string);
       return 'time';
     }
-    const { days, nanos, offset } = parseMoment(string, this.spelling);
+    const { days, nanos, offset } = parseDateTime(string, this.spelling);
     if (this.spelling.order.isContested || Math.abs(days) > MAX_DAYS || (nanos ?? 0) % 1e6 !== 0) {
       return 'text';
     }

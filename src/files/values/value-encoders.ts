@@ -12,7 +12,7 @@ import { ttlSeconds } from '../../writer/index.js';
 import { blobReader } from './blobs.js';
 import { parseLiteral } from './cql-literals.js';
 import { formatJson, isJsonNumber, type Json, JsonNumber, parseJson } from './json.js';
-import { MAX_VARINT_DIGITS, readDecimal, readDouble, readFloat, readInteger, wordOf } from './numbers.js';
+import { MAX_VARINT_DIGITS, readDecimal, readDouble, readFloat, readInteger, scalarText } from './numbers.js';
 import type { ColumnSpelling } from './spelling.js';
 import { readDate, readTime, readTimestamp, readWriteTime } from './times.js';
 
@@ -33,8 +33,8 @@ const BOOLEANS = new Map([
   ...['false', 'f', 'no', 'n', '0', 'off'].map((word) => [word, false] as const),
 ]);
 
-const DRESSED_UUID = /^(?:urn:uuid:(.{36})|\{(.{36})\})$/i;
-const BARE_UUID = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/i;
+const WRAPPED_UUID = /^(?:urn:uuid:(.{36})|\{(.{36})\})$/i;
+const UNDASHED_UUID = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/i;
 
 const READERS: Partial<Record<CqlType['kind'], Reader>> = {
   tinyint: readInteger,
@@ -113,14 +113,14 @@ function writerFor(type: CqlType, encode: Encoder, spelling: ColumnSpelling): En
 function readBoolean(value: Json): boolean {
   if (typeof value === 'boolean') return value;
   return (
-    BOOLEANS.get(wordOf(value)?.toLowerCase() ?? '') ??
+    BOOLEANS.get(scalarText(value)?.toLowerCase() ?? '') ??
     refuse(value, 'is not true or false, yes or no, on or off, 1 or 0.')
   );
 }
 
 function readUuid(value: Json): Json {
   return typeof value === 'string'
-    ? value.replace(DRESSED_UUID, '$1$2').replace(BARE_UUID, '$1-$2-$3-$4-$5')
+    ? value.replace(WRAPPED_UUID, '$1$2').replace(UNDASHED_UUID, '$1-$2-$3-$4-$5')
     : value;
 }
 

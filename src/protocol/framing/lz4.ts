@@ -7,9 +7,9 @@ import lz4 from 'lz4js';
 import { ProtocolError } from '../../errors.js';
 
 /** The format wants no match to start within this many bytes of the end. */
-const TAIL = 12;
+const TAIL_BYTES = 12;
 const MIN_MATCH = 4;
-const MORE = 15;
+const EXTENDED_COUNT = 15;
 
 const hashTable = new Uint32Array(1 << 16);
 
@@ -23,13 +23,13 @@ function corrupt(): never {
   throw new ProtocolError('An LZ4 block is corrupt.');
 }
 
-function walk(block: Uint8Array): Layout {
+function scanBlock(block: Uint8Array): Layout {
   let at = 0;
   let decodedSize = 0;
   const byte = (): number => block[at++] ?? corrupt();
   const count = (nibble: number): number => {
     let total = nibble;
-    if (nibble === MORE) for (let more = 255; more === 255; total += more) more = byte();
+    if (nibble === EXTENDED_COUNT) for (let more = 255; more === 255; total += more) more = byte();
     return total;
   };
   while (true) {
@@ -41,30 +41,30 @@ function walk(block: Uint8Array): Layout {
     if (at === block.length) return { decodedSize, lastToken: tokenAt, lastLiterals: literals };
     const offset = byte() | (byte() << 8);
     if (offset === 0 || offset > decodedSize) corrupt();
-    decodedSize += count(token & MORE) + MIN_MATCH;
+    decodedSize += count(token & EXTENDED_COUNT) + MIN_MATCH;
   }
 }
 
 /** Returns `undefined` where compressing saves nothing. */
 export function compress(source: Uint8Array): Buffer | undefined {
-  if (source.length <= 2 * TAIL) return undefined;
+  if (source.length <= 2 * TAIL_BYTES) return undefined;
   const block = Buffer.allocUnsafe(lz4.compressBound(source.length));
-  const size = lz4.compressBlock(source, block, 0, source.length - TAIL, hashTable.fill(0));
+  const size = lz4.compressBlock(source, block, 0, source.length - TAIL_BYTES, hashTable.fill(0));
   if (size === 0) return undefined;
 
   // Write the last sequence again, with the tail that was held back added to its literals.
-  const { lastToken, lastLiterals } = walk(block.subarray(0, size));
-  const literals = lastLiterals + TAIL;
+  const { lastToken, lastLiterals } = scanBlock(block.subarray(0, size));
+  const literals = lastLiterals + TAIL_BYTES;
   let at = lastToken;
-  block[at++] = Math.min(literals, MORE) << 4;
-  for (let rest = literals - MORE; rest >= 0; rest -= 255) block[at++] = Math.min(rest, 255);
+  block[at++] = Math.min(literals, EXTENDED_COUNT) << 4;
+  for (let rest = literals - EXTENDED_COUNT; rest >= 0; rest -= 255) block[at++] = Math.min(rest, 255);
   if (at + literals >= source.length) return undefined;
   block.set(source.subarray(-literals), at);
   return block.subarray(0, at + literals);
 }
 
 export function decompress(block: Uint8Array, size: number): Buffer {
-  if (walk(block).decodedSize !== size) corrupt();
+  if (scanBlock(block).decodedSize !== size) corrupt();
   const decoded = Buffer.allocUnsafe(size);
   lz4.decompressBlock(block, decoded, 0, block.length, 0);
   return decoded;

@@ -30,20 +30,20 @@ function crc24(bytes: Buffer, start: number, count: number): number {
   return crc;
 }
 
-const wordSize = (lz4: boolean): number => (lz4 ? 5 : 3);
+const headerSize = (lz4: boolean): number => (lz4 ? 5 : 3);
 const selfContainedBit = (lz4: boolean): number => (lz4 ? LENGTH_SPAN ** 2 : LENGTH_SPAN);
 
 export function writeSegment(out: ByteWriter, payload: Buffer, selfContained: boolean, lz4: boolean): void {
   const compressed = lz4 ? compress(payload) : undefined;
   const stored = compressed ?? payload;
-  const word =
+  const headerBits =
     stored.length +
     (compressed ? payload.length * LENGTH_SPAN : 0) +
     (selfContained ? selfContainedBit(lz4) : 0);
-  const size = wordSize(lz4);
+  const size = headerSize(lz4);
   const at = out.reserve(size + 3 + stored.length + 4);
   const { buffer } = out;
-  buffer.writeUIntLE(word, at, size);
+  buffer.writeUIntLE(headerBits, at, size);
   buffer.writeUIntLE(crc24(buffer, at, size), at + size, 3);
   buffer.set(stored, at + size + 3);
   buffer.writeUInt32LE(crc32(stored, CRC32_SEED), out.length - 4);
@@ -56,32 +56,32 @@ export interface Segment {
 
 export class SegmentReader {
   /** The header of a segment whose payload is still arriving. */
-  private word: number | undefined;
+  private headerBits: number | undefined;
 
   constructor(private readonly lz4: boolean) {}
 
   next(input: ByteQueue): Segment | undefined {
-    const word = (this.word ??= this.readHeader(input));
-    if (word === undefined) return undefined;
-    const length = word % LENGTH_SPAN;
+    const headerBits = (this.headerBits ??= this.readHeader(input));
+    if (headerBits === undefined) return undefined;
+    const length = headerBits % LENGTH_SPAN;
     const rest = input.take(length + 4);
     if (!rest) return undefined;
-    this.word = undefined;
+    this.headerBits = undefined;
 
     const stored = rest.subarray(0, length);
     const checksum = length === 0 ? CRC32_SEED : crc32(stored, CRC32_SEED);
     if (checksum !== rest.readUInt32LE(length)) {
       throw new ProtocolError("A segment's payload fails its checksum.");
     }
-    const decodedLength = this.lz4 ? Math.floor(word / LENGTH_SPAN) % LENGTH_SPAN : 0;
+    const decodedLength = this.lz4 ? Math.floor(headerBits / LENGTH_SPAN) % LENGTH_SPAN : 0;
     return {
       payload: decodedLength === 0 ? stored : decompress(stored, decodedLength),
-      selfContained: Math.floor(word / selfContainedBit(this.lz4)) % 2 === 1,
+      selfContained: Math.floor(headerBits / selfContainedBit(this.lz4)) % 2 === 1,
     };
   }
 
   private readHeader(input: ByteQueue): number | undefined {
-    const size = wordSize(this.lz4);
+    const size = headerSize(this.lz4);
     const header = input.take(size + 3);
     if (header && crc24(header, 0, size) !== header.readUIntLE(size, 3)) {
       throw new ProtocolError("A segment's header fails its checksum.");

@@ -84,7 +84,7 @@ export const BATCH_TYPES: readonly BatchType[] = ['logged', 'unlogged', 'counter
 
 const MAX_INT = 2 ** 31 - 1;
 
-const Has = {
+const QueryFlag = {
   values: 0x01,
   skipMetadata: 0x02,
   pageSize: 0x04,
@@ -189,19 +189,19 @@ function writeParameters(out: ByteWriter, parameters: QueryParameters, version: 
   const { values, pageSize, pagingState, serialConsistency, timestamp, keyspace, nowInSeconds } = parameters;
   if (values !== undefined) checkObject('values', values, 'an array or a Map');
   const flags =
-    (values ? Has.values : 0) |
-    (values && 'get' in values ? Has.names : 0) |
-    (parameters.skipMetadata ? Has.skipMetadata : 0) |
-    (pageSize === undefined ? 0 : Has.pageSize) |
-    (pagingState ? Has.pagingState : 0) |
-    (serialConsistency ? Has.serialConsistency : 0) |
-    (timestamp === undefined ? 0 : Has.timestamp) |
-    (keyspace === undefined ? 0 : Has.keyspace) |
-    (nowInSeconds === undefined ? 0 : Has.nowInSeconds);
+    (values ? QueryFlag.values : 0) |
+    (values && 'get' in values ? QueryFlag.names : 0) |
+    (parameters.skipMetadata ? QueryFlag.skipMetadata : 0) |
+    (pageSize === undefined ? 0 : QueryFlag.pageSize) |
+    (pagingState ? QueryFlag.pagingState : 0) |
+    (serialConsistency ? QueryFlag.serialConsistency : 0) |
+    (timestamp === undefined ? 0 : QueryFlag.timestamp) |
+    (keyspace === undefined ? 0 : QueryFlag.keyspace) |
+    (nowInSeconds === undefined ? 0 : QueryFlag.nowInSeconds);
 
   out.uint16(codeOf(CONSISTENCIES, parameters.consistency));
   if (version >= 5) out.int32(flags);
-  else if (flags >= Has.keyspace) throw needsV5();
+  else if (flags >= QueryFlag.keyspace) throw needsV5();
   else out.uint8(flags);
 
   if (values && 'get' in values) writeNamedCells(out, values, 'values');

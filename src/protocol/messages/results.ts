@@ -46,7 +46,7 @@ export type Result =
   | { readonly kind: 'keyspace'; readonly keyspace: string }
   | ({ readonly kind: 'schema-change' } & SchemaChange);
 
-const Has = { oneTable: 1, morePages: 2, noMetadata: 4, newMetadata: 8 } as const;
+const MetadataFlag = { oneTable: 1, morePages: 2, noMetadata: 4, newMetadata: 8 } as const;
 
 export function readResult(reader: MessageReader, version: number): Result {
   const kind = reader.int32();
@@ -129,15 +129,15 @@ function readMetadata(reader: MessageReader): ResultMetadata {
   const columnCount = readColumnCount(reader);
   return {
     columnCount,
-    pagingState: flags & Has.morePages ? readPagingState(reader) : undefined,
-    newMetadataId: flags & Has.newMetadata ? reader.shortBytes() : undefined,
-    columns: flags & Has.noMetadata ? undefined : readColumns(reader, flags, columnCount),
+    pagingState: flags & MetadataFlag.morePages ? readPagingState(reader) : undefined,
+    newMetadataId: flags & MetadataFlag.newMetadata ? reader.shortBytes() : undefined,
+    columns: flags & MetadataFlag.noMetadata ? undefined : readColumns(reader, flags, columnCount),
   };
 }
 
 function readColumns(reader: MessageReader, flags: number, count: number): ColumnSpec[] {
   const readTable = (): [string, string] => [reader.string(), reader.string()];
-  const shared = flags & Has.oneTable ? readTable() : undefined;
+  const shared = flags & MetadataFlag.oneTable ? readTable() : undefined;
   return reader.repeat(count, () => {
     const [keyspace, table] = shared ?? readTable();
     return { keyspace, table, name: reader.string(), type: readType(reader) };

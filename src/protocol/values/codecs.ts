@@ -101,17 +101,17 @@ export function decoderFor(type: CqlType, options: DecodeOptions = {}): Decoder 
 }
 
 // Taken while in use, since an encoder can run the user's code, and that can encode too.
-let spare: ByteWriter | undefined;
+let spareWriter: ByteWriter | undefined;
 
 /** One value in a buffer of its own. */
 export function encodeWith(encode: Encoder, value: unknown): Buffer | null {
   if (value === null || value === undefined) return null;
-  const out = spare ?? new ByteWriter();
-  spare = undefined;
+  const out = spareWriter ?? new ByteWriter();
+  spareWriter = undefined;
   writeCell(out, encode, value);
   const bytes = out.toBuffer(4);
   out.reset();
-  spare = out;
+  spareWriter = out;
   return bytes;
 }
 

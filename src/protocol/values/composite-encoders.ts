@@ -148,7 +148,7 @@ export function userTypeEncoder(type: UserType, fields: readonly Encoder[]): Enc
 }
 
 export function vectorEncoder(elementType: CqlType, dimensions: number, element: Encoder): Encoder {
-  const joined = fixedSize(elementType) !== undefined;
+  const isFixedSize = fixedSize(elementType) !== undefined;
   return (out, value) => {
     if (elementType.kind === 'float' && writeFloats(out, value, dimensions)) return;
     const items = itemsOf(value);
@@ -158,7 +158,7 @@ export function vectorEncoder(elementType: CqlType, dimensions: number, element:
         if (item === null || item === undefined) refuse(item, 'is not allowed in a vector.');
         const start = out.length;
         element(out, item);
-        if (!joined) prefixWithSize(out, start);
+        if (!isFixedSize) prefixWithSize(out, start);
         count++;
       }
     } catch (error) {

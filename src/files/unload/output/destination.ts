@@ -1,7 +1,7 @@
 import { constants, type Stats } from 'node:fs';
 import { access, chmod, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { type Draft, writing } from './outlet.js';
+import { type Draft, withWriteErrors } from './sink.js';
 
 /** The names of a file's or a folder's parts, and the step that makes them appear. */
 export interface Destination {
@@ -21,7 +21,7 @@ export function statOf(file: string): Promise<Stats | undefined> {
   const absent = (error: NodeJS.ErrnoException): undefined => {
     if (error.code !== 'ENOENT') throw error;
   };
-  return writing(file, stat(file).catch(absent));
+  return withWriteErrors(file, stat(file).catch(absent));
 }
 
 export async function kindOfPath(file: string): Promise<'file' | 'folder' | 'pipe' | 'device'> {
@@ -44,8 +44,8 @@ export function parseDraftName(entry: string): { name: string; id: string } | un
   return name && id ? { name, id } : undefined;
 }
 
-export async function removeFrom(folder: string, isDoomed: (entry: string) => boolean): Promise<void> {
-  for (const entry of (await readdir(folder)).filter(isDoomed)) {
+export async function removeFrom(folder: string, shouldRemove: (entry: string) => boolean): Promise<void> {
+  for (const entry of (await readdir(folder)).filter(shouldRemove)) {
     await rm(path.join(folder, entry), { force: true, recursive: parseDraftName(entry) !== undefined });
   }
 }
@@ -69,32 +69,32 @@ async function followLinks(file: string): Promise<string> {
 export class FileDestination implements Destination {
   static async at(file: string, id: string): Promise<FileDestination> {
     const existing = await statOf(file);
-    const target = await writing(file, followLinks(file));
+    const target = await withWriteErrors(file, followLinks(file));
     const draft = path.join(path.dirname(target), draftName(path.basename(target), id));
     return new FileDestination(target, { path: draft, name: file, mode: existing && existing.mode & 0o777 });
   }
 
   private constructor(
     private readonly target: string,
-    private readonly only: Draft,
+    private readonly onlyDraft: Draft,
   ) {}
 
   /** A rename would replace even a file that is protected from writing. */
   async claim(): Promise<void> {
-    if (this.only.mode !== undefined) await writing(this.only.name, access(this.target, constants.W_OK));
+    if (this.onlyDraft.mode !== undefined) await withWriteErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
   }
 
   draft(): Draft {
-    return this.only;
+    return this.onlyDraft;
   }
 
   async publish(): Promise<void> {
-    const { path: draft, name, mode } = this.only;
+    const { path: draft, name, mode } = this.onlyDraft;
     const folder = path.dirname(draft);
     if (await statOf(draft)) {
       // Some file systems have no permissions to set.
       if (mode !== undefined) await chmod(draft, mode).catch(() => undefined);
-      await writing(name, rename(draft, this.target));
+      await withWriteErrors(name, rename(draft, this.target));
     }
     await syncFolder(folder);
     const own = path.basename(this.target);
@@ -102,6 +102,6 @@ export class FileDestination implements Destination {
   }
 
   discard(): Promise<void> {
-    return rm(this.only.path, { force: true }).catch(() => undefined);
+    return rm(this.onlyDraft.path, { force: true }).catch(() => undefined);
   }
 }

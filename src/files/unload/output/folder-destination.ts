@@ -11,7 +11,7 @@ import {
   statOf,
   syncFolder,
 } from './destination.js';
-import { type Draft, writing } from './outlet.js';
+import { type Draft, withWriteErrors } from './sink.js';
 
 const MANIFEST = '_UNLOAD.json';
 const VERSION = 1;
@@ -39,7 +39,7 @@ export class FolderDestination implements Destination {
   }
 
   claim(): Promise<void> {
-    return writing(this.folder, this.enter());
+    return withWriteErrors(this.folder, this.prepareFolder());
   }
 
   draft(index: number): Draft {
@@ -48,7 +48,7 @@ export class FolderDestination implements Destination {
   }
 
   publish(count: number): Promise<void> {
-    return writing(this.folder, this.renameAll(count));
+    return withWriteErrors(this.folder, this.renameAll(count));
   }
 
   /** The marker stays. */
@@ -66,15 +66,15 @@ export class FolderDestination implements Destination {
     return name === this.partName(index) ? index : undefined;
   }
 
-  private async enter(): Promise<void> {
+  private async prepareFolder(): Promise<void> {
     const { folder } = this;
     await mkdir(folder, { recursive: true });
     // In this order, since a shard that starts at the same time writes the manifest before its first draft.
     const entries = await readdir(folder);
-    const objection = await this.objection();
-    if (objection) {
+    const mismatch = await this.mismatch();
+    if (mismatch) {
       if (entries.some(isPart)) {
-        const problem = `The folder holds parts of another unload: ${objection}. Name another folder, or empty this one.`;
+        const problem = `The folder holds parts of another unload: ${mismatch}. Name another folder, or empty this one.`;
         throw new FileError('FILE_ACCESS', { file: folder }, problem);
       }
       for (const entry of entries) {
@@ -90,7 +90,7 @@ export class FolderDestination implements Destination {
   }
 
   /** Why the folder is not known to be this unload's. */
-  private async objection(): Promise<string | undefined> {
+  private async mismatch(): Promise<string | undefined> {
     let manifest: unknown;
     try {
       manifest = JSON.parse(await readFile(path.join(this.folder, MANIFEST), 'utf8'));

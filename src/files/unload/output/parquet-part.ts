@@ -4,28 +4,28 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { RawRows, ResultColumn } from '../../../mapping/index.js';
 import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
-import { type Draft, type Outlet, writeError, writing } from './outlet.js';
+import { type Draft, type ByteSink, writeError, withWriteErrors } from './sink.js';
 import type { Part } from './part.js';
 
 // The sink has files of its own. In a folder that is named after the draft, they can be found after a crash.
 const workFolder = (draft: Draft): string => `${draft.path}.work`;
 const workFile = (draft: Draft): string => path.join(workFolder(draft), 'rows.parquet');
-const clear = (folder: string): Promise<void> =>
+const removeFolder = (folder: string): Promise<void> =>
   rm(folder, { recursive: true, force: true }).catch(() => undefined);
-const clearWork = (draft: Draft): Promise<void> => clear(workFolder(draft));
+const removeWorkFolder = (draft: Draft): Promise<void> => removeFolder(workFolder(draft));
 
 /** Its size is not known until it is closed, so it is full when it has taken `maxBytes` of pages. */
 export class ParquetPart implements Part {
   bytes = 0;
-  private taken = 0;
+  private pageBytes = 0;
 
   static async open(draft: Draft, columns: readonly ResultColumn[], maxBytes: number): Promise<ParquetPart> {
     try {
-      await clearWork(draft);
+      await removeWorkFolder(draft);
       await mkdir(workFolder(draft));
       return new ParquetPart(await openParquetSink(workFile(draft), columns), draft, maxBytes);
     } catch (error) {
-      await clearWork(draft);
+      await removeWorkFolder(draft);
       throw writeError(draft.name, error);
     }
   }
@@ -37,39 +37,39 @@ export class ParquetPart implements Part {
   ) {}
 
   get isFull(): boolean {
-    return this.taken >= this.maxBytes;
+    return this.pageBytes >= this.maxBytes;
   }
 
   async write(page: RawRows): Promise<undefined> {
-    this.taken += page.data.length;
-    await writing(this.draft.name, Promise.resolve(this.sink.write(page)));
+    this.pageBytes += page.data.length;
+    await withWriteErrors(this.draft.name, Promise.resolve(this.sink.write(page)));
   }
 
   finish(): Promise<void> {
-    return writing(this.draft.name, this.close());
+    return withWriteErrors(this.draft.name, this.close());
   }
 
   async abandon(): Promise<void> {
     await this.sink.abort().catch(() => undefined);
-    await clearWork(this.draft);
+    await removeWorkFolder(this.draft);
   }
 
   private async close(): Promise<void> {
     const { draft } = this;
     await this.sink.finish();
     await rename(workFile(draft), draft.path);
-    await clearWork(draft);
+    await removeWorkFolder(draft);
     this.bytes = (await stat(draft.path)).size;
   }
 }
 
 /** DuckDB writes only files, so a stream gets a copy of a temporary one. */
-export async function streamedParquetPart(outlet: Outlet, columns: readonly ResultColumn[]): Promise<Part> {
-  const folder = await writing(tmpdir(), mkdtemp(path.join(tmpdir(), 'ringwire-')));
+export async function streamedParquetPart(output: ByteSink, columns: readonly ResultColumn[]): Promise<Part> {
+  const folder = await withWriteErrors(tmpdir(), mkdtemp(path.join(tmpdir(), 'ringwire-')));
   const file = path.join(folder, 'rows.parquet');
   const part = await ParquetPart.open({ path: file, name: file }, columns, Infinity).catch(
     async (error: unknown) => {
-      await clear(folder);
+      await removeFolder(folder);
       throw error;
     },
   );
@@ -81,13 +81,13 @@ export async function streamedParquetPart(outlet: Outlet, columns: readonly Resu
     write: (page) => part.write(page),
     async finish() {
       await part.finish();
-      for await (const chunk of createReadStream(file)) await outlet.write(chunk as Buffer);
-      await outlet.finish();
-      await clear(folder);
+      for await (const chunk of createReadStream(file)) await output.write(chunk as Buffer);
+      await output.finish();
+      await removeFolder(folder);
     },
     async abandon() {
-      await Promise.all([part.abandon(), outlet.abandon()]);
-      await clear(folder);
+      await Promise.all([part.abandon(), output.abandon()]);
+      await removeFolder(folder);
     },
   };
 }

@@ -1,26 +1,26 @@
 import type { ResultColumn } from '../../../mapping/index.js';
 import type { FileStyle } from '../file-style.js';
-import { csvRows, jsonRows } from '../spelling/rows.js';
+import { csvRows, jsonRows } from '../formatting/rows.js';
 import type { Destination } from './destination.js';
-import { FileOutlet } from './outlet.js';
+import { FileSink } from './sink.js';
 import { ParquetPart, streamedParquetPart } from './parquet-part.js';
 import type { PartOpener } from './part-series.js';
-import { StreamOutlet } from './stream-outlet.js';
+import { StreamSink } from './stream-sink.js';
 import { TextPart } from './text-part.js';
 
 /** Joins a format to the place where it goes. */
 export function partOpener(
-  target: Destination | StreamOutlet,
+  target: Destination | StreamSink,
   columns: readonly ResultColumn[],
   { format, gzip, csv }: FileStyle,
   maxBytes: number,
 ): PartOpener {
   if (format === 'parquet') {
-    if (target instanceof StreamOutlet) return () => streamedParquetPart(target, columns);
+    if (target instanceof StreamSink) return () => streamedParquetPart(target, columns);
     return (index) => ParquetPart.open(target.draft(index), columns, maxBytes);
   }
   const settings = { format: csv ? csvRows(columns, csv) : jsonRows(columns), gzip, maxBytes };
-  if (target instanceof StreamOutlet) return () => Promise.resolve(new TextPart(target, settings));
+  if (target instanceof StreamSink) return () => Promise.resolve(new TextPart(target, settings));
   return async (index, from) =>
-    new TextPart(await FileOutlet.open(target.draft(index), from?.bytes ?? 0), settings, from);
+    new TextPart(await FileSink.open(target.draft(index), from?.bytes ?? 0), settings, from);
 }

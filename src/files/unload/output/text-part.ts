@@ -1,8 +1,8 @@
 import type { RawRows } from '../../../mapping/index.js';
 import { ByteWriter, RowCursor } from '../../../protocol/index.js';
-import type { RowFormat } from '../spelling/rows.js';
+import type { RowFormat } from '../formatting/rows.js';
 import { GZIP_HEADER, gzipPiece, gzipTrailer } from './gzip.js';
-import type { Outlet } from './outlet.js';
+import type { ByteSink } from './sink.js';
 import type { Part, PartMark } from './part.js';
 
 // Small pages are gathered into one write, but not for so long that whoever watches the output would notice.
@@ -29,7 +29,7 @@ export class TextPart implements Part {
   private flushedAt = -Infinity;
 
   constructor(
-    private readonly outlet: Outlet,
+    private readonly sink: ByteSink,
     private readonly settings: TextSettings,
     from: PartMark = { bytes: 0, textBytes: 0, crc: 0 },
   ) {
@@ -38,7 +38,7 @@ export class TextPart implements Part {
   }
 
   async write(page: RawRows): Promise<RawRows | undefined> {
-    const rest = this.spell(page);
+    const rest = this.formatRows(page);
     if (this.filling.length >= CHUNK_BYTES || performance.now() - this.flushedAt >= CHUNK_MS) {
       await this.flush();
     }
@@ -48,7 +48,7 @@ export class TextPart implements Part {
   async mark(): Promise<PartMark> {
     await this.flush();
     await this.drained;
-    await this.outlet.sync();
+    await this.sink.sync();
     return { bytes: this.bytes, textBytes: this.textBytes, crc: this.crc };
   }
 
@@ -56,14 +56,14 @@ export class TextPart implements Part {
     await this.flush();
     await this.drained;
     if (this.settings.gzip) await this.store(gzipTrailer(this.crc, this.textBytes));
-    await this.outlet.finish();
+    await this.sink.finish();
   }
 
   abandon(): Promise<void> {
-    return this.outlet.abandon();
+    return this.sink.abandon();
   }
 
-  private spell(page: RawRows): RawRows | undefined {
+  private formatRows(page: RawRows): RawRows | undefined {
     const { format, maxBytes } = this.settings;
     const out = this.filling;
     const room = maxBytes - this.textBytes;
@@ -101,7 +101,7 @@ export class TextPart implements Part {
 
   private async store(bytes: Buffer): Promise<void> {
     const chunk = this.settings.gzip && this.bytes === 0 ? Buffer.concat([GZIP_HEADER, bytes]) : bytes;
-    await this.outlet.write(chunk);
+    await this.sink.write(chunk);
     this.bytes += chunk.length;
   }
 }

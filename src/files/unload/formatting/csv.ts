@@ -1,7 +1,7 @@
 import type { ByteWriter, CqlType } from '../../../protocol/index.js';
 import type { CsvStyle } from '../file-style.js';
-import { isComposite, plainSpeller } from './json.js';
-import { isNumber, isText, type Speller } from './scalars.js';
+import { isComposite, plainFormatter } from './json.js';
+import { isNumber, isText, type Formatter } from './scalars.js';
 
 const QUOTE = 0x22;
 const APOSTROPHE = 0x27;
@@ -18,7 +18,7 @@ const LETTER_OR_DIGIT = Uint8Array.from({ length: 256 }, (_, code) =>
 );
 
 /** Makes spellers of whole CSV fields. Each writes its value plainly, and then mends it in place if it must. */
-export class CsvFields {
+export class CsvFieldFormat {
   /** The field for null. */
   readonly null: Buffer;
   /** By byte: whether a field that holds it needs quotes. */
@@ -32,8 +32,8 @@ export class CsvFields {
     }
   }
 
-  speller(type: CqlType): Speller {
-    const plain = plainSpeller(type);
+  formatterFor(type: CqlType): Formatter {
+    const plain = plainFormatter(type);
     const { delimiter, spreadsheet, null: nullText } = this.style;
     // What has no digit, as NA has none, can be mistaken only for these words.
     const mayEqualNull = SCALAR_TEXT.test(nullText) && /\d|^(?:true|false|NaN|-?Infinity)$|:/.test(nullText);
@@ -50,7 +50,7 @@ export class CsvFields {
     return (out, bytes, start, end) => {
       const from = out.length;
       plain(out, bytes, start, end);
-      if (spreadsheet) defuse(out, from, numeric);
+      if (spreadsheet) escapeFormula(out, from, numeric);
       if (this.needsQuotes(out.buffer, from, out.length)) quote(out, from);
     };
   }
@@ -88,7 +88,7 @@ function quote(out: ByteWriter, from: number): void {
 }
 
 /** An apostrophe makes a spreadsheet take the rest for text. */
-function defuse(out: ByteWriter, from: number, numeric: boolean): void {
+function escapeFormula(out: ByteWriter, from: number, numeric: boolean): void {
   if (from === out.length || LETTER_OR_DIGIT[out.buffer[from]!]) return;
   const text = out.buffer.toString('utf8', from, out.length);
   if (!FORMULA.test(text) || (numeric && NUMERAL.test(text))) return;

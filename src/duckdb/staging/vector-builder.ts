@@ -8,7 +8,7 @@ const INITIAL_CAPACITY = 2048;
  * Values laid out as in a DuckDB vector: a slot of one width for each, and a bit that is clear for null.
  * They are then handed over in one copy, where the appender would take a native call for each.
  */
-export abstract class VectorDraft {
+export abstract class VectorBuilder {
   count = 0;
   /** Two views of the slots, replaced when they grow. DuckDB runs only on little-endian machines. */
   protected bytes: Uint8Array<ArrayBuffer>;
@@ -24,7 +24,7 @@ export abstract class VectorDraft {
 
   /** Takes a value's wire bytes, which must stay as they are until `moveTo`. A negative length is null. */
   add(data: Buffer, start: number, length: number): void {
-    const index = this.claim();
+    const index = this.claimSlot();
     if (length >= 0) {
       this.set(index, data, start, length);
     } else {
@@ -53,7 +53,7 @@ export abstract class VectorDraft {
 
   protected setNull?(data: Buffer): void;
 
-  protected claim(): number {
+  protected claimSlot(): number {
     if (this.count === this.capacity) this.grow();
     return this.count++;
   }

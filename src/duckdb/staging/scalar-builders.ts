@@ -5,7 +5,7 @@ import { decoderFor, type Duration, EMPTY, int32At, refuse } from '../../protoco
 import { formatDuration } from '../duration-text.js';
 import type { Native } from '../library.js';
 import type { ScalarKind, TypeMapping } from './engine-types.js';
-import { refuseEmpty, refuseLength, VectorDraft } from './vector-draft.js';
+import { refuseEmpty, refuseLength, VectorBuilder } from './vector-builder.js';
 
 const TWO_32 = 2 ** 32;
 const SIGN_BIT = 1 << 31;
@@ -16,21 +16,21 @@ const MAX_INLINE_BYTES = 12;
 const DECIMAL_DIGITS = 38;
 
 /** What was met among the values. */
-export interface Sightings {
-  negativeZero: boolean;
+export interface ValueStats {
+  hasNegativeZero: boolean;
 }
 
 const decodeDate = decoderFor({ kind: 'date' });
 const decodeDecimal = decoderFor({ kind: 'decimal' });
 
-class BooleanDraft extends VectorDraft {
+class BooleanBuilder extends VectorBuilder {
   protected set(index: number, data: Buffer, start: number, length: number): void {
     if (length !== 1) refuseLength(length, 1);
     this.bytes[index] = data[start] === 0 ? 0 : 1;
   }
 }
 
-class NarrowDraft extends VectorDraft {
+class SmallIntegerBuilder extends VectorBuilder {
   constructor(private readonly size: 1 | 2) {
     super(size);
   }
@@ -42,10 +42,10 @@ class NarrowDraft extends VectorDraft {
 }
 
 /** Only the byte order changes, so every NaN keeps its bits. `sightings` is given for floating point. */
-class WordsDraft extends VectorDraft {
+class WordBuilder extends VectorBuilder {
   constructor(
     private readonly size: 4 | 8,
-    private readonly sightings?: Sightings,
+    private readonly stats?: ValueStats,
   ) {
     super(size);
   }
@@ -60,11 +60,11 @@ class WordsDraft extends VectorDraft {
       this.words[index * 2] = low = int32At(data, start + 4);
       this.words[index * 2 + 1] = high;
     }
-    if (high === SIGN_BIT && low === 0 && this.sightings) this.sightings.negativeZero = true;
+    if (high === SIGN_BIT && low === 0 && this.stats) this.stats.hasNegativeZero = true;
   }
 }
 
-class DateDraft extends VectorDraft {
+class DateBuilder extends VectorBuilder {
   protected set(index: number, data: Buffer, start: number, length: number): void {
     if (length !== 4) refuseLength(length, 4);
     const days = int32At(data, start) ^ SIGN_BIT;
@@ -73,7 +73,7 @@ class DateDraft extends VectorDraft {
   }
 }
 
-class TimestampDraft extends VectorDraft {
+class TimestampBuilder extends VectorBuilder {
   protected set(index: number, data: Buffer, start: number, length: number): void {
     if (length !== 8) refuseLength(length, 8);
     const high = int32At(data, start);
@@ -91,7 +91,7 @@ class TimestampDraft extends VectorDraft {
 }
 
 /** A 128-bit integer with its top bit flipped, so that it sorts as its text does. */
-class UuidDraft extends VectorDraft {
+class UuidBuilder extends VectorBuilder {
   protected set(index: number, data: Buffer, start: number, length: number): void {
     if (length !== 16) refuseLength(length, 16);
     for (let i = 0; i < 4; i++) this.words[index * 4 + i] = int32At(data, start + 12 - i * 4);
@@ -100,7 +100,7 @@ class UuidDraft extends VectorDraft {
 }
 
 /** A decimal or a varint, as a 128-bit count of units of 10^-scale. */
-class DecimalDraft extends VectorDraft {
+class DecimalBuilder extends VectorBuilder {
   private static readonly limit = 10n ** BigInt(DECIMAL_DIGITS);
   private readonly decodeVarint = decoderFor({ kind: 'varint' });
 
@@ -116,7 +116,7 @@ class DecimalDraft extends VectorDraft {
     const end = start + length;
     const unscaled = this.decodeVarint(data, this.hasScale ? start + 4 : start, end) as bigint;
     let units = rescale(unscaled, this.scale - (this.hasScale ? int32At(data, start) : 0));
-    if (units === undefined || units >= DecimalDraft.limit || units <= -DecimalDraft.limit) {
+    if (units === undefined || units >= DecimalBuilder.limit || units <= -DecimalBuilder.limit) {
       const value = this.hasScale ? decodeDecimal(data, start, end) : unscaled;
       refuse(value, `does not fit DECIMAL(${DECIMAL_DIGITS},${this.scale}).`);
     }
@@ -134,7 +134,7 @@ function rescale(value: bigint, shift: number): bigint | undefined {
 }
 
 /** A slot is a length, then the bytes themselves if they fit. DuckDB stores longer values and fills their slots. */
-class StringDraft extends VectorDraft {
+class StringBuilder extends VectorBuilder {
   private readonly longIndexes: number[] = [];
   private readonly longValues: Uint8Array[] = [];
 
@@ -170,13 +170,13 @@ class StringDraft extends VectorDraft {
 }
 
 /** A value of another type, as text. */
-class SpelledDraft extends StringDraft {
-  private readonly spell: (data: Buffer, start: number, end: number) => string;
+class FormattedStringBuilder extends StringBuilder {
+  private readonly format: (data: Buffer, start: number, end: number) => string;
 
   constructor(kind: Exclude<ScalarKind, 'custom'>, { emptyText, spellings }: TypeMapping) {
     super(false);
     const decode = decoderFor({ kind });
-    this.spell = (data, start, end) => {
+    this.format = (data, start, end) => {
       const value = decode(data, start, end);
       if (value === EMPTY) return emptyText ?? refuseEmpty();
       return (
@@ -187,43 +187,43 @@ class SpelledDraft extends StringDraft {
   }
 
   protected override set(index: number, data: Buffer, start: number, length: number): void {
-    const text = Buffer.from(this.spell(data, start, start + length), 'latin1');
+    const text = Buffer.from(this.format(data, start, start + length), 'latin1');
     super.set(index, text, 0, text.length);
   }
 }
 
-export function scalarDraft(kind: ScalarKind, mapping: TypeMapping, sightings: Sightings): VectorDraft {
+export function scalarBuilder(kind: ScalarKind, mapping: TypeMapping, stats: ValueStats): VectorBuilder {
   const target = mapping.scalars[kind];
   switch (target) {
     case 'BOOLEAN':
-      return new BooleanDraft(1);
+      return new BooleanBuilder(1);
     case 'TINYINT':
-      return new NarrowDraft(1);
+      return new SmallIntegerBuilder(1);
     case 'SMALLINT':
-      return new NarrowDraft(2);
+      return new SmallIntegerBuilder(2);
     case 'INTEGER':
-      return new WordsDraft(4);
+      return new WordBuilder(4);
     case 'BIGINT':
     case 'TIME_NS':
-      return new WordsDraft(8);
+      return new WordBuilder(8);
     case 'FLOAT':
-      return new WordsDraft(4, sightings);
+      return new WordBuilder(4, stats);
     case 'DOUBLE':
-      return new WordsDraft(8, sightings);
+      return new WordBuilder(8, stats);
     case 'DATE':
-      return new DateDraft(4);
+      return new DateBuilder(4);
     case 'TIMESTAMP':
     case 'TIMESTAMPTZ':
-      return new TimestampDraft(8);
+      return new TimestampBuilder(8);
     case 'UUID':
-      return new UuidDraft(16);
+      return new UuidBuilder(16);
     case 'BLOB':
-      return new StringDraft(false);
+      return new StringBuilder(false);
     case 'VARCHAR':
       return kind === 'text' || kind === 'ascii' || kind === 'custom'
-        ? new StringDraft(true)
-        : new SpelledDraft(kind, mapping);
+        ? new StringBuilder(true)
+        : new FormattedStringBuilder(kind, mapping);
     default:
-      return new DecimalDraft(kind === 'decimal', Number(/,(\d+)/.exec(target)![1]));
+      return new DecimalBuilder(kind === 'decimal', Number(/,(\d+)/.exec(target)![1]));
   }
 }

@@ -2,7 +2,7 @@ import { diagnose, isTransient } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { Doubt } from '../values/index.js';
+import { AmbiguousValueError } from '../values/index.js';
 import type { Input } from './input.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';
 import type { LoadOptions } from './options.js';
@@ -16,7 +16,7 @@ const DEFAULT_MAX_ERRORS = 100;
 // What a message quotes first is the value.
 const NULL_LIKE = /^'(NA|N\/A|#N\/A|NULL|None|nil|\\\\N|-|\.|\?)' /i;
 
-export interface BookkeeperContext {
+export interface TrackerContext {
   readonly sources: readonly SourceFile[];
   readonly rejects: Rejects | undefined;
   readonly checkpoint: LoadCheckpoint | undefined;
@@ -28,45 +28,45 @@ export interface BookkeeperContext {
 }
 
 /** Decides what each failure means for the load, and keeps the rejects and the checkpoint in step. */
-export class Bookkeeper {
+export class OutcomeTracker {
   private failures = 0;
   private settledFailures = 0;
   /** The first row that failed through no fault of its own, and so must be sent by a later run. */
-  private firstOpen = Infinity;
-  private work: Promise<void> = Promise.resolve();
+  private firstUnsettled = Infinity;
+  private diskWrites: Promise<void> = Promise.resolve();
   /** The rejects of a part of a file wait for the number of its first line. */
-  private telling: Promise<void> = Promise.resolve();
+  private pendingReports: Promise<void> = Promise.resolve();
   private isWriting = false;
-  private hasDoubt = false;
+  private hasAmbiguousRow = false;
   /** Rows that the cluster would not take, and that went to the rejects file. */
-  private setAside = 0;
-  private readonly suggested = new Set<string>();
+  private notSentRejects = 0;
+  private readonly suggestedNulls = new Set<string>();
 
-  constructor(private readonly context: BookkeeperContext) {}
+  constructor(private readonly context: TrackerContext) {}
 
-  fail({ index, values, column, error, outcome: fate }: Failure, isHalted = false): void {
+  onFailure({ index, values, column, error, outcome: fate }: Failure, isHalted = false): void {
     if (fate === 'not-applied') return;
     const { sources, rejects, checkpoint, options, repeatable } = this.context;
     const origin = values as Origin;
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
-    const doubt = doubtIn(error);
-    if (doubt) {
-      this.hasDoubt = true;
-      const problem = `Column "${column ?? ''}": ${doubt.message}`;
-      this.leaveOpen(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: doubt }), false);
+    const ambiguity = doubtIn(error);
+    if (ambiguity) {
+      this.hasAmbiguousRow = true;
+      const problem = `Column "${column ?? ''}": ${ambiguity.message}`;
+      this.stopUnsettled(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: ambiguity }), false);
       return;
     }
     // Where rows cannot be sent again, a checkpoint cannot go back for one. The rejects file keeps it instead.
-    const isOpen = fate === 'not-sent' || (fate === 'unknown' && isTransient(diagnose(error)));
-    if (isOpen && (repeatable || (fate === 'not-sent' && isHalted))) {
-      this.leaveOpen(index, error, true);
+    const isUnsettled = fate === 'not-sent' || (fate === 'unknown' && isTransient(diagnose(error)));
+    if (isUnsettled && (repeatable || (fate === 'not-sent' && isHalted))) {
+      this.stopUnsettled(index, error, true);
       return;
     }
 
-    if (fate === 'not-sent') this.setAside++;
+    if (fate === 'not-sent') this.notSentRejects++;
     const outcome = fate === 'unknown' ? fate : 'rejected';
     rejects?.add({ ...origin, index, outcome });
-    this.tell(sources[origin.file]!.input, {
+    this.reportReject(sources[origin.file]!.input, {
       ...place,
       ...(column !== undefined && { column }),
       reason: this.reasonOf(error),
@@ -85,59 +85,59 @@ export class Bookkeeper {
 
   /** Says that rows are about to be sent. */
   begin(): Promise<void> {
-    return this.record(0, 'running');
+    return this.persist(0, 'running');
   }
 
   /** Does nothing while the disk is still busy with the last call. */
-  async advance({ settledThrough }: Counts): Promise<void> {
+  async saveProgress({ settledThrough }: Counts): Promise<void> {
     if (this.isWriting) return;
     this.isWriting = true;
-    await this.record(Math.min(settledThrough, this.firstOpen), 'running').finally(
+    await this.persist(Math.min(settledThrough, this.firstUnsettled), 'running').finally(
       () => (this.isWriting = false),
     );
   }
 
   /** `rejected` counts the rows in the rejects file. One that raised a doubt is not at fault, and is not there. */
-  amend(counts: Counts): Counts {
-    const moved = this.setAside - Number(this.hasDoubt);
+  adjustCounts(counts: Counts): Counts {
+    const moved = this.notSentRejects - Number(this.hasAmbiguousRow);
     return { ...counts, rejected: counts.rejected + moved, notSent: counts.notSent - moved };
   }
 
   async end({ settledThrough, taken, notSent }: Counts, isComplete: boolean): Promise<void> {
     const { rejects, checkpoint } = this.context;
-    const settled = Math.min(settledThrough, this.firstOpen);
+    const settled = Math.min(settledThrough, this.firstUnsettled);
     // How far a run that ended abruptly had come is not known, so this one may not have passed it.
     const isClean = settled + notSent === taken && checkpoint?.start.state !== 'running';
     try {
-      await (this.work = this.work.then(() => rejects?.claimFiles()));
-      await this.record(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
+      await (this.diskWrites = this.diskWrites.then(() => rejects?.claimFiles()));
+      await this.persist(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
       await rejects?.writeBefore(Infinity);
-      await this.telling;
+      await this.pendingReports;
     } finally {
       await rejects?.close();
     }
   }
 
-  private tell(input: Input, reject: Reject): void {
+  private reportReject(input: Input, reject: Reject): void {
     const { onReject } = this.context.options;
     if (!input.range) onReject?.(reject);
     else if (onReject) {
-      this.telling = this.telling.then(async () =>
+      this.pendingReports = this.pendingReports.then(async () =>
         onReject({ ...reject, line: await input.lineInFile(reject.line) }),
       );
-      this.telling.catch((error: unknown) => this.context.stop(asError(error), true));
+      this.pendingReports.catch((error: unknown) => this.context.stop(asError(error), true));
     }
   }
 
-  private leaveOpen(index: number, reason: Error, halt: boolean): void {
-    this.firstOpen = Math.min(this.firstOpen, index);
+  private stopUnsettled(index: number, reason: Error, halt: boolean): void {
+    this.firstUnsettled = Math.min(this.firstUnsettled, index);
     this.context.stop(reason, halt);
   }
 
   /** The rejects reach the disk first: a checkpoint must not pass a failed row that is in no file. */
-  private record(settled: number, state: Position['state']): Promise<void> {
+  private persist(settled: number, state: Position['state']): Promise<void> {
     const { rejects, checkpoint } = this.context;
-    return (this.work = this.work.then(async () => {
+    return (this.diskWrites = this.diskWrites.then(async () => {
       this.settledFailures += (await rejects?.writeBefore(settled)) ?? 0;
       await checkpoint?.save({
         settledThrough: checkpoint.start.settledThrough + settled,
@@ -153,13 +153,13 @@ export class Bookkeeper {
     const reason =
       error instanceof ValueError && error.index !== undefined ? asError(error.cause).message : error.message;
     const spelling = NULL_LIKE.exec(reason)?.[1]?.replace('\\\\', '\\');
-    if (spelling === undefined || this.suggested.has(spelling)) return reason;
-    this.suggested.add(spelling);
+    if (spelling === undefined || this.suggestedNulls.has(spelling)) return reason;
+    this.suggestedNulls.add(spelling);
     return `${reason} If it means no value, set option "null" to ${spelling}`;
   }
 }
 
-function doubtIn(error: unknown): Doubt | undefined {
-  if (error instanceof Doubt) return error;
+function doubtIn(error: unknown): AmbiguousValueError | undefined {
+  if (error instanceof AmbiguousValueError) return error;
   return error instanceof Error ? doubtIn(error.cause) : undefined;
 }

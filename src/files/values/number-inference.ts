@@ -10,7 +10,7 @@ const CODE = /^(?:\+|-?0\d|(?:[12]\d\d\.){3}[012]\d\d$)/;
 const CODE_OR_POWER = /^\d+E\d+$/;
 
 /** What a column's numbers need, if they are read with one decimal mark. */
-class Needs {
+class NumberRequirements {
   /** Of the integers: 32, 64 or more. */
   bits = 32;
   hasFraction = false;
@@ -47,15 +47,15 @@ function survivesDouble(numeral: Numeral): boolean {
 }
 
 /** Finds the type for a column's numbers. While both decimal marks are possible, it is one that suits either. */
-export class NumberCensus {
-  private readings: Needs[];
+export class NumberInference {
+  private candidates: NumberRequirements[];
   private exceedsInt = false;
   private hasDigits = false;
   private hasNonFinite = false;
   private hasCodeOrPower = false;
 
   constructor(mark: DecimalMark | undefined) {
-    this.readings = (mark ? [mark] : (['.', ','] as const)).map((each) => new Needs(each));
+    this.candidates = (mark ? [mark] : (['.', ','] as const)).map((each) => new NumberRequirements(each));
   }
 
   /** One of no more than EXACT_DIGITS digits. */
@@ -66,8 +66,8 @@ export class NumberCensus {
 
   /** Whether a short number with a decimal point would change nothing. */
   get coversShortFractions(): boolean {
-    const first = this.readings[0];
-    return this.readings.length === 1 && first!.mark === '.' && first!.hasFraction;
+    const first = this.candidates[0];
+    return this.candidates.length === 1 && first!.mark === '.' && first!.hasFraction;
   }
 
   /** False if it is not a number, or not one like the others. */
@@ -78,22 +78,22 @@ export class NumberCensus {
     if (CODE_OR_POWER.test(text) && text.length <= EXACT_DIGITS) {
       this.hasCodeOrPower = true;
       const numeral = parseNumeral(text, '.')!;
-      for (const needs of this.readings) needs.exceedsDouble ||= !survivesDouble(numeral);
+      for (const candidate of this.candidates) candidate.exceedsDouble ||= !survivesDouble(numeral);
       return numeral.exponent < 2 ** 31;
     }
-    this.readings = this.readings.filter((needs) => needs.add(text));
-    return this.readings.length > 0;
+    this.candidates = this.candidates.filter((candidate) => candidate.add(text));
+    return this.candidates.length > 0;
   }
 
   type(sawAll: boolean): CqlType {
-    const { readings } = this;
-    const hasFraction = readings.some((needs) => needs.hasFraction);
+    const { candidates } = this;
+    const hasFraction = candidates.some((candidate) => candidate.hasFraction);
     if (!this.hasDigits || (this.hasCodeOrPower && !hasFraction)) return { kind: 'text' };
     if (hasFraction || this.hasNonFinite) {
-      if (!readings.some((needs) => needs.exceedsDouble)) return { kind: 'double' };
+      if (!candidates.some((candidate) => candidate.exceedsDouble)) return { kind: 'double' };
       return { kind: this.hasNonFinite ? 'text' : 'decimal' };
     }
-    const bits = Math.max(sawAll && !this.exceedsInt ? 32 : 64, ...readings.map((needs) => needs.bits));
+    const bits = Math.max(sawAll && !this.exceedsInt ? 32 : 64, ...candidates.map((candidate) => candidate.bits));
     return { kind: bits === 32 ? 'int' : bits === 64 ? 'bigint' : 'varint' };
   }
 }

@@ -10,7 +10,7 @@ import { shortestFloat, writeDouble, writeInt64, writeInteger } from './numbers.
 import { writeDate, writeTimestamp } from './times.js';
 
 /** Appends a value, given as its bytes on the wire, as UTF-8. */
-export type Speller = (out: ByteWriter, bytes: Buffer, start: number, end: number) => void;
+export type Formatter = (out: ByteWriter, bytes: Buffer, start: number, end: number) => void;
 
 type Kind = CqlType['kind'];
 
@@ -52,13 +52,13 @@ function writeUuid(out: ByteWriter, bytes: Buffer, at: number): void {
   writeHex(out, bytes, at + 12, at + 16);
 }
 
-const spellBlob: Speller = (out, bytes, start, end) => {
+const formatBlob: Formatter = (out, bytes, start, end) => {
   out.utf8('0x');
   writeHex(out, bytes, start, end);
 };
 
 /** The types that are spelled straight from their bytes, each with its size. */
-const DIRECT: Partial<Record<Kind, readonly [size: number, spell: Speller]>> = {
+const DIRECT: Partial<Record<Kind, readonly [size: number, spell: Formatter]>> = {
   boolean: [1, (out, bytes, at) => out.utf8(bytes[at] ? 'true' : 'false')],
   tinyint: [1, (out, bytes, at) => writeInteger(out, bytes.readInt8(at))],
   smallint: [2, (out, bytes, at) => writeInteger(out, bytes.readInt16BE(at))],
@@ -74,9 +74,9 @@ const DIRECT: Partial<Record<Kind, readonly [size: number, spell: Speller]>> = {
 };
 
 /** With no quotes or escapes. */
-export function scalarSpeller(type: CqlType): Speller {
+export function scalarFormatter(type: CqlType): Formatter {
   if (isText(type)) return (out, bytes, start, end) => out.raw(bytes, start, end);
-  if (type.kind === 'blob' || type.kind === 'custom') return spellBlob;
+  if (type.kind === 'blob' || type.kind === 'custom') return formatBlob;
   const decode = decoderFor(type);
   const [size, direct] = DIRECT[type.kind] ?? [];
   return (out, bytes, start, end) => {

@@ -6,12 +6,12 @@ import { printable } from '../running/screen.js';
 import { type Format, printerFor } from './formats.js';
 
 /** Runs statements, with their rows on stdout and all else on stderr. */
-export class Presenter {
+export class StatementRunner {
   constructor(
     private readonly job: Job,
     private readonly sql: Sql,
     private readonly format: Format,
-    private readonly isChatty: boolean,
+    private readonly isInteractive: boolean,
   ) {}
 
   /** `piece` is one statement of `script`. Returns false if the reader of stdout has left. */
@@ -24,17 +24,20 @@ export class Presenter {
       const rows = await this.print(result, signal);
       for (const warning of result.warnings) this.job.warn(warning);
       const { report, columns } = result;
-      const pace = (count: number): string => words.pace(count, (performance.now() - startedAt) / 1000);
+      const timing = (count: number): string =>
+        words.timeAndRate(count, (performance.now() - startedAt) / 1000);
       if (report) {
-        screen.line(`Wrote ${words.rows(report.written)} ${pace(report.written)}${words.tally(report)}.`);
-      } else if (this.isChatty) {
-        screen.line(`${columns.length > 0 ? words.rows(rows) : 'Done'} ${pace(rows)}.`);
+        screen.line(
+          `Wrote ${words.rows(report.written)} ${timing(report.written)}${words.unwrittenRows(report)}.`,
+        );
+      } else if (this.isInteractive) {
+        screen.line(`${columns.length > 0 ? words.rows(rows) : 'Done'} ${timing(rows)}.`);
       }
       return true;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'EPIPE') return false;
       if (error instanceof SaveError && error.code === 'ABORTED') {
-        screen.line(`Wrote ${words.rows(error.report.written)}${words.tally(error.report)}.`);
+        screen.line(`Wrote ${words.rows(error.report.written)}${words.unwrittenRows(error.report)}.`);
       }
       throw error instanceof SqlError ? error.within(script.slice(0, piece.start)) : error;
     } finally {

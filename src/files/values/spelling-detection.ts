@@ -1,7 +1,7 @@
 // The first rows go through the very encoders that will load them: once to gather evidence, and again to find doubt.
 import { ValueError } from '../../errors.js';
 import { ByteWriter, type Encoder } from '../../protocol/index.js';
-import { Doubt } from './convention.js';
+import { AmbiguousValueError } from './convention.js';
 import { fieldEncoder } from './field-encoders.js';
 import type { Json } from './json.js';
 import { columnSpelling, type Spelling } from './spelling.js';
@@ -14,42 +14,42 @@ export interface ColumnSample {
   readonly values: readonly (Json | undefined)[];
 }
 
-export interface ValueSurvey {
+export interface DetectedSpelling {
   /** One for each column. It takes a Text for CSV, and a Json other than null for JSON. It throws a ValueError or a Doubt. */
   readonly encoders: readonly Encoder[];
   /** What was detected and is not the default, as short phrases such as "decimal commas". */
   readonly findings: readonly string[];
   /** The first sample value that the options and the evidence leave open. */
-  readonly doubt?: { readonly column: number; readonly row: number; readonly error: Doubt };
+  readonly ambiguity?: { readonly column: number; readonly row: number; readonly error: AmbiguousValueError };
 }
 
 /** `delimiter` is that of a CSV file, and absent for JSON. With `isShared`, other processes read other rows of the file. */
-export function surveyValues(
+export function detectSpelling(
   samples: readonly ColumnSample[],
   options: Spelling,
   delimiter?: string,
   isShared = false,
-): ValueSurvey {
+): DetectedSpelling {
   const columns = samples.map(({ type, values }) => {
     const spelling = columnSpelling(options, delimiter);
     const encode = valueEncoder(type, spelling);
-    if (typeof type === 'string' || !isText(type)) rehearse(encode, values);
+    if (typeof type === 'string' || !isText(type)) encodeSample(encode, values);
     return { type, values, spelling, encode };
   });
 
   const marks = columns.flatMap(({ spelling }) => spelling.marks.evidence);
   const orders = columns.flatMap(({ spelling }) => spelling.order.evidence);
-  let doubt: ValueSurvey['doubt'];
+  let ambiguity: DetectedSpelling['ambiguity'];
   for (const [column, { spelling, encode, values }] of columns.entries()) {
-    spelling.marks.settle(marks);
-    spelling.order.settle(orders);
+    spelling.marks.endSampling(marks);
+    spelling.order.endSampling(orders);
     const found =
-      spelling.marks.metAmbiguity || spelling.order.metAmbiguity ? rehearse(encode, values) : undefined;
+      spelling.marks.sawAmbiguousValue || spelling.order.sawAmbiguousValue ? encodeSample(encode, values) : undefined;
     if (isShared) {
-      spelling.marks.share('.');
-      spelling.order.share();
+      spelling.marks.assumeShared('.');
+      spelling.order.assumeShared();
     }
-    if (found && found.row < (doubt?.row ?? Infinity)) doubt = { column, ...found };
+    if (found && found.row < (ambiguity?.row ?? Infinity)) ambiguity = { column, ...found };
   }
 
   const findings = columns.flatMap(({ spelling }) => [
@@ -62,23 +62,23 @@ export function surveyValues(
       delimiter === undefined ? encode : fieldEncoder(type, spelling, encode),
     ),
     findings: [...new Set(findings)].filter((finding) => finding !== undefined),
-    ...(doubt && { doubt }),
+    ...(ambiguity && { ambiguity }),
   };
 }
 
 /** Gives the first doubt. A bad value is left to fail when its row is loaded. */
-function rehearse(
+function encodeSample(
   encode: Encoder,
   values: ColumnSample['values'],
-): { row: number; error: Doubt } | undefined {
+): { row: number; error: AmbiguousValueError } | undefined {
   const out = new ByteWriter();
   for (const [row, value] of values.entries()) {
     try {
       out.length = 0;
       if (value !== undefined && value !== null) encode(out, value);
     } catch (error) {
-      const doubt = doubtIn(error);
-      if (doubt) return { row, error: doubt };
+      const ambiguity = doubtIn(error);
+      if (ambiguity) return { row, error: ambiguity };
       if (!(error instanceof ValueError)) throw error;
     }
   }
@@ -86,7 +86,7 @@ function rehearse(
 }
 
 /** The encoder of a collection wraps what its elements throw. */
-function doubtIn(error: unknown): Doubt | undefined {
-  if (error instanceof Doubt) return error;
+function doubtIn(error: unknown): AmbiguousValueError | undefined {
+  if (error instanceof AmbiguousValueError) return error;
   return error instanceof Error ? doubtIn(error.cause) : undefined;
 }

@@ -3,27 +3,27 @@ import { ProtocolError, ValueError } from '../../errors.js';
 import { type CqlType, innerTypes, int32At, NULL_LENGTH, splitElements } from '../../protocol/index.js';
 import type { Native } from '../library.js';
 import type { TypeMapping } from './engine-types.js';
-import { scalarDraft, type Sightings } from './scalar-drafts.js';
-import { refuseEmpty, refuseLength, VectorDraft } from './vector-draft.js';
+import { scalarBuilder, type ValueStats } from './scalar-builders.js';
+import { refuseEmpty, refuseLength, VectorBuilder } from './vector-builder.js';
 
 /** Adds the value that has its length at `at`, and returns where it ends. */
-function addCell(draft: VectorDraft, data: Buffer, at: number, end: number): number {
+function addCell(builder: VectorBuilder, data: Buffer, at: number, end: number): number {
   const length = int32At(data, at);
   const next = at + 4 + Math.max(length, 0);
   if (next > end) throw new ProtocolError('An element runs past the end of its value.');
-  draft.add(data, at + 4, length);
+  builder.add(data, at + 4, length);
   return next;
 }
 
 /** A tuple or a user type. It has no slots, only a vector for each field. */
-class StructDraft extends VectorDraft {
-  constructor(private readonly fields: readonly VectorDraft[]) {
+class StructBuilder extends VectorBuilder {
+  constructor(private readonly fields: readonly VectorBuilder[]) {
     super(0);
   }
 
   /** An entry of a map, whose fields have no length around them. */
   addEntry(data: Buffer, start: number, end: number): number {
-    this.claim();
+    this.claimSlot();
     return addCell(this.fields[1]!, data, addCell(this.fields[0]!, data, start, end), end);
   }
 
@@ -54,9 +54,9 @@ class StructDraft extends VectorDraft {
 type Unpack = (data: Buffer, start: number, end: number) => void;
 
 /** A slot is a 64-bit offset and a 64-bit count of elements. */
-class ListDraft extends VectorDraft {
+class ListBuilder extends VectorBuilder {
   constructor(
-    private readonly elements: VectorDraft,
+    private readonly elements: VectorBuilder,
     private readonly unpack: Unpack,
   ) {
     super(16);
@@ -78,7 +78,7 @@ class ListDraft extends VectorDraft {
   }
 }
 
-function counted(addElement: (data: Buffer, at: number, end: number) => number): Unpack {
+function unpackCollection(addElement: (data: Buffer, at: number, end: number) => number): Unpack {
   return (data, start, end) => {
     let at = start + 4;
     for (let left = int32At(data, start); left > 0; left--) at = addElement(data, at, end);
@@ -86,7 +86,7 @@ function counted(addElement: (data: Buffer, at: number, end: number) => number):
   };
 }
 
-function unpackVector(type: Extract<CqlType, { kind: 'vector' }>, elements: VectorDraft): Unpack {
+function unpackVector(type: Extract<CqlType, { kind: 'vector' }>, elements: VectorBuilder): Unpack {
   if (type.element.kind !== 'float') {
     return (data, start, end) => {
       for (const part of splitElements(type, data.subarray(start, end))) elements.add(part!, 0, part!.length);
@@ -98,29 +98,29 @@ function unpackVector(type: Extract<CqlType, { kind: 'vector' }>, elements: Vect
   };
 }
 
-export function draftFor(type: CqlType, mapping: TypeMapping, sightings: Sightings): VectorDraft {
-  const inner = innerTypes(type).map((each) => draftFor(each, mapping, sightings));
+export function builderFor(type: CqlType, mapping: TypeMapping, stats: ValueStats): VectorBuilder {
+  const inner = innerTypes(type).map((each) => builderFor(each, mapping, stats));
   const first = inner[0]!;
   switch (type.kind) {
     case 'list':
     case 'set':
-      return new ListDraft(
+      return new ListBuilder(
         first,
-        counted((data, at, end) => addCell(first, data, at, end)),
+        unpackCollection((data, at, end) => addCell(first, data, at, end)),
       );
     case 'map': {
-      const entries = new StructDraft(inner);
-      return new ListDraft(
+      const entries = new StructBuilder(inner);
+      return new ListBuilder(
         entries,
-        counted((data, at, end) => entries.addEntry(data, at, end)),
+        unpackCollection((data, at, end) => entries.addEntry(data, at, end)),
       );
     }
     case 'vector':
-      return new ListDraft(first, unpackVector(type, first));
+      return new ListBuilder(first, unpackVector(type, first));
     case 'tuple':
     case 'udt':
-      return new StructDraft(inner);
+      return new StructBuilder(inner);
     default:
-      return scalarDraft(type.kind, mapping, sightings);
+      return scalarBuilder(type.kind, mapping, stats);
   }
 }

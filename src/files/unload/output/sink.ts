@@ -2,7 +2,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { accessError, FileError } from '../../file-error.js';
 
 /** Takes the bytes of one file. Each call waits for the one before it. */
-export interface Outlet {
+export interface ByteSink {
   /** The bytes may be overwritten once it has resolved. */
   write(bytes: Buffer): Promise<void>;
   /** Makes what was written outlast a crash. */
@@ -19,7 +19,7 @@ export function writeError(file: string, cause: unknown): Error {
   return new FileError('FILE_ACCESS', { file }, problem, { cause });
 }
 
-export async function writing<T>(file: string, work: Promise<T>): Promise<T> {
+export async function withWriteErrors<T>(file: string, work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
@@ -36,17 +36,17 @@ export interface Draft {
   readonly mode?: number;
 }
 
-export class FileOutlet implements Outlet {
+export class FileSink implements ByteSink {
   /** Keeps the first `size` bytes of what is there. */
-  static async open({ path, name, mode }: Draft, size: number): Promise<FileOutlet> {
-    const outlet = new FileOutlet(await writing(name, open(path, 'a', mode)), name, size);
+  static async open({ path, name, mode }: Draft, size: number): Promise<FileSink> {
+    const sink = new FileSink(await withWriteErrors(name, open(path, 'a', mode)), name, size);
     try {
-      await writing(name, outlet.handle.truncate(size));
+      await withWriteErrors(name, sink.handle.truncate(size));
     } catch (error) {
-      await outlet.abandon();
+      await sink.abandon();
       throw error;
     }
-    return outlet;
+    return sink;
   }
 
   private constructor(
@@ -57,21 +57,21 @@ export class FileOutlet implements Outlet {
 
   async write(bytes: Buffer): Promise<void> {
     for (let at = 0; at < bytes.length;) {
-      at += (await writing(this.name, this.handle.write(bytes, at))).bytesWritten;
+      at += (await withWriteErrors(this.name, this.handle.write(bytes, at))).bytesWritten;
     }
     this.size += bytes.length;
   }
 
   async sync(): Promise<void> {
-    await writing(this.name, this.handle.datasync());
-    if ((await writing(this.name, this.handle.stat())).size !== this.size) {
+    await withWriteErrors(this.name, this.handle.datasync());
+    if ((await withWriteErrors(this.name, this.handle.stat())).size !== this.size) {
       throw new FileError('FILE_ACCESS', { file: this.name }, 'Another process is writing the same file.');
     }
   }
 
   async finish(): Promise<void> {
     await this.sync();
-    await writing(this.name, this.handle.close());
+    await withWriteErrors(this.name, this.handle.close());
   }
 
   abandon(): Promise<void> {

@@ -4,7 +4,7 @@ import { dayNumber } from './calendar.js';
 import type { ColumnSpelling } from './spelling.js';
 import { parseOffset } from './time-zones.js';
 
-export interface Moment {
+export interface DateTime {
   /** Since 1970-01-01. */
   readonly days: number;
   /** Since midnight, if a time of day is given. */
@@ -19,7 +19,7 @@ const MONTHS = 'january february march april may june july august september octo
 /** From that of 1970-01-01. */
 const WEEKDAYS = 'thursday friday saturday sunday monday tuesday wednesday'.split(' ');
 
-const LONGEST = 100;
+const MAX_LENGTH = 100;
 
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)(?:day|s|sday|nesday|rs?|rsday|urday)?\.?,? /i;
 const YEAR_FIRST = /^([+-]\d{4,9}|\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)/;
@@ -43,12 +43,12 @@ const ZONE_NAME = /(?<=[\dZ])(?: \([^()]+\)|\[[\w/+-]+\]| [A-Z]{3,5})$/;
 const NOT_A_DATE = "is not a date such as '2024-01-31' or '2024-01-31 08:00:00'.";
 
 /** Recent versions of ICU put a narrow no-break space before AM and PM. */
-function tidy(text: string): string {
-  return text.length > LONGEST ? '' : text.replace(/\s+/g, ' ');
+function normalizeSpaces(text: string): string {
+  return text.length > MAX_LENGTH ? '' : text.replace(/\s+/g, ' ');
 }
 
-export function parseMoment(text: string, spelling: ColumnSpelling): Moment {
-  let rest = tidy(text);
+export function parseDateTime(text: string, spelling: ColumnSpelling): DateTime {
+  let rest = normalizeSpaces(text);
   const weekday = WEEKDAY.exec(rest);
   rest = rest.slice(weekday?.[0].length).replace(YEAR_AFTER_CLOCK, '$1 $3 $2');
   rest = rest.replace(
@@ -77,8 +77,8 @@ export function parseMoment(text: string, spelling: ColumnSpelling): Moment {
 }
 
 /** Nanoseconds since midnight. */
-export function parseClock(text: string): number {
-  const clock = CLOCK.exec(tidy(text));
+export function parseTimeOfDay(text: string): number {
+  const clock = CLOCK.exec(normalizeSpaces(text));
   if (!clock || clock[0] !== clock.input) {
     refuse(text, "is not a time of day such as '08:00:00.5', with no date or zone.");
   }
@@ -86,7 +86,7 @@ export function parseClock(text: string): number {
 }
 
 /** Whether digits alone can be read as `yyyymmdd`, perhaps with `hhmm` or `hhmmss`. */
-export function isCompactMoment(digits: string): boolean {
+export function isCompactDateTime(digits: string): boolean {
   const [whole, year, month, day, hours = 0, minutes = 0, seconds = 0] = COMPACT.exec(digits) ?? [];
   if (whole !== digits || Number.isNaN(dayNumber(Number(year), Number(month), Number(day)))) return false;
   return Number(hours) < 24 && Number(minutes) < 60 && Number(seconds) < 60;
@@ -111,7 +111,7 @@ function matchDate(
   if (numeric) {
     const [first, second, year] = [Number(numeric[1]), Number(numeric[3]), fullYear(numeric[4])];
     const [dmy, mdy] = [dayNumber(year, second, first), dayNumber(year, first, second)];
-    return { length: numeric[0].length, days: () => decide(dmy, mdy, text, spelling) };
+    return { length: numeric[0].length, days: () => chooseDateOrder(dmy, mdy, text, spelling) };
   }
 
   for (const form of NAMED_MONTH) {
@@ -125,10 +125,10 @@ function matchDate(
   return refuse(text, NOT_A_DATE);
 }
 
-function decide(dmy: number, mdy: number, text: string, { order }: ColumnSpelling): number {
+function chooseDateOrder(dmy: number, mdy: number, text: string, { order }: ColumnSpelling): number {
   if (Object.is(dmy, mdy)) return dmy;
-  if (!Number.isNaN(dmy + mdy)) return order.choose(text) === 'dmy' ? dmy : mdy;
-  order.witness(text, Number.isNaN(mdy) ? 'dmy' : 'mdy');
+  if (!Number.isNaN(dmy + mdy)) return order.resolve(text) === 'dmy' ? dmy : mdy;
+  order.observe(text, Number.isNaN(mdy) ? 'dmy' : 'mdy');
   return Number.isNaN(mdy) ? dmy : mdy;
 }
 

@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { abortable, pause, type Signals } from '../../../cluster/index.js';
-import { type Outlet, writeError, writing } from './outlet.js';
+import { type ByteSink, writeError, withWriteErrors } from './sink.js';
 
 const CLOSED_CODES = new Set<unknown>([
   'EPIPE',
@@ -17,10 +17,10 @@ const READER_POLL_MS = 50;
 /** The reader of the output has left, which is its right. */
 export class OutputClosed extends Error {}
 
-export class StreamOutlet implements Outlet {
+export class StreamSink implements ByteSink {
   /** Fires when the stream can take no more, with the error that says why. */
   readonly broken: AbortSignal;
-  private readonly breaker = new AbortController();
+  private readonly failure = new AbortController();
   /** These two belong to the process, and stay open. */
   private readonly isStandard: boolean;
   private readonly name: string;
@@ -30,18 +30,18 @@ export class StreamOutlet implements Outlet {
     private readonly signals: Signals,
     name?: string,
   ) {
-    this.broken = this.breaker.signal;
+    this.broken = this.failure.signal;
     this.isStandard = stream === process.stdout || stream === process.stderr;
     this.name = name ?? (stream === process.stdout ? 'stdout' : 'the output stream');
-    stream.on('error', this.onBreak).on('close', this.onClose);
-    if (stream.writableEnded) this.onBreak(new Error('It has been ended already'));
+    stream.on('error', this.onError).on('close', this.onClose);
+    if (stream.writableEnded) this.onError(new Error('It has been ended already'));
     else if (stream.destroyed) this.onClose();
   }
 
   /** A device or a named pipe. */
-  static async open(path: string, isPipe: boolean, signals: Signals): Promise<StreamOutlet> {
+  static async open(path: string, isPipe: boolean, signals: Signals): Promise<StreamSink> {
     // If it is a socket, as under many process managers, it cannot be opened by name.
-    if (path === '/dev/stdout') return new StreamOutlet(process.stdout, signals);
+    if (path === '/dev/stdout') return new StreamSink(process.stdout, signals);
     // A blocking open or write of a pipe could not be aborted, and would keep the process alive.
     const flags = constants.O_WRONLY | (isPipe ? constants.O_NONBLOCK : constants.O_APPEND);
     const awaitReader = async (error: NodeJS.ErrnoException): Promise<undefined> => {
@@ -49,9 +49,9 @@ export class StreamOutlet implements Outlet {
       await pause(READER_POLL_MS, signals);
     };
     let fd: number | undefined;
-    while (fd === undefined) fd = await writing(path, promisify(open)(path, flags).catch(awaitReader));
+    while (fd === undefined) fd = await withWriteErrors(path, promisify(open)(path, flags).catch(awaitReader));
     const stream = isPipe ? new Socket({ fd, readable: false }) : createWriteStream(path, { fd });
-    return new StreamOutlet(stream, signals, path);
+    return new StreamSink(stream, signals, path);
   }
 
   /** A stream may keep what it is given, so it gets a copy. */
@@ -76,12 +76,12 @@ export class StreamOutlet implements Outlet {
 
   /** Leaves the stream as it was found. */
   release(): void {
-    this.stream.off('error', this.onBreak).off('close', this.onClose);
+    this.stream.off('error', this.onError).off('close', this.onClose);
   }
 
   private async perform(start: (done: (error?: Error | null) => void) => void): Promise<void> {
     this.broken.throwIfAborted();
-    const work = new Promise<void>((resolve) => start((error) => (error ? this.onBreak(error) : resolve())));
+    const work = new Promise<void>((resolve) => start((error) => (error ? this.onError(error) : resolve())));
     try {
       await abortable(work, [this.broken, ...[this.signals].flat()]);
     } catch (error) {
@@ -90,12 +90,12 @@ export class StreamOutlet implements Outlet {
   }
 
   private readonly onClose = (): void => {
-    if (!this.stream.writableFinished) this.onBreak(undefined);
+    if (!this.stream.writableFinished) this.onError(undefined);
   };
 
-  private readonly onBreak = (given: Error | undefined): void => {
+  private readonly onError = (given: Error | undefined): void => {
     const error: NodeJS.ErrnoException | undefined = this.stream.errored ?? given;
-    this.breaker.abort(
+    this.failure.abort(
       !error || CLOSED_CODES.has(error.code) ? new OutputClosed() : writeError(this.name, error),
     );
   };

@@ -14,50 +14,50 @@ export class EngineError extends Error {
 }
 
 /** A connection, whose calls run one at a time and end early once it is stopped. */
-export class Link {
+export class Connection {
   /** Releases what would otherwise keep the database alive until it is collected. */
   beforeClose: (() => void) | undefined;
   private pending: Promise<unknown> | undefined;
-  private reason: Error | undefined;
+  private closeReason: Error | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(
-    private readonly connection: DuckDBConnection,
+    private readonly duckdb: DuckDBConnection,
     private readonly onClose: () => void,
   ) {}
 
-  callSync<T>(work: (connection: DuckDBConnection) => T): T {
+  callSync<T>(work: (duckdb: DuckDBConnection) => T): T {
     this.checkOpen();
     try {
-      return work(this.connection);
+      return work(this.duckdb);
     } catch (cause) {
-      throw this.explain(cause);
+      throw this.translateError(cause);
     }
   }
 
-  async call<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+  async call<T>(work: (duckdb: DuckDBConnection) => Promise<T>): Promise<T> {
     const pending = (this.pending = this.callSync(work));
     try {
       const result = await pending;
       this.checkOpen();
       return result;
     } catch (cause) {
-      throw this.explain(cause);
+      throw this.translateError(cause);
     } finally {
       this.pending = undefined;
     }
   }
 
   /** `reason` is thrown by the call under way, and by all later ones. */
-  close(reason: Error = new EngineError('The statement is closed.')): Promise<void> {
-    this.reason ??= reason;
+  close(closeReason: Error = new EngineError('The statement is closed.')): Promise<void> {
+    this.closeReason ??= closeReason;
     return (this.closing ??= this.disconnect());
   }
 
   private async disconnect(): Promise<void> {
     if (this.pending) {
-      this.connection.interrupt();
-      const timer = setInterval(() => this.connection.interrupt(), INTERRUPT_EVERY_MS);
+      this.duckdb.interrupt();
+      const timer = setInterval(() => this.duckdb.interrupt(), INTERRUPT_EVERY_MS);
       await Promise.allSettled([this.pending]);
       clearInterval(timer);
     }
@@ -66,15 +66,15 @@ export class Link {
     } catch {
       // It can only repeat a failure that was reported when it happened.
     }
-    this.connection.closeSync();
+    this.duckdb.closeSync();
     this.onClose();
   }
 
   private checkOpen(): void {
-    if (this.reason) throw this.reason;
+    if (this.closeReason) throw this.closeReason;
   }
 
-  private explain(cause: unknown): Error {
-    return this.reason ?? new EngineError(asError(cause).message, { cause });
+  private translateError(cause: unknown): Error {
+    return this.closeReason ?? new EngineError(asError(cause).message, { cause });
   }
 }

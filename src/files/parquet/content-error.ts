@@ -1,2 +1,2 @@
 /** A problem with a Parquet file's content, as the rest of a sentence. */
-export class Unreadable extends Error {}
+export class ParquetContentError extends Error {}

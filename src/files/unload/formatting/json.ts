@@ -1,6 +1,6 @@
 import { SchemaError } from '../../../errors.js';
 import { ByteWriter, type CqlType, formatType, innerTypes, splitElements } from '../../../protocol/index.js';
-import { isNumber, isText, scalarSpeller, type Speller } from './scalars.js';
+import { isNumber, isText, scalarFormatter, type Formatter } from './scalars.js';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -15,7 +15,7 @@ const ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, code) =>
 
 export const isComposite = (type: CqlType): boolean => type.kind === 'udt' || innerTypes(type).length > 0;
 
-const spellString: Speller = (out, bytes, start, end) => {
+const formatString: Formatter = (out, bytes, start, end) => {
   out.uint8(QUOTE);
   let from = start;
   for (let i = start; i < end; i++) {
@@ -30,16 +30,16 @@ const spellString: Speller = (out, bytes, start, end) => {
 };
 
 /** A value as a CSV field holds it, before any quoting. */
-export function plainSpeller(type: CqlType): Speller {
-  if (!isComposite(type)) return scalarSpeller(type);
-  const json = jsonSpeller(type);
+export function plainFormatter(type: CqlType): Formatter {
+  if (!isComposite(type)) return scalarFormatter(type);
+  const json = jsonFormatter(type);
   return (out, bytes, start, end) => (start === end ? out.utf8('0x') : json(out, bytes, start, end));
 }
 
-export function jsonSpeller(type: CqlType): Speller {
-  if (isText(type)) return spellString;
-  if (isNumber(type) || type.kind === 'boolean') return bareSpeller(type);
-  if (!isComposite(type)) return inQuotes(scalarSpeller(type));
+export function jsonFormatter(type: CqlType): Formatter {
+  if (isText(type)) return formatString;
+  if (isNumber(type) || type.kind === 'boolean') return unquotedFormatter(type);
+  if (!isComposite(type)) return inQuotes(scalarFormatter(type));
   const writeParts = partsWriter(type);
   return (out, bytes, start, end) => {
     if (start === end) out.utf8('"0x"');
@@ -48,21 +48,21 @@ export function jsonSpeller(type: CqlType): Speller {
 }
 
 /** For what never needs an escape. */
-function inQuotes(spell: Speller): Speller {
+function inQuotes(format: Formatter): Formatter {
   return (out, bytes, start, end) => {
     out.uint8(QUOTE);
-    spell(out, bytes, start, end);
+    format(out, bytes, start, end);
     out.uint8(QUOTE);
   };
 }
 
-function bareSpeller(type: CqlType): Speller {
-  const spell = scalarSpeller(type);
-  const quoted = inQuotes(spell);
+function unquotedFormatter(type: CqlType): Formatter {
+  const format = scalarFormatter(type);
+  const quoted = inQuotes(format);
   const canBeWord = type.kind === 'float' || type.kind === 'double';
   return (out, bytes, start, end) => {
     const from = out.length;
-    spell(out, bytes, start, end);
+    format(out, bytes, start, end);
     // NaN and Infinity end in a letter.
     if (start === end || (canBeWord && out.buffer[out.length - 1]! > NINE)) {
       out.length = from;
@@ -73,15 +73,15 @@ function bareSpeller(type: CqlType): Speller {
 
 type PartsWriter = (out: ByteWriter, parts: readonly (Buffer | null)[]) => void;
 
-function writePart(out: ByteWriter, spell: Speller, part: Buffer | null | undefined): void {
-  if (part) spell(out, part, 0, part.length);
+function writePart(out: ByteWriter, format: Formatter, part: Buffer | null | undefined): void {
+  if (part) format(out, part, 0, part.length);
   else out.utf8('null');
 }
 
 function partsWriter(type: CqlType): PartsWriter {
-  if (type.kind === 'map') return mapWriter(plainSpeller(type.key), jsonSpeller(type.value));
+  if (type.kind === 'map') return mapWriter(plainFormatter(type.key), jsonFormatter(type.value));
   if (type.kind === 'udt' || type.kind === 'tuple') return fieldsWriter(type);
-  const element = jsonSpeller(innerTypes(type)[0]!);
+  const element = jsonFormatter(innerTypes(type)[0]!);
   return (out, parts) => {
     out.utf8('[');
     for (let i = 0; i < parts.length; i++) {
@@ -92,7 +92,7 @@ function partsWriter(type: CqlType): PartsWriter {
   };
 }
 
-function mapWriter(key: Speller, value: Speller): PartsWriter {
+function mapWriter(key: Formatter, value: Formatter): PartsWriter {
   const name = new ByteWriter();
   return (out, parts) => {
     out.utf8('{');
@@ -100,7 +100,7 @@ function mapWriter(key: Speller, value: Speller): PartsWriter {
       if (i > 0) out.uint8(COMMA);
       name.reset();
       writePart(name, key, parts[i]);
-      spellString(out, name.buffer, 0, name.length);
+      formatString(out, name.buffer, 0, name.length);
       out.uint8(COLON);
       writePart(out, value, parts[i + 1]);
     }
@@ -109,7 +109,7 @@ function mapWriter(key: Speller, value: Speller): PartsWriter {
 }
 
 function fieldsWriter(type: CqlType): PartsWriter {
-  const fields = innerTypes(type).map(jsonSpeller);
+  const fields = innerTypes(type).map(jsonFormatter);
   const [open, close] = type.kind === 'udt' ? ['{', '}'] : ['[', ']'];
   const labels = fields.map(
     (_, i) => (i > 0 ? ',' : '') + (type.kind === 'udt' ? `${JSON.stringify(type.fields[i]!.name)}:` : ''),
