@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The command line turns flags into calls of the library, shows progress, and sets the exit code.
 // Loading commander and laying out the help takes longer than Node takes to start, so the build does it beforehand.
 import { readFileSync } from 'node:fs';
 
@@ -12,7 +13,8 @@ function prebuiltHelp(args: readonly string[]): string | undefined {
   return Object.hasOwn(pages, name) ? pages[name] : undefined;
 }
 
-// A reader that has gone, as `head` does, is no fault. Those who write data hear of errors from their own writes.
+// A reader that closes the pipe, as `head` does, is not an error. Code that writes data gets errors from its own
+// writes.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 const help = prebuiltHelp(process.argv.slice(2));

@@ -1,4 +1,5 @@
-// The build loads this to render the help, and a slip in a flag should be answered at once, so the library is imported lazily.
+// The library is imported lazily, because the build loads this file to render the help, and a mistyped flag should be
+// reported at once.
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option, type OutputConfiguration } from 'commander';
 import { copy } from './commands/copy.js';
@@ -39,7 +40,7 @@ function addCommand(program: Command, spec: CommandSpec): void {
   });
 }
 
-/** Commander repeats what it does not know, which may hold a password. */
+/** Removes values from commander's errors. It echoes an argument that it does not know, which may hold a password. */
 function withoutValues(message: string): string {
   const safe = message
     .replace(/(unknown option '(?:--[^=]*|-[^-]))[^]*'(?=\n)/, (whole, name: string) =>

@@ -13,7 +13,7 @@ export class EngineError extends Error {
   }
 }
 
-/** A connection, whose calls run one at a time and end early once it is stopped. */
+/** A DuckDB connection whose calls run one at a time, and are interrupted when it is closed. */
 export class Connection {
   /** Releases what would otherwise keep the database alive until it is collected. */
   beforeClose: (() => void) | undefined;
@@ -64,7 +64,7 @@ export class Connection {
     try {
       this.beforeClose?.();
     } catch {
-      // It can only repeat a failure that was reported when it happened.
+      // An error here can only repeat a failure that was already reported.
     }
     this.duckdb.closeSync();
     this.onClose();

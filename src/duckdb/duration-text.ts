@@ -9,7 +9,9 @@ const CLOCK_UNITS = [
   ['ns', 1n],
 ] as const;
 
-/** A CQL literal. DuckDB's intervals can mix signs: those come out as `1mo-2d`, which CQL refuses. */
+/**
+ * Formats a duration as a CQL literal. DuckDB's intervals can mix signs, which gives `1mo-2d`, and CQL refuses that.
+ */
 export function formatDuration({ months, days, nanoseconds }: Duration): string {
   const parts: [count: bigint, unit: string][] = [
     [BigInt(months), 'mo'],

@@ -23,8 +23,8 @@ export interface EngineOptions {
 }
 
 /**
- * A private DuckDB database that lasts until it is closed. It has no database file: its tables spill as they
- * are, and so are spared a log and the compression that would take -0.0 for 0.0.
+ * A private DuckDB database that lasts until it is closed. It has no database file, so its tables spill unchanged:
+ * there is no write-ahead log, and no compression, which would turn -0.0 into 0.0.
  */
 export class Engine {
   private readonly connections = new Set<Connection>();
@@ -65,7 +65,7 @@ export class Engine {
   private constructor(
     private readonly library: Library,
     private readonly instance: DuckDBInstance,
-    /** Only its owner can enter it. */
+    /** A temporary folder that only the current user can enter. */
     readonly folder: string,
     private readonly signal: AbortSignal | undefined,
   ) {
@@ -114,15 +114,15 @@ export class Engine {
     return this.run(`SET memory_limit = '${Math.ceil(bytes)}B'`);
   }
 
-  /** What to give a function such as `read_parquet` for this very file, which it would take for a URL or a pattern. */
+  /** Escapes a path for a function such as `read_parquet`, which would otherwise take it for a URL or a glob. */
   async source(path: string): Promise<string> {
     let file = resolve(path);
-    // No pattern matches a backslash in a name.
+    // No glob can match a backslash in a name, so a path with special characters is read through a symbolic link.
     if (sep === '/' && /[*?[\\]/.test(file)) await symlink(file, (file = join(this.folder, randomUUID())));
     return file.replace(/[*?[]/g, '[$&]');
   }
 
-  /** Has a file outside the folder removed together with it. */
+  /** Registers a file outside the folder, to be removed when the engine closes. */
   removeOnClose(path: string): void {
     registerScratch(path);
     this.scratch.push(path);
@@ -156,6 +156,7 @@ export class Engine {
     return connection;
   }
 
+  /** The result of `start` owns the connection. It is closed here only if `start` fails. */
   private async startOnNewConnection<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.connect();
     try {

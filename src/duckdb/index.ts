@@ -1,3 +1,4 @@
+// The duckdb layer holds all use of DuckDB: an engine that spills to disk, pages into its tables, and its results.
 export { Engine, type EngineOptions } from './engine.js';
 export { formatDuration } from './duration-text.js';
 export { EngineError } from './connection.js';

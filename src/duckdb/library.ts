@@ -4,7 +4,7 @@ import { RingwireError } from '../errors.js';
 
 const PACKAGE = '@duckdb/node-api@1.5.6-r.1';
 
-/** The C functions, which `@duckdb/node-api` wraps and depends on. Only they reach a vector's memory. */
+/** DuckDB's C functions, which `@duckdb/node-api` wraps and depends on. Only these give access to a vector's memory. */
 export type Native = typeof Bindings.default;
 
 export interface Library {

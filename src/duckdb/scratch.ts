@@ -6,7 +6,7 @@ function removeAll(): void {
   for (const path of paths) removeScratch(path);
 }
 
-/** Has a file or folder removed when the process exits, unless `removeScratch` comes first. */
+/** Registers a file or folder for removal when the process exits, unless `removeScratch` is called first. */
 export function registerScratch(path: string): void {
   if (paths.size === 0) process.on('exit', removeAll);
   paths.add(path);

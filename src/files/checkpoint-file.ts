@@ -13,12 +13,12 @@ export class CheckpointFile<State extends object> {
     private readonly kind: 'load' | 'unload',
   ) {}
 
-  /** `undefined` if there is no such file. */
+  /** Returns `undefined` if the file does not exist or is empty. */
   async read(isState: (value: Record<string, unknown>) => boolean): Promise<State | undefined> {
     let state: unknown;
     try {
       const text = await readFile(this.path, 'utf8');
-      // Such as one made by mktemp. We never write an empty one.
+      // We never write an empty file, so this is a placeholder, such as one made by mktemp.
       if (text === '') return undefined;
       state = JSON.parse(text);
     } catch (error) {

@@ -3,7 +3,7 @@ import { asError, type FileErrorCode, RingwireError } from '../errors.js';
 export interface Place {
   /** A path, or "stdin". */
   readonly file: string;
-  /** From 1. In a Parquet file, the row. */
+  /** The line number, from 1. In a Parquet file it is the row number. */
   readonly line?: number;
 }
 
@@ -31,7 +31,7 @@ export function atLine(error: FileError, line: number): FileError {
   return new FileError(error.code, { file: error.file, line }, problem, { cause: error.cause });
 }
 
-/** For a failed call to the file system. An error of our own passes as it is. */
+/** Wraps the error of a file system call. A RingwireError is returned unchanged. */
 export function accessError(file: string, cause: unknown): RingwireError {
   if (cause instanceof RingwireError) return cause;
   // "ENOENT: no such file or directory, open 'x'" has its reason in the middle.

@@ -1,4 +1,4 @@
-// The entry `ringwire/files`. All that it names is promised to users.
+// The entry `ringwire/files` loads files into tables and unloads tables to files. Every export is public API.
 export type { FileErrorCode } from '../errors.js';
 export { FileError } from './file-error.js';
 export { load } from './load/load.js';

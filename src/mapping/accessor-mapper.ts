@@ -31,7 +31,7 @@ export function accessorMapper<T>(type: Class<T>, options: MapperOptions<T> = {}
       options.create
         ? (names.knownProperty(column, readable) ?? names.fallbackProperty(column))
         : names.knownProperty(column, [...setters.keys()]),
-    // A plain object may stand in for an instance, as a key does.
+    // A plain object may be given in place of an instance, as is usual for a key.
     properties: (row) => (row instanceof type ? readable : PLAIN_MAPPER.properties(row)),
     get(row, property) {
       if (!(row instanceof type)) return PLAIN_MAPPER.get(row, property);

@@ -2,7 +2,7 @@ import type { Decoder, RowCursor } from '../protocol/index.js';
 
 export interface CompiledField {
   readonly property: string;
-  /** Its position in the page. */
+  /** The position of its cell in a row of the page. */
   readonly cell: number;
   readonly decode: Decoder;
 }
@@ -29,10 +29,12 @@ export function compileObjectReader(fields: readonly CompiledField[]): RowReader
   ) as RowReader | undefined;
 }
 
-/** Says whether the row had just the expected fields, all with values. If not, it may have set some of `values`. */
+/**
+ * Returns whether the row had exactly the expected fields, all defined. If not, it may still have set some `values`.
+ */
 export type FieldCopier = (row: object, values: unknown[]) => boolean;
 
-/** The other way: from the fields of an object to their places in `values`. A `source` of -1 is no place. */
+/** Compiles the function that copies an object's fields into `values`. A field with a `source` of -1 is not copied. */
 export function compileFieldCopier(
   fields: readonly { readonly property: string; readonly source: number }[],
 ): FieldCopier | undefined {
@@ -48,7 +50,7 @@ export function compileFieldCopier(
   return compile(body) as FieldCopier | undefined;
 }
 
-/** `body` returns the function, and knows the `helpers` as `${prefix}0` and so on. */
+/** `body` is code that returns the function. It refers to the `helpers` as `${prefix}0`, `${prefix}1` and so on. */
 function compile(body: string, helpers: readonly unknown[] = [], prefix = ''): unknown {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval

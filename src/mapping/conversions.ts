@@ -52,8 +52,8 @@ export class Conversions {
 }
 
 /**
- * A value's properties under the names of the type's fields. An instance may have properties to spare.
- * In a plain object or a Map a spare one is likely a slip, and is passed on for the encoder to refuse.
+ * Renames a value's properties to the fields of the user type. Extra properties of a class instance are ignored. In a
+ * plain object or a Map an extra one is probably a mistake, so it is passed on for the encoder to refuse.
  */
 function fieldsOf(type: UserType, value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;

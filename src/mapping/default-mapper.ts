@@ -28,7 +28,7 @@ function readableProperties(row: object): string[] {
 
 function getProperty(row: unknown, property: string): unknown {
   const value = (row as Properties)[property];
-  // Every object inherits `constructor`, `toString` and `__proto__`, which are fair names for columns.
+  // Every object inherits `constructor`, `toString` and `__proto__`, which are also valid column names.
   const suspect = typeof value === 'function' || property === '__proto__';
   return suspect && !Object.hasOwn(row as object, property) ? undefined : value;
 }

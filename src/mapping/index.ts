@@ -1,3 +1,4 @@
+// The mapping layer converts objects to and from columns, with mappers, converters and table definitions.
 export { accessorMapper } from './accessor-mapper.js';
 export { Conversions } from './conversions.js';
 export type { Converter } from './converter.js';

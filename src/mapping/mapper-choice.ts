@@ -6,8 +6,8 @@ import { Snapshot } from './snapshot.js';
 export type MapperChoice = (row: object) => Mapper<unknown>;
 
 /**
- * Which mapper reads a row: the one that was `given`, else its class's. Failing both, the one that the
- * table's rows are read with, so that a row that was read, or a plain copy of it, can be written back.
+ * Chooses the mapper that takes the values out of a row: the `given` one, or else that of the row's class. Without
+ * either it is the table's mapper, so that a row that was read, or a plain copy of it, can be written back.
  */
 export function chooseMapper(given?: Mapper<unknown>, tableMapper: Mapper<unknown> = PLAIN_MAPPER): MapperChoice {
   const forPlainObjects: Mapper<unknown> = {

@@ -17,17 +17,17 @@ export interface Mapper<T> {
   column(property: string, columns: readonly string[]): string | undefined;
   /** The property that receives a column, or `undefined` if the column is not wanted. */
   property(column: string): string | undefined;
-  /** The properties that a row has to save. */
+  /** The properties of a row that can be saved. */
   properties(row: T): Iterable<string>;
   /** Returns `undefined` if the row has no such property. */
   get(row: T, property: string): unknown;
   /** Called once for a result. The function that it returns gets each row's values, in this order. */
   builder(properties: readonly string[]): (values: unknown[]) => T;
-  /** By property: what to read it as. */
+  /** The type to read each property as. */
   readonly types?: Readonly<Record<string, Shape | undefined>>;
 }
 
-/** By prototype. */
+/** The attached mappers, keyed by the prototype of their class. */
 const attached = new WeakMap<object, Mapper<unknown>>();
 
 /** Makes `mapper` the one for a class, wherever its instances are saved or read. */
@@ -39,7 +39,7 @@ export function attachedMapper(prototype: object): Mapper<unknown> | undefined {
   return attached.get(prototype);
 }
 
-/** From `prototype` upwards, without Object's own. */
+/** The chain from `prototype` upwards, without Object.prototype. */
 export function prototypeChain(prototype: object | null): object[] {
   const parent = prototype && (Object.getPrototypeOf(prototype) as object | null);
   return prototype && parent ? [prototype, ...prototypeChain(parent)] : [];

@@ -6,15 +6,15 @@ import type { ValueSource } from './selectors.js';
 // Rows whose property names never repeat must not fill the memory.
 const MAX_REMEMBERED_PROPERTIES = 4096;
 
-// After this many rows in a run with the same fields, the rest are likely to have them too.
+// After this many consecutive rows with the same fields, the rest are likely to have them too.
 const COMPILE_AFTER_ROWS = 500;
 
-/** What one property name feeds. */
+/** The source that a property supplies the value for. */
 interface Match {
   readonly property: string;
-  /** -1 for nothing. */
+  /** The index of the source, or -1 if there is none. */
   readonly source: number;
-  /** It has the column's own name, and so beats any other property for that column. */
+  /** Whether the property has the column's exact name, and so wins over any other property for that column. */
   readonly exact: boolean;
 }
 
@@ -33,7 +33,7 @@ export class PropertyReader {
     readonly mapper: Mapper<unknown>,
     private readonly sources: readonly ValueSource[],
     private readonly tableColumns: readonly string[],
-    /** Hears of each property that matches no column, when it is first seen. */
+    /** Called for each property that matches no column, when it is first seen. */
     private readonly onUnmatched?: (property: string) => void,
   ) {
     this.readsFields = readsFields(mapper);
@@ -45,12 +45,12 @@ export class PropertyReader {
 
   read(row: object, values: unknown[]): void {
     this.clear(values);
-    // The loop over the fields meets every name by itself. Rows that are read in another way have to be asked.
+    // `readFields` sees every property name. For a mapper that does not use it, the names must be listed here.
     if (this.onUnmatched && !this.readsFields) this.learn(row);
     if (!this.copier?.(row, values) && this.readsFields) {
       this.readFields(row as Record<string, unknown>, values);
     }
-    // A row can have a property that earlier rows lacked, so a gap sends us to look for new names.
+    // A row can have a property that earlier rows lacked, so a missing value starts a search for new names.
     if (!this.fillGaps(row, values) && this.learn(row)) this.fillGaps(row, values);
   }
 
@@ -61,7 +61,7 @@ export class PropertyReader {
     return !isColumn && !sources.some(({ from }) => from === property);
   }
 
-  /** Says whether the row had a name that was new, and that feeds a source. */
+  /** Matches the row's new property names. Returns whether any of them supplies a source. */
   learn(row: object): boolean {
     let learnt = false;
     for (const property of this.mapper.properties(row)) {
@@ -95,7 +95,7 @@ export class PropertyReader {
     if (++this.sameFieldsCount === COMPILE_AFTER_ROWS) this.copier ??= copierFor(recent.slice(0, position) as Match[]);
   }
 
-  /** Says whether every source now has a value. */
+  /** Asks the mapper for the missing values. Returns whether every source now has one. */
   private fillGaps(row: object, values: unknown[]): boolean {
     const { candidates, mapper } = this;
     let complete = true;
@@ -124,7 +124,10 @@ export class PropertyReader {
   }
 }
 
-/** The loop must choose between two fields for one source, and tell a field named `constructor` from the inherited one. */
+/**
+ * Returns `undefined` where only the loop is correct: if two fields supply one source, or a field has an inherited name
+ * such as `constructor`.
+ */
 function copierFor(fields: readonly Match[]): FieldCopier | undefined {
   const sources = fields.flatMap(({ source }) => (source < 0 ? [] : source));
   const isPlain = new Set(sources).size === sources.length && !fields.some(({ property }) => property in {});

@@ -67,7 +67,10 @@ export class RowDecoder<T> {
     return rows;
   }
 
-  /** A few rows at a time, for a consumer that takes them one by one. They then die young, which is free. */
+  /**
+   * Decodes a few rows at a time, for a consumer that takes them one by one. The rows are then garbage before they
+   * leave V8's young generation, where collecting them is free.
+   */
   *portions(page: RawRows): Generator<T[], void> {
     if (page.rowCount === 0) return;
     const read = this.readerFor(page);
@@ -82,7 +85,7 @@ export class RowDecoder<T> {
   /** Columns can change between pages, when a table or a type is altered. */
   adapt(columns: readonly ResultColumn[]): void {
     if (!this.columns || !sameColumns(this.columns, columns)) this.bind(columns);
-    // Also if they are the same, as the next page is then likely to have this very list.
+    // An equal list is stored too, because the next page probably has the identical array, which compares quickly.
     this.columns = columns;
   }
 

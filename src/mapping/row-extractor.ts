@@ -18,11 +18,11 @@ export interface ExtractorOptions {
   /** All columns of the table, chosen or not. */
   readonly tableColumns: readonly string[];
   readonly mapperOf: MapperChoice;
-  /** An array must have no values to spare, as when the columns were not named. */
+  /** Whether an array with extra values is refused, as it is when the columns were not named. */
   readonly exactLength?: boolean;
-  /** With this, a row may be its one value, as a key of one column may. It tells values from rows. */
+  /** If given, a row may be a bare value, as a key of one column may. The conversions tell such values from rows. */
   readonly bareValues?: Conversions;
-  /** Looks at the properties of every row, for `takeNewUnmatched`. */
+  /** Whether to check the properties of every row, for `takeNewUnmatched`. */
   readonly watchesUnmatched?: boolean;
 }
 

@@ -11,7 +11,7 @@ export interface ResultColumn {
   readonly type: CqlType;
 }
 
-/** Says where a value stood. `index` counts the rows or keys of a source from 0. */
+/** Wraps an error with the column and row of its value. `index` counts the rows or keys of a source from 0. */
 export function locate(cause: unknown, { name, type }: ResultColumn, index?: number): ValueError {
   const column = `${JSON.stringify(name)} (${formatType(type)})`;
   const place = index === undefined ? `Column ${column}` : `Row ${index}, column ${column}`;

@@ -15,7 +15,7 @@ import type { Converter } from './converter.js';
 import { mapperOfClass } from './default-mapper.js';
 import type { Class, Mapper, Shape } from './mapper.js';
 
-/** From the plain value that a type reads as, to the user's. */
+/** Converts a decoded value to the type that the user asked for. */
 type Reviver = (value: unknown) => unknown;
 type Parts = Readonly<Record<string, Shape | undefined>>;
 

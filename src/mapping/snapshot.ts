@@ -4,7 +4,7 @@ import type { Conversions } from './conversions.js';
 import { mapperOfValue } from './default-mapper.js';
 import { attachMapper, type Mapper } from './mapper.js';
 
-/** An object's properties as they were when it was taken. Its attached mapper names them as the original's does. */
+/** A copy of an object's properties at one moment. Its attached mapper names them as the original's mapper does. */
 export class Snapshot {
   constructor(
     readonly properties: ReadonlyMap<string, unknown>,
@@ -17,7 +17,7 @@ export class Snapshot {
   }
 }
 
-/** A property whose getter threw. That matters only if it is saved. */
+/** A property whose getter threw. The error is thrown again only if the property is saved. */
 class FailedGetter {
   constructor(readonly error: unknown) {}
 }
@@ -67,7 +67,7 @@ export function snapshotValue(value: unknown, conversions: Conversions): unknown
   return typeof value === 'object' ? copyDeep(value, conversions, 0) : value;
 }
 
-/** `seen` also ends cycles, at a cost that does not grow with the number of ways round them. */
+/** `seen` has each object copied once, which also ends cycles, however many paths lead round them. */
 function copyDeep(
   input: unknown,
   conversions: Conversions,

@@ -9,8 +9,8 @@ export function isAsync<T>(source: Source<T>): source is AsyncIterable<T> {
 }
 
 /**
- * Checks a source that will be read a moment later. One that emits events is listened to from now on:
- * readline would drop its lines meanwhile, and a stream's error would end the process.
+ * Checks a source that will be read later. A source that emits events is listened to at once, because meanwhile
+ * readline would drop its lines, and a stream's error would end the process.
  */
 export function adoptSource<T>(source: Source<T>): Source<T> {
   checkSource(source);

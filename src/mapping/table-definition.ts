@@ -70,7 +70,7 @@ export function createTableStatement(table: TableName, definition: TableDefiniti
   return `CREATE TABLE ${quoteTable(table)} (\n  ${lines.join(',\n  ')}\n)${tail}`;
 }
 
-/** The table as it will be, near enough to check a save against before it is created. */
+/** The schema that the table will have, in enough detail to check a save before the table is created. */
 export function schemaOf(table: TableName, definition: TableDefinition): TableSchema {
   check(definition);
   const clustering = clusteringOf(definition).map(({ column }) => column);

@@ -32,7 +32,7 @@ export function inferDefinition(
   options: Omit<InferOptions<unknown>, 'converters' | 'mapper'> & {
     readonly mapperOf: MapperChoice;
     readonly columns?: readonly (string | Selector)[];
-    /** Properties and positions that are not columns, as a row's own TTL is not. */
+    /** Properties and positions that are not columns, such as the one that holds a row's TTL. */
     readonly omit?: readonly (string | number)[];
   },
 ): TableDefinition {

@@ -1,7 +1,7 @@
 import { type CqlType, formatType, isLong, isPlainObject, refuse } from '../protocol/index.js';
 import type { Conversions } from './conversions.js';
 
-/** What the values so far say of a type. `undefined` is "nothing yet", as after a null or an empty list. */
+/** The type inferred from the values so far. `undefined` means no evidence yet, as after a null or an empty list. */
 export type Guess =
   | undefined
   | { readonly kind: 'list' | 'set'; readonly element: Guess }

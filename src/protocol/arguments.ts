@@ -28,7 +28,7 @@ export function checkArray(name: string, value: unknown): void {
   if (!Array.isArray(value)) throw wrongArgument(name, 'an array', value);
 }
 
-/** Names only the kind of a wrong value, which may be a password. */
+/** The error names only the type of a wrong value, because the value may be a password. */
 export function checkBytes(name: string, value: unknown): Buffer {
   if (Buffer.isBuffer(value)) return value;
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length);

@@ -47,7 +47,7 @@ export class ByteReader {
     return value;
   }
 
-  /** A view, not a copy. */
+  /** Returns a view of the next `count` bytes, not a copy. */
   raw(count: number): Buffer {
     return this.buffer.subarray(this.skip(count), this.position);
   }
@@ -56,7 +56,7 @@ export class ByteReader {
     return this.buffer.toString('utf8', this.skip(this.uint16()), this.position);
   }
 
-  /** A copy, so that keeping an id or a paging state does not keep its whole message. */
+  /** Returns a copy, so that keeping an id or a paging state does not keep its whole message in memory. */
   shortBytes(): Buffer {
     return Buffer.from(this.raw(this.uint16()));
   }
@@ -66,7 +66,7 @@ export class ByteReader {
     return length < 0 ? null : Buffer.from(this.raw(length));
   }
 
-  /** `count` comes from the wire. Every item takes a byte at least, which bounds it. */
+  /** Reads `count` items. The count comes from the wire, so it is checked: every item takes at least one byte. */
   repeat<T>(count: number, read: () => T): T[] {
     if (count < 0 || count > this.remaining) {
       throw new ProtocolError(`A count of ${count} does not fit the ${this.remaining} bytes that remain.`);

@@ -16,7 +16,7 @@ function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: num
 
 /** Appends the protocol's big-endian primitives to a buffer that grows, and can be reused. */
 export class ByteWriter {
-  /** These two are replaced whenever it grows: do not keep them across a write. */
+  /** `buffer` and `view` are replaced whenever the writer grows: do not keep them across a write. */
   buffer: Buffer;
   view: DataView;
   /** The number of bytes written. Lower it to take writes back. */
@@ -126,7 +126,10 @@ export class ByteWriter {
     copyBytes(source, start, this.buffer, at, end - start);
   }
 
-  /** For a row's worth of bytes, a loop over words beats a native copy, which needs a view to be allocated. */
+  /**
+   * Copies from another writer. For a row's worth of bytes, a loop over words is faster than a native copy, which must
+   * allocate a view.
+   */
   append(source: ByteWriter, start: number, end: number): void {
     if (end - start < 16 || end - start > WORD_RUN) {
       this.raw(source.buffer, start, end);
@@ -190,7 +193,7 @@ export class ByteWriter {
     if (bytes) this.raw(bytes);
   }
 
-  /** A short that counts something, and so must not wrap. */
+  /** Writes a count as a [short], and throws if it does not fit. */
   count(count: number, what: string): void {
     if (count > 0xffff) throw new ValueError(`${count} ${what} are more than the protocol's 65535.`);
     this.uint16(count);

@@ -1,3 +1,4 @@
+// The protocol layer turns frames, messages, types and values into bytes and back. It has no sockets or timers.
 export * from './public.js';
 
 export { ByteReader, int32At } from './byte-reader.js';

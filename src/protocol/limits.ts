@@ -1,13 +1,13 @@
-// Every bound on what a server may send, other than the bytes that are really there.
-// docs/protocol.md lists them for users.
+// The limits on what a server may send, apart from the checks against the bytes actually received. docs/protocol.md
+// lists them for users.
 
 /** The specification's limit, also after decompression. A server's own is lower: 16 MiB by default. */
 export const MAX_BODY_SIZE = 256 << 20;
 
-/** Of a result, and the variables of a statement. A request cannot bind more. */
+/** The columns of a result, and the variables of a statement. A request cannot bind more. */
 export const MAX_COLUMNS = 65_535;
 
-/** Columns, types, warnings, options and so on, together. Each takes far more memory than bytes on the wire. */
+/** The total of a message's columns, types, warnings, options and so on. Each takes far more memory than wire bytes. */
 export const MAX_MESSAGE_ENTRIES = 500_000;
 
 /** Keeps every recursion over a type shallow. */
@@ -19,7 +19,7 @@ export const MAX_VECTOR_DEPTH = 4;
 /** Characters in the types of one table. A user type counts at each use, or a few could expand to billions. */
 export const MAX_TYPE_TEXT = 2 << 20;
 
-/** Of a collection or a vector. V8's Set and Map hold 2^24 at most. */
+/** The elements of a collection or a vector. V8's Set and Map hold 2^24 at most. */
 export const MAX_ELEMENTS = 16_000_000;
 
 /** The fields that a tuple or user type lacks read as nulls, which take memory but no bytes. */

@@ -1,4 +1,5 @@
-// The entry `ringwire/protocol`. Unlike index.ts, all that it names is promised to users.
+// The entry `ringwire/protocol` encodes and decodes Cassandra's native protocol. Unlike in index.ts, every export is
+// public API.
 export type { Compression, Envelope, ProtocolVersion } from './framing/envelope.js';
 export { FrameDecoder } from './framing/frame-decoder.js';
 export { FrameEncoder } from './framing/frame-encoder.js';

@@ -176,7 +176,10 @@ async function run(job: Job): Promise<void> {
   }
 }
 
-/** The source's login never goes to the target. Its encryption does, so that no password is sent bare by oversight. */
+/**
+ * The source's login is never sent to the target. Its TLS settings are inherited, so that a password is not sent
+ * unencrypted by mistake.
+ */
 function targetFlags(source: ConnectionFlags, own: ConnectionFlags): ConnectionFlags {
   const { compression, connectTimeoutMs, requestTimeoutMs, outageTimeoutMs, useTls, tls, conf = {} } = source;
   const hasOwnTls = own.useTls ?? own.tls ?? /[?&]tls=/.test(own.url!);
@@ -204,7 +207,7 @@ function describeFailure(
   const row = values as Record<string, unknown>;
   const shown = key.every((name) => name in row) ? key : Object.keys(row);
   const place = shown.map((name) => `${name} = ${job.words.value(row[name])}`).join(', ');
-  // A value's error begins with the row's position in the scan, which tells nobody anything.
+  // A value's error begins with the row's position in the scan, which is of no use to the user, so its cause is shown.
   const reason =
     column !== undefined && error.cause instanceof Error
       ? `, column "${column}": ${error.cause.message}`

@@ -243,7 +243,7 @@ function describeReject({ file, line, column, reason, outcome }: Reject): string
 function progressOf(report: LoadReport): ProgressState {
   const { taken, written, rejected, unknown, notApplied, earlier, bytesRead, totalBytes } = report;
   const rows = written + rejected + unknown + notApplied;
-  // Reading runs ahead of the server by a whole buffer.
+  // Reading runs ahead of the server by a whole buffer, so the bytes read are scaled by the rows that are settled.
   const settled = (earlier.rows + rows) / (earlier.rows + taken || 1);
   return {
     rows,

@@ -21,7 +21,7 @@ export const ring: CommandSpec = {
 
 async function run(job: Job): Promise<void> {
   const { drawRing } = await import('../running/ring-drawing.js');
-  // The drawing says which nodes cannot be reached, and it does not matter which data centre is the local one.
+  // Warnings are dropped: the drawing shows which nodes are unreachable, and the local data centre does not matter.
   const db = await job.connect({ ...job.connection, onWarning: () => undefined });
   const report = await job.unlessInterrupted(db.ring(job.operands[0]));
   job.result = { report, answer: drawRing(report, process.stdout) };

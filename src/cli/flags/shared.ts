@@ -1,7 +1,7 @@
 // The flags that several commands have.
 import { type Flag, nested } from './spec.js';
 
-/** These differ from one cluster to another. */
+/** The flags whose values differ from one cluster to another. */
 export const ACCESS: readonly Flag[] = [
   {
     name: '--username',

@@ -26,15 +26,17 @@ export type ValueKind =
 export interface Flag {
   readonly name: `--${string}`;
   readonly short?: `-${string}`;
-  /** What stands for its value in the help. Without one, the flag sets `true`, or `false` if it begins with --no-. */
+  /**
+   * The placeholder for its value in the help. Without one, the flag sets `true`, or `false` if it begins with --no-.
+   */
   readonly value?: string;
   readonly help: string;
   /** The path of the option that it sets, such as `batch.rows`. Default: its name in camel case. */
   readonly sets?: string;
-  /** Default: as text that is not empty. */
+  /** How its value is read. Default: as text that is not empty. */
   readonly kind?: ValueKind;
   readonly choices?: readonly string[];
-  /** The flag without which it would do nothing. */
+  /** Another flag, without which this one has no effect. */
   readonly needs?: string;
   readonly excludes?: readonly string[];
 }

@@ -8,9 +8,9 @@ export interface CommandSpec {
   readonly name: string;
   readonly summary: string;
   readonly description: string;
-  /** From commander's syntax for each to its help. */
+  /** The help for each operand, keyed by its syntax for commander, such as `<table>`. */
   readonly operands: Readonly<Record<string, string>>;
-  /** By their heading in the help. */
+  /** The flags, grouped by their heading in the help. */
   readonly flags: Readonly<Record<string, readonly Flag[]>>;
   readonly examples: readonly (readonly [purpose: string, line: string])[];
   run(job: Job): Promise<void>;

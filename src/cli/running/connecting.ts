@@ -23,7 +23,7 @@ export async function connectByFlags(
   return url === undefined ? connect(options) : connect(url, options);
 }
 
-/** What to connect with. This asks for the password, if one is needed. */
+/** Turns the flags into options for `connect`. This asks for the password, if one is needed. */
 export async function optionsByFlags(
   flags: ConnectionFlags,
   passwordVariable: string,
@@ -50,7 +50,7 @@ export async function optionsByFlags(
   };
 }
 
-/** None, if --conf names the hosts, as a URL would override it. */
+/** The URL to use without --url. There is none if --conf names the hosts, because a URL would override them. */
 function fallbackUrl({ conf = {} }: ConnectionFlags): string | undefined {
   if ('spark.cassandra.connection.host' in conf) return undefined;
   const url = process.env.RINGWIRE_URL ?? '';

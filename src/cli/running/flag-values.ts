@@ -3,7 +3,9 @@ import { showValue } from '../../protocol/index.js';
 import type { ValueKind } from '../flags/spec.js';
 import { parseConditions } from './where.js';
 
-/** `earlier` is what the same flag gave before. An error's message goes on from the flag's name. */
+/**
+ * `earlier` is the value from earlier uses of the same flag. The caller puts the flag's name before an error's message.
+ */
 type Reader = (text: string, earlier: unknown) => unknown;
 
 const UNIT_SECONDS: Readonly<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
@@ -54,7 +56,7 @@ function ttl(text: string): number {
 
 function timestamp(text: string): bigint {
   const expected = 'a time with its zone, such as 2024-01-05T08:00:00Z, or microseconds since 1970';
-  // Seconds or milliseconds would mean 1970, and such rows lose to every other write.
+  // Seconds or milliseconds, read as microseconds, would be in 1970, and such rows lose to every other write.
   if (/^\d{10,13}$/.test(text)) {
     throw new Error(`must be ${expected}. ${text} looks like seconds or milliseconds.`);
   }
@@ -98,7 +100,7 @@ function file(path: string): Buffer {
 export const READERS: Readonly<Record<ValueKind, Reader>> = {
   whole: (text) => whole(text),
   wholeOrAuto: (text) => (text === 'auto' ? text : whole(text, 'a whole number or "auto"')),
-  // -1 is how cqlsh and DSBulk say it.
+  // cqlsh and DSBulk use -1 for unlimited.
   wholeOrUnlimited: (text) =>
     text === 'unlimited' || text === '-1' ? Infinity : whole(text, 'a whole number or "unlimited"'),
   positive: (text) =>

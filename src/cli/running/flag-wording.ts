@@ -1,11 +1,11 @@
-// The library's messages name options. Here they come to name flags.
+// Rewrites the library's messages, which name options, so that they name flags.
 import { type Flag, optionPath } from '../flags/spec.js';
 
-// What is quoted is the user's data. It is matched too, so that nothing inside it is.
+// Quoted text is the user's data. It is matched as a whole, so that nothing inside it is rewritten.
 const QUOTED = String.raw`(?<!\w)'(?:[^'\\\n]|\\.)*['…]|\x60(?:[^\x60\\\n]|\\.)*[\x60…]|"(?:[^"\\\n]|\\.)*"`;
 const OPTION = String.raw`\b(?<verb>[Ss]et )?[Oo]ptions? "(?<path>[^"\n]+)"(?: and "(?<second>[\w.]+)")?(?: to (?<value>true\b|false\b|(?!an? |one |the )))?`;
 
-/** Advice of the client's that is not of that form. */
+/** Advice from the client that does not match OPTION, and its wording for the command line. */
 const PHRASES = new Map([
   ['Pass credentials.', 'Give --username.'],
   ['Set localDataCenter,', 'Set --local-data-center,'],
@@ -47,7 +47,7 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
     const isTyped = value !== undefined || flag.value === undefined;
     const lead = verb === undefined || !isTyped ? (verb ?? '') : verb === 'Set ' ? 'Use ' : 'use ';
     const other = second === undefined ? '' : ` and ${flagsFor(second)[0]?.name ?? `"${second}"`}`;
-    // "set option "null" to NA" becomes what is to be typed.
+    // `set option "null" to NA` becomes `use --null NA`, which the user can type.
     const separator = value === '' ? (verb === undefined ? ' to ' : ' ') : '';
     return `${lead}${flag.name}${other}${separator}`;
   }

@@ -14,11 +14,11 @@ import * as words from './words.js';
 
 /** What a command has done, whether or not it finished. */
 export interface Result {
-  /** For --json. */
+  /** What --json prints. */
   readonly report: object;
-  /** Otherwise, for stdout: the answer of a command that has one. */
+  /** What goes to stdout without --json, for a command that has an answer. */
   readonly answer?: string;
-  /** And for stderr. */
+  /** What goes to stderr without --json. */
   readonly lines?: readonly string[];
   readonly failedRows?: number;
   readonly checkpoint?: string;
@@ -32,7 +32,7 @@ export class Job {
   options: Readonly<Record<string, unknown>> = {};
   connection: ConnectionFlags = {};
   result: Result | undefined;
-  /** Set by a command whose rows go there. */
+  /** Set by a command that writes rows to stdout. */
   stdoutHasData = false;
 
   private readonly givenNames: ReadonlySet<string>;
@@ -89,12 +89,12 @@ export class Job {
     return client;
   }
 
-  /** For work that takes no signal, and changes nothing. */
+  /** Stops waiting at Ctrl-C. This is for work that takes no signal and changes nothing. */
   unlessInterrupted<T>(work: Promise<T>): Promise<T> {
     return abortable(work, this.signal);
   }
 
-  /** What --where says, for the columns of this table. */
+  /** The filter of --where, typed for the columns of this table. */
   async filterFor(table: Table): Promise<Filter> {
     return toWhere(
       this.options.where as Condition[] | undefined,
@@ -115,7 +115,7 @@ export class Job {
     return (this.progress = new Progress(this.screen, style, new OutageWatch(this.clients)));
   }
 
-  /** A message of the library's, with flags in place of options. */
+  /** Rewrites a message from the library, with flags in place of options. */
   reword(message: string): string {
     return nameFlags(message, this.flags, this.givenNames);
   }
@@ -124,7 +124,7 @@ export class Job {
     this.screen.line(this.reword(message));
   }
 
-  /** Each is given once. */
+  /** Shows a warning, unless it has been shown before. */
   warn(message: string): void {
     if (!this.warnings.has(message)) this.screen.line(this.reword(message), ['yellow', 'warning:']);
     this.warnings.add(message);
@@ -136,7 +136,7 @@ export class Job {
 
   async close(): Promise<void> {
     this.progress?.stop();
-    // Whatever the command waited for has ended, so nothing that is left is worth waiting for.
+    // The command's work has ended, so the clients close without waiting for pending requests.
     await Promise.allSettled(this.clients.map((client) => client.close({ signal: AbortSignal.abort() })));
   }
 }

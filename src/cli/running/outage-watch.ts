@@ -2,10 +2,10 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Client } from '../../client/index.js';
 import type { ConnectionEvent, RetryEvent } from '../../cluster/index.js';
 
-// Retries come at most 2.5 s apart, so a longer calm means that they have ended.
+// Retries come at most 2.5 s apart, so a longer gap means that they have ended.
 const RETRY_QUIET_MS = 3000;
 
-/** Knows whether the cluster is in trouble, from what the clients publish. */
+/** Detects an outage from the events that the clients publish. */
 export class OutageWatch {
   private readonly suspectAddresses = new Set<string>();
   private retry: { readonly reason: string; readonly at: number } | undefined;

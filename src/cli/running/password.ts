@@ -9,7 +9,7 @@ import { printable } from './screen.js';
 const [KEYBOARD, DISPLAY] =
   process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
 
-/** From the environment, or else from the terminal itself, as stdin may carry data. */
+/** Reads the password from the environment, or else from the terminal itself, as stdin may carry data. */
 export async function findPassword(username: string, variable: string, signal: AbortSignal): Promise<string> {
   const known = process.env[variable];
   if (known !== undefined) return known;
@@ -22,7 +22,7 @@ export async function findPassword(username: string, variable: string, signal: A
       cause,
     });
   }
-  // Readline switches the terminal's echo off, and its own goes nowhere.
+  // Readline switches the terminal's echo off, and its own echo is discarded.
   const discard = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input, output: discard, terminal: true, historySize: 0 });
   output.write(`Password for ${printable(username)}: `);

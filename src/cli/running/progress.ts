@@ -4,17 +4,17 @@ import { bar, plural, duration, withCommas, rows } from './words.js';
 
 const TICK_MS = 200;
 const PLAIN_LINE_MS = 5000;
-// The rate and the time left are those of this much of the recent past.
+// The rate and the time left are measured over this window.
 const WINDOW_MS = 10_000;
-// Trouble that ends sooner, or that does not hold up the rows, is not worth a line.
+// An outage is reported only if it lasts this long, and no rows complete meanwhile.
 const OUTAGE_MS = 3500;
 const BAR_WIDTH = 24;
 
 export interface ProgressState {
-  /** Those of this run that are dealt with. */
+  /** The rows that this run has finished, with or without success. */
   readonly rows: number;
   readonly errors: number;
-  /** Of the whole work, from 0 to 1, where that is known. */
+  /** The fraction of the whole work that is done, from 0 to 1, if that is known. */
   readonly share?: number;
 }
 
@@ -22,7 +22,7 @@ interface Sample extends ProgressState {
   readonly at: number;
 }
 
-/** `off` still tells of outages. */
+/** With `off`, outages are still reported. */
 export type ProgressStyle = 'bar' | 'lines' | 'off';
 
 export class Progress {
@@ -42,7 +42,7 @@ export class Progress {
   update(state: ProgressState): void {
     const at = performance.now();
     if (state.rows !== this.samples.at(-1)?.rows) this.problemSince = undefined;
-    // Before the first row, a resumed run races through the part that is done.
+    // Samples without rows are dropped, because a resumed run first skips quickly over the part that is done.
     const recent = this.samples.filter((sample) => sample.rows > 0 && at - sample.at < WINDOW_MS);
     this.samples = [...(recent.length > 0 ? recent : this.samples.slice(-1)), { ...state, at }];
   }
@@ -74,7 +74,7 @@ export class Progress {
     this.screen.line(isWaiting ? `Waiting out an outage: ${problem!}` : 'The cluster answers again.');
   }
 
-  /** With a bar, if `width` leaves room for one. */
+  /** The progress line. It has a bar if `width` leaves room for one. */
   private describe(now: number, width: number): string {
     const [first, last] = [this.samples[0], this.samples.at(-1)];
     const waiting = this.isWaiting ? `waiting for ${duration((now - this.problemSince!) / 1000)}` : undefined;
@@ -91,7 +91,7 @@ export class Progress {
     if (last.share === undefined) return figures;
 
     const text = `${Math.floor(Math.min(last.share, 1) * 100)}% ${figures}`;
-    // The room is reckoned for long figures, so that the bar keeps its width as they change.
+    // Room is left for long figures, so that the bar keeps its width as they change.
     const room = Math.min(BAR_WIDTH, width - 1 - Math.max(text.length, 62));
     return room >= 5 ? `${bar(last.share, room)} ${text}` : text;
   }

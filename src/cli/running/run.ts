@@ -1,4 +1,4 @@
-// From a parsed command line to an exit code.
+// Runs a parsed command, prints its outcome, and sets the exit code.
 import { asError, RingwireError } from '../../errors.js';
 import type { Flag } from '../flags/spec.js';
 import type { GivenFlag } from './arguments.js';
@@ -8,7 +8,7 @@ import { printable } from './screen.js';
 
 type Status = keyof typeof EXIT;
 
-// Before any row has moved, these can only come from what was typed.
+// Before any row has moved, these errors can only come from the user's arguments.
 const USAGE_CODES = [
   'INVALID_ARGUMENT',
   'INVALID_VALUE',
@@ -106,7 +106,7 @@ async function printOutcome(job: Job, status: Status, error: Error | undefined):
   }
 }
 
-/** Only a fault of our own, which has no code, comes with its stack. */
+/** An error without a code is a bug in ringwire, and only such an error is shown with its stack. */
 function showError(job: Job, error: Error): void {
   job.screen.line('code' in error ? job.reword(error.message) : (error.stack ?? error.message), [
     'red',

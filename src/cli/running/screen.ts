@@ -7,10 +7,10 @@ export type Colour = keyof typeof COLOURS;
 
 const CLEAR_LINE = '\r\x1b[K';
 
-// Besides the controls, those that reorder text or break a line.
+// Control characters, and the characters that reorder text or break a line.
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
-/** Spells out each character that a terminal would act on, but for those in `kept`. Valid JSON stays valid. */
+/** Escapes each character that a terminal would act on, except those in `kept`. Valid JSON stays valid. */
 export function printable(text: string, kept = ''): string {
   return text.replace(UNSAFE, (character) => {
     if (kept.includes(character)) return character;
@@ -25,13 +25,13 @@ export function paint(stream: WriteStream, colour: Colour, text: string): string
   return isWanted ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
 }
 
-/** Stderr: lines, and on a terminal one status line that stays below them. */
+/** Writes lines to stderr. On a terminal, it also keeps one status line below them. */
 export class Screen {
   private readonly stream = process.stderr;
   readonly isLive = this.stream.isTTY && process.env.TERM !== 'dumb';
   private status = '';
 
-  /** One less than there is, as a full line wraps on some terminals. */
+  /** One less than the terminal's width, because a full line wraps on some terminals. */
   get width(): number {
     return (this.stream.columns || 80) - 1;
   }
@@ -42,7 +42,9 @@ export class Screen {
     this.stream.write(`${this.status && CLEAR_LINE}${lead}${safe}\n${this.status}`);
   }
 
-  /** For rows that go to a terminal, whose text must not be able to command it. */
+  /**
+   * A stream for rows that go to a terminal. It escapes control characters, so that data cannot command the terminal.
+   */
   escapedStdout(): Writable {
     const decoder = new StringDecoder();
     return new Writable({
@@ -51,7 +53,7 @@ export class Screen {
     });
   }
 
-  /** The empty string removes it. */
+  /** Replaces the status line. The empty string removes it. */
   setStatus(text: string): void {
     const status = printable(text).slice(0, this.width);
     if (status !== this.status) this.stream.write(CLEAR_LINE + status);

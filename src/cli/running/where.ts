@@ -136,7 +136,7 @@ export function parseConditions(text: string): Condition[] {
   return new Parser(text).conditions();
 }
 
-/** Names follow CQL, except that a bare one which the table has in just that spelling keeps its capitals. */
+/** Unquoted names are lower-cased as in CQL, unless the table has a column with exactly that spelling. */
 export function toWhere(conditions: readonly Condition[] = [], table: TableSchema): Filter {
   const where = new Map<string, Operators>();
   for (const { column, isQuoted, operator, value } of conditions) {
@@ -161,7 +161,7 @@ function operandType(type: CqlType, operator: Operator): CqlType {
   return operator === 'contains' && 'element' in type ? type.element : type;
 }
 
-/** The encoders take all other values as text. */
+/** Converts blobs and numeric timestamps. The encoders accept all other values as text. */
 function toValue(literal: Literal, type: CqlType | undefined): unknown {
   if (literal === null || !type) return literal;
   if (Array.isArray(literal)) {

@@ -1,4 +1,4 @@
-// Figures and values as people read them, whatever the machine's locale.
+// Formats figures and values for people to read, whatever the machine's locale.
 
 export { showValue as value } from '../../protocol/index.js';
 

@@ -15,7 +15,7 @@ export interface Printer {
 
 const NUMERIC = ['tinyint', 'smallint', 'int', 'bigint', 'counter', 'varint', 'decimal', 'float', 'double'];
 
-// A table's columns are as wide as these first rows need. They grow for later ones.
+// Column widths are measured on this many rows before any is printed. A later row can still widen a column.
 const MEASURED_ROWS = 1000;
 
 export function printerFor(format: Format, columns: readonly ResultColumn[]): Printer {

@@ -6,7 +6,7 @@ export const HISTORY_SIZE = 1000;
 
 const file = (): string => process.env.RINGWIRE_HISTORY ?? path.join(homedir(), '.ringwire_history');
 
-/** The newest first, as readline has them. A shell works without a history, so no failure here is an error. */
+/** Returns the newest entry first, as readline expects. The shell works without a history, so failures are ignored. */
 export function readHistory(): string[] {
   try {
     const lines = readFileSync(file(), 'utf8').split('\n').filter(Boolean);
@@ -18,7 +18,10 @@ export function readHistory(): string[] {
   }
 }
 
-/** The entries that recall some input: one line, unless a comment or a quoted line end would make that mean something else. */
+/**
+ * The history entries for some input. Its lines are joined into one, unless a comment or a quoted line end would change
+ * the meaning. Input that may hold a password gets no entry.
+ */
 export function entriesOf(input: string): string[] {
   if (/password|cassandra:\/\/[^\s/]*@/i.test(input)) return [];
   const lines = input.split('\n').filter((line) => line.trim() !== '');
@@ -32,6 +35,6 @@ export function appendHistory(entries: readonly string[]): void {
   try {
     if (entries.length > 0) appendFileSync(file(), `${entries.join('\n')}\n`, { mode: 0o600 });
   } catch {
-    // See readHistory.
+    // The shell works without a history.
   }
 }

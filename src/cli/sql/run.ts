@@ -16,7 +16,7 @@ interface SqlFlags {
 
 const OWN_CATALOG = 'cassandra';
 
-// The other keys of --conf are the session's.
+// The keys of --conf that configure a cluster. The other keys configure the SQL session.
 const CLUSTER_KEY = /^spark\.cassandra\.(?:auth\.|connection\.|read\.timeout)/;
 
 export async function runSql(job: Job): Promise<void> {
@@ -43,7 +43,7 @@ export async function runSql(job: Job): Promise<void> {
       const { statements, rest } = splitStatements(script);
       for (const piece of rest ? [...statements, rest] : statements) {
         if (!(await runner.run(script, piece, job.signal))) return;
-        // From here on, an error is no longer just a slip in what was typed.
+        // Once a statement has run, a later error is a failure, not wrong usage.
         job.result = { report: {} };
       }
     }
@@ -60,7 +60,8 @@ async function catalogsOf(job: Job): Promise<Record<string, CatalogOptions>> {
     conf: Object.fromEntries(Object.entries(conf).filter(([key]) => CLUSTER_KEY.test(key))),
   };
   const { compression, connectTimeoutMs, requestTimeoutMs, outageTimeoutMs, useTls, tls } = flags;
-  // The login of --url is not sent to other clusters. Its encryption holds for them, so that no password goes bare.
+  // The login of --url is not sent to other clusters. They inherit its TLS settings, so that no password is sent
+  // unencrypted.
   const shared =
     flags.url === undefined
       ? own

@@ -35,7 +35,7 @@ export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Pro
     lines.setPrompt(`${input === '' ? place : ' '.repeat(place.length)}> `);
     lines.prompt(true);
   }
-  // Readline has just added the line. A statement goes in whole, once it is.
+  // Readline adds each line to the history. This undoes that, as a statement is added whole once it is complete.
   lines.on('history', () => {
     history.splice(0, history.length, ...entriesSoFar);
   });

@@ -14,7 +14,7 @@ export class StatementRunner {
     private readonly isInteractive: boolean,
   ) {}
 
-  /** `piece` is one statement of `script`. Returns false if the reader of stdout has left. */
+  /** `piece` is one statement of `script`. Returns false if the reader of stdout has closed it. */
   async run(script: string, piece: Piece, signal: AbortSignal): Promise<boolean> {
     const { screen, words } = this.job;
     const startedAt = performance.now();
@@ -62,7 +62,7 @@ export class StatementRunner {
 function toStdout(text: string): Promise<void> {
   const { stdout } = process;
   return new Promise((resolve, reject) => {
-    // A terminal takes writes at once, so without a turn of the event loop it would not get to a Ctrl-C.
+    // Writes to a terminal are synchronous, so a Ctrl-C would not be seen without a turn of the event loop.
     stdout.write(stdout.isTTY ? printable(text, '\n') : text, (error) =>
       error ? reject(error) : setImmediate(resolve),
     );

@@ -14,7 +14,10 @@ export interface QueryOptions {
    * type has a zone; a map is an array of `[key, value]`; a struct is an array; an infinite time is `'infinity'`.
    */
   readonly lossless?: boolean;
-  /** With `false`, DuckDB prepares one chunk at a time. Its buffer counts no long values, so it can grow large. */
+  /**
+   * With `false`, DuckDB prepares one chunk at a time. Its read-ahead buffer does not count the size of long values, so
+   * it can grow large.
+   */
   readonly readAhead?: boolean;
 }
 
@@ -26,7 +29,7 @@ export interface ResultChunk {
 
 /** The rows of a SELECT. DuckDB works only a little ahead of what has been taken. */
 export class QueryResult {
-  /** Each with the nearest CQL type. A struct is a user type without a name. */
+  /** The columns, each with the nearest CQL type. A struct is a user type without a name. */
   readonly columns: readonly ResultColumn[];
   private readonly readers: readonly VectorReader[];
 
@@ -99,14 +102,14 @@ export class QueryResult {
         throw error instanceof ValueError ? locate(error, this.columns[i]!) : error;
       }
     });
-    // Its long values would stay until it is collected, and V8 does not know their size.
+    // The chunk's long values would stay in memory until it is collected, and V8 does not know their size.
     chunk.reset();
     return { rowCount, columns };
   }
 
   /**
-   * A stream that fails part-way ends just as a whole one does, and the bindings cannot fetch its error.
-   * Its return type gives it away, and running it again without keeping the rows gives the message.
+   * A stream that fails part-way ends just as a complete one does, and the bindings cannot fetch its error. Only its
+   * return type shows the failure. Running the query again, without keeping the rows, gives the message.
    */
   private async checkEnd(): Promise<void> {
     if (this.result.returnType !== this.library.api.ResultReturnType.INVALID) return;

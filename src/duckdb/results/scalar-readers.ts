@@ -18,7 +18,7 @@ export interface VectorReader {
   readonly read: (vector: Vector, count: number) => unknown[];
 }
 
-/** Reads the slot at a byte offset. Both arguments show the same memory. */
+/** Reads the slot at a byte offset. `view` and `bytes` are views of the same memory. */
 type SlotReader = (view: DataView, at: number, bytes: Buffer) => unknown;
 
 /** Calls `read` for each value that is not null. */
@@ -76,13 +76,18 @@ function uuid(view: DataView, at: number): unknown {
   return decodeUuid(uuidBytes, 0, 16);
 }
 
-/** A three-byte header whose top bit is set unless it is negative, then the magnitude, inverted if it is. */
+/**
+ * A BIGNUM is a three-byte header and then the magnitude. For a negative number, the header's top bit is clear and the
+ * magnitude is inverted.
+ */
 function bignum(bytes: Buffer, start: number, end: number): bigint {
   const digits = BigInt(`0x${bytes.toString('hex', start + 3, end)}`);
   return bytes[start]! & 0x80 ? digits : digits + 1n - (1n << BigInt((end - start - 3) * 8));
 }
 
-/** Microseconds in the upper 40 bits, and below them 57599 less the offset in seconds. It is read as UTC. */
+/**
+ * A TIME_TZ has microseconds in its upper 40 bits, and below them 57599 minus the offset in seconds. It is read as UTC.
+ */
 function zonedTime(view: DataView, at: number): string {
   const bits = uint64(view, at);
   const offset = 57_599 - Number(bits & 0xff_ffffn);

@@ -38,8 +38,9 @@ export function timeOf(nanoseconds: number): string {
 }
 
 /**
- * Converts ticks of 10^-`digits` seconds since 1970. Given a `zone` to end it with, the result is exact text.
- * Otherwise it is a Date, or milliseconds as a bigint beyond the range of Date, and what is finer is refused.
+ * Converts ticks of 10^-`digits` seconds since 1970. With a `zone`, the result is exact text that ends in that zone.
+ * Without one it is a Date, or milliseconds as a bigint beyond the range of Date, and a fraction of a millisecond is
+ * refused.
  */
 export function instantOf(digits: number, zone?: string): (ticks: bigint) => unknown {
   const perSecond = 10n ** BigInt(digits);

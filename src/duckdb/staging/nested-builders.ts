@@ -6,7 +6,7 @@ import type { TypeMapping } from './engine-types.js';
 import { scalarBuilder, type ValueStats } from './scalar-builders.js';
 import { refuseEmpty, refuseLength, VectorBuilder } from './vector-builder.js';
 
-/** Adds the value that has its length at `at`, and returns where it ends. */
+/** Adds the length-prefixed value at `at`, and returns where it ends. */
 function addCell(builder: VectorBuilder, data: Buffer, at: number, end: number): number {
   const length = int32At(data, at);
   const next = at + 4 + Math.max(length, 0);
@@ -21,7 +21,7 @@ class StructBuilder extends VectorBuilder {
     super(0);
   }
 
-  /** An entry of a map, whose fields have no length around them. */
+  /** Adds an entry of a map. Unlike a struct, an entry has no length before its two fields. */
   addEntry(data: Buffer, start: number, end: number): number {
     this.claimSlot();
     return addCell(this.fields[1]!, data, addCell(this.fields[0]!, data, start, end), end);
@@ -50,7 +50,7 @@ class StructBuilder extends VectorBuilder {
   }
 }
 
-/** Adds the elements of one value to the draft that holds those of all values. */
+/** Adds the elements of one value to the child builder, which holds the elements of all values. */
 type Unpack = (data: Buffer, start: number, end: number) => void;
 
 /** A slot is a 64-bit offset and a 64-bit count of elements. */

@@ -15,7 +15,7 @@ const MAX_MILLISECONDS = 9_223_372_022_400_000n;
 const MAX_INLINE_BYTES = 12;
 const DECIMAL_DIGITS = 38;
 
-/** What was met among the values. */
+/** Facts about the staged values that affect how they can be written. */
 export interface ValueStats {
   hasNegativeZero: boolean;
 }
@@ -41,7 +41,10 @@ class SmallIntegerBuilder extends VectorBuilder {
   }
 }
 
-/** Only the byte order changes, so every NaN keeps its bits. `sightings` is given for floating point. */
+/**
+ * Values of 4 or 8 bytes. Only the byte order changes, so every NaN keeps its bits. `stats` is given for floating
+ * point.
+ */
 class WordBuilder extends VectorBuilder {
   constructor(
     private readonly size: 4 | 8,

@@ -9,7 +9,7 @@ import { builderFor } from './nested-builders.js';
 import type { ValueStats } from './scalar-builders.js';
 import type { VectorBuilder } from './vector-builder.js';
 
-// Left alone, the appender holds 204,800 rows of any size, outside the memory limit.
+// Unless it is flushed, the appender holds 204,800 rows of any size, outside the memory limit.
 const FLUSH_BYTES = 2 << 20;
 
 /** A DuckDB table that is filled from pages. Its columns are named by `distinctNames`. */
@@ -51,8 +51,8 @@ export class StagedTable {
   }
 
   /**
-   * Takes the first cells of each row, and is done with the page's bytes when it returns.
-   * Throws a ValueError for a value that does not fit. After any error, the table is of no more use.
+   * Appends the leading cells of each row. The page's bytes may be reused once this returns. Throws a ValueError for a
+   * value that does not fit. After any error, the table cannot be used.
    */
   append(page: RawRows): void {
     if (this.failure) throw this.failure.error;
@@ -65,7 +65,7 @@ export class StagedTable {
     }
   }
 
-  /** Only then do queries see all the rows. */
+  /** Flushes the rows. Queries do not see all of them until this has finished. */
   async finish(): Promise<void> {
     try {
       if (this.failure) throw this.failure.error;

@@ -5,8 +5,8 @@ import type { Native } from '../library.js';
 const INITIAL_CAPACITY = 2048;
 
 /**
- * Values laid out as in a DuckDB vector: a slot of one width for each, and a bit that is clear for null.
- * They are then handed over in one copy, where the appender would take a native call for each.
+ * Lays out values as a DuckDB vector does: a slot of fixed width for each, and a validity bit that is clear for null.
+ * They are then handed over in one copy, where the appender would need a native call for each value.
  */
 export abstract class VectorBuilder {
   count = 0;

@@ -22,16 +22,17 @@ interface SampleRecord {
   readonly raw: Buffer;
 }
 
-/** The head, as one delimiter splits it. */
+/** The head of the file, as split by one possible delimiter. */
 interface Candidate {
   readonly syntax: CsvSyntax;
   readonly records: readonly SampleRecord[];
   /** The commonest number of fields. */
   readonly width: number;
-  /** The record that would be the header, or else the first row. */
+  /** The index of the record that would be the header, or else the first row. */
   readonly topRecord: number;
   /** How many of that record's fields name a column. */
   readonly columnMatches: number;
+  /** The fraction of the records that have `width` fields, or 0 if this delimiter does not split the file. */
   readonly uniformity: number;
 }
 
@@ -58,10 +59,10 @@ export function detectCsv(source: FileHead, matcher: FieldMatcher, options: Load
   const given = options.delimiter ?? declared;
   if (given === quote) throw new ArgumentError('Option "delimiter" and option "quote" must differ.');
   const delimiters = given === undefined ? [...DELIMITERS.keys()].filter((each) => each !== quote) : [given];
-  // Of equals, the first wins.
+  // The first of equally good delimiters wins, so the one that the extension suggests goes first.
   if (given === undefined && /^(tsv|tab)$/.test(source.extension)) delimiters.unshift('\t');
 
-  // Only a partition key of several columns can be all empty.
+  // A row of only empty strings can be stored only if the partition key has several columns, all text or blobs.
   const key = matcher.table?.partitionKey ?? [];
   const keepsEmptyStrings = key.length > 1 && key.every(({ type }) => isVerbatim(type));
 
@@ -82,7 +83,7 @@ export function detectCsv(source: FileHead, matcher: FieldMatcher, options: Load
   return { ...toLayout(source, best, matcher, options), format: 'csv', skipLines, sepLine };
 }
 
-/** As in `1, Alder, 3.5`: every field but the first has a space before it, or else quotes. */
+/** Whether the file is written like `1, Alder, 3.5`: every field but the first starts with a space or a quote. */
 function isPadded({ head }: FileHead, delimiter: string, skipLines: number): boolean {
   const text = head.toString('latin1', 0, 1 << 16).replace(/"[^"]*"/g, '"');
   const lines = text.split(/\r\n?|\n/, skipLines + SAMPLE_RECORDS).slice(skipLines);
@@ -103,7 +104,8 @@ function tryDelimiter(source: FileHead, syntax: CsvSyntax, matcher: FieldMatcher
     matcher.table ? new Set(filledFields(record).filter((field) => matcher.isKnownName(field))).size : 0,
   );
   const columnMatches = Math.max(0, ...scores);
-  // With no table to go by, a title is what has fewer fields than the rows, or only its first.
+  // Without column names to match, a record is taken for a title if it has fewer fields than the rows, or a value only
+  // in its first field.
   const isFull = (record: SampleRecord): boolean =>
     record.fields.length >= width &&
     (width === 1 || record.fields.slice(1).some((field) => field.trim() !== ''));
@@ -124,7 +126,7 @@ function sampleRecords({ file, head, isWhole }: FileHead, syntax: CsvSyntax): Sa
       records.push({ line: scanner.line, nextLine: scanner.nextLine, fields: scanner.strings(), raw });
     }
   } catch (error) {
-    // An unclosed quote further down is met again in its turn, after the rows before it.
+    // The load meets an unclosed quote further down again, and reports it after loading the rows before it.
     if (records.length === 0) throw error;
   }
   return records;
@@ -141,6 +143,7 @@ function chooseCandidate(
   options: LoadOptions,
 ): Candidate {
   const expected = options.fields?.length ?? (matcher.table && defaultColumns(matcher.table).length);
+  /** Scores for a candidate, the most important first. */
   const rank = ({ columnMatches, width, uniformity, records, topRecord }: Candidate): number[] => [
     hasNoHeader(options) ? 0 : columnMatches,
     Number(width === expected && uniformity > 0.5),
@@ -204,7 +207,10 @@ function toLayout(
   };
 }
 
-/** A wrong guess would lose a row or store the header, so this throws where the first record is not as expected. */
+/**
+ * Whether the file has a header. A wrong guess would lose a row or store the header as one, so this throws if the first
+ * record is not as expected.
+ */
 function guessHeader(file: string, candidate: Candidate, matcher: FieldMatcher, options: LoadOptions): boolean {
   const { records, topRecord, columnMatches } = candidate;
   const { fields, dialect } = options;
@@ -240,7 +246,7 @@ function guessHeader(file: string, candidate: Candidate, matcher: FieldMatcher, 
   return true;
 }
 
-/** It is as full as the header, or as wide and led by a number. */
+/** A record could be a row if it has as many values as the header, or as many fields and a number in the first. */
 function couldBeRow(record: SampleRecord, header: SampleRecord): boolean {
   return (
     filledFields(record).length >= filledFields(header).length ||

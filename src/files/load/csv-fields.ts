@@ -14,7 +14,7 @@ interface Binding {
   readonly text: Text;
 }
 
-/** One for each field. A field that has no name has no route, and must stay empty. */
+/** Returns a route for each field. A field without a name has no route, and must be empty in every row. */
 export function routeFields(
   file: string,
   { fields }: CsvLayout,
@@ -41,11 +41,11 @@ export function routeFields(
 }
 
 export class CsvFields implements FieldReader {
-  /** The first field of text that had spaces around it and no quotes. */
+  /** The first unquoted text field that had spaces around it. */
   firstPadded: { readonly line: number; readonly field: number } | undefined;
   private readonly bindings: readonly Binding[];
   private readonly unnamed: readonly number[];
-  /** A row may lack the fields after these. */
+  /** The number of fields that every row must have. The later ones have no route, and may be missing. */
   private readonly requiredFields: number;
   private readonly nulls: readonly Buffer[];
 

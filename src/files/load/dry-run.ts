@@ -3,7 +3,7 @@ import { Draft, type Failure } from '../../writer/index.js';
 import type { RecordEncoder } from './record-encoder.js';
 import type { Counts } from './report.js';
 
-/** Stands where the writer would: it encodes each row, and sends none. */
+/** Takes the writer's place in a dry run: it encodes each row, and sends none. */
 export class DryRun {
   accepting = true;
   stoppedBy: Error | undefined;

@@ -12,7 +12,7 @@ export interface RecordSink {
   note(message: string): void;
 }
 
-/** Hands on each record of each source but the first `skip`, for as long as the intake is open. */
+/** Passes the records of all sources to the sink while it is open, leaving out the first `skip` records. */
 export async function feedRecords(
   { sources, valueEncoders, encoder }: PreparedLoad,
   skip: number,
@@ -49,7 +49,7 @@ export async function feedRecords(
 
 const [LOWER_T, CASE_BIT] = [0x74, 0x20];
 
-/** Rows that load without an error, and yet are hardly meant as they stand. They are loaded, and said once. */
+/** Finds rows that load without an error but are probably mistakes. They are loaded, and each kind is noted once. */
 class SuspiciousRowDetector {
   private readonly header: Buffer | undefined;
   private repeatedHeaderLine: number | undefined;

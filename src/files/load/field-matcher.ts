@@ -9,7 +9,7 @@ export interface Route {
   readonly times: readonly ('ttl' | 'timestamp')[];
 }
 
-/** `Order Date`, `orderDate` and `order_date` are one name. */
+/** Folds case and separators, so that `Order Date`, `orderDate` and `order_date` are equal. */
 function foldName(name: string): string {
   return name
     .normalize('NFKC')
@@ -43,7 +43,7 @@ export function findName(name: string, candidates: readonly string[]): string | 
 
 /** Matches the fields of files to the columns of a table. Without a table, each field names a new column. */
 export class FieldMatcher {
-  /** The fields that options name, and that no file has shown yet. */
+  /** The fields that an option names and that no file has had so far, each with the name of that option. */
   readonly unseen: Map<string, string>;
   private readonly map: ReadonlyMap<string, string>;
   private readonly timeFields: readonly (readonly ['ttl' | 'timestamp', string])[];
@@ -69,7 +69,7 @@ export class FieldMatcher {
     ]);
   }
 
-  /** `undefined` if nothing claims the field. `position` counts from 1. */
+  /** Returns `undefined` if neither a column nor an option matches the field. `position` counts from 1. */
   route(field: string, position?: number): Route | undefined {
     const findIn = (names: Iterable<string>): string | undefined => {
       const all = [...names];
@@ -85,7 +85,7 @@ export class FieldMatcher {
     return column !== undefined || times.length > 0 ? { column, times } : undefined;
   }
 
-  /** Whether this text speaks for a header. A number that an option has as a position does not. */
+  /** Whether a column or an option has this name, which suggests a header. A position in an option does not count. */
   isKnownName(field: string): boolean {
     return (isPosition(foldName(field)) ? this.columnFor(field, false) : this.route(field)) !== undefined;
   }

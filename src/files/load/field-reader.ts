@@ -3,10 +3,13 @@ import type { CqlType } from '../../protocol/index.js';
 import type { Json } from '../values/index.js';
 import type { Route } from './field-matcher.js';
 
-/** A place among a row's values. */
+/** An index into the values of a row. */
 export interface Slot {
   readonly index: number;
-  /** Text and blobs have an empty value, and can hold the word `NA`. For other types, quoting changes nothing. */
+  /**
+   * True for text and blobs, where a quoted empty field or a quoted `NA` is a value, not null. For other types, quoting
+   * changes nothing.
+   */
   readonly isVerbatim: boolean;
 }
 
@@ -28,7 +31,7 @@ export interface NullRules {
   readonly value: null | undefined;
 }
 
-/** A filled slot's value, in a form that outlasts its record. */
+/** Copies a slot's value, so that it stays valid after the scanner has moved to the next record. */
 export function copyValue(value: unknown): Json | undefined {
   if (typeof value !== 'object' || value === null || !('bytes' in value)) {
     return (value ?? undefined) as Json | undefined;

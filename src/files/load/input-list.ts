@@ -9,7 +9,7 @@ import { isRejectsFile } from './rejects.js';
 
 const DATA_FILE = /\.(?:(?:csv|tsv|tab|psv|txt|json|jsonl|ndjson)(?:\.gz)?|parquet)$/i;
 
-/** An unload keeps such a file in its folder until it is through. */
+/** Matches the marker file that an unload keeps in its folder until it has finished. */
 const UNFINISHED = /^_INCOMPLETE/;
 
 /** Folders are replaced by the data files in and below them, in the order of their names. */
@@ -47,7 +47,7 @@ async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> 
   }
   noteMissingShards(folder, names, options);
   const inputs: Input[] = [];
-  // Hidden files, and markers such as Spark's _SUCCESS.
+  // Hidden files, and markers such as Spark's _SUCCESS, are not data.
   for (const name of names.filter((each) => !/^[._]/.test(each))) {
     const file = path.join(folder, name);
     const stats = await stat(file);
@@ -62,7 +62,10 @@ async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> 
   return inputs;
 }
 
-/** A shard that never started has left no marker. The user may mean to load only some, so it is no error. */
+/**
+ * A shard that never started has left no marker, so the shards are counted. A missing one is not an error, because the
+ * user may mean to load only some.
+ */
 function noteMissingShards(folder: string, names: readonly string[], options: LoadOptions): void {
   const parts = names.map((name) => /^part-(\d+)-of-(\d+)-/.exec(name)).filter((match) => match !== null);
   const [found, count] = [new Set(parts.map(([, shard]) => shard)).size, Number(parts[0]?.[2])];

@@ -20,7 +20,7 @@ const HEAD_BYTES = MEGABYTE / 2;
 // Types are inferred from all of a file, but only from the head of a stream.
 const INFERENCE_HEAD_BYTES = 8 * MEGABYTE;
 
-// By their first bytes, read as Latin-1.
+// Formats that cannot be loaded, each with its magic bytes as Latin-1 text.
 const UNREADABLE = [
   ['PK\x03\x04', 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
   ['\xD0\xCF\x11\xE0', 'an Excel workbook. Save it as CSV'],
@@ -32,7 +32,7 @@ const UNREADABLE = [
 /** One file or stream, as UTF-8: unpacked, decoded, and for Parquet turned into JSON Lines. */
 export class Input {
   readonly decoding: TextDecoding;
-  /** Of the bytes as they are stored. */
+  /** Counts the bytes as they are stored, before they are unpacked or decoded. */
   bytesRead = 0;
   isGzip = false;
   parquet: ParquetFile | undefined;
@@ -43,14 +43,18 @@ export class Input {
 
   static ofPath(path: string, stats: Stats, options: LoadOptions): Input {
     const read = async (): Promise<Readable> =>
-      // A file stream's read cannot be cancelled, and would hold the process until the pipe's writer goes on.
+      // A pipe is read through a socket. A file stream's read cannot be cancelled, and would keep the process alive
+      // until the pipe's writer sends more.
       stats.isFIFO()
         ? new Socket({ fd: await promisify(open)(path, 'r'), readable: true, writable: false })
         : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     return new Input(path, stats.isFile() ? stats.size : undefined, read, options);
   }
 
-  /** Some lines of a file in UTF-8. Its `head` is still the file's, so that all shares detect the same. */
+  /**
+   * A range of whole lines of a UTF-8 file. `head` still reads the start of the file, so that all shares detect the
+   * same conventions.
+   */
   static ofLines(path: string, range: ByteRange, options: LoadOptions): Input {
     const read = (): Promise<Readable> =>
       Promise.resolve(createReadStream(path, { highWaterMark: CHUNK_BYTES }));
@@ -67,7 +71,7 @@ export class Input {
 
   private constructor(
     readonly name: string,
-    /** Present if it is a file, and so can be read more than once. */
+    /** The size in bytes. Only a regular file has one, and only such an input can be read more than once. */
     readonly size: number | undefined,
     private readonly open: () => Promise<AsyncIterable<Uint8Array | string>>,
     private readonly options: LoadOptions,
@@ -89,12 +93,15 @@ export class Input {
     return head;
   }
 
-  /** From the start. */
+  /** The content as UTF-8, from the start of the input. */
   chunks(): AsyncIterable<Buffer> {
     return this.range ? this.rawChunks(this.range) : (this.peeked?.chunks ?? this.utf8Chunks());
   }
 
-  /** The file's own number for a line of `chunks`. That takes reading all before the range, so it is kept for errors. */
+  /**
+   * Converts a line number within the range to one in the file. That reads everything before the range, so only errors
+   * use it.
+   */
   async lineInFile(line: number): Promise<number> {
     if (!this.range) return line;
     this.earlierLines ??= countLines(this.name, this.range.start).catch((error: unknown) => {
@@ -103,7 +110,7 @@ export class Input {
     return (await this.earlierLines) + line;
   }
 
-  /** Of the file behind it, if there is one. The shell may have put one behind stdin. */
+  /** The stats of the underlying file, if there is one. The shell may have redirected a file to stdin. */
   async stats(): Promise<Stats | undefined> {
     const { fd, path } = (this.stream ?? { path: this.name }) as { fd?: unknown; path?: unknown };
     try {
@@ -121,7 +128,7 @@ export class Input {
     return hash.digest('hex');
   }
 
-  /** A stream that is waiting for more would keep the process alive. */
+  /** Destroys the stream, which would keep the process alive while it waits for more data. */
   close(): void {
     if (this.stream instanceof Readable) this.stream.destroy();
   }

@@ -2,7 +2,7 @@
 import type { JsonShape } from '../scanning/json-scanner.js';
 import type { LoadOptions } from './options.js';
 
-/** Whether a file that begins with these whole lines is beyond doubt JSON Lines. */
+/** Whether a file that begins with these whole lines is certainly JSON Lines. */
 export function isJsonLines(file: string, text: string, options: LoadOptions): boolean {
   const lines = firstLines(text, 0);
   const isJsonFormat = options.format?.startsWith('json') ?? isJson(lines, extensionOf(file), options);
@@ -29,7 +29,7 @@ export function isJson(lines: readonly string[], extension: string, options: Loa
   return !isCsvByOption && /^\s*(?:\[\s*\]\s*$|(?:\[\s*)?\{\s*["}])/.test(lines.slice(0, 3).join(' '));
 }
 
-/** By lines where that can be, as a broken record then cannot swallow the next. */
+/** Prefers `lines` where possible, because a broken record then cannot swallow the next one. */
 export function shapeOf(lines: readonly string[]): JsonShape {
   const [first = '', second = '{'] = lines.map((line) => line.trim());
   if (first.startsWith('[')) return 'array';

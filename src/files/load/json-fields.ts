@@ -8,7 +8,7 @@ import type { NullRules, FieldReader, Slot, SlotsOf } from './field-reader.js';
 // With keys that never repeat, the cache would grow with the file.
 const MAX_CACHED_KEYS = 10_000;
 
-/** The scanner's record. A comma after it is let pass, as lines are often cut out of an array. */
+/** Parses the scanner's current record. A trailing comma is allowed, as lines are often cut out of an array. */
 export function parseRecord({ bytes, start, end }: RecordScanner): Map<string, Json> {
   const text = bytes.toString('utf8', start, end).trimEnd();
   if (text.includes('\uFFFD') && !isUtf8(bytes.subarray(start, end))) {

@@ -7,7 +7,7 @@ import type { LoadOptions } from './options.js';
 
 const SHAPE_NAMES = { lines: 'JSON Lines', array: 'a JSON array', sequence: 'JSON objects' };
 
-/** `undefined` if the input has nothing in it. */
+/** Returns `undefined` if the input is empty. */
 export async function detectLayout(
   input: Input,
   matcher: FieldMatcher,

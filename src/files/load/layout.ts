@@ -9,12 +9,12 @@ interface CommonLayout {
 
 export interface CsvLayout extends CommonLayout {
   readonly format: 'csv';
-  /** Its first line is that of the first row. */
+  /** Its `firstLine` is the line of the first row, below any header. */
   readonly syntax: CsvSyntax;
   readonly fields: readonly string[];
-  /** Excel's, or else empty. */
+  /** Excel's `sep=` line, or the empty string if the file has none. */
   readonly sepLine: string;
-  /** As it stands in the file. */
+  /** The header's bytes, as they are in the file. */
   readonly header: Buffer | undefined;
 }
 

@@ -15,7 +15,7 @@ export async function* readRange(file: string, { start, end }: ByteRange): Async
   if (start < end) yield* createReadStream(file, { start, end: end - 1, highWaterMark: 128 << 10 });
 }
 
-/** By a fixed number of bytes, so that every share judges alike. */
+/** Whether the file is plain JSON Lines in UTF-8. This reads a fixed number of bytes, so that all shares agree. */
 export async function canCut(file: string, options: LoadOptions): Promise<boolean> {
   const { encoding = 'utf-8', skipLines = 0 } = options;
   if (skipLines > 0 || !/^utf-?8$/i.test(encoding)) return false;
@@ -24,7 +24,7 @@ export async function canCut(file: string, options: LoadOptions): Promise<boolea
   return isUtf8(lines) && isJsonLines(file, lines.toString(), options);
 }
 
-/** The lines that begin in a range. Ranges that adjoin give lines that do. */
+/** The range of the lines that begin in a byte range. Adjacent ranges give adjacent lines, with no gap or overlap. */
 export async function wholeLines(file: string, size: number, { start, end }: ByteRange): Promise<ByteRange> {
   return { start: await lineStartFrom(file, size, start), end: await lineStartFrom(file, size, end) };
 }

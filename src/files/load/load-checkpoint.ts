@@ -7,7 +7,7 @@ import type { Input } from './input.js';
 import type { LoadOptions } from './options.js';
 import type { RejectsFile } from './rejects.js';
 
-/** What must be the same for a row's number to mean the same row. */
+/** The parts of a load that must not change between runs, or a row number would mean another row. */
 interface Identity {
   readonly table: string;
   readonly inputs: readonly { readonly name: string; readonly size: number; readonly sha256: string }[];
@@ -15,17 +15,17 @@ interface Identity {
 }
 
 export interface Position {
-  /** The rows before this one have their final outcome. Blank lines and headers are no rows. */
+  /** The number of leading rows that have their final outcome. Blank lines and headers do not count as rows. */
   readonly settledThrough: number;
   /** How many of those failed. */
   readonly failed: number;
   readonly rejects: readonly RejectsFile[];
-  /** `running`: later rows may be stored too. `stopped`: none is. `done`: there are none. */
+  /** `running`: later rows may be stored too. `stopped`: no later row is stored. `done`: there are no later rows. */
   readonly state: 'running' | 'stopped' | 'done';
 }
 
 interface State extends Identity, Position {
-  /** The clock's reading, in microseconds. */
+  /** The write-time clock when the checkpoint was saved, in microseconds. */
   readonly stamp: number;
 }
 
@@ -41,7 +41,7 @@ const NUMBERING_OPTIONS = [
 ] as const;
 const START: Position = { settledThrough: 0, failed: 0, rejects: [], state: 'stopped' };
 
-// Rows are stamped for a moment after the last checkpoint that reached the disk.
+// A run goes on stamping rows for a short time after its last checkpoint has reached the disk.
 const STAMP_MARGIN_MICROS = 10e6;
 
 export class LoadCheckpoint {
@@ -71,7 +71,7 @@ export class LoadCheckpoint {
     readonly start: Position,
   ) {}
 
-  /** `harm` says what sending a row twice would do. */
+  /** Throws if the earlier run ended abruptly. `effect` says what sending a row twice would do. */
   refuseResending(effect: string): void {
     if (this.start.state !== 'running') return;
     throw new FileError(

@@ -22,11 +22,11 @@ import { Rejects } from './rejects.js';
 import { type Counts, LoadError, type LoadReport } from './report.js';
 import { refuseWritingAmongInputs, type Share, takeShare } from './share.js';
 
-// Each row carries its record too, which would otherwise leave less room for batches to fill.
+// The buffer is large because each row also carries its source record, which leaves less room for filling batches.
 const DEFAULT_BUFFER_BYTES = 48 << 20;
 const PROGRESS_MS = 250;
 
-/** How far a run came, and why no further. */
+/** The counts of a run, and the error that stopped it, if any. */
 interface RunResult {
   readonly counts: Counts;
   readonly cause?: unknown;
@@ -45,7 +45,7 @@ export async function load<T>(
   const access = Table.access(table);
   const inputs = await listInputs(input, options);
   try {
-    // A default `onProgress` of the client's expects the writer's reports.
+    // The client's default `onProgress` is not used, because it expects the writer's reports.
     const settings = { ...access.writeOptions(options), onProgress: options.onProgress };
     await refuseOverwriting(inputs, options);
     await refuseWritingAmongInputs(input, options);
@@ -88,7 +88,7 @@ class Load {
     const result = await (options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker));
     const counts = tracker.adjustCounts(result.counts);
     let { cause } = result;
-    // Failing to keep a rejected row is the worse news.
+    // A failure to write the rejects or the checkpoint can lose a row, so it replaces any earlier error.
     await tracker.end(counts, cause === undefined).catch((error: unknown) => (cause = error));
     if (cause !== undefined) throw new LoadError(await this.withFileLine(cause), this.report(counts));
     return this.report(counts);
@@ -118,7 +118,7 @@ class Load {
     this.checkpoint?.refuseResending(resendEffect);
   }
 
-  /** The lines of a part of a file are counted from its start. */
+  /** An error in a byte range counts lines from the start of the range. This gives it the line number in the file. */
   private async withFileLine(error: unknown): Promise<unknown> {
     if (!(error instanceof FileError) || error.line === undefined) return error;
     const part = this.share.inputs.find(({ name, range }) => range && name === error.file);
@@ -209,6 +209,7 @@ class Load {
   }
 }
 
+/** What sending rows twice would do, as the end of a message. `undefined` if it would do no harm. */
 function effectOfResending({ kind, targets }: WritePlan): string | undefined {
   if (kind.counter) return 'add to their counters twice';
   const isRepeatable = targets.some(isWholeList) ? canRepeatLists(kind) : kind.repeatable;

@@ -7,7 +7,7 @@ import type { LoadReport, Reject } from './report.js';
 /** The path of a file or a folder, or a stream of one file's bytes. */
 export type LoadInput = string | AsyncIterable<Uint8Array>;
 
-/** What is otherwise detected. A field is given by its name, or by its position from 1. */
+/** Options that override detection. A field is given by its name, or by its position from 1. */
 export interface ReadingOptions extends Spelling {
   /** `json` covers JSON Lines and JSON arrays, which are told apart by their content. */
   readonly format?: 'csv' | 'tsv' | 'json' | 'jsonl' | 'parquet';
@@ -66,7 +66,7 @@ export interface LoadOptions
   readonly resend?: boolean;
   /** Takes no more rows, and finishes those already taken. */
   readonly signal?: AbortSignal;
-  /** Hears what was detected or created, and what looks odd. */
+  /** Called with a message about what was detected or created, or about data that looks wrong. */
   readonly onNote?: (message: string) => void;
   readonly onReject?: (reject: Reject) => void;
   readonly onProgress?: (report: LoadReport) => void;

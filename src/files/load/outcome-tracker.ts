@@ -13,7 +13,7 @@ import type { SourceFile } from './source-file.js';
 
 const DEFAULT_MAX_ERRORS = 100;
 
-// What a message quotes first is the value.
+// Matches an error message about a value that looks like null. Such a message starts with the value, in quotes.
 const NULL_LIKE = /^'(NA|N\/A|#N\/A|NULL|None|nil|\\\\N|-|\.|\?)' /i;
 
 export interface TrackerContext {
@@ -23,7 +23,7 @@ export interface TrackerContext {
   readonly options: LoadOptions;
   /** Whether sending a row again is harmless. */
   readonly repeatable: boolean;
-  /** With `halt`, rows that wait are not to be sent. */
+  /** Stops taking rows. With `halt`, the rows that are already buffered are not sent either. */
   stop(reason: Error, halt: boolean): void;
 }
 
@@ -31,14 +31,14 @@ export interface TrackerContext {
 export class OutcomeTracker {
   private failures = 0;
   private settledFailures = 0;
-  /** The first row that failed through no fault of its own, and so must be sent by a later run. */
+  /** The index of the first row that failed through no fault of its own, and that a later run must send. */
   private firstUnsettled = Infinity;
   private diskWrites: Promise<void> = Promise.resolve();
-  /** The rejects of a part of a file wait for the number of its first line. */
+  /** Calls to `onReject` for a byte range of a file. They wait until the lines before the range are counted. */
   private pendingReports: Promise<void> = Promise.resolve();
   private isWriting = false;
   private hasAmbiguousRow = false;
-  /** Rows that the cluster would not take, and that went to the rejects file. */
+  /** The number of rows that the writer counts as not sent, but that went to the rejects file. */
   private notSentRejects = 0;
   private readonly suggestedNulls = new Set<string>();
 
@@ -56,7 +56,8 @@ export class OutcomeTracker {
       this.stopUnsettled(index, new FileError('AMBIGUOUS_DATA', place, problem, { cause: ambiguity }), false);
       return;
     }
-    // Where rows cannot be sent again, a checkpoint cannot go back for one. The rejects file keeps it instead.
+    // If rows cannot safely be sent twice, the checkpoint cannot stay before this one: a resumed load would repeat the
+    // rows after it. The row goes to the rejects file instead.
     const isUnsettled = fate === 'not-sent' || (fate === 'unknown' && isTransient(diagnose(error)));
     if (isUnsettled && (repeatable || (fate === 'not-sent' && isHalted))) {
       this.stopUnsettled(index, error, true);
@@ -76,19 +77,20 @@ export class OutcomeTracker {
     const { maxErrors = DEFAULT_MAX_ERRORS } = options;
     if (++this.failures > maxErrors) {
       const message = `More than ${maxErrors} rows have failed. To let more fail, raise option "maxErrors".`;
-      // The rows before a bad record are sound. Where it is the server that refuses, they would only fail too.
-      // But a checkpoint for rows that cannot be sent twice is of use only if those that were taken are finished.
+      // After a bad record the buffered rows are still valid, so they are sent. After a refusal by the server they
+      // would fail too, so the load halts. The exception is a checkpointed load of rows that cannot be sent twice: it
+      // can be resumed only if every row that was taken is finished.
       const halt = !(error instanceof ValueError) && (repeatable || !checkpoint);
       this.context.stop(new RingwireError('TOO_MANY_ERRORS', message), halt);
     }
   }
 
-  /** Says that rows are about to be sent. */
+  /** Marks the checkpoint as running, before the first row is sent. */
   begin(): Promise<void> {
     return this.persist(0, 'running');
   }
 
-  /** Does nothing while the disk is still busy with the last call. */
+  /** Writes the rejects and the checkpoint, unless the previous call is still writing them. */
   async saveProgress({ settledThrough }: Counts): Promise<void> {
     if (this.isWriting) return;
     this.isWriting = true;
@@ -97,7 +99,10 @@ export class OutcomeTracker {
     );
   }
 
-  /** `rejected` counts the rows in the rejects file. One that raised a doubt is not at fault, and is not there. */
+  /**
+   * Makes `rejected` equal the rows in the rejects file. A row with an ambiguous value is not at fault and is not in
+   * that file, so it counts as not sent.
+   */
   adjustCounts(counts: Counts): Counts {
     const moved = this.notSentRejects - Number(this.hasAmbiguousRow);
     return { ...counts, rejected: counts.rejected + moved, notSent: counts.notSent - moved };
@@ -106,7 +111,7 @@ export class OutcomeTracker {
   async end({ settledThrough, taken, notSent }: Counts, isComplete: boolean): Promise<void> {
     const { rejects, checkpoint } = this.context;
     const settled = Math.min(settledThrough, this.firstUnsettled);
-    // How far a run that ended abruptly had come is not known, so this one may not have passed it.
+    // If the earlier run ended abruptly, it may have stored rows beyond the point that this run reached.
     const isClean = settled + notSent === taken && checkpoint?.start.state !== 'running';
     try {
       await (this.diskWrites = this.diskWrites.then(() => rejects?.claimFiles()));

@@ -8,10 +8,12 @@ export interface Peek {
   readonly chunks: AsyncIterableIterator<Buffer>;
 }
 
-// A pipe that trickles is judged by what it has given in this time.
+// Detection waits this long for a slow pipe, and then uses the bytes that have arrived.
 const SLOW_SOURCE_WAIT_MS = 1000;
 
-/** Reads ahead until `size` bytes have come, or for a slow source, until it has waited and the bytes `suffice`. */
+/**
+ * Reads ahead until `size` bytes have arrived. For a slow source it stops sooner, once `isEnough` accepts the bytes.
+ */
 export async function peek(
   source: AsyncIterator<Buffer>,
   size: number,

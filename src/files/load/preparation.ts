@@ -25,7 +25,7 @@ export interface PreparedLoad {
   readonly encoder: RecordEncoder;
 }
 
-/** `undefined` if no input has anything in it. */
+/** Returns `undefined` if the table exists and every input is empty. */
 export async function prepareLoad(
   access: TableAccess,
   name: TableName,
@@ -56,7 +56,7 @@ export async function prepareLoad(
   options.onNote?.(`${cql};`);
   if (options.dryRun) return prepared;
   await access.execute(cql);
-  // The user types that an option names are known only to the server.
+  // Only the server knows the fields of a user type that option "types" names, so the schema is read back.
   const usesTypes = Object.keys(options.create?.types ?? {}).length > 0;
   return usesTypes
     ? bindToTable(sources, await access.source.withSchema((table) => table), { ...options, onNote: undefined })

@@ -18,13 +18,13 @@ import type { Cursor } from './source-file.js';
 
 /** A record as it stood in its file. */
 export interface Origin {
-  /** Among the files of the load. */
+  /** The index of the file among the sources of the load. */
   readonly file: number;
   readonly line: number;
   readonly raw: Buffer;
 }
 
-/** The record that a cursor stands on, and how its file's values are encoded. */
+/** A cursor, with the index of its file and the encoders for that file's values. */
 export interface BoundCursor extends Cursor {
   readonly file: number;
   readonly entries: readonly EntryEncoder[];
@@ -40,13 +40,13 @@ const TRAILER_BYTES = 16;
 export class RecordEncoder implements RowEncoder {
   readonly kind: WriteKind;
   readonly unmatched = [];
-  /** Empty until `prepare`, which a dry run does without. */
+  /** Empty until `prepare` is called. A dry run never calls it. */
   statements: readonly PreparedStatement[] = [];
   /** What each slot holds. */
   readonly slots: readonly { readonly name: string; readonly type: CqlType | 'ttl' | 'writetime' }[];
   private readonly plans: readonly StatementPlan[];
   private readonly values: unknown[];
-  /** They know where the cells are, whatever file the values came from. */
+  /** Used only to locate cells in an encoded row, which does not depend on the file that the row came from. */
   private readonly layouts: readonly EntryEncoder[];
 
   constructor(
@@ -82,7 +82,7 @@ export class RecordEncoder implements RowEncoder {
       return name === column ? { index, isVerbatim: isVerbatim(type) } : [];
     });
 
-  /** `encoders` has one for each slot. */
+  /** Returns an entry encoder for each statement. `encoders` has a value encoder for each slot. */
   entriesFor(encoders: readonly Encoder[]): EntryEncoder[] {
     const { table, plan, kind } = this;
     const conversions = new Conversions();

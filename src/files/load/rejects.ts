@@ -11,16 +11,16 @@ import type { SourceFile } from './source-file.js';
 
 /** A rejects file, as a checkpoint records it. */
 export interface RejectsFile {
-  /** What its rows have in common. */
+  /** A key made of what its rows have in common: their outcome, format, encoding and CSV layout. */
   readonly kind: string;
   readonly path: string;
   size: number;
-  /** Of the first `size` bytes. */
+  /** The digest of the first `size` bytes. */
   sha256?: string;
 }
 
 export interface FailedRecord extends Origin {
-  /** Among the rows of this run. */
+  /** The index of the row among those of this run. */
   readonly index: number;
   readonly outcome: 'rejected' | 'unknown';
 }
@@ -35,14 +35,18 @@ export function isRejectsFile(file: string, option: string | undefined): boolean
 }
 
 /**
- * Writes failed records as they stood, in their order and encoding and below their header, so that the file loads as its
- * source did. Sources that differ in these get a file each. So do rows of unknown fate, which must not be loaded blindly.
+ * Writes failed records unchanged, in their order and encoding and below their header, so that the file loads as its
+ * source did. Sources that differ in layout or encoding get a file each. Rows with an unknown outcome also get a file
+ * of their own, because they must not be loaded again unchecked.
  */
 export class Rejects {
   private readonly handles = new Map<string, FileHandle>();
   private readonly hashes = new Map<string, Hash>();
   private pending: FailedRecord[] = [];
-  /** Only the very file that the user named may be overwritten, and not if it holds rows of this load. A share has another name. */
+  /**
+   * Only the exact file that the user named may be overwritten, and only if it holds no rows of this load. A share
+   * writes to another name, so it never overwrites.
+   */
   private readonly mayOverwrite: boolean;
 
   constructor(
@@ -60,7 +64,7 @@ export class Rejects {
     const kept: RejectsFile[] = [];
     for (const file of this.files) {
       const hash = await hashIfIntact(file);
-      // One that was mended or removed is the user's by now.
+      // A file that was edited or removed since the checkpoint now belongs to the user, and is left alone.
       if (!hash) continue;
       await truncate(file.path, file.size).catch((error: unknown) => {
         throw accessError(file.path, error);
@@ -99,7 +103,7 @@ export class Rejects {
     return due.length;
   }
 
-  /** Names the files of the records that wait, so that a checkpoint can list them before they are written. */
+  /** Creates the files for the pending records, so that a checkpoint can list them before they are written. */
   async claimFiles(): Promise<void> {
     for (const record of this.pending) await this.fileFor(record);
   }
@@ -146,7 +150,7 @@ export class Rejects {
     }
   }
 
-  /** Shares that are given one name must not replace each other's rows. */
+  /** The name before any suffix. Each share adds its number, so that shares do not overwrite each other's rejects. */
   private async baseName({ format }: Layout): Promise<string> {
     const { rejects, shard } = this.options;
     const tag = shard && shard.count > 1 ? `.${shard.index}-of-${shard.count}` : '';
@@ -162,7 +166,10 @@ async function isDevice(file: string): Promise<boolean> {
   return (await stat(file).catch(() => undefined))?.isFile() === false;
 }
 
-/** Skipped lines are kept as blank ones, or the same options would skip rows. */
+/**
+ * What precedes the first record. Skipped lines are kept as blank ones, or loading with the same options would skip
+ * rows.
+ */
 function preambleOf(layout: Layout): Buffer {
   const skipped = Buffer.alloc(layout.skipLines, LF);
   if (layout.format === 'json') return skipped;

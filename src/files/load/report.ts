@@ -6,9 +6,9 @@ export interface Reject {
   readonly file: string;
   readonly line: number;
   readonly column?: string;
-  /** Why, without the place. */
+  /** Why the row failed, without its file, line and column. */
   readonly reason: string;
-  /** `unknown` if it may be stored all the same. */
+  /** `unknown` if the row may have been stored despite the error. */
   readonly outcome: 'rejected' | 'unknown';
   readonly error: Error;
 }
@@ -28,7 +28,7 @@ export interface LoadReport {
   readonly warnings: readonly string[];
   readonly requests: number;
   readonly retries: number;
-  /** Of the inputs as they are stored. The total is absent if one is a stream. */
+  /** The bytes read from the inputs as they are stored. `totalBytes` is absent if an input is a stream. */
   readonly bytesRead: number;
   readonly totalBytes?: number;
   /** For one of several shares, a digest of all the files' names and sizes. Shares that differ in it may have missed rows. */

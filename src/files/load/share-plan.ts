@@ -1,4 +1,4 @@
-// Who loads what. Separate processes rely on coming to the same answer, so it depends on its arguments alone.
+// Divides files among shares. Separate processes must reach the same plan, so it depends only on its arguments.
 
 export interface Shard {
   readonly index: number;
@@ -16,7 +16,7 @@ export interface SizedFile {
   readonly isCut: boolean;
 }
 
-// Whole files below this part of a share leave the shares about even.
+// A file up to this fraction of a share is left whole, because the shares still come out about even.
 const MAX_UNCUT_FRACTION = 1 / 4;
 
 export function isWorthCutting(size: number, total: number, count: number): boolean {
@@ -24,8 +24,9 @@ export function isWorthCutting(size: number, total: number, count: number): bool
 }
 
 /**
- * What a share takes of each file that it has a part in. `files` come largest first. Each whole one goes to the share
- * that has least. Those that are cut are laid end to end, and fill the shares up to one level.
+ * Returns the byte range that one share takes of each of its files. `files` must be sorted largest first. Each uncut
+ * file goes to the share with the fewest bytes. The cut files are then laid end to end, and fill all shares up to the
+ * same level.
  */
 export function planShare<F extends SizedFile>(files: readonly F[], { index, count }: Shard): Map<F, ByteRange> {
   const taken = new Map<F, ByteRange>();
@@ -39,9 +40,10 @@ export function planShare<F extends SizedFile>(files: readonly F[], { index, cou
 
   const cut = files.filter(({ isCut }) => isCut);
   const total = cut.reduce((sum, { size }) => sum + size, 0);
-  /** What the first so many shares have room for. */
+  /** The bytes that the first `shares` shares can still take before they reach `level`. */
   const room = (shares: number, level: number): number =>
     loads.slice(0, shares).reduce((sum, load) => sum - Math.min(load, level), shares * level);
+  // A binary search for the lowest level at which the cut files fit.
   let level = 0;
   for (let above = files.reduce((sum, { size }) => sum + size, 0); level < above;) {
     const middle = Math.floor((level + above) / 2);

@@ -8,7 +8,7 @@ import { canCut, wholeLines } from './line-ranges.js';
 import type { LoadInput, LoadOptions } from './options.js';
 import { isWorthCutting, planShare } from './share-plan.js';
 
-// A file of this many even shares is why one share takes longer than the others.
+// An uncut file larger than this many even shares gets a note, because its share will take longer than the others.
 const OVERSIZED_SHARES = 1.5;
 
 export interface Share {
@@ -20,7 +20,9 @@ export interface Share {
 interface ListedFile {
   readonly input: Input;
   readonly size: number;
-  /** Its path backwards, so that where a folder is mounted counts last. */
+  /**
+   * A sort key: the path's parts in reverse, so that the folder's mount point, which varies by machine, counts last.
+   */
   readonly key: string;
   isCut: boolean;
 }
@@ -61,7 +63,10 @@ export async function takeShare(inputs: readonly Input[], options: LoadOptions):
   return { inputs: own, listing };
 }
 
-/** A share that starts later would take another's rejects or checkpoint for data, and divide the files otherwise. */
+/**
+ * Refuses rejects or a checkpoint inside an input folder. A share that starts later would take them for data, and
+ * divide the files differently.
+ */
 export async function refuseWritingAmongInputs(
   given: LoadInput | readonly LoadInput[],
   options: LoadOptions,

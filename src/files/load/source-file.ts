@@ -12,7 +12,7 @@ import type { Layout } from './layout.js';
 import { detectLayout } from './layout-detection.js';
 import type { LoadOptions } from './options.js';
 
-/** A scanner, and the reader of the record that it stands on. */
+/** A scanner, and the reader of the fields of its current record. */
 export interface Cursor {
   readonly scanner: RecordScanner;
   readonly fields: FieldReader;
@@ -22,7 +22,7 @@ const SAMPLE_ROWS = 2000;
 
 /** An input whose layout is known, and whose fields have their routes. */
 export class SourceFile {
-  /** `undefined` if it has nothing in it. */
+  /** Returns `undefined` if the input is empty. */
   static async open(
     input: Input,
     matcher: FieldMatcher,
@@ -39,7 +39,7 @@ export class SourceFile {
   private constructor(
     readonly input: Input,
     readonly layout: Layout,
-    /** For JSON, those of the keys in its first rows. */
+    /** The route of each field. For JSON, these are the routes of the keys in the first rows. */
     readonly routes: readonly (Route | undefined)[],
     private readonly matcher: FieldMatcher,
     private readonly options: LoadOptions,
@@ -49,7 +49,7 @@ export class SourceFile {
     return this.layout.format === 'csv' ? this.layout.syntax.delimiter : undefined;
   }
 
-  /** Later rows may have fields that the first ones lack. */
+  /** Whether later rows may have fields that the first ones lack. */
   get isOpenEnded(): boolean {
     return this.layout.format === 'json' && !this.input.parquet;
   }
@@ -75,7 +75,7 @@ export class SourceFile {
     yield;
   }
 
-  /** Calls `visit` on the first records. What is wrong with one is left for the load itself to report. */
+  /** Calls `visit` on the first records. Bad records are ignored here, and reported when they are loaded. */
   async sample(scanner: RecordScanner, visit: () => void, rows = SAMPLE_ROWS): Promise<void> {
     const { head, isWhole } = await this.input.head();
     scanner.push(head);
@@ -90,7 +90,7 @@ export class SourceFile {
     for (let row = 0; row < rows && next(); row++) ignoreValueErrors(visit);
   }
 
-  /** A stray key that most rows have would fail them one by one. */
+  /** Routes the keys of the first rows. An unmatched key in most of them fails the load, not each row in turn. */
   private async routeKeys(routes: (Route | undefined)[]): Promise<void> {
     const { input, matcher } = this;
     const { scanner } = this.cursor(() => []);

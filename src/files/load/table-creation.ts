@@ -9,7 +9,7 @@ import type { SlotsOf } from './field-reader.js';
 import type { CreateOptions, LoadOptions } from './options.js';
 import { ignoreValueErrors, type SourceFile } from './source-file.js';
 
-// Eight bytes each.
+// Each key takes eight bytes of memory.
 const MAX_KEYS_COMPARED = 4_000_000;
 
 /** Counts the rows whose key an earlier row had, by 52 bits of its hash. */
@@ -44,7 +44,7 @@ class DuplicateKeyCounter {
   }
 }
 
-/** Reads every row of files, and the first rows of streams. */
+/** Infers a table definition from every row of files, and from the first rows of streams. */
 export async function inferFromFiles(
   sources: readonly SourceFile[],
   options: LoadOptions,
@@ -138,7 +138,9 @@ function columnOf(name: string, names: readonly string[]): string {
   );
 }
 
-/** Rows that share a key replace each other. With a key that the user did not choose, that would be our doing. */
+/**
+ * Rows that share a key overwrite each other. That gets a note if the user chose the key, and is an error if we did.
+ */
 function checkKeyIsUnique(
   keyCounter: DuplicateKeyCounter,
   sawAll: boolean,

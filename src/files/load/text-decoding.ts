@@ -14,9 +14,10 @@ const BYTE_ORDER_MARKS = [
 const WINDOWS_1252 = 'windows-1252';
 const SAMPLE_BYTES = 256 << 10;
 
-// The patterns match bytes, read as Latin-1. This one is UTF-8 that no Western text would hold by chance.
+// These patterns match bytes, read as Latin-1. This one finds UTF-8 that Windows-1252 text would not hold by chance.
 const LIKELY_UTF8 = /[\xC2-\xC5][\x80-\xBF]|[\xE0-\xF0][\x80-\xBF]{2}|(?:[\xC6-\xDF][\x80-\xBF]){2}/;
-// In Western text, other characters stand among ASCII letters. In other scripts they come in runs, or land on rare signs.
+// In Western text, non-ASCII characters stand alone among ASCII letters. Text in other scripts has runs of them, or
+// bytes that are rare signs in Windows-1252.
 const NOT_WESTERN =
   /[\x80-\xFF]{3,}|(?<![A-Za-z\x80-\xFF])[\xC0-\xFF][\x80-\xFF](?![A-Za-z])|[\x81\x83\x86-\x89\x8D\x8F\x90\x98\x9D]/g;
 
@@ -36,7 +37,7 @@ export class TextDecoding {
     return this.detected ?? 'utf-8';
   }
 
-  /** With the byte-order mark that the input had. */
+  /** Converts UTF-8 back to the input's encoding. The first piece gets the input's byte-order mark. */
   async toOriginalEncoding(utf8: Buffer, isFirst: boolean): Promise<Buffer> {
     const bytes = this.encoding === 'utf-8' ? utf8 : (await iconv()).encode(utf8.toString(), this.encoding);
     return isFirst ? Buffer.concat([this.byteOrderMark, bytes]) : bytes;
@@ -45,7 +46,7 @@ export class TextDecoding {
   async *decode(source: AsyncIterator<Buffer>): AsyncGenerator<Buffer, void> {
     const { head, chunks } = await peek(source, 4);
     const [marked, byteOrderMark] = BYTE_ORDER_MARKS.find(([, bytes]) => head.subarray(0, bytes.length).equals(bytes)) ?? [];
-    // A mark is certain, so it beats the option.
+    // A byte-order mark is certain, so it overrides the option.
     this.detected ??= marked ?? (this.given === undefined ? detectUtf16(head) : await canonicalEncoding(this.given));
     this.byteOrderMark = byteOrderMark ?? this.byteOrderMark;
     let rest: AsyncIterableIterator<Buffer> = chunks;
@@ -81,7 +82,8 @@ export class TextDecoding {
     const bytes = sample.subarray(0, complete.length);
     const nonAscii = bytes.toString().replace(/\p{ASCII}+/gu, '');
     const invalidCount = nonAscii.replace(/[^\uFFFD]+/g, '').length;
-    // Where UTF-8 has some stray bytes, their rows fail alone. Other encodings hit on its patterns only now and then.
+    // A file that is mostly UTF-8 is read as UTF-8, and only its rows with invalid bytes fail. Other encodings rarely
+    // form valid UTF-8 sequences.
     if (isUtf8(bytes) || (invalidCount * 2 <= nonAscii.length && LIKELY_UTF8.test(text))) return 'utf-8';
     const foreign = (text.match(NOT_WESTERN) ?? []).join('').length;
     if (foreign * 4 > text.replace(/[^\x80-\xFF]+/g, '').length) {
@@ -140,7 +142,7 @@ async function canonicalEncoding(name: string): Promise<string> {
   );
 }
 
-/** UTF-16 without a mark shows in the zero bytes of its first characters. */
+/** Recognises UTF-16 without a byte-order mark by the zero bytes in its first two characters. */
 function detectUtf16([a, b, c, d]: Buffer): string | undefined {
   if (a && c && b === 0 && d === 0) return 'utf-16le';
   return b && d && a === 0 && c === 0 ? 'utf-16be' : undefined;

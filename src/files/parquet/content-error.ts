@@ -1,2 +1,2 @@
-/** A problem with a Parquet file's content, as the rest of a sentence. */
+/** A problem with a Parquet file's content. The message continues "This cannot be read as Parquet: ". */
 export class ParquetContentError extends Error {}

@@ -20,7 +20,7 @@ interface SchemaNode {
 export interface FileSchema {
   readonly columns: readonly ResultColumn[];
   readonly rowCount: number;
-  /** For each scalar in turn: it is a timestamp in UTC, which DuckDB will give without a zone. */
+  /** For each scalar in turn, whether it is a timestamp in UTC that DuckDB returns without a zone. */
   readonly isUtc: readonly boolean[];
   /** How many fields are times or timestamps in UTC with nanoseconds. */
   readonly utcNanosecondFields: number;
@@ -56,7 +56,7 @@ export async function readSchema(engine: Engine, source: string): Promise<FileSc
   };
 }
 
-/** The rows list a tree depth first, and so does the result. */
+/** Builds the schema tree from rows that list it depth first. Returns all of its nodes, in the same order. */
 function toNodes(rows: readonly unknown[][]): SchemaNode[] {
   const nodes: SchemaNode[] = [];
   const take = (): SchemaNode => {
@@ -76,7 +76,9 @@ function isDuckDbNameFor(shown: string, name: string): boolean {
   return shown.startsWith(name) && /^(_\d+)*$/.test(shown.slice(name.length));
 }
 
-/** Other tools can carry our record over into a file whose columns they have changed. */
+/**
+ * Whether the recorded types fit the file. Other tools can copy our metadata into a file whose columns they changed.
+ */
 function describes(recorded: readonly ResultColumn[], found: readonly ResultColumn[]): boolean {
   return (
     recorded.length === found.length &&

@@ -10,13 +10,13 @@ type Formatter = (value: unknown) => string;
 
 const quote: Formatter = (value) => JSON.stringify(value);
 
-/** A float has the digits of the double that equals it, which are exact in a column of either type. */
+/** A float is written with the digits of the equal double, which load exactly into a column of either type. */
 function formatFloat(value: unknown): string {
   if (!Number.isFinite(value)) return `"${String(value)}"`;
   return Object.is(value, -0) ? '-0.0' : String(value);
 }
 
-/** In our own files these are text, which may also stand for EMPTY. */
+/** Formats a decimal or a varint. Our own files store these as text, which may also be the text for EMPTY. */
 function formatNumeral(value: unknown): string {
   const text = String(value);
   return JSON_NUMBER.test(text) ? text : quote(text);
@@ -70,12 +70,12 @@ function nonNullFormatter(type: CqlType, inner: readonly Formatter[]): Formatter
   }
 }
 
-/** Spells chunks as JSON Lines, in pieces that end with a line. */
+/** Formats chunks as JSON Lines, in pieces that end at a line end. */
 export class JsonLinesFormatter {
   private readonly keys: readonly string[];
   private readonly formatters: readonly Formatter[];
 
-  /** `isUtc` says, for each scalar in the columns' types in turn, whether its timestamps lack a `Z` that is due. */
+  /** `isUtc` says, for each scalar in the columns' types in turn, whether its timestamps need a `Z` added. */
   constructor(columns: readonly ResultColumn[], isUtc: readonly boolean[]) {
     let leaves = 0;
     const formatterFor = (type: CqlType): Formatter => {

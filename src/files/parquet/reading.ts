@@ -13,13 +13,13 @@ import { ParquetContentError } from './content-error.js';
 const ENGINE = { memoryBytes: 4 * 2 ** 30, threads: 1 };
 
 export interface ParquetFile {
-  /** In the file's order, each with the type that a new table should give it. */
+  /** The columns in the file's order, each with the type that a new table should give it. */
   readonly columns: readonly { readonly name: string; readonly type: CqlType }[];
-  /** One JSON object a line, in the file's order, spelled as unload's JSON Lines. Can be read more than once. */
+  /** Yields the rows in the file's order, as the JSON Lines that an unload writes. Can be called more than once. */
   jsonLines(onProgress: (share: number) => void): AsyncGenerator<Buffer, void>;
 }
 
-/** Holds nothing open. Throws a FileError. */
+/** Reads the file's schema. The result holds no resources, and needs no closing. Throws a FileError. */
 export async function openParquet(path: string): Promise<ParquetFile> {
   let engine: Engine | undefined;
   try {

@@ -2,7 +2,7 @@ import type { ResultColumn } from '../../mapping/index.js';
 import { type CqlType, formatType, innerTypes, parseType, type UserType } from '../../protocol/index.js';
 import { ParquetContentError } from './content-error.js';
 
-/** In the file's key-value metadata. Its value is a stored format: see docs/parquet.md. */
+/** Our key in the file's key-value metadata. Its value is a stored format: see docs/parquet.md. */
 export const METADATA_KEY = 'ringwire';
 const VERSION = 1;
 
@@ -15,7 +15,7 @@ interface Declaration {
 interface TypeRecord {
   readonly version: number;
   readonly columns: readonly Declaration[];
-  /** Each comes after those that it uses. */
+  /** Each user type comes after the types that it uses. */
   readonly userTypes: readonly { readonly name: string; readonly fields: readonly Declaration[] }[];
 }
 

@@ -7,9 +7,9 @@ const BASE_BYTES = 12 * MB;
 const BYTES_PER_VECTOR = 0.75 * MB;
 const ROW_GROUP_BYTES = 4 * MB;
 const MAX_ROW_GROUP_ROWS = 122_880;
-/** DuckDB handles no fewer rows at once. */
+/** The smallest number of rows that DuckDB handles at once. */
 const CHUNK_ROWS = 2048;
-/** A row group is held as scanned, as buffered and as encoded. */
+/** A row group is in memory three times: as scanned, as buffered and as encoded. */
 const COPIES = 3;
 
 function countVectors(type: CqlType): number {
@@ -20,7 +20,7 @@ function countVectors(type: CqlType): number {
 export class WriteBudget {
   readonly stagingBytes: number;
   private run = { rows: 0, bytes: 0 };
-  /** The wire bytes of the largest run of about one chunk. */
+  /** The largest size on the wire of any run of about CHUNK_ROWS rows. */
   private chunkBytes = 1;
 
   constructor(columns: readonly ResultColumn[]) {

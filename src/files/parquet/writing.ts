@@ -8,13 +8,13 @@ import { accessError, FileError } from '../file-error.js';
 import { METADATA_KEY, recordTypes } from './recorded-types.js';
 import { WriteBudget } from './write-budget.js';
 
-/** Each has twice the memory of the one before. */
+/** Each attempt to write the file has twice the memory of the one before. */
 const MAX_ATTEMPTS = 4;
 
 export interface ParquetSink {
-  /** Has used the page's bytes when it returns. The first cells of a row are the columns. */
+  /** The page's bytes may be reused once this returns. The leading cells of each row are the file's columns. */
   write(page: RawRows): Promise<void> | undefined;
-  /** Only then does the file exist. */
+  /** The file does not exist until this has finished. */
   finish(): Promise<void>;
   abort(): Promise<void>;
 }
@@ -118,7 +118,7 @@ export async function openParquetSink(path: string, columns: readonly ResultColu
   let engine: Engine | undefined;
   try {
     engine = await Engine.open({ memoryBytes: budget.stagingBytes, threads: 1 });
-    // A place that cannot be written should show now, not after the whole table has been read.
+    // An unwritable path should fail now, not after the whole table has been read.
     await writeFile(partialPath, '', { flag: 'wx' });
     engine.removeOnClose(partialPath);
     const table = await engine.stage('staged', columns, PARQUET_TYPES);

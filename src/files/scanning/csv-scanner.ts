@@ -16,7 +16,7 @@ export interface CsvSyntax {
   readonly keepsEmptyStrings?: boolean;
 }
 
-// No statement has more markers.
+// A statement cannot have more bind markers than this.
 const MAX_FIELDS = 65_535;
 
 const [QUOTED, ESCAPED] = [1, 2];
@@ -53,7 +53,7 @@ export class CsvScanner extends RecordScanner {
     return (this.flags[field]! & QUOTED) !== 0;
   }
 
-  /** Points `text` at a field's value. That holds until the scanner moves on. */
+  /** Points `text` at a field's value, which is valid until the scanner moves to the next record. */
   read(field: number, text: Text): void {
     text.bytes = this.bytes;
     text.start = this.starts[field]!;
@@ -69,7 +69,7 @@ export class CsvScanner extends RecordScanner {
     });
   }
 
-  /** Whether a field has nothing but spaces outside quotes, if that. */
+  /** Whether a field is `""`, or is unquoted and holds nothing but spaces. */
   isEmpty(field: number): boolean {
     if (this.isQuoted(field)) return this.starts[field] === this.ends[field];
     for (let at = this.starts[field]!; at < this.ends[field]!; at++) {
@@ -132,7 +132,7 @@ export class CsvScanner extends RecordScanner {
     return true;
   }
 
-  /** -1 if it is yet to come. */
+  /** Returns the offset of the closing quote, or -1 if it has not arrived yet. */
   private closingQuote(from: number): number {
     const { bytes, quotedStops, quote, limit } = this;
     const openedOn = this.nextLine + this.innerLines;
@@ -202,7 +202,7 @@ export class CsvScanner extends RecordScanner {
     }
   }
 
-  /** Into a buffer of its own, as the record must stay as it is for the rejects file. */
+  /** Unescapes into a separate buffer, because the record must stay unchanged for the rejects file. */
   private unescape(text: Text, quoted: boolean): void {
     const { bytes, quote, unescaped } = this;
     const { backslash } = this.syntax;

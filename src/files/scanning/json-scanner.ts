@@ -9,7 +9,7 @@ const WHITESPACE = byteSet(SPACE, TAB, CR, LF);
 const STRUCTURE = byteSet(QUOTE, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT, CR, LF);
 const IN_STRING = byteSet(QUOTE, BACKSLASH, CR, LF);
 
-/** Finds where each JSON record begins and ends. Whether it is valid is for its parser to say, so that it can fail alone. */
+/** Finds where each JSON record begins and ends. Validation is left to the parser, so that a bad record fails alone. */
 export class JsonScanner extends RecordScanner {
   private arrayState: 'before' | 'inside' | 'after' = 'before';
 
@@ -85,7 +85,7 @@ export class JsonScanner extends RecordScanner {
     for (let at = from; at < limit; at += 2) {
       while (IN_STRING[bytes[at]!] === 0) at++;
       if (bytes[at] === QUOTE || at >= limit) return at;
-      // From here on, strings could not be told from what is between them.
+      // A line end inside a string is fatal, because after it strings cannot be told from the text between them.
       if (bytes[at] !== BACKSLASH) {
         throw this.fail('A quote opens here, and is not closed on its line.', this.nextLine + lines);
       }

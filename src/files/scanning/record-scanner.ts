@@ -5,19 +5,19 @@ import { FileError } from '../file-error.js';
 /** The largest request that a server takes by default. */
 const MAX_RECORD_BYTES = 16 * MEGABYTE;
 
-// An unfinished record is scanned again from its start. Above this size, that waits until its bytes have doubled.
+// An unfinished record is scanned again from its start. Above this size, the rescan waits until its bytes have doubled.
 const LONG_RECORD_BYTES = 256 << 10;
 
 export const [TAB, LF, CR, SPACE, QUOTE, BACKSLASH] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x5c] as const;
 
-/** Finds records in UTF-8 that arrives in chunks, cut anywhere. It stands on one record at a time. */
+/** Finds records in UTF-8 that arrives in chunks, cut anywhere. It exposes one record at a time. */
 export abstract class RecordScanner {
   readonly window = new ByteWriter();
-  /** The record is `bytes` from `start` to `end`, without its line end. That holds until the next `push`. */
+  /** The current record is `bytes` from `start` to `end`, without its line end. It is valid until the next `push`. */
   bytes: Buffer;
   start = 0;
   end = 0;
-  /** Where the record begins, from 1. */
+  /** The line on which the record begins, from 1. */
   line = 0;
   /** The line on which scanning goes on. */
   nextLine = 1;
@@ -46,12 +46,12 @@ export abstract class RecordScanner {
     this.bytes = window.buffer;
   }
 
-  /** There are no more bytes. */
+  /** Tells the scanner that no more bytes will come. */
   finish(): void {
     this.ended = true;
   }
 
-  /** Moves to the next record that is not blank. False if that takes more bytes, or there is none. */
+  /** Moves to the next record that is not blank. Returns false if more bytes are needed, or no record is left. */
   next(): boolean {
     if (this.limit - this.position < this.rescanAt && !this.ended) return false;
     const found = this.scan();
@@ -80,7 +80,7 @@ export abstract class RecordScanner {
     return bytes[at] === LF || (bytes[at] === CR && (bytes[at + 1] !== LF || at + 1 === this.limit));
   }
 
-  /** Where the next line starts, given a line end or the end of the bytes. -1 if more bytes must tell. */
+  /** Where the next line starts, given a line end or the end of the bytes. Returns -1 if more bytes are needed. */
   protected afterLineEnd(at: number): number {
     const isCr = this.bytes[at] === CR;
     if (at + Number(isCr) >= this.limit) return this.ended ? this.limit : -1;
@@ -94,7 +94,7 @@ export abstract class RecordScanner {
     return at;
   }
 
-  /** Passes over the lines before `line`, whatever is in them. False if that takes more bytes. */
+  /** Skips the lines before `line`, whatever is in them. Returns false if more bytes are needed. */
   protected skipTo(line: number): boolean {
     for (; this.nextLine < line; this.nextLine++) {
       const next = this.afterLineEnd(this.endOfLine(this.position));

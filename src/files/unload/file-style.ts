@@ -10,7 +10,7 @@ export interface CsvStyle {
   readonly spreadsheet: boolean;
 }
 
-/** All that decides the bytes of a file, besides its rows. */
+/** Everything that determines the bytes of a file, apart from its rows. */
 export interface FileStyle {
   readonly format: Format;
   readonly gzip: boolean;
@@ -49,7 +49,7 @@ export function chooseStyle(path: string, options: UnloadOptions): FileStyle {
 export function csvStyle(options: UnloadOptions): CsvStyle {
   const { delimiter = options.format === 'tsv' ? '\t' : ',', header = true, spreadsheet = false } = options;
   const nullText = options.null ?? '';
-  // In quotes, it would be text.
+  // Such a null would need quotes, and a quoted field is read back as text.
   if (nullText.includes(delimiter) || /["\r\n]/.test(nullText)) {
     throw new ArgumentError('Option "null" cannot hold the delimiter, a quote or a line end.');
   }

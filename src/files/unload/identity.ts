@@ -6,11 +6,11 @@ import type { CsvStyle, FileStyle } from './file-style.js';
 import type { UnloadOptions } from './options.js';
 import type { PreparedRead } from './reading.js';
 
-/** What makes two runs, or two shards, the same unload. It is stored, so its spelling must not change. */
+/** What two runs or shards must share to be the same unload. It is stored in files, so its format must not change. */
 export interface Identity extends Partial<CsvStyle> {
   readonly table: string;
   readonly columns: readonly string[];
-  /** A digest, as the values may be private. */
+  /** A digest of the filter, because its values may be private. */
   readonly where?: string;
   readonly limit?: number;
   readonly shards?: number;
@@ -46,7 +46,7 @@ export function identify(
   };
 }
 
-/** The first thing in which they differ, as a clause. */
+/** Describes the first difference between two identities, as a clause for a message. */
 export function difference(stored: object, current: object): string | undefined {
   const [before, now] = [new Map(Object.entries(stored)), new Map(Object.entries(current))];
   const key = [...now.keys(), ...before.keys()].find(
@@ -55,7 +55,7 @@ export function difference(stored: object, current: object): string | undefined 
   return key === undefined ? undefined : `${KEY_DESCRIPTIONS[key] ?? `option "${key}"`} is not the same`;
 }
 
-/** With the fields of user types, which can change under the same name. */
+/** Describes a type with the fields of its user types, which can change while the name stays the same. */
 function describe(type: CqlType): string {
   const inner = innerTypes(type).map(describe);
   if (type.kind === 'udt') {

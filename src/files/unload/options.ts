@@ -11,7 +11,7 @@ export interface CsvOptions {
   readonly delimiter?: string;
   /** Default: true. */
   readonly header?: boolean;
-  /** How null is spelled. Default: an empty field. */
+  /** The text for null. Default: an empty field. */
   readonly null?: string;
   /** Keeps text from being taken for a formula. Such a file does not load back exactly. */
   readonly spreadsheet?: boolean;

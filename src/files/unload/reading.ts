@@ -14,7 +14,7 @@ import {
 
 export interface PreparedRead {
   readonly queries: Queries;
-  /** The first cells of each row. They have the names of the table's columns, whatever its mapper calls them. */
+  /** The leading cells of each row. They have the names of the table's columns, whatever its mapper calls them. */
   readonly columns: readonly ResultColumn[];
 }
 
@@ -49,7 +49,7 @@ function typeOf({ column, time }: Output): CqlType {
   return isMultiCell(column.type) ? { kind: 'list', element } : element;
 }
 
-/** Returns a check that refuses a page whose bytes would be spelled as the wrong type. */
+/** Returns a check that refuses a page whose bytes would be formatted as the wrong type. */
 export function typeGuard({ queries, columns }: PreparedRead): (page: RawRows) => void {
   let checked: RawRows['columns'] | undefined;
   return (page) => {

@@ -1,17 +1,17 @@
 import { asError, RingwireError } from '../../errors.js';
 
 export interface UnloadReport {
-  /** Handed to the output by this run. */
+  /** The rows that this run passed to the output. */
   readonly rows: number;
-  /** Written by this run, after compression. A Parquet file counts once it is closed. */
+  /** The bytes that this run wrote, after compression. A Parquet file counts once it is closed. */
   readonly bytes: number;
-  /** How much of the work is done, from 0 to 1, with that of earlier runs. */
+  /** The fraction of the work that is done, from 0 to 1, including that of earlier runs. */
   readonly share: number;
   /** What the checkpoint showed as done by earlier runs. */
   readonly earlier: { readonly rows: number; readonly share: number };
   /** The finished files. Empty until the end, and for a stream. */
   readonly files: readonly string[];
-  /** Whoever read the stream or pipe closed it before the last row. */
+  /** Whether the reader of the stream or pipe closed it before the last row. */
   readonly closedEarly: boolean;
   readonly seconds: number;
 }

@@ -10,7 +10,7 @@ import { UnloadError, type UnloadReport } from './report.js';
 import type { Position, UnloadCheckpoint } from './unload-checkpoint.js';
 
 const PROGRESS_MS = 250;
-// Each one waits for the disk twice.
+// Checkpoints are this far apart because each one syncs to disk twice.
 const CHECKPOINT_MS = 1000;
 
 export interface PreparedUnload {
@@ -28,7 +28,7 @@ export class UnloadRun {
   private readonly cancellation = new Cancellation();
   private readonly destination: Destination | undefined;
   private readonly earlier: UnloadReport['earlier'];
-  /** With those of earlier runs. */
+  /** The rows written, including those of earlier runs. */
   private rows: number;
   private isRead: boolean;
   /** Whether the output holds just the pages that `coverage` has passed, which a checkpoint needs. */
@@ -55,7 +55,7 @@ export class UnloadRun {
     }
     if (start.rows > 0) onNote?.(`Going on after the first ${start.rows} rows.`);
     try {
-      // So that the drafts' id is on record before there are any.
+      // The checkpoint records the drafts' id before any draft exists.
       if (!this.isRead && !start.left) await this.saveCheckpoint();
       await parts.begin();
     } catch (error) {
@@ -67,7 +67,7 @@ export class UnloadRun {
       await this.publish();
       return this.report(this.files());
     } catch (error) {
-      // If this fails too, the checkpoint before it still holds.
+      // If saving fails too, the previous checkpoint is still valid.
       if (this.isConsistent && !this.isRead) await this.saveCheckpoint().catch(() => undefined);
       await this.abandon();
       if (error instanceof OutputClosed) return { ...this.report(), closedEarly: true };
@@ -131,7 +131,7 @@ export class UnloadRun {
   private async saveCheckpoint(): Promise<void> {
     const { checkpoint, parts, coverage, start } = this.job;
     if (!checkpoint) return;
-    // After a failed sync, a second one may succeed without the bytes being there.
+    // If this sync fails, no checkpoint may follow: a second sync can succeed although the bytes were lost.
     this.isConsistent = false;
     const written = await parts.mark();
     this.isConsistent = true;

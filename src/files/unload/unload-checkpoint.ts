@@ -12,11 +12,11 @@ import type { OutputMark } from './output/part-series.js';
 export interface Position {
   /** `written`: every draft is complete, and some may have their final names. */
   readonly state: 'reading' | 'written' | 'done';
-  /** In the names of the drafts. */
+  /** The id in the names of the drafts. */
   readonly id: string;
   readonly rows: number;
   readonly written: OutputMark;
-  /** While reading, once that has begun. */
+  /** What is left to read. Present only in state `reading`, once reading has begun. */
   readonly left?: Bookmark;
 }
 
@@ -54,7 +54,7 @@ export class UnloadCheckpoint {
     this.unload = {
       ...identity,
       shard: shard?.index,
-      // So that the two can be moved together.
+      // The path is relative, so that the checkpoint and the output can be moved together.
       output: path.relative(path.dirname(file), output),
       // A paging state holds only for the kind of query that gave it, and counts down a limit that the server applies.
       route: plan.partitionKey ? 'keys' : plan.usesIndex ? 'index' : 'ranges',
@@ -69,7 +69,7 @@ export class UnloadCheckpoint {
     return stored;
   }
 
-  /** Checks that the files which it counts on are still there. */
+  /** Checks that the files which the checkpoint describes still exist, with the recorded sizes. */
   async verify({ state, written: { parts, open } }: Position, destination: Destination): Promise<void> {
     for (const [index, size] of [...parts, ...(open ? [open.bytes] : [])].entries()) {
       const draft = destination.draft(index);

@@ -35,7 +35,7 @@ export async function unload<T>(
   const access = Table.access(table);
   const settings = options as UnloadOptions;
   const signals = [access.readOptions(settings).signal, access.source.cluster.closing];
-  // At once, since a stream's error ends the process if nobody listens.
+  // The sink listens to the stream before any await, because an error with no listener would end the process.
   const target = typeof output === 'string' ? output : new StreamSink(output, signals);
   let prepared: PreparedUnload;
   try {
@@ -71,7 +71,7 @@ function checkKind(kind: string, { format }: FileStyle, { checkpoint, partBytes 
   }
 }
 
-/** All that can be refused is refused here, before anything is written. */
+/** Makes every check that can refuse the unload, before anything is written. */
 async function prepare<T>(
   table: Table<T>,
   output: string | StreamSink,

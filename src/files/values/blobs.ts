@@ -4,7 +4,7 @@ import type { ColumnSpelling } from './spelling.js';
 
 /** `\x` is PostgreSQL's prefix. */
 const HEX = /^[0\\]x[\da-f]*$/i;
-/** Longer than words are, if it also has both cases and a digit. */
+/** Text of this length that has both cases and a digit is not an ordinary word. */
 const MIN_CERTAIN_BASE64_LENGTH = 24;
 
 function fromBase64(text: string): Buffer | undefined {
@@ -13,7 +13,7 @@ function fromBase64(text: string): Buffer | undefined {
   return bytes.toString('base64') === text ? bytes : undefined;
 }
 
-/** `cafe` is a word, hex and base64. */
+/** Short text is ambiguous: `cafe` is a word, hex and base64. */
 function isCertainlyBase64(base64: string): boolean {
   if (base64.endsWith('=')) return true;
   return (
@@ -21,7 +21,7 @@ function isCertainlyBase64(base64: string): boolean {
   );
 }
 
-/** For one column: a value that could be hex or base64 is read like the values that leave no doubt. */
+/** Returns the reader for one column. A value that could be hex or base64 is read like its unambiguous values. */
 export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json) => Buffer {
   let [sawHex, sawBase64] = [false, false];
   return (value) => {

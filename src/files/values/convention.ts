@@ -6,7 +6,7 @@ export class AmbiguousValueError extends Error {
   override name = 'AmbiguousValueError';
 }
 
-/** A matter on which files differ, and its words in messages. */
+/** Describes a convention on which files differ: the option that sets it, and its wording in messages. */
 export interface ConventionSpec<Choice extends string> {
   readonly option: string;
   readonly ambiguity: string;
@@ -15,13 +15,14 @@ export interface ConventionSpec<Choice extends string> {
 }
 
 /**
- * One column's answer to a question. It gathers evidence until `settle`, and holds values to the answer after that.
- * Later evidence never decides an ambiguous value: the user was not told of it, and a resumed load would lack it.
+ * Which convention one column follows, such as its decimal mark. It counts evidence until `endSampling`, and checks
+ * values against the result after that. Later evidence never decides an ambiguous value: the user was not told of it,
+ * and a resumed load would not have seen it.
  */
 export class Convention<Choice extends string> {
-  /** Whether a value has had two readings. */
+  /** Whether any value could be read in two ways. */
   sawAmbiguousValue = false;
-  /** How many values had only this reading, before `settle`. */
+  /** For each choice, the number of sampled values that could be read only that way. */
   private readonly votes = new Map<Choice, number>();
   private isSampling = true;
   /** How ambiguous values are read. */
@@ -56,7 +57,7 @@ export class Convention<Choice extends string> {
     return choice === undefined || choice === usual ? undefined : this.spec.names[choice];
   }
 
-  /** `inFile` is the evidence of all columns. */
+  /** Decides the convention. `inFile` is the evidence of all columns, which is used if this one has none. */
   endSampling(inFile: readonly Choice[]): void {
     this.isSampling = false;
     if (this.given !== undefined) return;
@@ -66,13 +67,16 @@ export class Convention<Choice extends string> {
     this.expected = own[0] ?? this.decided;
   }
 
-  /** Other processes have settled alike, and may read ambiguous values in rows that this one never sees. */
+  /**
+   * Other shares reach the same decision, and may apply it to ambiguous values that this one never sees. So the
+   * decision counts as relied on from the start.
+   */
   assumeShared(usual?: Choice): void {
     this.isShared = true;
     this.reliedOn = this.choiceForAmbiguous(usual);
   }
 
-  /** For a value that has two readings. `usual` is taken if nothing speaks against it. */
+  /** Chooses how to read an ambiguous value. `usual` is the default if there is no evidence against it. */
   resolve(value: string | Text, usual?: Choice): Choice {
     this.sawAmbiguousValue = true;
     if (this.isSampling) return this.given ?? (Object.keys(this.spec.names)[0] as Choice);
@@ -81,7 +85,7 @@ export class Convention<Choice extends string> {
     return (this.reliedOn = choice);
   }
 
-  /** For a value that has only this reading. */
+  /** Takes note of a value that can be read only as `choice`, and throws if that conflicts with the convention. */
   observe(value: string | Text, choice: Choice): void {
     if (choice === this.expected) return;
     const { names, option } = this.spec;

@@ -12,7 +12,7 @@ const PYTHON_NULL = 'None';
 const CLOSERS: Record<string, string> = { '[': ']', '{': '}', '(': ')' };
 const BARE_VALUE = /[^,\]})]*/y;
 const BARE_KEY = /[^,\]}):]*/y;
-/** It has colons of its own, so only a colon and a space end it. */
+/** A time that is a map's key. It contains colons, so only a colon followed by a space ends it. */
 const BARE_CLOCK_KEY = /[^,\]})]{0,64}?(?=: )/y;
 
 /** Undoes what cqlsh does to backslashes and control characters before it writes CSV. */
@@ -23,12 +23,12 @@ export function unescapeCqlsh(text: string): string {
   );
 }
 
-/** A map comes as an array of pairs, since its keys can be of any type. */
+/** A map is returned as an array of pairs, since its keys can be of any type. */
 export function parseLiteral(text: string, type: CqlType, isCqlsh: boolean): Json {
   return new LiteralParser(text, isCqlsh).document(type);
 }
 
-/** cqlsh prints a field's name as Python's driver mends it to be an identifier. */
+/** cqlsh prints a field's name after Python's driver has changed it into a valid identifier. */
 function isSanitizedName(printed: string, name: string, position: number): boolean {
   const core = (text: string): string => text.replace(/[^a-z\d]/gi, '');
   return printed === `field_${position}_` || core(printed) === core(name);

@@ -1,13 +1,13 @@
-// Dates and times as people write them, taken apart.
+// Parses dates and times in the forms that people write.
 import { refuse } from '../../protocol/index.js';
 import { dayNumber } from './calendar.js';
 import type { ColumnSpelling } from './spelling.js';
 import { parseOffset } from './time-zones.js';
 
 export interface DateTime {
-  /** Since 1970-01-01. */
+  /** Days since 1970-01-01. */
   readonly days: number;
-  /** Since midnight, if a time of day is given. */
+  /** Nanoseconds since midnight, if a time of day is given. */
   readonly nanos: number | undefined;
   /** Milliseconds ahead of UTC, if a zone is given. */
   readonly offset: number | undefined;
@@ -16,7 +16,7 @@ export interface DateTime {
 const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
-/** From that of 1970-01-01. */
+/** The list starts with the weekday of 1970-01-01. */
 const WEEKDAYS = 'thursday friday saturday sunday monday tuesday wednesday'.split(' ');
 
 const MAX_LENGTH = 100;
@@ -67,7 +67,7 @@ export function parseDateTime(text: string, spelling: ColumnSpelling): DateTime 
   else if (rest.startsWith('-')) refuse(text, NOT_A_DATE);
   const offset = rest === '' ? undefined : offsetOf(rest.trim(), text);
 
-  // Last, so that only a value that is sound counts as evidence.
+  // The day is worked out last, so that only a valid value counts as evidence for the date order.
   const days = date.days();
   if (Number.isNaN(days)) refuse(text, 'is not a day in the calendar.');
   if (weekday && !WEEKDAYS.at(days % 7)!.startsWith(weekday[1]!.toLowerCase())) {

@@ -1,4 +1,5 @@
-// The fast way: a CSV field's bytes, to the wire. Each type has a closure of its own, so that V8 inlines its parser.
+// The fast path, which encodes a CSV field straight from its bytes. Each type has a closure of its own, so that V8
+// inlines its parser.
 import type { ByteWriter, Encoder } from '../../protocol/index.js';
 import { unescapeCqlsh } from './cql-literals.js';
 import { unambiguousFloat } from './numbers.js';
@@ -22,10 +23,10 @@ type FieldEncoder = (out: ByteWriter, text: Text) => void;
 const DIGIT_ONE = 0x31;
 const BACKSLASH = 0x5c;
 const UUID_VERSION_AT = 14;
-/** Beyond this, the native copy and check beat a loop. */
+/** For text of more bytes than this, the native copy and UTF-8 check are faster than a loop. */
 const SHORT_TEXT = 128;
 
-/** The encoder takes a Text. What is not in a plain form goes to `encode` as a string. */
+/** Returns an encoder that takes a Text. A value that is not in a plain form is passed to `encode` as a string. */
 export function fieldEncoder(target: Target, spelling: ColumnSpelling, encode: Encoder): Encoder {
   const general: FieldEncoder = (out, text) => encode(out, stringOf(text));
   if (typeof target === 'string') return general as Encoder;
@@ -44,7 +45,7 @@ function hasBackslash({ bytes, start, end }: Text): boolean {
   return false;
 }
 
-/** `beyondAscii` takes over the text that has such bytes. */
+/** Returns an encoder that copies text. If `onNonAscii` is given, it encodes any text that is not ASCII instead. */
 function textCopier(onNonAscii: FieldEncoder | undefined): FieldEncoder {
   return (out, text) => {
     const { bytes, start, end } = text;
@@ -99,6 +100,7 @@ function fastEncoder(kind: string, spelling: ColumnSpelling, general: FieldEncod
           general(out, text);
           return;
         }
+        // The fewest bytes that hold the value with its sign bit.
         const size = 5 - ((Math.clz32(value ^ (value >> 31)) + 7) >> 3);
         for (let shift = 8 * (size - 1); shift >= 0; shift -= 8) out.uint8(value >> shift);
       };

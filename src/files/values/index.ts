@@ -1,3 +1,4 @@
+// Turns the values in files into CQL values, detects how they are spelled, and infers their types.
 export { AmbiguousValueError } from './convention.js';
 export { type Json, JsonNumber, parseJson } from './json.js';
 export type { Dialect, Spelling } from './spelling.js';

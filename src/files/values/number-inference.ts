@@ -4,21 +4,24 @@ import { nearestDouble, nonFinite, type Numeral, parseNumeral, trimmed } from '.
 import { EXACT_DIGITS } from './plain-forms.js';
 import type { DecimalMark } from './spelling.js';
 
-/** Leading zeros or a plus, as in postcodes and telephone numbers, or the four groups of an IP address. */
+/**
+ * Digits that are a code, not a number: with leading zeros or a plus, as in postcodes and telephone numbers, or in the
+ * four groups of an IP address.
+ */
 const CODE = /^(?:\+|-?0\d|(?:[12]\d\d\.){3}[012]\d\d$)/;
-/** As likely a part number as a power of ten. */
+/** Text such as `12E3` is as likely to be a part number as a power of ten. */
 const CODE_OR_POWER = /^\d+E\d+$/;
 
 /** What a column's numbers need, if they are read with one decimal mark. */
 class NumberRequirements {
-  /** Of the integers: 32, 64 or more. */
+  /** The bits that the integers need: 32, 64 or Infinity. */
   bits = 32;
   hasFraction = false;
   exceedsDouble = false;
 
   constructor(readonly mark: DecimalMark) {}
 
-  /** False if no column of numbers takes it. */
+  /** Returns false if no numeric type can hold the text. */
   add(text: string): boolean {
     const numeral = parseNumeral(text, this.mark);
     if (!numeral || numeral.digits.length > MAX_DECIMAL_DIGITS || Math.abs(numeral.exponent) >= 2 ** 31) {
@@ -58,7 +61,7 @@ export class NumberInference {
     this.candidates = (mark ? [mark] : (['.', ','] as const)).map((each) => new NumberRequirements(each));
   }
 
-  /** One of no more than EXACT_DIGITS digits. */
+  /** Adds an integer of at most EXACT_DIGITS digits. */
   addInteger(value: number): void {
     this.hasDigits = true;
     if ((value | 0) !== value) this.exceedsInt = true;
@@ -70,7 +73,7 @@ export class NumberInference {
     return this.candidates.length === 1 && first!.mark === '.' && first!.hasFraction;
   }
 
-  /** False if it is not a number, or not one like the others. */
+  /** Returns false if the text is not a number, or does not use the same decimal mark as the others. */
   add(text: string): boolean {
     if (CODE.test(text)) return false;
     if (nonFinite(text) !== undefined) return (this.hasNonFinite = true);

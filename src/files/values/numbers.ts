@@ -1,13 +1,13 @@
-// From numerals to the values that the codecs take.
+// Converts numerals to the values that the codecs take.
 import { refuse } from '../../protocol/index.js';
 import { type Json, JsonNumber } from './json.js';
 import { nearestDouble, nonFinite, type Numeral, readNumeral, trimmed } from './numerals.js';
 import type { ColumnSpelling } from './spelling.js';
 
-// As many as the codecs' limits in bytes can hold. Checking first spares the time to convert more.
+// The most digits that fit the codecs' limits in bytes. Checking first saves the time of converting a longer number.
 export const MAX_VARINT_DIGITS = 2_525_222;
 export const MAX_DECIMAL_DIGITS = 157_826;
-/** Or a few characters could ask for megabytes. */
+/** Without this limit, a few characters such as `1e2000000` could expand to megabytes. */
 const MAX_IMPLIED_ZEROS = 1000;
 
 // A midpoint between two floats is a multiple of 2^-150, and has fewer digits than this.
@@ -79,7 +79,10 @@ function readRounded(
   return number;
 }
 
-/** The float for all numbers that round to this double. NaN if they differ, where rounding twice can go wrong. */
+/**
+ * The float nearest to every number that rounds to this double. Returns NaN if they have different nearest floats,
+ * which is where rounding twice can go wrong.
+ */
 export function unambiguousFloat(double: number): number {
   const float = Math.fround(double * (1 - Number.EPSILON));
   return float === Math.fround(double * (1 + Number.EPSILON)) ? float : NaN;

@@ -1,4 +1,4 @@
-// Numbers as people write them, taken apart without rounding.
+// Parses numbers in the forms that people write, without rounding.
 import { refuse } from '../../protocol/index.js';
 import { type Json, JsonNumber } from './json.js';
 import type { ColumnSpelling, DecimalMark } from './spelling.js';
@@ -16,7 +16,7 @@ const UNGROUPED = {
   ',': /^([+\u2212-]?)(?=,?\d)(\d*)(?:,(\d+))?(?:e([+-]?\d+))?$/i,
 };
 
-// Threes with one kind of separator, or India's 12,34,567.
+// Groups of three digits with one kind of separator, or India's 12,34,567.
 const GROUPED = {
   '.': /^([+\u2212-]?)([1-9]\d{0,2}([, \u00a0\u2009\u202f'’])\d{3}(?:\3\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d+))?$/,
   ',': /^([+\u2212-]?)([1-9]\d{0,2}([. \u00a0\u2009\u202f'’])\d{3}(?:\3\d{3})*)(?:,(\d+))?$/,
@@ -36,7 +36,7 @@ function signOf(sign = ''): '' | '-' {
   return sign === '' || sign === '+' ? '' : '-';
 }
 
-/** What the text means where `mark` is the decimal mark, if anything. */
+/** Parses the text with `mark` as the decimal mark. Returns `undefined` if it is then not a number. */
 export function parseNumeral(text: string, mark: DecimalMark): Numeral | undefined {
   const plain = UNGROUPED[mark].exec(text);
   if (plain) {
@@ -65,7 +65,7 @@ export function trimmed(numeral: Numeral): Numeral {
 }
 
 export function nearestDouble({ sign, digits, exponent }: Numeral): number {
-  // From 1e21 on, a number would itself be printed with an exponent.
+  // The exponent is clamped, because from 1e21 on it would itself be printed with an exponent.
   return Number(`${sign}${digits}e${Math.max(-1e15, Math.min(exponent, 1e15))}`);
 }
 
@@ -86,7 +86,8 @@ function readWithMark(
 ): Numeral | undefined {
   const [point, comma] = [parseNumeral(text, '.'), parseNumeral(text, ',')];
   if (point && comma) {
-    // Among integers, 1.000 is as likely a thousand as a one. 1.234 may be read as it stands, since it then fails.
+    // In an integer column, 1.000 is as likely to mean a thousand as one. 1.234 can safely be read as a fraction,
+    // because it is then refused.
     const isUsual = favoursPoint && !point.isGrouped && !(isWhole && text.endsWith('.000'));
     return marks.resolve(text, isUsual ? '.' : undefined) === '.' ? point : comma;
   }

@@ -1,5 +1,5 @@
-// The commonest spellings, read from bytes with no string made. What these decline goes the general way,
-// which also words the errors.
+// Parses the commonest forms straight from bytes, without making a string. Any other value takes the general path in
+// value-encoders.ts, which also produces the errors.
 import type { ByteWriter } from '../../protocol/index.js';
 import { DAY_MS, dayNumber } from './calendar.js';
 import type { Text } from './text.js';
@@ -37,7 +37,7 @@ function digits(bytes: Buffer, start: number, end: number): number {
   return value;
 }
 
-/** `-123`, or NaN. */
+/** Parses an integer such as `-123`. Returns NaN for any other form. */
 export function plainInteger({ bytes, start, end }: Text): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
   if (first >= end || end - first > EXACT_DIGITS) return NaN;
@@ -45,7 +45,7 @@ export function plainInteger({ bytes, start, end }: Text): number {
   return first === start ? value : 0 - value;
 }
 
-/** An integer of 10 to 19 digits, in two halves of 32 bits. */
+/** Writes an integer of 10 to 19 digits as two halves of 32 bits. Returns false for any other form. */
 export function writePlainLong(out: ByteWriter, { bytes, start, end }: Text): boolean {
   const first = bytes[start] === MINUS ? start + 1 : start;
   if (end - first < 10 || end - first > 19) return false;
@@ -60,7 +60,7 @@ export function writePlainLong(out: ByteWriter, { bytes, start, end }: Text): bo
   return true;
 }
 
-/** `-12.5` or `12`, or NaN. */
+/** Parses a number such as `-12.5` or `12`. Returns NaN for any other form. */
 export function plainDouble({ bytes, start, end }: Text): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
   if (first >= end || end - first > LONGEST_FRACTION) return NaN;
@@ -153,7 +153,7 @@ export function isPlainUuid({ bytes, start, end }: Text): boolean {
   return all >= 0;
 }
 
-/** For a text that `isPlainUuid`. */
+/** The text must have passed `isPlainUuid`. */
 export function writePlainUuid(out: ByteWriter, { bytes, start }: Text): void {
   const at = out.reserve(16);
   for (let i = 0; i < 16; i++) out.buffer[at + i] = hexPair(bytes, start + UUID_PAIRS[i]!);

@@ -1,4 +1,5 @@
-// The first rows go through the very encoders that will load them: once to gather evidence, and again to find doubt.
+// Detects how a file's values are spelled. The first rows go through the encoders that will load them: once to gather
+// evidence, and again to find values that are still ambiguous.
 import { ValueError } from '../../errors.js';
 import { ByteWriter, type Encoder } from '../../protocol/index.js';
 import { AmbiguousValueError } from './convention.js';
@@ -15,11 +16,14 @@ export interface ColumnSample {
 }
 
 export interface DetectedSpelling {
-  /** One for each column. It takes a Text for CSV, and a Json other than null for JSON. It throws a ValueError or a Doubt. */
+  /**
+   * An encoder for each column. It takes a Text for CSV, and a Json other than null for JSON. It throws a ValueError or
+   * an AmbiguousValueError.
+   */
   readonly encoders: readonly Encoder[];
   /** What was detected and is not the default, as short phrases such as "decimal commas". */
   readonly findings: readonly string[];
-  /** The first sample value that the options and the evidence leave open. */
+  /** The first sample value that is still ambiguous, given the options and the evidence. */
   readonly ambiguity?: { readonly column: number; readonly row: number; readonly error: AmbiguousValueError };
 }
 
@@ -66,7 +70,7 @@ export function detectSpelling(
   };
 }
 
-/** Gives the first doubt. A bad value is left to fail when its row is loaded. */
+/** Encodes the values, and returns the first ambiguous one. A bad value is left to fail when its row is loaded. */
 function encodeSample(
   encode: Encoder,
   values: ColumnSample['values'],

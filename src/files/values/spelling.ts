@@ -20,9 +20,9 @@ export interface ColumnSpelling {
   readonly marks: Convention<DecimalMark>;
   readonly order: Convention<DateOrder>;
   readonly zone: Zone;
-  /** Whether `1.234` means what it says when nothing speaks against that. */
+  /** Whether the point in `1.234` is a decimal mark when there is no evidence against that. */
   readonly prefersPoint: boolean;
-  /** What was met and is worth telling the user. */
+  /** Forms found in the values that the user should be told about, such as "base64". */
   readonly findings: Set<string>;
 }
 
@@ -48,7 +48,7 @@ export function columnSpelling(spelling: Spelling, delimiter?: string): ColumnSp
     marks: new Convention(MARKS, decimalMark ?? (dialect === 'dsbulk' ? '.' : undefined)),
     order: new Convention(ORDER, dateOrder),
     zone: zoneNamed(timezone),
-    // Spreadsheets separate with semicolons just where the comma is taken by numbers.
+    // Spreadsheets use semicolons as delimiters in the locales that use decimal commas.
     prefersPoint: delimiter !== ';' || dialect !== 'standard',
     findings: new Set(),
   };

@@ -1,7 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { refuse } from '../../protocol/index.js';
 
-/** A CSV field's value: UTF-8 that nobody has validated, with the file's quoting undone. It is reused for each row. */
+/**
+ * A CSV field's value: bytes that are not yet validated as UTF-8, without the file's quoting. It is reused for each
+ * row.
+ */
 export interface Text {
   bytes: Buffer;
   start: number;

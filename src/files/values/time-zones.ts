@@ -4,7 +4,7 @@ import { DAY_MS } from './calendar.js';
 
 export interface Zone {
   readonly name: string;
-  /** Milliseconds ahead of UTC when its clocks show `local`. NaN if they never show that, or do twice. */
+  /** Milliseconds ahead of UTC when the zone's clocks show `local`. NaN if that time is skipped or occurs twice. */
   offsetOfLocal(local: number): number;
   /** Why `offsetOfLocal` gave NaN. */
   explain(local: number): string;

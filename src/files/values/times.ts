@@ -1,4 +1,4 @@
-// From dates and times in files to the numbers that go on the wire.
+// Converts the dates and times in files to the numbers that go on the wire.
 import { refuse } from '../../protocol/index.js';
 import { DAY_MS } from './calendar.js';
 import type { Json } from './json.js';
@@ -7,12 +7,13 @@ import { scalarText } from './numbers.js';
 import type { ColumnSpelling } from './spelling.js';
 
 const INTEGER = /^-?\d{1,19}$/;
-/** Days since 1900, for the years 1927 to 2173. */
+/** A spreadsheet's serial date: days since 1900, for the years 1927 to 2173. */
 const SERIAL = /^\d{5}(?:[.,]\d+)?$/;
 
-// From 1973 to 2286. Less is likely to be seconds, and more to be microseconds.
+// Milliseconds for the years 1973 to 2286. A smaller count is probably seconds, and a larger one microseconds.
 const [MIN_LIKELY_MS, MAX_LIKELY_MS] = [1e11, 1e13];
-// Seconds or milliseconds of any year from 1973 on. Less may be a version number, which is a fair write time.
+// A write time in this range is probably seconds or milliseconds, of a year from 1973 on. A smaller one may be a
+// version number, which is a valid write time.
 const [MIN_MISTAKEN_MICROS, MAX_MISTAKEN_MICROS] = [1e8, 1e14];
 
 function textOrRefuse(value: Json, what: string): string {
@@ -94,7 +95,7 @@ export function readWriteTime(value: Json, spelling: ColumnSpelling): bigint {
 /** Days since 1970. */
 export function readDate(value: Json, spelling: ColumnSpelling): number {
   const text = textOrRefuse(value, 'a date');
-  // So cqlsh writes the dates that Python cannot hold.
+  // cqlsh writes a date that Python cannot hold as a number of days.
   const isCount = spelling.dialect === 'cqlsh' && INTEGER.test(text);
   const { days, nanos } = isCount ? { days: Number(text), nanos: 0 } : readDateTime(text, value, spelling);
   if (nanos) refuse(value, 'has a time of day, which a date cannot keep. Use a timestamp column.');

@@ -28,7 +28,7 @@ const MAX_DEPTH = 8;
 const MAX_DAYS = 2 ** 31 - 1;
 const LONGEST_TIME = 100;
 
-/** How JSON holds the doubles that it has no numbers for. */
+/** The strings that stand for doubles which JSON has no numbers for. */
 const NON_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
 const SHORT_INTEGER = /^-?\d{1,15}$/;
 
@@ -37,7 +37,7 @@ export class TypeInference {
   private shape: Shape = 'none';
   private readonly spelling: ColumnSpelling;
   private numbers: NumberInference | undefined;
-  /** Of a list's elements or a map's values. */
+  /** The inference for a list's elements or a map's values. */
   private inner: TypeInference | undefined;
   private depth = 0;
   private hasNonFiniteString = false;
@@ -49,7 +49,7 @@ export class TypeInference {
     this.spelling = columnSpelling(options, delimiter);
   }
 
-  /** Neither empty nor a spelling of null. */
+  /** Adds a CSV field, which must be neither empty nor a spelling of null. */
   addText(text: Text): void {
     if (this.shape === 'text' || this.shape === 'mixed') return;
     const shape = this.shapeOfField(text);
@@ -141,7 +141,7 @@ export class TypeInference {
   }
 
   private shapeOfTime(string: string): Shape {
-    // Digits alone are a code sooner than a date.
+    // Digits alone are more likely to be a code than a date.
     if (/^\d*$/.test(string)) return 'text';
     if (/^\d\d?:/.test(string)) {
       parseTimeOfDay(string);

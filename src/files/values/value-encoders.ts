@@ -1,4 +1,4 @@
-// The general way: a string or any other JSON value, to the wire.
+// The general path, which encodes a string or any other JSON value.
 import { ValueError } from '../../errors.js';
 import {
   type CqlType,
@@ -24,7 +24,7 @@ type Reader = (value: Json, spelling: ColumnSpelling) => unknown;
 /** On the wire, 1970-01-01 is the middle of the unsigned range. */
 export const DATE_BIAS = 2 ** 31;
 
-/** The value of no bytes. */
+/** How a file spells EMPTY, the value of zero bytes. */
 const EMPTY_SPELLING = '0x';
 const LONGEST_DURATION = 200;
 
@@ -132,7 +132,7 @@ function readComposite(value: Json, type: CqlType, spelling: ColumnSpelling): un
     if (hasEmpty) refuse(value, 'has an empty element, which a vector cannot hold.');
   }
   if (type.kind === 'map' && parts instanceof Map && NUMERIC_KINDS.has(type.key.kind)) {
-    // JSON has no way to write these numbers bare.
+    // JSON's keys are always strings, so a numeric key arrives in quotes.
     return Array.from(parts, ([key, each]) => [isJsonNumber(key) ? new JsonNumber(key) : key, each]);
   }
   if (

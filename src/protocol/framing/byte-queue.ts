@@ -1,6 +1,6 @@
 const NOTHING = Buffer.alloc(0);
 
-// A piece costs some hundred bytes by itself, so a long run of small ones is joined.
+// Each Buffer has an overhead of a few hundred bytes, so a long run of small pieces is joined into one.
 const RUN_PIECES = 1024;
 const SMALL_RUN_BYTES = 1 << 20;
 
@@ -39,7 +39,7 @@ export class ByteQueue {
       this.offset = (this.offset + copied) % chunk.length;
       if (this.offset === 0) used++;
     }
-    // At once: shifting a long array piece by piece takes quadratic time.
+    // The used chunks are removed in one call, because shifting a long array one by one takes quadratic time.
     chunks.splice(0, used);
     return joined;
   }

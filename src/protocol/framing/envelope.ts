@@ -15,11 +15,11 @@ export type ProtocolVersion = 4 | 5;
 export type Compression = 'lz4' | 'none';
 
 export interface Envelope {
-  /** Without the direction bit. A server that refuses our version may answer in any other. */
+  /** The version without the direction bit. A server that refuses our version may answer in any other. */
   readonly version: number;
   readonly flags: number;
   readonly stream: number;
   readonly opcode: number;
-  /** Already decompressed. */
+  /** The body, already decompressed. */
   readonly body: Buffer;
 }

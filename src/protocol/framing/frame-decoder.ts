@@ -17,7 +17,7 @@ import {
 import { decompress } from './lz4.js';
 import { SegmentReader } from './segment.js';
 
-/** Turns the bytes from a server, cut anywhere, into envelopes. Once `next` has thrown, it always does. */
+/** Turns the bytes from a server, cut anywhere, into envelopes. Once `next` has thrown, every later call throws too. */
 export class FrameDecoder {
   private readonly wire = new ByteQueue();
   private envelopes = this.wire;

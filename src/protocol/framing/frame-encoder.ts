@@ -94,7 +94,7 @@ export class FrameEncoder {
     });
   }
 
-  /** On v4 each body is compressed by itself, behind its decoded length. */
+  /** On v4 each body is compressed by itself, and preceded by its uncompressed length. */
   private compressBody(start: number): void {
     const out = this.envelopes;
     const body = out.written().subarray(start + HEADER_SIZE);

@@ -6,7 +6,7 @@
 import lz4 from 'lz4js';
 import { ProtocolError } from '../../errors.js';
 
-/** The format wants no match to start within this many bytes of the end. */
+/** The format forbids a match that starts within this many bytes of the end. */
 const TAIL_BYTES = 12;
 const MIN_MATCH = 4;
 const EXTENDED_COUNT = 15;

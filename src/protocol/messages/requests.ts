@@ -14,7 +14,7 @@ export interface Prewritten {
   writeTo(out: ByteWriter): void;
 }
 
-/** Empty in the published types, so that users are not offered what only ringwire's own writer can make. */
+/** This is empty in the published types, so that users are not offered what only ringwire's own writer can make. */
 interface InternalCells {
   /** @internal */
   prewritten: Prewritten;

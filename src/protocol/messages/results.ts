@@ -34,7 +34,7 @@ export interface PreparedResult {
   readonly id: Buffer;
   readonly resultMetadataId: Buffer | undefined;
   readonly variables: readonly ColumnSpec[];
-  /** Which variables make up the partition key, in key order. Empty if they do not. */
+  /** The variables that make up the partition key, in key order. Empty if the statement does not bind the whole key. */
   readonly keyIndexes: readonly number[];
   readonly columns: readonly ColumnSpec[] | undefined;
 }
@@ -74,8 +74,9 @@ export function readResult(reader: MessageReader, version: number): Result {
 }
 
 /**
- * Rows are decoded later, or only counted. This walk finds a broken page while its connection can still be closed.
- * Bytes left over count as broken too: they may be rows that a damaged count would drop in silence.
+ * Whether `data` is exactly `count` cells. Rows are decoded later, or only counted, so this finds a broken page while
+ * its connection can still be closed. Leftover bytes also count as broken: they may be rows that a damaged count would
+ * silently drop.
  */
 function holdsCells(data: Buffer, count: number): boolean {
   const end = data.length;
@@ -97,7 +98,7 @@ function readColumnCount(reader: MessageReader): number {
   return count;
 }
 
-/** Without one, the read would end early, or start again. */
+/** A missing or empty paging state is an error, because the read would end early or start again. */
 function readPagingState(reader: MessageReader): Buffer {
   const state = reader.bytes();
   if (!state?.length) throw new ProtocolError('A result has more pages, but no paging state.');

@@ -31,7 +31,7 @@ export function parseMarshalClass(className: string, depth = 0, fail: Fail = mal
     if (depth > MAX_TYPE_DEPTH) fail(TOO_DEEP);
     const name = next().replace(PACKAGE, '');
     if (!accept('(')) return SCALAR_BY_CLASS.get(name);
-    // A wrapper is no level of the type, unless wrappers pile up.
+    // A wrapper does not count towards the depth limit, unless it is directly inside another wrapper.
     const isWrapper = name === 'FrozenType' || name === 'ReversedType';
     const parsed = isWrapper ? type(depth + Number(wrapped), true) : generic(name, depth + 1);
     return accept(')') ? parsed : undefined;

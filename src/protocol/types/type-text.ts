@@ -33,7 +33,7 @@ export function parseType(text: string, userType?: (name: string) => UserType | 
   );
 }
 
-/** `outerDepth` counts the levels around the text, which is how the limit holds through user types. */
+/** `outerDepth` is the depth at which the text is nested, so that the depth limit also holds through user types. */
 export function readTypeText(
   text: string,
   outerDepth: number,
@@ -91,7 +91,7 @@ export function readTypeText(
     const name = unquoteName(token);
     if (tokens[position] === '<') {
       position++;
-      // `frozen` is no level of the type, unless it is repeated.
+      // `frozen` does not count towards the depth limit, unless it is repeated.
       const parsed = name === 'frozen' ? freeze(type(depth + Number(frozen), true)) : generic(name, depth);
       expect('>');
       return parsed;

@@ -100,10 +100,10 @@ export function decoderFor(type: CqlType, options: DecodeOptions = {}): Decoder 
   }
 }
 
-// Taken while in use, since an encoder can run the user's code, and that can encode too.
+// This is `undefined` while in use, because an encoder can run the user's code, which may encode a value too.
 let spareWriter: ByteWriter | undefined;
 
-/** One value in a buffer of its own. */
+/** Encodes one value into a buffer of its own. */
 export function encodeWith(encode: Encoder, value: unknown): Buffer | null {
   if (value === null || value === undefined) return null;
   const out = spareWriter ?? new ByteWriter();

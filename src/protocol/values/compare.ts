@@ -62,7 +62,7 @@ function compareFloats(a: number, b: number): number {
   return order(a, b) || Number(Object.is(b, -0)) - Number(Object.is(a, -0));
 }
 
-/** By magnitude and then digits, since aligning two scales could need billions of digits. */
+/** Compares magnitudes and then digits, because aligning two scales could need billions of digits. */
 function compareDecimals(a: Buffer, b: Buffer): number {
   const parse = (bytes: Buffer): { sign: number; magnitude: number; digits: string } => {
     if (bytes.length < 5) emptyOrMalformed(0, bytes.length, 'decimal');
@@ -78,7 +78,7 @@ function compareDecimals(a: Buffer, b: Buffer): number {
   );
 }
 
-/** A version 1 UUID stores its time low part first. */
+/** A version 1 UUID stores the low part of its time first, so the parts are compared in reverse. */
 function compareUuidTimes(a: Buffer, b: Buffer): number {
   return a.compare(b, 6, 8, 6, 8) || a.compare(b, 4, 6, 4, 6) || a.compare(b, 0, 4, 0, 4);
 }

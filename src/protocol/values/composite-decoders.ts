@@ -20,7 +20,10 @@ function readItems(reader: ByteReader, element: Decoder): unknown[] {
   return readAll(reader, readElementCount(reader), () => readCell(reader, element));
 }
 
-/** A value stored before its type gained a field stops early. One stored after we learned its type goes on. */
+/**
+ * A value that was stored before its type gained a field has fewer fields, and the rest are null. If the type gained a
+ * field after we read the schema, a value has more, and those are ignored.
+ */
 function readFields(reader: ByteReader, fields: readonly Decoder[]): unknown[] {
   const size = reader.remaining;
   const values: unknown[] = [];

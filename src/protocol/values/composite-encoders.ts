@@ -78,8 +78,8 @@ export function mapEncoder(type: CqlType & { key: CqlType }, key: Encoder, entry
 }
 
 /**
- * The server stores a nested set or map as it arrives, and hashes a partition key after sorting it.
- * Only in its order do equal values have equal bytes, and does our token match its own.
+ * Sorts a set or map into the server's order. The server stores a nested set or map as it arrives, so equal values have
+ * equal bytes only if they are sorted. It also sorts a partition key before hashing it, and our token must match.
  */
 function sorted(type: CqlType, compare: Comparator, encode: Encoder): Encoder {
   const width = type.kind === 'map' ? 2 : 1;
@@ -168,7 +168,9 @@ export function vectorEncoder(elementType: CqlType, dimensions: number, element:
   };
 }
 
-/** An embedding as it usually comes. For anything else, this writes nothing and says so. */
+/**
+ * The fast path for an embedding: an array of finite floats. For any other value, it writes nothing and returns false.
+ */
 function writeFloats(out: ByteWriter, value: unknown, dimensions: number): boolean {
   if (!(value instanceof Float32Array || Array.isArray(value)) || value.length !== dimensions) return false;
   const start = out.reserve(4 * dimensions);

@@ -3,7 +3,7 @@ import { ByteReader } from '../byte-reader.js';
 import { MAX_ELEMENTS } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 
-// The server's own list. It counts tinyint, smallint, date and time as variable.
+// These are the server's fixed sizes. It treats tinyint, smallint, date and time as variable in size.
 const FIXED_SIZES: Partial<Record<CqlType['kind'], number>> = {
   boolean: 1,
   int: 4,
@@ -30,7 +30,7 @@ export function readElementCount(reader: ByteReader): number {
   return count;
 }
 
-/** Bytes left over may be elements that a damaged count would drop in silence. */
+/** Reads `count` items, and refuses leftover bytes, which may be elements that a damaged count would silently drop. */
 export function readAll<T>(reader: ByteReader, count: number, read: () => T): T[] {
   const items = reader.repeat(count, read);
   if (reader.remaining > 0) {

@@ -8,16 +8,16 @@ const APOSTROPHE = 0x27;
 const SPACE = 0x20;
 const TAB = 0x09;
 
-/** All that scalars other than text are spelled with. */
+/** Matches text made only of the characters that scalars other than text can contain. */
 const SCALAR_TEXT = /^[\w.:+-]+$/;
-/** With the full-width and small forms, which some spreadsheets fold into the plain ones. */
+/** The start of a formula. It includes the full-width and small signs, which some spreadsheets treat as plain ones. */
 const FORMULA = /^[\s\p{Cc}\p{Cf}]*[=+\-@\t\r＝＋－＠﹦﹢﹣﹫−]/u;
 const NUMERAL = /^-?[\d.]+(?:e[+-]\d+)?$/i;
 const LETTER_OR_DIGIT = Uint8Array.from({ length: 256 }, (_, code) =>
   Number(/\w/.test(String.fromCharCode(code))),
 );
 
-/** Makes spellers of whole CSV fields. Each writes its value plainly, and then mends it in place if it must. */
+/** Makes formatters for whole CSV fields. Each writes the plain value, then quotes or escapes it in place if needed. */
 export class CsvFieldFormat {
   /** The field for null. */
   readonly null: Buffer;
@@ -35,7 +35,7 @@ export class CsvFieldFormat {
   formatterFor(type: CqlType): Formatter {
     const plain = plainFormatter(type);
     const { delimiter, spreadsheet, null: nullText } = this.style;
-    // What has no digit, as NA has none, can be mistaken only for these words.
+    // A null text without a digit, such as NA, can equal a scalar only if it is one of these words or has a colon.
     const mayEqualNull = SCALAR_TEXT.test(nullText) && /\d|^(?:true|false|NaN|-?Infinity)$|:/.test(nullText);
     if (
       !isText(type) &&

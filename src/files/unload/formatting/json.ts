@@ -8,7 +8,7 @@ const COMMA = 0x2c;
 const COLON = 0x3a;
 const NINE = 0x39;
 
-/** By byte, up to the backslash. */
+/** The JSON escape of each byte, up to the backslash. */
 const ESCAPES = Array.from({ length: BACKSLASH + 1 }, (_, code) =>
   JSON.stringify(String.fromCharCode(code)).slice(1, -1),
 );
@@ -29,7 +29,7 @@ const formatString: Formatter = (out, bytes, start, end) => {
   out.uint8(QUOTE);
 };
 
-/** A value as a CSV field holds it, before any quoting. */
+/** Formats a value as a CSV field holds it, before any quoting. */
 export function plainFormatter(type: CqlType): Formatter {
   if (!isComposite(type)) return scalarFormatter(type);
   const json = jsonFormatter(type);
@@ -47,7 +47,7 @@ export function jsonFormatter(type: CqlType): Formatter {
   };
 }
 
-/** For what never needs an escape. */
+/** Adds quotes around a value that never needs escaping. */
 function inQuotes(format: Formatter): Formatter {
   return (out, bytes, start, end) => {
     out.uint8(QUOTE);
@@ -63,7 +63,7 @@ function unquotedFormatter(type: CqlType): Formatter {
   return (out, bytes, start, end) => {
     const from = out.length;
     format(out, bytes, start, end);
-    // NaN and Infinity end in a letter.
+    // EMPTY, NaN and Infinity need quotes. The last two are recognised by ending in a letter.
     if (start === end || (canBeWord && out.buffer[out.length - 1]! > NINE)) {
       out.length = from;
       quoted(out, bytes, start, end);

@@ -3,11 +3,11 @@ import { type ByteWriter, int32At } from '../../../protocol/index.js';
 const ZERO = 0x30;
 const MINUS = 0x2d;
 const BILLION = 1e9;
-/** Those that a double holds exactly. */
+/** The powers of ten that a double holds exactly. */
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const SMALLEST_NORMAL_FLOAT = 2 ** -126;
 
-/** The last `count` digits of a number below 2^31. */
+/** Writes the last `count` digits of a number below 2^31. */
 export function putDigits(buffer: Buffer, at: number, count: number, value: number): void {
   for (let i = at + count - 1, rest = value | 0; i >= at; i--) {
     const tens = (rest / 10) | 0;
@@ -40,7 +40,7 @@ export function writeInteger(out: ByteWriter, value: number): void {
   }
 }
 
-/** Exact only if it is a safe integer. */
+/** The result is exact only if it is a safe integer. */
 export function int64At(bytes: Buffer, at: number): number {
   return int32At(bytes, at) * 2 ** 32 + (int32At(bytes, at + 4) >>> 0);
 }
@@ -66,7 +66,8 @@ export function shortestFloat(value: number): number {
   for (let digits = size < SMALLEST_NORMAL_FLOAT ? 1 : 6; digits < 9; digits++) {
     const rounded = roundTo(value, digits, exponent);
     if (Math.fround(rounded) !== value) continue;
-    // Digits that only seem, as a double, to lie midway to the next float are read differently by different parsers.
+    // Digits whose double lies midway between two floats are skipped, unless they are exact: parsers round them
+    // differently.
     const mirrored = 2 * rounded - value;
     if (rounded === value || Number.isSafeInteger(rounded) || Math.fround(mirrored) !== mirrored) {
       return rounded;

@@ -57,7 +57,7 @@ const formatBlob: Formatter = (out, bytes, start, end) => {
   writeHex(out, bytes, start, end);
 };
 
-/** The types that are spelled straight from their bytes, each with its size. */
+/** The types that are formatted straight from their bytes, each with its size. */
 const DIRECT: Partial<Record<Kind, readonly [size: number, spell: Formatter]>> = {
   boolean: [1, (out, bytes, at) => out.utf8(bytes[at] ? 'true' : 'false')],
   tinyint: [1, (out, bytes, at) => writeInteger(out, bytes.readInt8(at))],
@@ -73,7 +73,7 @@ const DIRECT: Partial<Record<Kind, readonly [size: number, spell: Formatter]>> =
   timeuuid: [16, writeUuid],
 };
 
-/** With no quotes or escapes. */
+/** Formats a scalar without quotes or escapes. */
 export function scalarFormatter(type: CqlType): Formatter {
   if (isText(type)) return (out, bytes, start, end) => out.raw(bytes, start, end);
   if (type.kind === 'blob' || type.kind === 'custom') return formatBlob;
@@ -83,7 +83,7 @@ export function scalarFormatter(type: CqlType): Formatter {
     if (end - start === size) direct!(out, bytes, start, end);
     else if (start === end) out.utf8('0x');
     else {
-      // It also refuses a value of the wrong size.
+      // The decoder also refuses a value of the wrong size.
       const value = decode(bytes, start, end);
       out.utf8(type.kind === 'duration' ? formatDuration(value as Duration) : String(value));
     }

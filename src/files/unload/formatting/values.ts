@@ -6,13 +6,13 @@ import { jsonFormatter, plainFormatter } from './json.js';
 import type { Formatter } from './scalars.js';
 
 export interface ValueFormatters {
-  /** As `csv`, with no quoting. */
+  /** The same text as `csv` gives, but never quoted. */
   readonly plain: (value: unknown) => string;
   readonly csv: (value: unknown) => string;
   readonly json: (value: unknown) => string;
 }
 
-/** Spells decoded values of one type, or null, as an unload would. */
+/** Formats decoded values of one type, or null, as an unload would. */
 export function valueFormatters(type: CqlType, options: CsvOptions = {}): ValueFormatters {
   const style = csvStyle(options);
   const fields = new CsvFieldFormat(style);

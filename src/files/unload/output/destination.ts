@@ -5,16 +5,16 @@ import { type Draft, withWriteErrors } from './sink.js';
 
 /** The names of a file's or a folder's parts, and the step that makes them appear. */
 export interface Destination {
-  /** Checks that it may be written. */
+  /** Checks that the destination may be written. */
   claim(): Promise<void>;
   draft(index: number): Draft;
-  /** Gives the drafts their names, and clears away what earlier attempts left. After a crash it can be called again. */
+  /** Gives the drafts their final names, and removes what earlier attempts left. It can be repeated after a crash. */
   publish(count: number): Promise<void>;
   /** Removes this unload's drafts. Never fails. */
   discard(): Promise<void>;
 }
 
-/** They stand for a descriptor, which may be a regular file that the shell has opened to append to. */
+/** Paths that stand for a file descriptor. That may be a regular file which the shell has opened for appending. */
 const DESCRIPTOR = /^\/(?:dev\/(?:stdout|stderr|fd\/\d+)|proc\/\w+\/fd\/\d+)$/;
 
 export function statOf(file: string): Promise<Stats | undefined> {
@@ -34,7 +34,7 @@ export async function kindOfPath(file: string): Promise<'file' | 'folder' | 'pip
 
 /** `id` tells one attempt's drafts from another's, so that two at once cannot mix their rows. */
 export function draftName(name: string, id: string): string {
-  // A name may have 255 bytes, and a character 3.
+  // A file name is limited to 255 bytes, and a character can take 3.
   return `.${Buffer.byteLength(name) > 200 ? name.slice(0, 64) : name}.${id}.partial`;
 }
 
@@ -50,14 +50,14 @@ export async function removeFrom(folder: string, shouldRemove: (entry: string) =
   }
 }
 
-/** Makes a rename outlast a crash, where the file system can. */
+/** Makes a rename durable, where the file system supports that. */
 export async function syncFolder(folder: string): Promise<void> {
   const handle = await open(folder, 'r').catch(() => undefined);
   await handle?.sync().catch(() => undefined);
   await handle?.close();
 }
 
-/** Where the links lead, whether or not a file is there yet. */
+/** Resolves symbolic links, even if the file that they point to does not exist yet. */
 async function followLinks(file: string): Promise<string> {
   const folder = await realpath(path.dirname(file));
   const link = await readlink(file).catch(() => undefined);
@@ -79,7 +79,7 @@ export class FileDestination implements Destination {
     private readonly onlyDraft: Draft,
   ) {}
 
-  /** A rename would replace even a file that is protected from writing. */
+  /** Checks the write permission, because a rename would replace even a read-only file. */
   async claim(): Promise<void> {
     if (this.onlyDraft.mode !== undefined) await withWriteErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
   }

@@ -15,14 +15,14 @@ import { type Draft, withWriteErrors } from './sink.js';
 
 const MANIFEST = '_UNLOAD.json';
 const VERSION = 1;
-/** `load` refuses a folder that has a file whose name starts so. */
+/** `load` refuses a folder that has a file whose name starts with this. */
 const MARKER = '_INCOMPLETE';
 
 const isPart = (entry: string): boolean => /^\.*part-/.test(entry);
 
 /** A folder of part files, which the shards of one unload may share. */
 export class FolderDestination implements Destination {
-  /** What sets a shard's names apart. */
+  /** The part of a file name that identifies the shard. It is empty without shards. */
   private readonly tag: string;
   private readonly extension: string;
   private readonly marker: string;
@@ -51,7 +51,7 @@ export class FolderDestination implements Destination {
     return withWriteErrors(this.folder, this.renameAll(count));
   }
 
-  /** The marker stays. */
+  /** Keeps the marker, so that the folder still shows as incomplete. */
   discard(): Promise<void> {
     return removeFrom(this.folder, (entry) => parseDraftName(entry)?.id === this.id).catch(() => undefined);
   }
@@ -60,7 +60,7 @@ export class FolderDestination implements Destination {
     return `part${this.tag}-${String(index).padStart(5, '0')}${this.extension}`;
   }
 
-  /** `undefined` unless it is the name of one of this shard's parts. */
+  /** The index in a part's name, or `undefined` if the name is not one of this shard's parts. */
   private indexOf(name = ''): number | undefined {
     const index = Number(/(\d+)\./.exec(name)?.[1]);
     return name === this.partName(index) ? index : undefined;
@@ -69,7 +69,8 @@ export class FolderDestination implements Destination {
   private async prepareFolder(): Promise<void> {
     const { folder } = this;
     await mkdir(folder, { recursive: true });
-    // In this order, since a shard that starts at the same time writes the manifest before its first draft.
+    // The entries are listed before the manifest is read. A shard that starts at the same time writes the manifest
+    // before its first draft, so any draft in the list has its manifest.
     const entries = await readdir(folder);
     const mismatch = await this.mismatch();
     if (mismatch) {
@@ -89,7 +90,7 @@ export class FolderDestination implements Destination {
     await syncFolder(folder);
   }
 
-  /** Why the folder is not known to be this unload's. */
+  /** Says why the folder's manifest does not match this unload, or returns `undefined` if it does. */
   private async mismatch(): Promise<string | undefined> {
     let manifest: unknown;
     try {

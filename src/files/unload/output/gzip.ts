@@ -1,10 +1,13 @@
 import { promisify } from 'node:util';
 import { constants, crc32, deflateRaw } from 'node:zlib';
 
-/** Deflate, with no name or time, from an unknown system. */
+/** A gzip header for deflate, with no file name or time, and "unknown" as the operating system. */
 export const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff]);
 
-/** Each piece stands alone and ends on a byte, so that one gzip stream can be cut after any piece and go on. */
+/**
+ * Each piece is compressed by itself and ends on a byte boundary, so that a gzip stream can be cut after any piece and
+ * continued.
+ */
 export async function gzipPiece(bytes: Buffer, crc: number): Promise<{ piece: Buffer; crc: number }> {
   const piece = await promisify(deflateRaw)(bytes, {
     finishFlush: constants.Z_SYNC_FLUSH,

@@ -7,14 +7,14 @@ import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
 import { type Draft, type ByteSink, writeError, withWriteErrors } from './sink.js';
 import type { Part } from './part.js';
 
-// The sink has files of its own. In a folder that is named after the draft, they can be found after a crash.
+// The Parquet sink makes temporary files. They go in a folder named after the draft, to be found after a crash.
 const workFolder = (draft: Draft): string => `${draft.path}.work`;
 const workFile = (draft: Draft): string => path.join(workFolder(draft), 'rows.parquet');
 const removeFolder = (folder: string): Promise<void> =>
   rm(folder, { recursive: true, force: true }).catch(() => undefined);
 const removeWorkFolder = (draft: Draft): Promise<void> => removeFolder(workFolder(draft));
 
-/** Its size is not known until it is closed, so it is full when it has taken `maxBytes` of pages. */
+/** A Parquet file's size is unknown until it is closed, so it counts as full after `maxBytes` of pages. */
 export class ParquetPart implements Part {
   bytes = 0;
   private pageBytes = 0;

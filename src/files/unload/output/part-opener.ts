@@ -8,7 +8,7 @@ import type { PartOpener } from './part-series.js';
 import { StreamSink } from './stream-sink.js';
 import { TextPart } from './text-part.js';
 
-/** Joins a format to the place where it goes. */
+/** Returns the function that opens each part, in the given format and at the given target. */
 export function partOpener(
   target: Destination | StreamSink,
   columns: readonly ResultColumn[],

@@ -5,7 +5,7 @@ import type { Part, PartMark } from './part.js';
 export interface OutputMark {
   /** The size of each finished part. */
   readonly parts: readonly number[];
-  /** The part after those, if it has begun. */
+  /** The position in the unfinished part, if one has begun. */
   readonly open?: PartMark;
 }
 
@@ -27,7 +27,7 @@ export class PartSeries {
     this.sizes = [...from.parts];
   }
 
-  /** Since `from`. */
+  /** The bytes written since the mark `from`. */
   get bytes(): number {
     return Math.max(0, sizeAt({ parts: this.sizes }) + (this.part?.bytes ?? 0) - sizeAt(this.from));
   }
@@ -37,7 +37,7 @@ export class PartSeries {
     return !this.part || this.part.mark !== undefined;
   }
 
-  /** Even an unload of no rows has one part. */
+  /** Opens the first part, or reopens an unfinished one. Even an unload of no rows has one part. */
   async begin(): Promise<void> {
     const { parts, open } = this.from;
     if (open || parts.length === 0) this.part = await this.openPart(parts.length, open);

@@ -2,9 +2,9 @@ import type { RawRows } from '../../../mapping/index.js';
 
 /** A place between two rows of an unfinished file. */
 export interface PartMark {
-  /** As stored. */
+  /** The size on disk. */
   readonly bytes: number;
-  /** Before compression. */
+  /** The size before compression. */
   readonly textBytes: number;
   /** The CRC-32 of that text, if it is compressed. */
   readonly crc: number;
@@ -12,12 +12,12 @@ export interface PartMark {
 
 /** One file of an unload, while it is written. */
 export interface Part {
-  /** As stored, so far. */
+  /** The size on disk so far. */
   readonly bytes: number;
   readonly isFull: boolean;
   /** Returns the rows that it has no room for. */
   write(page: RawRows): Promise<RawRows | undefined>;
-  /** Makes all rows so far outlast a crash. Absent if the format cannot go on in an unfinished file. */
+  /** Makes all rows so far durable. Absent if an unfinished file of this format cannot be resumed. */
   mark?(): Promise<PartMark>;
   finish(): Promise<void>;
   /** Never fails. */

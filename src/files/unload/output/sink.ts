@@ -1,14 +1,14 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { accessError, FileError } from '../../file-error.js';
 
-/** Takes the bytes of one file. Each call waits for the one before it. */
+/** Takes the bytes of one file. The caller waits for each call before it makes the next. */
 export interface ByteSink {
-  /** The bytes may be overwritten once it has resolved. */
+  /** The caller may reuse `bytes` once the promise has resolved. */
   write(bytes: Buffer): Promise<void>;
-  /** Makes what was written outlast a crash. */
+  /** Makes the bytes written so far durable. */
   sync(): Promise<void>;
   finish(): Promise<void>;
-  /** Lets go of all that it holds. It may be called at any time, and never fails. */
+  /** Releases all resources. It may be called at any time, and never fails. */
   abandon(): Promise<void>;
 }
 
@@ -30,14 +30,14 @@ export async function withWriteErrors<T>(file: string, work: Promise<T>): Promis
 /** A file that is being written under a name that no reader looks for. */
 export interface Draft {
   readonly path: string;
-  /** What it will be called, and is called in messages. */
+  /** The final name, which messages also use. */
   readonly name: string;
   /** The permissions of the file that it replaces. */
   readonly mode?: number;
 }
 
 export class FileSink implements ByteSink {
-  /** Keeps the first `size` bytes of what is there. */
+  /** Opens the draft for appending, after truncating it to `size` bytes. */
   static async open({ path, name, mode }: Draft, size: number): Promise<FileSink> {
     const sink = new FileSink(await withWriteErrors(name, open(path, 'a', mode)), name, size);
     try {

@@ -14,14 +14,14 @@ const CLOSED_CODES = new Set<unknown>([
 ]);
 const READER_POLL_MS = 50;
 
-/** The reader of the output has left, which is its right. */
+/** The reader has closed the output, as `head` does. This ends the unload, but is not a failure. */
 export class OutputClosed extends Error {}
 
 export class StreamSink implements ByteSink {
   /** Fires when the stream can take no more, with the error that says why. */
   readonly broken: AbortSignal;
   private readonly failure = new AbortController();
-  /** These two belong to the process, and stay open. */
+  /** True for stdout and stderr, which belong to the process and stay open. */
   private readonly isStandard: boolean;
   private readonly name: string;
 
@@ -38,9 +38,9 @@ export class StreamSink implements ByteSink {
     else if (stream.destroyed) this.onClose();
   }
 
-  /** A device or a named pipe. */
+  /** Opens a device or a named pipe. */
   static async open(path: string, isPipe: boolean, signals: Signals): Promise<StreamSink> {
-    // If it is a socket, as under many process managers, it cannot be opened by name.
+    // Stdout cannot be opened by name if it is a socket, as it is under many process managers.
     if (path === '/dev/stdout') return new StreamSink(process.stdout, signals);
     // A blocking open or write of a pipe could not be aborted, and would keep the process alive.
     const flags = constants.O_WRONLY | (isPipe ? constants.O_NONBLOCK : constants.O_APPEND);
@@ -68,13 +68,13 @@ export class StreamSink implements ByteSink {
     else await this.perform((done) => this.stream.end(done));
   }
 
-  /** Its reader must not take what it got for the whole. */
+  /** Destroys the stream, so that its reader does not take partial output for complete. */
   abandon(): Promise<void> {
     if (!this.isStandard) this.stream.destroy();
     return Promise.resolve();
   }
 
-  /** Leaves the stream as it was found. */
+  /** Removes our listeners, and leaves the stream open. */
   release(): void {
     this.stream.off('error', this.onError).off('close', this.onClose);
   }

@@ -5,22 +5,22 @@ import { GZIP_HEADER, gzipPiece, gzipTrailer } from './gzip.js';
 import type { ByteSink } from './sink.js';
 import type { Part, PartMark } from './part.js';
 
-// Small pages are gathered into one write, but not for so long that whoever watches the output would notice.
+// Small pages are gathered into one write, but only briefly, so that a user who watches the output sees no delay.
 const CHUNK_BYTES = 64 << 10;
 const CHUNK_MS = 100;
 
 export interface TextSettings {
   readonly format: RowFormat;
   readonly gzip: boolean;
-  /** Before compression. A file has one row at least. */
+  /** The size limit before compression. A file holds at least one row, even if that exceeds the limit. */
   readonly maxBytes: number;
 }
 
-/** A CSV or JSON Lines file. Rows are spelled into one buffer while the other is written. */
+/** A CSV or JSON Lines file. Rows are formatted into one buffer while the other is written. */
 export class TextPart implements Part {
   bytes: number;
   isFull = false;
-  /** Of the text that has left `filling`. */
+  /** The uncompressed size of the text that has been flushed from `filling`. */
   private textBytes: number;
   private crc: number;
   private filling = new ByteWriter(CHUNK_BYTES);
@@ -88,7 +88,7 @@ export class TextPart implements Part {
     this.textBytes += this.draining.length;
     this.flushedAt = performance.now();
     this.drained = this.drain(this.draining.written());
-    // A failure is met by whoever waits for it next.
+    // A failure is thrown to the next caller that awaits `drained`.
     this.drained.catch(() => undefined);
   }
 
