@@ -102,12 +102,16 @@ export class Engine {
     parameters: readonly Parameter[] = [],
     options: QueryOptions = {},
   ): Promise<QueryResult> {
-    return this.startOnNewConnection((connection) => QueryResult.start(this.library, connection, sql, parameters, options));
+    return this.startOnNewConnection((connection) =>
+      QueryResult.start(this.library, connection, sql, parameters, options),
+    );
   }
 
   /** Creates a table that takes pages of these columns. */
   stage(name: string, columns: readonly ResultColumn[], mapping: TypeMapping): Promise<StagedTable> {
-    return this.startOnNewConnection((connection) => StagedTable.create(this.library, connection, name, columns, mapping));
+    return this.startOnNewConnection((connection) =>
+      StagedTable.create(this.library, connection, name, columns, mapping),
+    );
   }
 
   limitMemory(bytes: number): Promise<void> {
@@ -118,7 +122,11 @@ export class Engine {
   async source(path: string): Promise<string> {
     let file = resolve(path);
     // No glob can match a backslash in a name, so a path with special characters is read through a symbolic link.
-    if (sep === '/' && /[*?[\\]/.test(file)) await symlink(file, (file = join(this.folder, randomUUID())));
+    if (sep === '/' && /[*?[\\]/.test(file)) {
+      const link = join(this.folder, randomUUID());
+      await symlink(file, link);
+      file = link;
+    }
     return file.replace(/[*?[]/g, '[$&]');
   }
 

@@ -92,7 +92,9 @@ export class PropertyReader {
         values[match.source] = value;
       }
     }
-    if (++this.sameFieldsCount === COMPILE_AFTER_ROWS) this.copier ??= copierFor(recent.slice(0, position) as Match[]);
+    if (++this.sameFieldsCount === COMPILE_AFTER_ROWS) {
+      this.copier ??= copierFor(recent.slice(0, position) as Match[]);
+    }
   }
 
   /** Asks the mapper for the missing values. Returns whether every source now has one. */

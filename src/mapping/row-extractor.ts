@@ -65,7 +65,8 @@ export class RowExtractor {
     if (Array.isArray(row)) {
       this.extractArray(row, values);
     } else if (this.options.bareValues && isBareValue(row, this.options.bareValues)) {
-      values.fill(undefined, 0, this.options.sources.length)[0] = row;
+      values.fill(undefined, 0, this.options.sources.length);
+      values[0] = row;
     } else if (typeof row === 'object' && row !== null) {
       const reader = this.readerFor(row);
       this.unmatched ??= this.unmatchedIn(row);
@@ -86,12 +87,16 @@ export class RowExtractor {
       reader.learn(row);
     }
     this.lastPrototype = prototype;
-    return (this.lastReader = reader);
+    this.lastReader = reader;
+    return reader;
   }
 
   private addReader(mapper: Mapper<unknown>): PropertyReader {
     const { sources, tableColumns, watchesUnmatched } = this.options;
-    const note = (property: string): void => void (this.newUnmatched ??= new Map()).set(property, mapper);
+    const note = (property: string): void => {
+      this.newUnmatched ??= new Map();
+      this.newUnmatched.set(property, mapper);
+    };
     const reader = new PropertyReader(mapper, sources, tableColumns, watchesUnmatched ? note : undefined);
     this.readers.set(mapper, reader);
     return reader;

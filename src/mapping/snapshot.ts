@@ -27,7 +27,8 @@ const snapshotClasses = new WeakMap<Mapper<unknown>, typeof Snapshot>();
 function snapshotClass(original: Mapper<unknown>): typeof Snapshot {
   let type = snapshotClasses.get(original);
   if (!type) {
-    snapshotClasses.set(original, (type = class extends Snapshot {}));
+    type = class extends Snapshot {};
+    snapshotClasses.set(original, type);
     attachMapper(type, {
       column: (property, columns) => original.column(property, columns),
       property: (column) => original.property(column),

@@ -76,11 +76,8 @@ export function schemaOf(table: TableName, definition: TableDefinition): TableSc
   const clustering = clusteringOf(definition).map(({ column }) => column);
   const kindOf = (name: string): ColumnSchema['kind'] => {
     if (definition.partitionKey.includes(name)) return 'partition_key';
-    return clustering.includes(name)
-      ? 'clustering'
-      : definition.staticColumns?.includes(name)
-        ? 'static'
-        : 'regular';
+    if (clustering.includes(name)) return 'clustering';
+    return definition.staticColumns?.includes(name) ? 'static' : 'regular';
   };
   const columns = Object.entries(definition.columns).map(([name, type]) => ({
     name,

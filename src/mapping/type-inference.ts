@@ -63,7 +63,8 @@ function merge(old: Guess, seen: NonNullable<Guess>): Guess {
   if (old.kind === 'vector' && seen.kind === 'vector' && old.dimensions === seen.dimensions) return old;
   if ([old, seen].every((each) => each === FLOATS || each.kind === 'vector')) return FLOATS;
   if (old.kind === seen.kind && seen !== FLOATS) return old;
-  const [low = -1, high = -1] = [old, seen].map(({ kind }) => NUMERIC.indexOf(kind as Numeric)).sort();
+  const ranks = [old, seen].map(({ kind }) => NUMERIC.indexOf(kind as Numeric));
+  const [low, high] = [Math.min(...ranks), Math.max(...ranks)];
   if (low < 0) return undefined;
   // A double cannot hold every varint.
   return { kind: NUMERIC[low] === 'varint' ? 'decimal' : NUMERIC[high]! };

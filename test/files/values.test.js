@@ -1,6 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { ArgumentError, ValueError } from '../../src/errors.js';
-import { checkTimezone, AmbiguousValueError, parseJson, detectSpelling } from '../../src/files/values/index.js';
+import {
+  checkTimezone,
+  AmbiguousValueError,
+  parseJson,
+  detectSpelling,
+} from '../../src/files/values/index.js';
 import { ByteWriter, decodeValue, EMPTY, parseType } from '../../src/protocol/index.js';
 
 const TIME_TYPES = { ttl: 'int', writetime: 'bigint' };

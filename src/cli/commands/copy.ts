@@ -235,7 +235,9 @@ function setResult(job: Job, report: SaveReport): void {
       bytes,
       seconds,
     },
-    lines: [`Copied ${rows(written)} from ${source} to ${target} ${timeAndRate(written, seconds)}${unwrittenRows(report)}.`],
+    lines: [
+      `Copied ${rows(written)} from ${source} to ${target} ${timeAndRate(written, seconds)}${unwrittenRows(report)}.`,
+    ],
     failedRows: rejected + unknown,
   };
 }

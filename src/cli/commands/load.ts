@@ -257,7 +257,9 @@ function setResult(job: Job, table: string, report: LoadReport, { dryRun, checkp
   const { rows, unwrittenRows, timeAndRate } = job.words;
   for (const warning of report.warnings) job.warn(warning);
   const summary = dryRun ? `Dry run: would load ${rows(report.written)}` : `Loaded ${rows(report.written)}`;
-  const lines = [`${summary} into ${table} ${timeAndRate(report.written, report.seconds)}${unwrittenRows(report)}.`];
+  const lines = [
+    `${summary} into ${table} ${timeAndRate(report.written, report.seconds)}${unwrittenRows(report)}.`,
+  ];
   if (earlier.rows > 0) {
     lines.push(
       `Earlier runs took ${rows(earlier.rows)}${earlier.failed > 0 ? `, of which ${earlier.failed} failed` : ''}.`,

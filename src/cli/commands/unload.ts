@@ -82,7 +82,8 @@ async function run(job: Job): Promise<void> {
   const { output = '-', ...options } = job.options as UnloadOptions<Record<string, unknown>> & {
     output?: string;
   };
-  const toStdout = (job.stdoutHasData = STDOUT.includes(output));
+  const toStdout = STDOUT.includes(output);
+  job.stdoutHasData = toStdout;
   const toTerminal = toStdout && process.stdout.isTTY;
   if (toTerminal && (options.gzip || options.format === 'parquet')) {
     job.refuse('That output is not text. Name a file with --output, or pipe it on.');

@@ -45,7 +45,8 @@ export function nameFlags(message: string, flags: readonly Flag[], given: Readon
       : candidates[0];
     if (!flag) return match;
     const isTyped = value !== undefined || flag.value === undefined;
-    const lead = verb === undefined || !isTyped ? (verb ?? '') : verb === 'Set ' ? 'Use ' : 'use ';
+    let lead = verb ?? '';
+    if (verb !== undefined && isTyped) lead = verb === 'Set ' ? 'Use ' : 'use ';
     const other = second === undefined ? '' : ` and ${flagsFor(second)[0]?.name ?? `"${second}"`}`;
     // `set option "null" to NA` becomes `use --null NA`, which the user can type.
     const separator = value === '' ? (verb === undefined ? ' to ' : ' ') : '';

@@ -31,13 +31,13 @@ export function drawRing({ keyspace, nodes }: Ring, stream: WriteStream): string
     const title = `Data centre ${printable(name)}: ${up} of ${plural(members.length, 'node')} up`;
     return [title, `  ${pad(HEADINGS).join('  ')}`, ...members.map(drawNode)].join('\n');
   });
-  const legend =
-    largest === 0
-      ? 'Shares are not known for this partitioner or replication strategy.'
-      : keyspace === undefined
-        ? 'Shares are of the tokens. Name a keyspace to count its replicas.'
-        : `Shares are of the data of ${printable(keyspace)}, counting each replica.`;
-  return [...sections, legend].join('\n\n');
+  return [...sections, legendFor(keyspace, largest > 0)].join('\n\n');
+}
+
+function legendFor(keyspace: string | undefined, hasShares: boolean): string {
+  if (!hasShares) return 'Shares are not known for this partitioner or replication strategy.';
+  if (keyspace === undefined) return 'Shares are of the tokens. Name a keyspace to count its replicas.';
+  return `Shares are of the data of ${printable(keyspace)}, counting each replica.`;
 }
 
 function cellsOf({ address, state, rack, tokens, share }: RingNode): string[] {

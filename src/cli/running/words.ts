@@ -27,7 +27,9 @@ export function timeAndRate(count: number, seconds: number): string {
 }
 
 /** The rows that were not written, to follow a sentence about those that were. */
-export function unwrittenRows(report: Record<'rejected' | 'unknown' | 'notApplied' | 'notSent', number>): string {
+export function unwrittenRows(
+  report: Record<'rejected' | 'unknown' | 'notApplied' | 'notSent', number>,
+): string {
   const { rejected, unknown, notApplied, notSent } = report;
   const outcomes = { rejected, 'of unknown fate': unknown, 'there already': notApplied, 'not sent': notSent };
   const parts = Object.entries(outcomes).flatMap(([outcome, count]) =>

@@ -28,10 +28,14 @@ export function printerFor(format: Format, columns: readonly ResultColumn[]): Pr
       `{${keys.map((key, i) => `${key}:${formatters[i]!.json(row[i])}`).join()}}\n`;
     return { page: (rows) => rows.map(line).join(''), end: () => '' };
   }
-  const header = [`${columns.map(({ name }) => text.csv(name)).join()}\n`];
-  const once = (): string => header.pop() ?? '';
+  let header = `${columns.map(({ name }) => text.csv(name)).join()}\n`;
+  const takeHeader = (): string => {
+    const taken = header;
+    header = '';
+    return taken;
+  };
   const line = (row: Row): string => `${formatters.map(({ csv }, i) => csv(row[i])).join()}\n`;
-  return { page: (rows) => once() + rows.map(line).join(''), end: once };
+  return { page: (rows) => takeHeader() + rows.map(line).join(''), end: takeHeader };
 }
 
 class TablePrinter implements Printer {

@@ -37,9 +37,9 @@ export async function runSql(job: Job): Promise<void> {
       await runShell(job, sql, runner);
       return;
     }
-    for (const script of execute ?? [
-      textOf(job, file ?? (await job.unlessInterrupted(buffer(process.stdin)))),
-    ]) {
+    const readScript = async (): Promise<string> =>
+      textOf(job, file ?? (await job.unlessInterrupted(buffer(process.stdin))));
+    for (const script of execute ?? [await readScript()]) {
       const { statements, rest } = splitStatements(script);
       for (const piece of rest ? [...statements, rest] : statements) {
         if (!(await runner.run(script, piece, job.signal))) return;

@@ -24,7 +24,8 @@ class StructBuilder extends VectorBuilder {
   /** Adds an entry of a map. Unlike a struct, an entry has no length before its two fields. */
   addEntry(data: Buffer, start: number, end: number): number {
     this.claimSlot();
-    return addCell(this.fields[1]!, data, addCell(this.fields[0]!, data, start, end), end);
+    const keyEnd = addCell(this.fields[0]!, data, start, end);
+    return addCell(this.fields[1]!, data, keyEnd, end);
   }
 
   override moveTo(native: Native, vector: Vector): void {

@@ -60,7 +60,8 @@ class WordBuilder extends VectorBuilder {
     if (length === 4) {
       this.words[index] = high;
     } else {
-      this.words[index * 2] = low = int32At(data, start + 4);
+      low = int32At(data, start + 4);
+      this.words[index * 2] = low;
       this.words[index * 2 + 1] = high;
     }
     if (high === SIGN_BIT && low === 0 && this.stats) this.stats.hasNegativeZero = true;
@@ -163,7 +164,11 @@ class StringBuilder extends VectorBuilder {
     const { bytes } = this;
     let seen = 0;
     this.words[index * 4] = length;
-    for (let i = 0, at = index * 16 + 4; i < length; i++) seen |= bytes[at + i] = data[start + i]!;
+    for (let i = 0, at = index * 16 + 4; i < length; i++) {
+      const byte = data[start + i]!;
+      bytes[at + i] = byte;
+      seen |= byte;
+    }
     if (seen > 0x7f) this.check(data.subarray(start, start + length));
   }
 

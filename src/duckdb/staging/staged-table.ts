@@ -81,7 +81,9 @@ export class StagedTable {
     const rows = this.fillBuilders(cursor, start + FLUSH_BYTES);
     this.unflushedBytes += cursor.position - start;
     this.connection.callSync(() => {
-      this.builders.forEach((builder, i) => builder.moveTo(native, native.data_chunk_get_vector(chunk.chunk, i)));
+      this.builders.forEach((builder, i) =>
+        builder.moveTo(native, native.data_chunk_get_vector(chunk.chunk, i)),
+      );
       chunk.rowCount = rows;
       appender.appendDataChunk(chunk);
       chunk.reset();

@@ -50,7 +50,11 @@ const NUMBER_OR_DATE = /^\s*[+-]?[\d.,:/-]+\s*$/;
 
 const filledFields = ({ fields }: SampleRecord): string[] => fields.filter((field) => field.trim() !== '');
 
-export function detectCsv(source: FileHead, matcher: FieldMatcher, options: LoadOptions): CsvLayout | undefined {
+export function detectCsv(
+  source: FileHead,
+  matcher: FieldMatcher,
+  options: LoadOptions,
+): CsvLayout | undefined {
   const { dialect = 'standard', quote = '"' } = options;
   const declared = /^"?sep=([^\r\n"\\\x80-\xFF])"?[,;\t]*[\r\n]/i.exec(
     source.head.toString('latin1', 0, 1000),
@@ -92,11 +96,14 @@ function isPadded({ head }: FileHead, delimiter: string, skipLines: number): boo
   return paddedRows.length > 1 && rows.flat().every((field) => /^([ "]|$)/.test(field));
 }
 
-function tryDelimiter(source: FileHead, syntax: CsvSyntax, matcher: FieldMatcher, options: LoadOptions): Candidate {
+function tryDelimiter(
+  source: FileHead,
+  syntax: CsvSyntax,
+  matcher: FieldMatcher,
+  options: LoadOptions,
+): Candidate {
   const records = sampleRecords(source, syntax);
-  const counts = new Map<number, number>();
-  for (const { fields } of records) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
-  const [width = 0, times = 0] = [...counts].sort(([a, m], [b, n]) => n - m || b - a)[0] ?? [];
+  const { width, count } = commonestWidth(records);
 
   const isFixed = options.skipLines !== undefined || hasNoHeader(options) || options.dialect === 'cqlsh';
   const above = records.slice(0, isFixed ? 1 : MAX_TITLE_RECORDS);
@@ -112,7 +119,22 @@ function tryDelimiter(source: FileHead, syntax: CsvSyntax, matcher: FieldMatcher
   const topRecord = Math.max(0, columnMatches > 0 ? scores.indexOf(columnMatches) : above.findIndex(isFull));
   // Below a header of one column, semicolons and the like are part of the values.
   const isSplit = width > 1 && !(columnMatches > 0 && records[topRecord]!.fields.length === 1);
-  return { syntax, records, width, topRecord, columnMatches, uniformity: isSplit ? times / records.length : 0 };
+  return {
+    syntax,
+    records,
+    width,
+    topRecord,
+    columnMatches,
+    uniformity: isSplit ? count / records.length : 0,
+  };
+}
+
+/** Of two widths that are equally common, the larger wins. */
+function commonestWidth(records: readonly SampleRecord[]): { width: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const { fields } of records) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  const widths = Array.from(counts, ([width, count]) => ({ width, count }));
+  return widths.sort((a, b) => b.count - a.count || b.width - a.width)[0] ?? { width: 0, count: 0 };
 }
 
 function sampleRecords({ file, head, isWhole }: FileHead, syntax: CsvSyntax): SampleRecord[] {
@@ -150,10 +172,11 @@ function chooseCandidate(
     Number(records[topRecord]?.fields.length === width && width > 1 && topRecord === 0),
     uniformity,
   ];
-  const compare = (a: Candidate, b: Candidate): number =>
-    rank(b)
-      .map((score, i) => score - rank(a)[i]!)
-      .find(Boolean) ?? 0;
+  const compare = (a: Candidate, b: Candidate): number => {
+    const [left, right] = [rank(a), rank(b)];
+    const first = left.findIndex((score, i) => score !== right[i]);
+    return first < 0 ? 0 : right[first]! - left[first]!;
+  };
   const [best, ...others] = candidates.toSorted(compare) as [Candidate, ...Candidate[]];
   const tied = others.find(
     (each) => each.syntax.delimiter !== best.syntax.delimiter && compare(best, each) === 0,
@@ -211,7 +234,12 @@ function toLayout(
  * Whether the file has a header. A wrong guess would lose a row or store the header as one, so this throws if the first
  * record is not as expected.
  */
-function guessHeader(file: string, candidate: Candidate, matcher: FieldMatcher, options: LoadOptions): boolean {
+function guessHeader(
+  file: string,
+  candidate: Candidate,
+  matcher: FieldMatcher,
+  options: LoadOptions,
+): boolean {
   const { records, topRecord, columnMatches } = candidate;
   const { fields, dialect } = options;
   const first = records[topRecord];
@@ -223,12 +251,16 @@ function guessHeader(file: string, candidate: Candidate, matcher: FieldMatcher, 
 
   if (fields) {
     const named = names.filter((name) => findName(name, fields) !== undefined).length;
-    if (Math.max(columnMatches, named) * 2 > names.length) throw ambiguous(`This looks like a header. ${advice}`);
+    if (Math.max(columnMatches, named) * 2 > names.length) {
+      throw ambiguous(`This looks like a header. ${advice}`);
+    }
     return false;
   }
   // cqlsh writes a header only when it is told to.
   if (dialect === 'cqlsh') {
-    if (columnMatches > 0 && columnMatches < names.length) throw ambiguous(`This could be a header. ${advice}`);
+    if (columnMatches > 0 && columnMatches < names.length) {
+      throw ambiguous(`This could be a header. ${advice}`);
+    }
     return columnMatches > 0;
   }
   if (!matcher.table && names.some((name) => NUMBER_OR_DATE.test(name))) {

@@ -79,7 +79,9 @@ export class CsvFields implements FieldReader {
         continue;
       }
       const { bytes, start, end } = text;
-      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.handlePadding(bindings[i]!);
+      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) {
+        this.handlePadding(bindings[i]!);
+      }
       values[index] = text.start === text.end || this.isNullSpelling(text) ? this.nullRules.value : text;
     }
   }

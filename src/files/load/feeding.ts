@@ -1,5 +1,6 @@
 import { showPlace } from '../file-error.js';
 import { CsvScanner } from '../scanning/csv-scanner.js';
+import { QUOTE } from '../scanning/record-scanner.js';
 import { CsvFields } from './csv-fields.js';
 import type { PreparedLoad } from './preparation.js';
 import type { BoundCursor } from './record-encoder.js';
@@ -69,7 +70,7 @@ class SuspiciousRowDetector {
     if (header?.length === end - start && header.compare(bytes, start, end) === 0) {
       this.repeatedHeaderLine ??= line;
     }
-    const initial = bytes[bytes[start] === 0x22 ? start + 1 : start]! | CASE_BIT;
+    const initial = bytes[bytes[start] === QUOTE ? start + 1 : start]! | CASE_BIT;
     this.totalsLine = initial === LOWER_T && this.startsWithTotal() ? line : undefined;
   }
 
@@ -77,7 +78,9 @@ class SuspiciousRowDetector {
     const { source, cursor, sink } = this;
     const say = (line: number, finding: string): void =>
       sink.note(`${showPlace({ file: source.input.name, line })}: ${finding}`);
-    if (this.repeatedHeaderLine) say(this.repeatedHeaderLine, 'This repeats the header, and was taken as a row.');
+    if (this.repeatedHeaderLine) {
+      say(this.repeatedHeaderLine, 'This repeats the header, and was taken as a row.');
+    }
     if (this.totalsLine) say(this.totalsLine, 'This looks like a line of totals, and was taken as a row.');
     if (cursor.fields instanceof CsvFields && cursor.fields.firstPadded) {
       const { line, field } = cursor.fields.firstPadded;

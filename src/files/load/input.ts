@@ -137,7 +137,7 @@ export class Input {
     this.bytesRead = 0;
     try {
       const stream = range ? readRange(this.name, range) : await this.open();
-      this.stream ??= this.size === undefined ? stream : undefined;
+      if (this.size === undefined) this.stream ??= stream;
       for await (const chunk of stream) {
         this.bytesRead += chunk.length;
         // A stream of the user's may reuse its buffer.

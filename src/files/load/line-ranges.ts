@@ -33,8 +33,11 @@ export async function countLines(file: string, end: number): Promise<number> {
   let lines = 0;
   let last: number | undefined;
   for await (const chunk of readRange(file, { start: 0, end })) {
-    for (let at = -1; (at = chunk.indexOf(CR, at + 1)) >= 0;) lines++;
-    for (let at = -1; (at = chunk.indexOf(LF, at + 1)) >= 0;) lines += Number((chunk[at - 1] ?? last) !== CR);
+    for (let at = chunk.indexOf(CR); at >= 0; at = chunk.indexOf(CR, at + 1)) lines++;
+    for (let at = chunk.indexOf(LF); at >= 0; at = chunk.indexOf(LF, at + 1)) {
+      // A CR LF has been counted at its CR.
+      if ((chunk[at - 1] ?? last) !== CR) lines++;
+    }
     last = chunk.at(-1);
   }
   return lines;

@@ -83,7 +83,14 @@ class Load {
     }
     const { rejects, checkpoint } = this;
     const stop = (reason: Error, halt: boolean): void => this.stop(reason, halt);
-    const tracker = new OutcomeTracker({ sources, rejects, checkpoint, options, repeatable: !resendEffect, stop });
+    const tracker = new OutcomeTracker({
+      sources,
+      rejects,
+      checkpoint,
+      options,
+      repeatable: !resendEffect,
+      stop,
+    });
 
     const result = await (options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker));
     const counts = tracker.adjustCounts(result.counts);
@@ -164,7 +171,8 @@ class Load {
 
   private async dryRun(prepared: PreparedLoad, tracker: OutcomeTracker): Promise<RunResult> {
     const run = new DryRun(prepared.encoder, (failure) => tracker.onFailure(failure));
-    const stop = (this.stop = (reason: unknown) => run.interrupt(asError(reason)));
+    const stop = (reason: unknown): void => run.interrupt(asError(reason));
+    this.stop = stop;
     const timer = setInterval(() => void this.progress(run.report(), tracker).catch(stop), PROGRESS_MS);
     const feeding = this.feed(
       prepared,

@@ -2,7 +2,7 @@ import { diagnose, isTransient } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { AmbiguousValueError } from '../values/index.js';
+import { findAmbiguity } from '../values/index.js';
 import type { Input } from './input.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';
 import type { LoadOptions } from './options.js';
@@ -44,12 +44,12 @@ export class OutcomeTracker {
 
   constructor(private readonly context: TrackerContext) {}
 
-  onFailure({ index, values, column, error, outcome: fate }: Failure, isHalted = false): void {
-    if (fate === 'not-applied') return;
+  onFailure({ index, values, column, error, outcome }: Failure, isHalted = false): void {
+    if (outcome === 'not-applied') return;
     const { sources, rejects, checkpoint, options, repeatable } = this.context;
     const origin = values as Origin;
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
-    const ambiguity = doubtIn(error);
+    const ambiguity = findAmbiguity(error);
     if (ambiguity) {
       this.hasAmbiguousRow = true;
       const problem = `Column "${column ?? ''}": ${ambiguity.message}`;
@@ -58,20 +58,20 @@ export class OutcomeTracker {
     }
     // If rows cannot safely be sent twice, the checkpoint cannot stay before this one: a resumed load would repeat the
     // rows after it. The row goes to the rejects file instead.
-    const isUnsettled = fate === 'not-sent' || (fate === 'unknown' && isTransient(diagnose(error)));
-    if (isUnsettled && (repeatable || (fate === 'not-sent' && isHalted))) {
+    const isUnsettled = outcome === 'not-sent' || (outcome === 'unknown' && isTransient(diagnose(error)));
+    if (isUnsettled && (repeatable || (outcome === 'not-sent' && isHalted))) {
       this.stopUnsettled(index, error, true);
       return;
     }
 
-    if (fate === 'not-sent') this.notSentRejects++;
-    const outcome = fate === 'unknown' ? fate : 'rejected';
-    rejects?.add({ ...origin, index, outcome });
+    if (outcome === 'not-sent') this.notSentRejects++;
+    const reported = outcome === 'unknown' ? 'unknown' : 'rejected';
+    rejects?.add({ ...origin, index, outcome: reported });
     this.reportReject(sources[origin.file]!.input, {
       ...place,
       ...(column !== undefined && { column }),
       reason: this.reasonOf(error),
-      outcome,
+      outcome: reported,
       error,
     });
     const { maxErrors = DEFAULT_MAX_ERRORS } = options;
@@ -94,9 +94,11 @@ export class OutcomeTracker {
   async saveProgress({ settledThrough }: Counts): Promise<void> {
     if (this.isWriting) return;
     this.isWriting = true;
-    await this.persist(Math.min(settledThrough, this.firstUnsettled), 'running').finally(
-      () => (this.isWriting = false),
-    );
+    try {
+      await this.persist(Math.min(settledThrough, this.firstUnsettled), 'running');
+    } finally {
+      this.isWriting = false;
+    }
   }
 
   /**
@@ -113,9 +115,11 @@ export class OutcomeTracker {
     const settled = Math.min(settledThrough, this.firstUnsettled);
     // If the earlier run ended abruptly, it may have stored rows beyond the point that this run reached.
     const isClean = settled + notSent === taken && checkpoint?.start.state !== 'running';
+    const unfinished = isClean ? 'stopped' : 'running';
     try {
-      await (this.diskWrites = this.diskWrites.then(() => rejects?.claimFiles()));
-      await this.persist(settled, isComplete ? 'done' : isClean ? 'stopped' : 'running');
+      this.diskWrites = this.diskWrites.then(() => rejects?.claimFiles());
+      await this.diskWrites;
+      await this.persist(settled, isComplete ? 'done' : unfinished);
       await rejects?.writeBefore(Infinity);
       await this.pendingReports;
     } finally {
@@ -125,13 +129,15 @@ export class OutcomeTracker {
 
   private reportReject(input: Input, reject: Reject): void {
     const { onReject } = this.context.options;
-    if (!input.range) onReject?.(reject);
-    else if (onReject) {
-      this.pendingReports = this.pendingReports.then(async () =>
-        onReject({ ...reject, line: await input.lineInFile(reject.line) }),
-      );
-      this.pendingReports.catch((error: unknown) => this.context.stop(asError(error), true));
+    if (!onReject) return;
+    if (!input.range) {
+      onReject(reject);
+      return;
     }
+    this.pendingReports = this.pendingReports.then(async () =>
+      onReject({ ...reject, line: await input.lineInFile(reject.line) }),
+    );
+    this.pendingReports.catch((error: unknown) => this.context.stop(asError(error), true));
   }
 
   private stopUnsettled(index: number, reason: Error, halt: boolean): void {
@@ -162,9 +168,4 @@ export class OutcomeTracker {
     this.suggestedNulls.add(spelling);
     return `${reason} If it means no value, set option "null" to ${spelling}`;
   }
-}
-
-function doubtIn(error: unknown): AmbiguousValueError | undefined {
-  if (error instanceof AmbiguousValueError) return error;
-  return error instanceof Error ? doubtIn(error.cause) : undefined;
 }

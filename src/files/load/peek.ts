@@ -32,8 +32,12 @@ export async function peek(
     }
     const result = await pending;
     pending = undefined;
-    if (result.done) isWhole = true;
-    else length += parts[parts.push(result.value) - 1]!.length;
+    if (result.done) {
+      isWhole = true;
+    } else {
+      parts.push(result.value);
+      length += result.value.length;
+    }
   }
 
   const head = Buffer.concat(parts);
@@ -41,10 +45,14 @@ export async function peek(
   const chunks: AsyncIterableIterator<Buffer> = {
     [Symbol.asyncIterator]: () => chunks,
     next() {
-      const [value, awaited] = [first, pending];
-      if (value) first = undefined;
-      else pending = undefined;
-      return value ? Promise.resolve({ value }) : (awaited ?? source.next());
+      if (first) {
+        const value = first;
+        first = undefined;
+        return Promise.resolve({ value });
+      }
+      const result = pending ?? source.next();
+      pending = undefined;
+      return result;
     },
     return: () => source.return?.() ?? Promise.resolve({ done: true, value: undefined }),
   };

@@ -59,7 +59,10 @@ export async function prepareLoad(
   // Only the server knows the fields of a user type that option "types" names, so the schema is read back.
   const usesTypes = Object.keys(options.create?.types ?? {}).length > 0;
   return usesTypes
-    ? bindToTable(sources, await access.source.withSchema((table) => table), { ...options, onNote: undefined })
+    ? bindToTable(sources, await access.source.withSchema((table) => table), {
+        ...options,
+        onNote: undefined,
+      })
     : prepared;
 }
 
@@ -93,9 +96,10 @@ async function openSources(
     if (source) sources.push(source);
     else options.onNote?.(`${input.name} is empty.`);
   }
-  const [[field, option] = []] = matcher.unseen;
-  if (field !== undefined && sources.length > 0) {
-    const finding = `Option "${option!}" names field "${field}", which`;
+  const [unseen] = matcher.unseen;
+  if (unseen && sources.length > 0) {
+    const [field, option] = unseen;
+    const finding = `Option "${option}" names field "${field}", which`;
     if (!sources.some((source) => source.isOpenEnded)) {
       throw new ArgumentError(`${finding} the input does not have.`);
     }
@@ -123,7 +127,8 @@ async function bindToTable(
       ...findings,
     ];
     const text = (input.parquet ? layout.findings : all).join('; ');
-    if (text !== lastFindings) options.onNote?.(`${input.name}: ${(lastFindings = text)}.`);
+    if (text !== lastFindings) options.onNote?.(`${input.name}: ${text}.`);
+    lastFindings = text;
     valueEncoders.push(encoders);
   }
   return { sources, valueEncoders, plan, encoder };

@@ -143,7 +143,9 @@ export class Rejects {
       if (this.files.some((each) => each.path === candidate)) continue;
       try {
         this.handles.set(candidate, await open(candidate, mayExist ? 'w' : 'wx'));
-        return this.files[this.files.push({ kind, path: candidate, size: 0 }) - 1]!;
+        const created = { kind, path: candidate, size: 0 };
+        this.files.push(created);
+        return created;
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw accessError(candidate, error);
       }

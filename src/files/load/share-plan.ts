@@ -28,7 +28,10 @@ export function isWorthCutting(size: number, total: number, count: number): bool
  * file goes to the share with the fewest bytes. The cut files are then laid end to end, and fill all shares up to the
  * same level.
  */
-export function planShare<F extends SizedFile>(files: readonly F[], { index, count }: Shard): Map<F, ByteRange> {
+export function planShare<F extends SizedFile>(
+  files: readonly F[],
+  { index, count }: Shard,
+): Map<F, ByteRange> {
   const taken = new Map<F, ByteRange>();
   const whole = files.filter(({ isCut }) => !isCut);
   const loads = new Array<number>(Math.min(count, whole.length)).fill(0);

@@ -82,7 +82,8 @@ export async function inferFromFiles(
     const isCsv = source.layout.format === 'csv';
     const values: unknown[] = [];
     const visit = (): void => {
-      fields.fill(values.fill(undefined));
+      values.fill(undefined);
+      fields.fill(values);
       for (const { index, inference, declared } of columns.values()) {
         const value = values[index];
         if (value === undefined || value === null || declared !== undefined) continue;
@@ -99,7 +100,8 @@ export async function inferFromFiles(
       sawAll &&= (await source.input.head()).isWhole;
       continue;
     }
-    for (const chunks = source.feed(scanner); !(await chunks.next()).done && !signal?.aborted;) {
+    const chunks = source.feed(scanner);
+    while (!(await chunks.next()).done && !signal?.aborted) {
       while (scanner.next()) ignoreValueErrors(visit);
     }
     source.input.bytesRead = 0;

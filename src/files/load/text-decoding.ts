@@ -45,19 +45,18 @@ export class TextDecoding {
 
   async *decode(source: AsyncIterator<Buffer>): AsyncGenerator<Buffer, void> {
     const { head, chunks } = await peek(source, 4);
-    const [marked, byteOrderMark] = BYTE_ORDER_MARKS.find(([, bytes]) => head.subarray(0, bytes.length).equals(bytes)) ?? [];
+    const [marked, byteOrderMark] =
+      BYTE_ORDER_MARKS.find(([, bytes]) => head.subarray(0, bytes.length).equals(bytes)) ?? [];
     // A byte-order mark is certain, so it overrides the option.
-    this.detected ??= marked ?? (this.given === undefined ? detectUtf16(head) : await canonicalEncoding(this.given));
+    this.detected ??=
+      marked ?? (this.given === undefined ? detectUtf16(head) : await canonicalEncoding(this.given));
     this.byteOrderMark = byteOrderMark ?? this.byteOrderMark;
     let rest: AsyncIterableIterator<Buffer> = chunks;
     try {
       let first = ((await rest.next()).value as Buffer | undefined)?.subarray(byteOrderMark?.length ?? 0);
-      for (
-        ;
-        first && this.detected === undefined && isAscii(first);
-        first = (await rest.next()).value as Buffer
-      ) {
+      while (first && this.detected === undefined && isAscii(first)) {
         yield first;
+        first = (await rest.next()).value as Buffer | undefined;
       }
       if (!first) return;
       if (this.detected === undefined) {

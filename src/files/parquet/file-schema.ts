@@ -82,7 +82,9 @@ function isDuckDbNameFor(shown: string, name: string): boolean {
 function describes(recorded: readonly ResultColumn[], found: readonly ResultColumn[]): boolean {
   return (
     recorded.length === found.length &&
-    recorded.every(({ name, type }, i) => isDuckDbNameFor(found[i]!.name, name) && isStoredAs(type, found[i]!.type))
+    recorded.every(
+      ({ name, type }, i) => isDuckDbNameFor(found[i]!.name, name) && isStoredAs(type, found[i]!.type),
+    )
   );
 }
 
@@ -113,7 +115,8 @@ function restoreNames(fields: readonly ResultColumn[], nodes: readonly SchemaNod
   const groups = nodes
     .map(({ children }) => children.map(({ name }) => name))
     .filter(
-      (names) => names.length === fields.length && names.every((name, i) => isDuckDbNameFor(fields[i]!.name, name)),
+      (names) =>
+        names.length === fields.length && names.every((name, i) => isDuckDbNameFor(fields[i]!.name, name)),
     );
   const names = groups.find((group) => new Set(group.map((name) => name.toLowerCase())).size < group.length);
   const restore = (type: CqlType): CqlType => {

@@ -80,7 +80,9 @@ export class JsonLinesFormatter {
     let leaves = 0;
     const formatterFor = (type: CqlType): Formatter => {
       const inner = innerTypes(type).map(formatterFor);
-      const addsZone = inner.length === 0 && isUtc[leaves++] && type.kind === 'timestamp';
+      const isLeaf = inner.length === 0;
+      const addsZone = isLeaf && isUtc[leaves] && type.kind === 'timestamp';
+      if (isLeaf) leaves++;
       const format: Formatter = addsZone ? (value) => `"${String(value)}Z"` : nonNullFormatter(type, inner);
       return (value) => (value === null ? 'null' : format(value));
     };

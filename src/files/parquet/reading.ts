@@ -81,7 +81,11 @@ function freezeInner(type: CqlType): CqlType {
 }
 
 function translateError(file: string, cause: unknown): Error {
-  if (!(cause instanceof EngineError || cause instanceof ParquetContentError || cause instanceof ValueError)) {
+  if (!(
+    cause instanceof EngineError ||
+    cause instanceof ParquetContentError ||
+    cause instanceof ValueError
+  )) {
     return accessError(file, cause);
   }
   const problem = `This cannot be read as Parquet: ${cause.message.split('\n')[0]!}`;

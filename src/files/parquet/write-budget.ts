@@ -41,8 +41,9 @@ export class WriteBudget {
   }
 
   add({ rowCount, data }: RawRows): void {
-    const rows = (this.run.rows += rowCount);
-    const bytes = (this.run.bytes += data.length);
+    this.run.rows += rowCount;
+    this.run.bytes += data.length;
+    const { rows, bytes } = this.run;
     this.chunkBytes = Math.max(this.chunkBytes, bytes * Math.min(1, CHUNK_ROWS / Math.max(rows, 1)));
     if (rows >= CHUNK_ROWS) this.run = { rows: 0, bytes: 0 };
   }

@@ -73,8 +73,9 @@ export class JsonScanner extends RecordScanner {
       }
       const byte = bytes[at];
       if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) depth++;
-      else if (depth === 0 && byte !== QUOTE) return this.acceptRecord(Math.max(at, this.position + 1), lines);
-      else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
+      else if (depth === 0 && byte !== QUOTE) {
+        return this.acceptRecord(Math.max(at, this.position + 1), lines);
+      } else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
         if (--depth === 0) return this.acceptRecord(at + 1, lines);
       } else if (this.endsLine(at)) lines++;
     }

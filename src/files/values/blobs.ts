@@ -17,7 +17,8 @@ function fromBase64(text: string): Buffer | undefined {
 function isCertainlyBase64(base64: string): boolean {
   if (base64.endsWith('=')) return true;
   return (
-    base64.length >= MIN_CERTAIN_BASE64_LENGTH && [/[g-wyz]/, /[G-WYZ]/, /\d/].every((kind) => kind.test(base64))
+    base64.length >= MIN_CERTAIN_BASE64_LENGTH &&
+    [/[g-wyz]/, /[G-WYZ]/, /\d/].every((kind) => kind.test(base64))
   );
 }
 

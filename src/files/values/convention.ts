@@ -6,6 +6,12 @@ export class AmbiguousValueError extends Error {
   override name = 'AmbiguousValueError';
 }
 
+/** Looks through an error's causes too, because the encoder of a collection wraps what its elements throw. */
+export function findAmbiguity(error: unknown): AmbiguousValueError | undefined {
+  if (error instanceof AmbiguousValueError) return error;
+  return error instanceof Error ? findAmbiguity(error.cause) : undefined;
+}
+
 /** Describes a convention on which files differ: the option that sets it, and its wording in messages. */
 export interface ConventionSpec<Choice extends string> {
   readonly option: string;
@@ -82,7 +88,8 @@ export class Convention<Choice extends string> {
     if (this.isSampling) return this.given ?? (Object.keys(this.spec.names)[0] as Choice);
     const choice = this.choiceForAmbiguous(usual);
     if (choice === undefined) throw this.ambiguousValue(value, this.spec.ambiguity);
-    return (this.reliedOn = choice);
+    this.reliedOn = choice;
+    return choice;
   }
 
   /** Takes note of a value that can be read only as `choice`, and throws if that conflicts with the convention. */
@@ -98,7 +105,8 @@ export class Convention<Choice extends string> {
       const others = this.isShared ? 'other shares read the file' : 'earlier rows were read';
       throw this.ambiguousValue(value, `suggests ${names[choice]}, but ${others} as ${names[this.reliedOn]}`);
     } else if (this.expected === undefined) {
-      this.shown.push((this.expected = choice));
+      this.expected = choice;
+      this.shown.push(choice);
     } else {
       // The file is mixed, so from here on nothing tells how an ambiguous value is meant.
       this.decided = undefined;
@@ -116,7 +124,9 @@ export class Convention<Choice extends string> {
 
   private ambiguousValue(value: string | Text, problem: string): AmbiguousValueError {
     const { option, advice } = this.spec;
-    return new AmbiguousValueError(`${showValue(toText(value))} ${problem}. Set option "${option}" ${advice}.`);
+    return new AmbiguousValueError(
+      `${showValue(toText(value))} ${problem}. Set option "${option}" ${advice}.`,
+    );
   }
 }
 

@@ -127,7 +127,7 @@ function matchDate(
 
 function chooseDateOrder(dmy: number, mdy: number, text: string, { order }: ColumnSpelling): number {
   if (Object.is(dmy, mdy)) return dmy;
-  if (!Number.isNaN(dmy + mdy)) return order.resolve(text) === 'dmy' ? dmy : mdy;
+  if (!Number.isNaN(dmy) && !Number.isNaN(mdy)) return order.resolve(text) === 'dmy' ? dmy : mdy;
   order.observe(text, Number.isNaN(mdy) ? 'dmy' : 'mdy');
   return Number.isNaN(mdy) ? dmy : mdy;
 }

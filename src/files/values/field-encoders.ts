@@ -57,7 +57,11 @@ function textCopier(onNonAscii: FieldEncoder | undefined): FieldEncoder {
     const first = out.reserve(end - start);
     const { buffer } = out;
     let seen = 0;
-    for (let from = start, to = first; from < end; from++, to++) seen |= buffer[to] = bytes[from]!;
+    for (let from = start, to = first; from < end; from++, to++) {
+      const byte = bytes[from]!;
+      buffer[to] = byte;
+      seen |= byte;
+    }
     if (seen <= 0x7f) return;
     if (onNonAscii) {
       out.length = first;
@@ -66,7 +70,11 @@ function textCopier(onNonAscii: FieldEncoder | undefined): FieldEncoder {
   };
 }
 
-function fastEncoder(kind: string, spelling: ColumnSpelling, general: FieldEncoder): FieldEncoder | undefined {
+function fastEncoder(
+  kind: string,
+  spelling: ColumnSpelling,
+  general: FieldEncoder,
+): FieldEncoder | undefined {
   switch (kind) {
     case 'tinyint':
       return (out, text) => {

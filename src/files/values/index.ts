@@ -1,5 +1,5 @@
 // Turns the values in files into CQL values, detects how they are spelled, and infers their types.
-export { AmbiguousValueError } from './convention.js';
+export { AmbiguousValueError, findAmbiguity } from './convention.js';
 export { type Json, JsonNumber, parseJson } from './json.js';
 export type { Dialect, Spelling } from './spelling.js';
 export { type ColumnSample, detectSpelling, type DetectedSpelling } from './spelling-detection.js';

@@ -76,7 +76,10 @@ export class NumberInference {
   /** Returns false if the text is not a number, or does not use the same decimal mark as the others. */
   add(text: string): boolean {
     if (CODE.test(text)) return false;
-    if (nonFinite(text) !== undefined) return (this.hasNonFinite = true);
+    if (nonFinite(text) !== undefined) {
+      this.hasNonFinite = true;
+      return true;
+    }
     this.hasDigits = true;
     if (CODE_OR_POWER.test(text) && text.length <= EXACT_DIGITS) {
       this.hasCodeOrPower = true;
@@ -96,7 +99,10 @@ export class NumberInference {
       if (!candidates.some((candidate) => candidate.exceedsDouble)) return { kind: 'double' };
       return { kind: this.hasNonFinite ? 'text' : 'decimal' };
     }
-    const bits = Math.max(sawAll && !this.exceedsInt ? 32 : 64, ...candidates.map((candidate) => candidate.bits));
+    const bits = Math.max(
+      sawAll && !this.exceedsInt ? 32 : 64,
+      ...candidates.map((candidate) => candidate.bits),
+    );
     return { kind: bits === 32 ? 'int' : bits === 64 ? 'bigint' : 'varint' };
   }
 }

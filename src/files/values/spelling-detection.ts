@@ -2,7 +2,7 @@
 // evidence, and again to find values that are still ambiguous.
 import { ValueError } from '../../errors.js';
 import { ByteWriter, type Encoder } from '../../protocol/index.js';
-import { AmbiguousValueError } from './convention.js';
+import { type AmbiguousValueError, findAmbiguity } from './convention.js';
 import { fieldEncoder } from './field-encoders.js';
 import type { Json } from './json.js';
 import { columnSpelling, type Spelling } from './spelling.js';
@@ -48,7 +48,9 @@ export function detectSpelling(
     spelling.marks.endSampling(marks);
     spelling.order.endSampling(orders);
     const found =
-      spelling.marks.sawAmbiguousValue || spelling.order.sawAmbiguousValue ? encodeSample(encode, values) : undefined;
+      spelling.marks.sawAmbiguousValue || spelling.order.sawAmbiguousValue
+        ? encodeSample(encode, values)
+        : undefined;
     if (isShared) {
       spelling.marks.assumeShared('.');
       spelling.order.assumeShared();
@@ -81,16 +83,10 @@ function encodeSample(
       out.length = 0;
       if (value !== undefined && value !== null) encode(out, value);
     } catch (error) {
-      const ambiguity = doubtIn(error);
+      const ambiguity = findAmbiguity(error);
       if (ambiguity) return { row, error: ambiguity };
       if (!(error instanceof ValueError)) throw error;
     }
   }
   return undefined;
-}
-
-/** The encoder of a collection wraps what its elements throw. */
-function doubtIn(error: unknown): AmbiguousValueError | undefined {
-  if (error instanceof AmbiguousValueError) return error;
-  return error instanceof Error ? doubtIn(error.cause) : undefined;
 }

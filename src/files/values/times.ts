@@ -58,7 +58,9 @@ function within64Bits(count: bigint, value: Json, what: string): bigint {
 export function readTimestamp(value: Json, spelling: ColumnSpelling): bigint {
   const text = textOrRefuse(value, 'a timestamp');
   const isCount = INTEGER.test(text) && (spelling.dialect === 'cqlsh' || meansMillis(text, value));
-  const millis = isCount ? BigInt(text) : instantOf(readDateTime(text, value, spelling), value, spelling, 1e6);
+  const millis = isCount
+    ? BigInt(text)
+    : instantOf(readDateTime(text, value, spelling), value, spelling, 1e6);
   if (isCount) spelling.findings.add('milliseconds since 1970');
   return within64Bits(millis, value, 'timestamp');
 }
@@ -83,7 +85,9 @@ function meansMillis(digits: string, value: Json): boolean {
 export function readWriteTime(value: Json, spelling: ColumnSpelling): bigint {
   const text = textOrRefuse(value, 'a write time');
   const isCount = INTEGER.test(text);
-  const micros = isCount ? BigInt(text) : instantOf(readDateTime(text, value, spelling), value, spelling, 1e3);
+  const micros = isCount
+    ? BigInt(text)
+    : instantOf(readDateTime(text, value, spelling), value, spelling, 1e3);
   if (isCount && micros >= MIN_MISTAKEN_MICROS && micros < MAX_MISTAKEN_MICROS) {
     refuse(value, 'looks like seconds or milliseconds since 1970, but a write time is in microseconds.');
   }

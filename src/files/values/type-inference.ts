@@ -86,7 +86,8 @@ export class TypeInference {
 
   private merge(shape: Shape, otherwise: Shape): void {
     const areDateTimes = [shape, this.shape].every((each) => each === 'date' || each === 'timestamp');
-    this.shape = this.shape === 'none' ? shape : areDateTimes ? 'timestamp' : otherwise;
+    if (this.shape === 'none') this.shape = shape;
+    else this.shape = areDateTimes ? 'timestamp' : otherwise;
   }
 
   private shapeOfField(text: Text): Shape {
@@ -109,7 +110,9 @@ export class TypeInference {
   private shapeOfJson(value: Exclude<Json, null>): Shape {
     if (typeof value === 'boolean') return 'boolean';
     if (typeof value === 'string') {
-      return this.shape === 'text' || value.length > LONGEST_TIME ? 'text' : this.shapeOfString(textOf(value));
+      return this.shape === 'text' || value.length > LONGEST_TIME
+        ? 'text'
+        : this.shapeOfString(textOf(value));
     }
     if (value instanceof JsonNumber) {
       const numbers = (this.numbers ??= new NumberInference('.'));

@@ -86,10 +86,13 @@ export class FrameEncoder {
     const { buffer } = this.envelopes;
     let start = 0;
     this.ends.forEach((end, i) => {
-      if ((this.ends[i + 1] ?? Infinity) - start <= MAX_PAYLOAD) return;
-      const whole = end - start <= MAX_PAYLOAD;
-      for (; start < end; start = Math.min(start + MAX_PAYLOAD, end)) {
-        writeSegment(out, buffer.subarray(start, Math.min(start + MAX_PAYLOAD, end)), whole, this.lz4);
+      const nextFits = (this.ends[i + 1] ?? Infinity) - start <= MAX_PAYLOAD;
+      if (nextFits) return;
+      const selfContained = end - start <= MAX_PAYLOAD;
+      while (start < end) {
+        const stop = Math.min(start + MAX_PAYLOAD, end);
+        writeSegment(out, buffer.subarray(start, stop), selfContained, this.lz4);
+        start = stop;
       }
     });
   }

@@ -28,8 +28,13 @@ function scanBlock(block: Uint8Array): Layout {
   let decodedSize = 0;
   const byte = (): number => block[at++] ?? corrupt();
   const count = (nibble: number): number => {
+    if (nibble !== EXTENDED_COUNT) return nibble;
     let total = nibble;
-    if (nibble === EXTENDED_COUNT) for (let more = 255; more === 255; total += more) more = byte();
+    let more: number;
+    do {
+      more = byte();
+      total += more;
+    } while (more === 255);
     return total;
   };
   while (true) {

@@ -96,8 +96,8 @@ export function readTypeText(
       expect('>');
       return parsed;
     }
-    const builtIn = token.startsWith('"') ? undefined : name === 'varchar' ? 'text' : name;
-    const kind = SCALAR_KINDS.find((each) => each === builtIn);
+    const builtIn = name === 'varchar' ? 'text' : name;
+    const kind = token.startsWith('"') ? undefined : SCALAR_KINDS.find((each) => each === builtIn);
     return kind
       ? { kind }
       : (userType(name, depth) ?? fail(`"${name}" is unknown.${hint(name, SCALAR_KINDS)}`));

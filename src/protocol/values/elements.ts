@@ -56,7 +56,8 @@ export function splitElements(type: CqlType, bytes: Buffer): (Buffer | null)[] {
   }
   const parts: (Buffer | null)[] = [];
   while (reader.remaining > 0) {
-    if (parts.push(readPart()) > MAX_ELEMENTS) {
+    parts.push(readPart());
+    if (parts.length > MAX_ELEMENTS) {
       throw new ProtocolError(`A value has more than ${MAX_ELEMENTS} fields.`);
     }
   }

@@ -74,6 +74,7 @@ export const decodeLong: Decoder = (bytes, start, end) =>
 /** Two's complement, in the fewest bytes that keep the sign. */
 export function writeVarint(out: ByteWriter, value: bigint, maxSize = MAX_VARINT_SIZE): void {
   const magnitude = (value < 0n ? ~value : value).toString(16);
+  // Two hex digits make a byte. A first digit of 8 or more leaves no room for the sign bit, which takes one more.
   const size = (magnitude.length + (magnitude >= '8' ? 2 : 1)) >> 1;
   if (size > maxSize) throw new ValueError(`a number of ${size} bytes is more than the limit of ${maxSize}.`);
   const at = out.reserve(size);

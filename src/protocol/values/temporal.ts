@@ -71,11 +71,9 @@ export const timestamp: Codec = {
 
 export const date: Codec = {
   encode(out, value) {
-    const days = isDate(value)
-      ? millisOf(value) / DAY_MS
-      : typeof value === 'string'
-        ? parseDate(value)
-        : undefined;
+    let days: number | undefined;
+    if (isDate(value)) days = millisOf(value) / DAY_MS;
+    else if (typeof value === 'string') days = parseDate(value);
     if (days === undefined) refuse(value, "is not a date such as '2024-01-05'.");
     if (!Number.isInteger(days)) {
       refuse(value, "is not midnight UTC. Pass the day as text, such as '2024-01-05'.");

@@ -81,7 +81,9 @@ export class FileDestination implements Destination {
 
   /** Checks the write permission, because a rename would replace even a read-only file. */
   async claim(): Promise<void> {
-    if (this.onlyDraft.mode !== undefined) await withWriteErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
+    if (this.onlyDraft.mode !== undefined) {
+      await withWriteErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
+    }
   }
 
   draft(): Draft {

@@ -49,7 +49,9 @@ export class StreamSink implements ByteSink {
       await pause(READER_POLL_MS, signals);
     };
     let fd: number | undefined;
-    while (fd === undefined) fd = await withWriteErrors(path, promisify(open)(path, flags).catch(awaitReader));
+    while (fd === undefined) {
+      fd = await withWriteErrors(path, promisify(open)(path, flags).catch(awaitReader));
+    }
     const stream = isPipe ? new Socket({ fd, readable: false }) : createWriteStream(path, { fd });
     return new StreamSink(stream, signals, path);
   }
