@@ -163,7 +163,10 @@ export class Groups {
 /** The column among `items` that holds this value, added if there is none. */
 export function holder(items: Computed[], { type, sql }: Expr): Expr {
   const known = items.find((item) => isSameSql(item.sql, sql) && isSameType(item.column.type, type));
-  return (known ?? items[items.push({ column: freshColumn(type), sql }) - 1]!).column;
+  if (known) return known.column;
+  const column = freshColumn(type);
+  items.push({ column, sql });
+  return column;
 }
 
 export const distinctColumns = (columns: readonly Expr[]): Expr[] => [

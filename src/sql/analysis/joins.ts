@@ -26,23 +26,18 @@ export function join(context: Context, node: RelationOf<'join'>): Rows {
   const isShared = ({ name, isHidden }: Attribute): boolean =>
     !isHidden && right.attributes.some((each) => !each.isHidden && isSameName(each.name, name));
   const names = using === 'natural' ? left.attributes.filter(isShared).map(({ name }) => name) : using;
-  const pairs = names.map(
-    (name) =>
-      [left, right].map(({ attributes }) => {
-        const { column } = findAttribute(attributes, [name]) ?? unknownColumn([name], attributes);
-        return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
-      }) as [Attribute, Attribute],
-  );
+  const pairs = names.map((name): [Attribute, Attribute] => [
+    usingAttribute(left, name),
+    usingAttribute(right, name),
+  ]);
   const plan = { ...step, conditions: pairs.map(([a, b]) => callByName('=', a.column, b.column)) };
   const items: Computed[] = [];
   const merged = pairs.map(([a, b]): Attribute => {
     if (type !== 'full') return type === 'right' ? b : a;
     const { type: common, sql } = callByName('coalesce', a.column, b.column);
-    return {
-      name: a.name,
-      qualifier: [],
-      column: items[items.push({ column: freshColumn(common), sql }) - 1]!.column,
-    };
+    const column = freshColumn(common);
+    items.push({ column, sql });
+    return { name: a.name, qualifier: [], column };
   });
   const others = (filtersLeft ? left.attributes : both).filter((each) => !merged.includes(each));
   const attributes = [
@@ -50,6 +45,11 @@ export function join(context: Context, node: RelationOf<'join'>): Rows {
     ...others.map((each) => (pairs.flat().includes(each) ? { ...each, isHidden: true } : each)),
   ];
   return { plan: items.length > 0 ? { kind: 'extend', input: plan, items } : plan, attributes };
+}
+
+function usingAttribute({ attributes }: Rows, name: string): Attribute {
+  const { column } = findAttribute(attributes, [name]) ?? unknownColumn([name], attributes);
+  return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
 }
 
 /** DuckDB takes few subqueries in the ON of other joins than inner ones, so a side computes those that need no more. */
@@ -60,7 +60,8 @@ function withSubqueriesBelow(step: Join): Join {
     if (namesIn(sql, 'q').length === 0) return condition;
     const uses = (side: Plan): boolean => namesIn(sql, 'c').some((name) => provides(side, name));
     if (uses(step.left) && uses(step.right)) return condition;
-    const [side, column] = [uses(step.left) ? 'left' : 'right', freshColumn(type)] as const;
+    const side = uses(step.left) ? 'left' : 'right';
+    const column = freshColumn(type);
     plan[side] = { kind: 'extend', input: plan[side], items: [{ column, sql }] };
     return column;
   });

@@ -29,7 +29,7 @@ export function columnName(node: Node): string {
   if (node.kind === 'name') return node.parts.at(-1)!;
   if (node.kind === 'alias') return node.name;
   let inner = node as Node;
-  for (let operand; (operand = castOperand(inner));) inner = operand;
+  for (let operand = castOperand(inner); operand; operand = castOperand(inner)) inner = operand;
   if (inner.kind === 'name') return columnName(inner);
   return node.kind === 'field' && node.value.kind !== 'call' ? node.name : show(node);
 }
@@ -107,22 +107,28 @@ function showNumber(text: string): string {
   return /e|\d[df]$/i.test(text) ? floatingText(Number(digits), 'double') : digits;
 }
 
-function showWindow({ name, args }: NodeOf<'call'>, { named, partitionBy, orderBy, frame }: Window): string {
+function showWindow(call: NodeOf<'call'>, window: Window): string {
+  const { named, partitionBy, orderBy } = window;
   if (named !== undefined) return named;
-  const bound = ({ side, offset }: Bound): string =>
-    side === 'CURRENT ROW' ? side : `${offset ? show(offset) : 'UNBOUNDED'} ${side}`;
-  const step = `${name === 'lag' ? '-' : ''}${args[1] ? show(args[1]) : 1} FOLLOWING`;
-  const [unit, from, to] = frame
-    ? [frame.unit, bound(frame.from), bound(frame.to)]
-    : name === 'lag' || name === 'lead'
-      ? ['ROWS', step, step]
-      : orderBy.length === 0
-        ? ['ROWS', 'UNBOUNDED PRECEDING', 'UNBOUNDED FOLLOWING']
-        : [RANKINGS.has(name) ? 'ROWS' : 'RANGE', 'UNBOUNDED PRECEDING', 'CURRENT ROW'];
   const clauses = [
     partitionBy.length > 0 && `PARTITION BY ${partitionBy.map(show).join(', ')}`,
     orderBy.length > 0 && `ORDER BY ${sortSql(orderBy.map((each) => ({ ...each, sql: show(each.value) })))}`,
-    `${unit} BETWEEN ${from} AND ${to}`,
+    showFrame(call, window),
   ];
   return `(${clauses.filter(Boolean).join(' ')})`;
+}
+
+/** The window's frame, or the default frame that Spark fills in for this function. */
+function showFrame({ name, args }: NodeOf<'call'>, { orderBy, frame }: Window): string {
+  if (frame) return `${frame.unit} BETWEEN ${showBound(frame.from)} AND ${showBound(frame.to)}`;
+  if (name === 'lag' || name === 'lead') {
+    const bound = `${name === 'lag' ? '-' : ''}${args[1] ? show(args[1]) : 1} FOLLOWING`;
+    return `ROWS BETWEEN ${bound} AND ${bound}`;
+  }
+  if (orderBy.length === 0) return 'ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING';
+  return `${RANKINGS.has(name) ? 'ROWS' : 'RANGE'} BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW`;
+}
+
+function showBound({ side, offset }: Bound): string {
+  return side === 'CURRENT ROW' ? side : `${offset ? show(offset) : 'UNBOUNDED'} ${side}`;
 }

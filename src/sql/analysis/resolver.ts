@@ -149,9 +149,10 @@ export class Resolver {
       findAttribute(this.input.attributes, parts) ??
       findAttribute(farther, parts);
     const { surroundings } = this.context;
-    const outer = own ? undefined : surroundings?.find(parts);
-    for (const name of outer ? namesIn(outer.column.sql, 'c') : []) surroundings!.used.add(name);
-    return own ?? outer;
+    if (own || !surroundings) return own;
+    const outer = surroundings.find(parts);
+    if (outer) for (const name of namesIn(outer.column.sql, 'c')) surroundings.used.add(name);
+    return outer;
   }
 
   private call(node: NodeOf<'call'>): Expr {

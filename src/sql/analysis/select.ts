@@ -88,8 +88,9 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
     { place: 'in the ORDER BY of a DISTINCT, unless it is selected' },
   );
   const keys = sortValues.map((value, i) => {
-    const selected = attributes[outputs.findIndex(({ column }) => isSameSql(column.sql, value.sql))]?.column;
-    return sortKey(orderings[i]!, selected ?? (select.distinct ? after.resolve(orderings[i]!.value) : value));
+    const position = outputs.findIndex(({ column }) => isSameSql(column.sql, value.sql));
+    if (position >= 0) return sortKey(orderings[i]!, attributes[position]!.column);
+    return sortKey(orderings[i]!, select.distinct ? after.resolve(orderings[i]!.value) : value);
   });
   return { plan: sorted(plan, keys), attributes };
 }
@@ -181,15 +182,14 @@ function groupsOf(
     if (position) return valueOf(position);
     const farther = free.flatMap((item) => {
       const name = 'aliases' in item ? item.aliases?.[0] : undefined;
-      return name === undefined
-        ? []
-        : {
-            name,
-            qualifier: [],
-            get column() {
-              return valueOf(item);
-            },
-          };
+      if (name === undefined) return [];
+      return {
+        name,
+        qualifier: [],
+        get column() {
+          return valueOf(item);
+        },
+      };
     });
     return resolver.with({ farther }).resolve(node);
   };

@@ -38,13 +38,10 @@ export function subquery({ use, query, value }: NodeOf<'subquery'>, resolver: Re
   const { column } = attributes[0]!;
   if (!value) return { type: column.type, sql: register(plan, [column]) };
 
-  const pairs = parts.map(
-    (part, i) =>
-      unify([resolver.resolve(part!), attributes[i]!.column], 'The two sides of IN').map(comparable) as [
-        Expr,
-        Expr,
-      ],
-  );
+  const pairs = parts.map((part, i) => {
+    const sides = unify([resolver.resolve(part!), attributes[i]!.column], 'The two sides of IN');
+    return sides.map(comparable) as [Expr, Expr];
+  });
   const [sought, candidates] = pairs[0]!;
   if (pairs.length === 1 && isAtomic(sought.type)) {
     const found = `(${sought.sql} IN ${register(plan, [candidates])})`;

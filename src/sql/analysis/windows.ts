@@ -39,12 +39,12 @@ export class Windows {
     let plan = input;
     for (const item of this.items) {
       const uses = namesIn(item.sql, 'c');
-      plan =
-        plan !== input &&
-        plan.kind === 'window' &&
-        !plan.items.some(({ column }) => uses.includes(column.sql))
-          ? { ...plan, items: [...plan.items, item] }
-          : { kind: 'window', input: plan, items: [item] };
+      const isNeeded = ({ column }: Computed): boolean => uses.includes(column.sql);
+      if (plan !== input && plan.kind === 'window' && !plan.items.some(isNeeded)) {
+        plan = { ...plan, items: [...plan.items, item] };
+      } else {
+        plan = { kind: 'window', input: plan, items: [item] };
+      }
     }
     return plan;
   }
@@ -88,19 +88,17 @@ function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): s
     return unsupported(`A RANGE of ${showType(amount.type)} over ${showType(key!.type)}`, offset);
   };
   const distance = ({ side, offset }: Bound): number => {
-    const amount = offset
-      ? Number(resolver.resolve(offset).constant?.value)
-      : side === 'CURRENT ROW'
-        ? 0
-        : Infinity;
+    if (side === 'CURRENT ROW') return 0;
+    const amount = offset ? Number(resolver.resolve(offset).constant?.value) : Infinity;
     return side === 'PRECEDING' ? -amount : amount;
   };
   if (frame && distance(frame.from) > distance(frame.to)) invalid('The frame ends before it begins.');
+  const sortKeys =
+    hasOffset && inDays ? keys.map((each) => ({ ...each, sql: `(${each.sql} - DATE '1970-01-01')` })) : keys;
   const clauses = [
     partitionBy.length > 0 &&
       `PARTITION BY ${partitionBy.map((node) => sortable(resolver.resolve(node)).sql).join(', ')}`,
-    keys.length > 0 &&
-      `ORDER BY ${sortSql(hasOffset && inDays ? keys.map((each) => ({ ...each, sql: `(${each.sql} - DATE '1970-01-01')` })) : keys)}`,
+    keys.length > 0 && `ORDER BY ${sortSql(sortKeys)}`,
     frame && `${frame.unit} BETWEEN ${boundSql(frame.from)} AND ${boundSql(frame.to)}`,
   ];
   return ` OVER (${clauses.filter(Boolean).join(' ')})`;

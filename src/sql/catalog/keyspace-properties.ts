@@ -9,7 +9,8 @@ export interface KeyspaceRow {
   readonly replication: ReadonlyMap<string, string>;
 }
 
-const [SIMPLE, BY_DATA_CENTER] = ['SimpleStrategy', 'NetworkTopologyStrategy'];
+const SIMPLE = 'SimpleStrategy';
+const BY_DATA_CENTER = 'NetworkTopologyStrategy';
 const FACTOR = 'replication_factor';
 
 /** Spark's own properties, for which Cassandra has no place. */

@@ -81,20 +81,17 @@ export function showTable(
   row: Readonly<Record<string, unknown>>,
 ): Record<string, string> {
   const clustering = schema.clusteringKey.map(({ name, order }) => `${name}.${order!.toUpperCase()}`);
-  const entries = [
+  const entries: [string, string][] = [
     ['partition_key', `[${columnNames(schema.partitionKey).join()}]`],
     ['clustering_key', `[${clustering.join()}]`],
-    ...OPTIONS.flatMap((name) => {
-      const value = row[name] as string | number | boolean | Map<string, string> | null | undefined;
-      if (value === null || value === undefined) return [];
-      return [
-        [
-          name,
-          value instanceof Map ? `{${[...value].map((entry) => entry.join('=')).join()}}` : String(value),
-        ],
-      ];
-    }),
-  ] as [string, string][];
+  ];
+  for (const name of OPTIONS) {
+    const value = row[name] as string | number | boolean | Map<string, string> | null | undefined;
+    if (value === null || value === undefined) continue;
+    const text =
+      value instanceof Map ? `{${[...value].map((entry) => entry.join('=')).join()}}` : String(value);
+    entries.push([name, text]);
+  }
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 

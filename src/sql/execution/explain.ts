@@ -46,10 +46,16 @@ function describe(plan: Exclude<Plan, Scan>): string | undefined {
       return plan.operator;
     case 'limit':
       return `Limit ${plan.limit ?? 'all'}${plan.offset > 0 ? `, offset ${plan.offset}` : ''}`;
-    default:
-      return { kept: undefined, window: 'Window', aggregate: 'Aggregate', unnest: 'Generate', sort: 'Sort' }[
-        plan.kind
-      ];
+    case 'window':
+      return 'Window';
+    case 'aggregate':
+      return 'Aggregate';
+    case 'unnest':
+      return 'Generate';
+    case 'sort':
+      return 'Sort';
+    case 'kept':
+      return undefined;
   }
 }
 
@@ -65,6 +71,7 @@ async function describeScan(run: Run, scan: Scan, { stages }: Program): Promise<
     request,
     scan.lookup !== undefined,
   );
+  const isPushedCount = isCount(stage) && local.length === 0;
   const list = (items: readonly string[]): string => `[${items.join(', ')}]`;
   return [
     scan.lookup
@@ -72,8 +79,8 @@ async function describeScan(run: Run, scan: Scan, { stages }: Program): Promise<
       : `Cassandra Scan: ${displayTable(schema)}`,
     `Cassandra Filters: ${list(pushed.map(({ filter }) => filter))}`,
     ...(local.length > 0 ? [`Client Filters: ${list(local.map(({ filter }) => filter))}`] : []),
-    `Requested Columns: ${list(isCount(stage) && local.length === 0 ? ['RowCountRef'] : stage.cells.map(cellName))}`,
-    ...(isCount(stage) && local.length === 0 ? ['Pushed Count'] : []),
+    `Requested Columns: ${list(isPushedCount ? ['RowCountRef'] : stage.cells.map(cellName))}`,
+    ...(isPushedCount ? ['Pushed Count'] : []),
     ...(scan.limit === undefined ? [] : [`Pushed Limit: ${scan.limit}`]),
   ].join(' - ');
 }

@@ -45,13 +45,9 @@ export class Run {
     pages: Source<RawRows>,
     place: (position: number) => string,
   ): Promise<void> {
-    const staged = await (
-      await this.engine()
-    ).stage(
-      table,
-      types.map((type, i) => ({ name: `v${i}`, type })),
-      STAGING,
-    );
+    const engine = await this.engine();
+    const columns = types.map((type, i) => ({ name: `v${i}`, type }));
+    const staged = await engine.stage(table, columns, STAGING);
     for await (const page of pages) {
       try {
         staged.append(page);

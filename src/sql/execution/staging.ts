@@ -46,20 +46,22 @@ async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncI
   const request = requestOf(scan, cells, run.signal);
   if (keysSql === undefined) return scanRaw(source, request);
   if (scan.lookup!.isOptional) {
-    const [[keys] = []] = await (await run.query(`SELECT count(*) FROM (${keysSql})`)).toArray();
-    if (Number(keys) > MAX_BLIND_LOOKUPS) return scanRaw(source, request);
+    const result = await run.query(`SELECT count(*) FROM (${keysSql})`);
+    const [row] = await result.toArray();
+    if (Number(row?.[0]) > MAX_BLIND_LOOKUPS) return scanRaw(source, request);
   }
   const joined = [...scan.lookup!.values.keys()];
-  const keysOf = (row: readonly unknown[]): unknown[][] =>
-    scan.source.schema.partitionKey.reduce<unknown[][]>(
-      (starts, { name, type }) => {
-        const parts = joined.includes(name)
-          ? storedEquals(type, row[joined.indexOf(name)])
-          : [scan.where.get(name)!.eq];
-        return starts.flatMap((start) => parts.map((part) => [...start, part]));
-      },
-      [[]],
-    );
+  // One value can equal several stored ones, so a row gives every combination of those.
+  const keysOf = (row: readonly unknown[]): unknown[][] => {
+    let prefixes: unknown[][] = [[]];
+    for (const { name, type } of scan.source.schema.partitionKey) {
+      const parts = joined.includes(name)
+        ? storedEquals(type, row[joined.indexOf(name)])
+        : [scan.where.get(name)!.eq];
+      prefixes = prefixes.flatMap((prefix) => parts.map((part) => [...prefix, part]));
+    }
+    return prefixes;
+  };
   async function* keys(sql: string): AsyncGenerator<unknown[][], void> {
     for await (const rows of (await run.query(sql)).rows()) yield rows.flatMap(keysOf);
   }

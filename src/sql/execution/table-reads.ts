@@ -24,11 +24,9 @@ export function requestOf(scan: Scan, cells: readonly Cell[], signal: AbortSigna
   const { source, where, limit } = scan;
   const select = cellsToRead(scan, cells).map((cell): Selected<object> => {
     const { column, time } = cell;
-    return time === 'ttl'
-      ? { ttl: column.name, as: cellName(cell) }
-      : time
-        ? { writetime: column.name, as: cellName(cell) }
-        : column.name;
+    if (time === 'ttl') return { ttl: column.name, as: cellName(cell) };
+    if (time === 'writetime') return { writetime: column.name, as: cellName(cell) };
+    return column.name;
   });
   return Table.access(source.table).readOptions({
     select,

@@ -59,10 +59,8 @@ class Compiler {
 
   /** `wanted` may name columns that the plan does not have: those of a join's other side, or of an outer query. */
   private from(plan: Plan, wanted: Iterable<string>): string {
-    return `(${this.step(
-      plan,
-      [...new Set(wanted)].filter((column) => provides(plan, column)),
-    )})`;
+    const needed = [...new Set(wanted)].filter((column) => provides(plan, column));
+    return `(${this.step(plan, needed)})`;
   }
 
   private step(plan: Plan, needed: readonly string[]): string {
@@ -160,8 +158,10 @@ class Compiler {
     const condition = allOf(conditions);
     const wanted = [...needed, ...columnsIn(condition), ...(lateral ?? [])];
     // The keys of a direct join are staged before their look-ups.
-    const first = right.kind === 'kept' ? this.from(right, wanted) : undefined;
-    return `${this.from(left, wanted)} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${first ?? this.from(right, wanted)} ON ${this.expand(condition)}`;
+    const stagedRight = right.kind === 'kept' ? this.from(right, wanted) : undefined;
+    const leftSql = this.from(left, wanted);
+    const rightSql = stagedRight ?? this.from(right, wanted);
+    return `${leftSql} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${rightSql} ON ${this.expand(condition)}`;
   }
 
   private scan(scan: Scan, needed: readonly string[]): string {

@@ -54,11 +54,8 @@ export function storedEquals(type: CqlType, value: unknown): unknown[] {
     const stored = decodeValue(type, encodeValue(type, value));
     if (type.kind !== 'inet') return type.kind === 'time' || stored === value ? [value] : [];
     // Java shows an IPv4 address that is mapped into IPv6 as IPv4.
-    return javaAddress(stored as string) !== value
-      ? []
-      : value.includes(':')
-        ? [value]
-        : [value, `::ffff:${value}`];
+    if (javaAddress(stored as string) !== value) return [];
+    return value.includes(':') ? [value] : [value, `::ffff:${value}`];
   } catch {
     // The type cannot hold it.
     return [];

@@ -141,7 +141,8 @@ export function inputsOf(plan: Plan): readonly Plan[] {
 }
 
 export function* stepsOf(plan: Plan, below = inputsOf): Generator<Plan> {
-  for (const pending = [plan]; pending.length > 0;) {
+  const pending = [plan];
+  while (pending.length > 0) {
     const step = pending.pop()!;
     yield step;
     pending.push(...below(step));

@@ -43,17 +43,20 @@ export async function pushDown(roots: readonly Plan[], evaluate: Evaluate): Prom
       if (step.kind === 'filter') return !offer(step.input, test);
       // The rows of a side that the join preserves must be read even where ON fails.
       const side = provides(step.left, test.column) ? 'left' : 'right';
-      const isDropped =
-        step.type === 'inner' ||
-        step.type === 'semi' ||
-        (step.type !== 'full' && side === (step.type === 'right' ? 'left' : 'right'));
-      return !(isDropped && offer(step[side], test));
+      if (isPreserved(step, side)) return true;
+      return !offer(step[side], test);
     });
   }
   for (const step of steps) {
-    const scan = step.kind === 'limit' && step.limit !== undefined ? bareScan(step.input) : undefined;
-    if (scan?.source.pushdown && step.kind === 'limit') scan.limit = step.limit! + step.offset;
+    if (step.kind !== 'limit' || step.limit === undefined) continue;
+    const scan = bareScan(step.input);
+    if (scan?.source.pushdown) scan.limit = step.limit + step.offset;
   }
+}
+
+/** Whether the join gives rows of this side that have no match. */
+function isPreserved({ type }: Join, side: 'left' | 'right'): boolean {
+  return type === 'full' || type === side || (type === 'anti' && side === 'left');
 }
 
 /** `FROM a, b WHERE a.k = b.k` is a join on that equality, which push-down and direct joins look for in the join. */
@@ -140,12 +143,12 @@ function offerToJoin(join: Join, test: Test, values: readonly unknown[]): boolea
   // Fewer rows on a padded side give more rows of nulls, which only this test lets through.
   if (isPadded && test.op === 'isnull') return false;
   // What holds for a column holds for one that the join sets equal to it. Rows that fail could match none that pass.
-  for (const { shape } of join.type === 'full' || isPadded || test.op === 'isnull' ? [] : join.conditions) {
-    const twin =
-      shape?.op === '=' &&
-      shape.operands.some(({ sql }) => sql === test.column) &&
-      shape.operands.find(({ sql }) => sql !== test.column);
-    if (twin) offerTo(join[other], { ...test, column: twin.sql }, values);
+  if (!isPadded && test.op !== 'isnull') {
+    for (const { shape } of join.conditions) {
+      if (shape?.op !== '=' || !shape.operands.some(({ sql }) => sql === test.column)) continue;
+      const twin = shape.operands.find(({ sql }) => sql !== test.column);
+      if (twin) offerTo(join[other], { ...test, column: twin.sql }, values);
+    }
   }
   return offerTo(join[side], test, values) && !isPadded;
 }
@@ -163,11 +166,12 @@ function accept(
   else if (op === 'in') entry = stored.length === 1 ? ['eq', stored[0]] : ['in', stored];
   else entry = [OPERATORS[op], stored[0]];
 
+  const [operator, operand] = entry;
   const operators = where.get(column.name) ?? {};
   // Every NaN is equal to Spark, whatever its bits. A bound must be one stored value.
-  if (entry[0] in operators || stored.some(Number.isNaN) || (op in OPERATORS && stored.length !== 1)) {
+  if (operator in operators || stored.some(Number.isNaN) || (op in OPERATORS && stored.length !== 1)) {
     return false;
   }
-  where.set(column.name, { ...operators, [entry[0]]: entry[1] });
+  where.set(column.name, { ...operators, [operator]: operand });
   return true;
 }

@@ -82,12 +82,8 @@ export function clustersOf(options: SqlOptions): Clusters {
       ? lent(name, given, level, inherited)
       : owned(name, { onWarning: options.onWarning, ...given }, level, inherited);
 
-  if (
-    values
-      .get('spark.sql.extensions')
-      ?.split(',')
-      .some((each) => ![EXTENSIONS_CLASS, ''].includes(each.trim()))
-  ) {
+  const extensions = values.get('spark.sql.extensions')?.split(',') ?? [];
+  if (extensions.some((each) => ![EXTENSIONS_CLASS, ''].includes(each.trim()))) {
     throw new ArgumentError(`conf key "spark.sql.extensions" can name only ${EXTENSIONS_CLASS}.`);
   }
 
@@ -136,10 +132,8 @@ function catalogKeys(conf: Entries): Map<string, Entries> {
   for (const [key, value] of conf) {
     const [, name, inner] = /^spark\.sql\.catalog\.([^.]*)(?:\.([^]*))?$/.exec(key) ?? [];
     if (name === undefined) continue;
-    keysOf.set(name, [
-      ...(keysOf.get(name) ?? []),
-      ...(inner === undefined ? [] : [[inner, value] as const]),
-    ]);
+    const keys = keysOf.get(name) ?? [];
+    keysOf.set(name, inner === undefined ? keys : [...keys, [inner, value]]);
   }
   return keysOf;
 }
@@ -160,12 +154,11 @@ function lent(name: string, client: Client, outer: Level, keys: Entries): Site {
 /** The options in force for a table of this client that has this `conf`, by their paths. */
 function defaultsOf(client: Client, conf: Entries): Map<string, unknown> {
   const table = Table.access(client.table('system.local', { conf: new Map(conf) }));
-  const flatten = (value: unknown, path: string): [string, unknown][] =>
-    isPlainObject(value)
-      ? Object.entries(value).flatMap(([key, inner]) => flatten(inner, `${path}.${key}`))
-      : value === undefined
-        ? []
-        : [[path, value]];
+  const flatten = (value: unknown, path: string): [string, unknown][] => {
+    if (value === undefined) return [];
+    if (!isPlainObject(value)) return [[path, value]];
+    return Object.entries(value).flatMap(([key, inner]) => flatten(inner, `${path}.${key}`));
+  };
   return new Map(flatten({ read: table.readOptions({}), write: table.writeOptions({}) }, ''));
 }
 

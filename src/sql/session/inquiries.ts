@@ -178,6 +178,7 @@ async function describeTable(
   );
   if (extended) {
     const { comment, ...properties } = await catalog.tableProperties(keyspace, name);
+    const pairs = Object.entries(properties).map((pair) => pair.join('='));
     const details = [
       ['', ''],
       ['# Detailed Table Information', ''],
@@ -185,12 +186,7 @@ async function describeTable(
       ['Type', isView ? 'MATERIALIZED VIEW' : 'MANAGED'],
       ...(comment ? [['Comment', comment]] : []),
       ['Provider', 'cassandra'],
-      [
-        'Table Properties',
-        `[${Object.entries(properties)
-          .map((pair) => pair.join('='))
-          .join()}]`,
-      ],
+      ['Table Properties', `[${pairs.join()}]`],
     ];
     rows.push(...details.map(([key, value]): Described => [key!, value!, '']));
   }

@@ -50,13 +50,14 @@ export class TableLookup {
     const outcome = this.outcomes.get(key);
     if (outcome) return outcome();
     throw new Pending(async () => {
-      const loaded = await load().then(
-        (table) => () => table,
-        (error: unknown) => () => {
+      try {
+        const table = await load();
+        this.outcomes.set(key, () => table);
+      } catch (error) {
+        this.outcomes.set(key, () => {
           throw error;
-        },
-      );
-      this.outcomes.set(key, loaded);
+        });
+      }
     });
   }
 

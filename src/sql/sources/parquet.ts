@@ -34,11 +34,13 @@ export async function parquetTable(
     `read_parquet([${files.join(', ')}], hive_partitioning = false)`;
   let schema: string[][] | undefined;
   for (const source of sources) {
-    const own = (await (
-      await run.query(`SELECT column_name, column_type FROM (DESCRIBE FROM ${read([source])})`)
-    ).toArray()) as string[][];
+    const described = await run.query(
+      `SELECT column_name, column_type FROM (DESCRIBE FROM ${read([source])})`,
+    );
+    const own = (await described.toArray()) as string[][];
+    schema ??= own;
     // DuckDB would convert each file's values to the types of the first.
-    if (JSON.stringify(own) !== JSON.stringify((schema ??= own))) {
+    if (JSON.stringify(own) !== JSON.stringify(schema)) {
       invalid(`The Parquet files have different columns or types, as ${source} shows.`);
     }
   }

@@ -47,9 +47,13 @@ export async function registeredRows(
   };
   const take = (row: unknown): undefined => {
     const fields = fieldsOf(row);
-    if (registered) registered.add(fields);
-    // The source may reuse its object.
-    else if (sample.push(snapshotValue(fields, conversions) as Fields) === sampleRows) registered = settle();
+    if (registered) {
+      registered.add(fields);
+      return;
+    }
+    // The row is copied, because the source may reuse its object.
+    sample.push(snapshotValue(fields, conversions) as Fields);
+    if (sample.length === sampleRows) registered = settle();
   };
   await pour(source, take, () => true);
   return registered ?? settle();

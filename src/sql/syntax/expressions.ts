@@ -122,19 +122,15 @@ export function parseValue(tokens: Tokens, level = 0): Node {
   if (!operators) return parseUnary(tokens);
   const { start } = tokens.peek();
   let left = parseValue(tokens, level + 1);
-  for (let operator, length = 0; (operator = tokens.acceptOne(...operators)); length++) {
+  for (let length = 0; ; length++) {
+    const operator = tokens.acceptOne(...operators);
+    if (!operator) return left;
     if (length === MAX_CHAIN) unsupported(`A chain of more than ${MAX_CHAIN} operators`, tokens.peek());
     const isUnequal = operator === '<>' || operator === '!=';
-    left = callOf(
-      tokens,
-      start,
-      isUnequal ? '=' : (SYNONYMS[operator] ?? operator),
-      left,
-      parseValue(tokens, level + 1),
-    );
+    const name = isUnequal ? '=' : (SYNONYMS[operator] ?? operator);
+    left = callOf(tokens, start, name, left, parseValue(tokens, level + 1));
     if (isUnequal) left = callOf(tokens, start, 'not', left);
   }
-  return left;
 }
 
 function parseUnary(tokens: Tokens): Node {

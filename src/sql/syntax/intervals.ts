@@ -30,14 +30,14 @@ export function parseInterval(tokens: Tokens): Node {
   const { start } = tokens.take();
   if (tokens.peek(tokens.at('-') ? 3 : 2).key === 'TO') return parseSpan(tokens, start);
   const words: string[] = [];
-  for (
-    let sign;
-    (sign = tokens.peek(2).key.match(UNIT) && tokens.acceptOne('-', '+')) ??
-    (words.length === 0 || tokens.peek(1).key.match(UNIT));
-  ) {
+  const isUnitAt = (ahead: number): boolean => UNIT.test(tokens.peek(ahead).key);
+  for (;;) {
+    // A sign or a further amount belongs to the interval only if a unit follows the amount.
+    const sign = isUnitAt(2) ? tokens.acceptOne('-', '+') : undefined;
+    if (!sign && words.length > 0 && !isUnitAt(1)) break;
     if (!['number', 'string'].includes(tokens.peek().kind)) break;
     words.push(...`${sign ?? ''}${tokens.take().text}`.trim().split(/\s+/));
-    if (tokens.peek().key.match(UNIT)) words.push(tokens.take().text);
+    if (isUnitAt(0)) words.push(tokens.take().text);
   }
   const span = tokens.spanFrom(start);
   const parts = words.flatMap((amount, i) =>

@@ -188,14 +188,11 @@ function parseArguments(tokens: Tokens, name: string): Arguments {
 /** The calls whose arguments are set apart by keywords. */
 function parseWordy(tokens: Tokens, name: string): Arguments | undefined {
   const wordAhead = (word: string): boolean => {
-    for (
-      let at = 0;
-      ![',', ')'].includes(tokens.peek(at).key) && tokens.peek(at).kind !== 'end';
-      at = tokens.closing(at) + 1
-    ) {
-      if (tokens.peek(at).key === word) return true;
+    for (let at = 0; ; at = tokens.closing(at) + 1) {
+      const { key, kind } = tokens.peek(at);
+      if (key === ',' || key === ')' || kind === 'end') return false;
+      if (key === word) return true;
     }
-    return false;
   };
   const after = (...words: string[]): Node[] =>
     words.flatMap((word) => (tokens.accept(word) ? parseValue(tokens) : []));

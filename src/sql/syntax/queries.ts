@@ -62,7 +62,9 @@ function parseOperations(
   operand: () => Query['body'],
 ): Query['body'] {
   let left = operand();
-  for (let word, count = 0; (word = tokens.acceptOne(...words)); count++) {
+  for (let count = 0; ; count++) {
+    const word = tokens.acceptOne(...words);
+    if (!word) return left;
     if (count === MAX_OPERANDS) {
       unsupported(`A chain of more than ${MAX_OPERANDS} set operations`, tokens.peek());
     }
@@ -77,7 +79,6 @@ function parseOperations(
       ...tokens.spanFrom(left.start),
     };
   }
-  return left;
 }
 
 function parseOperand(tokens: Tokens): Query['body'] {
@@ -167,17 +168,9 @@ function parseGrouping(tokens: Tokens): Select['groupBy'] {
     const word = tokens.accept('WITH')
       ? (tokens.acceptOne('ROLLUP', 'CUBE') ?? tokens.expected('ROLLUP or CUBE'))
       : undefined;
-    return {
-      keys,
-      sets: word
-        ? expand(
-            word,
-            items.map((item) => [item]),
-          )
-        : tokens.at('GROUPING', 'SETS')
-          ? analytic()
-          : undefined,
-    };
+    const singletons = items.map((item) => [item]);
+    if (word) return { keys, sets: expand(word, singletons) };
+    return { keys, sets: tokens.at('GROUPING', 'SETS') ? analytic() : undefined };
   }
   const choices = items.map((item) => (typeof item === 'number' ? [[item]] : item));
   if (choices.reduce((count, { length }) => count * length, 1) > 2 ** MAX_CUBE_KEYS) {

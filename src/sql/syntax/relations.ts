@@ -40,7 +40,9 @@ export function parseValues(tokens: Tokens): Values {
 /** The FROM clause, if there is one, with its lateral views. */
 export function parseFrom(tokens: Tokens): Relation | undefined {
   let from = tokens.accept('FROM') ? parseJoins(tokens) : undefined;
-  for (let { start } = tokens.peek(); tokens.accept('LATERAL', 'VIEW'); { start } = tokens.peek()) {
+  while (tokens.at('LATERAL', 'VIEW')) {
+    const { start } = tokens.peek();
+    tokens.expect('LATERAL', 'VIEW');
     const outer = tokens.accept('OUTER');
     const call = parseFunction(tokens);
     const name = tokens.at('AS') ? '' : tokens.name();

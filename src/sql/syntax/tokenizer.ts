@@ -14,6 +14,12 @@ const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:bd|[ysldf])?(?![\w.])/iy;
 const WORD = /\w+/y;
 const SYMBOL = /<=>|<>|<=|>=|!=|==|\|\||->|[-+*/%(),.;<>=[\]&|^~?:!]/y;
 
+// Numbers are tried first, because WORD matches digits too.
+const UNQUOTED_TOKENS = [
+  ['number', NUMBER],
+  ['word', WORD],
+  ['symbol', SYMBOL],
+] as const;
 const ESCAPE = /\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{8})|([01][0-7]{2})|([^]))/g;
 // `\%` and `\_` keep their backslash, for LIKE.
 const ESCAPED: Partial<Record<string, string>> = {
@@ -32,35 +38,13 @@ export class Unterminated extends SqlError {}
 
 /** The last token is `end`. */
 export function* tokenize(text: string, from = 0): Generator<Token, void> {
-  const match = (pattern: RegExp, at: number): string | undefined => {
-    pattern.lastIndex = at;
-    return pattern.exec(text)?.[0];
-  };
   for (let start = from; start < text.length;) {
-    const space = match(SPACE, start)?.length ?? commentLength(text, start);
+    const space = matchAt(SPACE, text, start)?.length ?? commentLength(text, start);
     if (space > 0) {
       start += space;
       continue;
     }
-    let token = quoted(text, start);
-    for (const [kind, pattern] of token
-      ? []
-      : ([
-          ['number', NUMBER],
-          ['word', WORD],
-          ['symbol', SYMBOL],
-        ] as const)) {
-      const found = match(pattern, start);
-      if (found === undefined) continue;
-      token = {
-        kind,
-        text: found,
-        key: kind === 'number' ? '' : found.toUpperCase(),
-        start,
-        end: start + found.length,
-      };
-      break;
-    }
+    const token = quoted(text, start) ?? unquoted(text, start);
     if (!token) {
       const character = String.fromCodePoint(text.codePointAt(start)!);
       const advice = /\p{L}/u.test(character) ? ' A name with such letters needs `backquotes`.' : '';
@@ -73,6 +57,21 @@ export function* tokenize(text: string, from = 0): Generator<Token, void> {
     start = token.end;
   }
   yield { kind: 'end', text: '', key: '', start: text.length, end: text.length };
+}
+
+function matchAt(pattern: RegExp, text: string, start: number): string | undefined {
+  pattern.lastIndex = start;
+  return pattern.exec(text)?.[0];
+}
+
+function unquoted(text: string, start: number): Token | undefined {
+  for (const [kind, pattern] of UNQUOTED_TOKENS) {
+    const found = matchAt(pattern, text, start);
+    if (found === undefined) continue;
+    const key = kind === 'number' ? '' : found.toUpperCase();
+    return { kind, text: found, key, start, end: start + found.length };
+  }
+  return undefined;
 }
 
 /** Comments nest. A hint is a comment too. */
@@ -102,7 +101,8 @@ function quoted(text: string, start: number): Token | undefined {
   if (at >= text.length) {
     throw new Unterminated('SQL_SYNTAX', 'This quote is not closed.', { start, end: open + 1 });
   }
-  const [body, span] = [text.slice(open + 1, at), { start, end: at + 1 }];
+  const body = text.slice(open + 1, at);
+  const span = { start, end: at + 1 };
   if (isName) return { kind: 'name', text: body.replaceAll('``', '`'), key: '', ...span };
   return { kind: 'string', text: isRaw ? body : unescape(body, span), key: '', ...span };
 }

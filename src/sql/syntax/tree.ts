@@ -178,7 +178,8 @@ export function* partsOf(
 ): Generator<Node | Relation | Query> {
   // BETWEEN and CASE hold their subject several times, which multiplies where they are nested.
   const seen = new Set<unknown>();
-  for (const pending = [tree]; pending.length > 0;) {
+  const pending = [tree];
+  while (pending.length > 0) {
     const part = pending.pop();
     if (typeof part !== 'object' || part === null) continue;
     if ('kind' in part && 'start' in part) {

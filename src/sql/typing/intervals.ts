@@ -24,12 +24,15 @@ export function intervalOf(some: readonly IntervalUnit[]): IntervalType {
   const positions = some.map((unit) => UNITS.indexOf(unit));
   const units = UNITS.slice(Math.min(...positions), Math.max(...positions) + 1);
   const last = units.at(-1);
-  return { kind: last === 'year' || last === 'month' ? 'months' : last === 'day' ? 'days' : 'micros', units };
+  if (last === 'year' || last === 'month') return { kind: 'months', units };
+  return { kind: last === 'day' ? 'days' : 'micros', units };
 }
 
 /** From the largest. A type that names none has all those of its kind. */
 export function unitsOf({ kind, units }: IntervalType): readonly IntervalUnit[] {
-  return units ?? (kind === 'months' ? UNITS.slice(0, 2) : kind === 'days' ? ['day'] : UNITS.slice(2));
+  if (units) return units;
+  if (kind === 'months') return ['year', 'month'];
+  return kind === 'days' ? ['day'] : ['day', 'hour', 'minute', 'second'];
 }
 
 export const lastUnitSize = (type: SqlType): bigint => SIZES[unitsOf(type).at(-1)!];

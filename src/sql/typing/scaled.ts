@@ -17,13 +17,14 @@ export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value
 export function roundedQuotient(dividend: bigint, divisor: bigint, rounding: Rounding = 'half-up'): bigint {
   const [quotient, rest] = [dividend / divisor, dividend % divisor];
   if (rest === 0n) return quotient;
-  const away = dividend < 0n === divisor < 0n ? 1n : -1n;
-  if (rounding === 'ceiling' || rounding === 'floor') {
-    return (rounding === 'ceiling') === away > 0n ? quotient + away : quotient;
-  }
+  const isPositive = dividend < 0n ? divisor < 0n : divisor > 0n;
+  // Division of bigints truncates, so the only other candidate is one further from zero.
+  const awayFromZero = isPositive ? quotient + 1n : quotient - 1n;
+  if (rounding === 'ceiling') return isPositive ? awayFromZero : quotient;
+  if (rounding === 'floor') return isPositive ? quotient : awayFromZero;
   const pastHalf = 2n * magnitude(rest) - magnitude(divisor);
   const staysEven = pastHalf === 0n && rounding === 'half-even' && quotient % 2n === 0n;
-  return pastHalf < 0n || staysEven ? quotient : quotient + away;
+  return pastHalf < 0n || staysEven ? quotient : awayFromZero;
 }
 
 /** The digits of the number at another scale. */

@@ -19,7 +19,8 @@ export function scripted(
   const key = [label, ...args.map(({ type }) => showType(type)), showType(result)].join(' ');
   let name = names.get(key);
   if (name === undefined) {
-    names.set(key, (name = freshName('f')));
+    name = freshName('f');
+    names.set(key, name);
     functions.set(name, {
       name: name.slice(1, -1),
       parameters: args.map(({ type }) => engineType(type)),
@@ -39,7 +40,8 @@ function shielded({ type, sql }: Expr): string {
 }
 
 function unshielded(value: unknown): unknown {
-  return typeof value === 'string' ? value.slice(1) : Array.isArray(value) ? value.map(unshielded) : value;
+  if (typeof value === 'string') return value.slice(1);
+  return Array.isArray(value) ? value.map(unshielded) : value;
 }
 
 export function scriptedIn(sql: string): ScriptedFunction[] {

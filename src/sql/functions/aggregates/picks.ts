@@ -9,7 +9,8 @@ import { aggregate } from './aggregate.js';
 
 function extreme(end: 'min' | 'max'): Aggregation {
   return aggregate(['any'], ({ apply }, value) => {
-    const [{ type, sql }, key] = [value, orderable(value).sql];
+    const { type, sql } = value;
+    const key = orderable(value).sql;
     return { type, sql: key === sql ? apply(end, sql) : apply(`arg_${end}`, `${sql}, ${key}`) };
   });
 }

@@ -10,6 +10,8 @@ import { mapOf } from './maps.js';
 import { type ArrayExpr, arrayOf, asArray, asMap, entriesOf, type MapExpr, mapped } from './operands.js';
 import { fieldsOf } from './structs.js';
 
+const isLambda = (arg: Expr | Lambda): boolean => 'bind' in arg;
+
 /** A function of so many values, and then of one lambda or up to `lambdas`. */
 function higherOrder(
   values: number,
@@ -20,7 +22,7 @@ function higherOrder(
     kind: 'higher-order',
     build(args, call) {
       checkCount(args, call, values + 1, values + lambdas);
-      const misplaced = args.findIndex((arg, i) => 'bind' in arg === i < values);
+      const misplaced = args.findIndex((arg, i) => (i < values ? isLambda(arg) : !isLambda(arg)));
       if (misplaced >= 0) {
         invalid(
           `Argument ${misplaced + 1} of ${call.name}() ${misplaced < values ? 'cannot' : 'must'} be a lambda.`,
@@ -96,7 +98,8 @@ function isAlike(a: SqlType, b: SqlType): boolean {
 /** DuckDB needs one type for the state and the elements, so each is a struct with room for both. */
 function reduce([source, start]: Expr[], [merge, finish]: Lambda[], call: Call): Expr {
   const array = asArray(source!, call);
-  const [{ type }, { element }] = [start!, array.type];
+  const { type } = start!;
+  const { element } = array.type;
   const [last, next] = [freshName('v'), freshName('v')];
   const pack = (state: string, item = nullOf(element).sql): string =>
     `struct_pack(state := ${state}, item := ${item})`;

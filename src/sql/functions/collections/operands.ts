@@ -45,7 +45,9 @@ function withLambda(
 ): (list: string, body: (element: string, position: string) => string) => string {
   return (list, body) => {
     const parameters = [freshName('v'), freshName('v')] as const;
-    return `${engineName}(${list}, lambda ${parameters.slice(0, Math.max(1, body.length)).join(', ')}: ${body(...parameters)})`;
+    // The lambda declares the position only if `body` takes it.
+    const declared = parameters.slice(0, Math.max(1, body.length));
+    return `${engineName}(${list}, lambda ${declared.join(', ')}: ${body(...parameters)})`;
   };
 }
 

@@ -45,10 +45,8 @@ function unixTimestamp(args: readonly Expr[], call: Call): Expr {
 export const PARSING: Definitions = {
   to_date: scalar((args, call) => {
     const [value, pattern] = bindArguments(args, call, ['any', 'string?']) as [Expr, Expr?];
-    return cast(
-      pattern ? withPattern(value, pattern, call) : isTime(value) ? value : asText(value, call),
-      DATE,
-    );
+    if (pattern) return cast(withPattern(value, pattern, call), DATE);
+    return cast(isTime(value) ? value : asText(value, call), DATE);
   }),
   'to_timestamp try_to_timestamp': scalar((args, call) => {
     const [value, pattern] = bindArguments(args, call, ['any', 'string?']) as [Expr, Expr?];

@@ -41,7 +41,8 @@ export function remembering<T>(compile: (pattern: string) => T): (pattern: strin
     let result = compiled.get(pattern);
     if (result === undefined) {
       if (compiled.size >= MAX_REMEMBERED) compiled.clear();
-      compiled.set(pattern, (result = compile(pattern)));
+      result = compile(pattern);
+      compiled.set(pattern, result);
     }
     return result;
   };

@@ -43,7 +43,8 @@ function changeBase(text: string, from: number, to: number): string | undefined 
   }
   const signed = value > MAX_UNSIGNED ? -1n : BigInt.asIntN(64, value);
   const spell = (number: bigint): string => BigInt.asUintN(64, number).toString(Math.abs(to)).toUpperCase();
-  if (to > 0) return spell(!minus ? signed : signed < 0n ? -1n : -signed);
+  if (to > 0 && !minus) return spell(signed);
+  if (to > 0) return spell(signed < 0n ? -1n : -signed);
   return signed < 0n ? `-${spell(-signed)}` : minus! + spell(signed);
 }
 

@@ -37,7 +37,8 @@ function formatExact(text: string, places: number): string | undefined {
 function formatDouble(value: number, places: number): string | undefined {
   if (places < 0) return undefined;
   if (Number.isNaN(value)) return 'NaN';
-  const [sign, size] = [value < 0 || Object.is(value, -0) ? '-' : '', Math.abs(value)];
+  const sign = value < 0 || Object.is(value, -0) ? '-' : '';
+  const size = Math.abs(value);
   if (size === Infinity) return `${sign}∞`;
   // Java's digits for these depend on its version.
   if (size > Number.MAX_SAFE_INTEGER) unsupported('format_number() of a double of 2^53 or more');
@@ -117,7 +118,8 @@ function convert(
   if (digits === 'Infinity') return sign + digits;
   if (conversion === 'f') digits = toPlaces(digits, precision ?? 6, () => true);
   else if (conversion !== 'd') {
-    [sign, digits] = ['', BigInt.asUintN(BITS[kind]!, BigInt(value)).toString(conversion === 'o' ? 8 : 16)];
+    sign = '';
+    digits = BigInt.asUintN(BITS[kind]!, BigInt(value)).toString(conversion === 'o' ? 8 : 16);
   }
   if (flags.includes(',')) digits = grouped(digits);
   return sign + digits.padStart(flags.includes('0') ? width - sign.length : 0, '0');
@@ -125,7 +127,8 @@ function convert(
 
 function format(template: string, kinds: string, values: readonly (string | null)[]): string {
   const kindOf = kinds.split(' ');
-  let [next, length] = [0, 0];
+  let next = 0;
+  let length = 0;
   const result = template.replace(
     /%(?:([1-9]\d{0,8})\$)?([-#+ 0,(<]{0,8})(\d{0,9})(?:\.(\d{1,9}))?([^]?)/g,
     (
@@ -147,7 +150,8 @@ function format(template: string, kinds: string, values: readonly (string | null
       checkSpecifier(specifier);
       const at = index ? Number(index) - 1 : next++;
       if (at >= values.length) invalid(`The format has no argument for ${text}.`);
-      checkLength((length += Math.max(specifier.width, values[at]?.length ?? 0)));
+      length += Math.max(specifier.width, values[at]?.length ?? 0);
+      checkLength(length);
       const plain = convert(specifier, values[at] ?? null, kindOf[at]!);
       const cased = conversion === 'X' ? plain.toUpperCase() : plain;
       return flags.includes('-') ? cased.padEnd(specifier.width) : cased.padStart(specifier.width);

@@ -162,12 +162,8 @@ function unpack(sql: string, type: SqlType): Expr {
         unpack(`${list}[${i + 1}]`, type.kind === 'map' ? { kind: 'array', element: inner } : inner),
       );
       if (type.kind !== 'struct') return `map(${parts.map((part) => part.sql).join(', ')})`;
-      return `CASE WHEN ${list} IS NOT NULL THEN ${
-        structOf(
-          type.fields.map(({ name }) => name),
-          parts,
-        ).sql
-      } END`;
+      const names = type.fields.map(({ name }) => name);
+      return `CASE WHEN ${list} IS NOT NULL THEN ${structOf(names, parts).sql} END`;
     }),
   );
 }

@@ -26,8 +26,11 @@ function likeToRegex(pattern: string, escape: string): string {
 function liking(fold: (text: Expr) => Expr): Scalar {
   return scalar((args, call) => {
     const bound = bindArguments(args, call, ['string', 'string', 'string?']);
-    const [text, pattern, escape = literal(STRING, '\\')] = [fold(bound[0]!), fold(bound[1]!), bound[2]];
-    const [mark, known] = [escape.constant?.value, pattern.constant?.value];
+    const text = fold(bound[0]!);
+    const pattern = fold(bound[1]!);
+    const escape = bound[2] ?? literal(STRING, '\\');
+    const mark = escape.constant?.value;
+    const known = pattern.constant?.value;
     if (typeof mark !== 'string' || mark.length !== 1) invalid('ESCAPE takes one character, in quotes.');
     // The engine's LIKE is its fastest for plain text between % signs, but it backtracks on any other pattern.
     return typed(
