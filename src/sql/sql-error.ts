@@ -24,7 +24,7 @@ export class SqlError extends RingwireError {
   }
 
   /** @internal Blames `span`, unless something inside it has been blamed. */
-  blame(span: Span): this {
+  attachSpan(span: Span): this {
     this.#span ??= span;
     return this;
   }
@@ -69,10 +69,10 @@ export function unsupported(what: string, span?: Span, advice = ''): never {
 }
 
 /** An error that `work` raises without a place gets this one. */
-export function blaming<T>(span: Span, work: () => T): T {
+export function withSpan<T>(span: Span, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof SqlError ? error.blame(span) : error;
+    throw error instanceof SqlError ? error.attachSpan(span) : error;
   }
 }

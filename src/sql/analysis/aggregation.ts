@@ -1,12 +1,12 @@
 import { type Aggregation, findFunction, FUNCTIONS } from '../functions/index.js';
-import { type Computed, type Plan, stepsOf } from '../planning/plan.js';
-import { blaming, invalid, type Span, unsupported } from '../sql-error.js';
+import { type ComputedColumn, type Plan, walkPlan } from '../planning/plan.js';
+import { withSpan, invalid, type Span, unsupported } from '../sql-error.js';
 import { type Node, type NodeOf, partsOf } from '../syntax/tree.js';
 import { comparable } from '../typing/coercion.js';
 import { type Expr, freshColumn, isColumn, isSameSql, namesIn, typed } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
 import { BIGINT, BOOLEAN, INT, isSameType } from '../typing/sql-type.js';
-import type { Rows } from './context.js';
+import type { AnalyzedRelation } from './context.js';
 import type { Resolver } from './resolver.js';
 
 const GROUPING_FUNCTIONS = ['grouping', 'grouping_id'];
@@ -51,19 +51,19 @@ export function applyAggregate(
 
 /** The groups of one SELECT, and the aggregates that its clauses ask of them. */
 export class Groups {
-  private readonly keyItems: Computed[] = [];
+  private readonly keyItems: ComputedColumn[] = [];
   readonly keys: readonly Expr[];
-  private readonly items: Computed[] = [];
+  private readonly items: ComputedColumn[] = [];
   private readonly plain: Resolver;
 
   constructor(
-    private readonly input: Rows,
+    private readonly input: AnalyzedRelation,
     resolver: Resolver,
     keys: readonly Expr[],
     private readonly sets: readonly (readonly number[])[] | undefined,
   ) {
-    this.plain = resolver.with({ place: 'inside an aggregate' });
-    this.keys = keys.map((key) => (isColumn(comparable(key)) ? key : holder(this.keyItems, key)));
+    this.plain = resolver.with({ clause: 'inside an aggregate' });
+    this.keys = keys.map((key) => (isColumn(comparable(key)) ? key : ensureColumn(this.keyItems, key)));
   }
 
   /** The column of the key that a node spells out, such as `a + 1` after `GROUP BY a + 1`. */
@@ -83,25 +83,25 @@ export class Groups {
   }
 
   readonly aggregate = (call: NodeOf<'call'>): Expr => {
-    if (GROUPING_FUNCTIONS.includes(call.name)) return holder(this.items, this.grouping(call));
+    if (GROUPING_FUNCTIONS.includes(call.name)) return ensureColumn(this.items, this.grouping(call));
     const expr = applyAggregate(call, findFunction(call.name) as Aggregation, this.plain);
-    const outer = this.plain.context.surroundings?.used;
+    const outer = this.plain.context.outerScope?.references;
     if (namesIn(expr.sql, 'c').some((name) => outer?.has(name))) {
       unsupported("An aggregate over an outer query's column");
     }
-    return holder(this.items, expr);
+    return ensureColumn(this.items, expr);
   };
 
   /** Refuses an expression that needs a column which the groups do not have. `derived` are those made after grouping. */
   check({ sql }: Expr, derived: ReadonlySet<string>, span: Span): void {
-    const outer = this.plain.context.surroundings?.used;
+    const outer = this.plain.context.outerScope?.references;
     const isKnown = (name: string): boolean =>
       [...this.keys, ...this.items.map(({ column }) => column)].some((each) => each.sql === name) ||
       derived.has(name) ||
       outer?.has(name) === true;
-    const stray = namesIn(sql, 'c').find((name) => !isKnown(name));
-    if (stray === undefined) return;
-    const name = this.input.attributes.find(({ column }) => column.sql === stray)?.name;
+    const ungrouped = namesIn(sql, 'c').find((name) => !isKnown(name));
+    if (ungrouped === undefined) return;
+    const name = this.input.attributes.find(({ column }) => column.sql === ungrouped)?.name;
     invalid(
       `${name === undefined ? 'This' : `"${name}"`} is neither in GROUP BY nor inside an aggregate.`,
       span,
@@ -110,11 +110,11 @@ export class Groups {
 
   plan(): Plan {
     const keys = this.keys.map(({ sql }) => sql);
-    const input: Plan = { kind: 'extend', input: this.input.plan, items: this.keyItems };
+    const input: Plan = { kind: 'project', input: this.input.plan, items: this.keyItems };
     const sets = this.sets?.map((set) => [...new Set(set.map((i) => keys[i]!))]);
     const hasRows =
-      keys.length === 0 && this.isCorrelatedTest()
-        ? holder(this.items, { type: BOOLEAN, sql: '(count(*) > 0)' })
+      keys.length === 0 && this.isCorrelatedPredicate()
+        ? ensureColumn(this.items, { type: BOOLEAN, sql: '(count(*) > 0)' })
         : undefined;
     const plan: Plan = {
       kind: 'aggregate',
@@ -127,14 +127,14 @@ export class Groups {
   }
 
   /** Under EXISTS or IN, Spark 3.5 groups by the correlated columns, and so has no row where the input has none. */
-  private isCorrelatedTest(): boolean {
-    const { isTest, used } = this.plain.context.surroundings ?? {};
+  private isCorrelatedPredicate(): boolean {
+    const { isPredicate, references } = this.plain.context.outerScope ?? {};
     return (
-      isTest === true &&
-      [...stepsOf(this.input.plan)].some(
+      isPredicate === true &&
+      [...walkPlan(this.input.plan)].some(
         (step) =>
           'conditions' in step &&
-          step.conditions.some(({ sql }) => namesIn(sql, 'c').some((name) => used?.has(name))),
+          step.conditions.some(({ sql }) => namesIn(sql, 'c').some((name) => references?.has(name))),
       )
     );
   }
@@ -143,7 +143,7 @@ export class Groups {
     if (!this.sets) invalid(`${name}() needs ROLLUP, CUBE or GROUPING SETS.`);
     const all = [...new Set(this.keys.map(({ sql }) => sql))];
     const named = args.map((arg) =>
-      blaming(arg, () => {
+      withSpan(arg, () => {
         const { sql } = this.computed(arg) ?? this.plain.resolve(arg);
         return all.includes(sql) ? sql : invalid('This is not in GROUP BY.');
       }),
@@ -161,7 +161,7 @@ export class Groups {
 }
 
 /** The column among `items` that holds this value, added if there is none. */
-export function holder(items: Computed[], { type, sql }: Expr): Expr {
+export function ensureColumn(items: ComputedColumn[], { type, sql }: Expr): Expr {
   const known = items.find((item) => isSameSql(item.sql, sql) && isSameType(item.column.type, type));
   if (known) return known.column;
   const column = freshColumn(type);

@@ -1,14 +1,14 @@
 import { callByName } from '../functions/index.js';
-import { type Computed, conjunctsOf, type Join, type Plan, provides } from '../planning/plan.js';
+import { type ComputedColumn, conjunctsOf, type Join, type Plan, provides } from '../planning/plan.js';
 import { invalid } from '../sql-error.js';
 import type { RelationOf } from '../syntax/tree.js';
 import { type Expr, freshColumn, namesIn } from '../typing/expr.js';
-import type { Context, Rows } from './context.js';
+import type { Context, AnalyzedRelation } from './context.js';
 import { analyzeRelation } from './relations.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName, unknownColumn } from './scope.js';
 
-export function join(context: Context, node: RelationOf<'join'>): Rows {
+export function analyzeJoin(context: Context, node: RelationOf<'join'>): AnalyzedRelation {
   const { type, using } = node;
   const [left, right] = [analyzeRelation(context, node.left), analyzeRelation(context, node.right)];
   const both = [...left.attributes, ...right.attributes];
@@ -18,7 +18,7 @@ export function join(context: Context, node: RelationOf<'join'>): Rows {
     const conditions = conditionsOf(context, node, left, right);
     const plan = { ...step, conditions };
     return {
-      plan: type === 'inner' ? plan : withSubqueriesBelow(plan),
+      plan: type === 'inner' ? plan : pushSubqueriesIntoSides(plan),
       attributes: filtersLeft ? left.attributes : both,
     };
   }
@@ -31,7 +31,7 @@ export function join(context: Context, node: RelationOf<'join'>): Rows {
     usingAttribute(right, name),
   ]);
   const plan = { ...step, conditions: pairs.map(([a, b]) => callByName('=', a.column, b.column)) };
-  const items: Computed[] = [];
+  const items: ComputedColumn[] = [];
   const merged = pairs.map(([a, b]): Attribute => {
     if (type !== 'full') return type === 'right' ? b : a;
     const { type: common, sql } = callByName('coalesce', a.column, b.column);
@@ -44,16 +44,16 @@ export function join(context: Context, node: RelationOf<'join'>): Rows {
     ...merged,
     ...others.map((each) => (pairs.flat().includes(each) ? { ...each, isHidden: true } : each)),
   ];
-  return { plan: items.length > 0 ? { kind: 'extend', input: plan, items } : plan, attributes };
+  return { plan: items.length > 0 ? { kind: 'project', input: plan, items } : plan, attributes };
 }
 
-function usingAttribute({ attributes }: Rows, name: string): Attribute {
+function usingAttribute({ attributes }: AnalyzedRelation, name: string): Attribute {
   const { column } = findAttribute(attributes, [name]) ?? unknownColumn([name], attributes);
   return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
 }
 
 /** DuckDB takes few subqueries in the ON of other joins than inner ones, so a side computes those that need no more. */
-function withSubqueriesBelow(step: Join): Join {
+function pushSubqueriesIntoSides(step: Join): Join {
   const plan = { ...step };
   plan.conditions = step.conditions.map((condition) => {
     const { type, sql } = condition;
@@ -62,30 +62,30 @@ function withSubqueriesBelow(step: Join): Join {
     if (uses(step.left) && uses(step.right)) return condition;
     const side = uses(step.left) ? 'left' : 'right';
     const column = freshColumn(type);
-    plan[side] = { kind: 'extend', input: plan[side], items: [{ column, sql }] };
+    plan[side] = { kind: 'project', input: plan[side], items: [{ column, sql }] };
     return column;
   });
   return plan;
 }
 
-export function lateralJoin(context: Context, node: RelationOf<'join'>): Rows {
+export function analyzeLateralJoin(context: Context, node: RelationOf<'join'>): AnalyzedRelation {
   const { type } = node;
   if (node.using || (type !== 'inner' && type !== 'left')) {
     invalid('A LATERAL join is an inner, cross or left one, without USING or NATURAL.');
   }
   const left = analyzeRelation(context, node.left);
-  const surroundings = new Resolver(context, left, { place: 'in FROM' }).surroundings();
-  const inner = analyzeRelation({ ...context, surroundings }, node.right);
+  const outerScope = new Resolver(context, left, { clause: 'in FROM' }).outerScope();
+  const inner = analyzeRelation({ ...context, outerScope }, node.right);
   // It may select a column of the left side, whose copy is null where nothing matches.
   const items = inner.attributes.map((each) => ({
     ...each,
     column: freshColumn(each.column.type),
     sql: each.column.sql,
   }));
-  const right: Rows = { plan: { kind: 'extend', input: inner.plan, items }, attributes: items };
+  const right: AnalyzedRelation = { plan: { kind: 'project', input: inner.plan, items }, attributes: items };
   const conditions = conditionsOf(context, node, left, right);
   // DuckDB takes no ON for an outer lateral join, and the same condition inside the right side means the same.
-  const lateral = [...surroundings.used, ...conditions.flatMap(({ sql }) => namesIn(sql, 'c'))];
+  const lateral = [...outerScope.references, ...conditions.flatMap(({ sql }) => namesIn(sql, 'c'))];
   return {
     plan: {
       kind: 'join',
@@ -99,10 +99,15 @@ export function lateralJoin(context: Context, node: RelationOf<'join'>): Rows {
   };
 }
 
-function conditionsOf(context: Context, { on }: RelationOf<'join'>, left: Rows, right: Rows): Expr[] {
-  const input: Rows = {
+function conditionsOf(
+  context: Context,
+  { on }: RelationOf<'join'>,
+  left: AnalyzedRelation,
+  right: AnalyzedRelation,
+): Expr[] {
+  const input: AnalyzedRelation = {
     plan: { kind: 'join', type: 'inner', left: left.plan, right: right.plan, conditions: [] },
     attributes: [...left.attributes, ...right.attributes],
   };
-  return on ? conjunctsOf(new Resolver(context, input, { place: 'in ON' }).condition(on)) : [];
+  return on ? conjunctsOf(new Resolver(context, input, { clause: 'in ON' }).condition(on)) : [];
 }

@@ -1,15 +1,15 @@
 // PIVOT and UNPIVOT, as the aggregates and the generator that they stand for.
-import type { Computed } from '../planning/plan.js';
+import type { ComputedColumn } from '../planning/plan.js';
 import { callByName } from '../functions/index.js';
 import { invalid, type Span, unsupported } from '../sql-error.js';
 import { type Node, type NodeOf, partsOf, type RelationOf } from '../syntax/tree.js';
 import { commonType } from '../typing/coercion.js';
 import { isConstant, nullOf } from '../typing/expr.js';
 import { isNumeric } from '../typing/sql-type.js';
-import { Groups, hasAggregate, holder } from './aggregation.js';
-import type { Context, Rows } from './context.js';
-import { generate } from './generation.js';
-import { columnName } from './naming.js';
+import { Groups, hasAggregate, ensureColumn } from './aggregation.js';
+import type { Context, AnalyzedRelation } from './context.js';
+import { analyzeGenerator } from './generators.js';
+import { columnName } from './column-names.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute } from './scope.js';
 
@@ -23,13 +23,17 @@ const call = ({ start, end }: Span, name: string, ...args: Node[]): NodeOf<'call
   end,
 });
 
-export function pivot(context: Context, input: Rows, node: RelationOf<'pivot'>): Rows {
+export function analyzePivot(
+  context: Context,
+  input: AnalyzedRelation,
+  node: RelationOf<'pivot'>,
+): AnalyzedRelation {
   const { aggregates, columns, values } = node;
   if (aggregates.length * values.length > MAX_PIVOT_COLUMNS) {
     unsupported(`A PIVOT to more than ${MAX_PIVOT_COLUMNS} columns`);
   }
-  const resolver = new Resolver(context, input, { place: 'in PIVOT' });
-  const keys = unmentioned(input, [aggregates, columns]);
+  const resolver = new Resolver(context, input, { clause: 'in PIVOT' });
+  const keys = unreferencedAttributes(input, [aggregates, columns]);
   const groups = new Groups(
     input,
     resolver,
@@ -49,8 +53,8 @@ export function pivot(context: Context, input: Rows, node: RelationOf<'pivot'>):
     return call(value, 'and', ...tests);
   };
 
-  const items: Computed[] = [];
-  const made = values.flatMap(({ value, alias }) => {
+  const items: ComputedColumn[] = [];
+  const pivoted = values.flatMap(({ value, alias }) => {
     const test = matches(value);
     const own = resolver.with({
       aggregate: (each) =>
@@ -70,10 +74,10 @@ export function pivot(context: Context, input: Rows, node: RelationOf<'pivot'>):
       name:
         results.length > 1 ? `${label}_${aggregates[i]!.alias ?? columnName(aggregates[i]!.value)}` : label,
       qualifier: [],
-      column: holder(items, isSparse ? callByName('if', hasRows, result, nullOf(result.type)) : result),
+      column: ensureColumn(items, isSparse ? callByName('if', hasRows, result, nullOf(result.type)) : result),
     }));
   });
-  return { plan: { kind: 'extend', input: groups.plan(), items }, attributes: [...keys, ...made] };
+  return { plan: { kind: 'project', input: groups.plan(), items }, attributes: [...keys, ...pivoted] };
 }
 
 /** The value as a string. */
@@ -92,9 +96,13 @@ function labelOf(value: Node): string {
   return unsupported('This value of PIVOT without a name', value, 'Give it one with AS.');
 }
 
-export function unpivot(context: Context, input: Rows, node: RelationOf<'unpivot'>): Rows {
+export function analyzeUnpivot(
+  context: Context,
+  input: AnalyzedRelation,
+  node: RelationOf<'unpivot'>,
+): AnalyzedRelation {
   const { valueNames, labelName, sets, includeNulls, start, end } = node;
-  const resolver = new Resolver(context, input, { place: 'in UNPIVOT' });
+  const resolver = new Resolver(context, input, { clause: 'in UNPIVOT' });
   if (sets.some(({ columns }) => columns.length !== valueNames.length)) {
     invalid(`Each item of this UNPIVOT must have ${valueNames.length} columns.`);
   }
@@ -110,16 +118,19 @@ export function unpivot(context: Context, input: Rows, node: RelationOf<'unpivot
     ...columns.map((value, i): Node => ({ kind: 'cast', value, type: types[i]!, isTry: false, start, end })),
   ]);
   const count: Node = { kind: 'literal', form: 'number', text: String(sets.length), start, end };
-  const generation = generate(call(node, 'stack', count, ...cells), resolver, [labelName, ...valueNames]);
-  const present = generation.attributes.slice(1).map(({ column }) => callByName('isnotnull', column));
+  const generator = analyzeGenerator(call(node, 'stack', count, ...cells), resolver, [
+    labelName,
+    ...valueNames,
+  ]);
+  const present = generator.attributes.slice(1).map(({ column }) => callByName('isnotnull', column));
   const conditions = includeNulls ? [] : [callByName('or', ...present)];
   return {
-    plan: { kind: 'filter', input: generation.over(input.plan), conditions },
-    attributes: [...unmentioned(input, sets), ...generation.attributes],
+    plan: { kind: 'filter', input: generator.addTo(input.plan), conditions },
+    attributes: [...unreferencedAttributes(input, sets), ...generator.attributes],
   };
 }
 
-function unmentioned({ attributes }: Rows, tree: unknown): Attribute[] {
+function unreferencedAttributes({ attributes }: AnalyzedRelation, tree: unknown): Attribute[] {
   const mentioned = [...partsOf(tree)].map((part) =>
     part.kind === 'name' ? findAttribute(attributes, part.parts)?.column : undefined,
   );

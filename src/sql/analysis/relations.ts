@@ -1,6 +1,6 @@
 import { callByName } from '../functions/index.js';
 import type { Scan } from '../planning/plan.js';
-import { blaming, invalid, SqlError, unsupported } from '../sql-error.js';
+import { withSpan, invalid, SqlError, unsupported } from '../sql-error.js';
 import type { Alias, Relation, RelationOf, Values } from '../syntax/tree.js';
 import { sqlTypeOf } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
@@ -8,50 +8,53 @@ import { commonType } from '../typing/coercion.js';
 import { type Expr, freshColumn, isConstant } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
 import { BIGINT, DOUBLE } from '../typing/sql-type.js';
-import type { Context, NamedTable, Rows } from './context.js';
-import { Draws } from './draws.js';
-import { generate } from './generation.js';
-import { join, lateralJoin } from './joins.js';
-import { pivot, unpivot } from './pivots.js';
-import { analyzeQuery, countOf, wholeNumber } from './query.js';
+import type { Context, NamedTable, AnalyzedRelation } from './context.js';
+import { RandomColumns } from './random-columns.js';
+import { analyzeGenerator } from './generators.js';
+import { analyzeJoin, analyzeLateralJoin } from './joins.js';
+import { analyzePivot, analyzeUnpivot } from './pivots.js';
+import { analyzeQuery, evaluateRowCount, evaluateInteger } from './query.js';
 import { Resolver } from './resolver.js';
 
 // Common tables that use each other twice multiply.
 const MAX_RELATIONS = 2000;
 const VALUE_BYTES = 8;
 
-export const ONE_ROW: Rows = {
+export const ONE_ROW: AnalyzedRelation = {
   plan: { kind: 'read', label: 'One row', from: '(SELECT 1)', items: [], bytes: 0 },
   attributes: [],
 };
 
-export function analyzeRelation(context: Context, relation: Relation): Rows {
-  return blaming(relation, () => {
-    if (++context.statement.relations > MAX_RELATIONS) {
+export function analyzeRelation(context: Context, relation: Relation): AnalyzedRelation {
+  return withSpan(relation, () => {
+    if (++context.statement.relationCount > MAX_RELATIONS) {
       unsupported(`A statement that reads more than ${MAX_RELATIONS} tables and subqueries`);
     }
     switch (relation.kind) {
       case 'join':
-        return relation.isLateral ? lateralJoin(context, relation) : join(context, relation);
+        return relation.isLateral ? analyzeLateralJoin(context, relation) : analyzeJoin(context, relation);
       case 'sample':
-        return sample(context, relation);
+        return analyzeSample(context, relation);
       case 'pivot':
-        return pivot(context, analyzeRelation(context, relation.input), relation);
+        return analyzePivot(context, analyzeRelation(context, relation.input), relation);
       case 'unpivot':
-        return aliased(unpivot(context, analyzeRelation(context, relation.input), relation), relation.alias);
+        return aliased(
+          analyzeUnpivot(context, analyzeRelation(context, relation.input), relation),
+          relation.alias,
+        );
       case 'lateral-view': {
         const input = relation.input ? analyzeRelation(context, relation.input) : ONE_ROW;
-        const made = generated(context, input, relation, relation.outer);
-        return { plan: made.plan, attributes: [...input.attributes, ...made.attributes] };
+        const generated = analyzeTableFunction(context, input, relation, relation.outer);
+        return { plan: generated.plan, attributes: [...input.attributes, ...generated.attributes] };
       }
       case 'function':
         return relation.call.name === 'range'
-          ? aliased(range(context, relation), relation.alias)
-          : generated(context, ONE_ROW, relation);
+          ? aliased(analyzeRange(context, relation), relation.alias)
+          : analyzeTableFunction(context, ONE_ROW, relation);
       case 'values':
-        return aliased(values(context, relation), relation.alias);
+        return aliased(analyzeValues(context, relation), relation.alias);
       case 'table':
-        return aliased(table(context, relation.parts), relation.alias);
+        return aliased(analyzeTable(context, relation.parts), relation.alias);
       case 'derived': {
         const { of, alias } = relation;
         return of.kind === 'query'
@@ -62,7 +65,7 @@ export function analyzeRelation(context: Context, relation: Relation): Rows {
   });
 }
 
-function aliased(rows: Rows, alias: Alias | undefined): Rows {
+function aliased(rows: AnalyzedRelation, alias: Alias | undefined): AnalyzedRelation {
   if (!alias) return rows;
   const { name, columns } = alias;
   const visible = rows.attributes.filter((each) => !each.isHidden);
@@ -75,21 +78,24 @@ function aliased(rows: Rows, alias: Alias | undefined): Rows {
   };
 }
 
-function table(context: Context, parts: readonly string[]): Rows {
+function analyzeTable(context: Context, parts: readonly string[]): AnalyzedRelation {
   const common = parts.length === 1 ? context.commonTables.get(parts[0]!.toLowerCase()) : undefined;
   if (common) {
-    const { draws } = context.statement;
+    const { randomCalls } = context.statement;
     const rows = analyzeQuery({ ...common.context, depth: context.depth }, common.query);
-    if (common.isUsed && context.statement.draws > draws) {
+    if (common.isUsed && context.statement.randomCalls > randomCalls) {
       unsupported('A second use of a common table with random values');
     }
     common.isUsed = true;
     return aliased(rows, { name: parts[0]!, columns: common.columns });
   }
-  return rowsOf(context, context.tables(parts));
+  return analyzeNamedTable(context, context.tables(parts));
 }
 
-function rowsOf({ statement, depth }: Context, { name: qualifier, source }: NamedTable): Rows {
+function analyzeNamedTable(
+  { statement, depth }: Context,
+  { name: qualifier, source }: NamedTable,
+): AnalyzedRelation {
   switch (source.kind) {
     case 'view':
       try {
@@ -114,7 +120,7 @@ function rowsOf({ statement, depth }: Context, { name: qualifier, source }: Name
       }));
       return { plan: { ...source, kind: 'read', items }, attributes: items };
     }
-    case 'stored': {
+    case 'cassandra': {
       const scan: Scan = { kind: 'scan', source, cells: new Map(), where: new Map() };
       const attributes = source.schema.columns.map((stored) => {
         const column = freshColumn(sqlTypeOf(stored.type));
@@ -127,39 +133,42 @@ function rowsOf({ statement, depth }: Context, { name: qualifier, source }: Name
   }
 }
 
-function sample(context: Context, { input, amount, unit }: RelationOf<'sample'>): Rows {
+function analyzeSample(context: Context, { input, amount, unit }: RelationOf<'sample'>): AnalyzedRelation {
   const rows = analyzeRelation(context, input);
   if (unit === 'ROWS') {
-    return { ...rows, plan: { kind: 'limit', input: rows.plan, limit: countOf(context, amount), offset: 0 } };
+    return {
+      ...rows,
+      plan: { kind: 'limit', input: rows.plan, limit: evaluateRowCount(context, amount), offset: 0 },
+    };
   }
   const share = amount.kind === 'literal' && amount.form === 'number' ? Number(amount.text) / 100 : NaN;
   if (!(share >= 0 && share <= 1)) invalid('This must be a number from 0 to 100.', amount);
-  context.statement.draws++;
-  const draws = new Draws();
-  const isKept = callByName('<', draws.draw(amount, callByName('rand')), literal(DOUBLE, share));
-  return { ...rows, plan: { kind: 'filter', input: draws.over(rows.plan), conditions: [isKept] } };
+  context.statement.randomCalls++;
+  const randoms = new RandomColumns();
+  const isKept = callByName('<', randoms.pullOutRandom(amount, callByName('rand')), literal(DOUBLE, share));
+  return { ...rows, plan: { kind: 'filter', input: randoms.addTo(rows.plan), conditions: [isKept] } };
 }
 
-function generated(
+function analyzeTableFunction(
   context: Context,
-  input: Rows,
+  input: AnalyzedRelation,
   { call, alias }: RelationOf<'function' | 'lateral-view'>,
   outer = false,
-): Rows {
-  const generation = generate(
+): AnalyzedRelation {
+  const generator = analyzeGenerator(
     call,
-    new Resolver(context, input, { place: 'in FROM' }),
+    new Resolver(context, input, { clause: 'in FROM' }),
     alias?.columns,
     outer,
   );
   return aliased(
-    { plan: generation.over(input.plan), attributes: generation.attributes },
+    { plan: generator.addTo(input.plan), attributes: generator.attributes },
     alias && { name: alias.name },
   );
 }
 
-function range(context: Context, { call }: RelationOf<'function'>): Rows {
-  const numbers = call.args.map((node) => wholeNumber(context, node));
+function analyzeRange(context: Context, { call }: RelationOf<'function'>): AnalyzedRelation {
+  const numbers = call.args.map((node) => evaluateInteger(context, node));
   // A fourth is Spark's number of partitions.
   const [start = 0n, end, step = 1n] = numbers.length === 1 ? [0n, ...numbers] : numbers;
   if (end === undefined || numbers.length > 4 || step === 0n) {
@@ -179,12 +188,12 @@ function range(context: Context, { call }: RelationOf<'function'>): Rows {
 }
 
 /** With `convert`, each value is brought to its column's type by that, and the rows need not agree among themselves. */
-export function values(
+export function analyzeValues(
   context: Context,
   node: Values,
   convert?: (value: Expr, position: number) => Expr,
-): Rows {
-  const resolver = new Resolver(context, ONE_ROW, { place: 'in VALUES' });
+): AnalyzedRelation {
+  const resolver = new Resolver(context, ONE_ROW, { clause: 'in VALUES' });
   const width = node.rows[0]!.length;
   const rows = node.rows.map((row) => {
     if (row.length !== width) {
@@ -193,7 +202,7 @@ export function values(
     return row.map((item, i) => {
       const value = resolver.resolve(item);
       if (!isConstant(value)) invalid('VALUES takes only constants.', item);
-      return convert ? blaming(item, () => convert(value, i)) : value;
+      return convert ? withSpan(item, () => convert(value, i)) : value;
     });
   });
   const items = rows[0]!.map((_, i) => {

@@ -1,43 +1,43 @@
 import { isMultiCell } from '../../protocol/index.js';
 import { type Definition, findFunction, type Lambda } from '../functions/index.js';
-import { passedOn, type Plan, type Scan } from '../planning/plan.js';
-import { blaming, invalid, unsupported } from '../sql-error.js';
+import { passThroughInputs, type Plan, type Scan } from '../planning/plan.js';
+import { withSpan, invalid, unsupported } from '../sql-error.js';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
 import { condition, unify } from '../typing/coercion.js';
 import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '../typing/expr.js';
 import { intervalLiteral, parseLiteral } from '../typing/literals.js';
-import { fieldOf, subscript } from '../typing/members.js';
+import { fieldOf, subscript } from '../typing/extract-value.js';
 import { BIGINT, INT, NULL, type SqlType } from '../typing/sql-type.js';
-import type { Context, Rows } from './context.js';
-import { fieldName } from './naming.js';
+import type { Context, AnalyzedRelation } from './context.js';
+import { fieldName } from './column-names.js';
 
 import {
   type Attribute,
   findAttribute,
   isQualifiedBy,
   type Match,
-  type Surroundings,
+  type OuterScope,
   unknownColumn,
 } from './scope.js';
-import { subquery } from './subqueries.js';
+import { resolveSubquery } from './subqueries.js';
 
 const MAX_SQL_LENGTH = 16 << 20;
 
 /** What a clause allows beyond the plain expressions over its input. */
-export interface Allowances {
+export interface ClauseRules {
   /** For a message: where a call that is not allowed stands. */
-  readonly place: string;
+  readonly clause: string;
   /** Names that hide those of the input, and names that serve where it has none. */
-  readonly nearer?: readonly Attribute[];
-  readonly farther?: readonly Attribute[];
+  readonly shadowing?: readonly Attribute[];
+  readonly fallback?: readonly Attribute[];
   /** Gives the column that holds a node's value already, if one does. */
   readonly computed?: (node: Node) => Expr | undefined;
   /** These take an aggregate or a window out of the expression, and give the column that will hold its value. */
   readonly aggregate?: (call: NodeOf<'call'>) => Expr;
   readonly window?: (call: NodeOf<'call'>, resolver: Resolver) => Expr;
   /** The same for a call such as `rand()`. */
-  readonly draw?: (call: Node, value: Expr) => Expr;
+  readonly pullOutRandom?: (call: Node, value: Expr) => Expr;
 }
 
 /** Gives the expressions of one clause their meaning and their types. */
@@ -47,28 +47,28 @@ export class Resolver {
 
   constructor(
     readonly context: Context,
-    private readonly input: Rows,
-    private readonly allowed: Allowances,
+    private readonly input: AnalyzedRelation,
+    private readonly rules: ClauseRules,
   ) {}
 
-  with(allowed: Partial<Allowances>): Resolver {
-    return new Resolver(this.context, this.input, { ...this.allowed, ...allowed });
+  with(rules: Partial<ClauseRules>): Resolver {
+    return new Resolver(this.context, this.input, { ...this.rules, ...rules });
   }
 
   /** For a query inside this clause. */
-  surroundings(): Surroundings {
-    return { used: new Set(), find: (parts) => this.find(parts) };
+  outerScope(): OuterScope {
+    return { references: new Set(), find: (parts) => this.find(parts) };
   }
 
   readonly resolve = (node: Node): Expr =>
-    blaming(node, () => {
-      const expr = this.resolved.get(node) ?? this.allowed.computed?.(node) ?? this.build(node);
+    withSpan(node, () => {
+      const expr = this.resolved.get(node) ?? this.rules.computed?.(node) ?? this.build(node);
       if (node.kind !== 'literal') this.resolved.set(node, expr);
       return expr.sql.length > MAX_SQL_LENGTH ? unsupported('An expression of this size') : expr;
     });
 
   condition(node: Node): Expr {
-    return blaming(node, () => condition(this.resolve(node)));
+    return withSpan(node, () => condition(this.resolve(node)));
   }
 
   /** The columns, or the fields of a struct, that a `*` stands for. */
@@ -106,7 +106,7 @@ export class Resolver {
       case 'name': {
         const { column, fields } =
           this.find(node.parts) ??
-          unknownColumn(node.parts, [...this.input.attributes, ...(this.allowed.nearer ?? [])]);
+          unknownColumn(node.parts, [...this.input.attributes, ...(this.rules.shadowing ?? [])]);
         return fields.reduce(fieldOf, column);
       }
       case 'cast':
@@ -132,7 +132,7 @@ export class Resolver {
       case 'alias':
         return this.resolve(node.value);
       case 'subquery':
-        return subquery(node, this);
+        return resolveSubquery(node, this);
       case 'call':
         return this.call(node);
       case 'star':
@@ -143,31 +143,31 @@ export class Resolver {
   }
 
   private find(parts: readonly string[]): Match | undefined {
-    const { nearer = [], farther = [] } = this.allowed;
+    const { shadowing = [], fallback = [] } = this.rules;
     const own =
-      findAttribute(nearer, parts) ??
+      findAttribute(shadowing, parts) ??
       findAttribute(this.input.attributes, parts) ??
-      findAttribute(farther, parts);
-    const { surroundings } = this.context;
-    if (own || !surroundings) return own;
-    const outer = surroundings.find(parts);
-    if (outer) for (const name of namesIn(outer.column.sql, 'c')) surroundings.used.add(name);
+      findAttribute(fallback, parts);
+    const { outerScope } = this.context;
+    if (own || !outerScope) return own;
+    const outer = outerScope.find(parts);
+    if (outer) for (const name of namesIn(outer.column.sql, 'c')) outerScope.references.add(name);
     return outer;
   }
 
   private call(node: NodeOf<'call'>): Expr {
     const { name } = node;
-    const { place, aggregate, window } = this.allowed;
+    const { clause, aggregate, window } = this.rules;
     if (name === 'ttl' || name === 'writetime') return this.cellTime(node, name);
     const definition = findFunction(name);
     if (node.over) {
       return window
-        ? window(node, this.with({ place: 'inside a window' }))
-        : invalid(`A window cannot stand ${place}.`);
+        ? window(node, this.with({ clause: 'inside a window' }))
+        : invalid(`A window cannot stand ${clause}.`);
     }
     switch (definition.kind) {
       case 'aggregate':
-        return aggregate ? aggregate(node) : invalid(`The aggregate ${name}() cannot stand ${place}.`);
+        return aggregate ? aggregate(node) : invalid(`The aggregate ${name}() cannot stand ${clause}.`);
       case 'window':
         return invalid(`${name}() needs an OVER clause.`);
       case 'generator':
@@ -198,9 +198,9 @@ export class Resolver {
       { name, names: args.map((arg) => arg.name), now: statement.now },
     );
     if (!definition.isRandom) return result;
-    statement.draws++;
+    statement.randomCalls++;
     return (
-      this.allowed.draw?.(node, result) ??
+      this.rules.pullOutRandom?.(node, result) ??
       unsupported(`${name}() in this place`, node, 'Give it a name in a SELECT.')
     );
   }
@@ -217,8 +217,12 @@ export class Resolver {
           qualifier: [],
           column: { type: types[i]!, sql: freshName('v') },
         }));
-        const visible = (this.allowed.nearer ?? []).filter((each) => !findAttribute(own, [each.name]));
-        const inner = this.with({ nearer: [...own, ...visible], computed: undefined, draw: undefined });
+        const visible = (this.rules.shadowing ?? []).filter((each) => !findAttribute(own, [each.name]));
+        const inner = this.with({
+          shadowing: [...own, ...visible],
+          computed: undefined,
+          pullOutRandom: undefined,
+        });
         return { parameters: own.map(({ column }) => column.sql), body: inner.resolve(body) };
       },
     };
@@ -246,5 +250,5 @@ export class Resolver {
 }
 
 function reaches(plan: Plan, scan: Scan): boolean {
-  return plan === scan || passedOn(plan).some((input) => reaches(input, scan));
+  return plan === scan || passThroughInputs(plan).some((input) => reaches(input, scan));
 }

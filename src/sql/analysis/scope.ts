@@ -48,11 +48,11 @@ export function findAttribute(attributes: readonly Attribute[], parts: readonly 
 }
 
 /** What a subquery can see of the query around it, and what it has used of that. */
-export interface Surroundings {
+export interface OuterScope {
   find(parts: readonly string[]): Match | undefined;
-  readonly used: Set<string>;
+  readonly references: Set<string>;
   /** The subquery is that of an EXISTS or an IN. */
-  readonly isTest?: boolean;
+  readonly isPredicate?: boolean;
 }
 
 export function unknownColumn(parts: readonly string[], attributes: readonly Attribute[]): never {

@@ -1,13 +1,13 @@
-import { type Computed, conjunctsOf, type Plan, type SortKey } from '../planning/plan.js';
-import { blaming, invalid, type Span } from '../sql-error.js';
+import { type ComputedColumn, conjunctsOf, type Plan, type SortKey } from '../planning/plan.js';
+import { withSpan, invalid, type Span } from '../sql-error.js';
 import { type Node, type Ordering, partsOf, type Select, type SelectItem } from '../syntax/tree.js';
 import { comparable, sortable } from '../typing/coercion.js';
 import { type Expr, isColumn, isSameSql, namesIn } from '../typing/expr.js';
-import { distinctColumns, Groups, hasAggregate, holder } from './aggregation.js';
-import type { Context, Rows } from './context.js';
-import { Draws, hasDraw } from './draws.js';
-import { generate, type Generation, isGenerator } from './generation.js';
-import { columnName } from './naming.js';
+import { distinctColumns, Groups, hasAggregate, ensureColumn } from './aggregation.js';
+import type { Context, AnalyzedRelation } from './context.js';
+import { RandomColumns, hasRandomCall } from './random-columns.js';
+import { analyzeGenerator, type GeneratorCall, isGenerator } from './generators.js';
+import { columnName } from './column-names.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName } from './scope.js';
@@ -17,11 +17,17 @@ import { Windows } from './windows.js';
 type Item = SelectItem | { readonly value: Node; readonly expanded: Attribute };
 
 /** ORDER BY belongs here, as it can use the input's columns and further aggregates. */
-export function analyzeSelect(context: Context, select: Select, orderBy: readonly Ordering[]): Rows {
+export function analyzeSelect(
+  context: Context,
+  select: Select,
+  orderBy: readonly Ordering[],
+): AnalyzedRelation {
   // What is drawn for each row of the input, and for each of the result.
-  const [early, late] = hasDraw([select, orderBy]) ? [new Draws(), new Draws()] : [];
-  const input = filtered(context, select, early);
-  const plain = new Resolver(context, input, { place: 'here', draw: early?.draw });
+  const [inputRandoms, outputRandoms] = hasRandomCall([select, orderBy])
+    ? [new RandomColumns(), new RandomColumns()]
+    : [];
+  const input = analyzeFromWhere(context, select, inputRandoms);
+  const plain = new Resolver(context, input, { clause: 'here', pullOutRandom: inputRandoms?.pullOutRandom });
   const items = select.items.flatMap((item): Item[] => {
     const { value } = item;
     if (value.kind !== 'star') return [item];
@@ -33,72 +39,80 @@ export function analyzeSelect(context: Context, select: Select, orderBy: readonl
   const windows = new Windows(select.windows);
   const grouped = plain.with({ aggregate: groups?.aggregate, computed: groups?.computed });
   const resolver = grouped.with({
-    window: (call, inner) => windows.window(call, inner.with({ draw: early?.draw })),
-    draw: late?.draw,
+    window: (call, inner) => windows.window(call, inner.with({ pullOutRandom: inputRandoms?.pullOutRandom })),
+    pullOutRandom: outputRandoms?.pullOutRandom,
   });
-  const { outputs, generations, spans } = resolveItems(items, input, resolver, groups, early);
+  const { outputs, generators, spans } = resolveItems(items, input, resolver, groups, inputRandoms);
 
   const having =
     select.having &&
-    grouped.with({ place: 'in HAVING', nearer: unshadowed(outputs, input, groups) }).condition(select.having);
+    grouped
+      .with({ clause: 'in HAVING', shadowing: unshadowed(outputs, input, groups) })
+      .condition(select.having);
   const ordering = resolver.with({
-    place: 'in this ORDER BY',
+    clause: 'in this ORDER BY',
     // Here one value under one name twice is not ambiguous.
-    nearer: outputs.map((output) => ({ ...output, alias: undefined })),
+    shadowing: outputs.map((output) => ({ ...output, alias: undefined })),
     computed: (node) => (usesAlias(node, outputs, input) ? undefined : groups?.computed(node)),
   });
-  const orderings = spellOutAll(orderBy, outputs, input);
+  const orderings = expandOrderByAll(orderBy, outputs, input);
   const sortValues = orderings.map(
     ({ value }) => byPosition(value, outputs)?.column ?? ordering.resolve(value),
   );
 
   if (groups) {
     const derived = new Set(
-      [...windows.items, ...generations.flatMap(({ attributes }) => attributes), ...(late?.items ?? [])].map(
-        ({ column }) => column.sql,
-      ),
+      [
+        ...windows.items,
+        ...generators.flatMap(({ attributes }) => attributes),
+        ...(outputRandoms?.items ?? []),
+      ].map(({ column }) => column.sql),
     );
     outputs.forEach(({ column }, i) => groups.check(column, derived, spans[i]!));
     sortValues.forEach((value, i) => groups.check(value, derived, orderings[i]!.value));
     for (const { column, sql } of windows.items) groups.check({ ...column, sql }, derived, select);
-    for (const { array } of generations) groups.check(array, derived, select);
+    for (const { array } of generators) groups.check(array, derived, select);
     if (having) groups.check(having, new Set(), select.having);
   }
 
   let plan = groups?.plan() ?? input.plan;
   if (having) plan = { kind: 'filter', input: plan, conditions: conjunctsOf(having) };
-  plan = windows.over(plan);
-  for (const generation of generations) plan = generation.over(plan);
-  if (late) plan = late.over(plan);
-  const computed: Computed[] = [];
+  plan = windows.addTo(plan);
+  for (const generator of generators) plan = generator.addTo(plan);
+  if (outputRandoms) plan = outputRandoms.addTo(plan);
+  const computed: ComputedColumn[] = [];
   const attributes = outputs.map((output) => ({
     ...output,
-    column: isColumn(output.column) ? output.column : holder(computed, output.column),
+    column: isColumn(output.column) ? output.column : ensureColumn(computed, output.column),
   }));
-  if (computed.length > 0) plan = { kind: 'extend', input: plan, items: computed };
+  if (computed.length > 0) plan = { kind: 'project', input: plan, items: computed };
   if (select.distinct) {
-    const keys = attributes.map(({ column }, i) => blaming(spans[i]!, () => comparable(column)));
+    const keys = attributes.map(({ column }, i) => withSpan(spans[i]!, () => comparable(column)));
     plan = { kind: 'aggregate', input: plan, keys: distinctColumns(keys), items: [] };
   }
 
   // After DISTINCT, only what was selected is left to sort by.
-  const after = new Resolver(
+  const distinctResolver = new Resolver(
     context,
     { plan, attributes },
-    { place: 'in the ORDER BY of a DISTINCT, unless it is selected' },
+    { clause: 'in the ORDER BY of a DISTINCT, unless it is selected' },
   );
   const keys = sortValues.map((value, i) => {
     const position = outputs.findIndex(({ column }) => isSameSql(column.sql, value.sql));
     if (position >= 0) return sortKey(orderings[i]!, attributes[position]!.column);
-    return sortKey(orderings[i]!, select.distinct ? after.resolve(orderings[i]!.value) : value);
+    return sortKey(orderings[i]!, select.distinct ? distinctResolver.resolve(orderings[i]!.value) : value);
   });
   return { plan: sorted(plan, keys), attributes };
 }
 
 /** For what is not a SELECT, and so can be sorted only by its own columns. */
-export function sortRows(context: Context, rows: Rows, orderBy: readonly Ordering[]): Rows {
-  const resolver = new Resolver(context, rows, { place: 'in this ORDER BY' });
-  const keys = spellOutAll(orderBy, rows.attributes, rows).map((ordering) =>
+export function sortRows(
+  context: Context,
+  rows: AnalyzedRelation,
+  orderBy: readonly Ordering[],
+): AnalyzedRelation {
+  const resolver = new Resolver(context, rows, { clause: 'in this ORDER BY' });
+  const keys = expandOrderByAll(orderBy, rows.attributes, rows).map((ordering) =>
     sortKey(
       ordering,
       byPosition(ordering.value, rows.attributes)?.column ?? resolver.resolve(ordering.value),
@@ -107,12 +121,18 @@ export function sortRows(context: Context, rows: Rows, orderBy: readonly Orderin
   return { ...rows, plan: sorted(rows.plan, keys) };
 }
 
-function filtered(context: Context, { from, where }: Select, draws: Draws | undefined): Rows {
+function analyzeFromWhere(
+  context: Context,
+  { from, where }: Select,
+  randoms: RandomColumns | undefined,
+): AnalyzedRelation {
   const rows = from ? analyzeRelation(context, from) : ONE_ROW;
-  const input = draws ? { ...rows, plan: draws.over(rows.plan) } : rows;
+  const input = randoms ? { ...rows, plan: randoms.addTo(rows.plan) } : rows;
   if (!where) return input;
   const conditions = conjunctsOf(
-    new Resolver(context, input, { place: 'in WHERE', draw: draws?.draw }).condition(where),
+    new Resolver(context, input, { clause: 'in WHERE', pullOutRandom: randoms?.pullOutRandom }).condition(
+      where,
+    ),
   );
   return { ...input, plan: { kind: 'filter', input: input.plan, conditions } };
 }
@@ -120,29 +140,33 @@ function filtered(context: Context, { from, where }: Select, draws: Draws | unde
 /** An item may use the alias of one before it, where the input has no such name. */
 function resolveItems(
   items: readonly Item[],
-  input: Rows,
+  input: AnalyzedRelation,
   resolver: Resolver,
   groups: Groups | undefined,
-  early: Draws | undefined,
-): { outputs: Attribute[]; spans: Span[]; generations: Generation[] } {
+  inputRandoms: RandomColumns | undefined,
+): { outputs: Attribute[]; spans: Span[]; generators: GeneratorCall[] } {
   const outputs: Attribute[] = [];
   const aliased: Attribute[] = [];
   const spans: Span[] = [];
-  const generations: Generation[] = [];
+  const generators: GeneratorCall[] = [];
   for (const item of items) {
     const { value } = item;
     if ('expanded' in item) {
       const { column } = item.expanded;
       outputs.push({ ...item.expanded, isHidden: false, column: groups?.keyFor(column) ?? column });
     } else if (isGenerator(value)) {
-      const generation = generate(value, resolver.with({ draw: early?.draw }), item.aliases);
-      generations.push(generation);
-      outputs.push(...generation.attributes);
+      const generator = analyzeGenerator(
+        value,
+        resolver.with({ pullOutRandom: inputRandoms?.pullOutRandom }),
+        item.aliases,
+      );
+      generators.push(generator);
+      outputs.push(...generator.attributes);
     } else {
       if (item.aliases && item.aliases.length > 1) {
         invalid('Only a generator can have several aliases.', value);
       }
-      const resolved = resolver.with({ farther: aliased }).resolve(value);
+      const resolved = resolver.with({ fallback: aliased }).resolve(value);
       const source =
         value.kind === 'name' && !item.aliases
           ? input.attributes.find(
@@ -160,27 +184,27 @@ function resolveItems(
     }
     while (spans.length < outputs.length) spans.push(value);
   }
-  return { outputs, spans, generations };
+  return { outputs, spans, generators };
 }
 
 function groupsOf(
   { groupBy, having, windows }: Select,
   items: readonly Item[],
-  input: Rows,
+  input: AnalyzedRelation,
   plain: Resolver,
 ): Groups | undefined {
   if (!groupBy && !having && !hasAggregate([items.map(({ value }) => value), windows])) return undefined;
-  const resolver = plain.with({ place: 'in GROUP BY' });
+  const resolver = plain.with({ clause: 'in GROUP BY' });
   const valueOf = (item: Item): Expr =>
     'expanded' in item ? item.expanded.column : resolver.resolve(item.value);
-  const free = items.filter(({ value }) => !hasAggregate(value));
-  if (groupBy === 'all') return new Groups(input, plain, free.map(valueOf), undefined);
+  const nonAggregates = items.filter(({ value }) => !hasAggregate(value));
+  if (groupBy === 'all') return new Groups(input, plain, nonAggregates.map(valueOf), undefined);
 
   // An alias is resolved only when it is used, as its item may be no key at all.
   const keyOf = (node: Node): Expr => {
     const position = byPosition(node, items);
     if (position) return valueOf(position);
-    const farther = free.flatMap((item) => {
+    const fallback = nonAggregates.flatMap((item) => {
       const name = 'aliases' in item ? item.aliases?.[0] : undefined;
       if (name === undefined) return [];
       return {
@@ -191,21 +215,25 @@ function groupsOf(
         },
       };
     });
-    return resolver.with({ farther }).resolve(node);
+    return resolver.with({ fallback }).resolve(node);
   };
-  const keys = (groupBy?.keys ?? []).map((node) => blaming(node, () => comparable(keyOf(node))));
+  const keys = (groupBy?.keys ?? []).map((node) => withSpan(node, () => comparable(keyOf(node))));
   return new Groups(input, plain, keys, groupBy?.sets);
 }
 
 /** In HAVING, a name means a key before it means an alias, and an alias before any other column. */
-function unshadowed(outputs: readonly Attribute[], input: Rows, groups: Groups | undefined): Attribute[] {
+function unshadowed(
+  outputs: readonly Attribute[],
+  input: AnalyzedRelation,
+  groups: Groups | undefined,
+): Attribute[] {
   const keys = groups?.keys.map(({ sql }) => sql) ?? [];
   const keyAttributes = input.attributes.filter(({ column }) => keys.includes(column.sql));
   return outputs.filter(({ name }) => !keyAttributes.some((key) => findAttribute([key], [name])));
 }
 
 /** In `SELECT -a AS a … GROUP BY -a ORDER BY -a`, the last is not the key. */
-function usesAlias(node: Node, outputs: readonly Attribute[], input: Rows): boolean {
+function usesAlias(node: Node, outputs: readonly Attribute[], input: AnalyzedRelation): boolean {
   return [...partsOf(node, ({ kind }) => kind !== 'query')].some((part) => {
     const isNamed = ({ name }: Attribute): boolean =>
       part.kind === 'name' && isSameName(name, part.parts[0]!);
@@ -223,10 +251,10 @@ function byPosition<T>(node: Node, list: readonly T[]): T | undefined {
 }
 
 /** `ORDER BY ALL`, unless a column has that name. */
-function spellOutAll(
+function expandOrderByAll(
   orderBy: readonly Ordering[],
   outputs: readonly Attribute[],
-  input: Rows,
+  input: AnalyzedRelation,
 ): readonly Ordering[] {
   const [only, ...others] = orderBy;
   const isAll =
@@ -239,7 +267,7 @@ function spellOutAll(
 }
 
 function sortKey({ value, descending, nullsFirst }: Ordering, expr: Expr): SortKey {
-  return { sql: blaming(value, () => sortable(expr).sql), descending, nullsFirst };
+  return { sql: withSpan(value, () => sortable(expr).sql), descending, nullsFirst };
 }
 
 /** A constant orders nothing. */

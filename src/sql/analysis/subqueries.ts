@@ -13,15 +13,15 @@ import type { Resolver } from './resolver.js';
 const MAX_DEPTH = 8;
 
 /** A query inside an expression. */
-export function subquery({ use, query, value }: NodeOf<'subquery'>, resolver: Resolver): Expr {
+export function resolveSubquery({ use, query, value }: NodeOf<'subquery'>, resolver: Resolver): Expr {
   const { context } = resolver;
-  const surroundings = { ...resolver.surroundings(), isTest: use !== 'value' };
-  const { used } = surroundings;
+  const outerScope = { ...resolver.outerScope(), isPredicate: use !== 'value' };
+  const { references } = outerScope;
   const depth = context.depth + Number(use === 'value');
   if (depth > MAX_DEPTH) unsupported(`Nesting more than ${MAX_DEPTH} subqueries that give one value`);
-  const { plan, attributes } = analyzeQuery({ ...context, surroundings, depth }, query);
+  const { plan, attributes } = analyzeQuery({ ...context, outerScope, depth }, query);
 
-  const register = (rows: Plan, values: Expr[], uses = [...used]): string => {
+  const register = (rows: Plan, values: Expr[], uses = [...references]): string => {
     const name = freshName('q');
     context.statement.subqueries.set(name, { plan: rows, values, isCorrelated: uses.length > 0 });
     // The comment shows which of this query's columns the subquery needs.
@@ -55,7 +55,7 @@ export function subquery({ use, query, value }: NodeOf<'subquery'>, resolver: Re
       type: BOOLEAN,
       sql: `(${callByName('=', ...pair).sql}${test})`,
     }));
-    const uses = [...used, ...pairs.flatMap(([own]) => namesIn(own.sql, 'c'))];
+    const uses = [...references, ...pairs.flatMap(([own]) => namesIn(own.sql, 'c'))];
     return `(EXISTS ${register({ kind: 'filter', input: plan, conditions }, [], uses)})`;
   };
   return membership(exists(''), () => `(NOT ${exists(' IS NOT FALSE')})`);

@@ -1,17 +1,17 @@
 import { findFunction } from '../functions/index.js';
-import { type Computed, type Plan, sortSql } from '../planning/plan.js';
-import { blaming, invalid, unsupported } from '../sql-error.js';
+import { type ComputedColumn, type Plan, sortSql } from '../planning/plan.js';
+import { withSpan, invalid, unsupported } from '../sql-error.js';
 import type { Bound, NodeOf, Window } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
 import { sortable } from '../typing/coercion.js';
 import { type Expr, isConstant, namesIn } from '../typing/expr.js';
 import { BIGINT, isIntegral, isInterval, isNumeric, showType } from '../typing/sql-type.js';
-import { applyAggregate, holder } from './aggregation.js';
+import { applyAggregate, ensureColumn } from './aggregation.js';
 import type { Resolver } from './resolver.js';
 
 /** The window functions of one SELECT. */
 export class Windows {
-  readonly items: Computed[] = [];
+  readonly items: ComputedColumn[] = [];
 
   constructor(private readonly named: ReadonlyMap<string, Window>) {}
 
@@ -30,16 +30,16 @@ export class Windows {
     if (name === 'median' && (window.frame || window.orderBy.length > 0)) {
       invalid('The window of median() takes no ORDER BY and no frame.', window);
     }
-    const over = blaming(window, () => overSql(window, resolver));
-    return holder(this.items, applyAggregate(call, definition, resolver, over));
+    const over = withSpan(window, () => overSql(window, resolver));
+    return ensureColumn(this.items, applyAggregate(call, definition, resolver, over));
   };
 
   /** One that uses another, through an alias, is computed after it. */
-  over(input: Plan): Plan {
+  addTo(input: Plan): Plan {
     let plan = input;
     for (const item of this.items) {
       const uses = namesIn(item.sql, 'c');
-      const isNeeded = ({ column }: Computed): boolean => uses.includes(column.sql);
+      const isNeeded = ({ column }: ComputedColumn): boolean => uses.includes(column.sql);
       if (plan !== input && plan.kind === 'window' && !plan.items.some(isNeeded)) {
         plan = { ...plan, items: [...plan.items, item] };
       } else {

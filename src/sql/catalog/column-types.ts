@@ -18,17 +18,17 @@ export function storedType(type: SqlType): CqlType {
 
 /** CQL wants a collection frozen in a key, and inside another. */
 export function declareType(type: CqlType, isKey = false): string {
-  return formatType(freezing(type, isKey));
+  return formatType(withFrozen(type, isKey));
 }
 
-function freezing(type: CqlType, frozen: boolean): CqlType {
+function withFrozen(type: CqlType, frozen: boolean): CqlType {
   switch (type.kind) {
     case 'list':
-      return { ...type, frozen, element: freezing(type.element, true) };
+      return { ...type, frozen, element: withFrozen(type.element, true) };
     case 'map':
-      return { ...type, frozen, key: freezing(type.key, true), value: freezing(type.value, true) };
+      return { ...type, frozen, key: withFrozen(type.key, true), value: withFrozen(type.value, true) };
     case 'vector':
-      return { ...type, element: freezing(type.element, true) };
+      return { ...type, element: withFrozen(type.element, true) };
     default:
       return type;
   }

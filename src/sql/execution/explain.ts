@@ -1,33 +1,33 @@
 import { Table } from '../../client/index.js';
 import { columnNames, displayTable } from '../../cluster/index.js';
 import { explainFilters } from '../../reader/index.js';
-import type { Program, Stage } from '../planning/compiler.js';
+import type { CompiledQuery, Stage } from '../planning/compiler.js';
 import { inputsOf, type Plan, type QueryPlan, type Scan } from '../planning/plan.js';
-import { optimize, plainRead } from './query.js';
+import { optimize, asScanOnly } from './query.js';
 import type { Run } from './run.js';
 import { isCount } from './staging.js';
 import { cellName, requestOf } from './table-reads.js';
 
 /** The steps of a query as a tree, with what is asked of each table. No row is read. */
 export async function explain(run: Run, query: QueryPlan): Promise<string> {
-  const program = await optimize(run, query);
+  const compiled = await optimize(run, query);
   const lines = ['== Physical Plan =='];
-  const draw = async (plan: Plan, lead: string, indent: string): Promise<void> => {
-    const label = plan.kind === 'scan' ? await describeScan(run, plan, program) : describe(plan);
+  const addLines = async (plan: Plan, lead: string, indent: string): Promise<void> => {
+    const label = plan.kind === 'scan' ? await describeScan(run, plan, compiled) : describe(plan);
     const inputs = inputsOf(plan);
-    if (label === undefined) return draw(inputs[0]!, lead, indent);
+    if (label === undefined) return addLines(inputs[0]!, lead, indent);
     lines.push(lead + label);
     for (const [i, input] of inputs.entries()) {
       const isLast = i === inputs.length - 1;
-      await draw(input, indent + (isLast ? '+- ' : ':- '), indent + (isLast ? '   ' : ':  '));
+      await addLines(input, indent + (isLast ? '+- ' : ':- '), indent + (isLast ? '   ' : ':  '));
     }
   };
-  await draw(query.plan, '', '');
+  await addLines(query.plan, '', '');
   for (const { plan } of query.subqueries.values()) {
     lines.push('Subquery');
-    await draw(plan, '+- ', '   ');
+    await addLines(plan, '+- ', '   ');
   }
-  lines.push(plainRead(query) ? 'Rows stream from Cassandra.' : 'DuckDB runs the query over the rows read.');
+  lines.push(asScanOnly(query) ? 'Rows stream from Cassandra.' : 'DuckDB runs the query over the rows read.');
   return lines.join('\n');
 }
 
@@ -36,13 +36,13 @@ function describe(plan: Exclude<Plan, Scan>): string | undefined {
   switch (plan.kind) {
     case 'read':
       return plan.label;
-    case 'extend':
+    case 'project':
       return plan.items.length > 0 ? 'Project' : undefined;
     case 'filter':
       return plan.conditions.length > 0 ? 'Filter' : undefined;
     case 'join':
       return `Join (${plan.type})`;
-    case 'combine':
+    case 'set-operation':
       return plan.operator;
     case 'limit':
       return `Limit ${plan.limit ?? 'all'}${plan.offset > 0 ? `, offset ${plan.offset}` : ''}`;
@@ -54,12 +54,12 @@ function describe(plan: Exclude<Plan, Scan>): string | undefined {
       return 'Generate';
     case 'sort':
       return 'Sort';
-    case 'kept':
+    case 'materialize':
       return undefined;
   }
 }
 
-async function describeScan(run: Run, scan: Scan, { stages }: Program): Promise<string> {
+async function describeScan(run: Run, scan: Scan, { stages }: CompiledQuery): Promise<string> {
   const { schema, table } = scan.source;
   const stage = stages.find(
     (each): each is Stage & { kind: 'read' } => each.kind === 'read' && each.scan === scan,

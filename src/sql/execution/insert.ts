@@ -5,15 +5,15 @@ import { hint } from '../../near-match.js';
 import { type CqlType, sharesEncoding } from '../../protocol/index.js';
 import { Draft, type SaveOptions, type SaveReport } from '../../writer/index.js';
 import type { Context } from '../analysis/context.js';
-import { values } from '../analysis/relations.js';
+import { analyzeValues } from '../analysis/relations.js';
 import { isSameName } from '../analysis/scope.js';
-import { blaming, invalid, SqlError } from '../sql-error.js';
+import { withSpan, invalid, SqlError } from '../sql-error.js';
 import type { Insert } from '../syntax/statements.js';
 import { sqlTypeOf, toEncodable } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
-import { type Expr, reusing, stringSql, typed } from '../typing/expr.js';
+import { type Expr, bindOnce, stringSql, typed } from '../typing/expr.js';
 import { innerTypes, isIntegral, type SqlType, type StructField } from '../typing/sql-type.js';
-import { analyze, type AnalyzedQuery, converted, optimize, plainRead, readPlainly } from './query.js';
+import { analyze, type AnalyzedQuery, converted, optimize, asScanOnly, streamScan } from './query.js';
 import type { Run } from './run.js';
 import { stageAll } from './staging.js';
 import { cellType } from './table-reads.js';
@@ -27,7 +27,7 @@ export interface Destination {
   readonly ttl?: number | string;
   readonly writetime?: bigint | string;
   /** For an overwrite. It is called once every row has been computed. */
-  readonly clear?: () => Promise<void>;
+  readonly truncate?: () => Promise<void>;
 }
 
 /** What one column of the query is stored as. */
@@ -40,7 +40,7 @@ interface Target {
 const TIME_TYPES = { ttl: { kind: 'int' }, writetime: { kind: 'bigint' } } as const;
 
 /** Each value must convert to its column's type without loss of meaning, as by Spark's ANSI rule for storing. */
-function storable(value: Expr, { name, type }: Target): Expr {
+function castForStore(value: Expr, { name, type }: Target): Expr {
   const wanted = sqlTypeOf(type);
   // CQL's decimal has no fixed scale, so it keeps that of the value.
   if (type.kind === 'decimal' && (value.type.kind === 'decimal' || isIntegral(value.type))) return value;
@@ -68,13 +68,13 @@ function checkFieldOrder(from: SqlType, to: SqlType): void {
 }
 
 /** The write would refuse it too, but only after the rows before it. */
-function inMilliseconds(value: Expr, { name }: Target): Expr {
+function requireWholeMilliseconds(value: Expr, { name }: Target): Expr {
   const refusal = stringSql(
     `Column "${name}": a timestamp in Cassandra has no fraction of a millisecond. Use date_trunc('millisecond', …).`,
   );
   return typed(
     value.type,
-    reusing(
+    bindOnce(
       [value.sql],
       (time) => `CASE WHEN epoch_us(${time}) % 1000 <> 0 THEN error(${refusal}) ELSE ${time} END`,
     ),
@@ -130,7 +130,7 @@ function targetsOf(destination: Destination, names: readonly string[]): Target[]
 export function analyzeInsert(
   context: Context,
   { table, columns, query }: Insert,
-  place: Omit<Destination, 'columns'>,
+  base: Omit<Destination, 'columns'>,
 ): [AnalyzedQuery, Destination] {
   const { body } = query;
   const isBare =
@@ -143,14 +143,14 @@ export function analyzeInsert(
     !query.offset;
   if (!isBare) {
     const analyzed = analyze(context, query);
-    const destination = { ...place, columns: columns === 'by-name' ? analyzed.names : columns };
-    blaming(table, () => targetsOf(destination, analyzed.names));
+    const destination = { ...base, columns: columns === 'by-name' ? analyzed.names : columns };
+    withSpan(table, () => targetsOf(destination, analyzed.names));
     return [analyzed, destination];
   }
-  const destination = { ...place, columns };
+  const destination = { ...base, columns };
   const names = body.rows[0]!.map((_, i) => `col${i + 1}`);
-  const targets = blaming(body, () => targetsOf(destination, names));
-  const { plan, attributes } = values(context, body, (value, i) => storable(value, targets[i]!));
+  const targets = withSpan(body, () => targetsOf(destination, names));
+  const { plan, attributes } = analyzeValues(context, body, (value, i) => castForStore(value, targets[i]!));
   return [{ ...context.statement, plan, names, values: attributes.map(({ column }) => column) }, destination];
 }
 
@@ -159,39 +159,39 @@ export async function insert(
   analyzed: AnalyzedQuery,
   destination: Destination,
 ): Promise<SaveReport> {
-  const { table, schema, clear } = destination;
+  const { table, schema, truncate } = destination;
   const targets = targetsOf(destination, analyzed.names);
   const options = saveOptions(destination, targets);
   const query = {
     ...analyzed,
     values: analyzed.values.map((value, i) => {
-      const stored = storable(value, targets[i]!);
+      const stored = castForStore(value, targets[i]!);
       return stored.type.kind === 'timestamp' && !analyzed.origins.has(stored.sql)
-        ? inMilliseconds(stored, targets[i]!)
+        ? requireWholeMilliseconds(stored, targets[i]!)
         : stored;
     }),
   };
-  const program = await optimize(run, query);
+  const compiled = await optimize(run, query);
 
-  const plain = clear ? undefined : plainRead(query);
+  const scanOnly = truncate ? undefined : asScanOnly(query);
   const streams =
-    plain?.cells.every((cell, i) => sharesEncoding(cellType(cell), targets[i]!.type)) &&
-    !mayChange(schema, plain.scan.source.schema);
+    scanOnly?.cells.every((cell, i) => sharesEncoding(cellType(cell), targets[i]!.type)) &&
+    !mayChange(schema, scanOnly.scan.source.schema);
   let pages: AsyncGenerator<unknown[][], void>;
-  if (plain && streams) {
-    pages = readPlainly(run, plain);
+  if (scanOnly && streams) {
+    pages = streamScan(run, scanOnly);
   } else {
     // A value that cannot be computed or converted then fails the statement before it has changed anything.
-    await stageAll(run, program);
-    await run.execute(`CREATE TABLE result AS ${program.sql}`);
+    await stageAll(run, compiled);
+    await run.execute(`CREATE TABLE result AS ${compiled.sql}`);
     const read = async (): Promise<typeof pages> =>
       converted(
         (await run.query('FROM result')).rows(),
         targets.map(({ type }) => toEncodable(type)),
       );
-    if (clear) {
-      await rehearse(table, await read(), options);
-      await clear();
+    if (truncate) {
+      await dryRun(table, await read(), options);
+      await truncate();
     }
     pages = await read();
   }
@@ -199,11 +199,7 @@ export async function insert(
 }
 
 /** Encodes every row and sends none, so that a table is not cleared for rows that it cannot take. */
-async function rehearse(
-  table: Table,
-  pages: AsyncIterable<unknown[][]>,
-  options: SaveOptions,
-): Promise<void> {
+async function dryRun(table: Table, pages: AsyncIterable<unknown[][]>, options: SaveOptions): Promise<void> {
   const encoder = await Table.access(table).saveEncoder(options);
   const draft = new Draft();
   let index = 0;

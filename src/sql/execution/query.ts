@@ -3,15 +3,15 @@ import { ArgumentError, ValueError } from '../../errors.js';
 import { Conversions, locate, type ResultColumn } from '../../mapping/index.js';
 import { containsKind } from '../../protocol/index.js';
 import { estimateBytes, Scan as TableScan } from '../../reader/index.js';
-import type { Context, Statement, Tables } from '../analysis/context.js';
+import type { Context, StatementState, TableResolver } from '../analysis/context.js';
 import { analyzeQuery } from '../analysis/query.js';
-import { compile, type Program } from '../planning/compiler.js';
+import { compile, type CompiledQuery } from '../planning/compiler.js';
 import { planDirectJoins } from '../planning/direct-join.js';
 import type { Cell, QueryPlan, Scan } from '../planning/plan.js';
 import { bareScan, pushDown } from '../planning/push-down.js';
 import { invalid } from '../sql-error.js';
 import type { Query } from '../syntax/tree.js';
-import { type Convert, cqlTypeOf, toComputed, toStored } from '../typing/cassandra-types.js';
+import { type Convert, cqlTypeOf, toComputed, toScanValue } from '../typing/cassandra-types.js';
 import type { Expr } from '../typing/expr.js';
 import { parameterOf } from '../typing/parameters.js';
 import { engineDecimal } from './decimals.js';
@@ -24,7 +24,7 @@ export type SqlParams = readonly unknown[] | Readonly<Record<string, unknown>>;
 
 /** A query whose names and types are known. Nothing has been read. */
 export interface AnalyzedQuery extends QueryPlan {
-  readonly origins: Statement['origins'];
+  readonly origins: StatementState['origins'];
 }
 
 /** The rows of a result, as arrays, in the groups in which they come. */
@@ -34,7 +34,7 @@ export interface Cursor {
 }
 
 /** A plan that is only a scan, and the cell behind each of its values. */
-export interface PlainRead {
+export interface ScanOnlyQuery {
   readonly scan: Scan;
   readonly cells: readonly Cell[];
 }
@@ -42,7 +42,7 @@ export interface PlainRead {
 const PLAIN_CONVERSIONS = new Conversions();
 
 /** `markers` is the number of `?` in the statement. */
-export function contextOf(tables: Tables, params: SqlParams, markers: number): Context {
+export function contextOf(tables: TableResolver, params: SqlParams, markers: number): Context {
   const isList = Array.isArray(params);
   if (isList ? params.length !== markers : markers > 0) {
     throw new ArgumentError(
@@ -63,8 +63,8 @@ export function contextOf(tables: Tables, params: SqlParams, markers: number): C
     origins: new Map(),
     now: Date.now(),
     parameter,
-    relations: 0,
-    draws: 0,
+    relationCount: 0,
+    randomCalls: 0,
   };
   return { statement, tables, commonTables: new Map(), depth: 0 };
 }
@@ -82,7 +82,7 @@ export function analyze(context: Context, query: Query): AnalyzedQuery {
 }
 
 /** Decides what Cassandra is asked for. */
-export async function optimize(run: Run, query: QueryPlan): Promise<Program> {
+export async function optimize(run: Run, query: QueryPlan): Promise<CompiledQuery> {
   const subqueries = [...query.subqueries.values()];
   await pushDown(
     [query, ...subqueries].map(({ plan }) => plan),
@@ -100,7 +100,7 @@ export async function optimize(run: Run, query: QueryPlan): Promise<Program> {
 }
 
 /** Call it once the query is optimized. */
-export function plainRead({ plan, values }: QueryPlan): PlainRead | undefined {
+export function asScanOnly({ plan, values }: QueryPlan): ScanOnlyQuery | undefined {
   const isPushedLimit =
     plan.kind === 'limit' && plan.offset === 0 && bareScan(plan.input)?.limit === plan.limit;
   const scan = bareScan(isPushedLimit ? plan.input : plan);
@@ -109,7 +109,10 @@ export function plainRead({ plan, values }: QueryPlan): PlainRead | undefined {
 }
 
 /** Straight from the reader, with nothing staged. */
-export async function* readPlainly(run: Run, { scan, cells }: PlainRead): AsyncGenerator<unknown[][], void> {
+export async function* streamScan(
+  run: Run,
+  { scan, cells }: ScanOnlyQuery,
+): AsyncGenerator<unknown[][], void> {
   const distinct = [...new Set(cells)];
   const positions = cells.map((cell) => distinct.indexOf(cell));
   const { source } = Table.access(scan.source.table);
@@ -123,9 +126,9 @@ export async function* readPlainly(run: Run, { scan, cells }: PlainRead): AsyncG
   }
 }
 
-export async function* readStaged(run: Run, program: Program): AsyncGenerator<unknown[][], void> {
-  await stageAll(run, program);
-  yield* (await run.query(program.sql)).rows();
+export async function* readStaged(run: Run, compiled: CompiledQuery): AsyncGenerator<unknown[][], void> {
+  await stageAll(run, compiled);
+  yield* (await run.query(compiled.sql)).rows();
 }
 
 export async function* converted(
@@ -149,23 +152,23 @@ export function resultColumns({ names, values, origins }: AnalyzedQuery): Result
 }
 
 export async function openQuery(run: Run, query: AnalyzedQuery): Promise<Cursor> {
-  const program = await optimize(run, query);
+  const compiled = await optimize(run, query);
   const columns = resultColumns(query);
-  const plain = plainRead(query);
-  if (plain && columns.every(({ type }) => type.kind === 'decimal' || !containsKind(type, 'decimal'))) {
+  const scanOnly = asScanOnly(query);
+  if (scanOnly && columns.every(({ type }) => type.kind === 'decimal' || !containsKind(type, 'decimal'))) {
     const converts = columns.map((column) =>
       column.type.kind === 'decimal' ? engineDecimal(column) : undefined,
     );
-    return { columns, pages: converted(readPlainly(run, plain), converts) };
+    return { columns, pages: converted(streamScan(run, scanOnly), converts) };
   }
   const converts = query.values.map(({ sql, type }, i) =>
-    query.origins.has(sql) ? toStored(columns[i]!.type) : toComputed(type),
+    query.origins.has(sql) ? toScanValue(columns[i]!.type) : toComputed(type),
   );
-  return { columns, pages: converted(blamingColumns(readStaged(run, program), columns), converts) };
+  return { columns, pages: converted(withColumnNamesInErrors(readStaged(run, compiled), columns), converts) };
 }
 
 /** The engine knows the columns of a result as `r0`, `r1`…. */
-async function* blamingColumns(
+async function* withColumnNamesInErrors(
   pages: AsyncIterable<unknown[][]>,
   columns: readonly ResultColumn[],
 ): AsyncGenerator<unknown[][], void> {

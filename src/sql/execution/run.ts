@@ -5,7 +5,7 @@ import type { RawRows, Source } from '../../mapping/index.js';
 import type { CqlType } from '../../protocol/index.js';
 import { SqlError } from '../sql-error.js';
 import { STAGING } from '../typing/cassandra-types.js';
-import { scriptedIn } from '../typing/scripted.js';
+import { udfsIn } from '../typing/udf.js';
 
 export interface RunOptions {
   readonly memoryBytes: number;
@@ -16,14 +16,14 @@ export interface RunOptions {
 /** One statement while it runs. It has a DuckDB of its own, opened on first use, so that its end leaves nothing behind. */
 export class Run {
   readonly signal: AbortSignal;
-  private readonly ending = new AbortController();
-  private readonly forget: () => void;
-  private readonly defined = new Set<string>();
+  private readonly controller = new AbortController();
+  private readonly stopListening: () => void;
+  private readonly definedUdfs = new Set<string>();
   private opening: Promise<Engine> | undefined;
 
   constructor(private readonly options: RunOptions) {
-    this.signal = this.ending.signal;
-    this.forget = onAbort(options.signals, (error) => this.ending.abort(error));
+    this.signal = this.controller.signal;
+    this.stopListening = onAbort(options.signals, (error) => this.controller.abort(error));
   }
 
   engine(): Promise<Engine> {
@@ -43,7 +43,7 @@ export class Run {
     table: string,
     types: readonly CqlType[],
     pages: Source<RawRows>,
-    place: (position: number) => string,
+    describeColumn: (position: number) => string,
   ): Promise<void> {
     const engine = await this.engine();
     const columns = types.map((type, i) => ({ name: `v${i}`, type }));
@@ -54,14 +54,16 @@ export class Run {
       } catch (error) {
         if (!(error instanceof ValueError && error.column !== undefined)) throw error;
         const { cause } = error;
-        throw new ValueError(`${place(Number(error.column.slice(1)))}: ${asError(cause).message}`, { cause });
+        throw new ValueError(`${describeColumn(Number(error.column.slice(1)))}: ${asError(cause).message}`, {
+          cause,
+        });
       }
     }
     await staged.finish();
   }
 
   /** What to throw for an error of this statement, whose text is `text`. */
-  explain(error: unknown, text: string): unknown {
+  translateError(error: unknown, text: string): unknown {
     if (error instanceof SqlError) return error.locate(text);
     if (this.signal.aborted) return this.signal.reason;
     const isTooDeep =
@@ -84,8 +86,8 @@ export class Run {
   }
 
   async close(): Promise<void> {
-    this.forget();
-    this.ending.abort(new RingwireError('CLOSED', 'The statement has ended.'));
+    this.stopListening();
+    this.controller.abort(new RingwireError('CLOSED', 'The statement has ended.'));
     await this.opening?.then(
       (engine) => engine.close(),
       () => undefined,
@@ -94,8 +96,8 @@ export class Run {
 
   private async engineFor(sql: string): Promise<Engine> {
     const engine = await this.engine();
-    const missing = scriptedIn(sql).filter(({ name }) => !this.defined.has(name));
-    for (const { name } of missing) this.defined.add(name);
+    const missing = udfsIn(sql).filter(({ name }) => !this.definedUdfs.has(name));
+    for (const { name } of missing) this.definedUdfs.add(name);
     await engine.define(missing);
     return engine;
   }

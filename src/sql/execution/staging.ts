@@ -2,8 +2,8 @@ import { Table } from '../../client/index.js';
 import { displayTable } from '../../cluster/index.js';
 import type { RawRows } from '../../mapping/index.js';
 import { count, lookUpRaw, scanRaw } from '../../reader/index.js';
-import type { Program, Stage } from '../planning/compiler.js';
-import { storedEquals } from '../planning/key-values.js';
+import type { CompiledQuery, Stage } from '../planning/compiler.js';
+import { equalStoredValues } from '../planning/key-values.js';
 import type { Run } from './run.js';
 import { cellName, cellsToRead, cellType, requestOf } from './table-reads.js';
 
@@ -11,12 +11,12 @@ type Read = Stage & { readonly kind: 'read' };
 
 // A look-up costs the server about as much as scanning some dozens of rows.
 // Above this many keys, a table of unknown size is scanned after all.
-const MAX_BLIND_LOOKUPS = 50_000;
+const MAX_LOOKUPS_WITHOUT_ESTIMATE = 50_000;
 
 /** Fills the tables that a program's query reads. */
-export async function stageAll(run: Run, { stages }: Program): Promise<void> {
+export async function stageAll(run: Run, { stages }: CompiledQuery): Promise<void> {
   for (const stage of stages) {
-    if (stage.kind === 'keep') await run.execute(`CREATE TABLE ${stage.table} AS ${stage.sql}`);
+    if (stage.kind === 'materialize') await run.execute(`CREATE TABLE ${stage.table} AS ${stage.sql}`);
     else await (isCount(stage) ? stageCount(run, stage) : stageRows(run, stage));
   }
 }
@@ -37,8 +37,9 @@ async function stageCount(run: Run, { table, scan }: Read): Promise<void> {
 async function stageRows(run: Run, stage: Read): Promise<void> {
   const { table, scan } = stage;
   const cells = cellsToRead(scan, stage.cells);
-  const place = (i: number): string => `${displayTable(scan.source.schema)}, column "${cellName(cells[i]!)}"`;
-  await run.stage(table, cells.map(cellType), await pagesOf(run, stage), place);
+  const describeColumn = (i: number): string =>
+    `${displayTable(scan.source.schema)}, column "${cellName(cells[i]!)}"`;
+  await run.stage(table, cells.map(cellType), await pagesOf(run, stage), describeColumn);
 }
 
 async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncIterable<RawRows>> {
@@ -48,7 +49,7 @@ async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncI
   if (scan.lookup!.isOptional) {
     const result = await run.query(`SELECT count(*) FROM (${keysSql})`);
     const [row] = await result.toArray();
-    if (Number(row?.[0]) > MAX_BLIND_LOOKUPS) return scanRaw(source, request);
+    if (Number(row?.[0]) > MAX_LOOKUPS_WITHOUT_ESTIMATE) return scanRaw(source, request);
   }
   const joined = [...scan.lookup!.values.keys()];
   // One value can equal several stored ones, so a row gives every combination of those.
@@ -56,7 +57,7 @@ async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncI
     let prefixes: unknown[][] = [[]];
     for (const { name, type } of scan.source.schema.partitionKey) {
       const parts = joined.includes(name)
-        ? storedEquals(type, row[joined.indexOf(name)])
+        ? equalStoredValues(type, row[joined.indexOf(name)])
         : [scan.where.get(name)!.eq];
       prefixes = prefixes.flatMap((prefix) => parts.map((part) => [...prefix, part]));
     }

@@ -1,8 +1,8 @@
 import { unsupported } from '../sql-error.js';
 import { isAtomic } from '../typing/cast-rules.js';
 import { cast } from '../typing/casts.js';
-import { condition, implicitly, orderable, unify, unifyForEquality } from '../typing/coercion.js';
-import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../typing/expr.js';
+import { condition, implicitCast, orderable, unify, unifyForEquality } from '../typing/coercion.js';
+import { type Expr, freshName, nullOf, bindOnce, stringSql, typed } from '../typing/expr.js';
 import { BOOLEAN, DOUBLE, NULL, STRING } from '../typing/sql-type.js';
 import {
   type Call,
@@ -16,7 +16,7 @@ import {
 
 const listOf = (values: readonly Expr[]): string => values.map(({ sql }) => sql).join(', ');
 
-function firstPresent(min: number, max: number): Scalar {
+function firstNonNull(min: number, max: number): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, min, max);
     const values = unify(args, `The arguments of ${call.name}()`);
@@ -25,7 +25,7 @@ function firstPresent(min: number, max: number): Scalar {
 }
 
 /** There is one more result than there are tests. */
-function choice(tests: readonly string[], results: readonly Expr[], { name }: Call): Expr {
+function caseWhen(tests: readonly string[], results: readonly Expr[], { name }: Call): Expr {
   const values = unify(results, `The results of ${name}()`);
   const branches = tests.map((test, i) => `WHEN ${test} THEN ${values[i]!.sql}`);
   return { type: values[0]!.type, sql: `(CASE ${branches.join(' ')} ELSE ${values.at(-1)!.sql} END)` };
@@ -59,7 +59,7 @@ function decodeBySearch(args: readonly Expr[], call: Call): Expr {
         .map(({ sql }) => sql)
         .join(' IS NOT DISTINCT FROM '),
     );
-  return choice(tests, [...rest.filter((_, i) => i % 2 === 1), otherwise], call);
+  return caseWhen(tests, [...rest.filter((_, i) => i % 2 === 1), otherwise], call);
 }
 
 function decodeBytes(args: readonly Expr[], call: Call): Expr {
@@ -70,15 +70,15 @@ function decodeBytes(args: readonly Expr[], call: Call): Expr {
 }
 
 export const CONDITIONALS: Definitions = {
-  coalesce: firstPresent(1, Infinity),
-  'nvl ifnull': firstPresent(2, 2),
+  coalesce: firstNonNull(1, Infinity),
+  'nvl ifnull': firstNonNull(2, 2),
   if: scalar((args, call) => {
     checkCount(args, call, 3);
-    return choice([condition(args[0]!).sql], args.slice(1), call);
+    return caseWhen([condition(args[0]!).sql], args.slice(1), call);
   }),
   nvl2: scalar((args, call) => {
     checkCount(args, call, 3);
-    return choice([`${args[0]!.sql} IS NOT NULL`], args.slice(1), call);
+    return caseWhen([`${args[0]!.sql} IS NOT NULL`], args.slice(1), call);
   }),
   nullif: scalar((args, call) => {
     checkCount(args, call, 2);
@@ -87,17 +87,17 @@ export const CONDITIONALS: Definitions = {
       const [a, b] = unifyForEquality({ type: value.type, sql: x }, { type: other.type, sql: y });
       return `CASE WHEN ${a.sql} = ${b.sql} THEN NULL ELSE ${x} END`;
     };
-    return typed(value.type, reusing([value.sql, other.sql], build));
+    return typed(value.type, bindOnce([value.sql, other.sql], build));
   }),
   isnan: simple(['double'], BOOLEAN, (x) => `coalesce(isnan(${x}), false)`),
   nanvl: scalar((args, call) => {
     checkCount(args, call, 2);
     const staysFloat = args[0]!.type.kind === 'float' && ['float', 'null'].includes(args[1]!.type.kind);
     const type = staysFloat ? args[0]!.type : DOUBLE;
-    const operands = args.map((arg) => implicitly(arg, type, 'An argument of nanvl()').sql);
+    const operands = args.map((arg) => implicitCast(arg, type, 'An argument of nanvl()').sql);
     return typed(
       type,
-      reusing(operands, (x, y) => `CASE WHEN isnan(${x}) THEN ${y} ELSE ${x} END`),
+      bindOnce(operands, (x, y) => `CASE WHEN isnan(${x}) THEN ${y} ELSE ${x} END`),
     );
   }),
   greatest: extreme('list_max'),

@@ -1,5 +1,5 @@
 import { invalid } from '../sql-error.js';
-import { implicitly } from '../typing/coercion.js';
+import { implicitCast } from '../typing/coercion.js';
 import { type Expr, typed } from '../typing/expr.js';
 import type { SimpleKind, SqlType } from '../typing/sql-type.js';
 
@@ -85,7 +85,7 @@ export function bindArguments(args: readonly Expr[], call: Call, parameters: rea
   checkCount(args, call, parameters.filter((each) => !each.endsWith('?')).length, parameters.length);
   return args.map((arg, i) => {
     const kind = parameters[i]!.replace('?', '') as SimpleKind | 'any';
-    return kind === 'any' ? arg : implicitly(arg, { kind }, `Argument ${i + 1} of ${call.name}()`);
+    return kind === 'any' ? arg : implicitCast(arg, { kind }, `Argument ${i + 1} of ${call.name}()`);
   });
 }
 

@@ -20,7 +20,7 @@ function comparison(op: Comparison): Scalar {
     const test = op === '=' && operands.some(isFalse) ? operands.find(({ negate }) => negate) : undefined;
     if (test) return negation(test);
     const [a, b] = op === '=' ? operands : (operands.map(orderable) as [Expr, Expr]);
-    return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, shape: { op, operands } };
+    return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, predicate: { op, operands } };
   });
 }
 
@@ -28,7 +28,7 @@ function junction(op: 'and' | 'or', operands: readonly Expr[]): Expr {
   return {
     type: BOOLEAN,
     sql: `(${operands.map(({ sql }) => sql).join(` ${op} `)})`,
-    shape: { op, operands },
+    predicate: { op, operands },
     negate: operands.some(({ negate }) => negate)
       ? () => junction(op === 'and' ? 'or' : 'and', operands.map(negation))
       : undefined,
@@ -42,7 +42,7 @@ function negation({ sql, negate }: Expr): Expr {
 function nullTest(op: 'isnull' | 'isnotnull', sql: string): Scalar {
   return scalar((operands, call) => {
     checkCount(operands, call, 1);
-    return { type: BOOLEAN, sql: `(${operands[0]!.sql} ${sql})`, shape: { op, operands } };
+    return { type: BOOLEAN, sql: `(${operands[0]!.sql} ${sql})`, predicate: { op, operands } };
   });
 }
 
@@ -68,7 +68,7 @@ export const OPERATORS: Definitions = {
   in: scalar((args) => {
     const operands = unifyForIn(args);
     const [value, ...items] = operands.map(({ sql }) => sql);
-    return { type: BOOLEAN, sql: `(${value!} IN (${items.join(', ')}))`, shape: { op: 'in', operands } };
+    return { type: BOOLEAN, sql: `(${value!} IN (${items.join(', ')}))`, predicate: { op: 'in', operands } };
   }),
   isnull: nullTest('isnull', 'IS NULL'),
   isnotnull: nullTest('isnotnull', 'IS NOT NULL'),

@@ -3,7 +3,7 @@ import { typed } from '../typing/expr.js';
 import { DOUBLE, type SqlType, STRING } from '../typing/sql-type.js';
 import type { Definitions, Scalar } from './definition.js';
 
-function drawn(type: SqlType, sql: string): Scalar {
+function nondeterministic(type: SqlType, sql: string): Scalar {
   return {
     kind: 'scalar',
     isRandom: true,
@@ -13,6 +13,6 @@ function drawn(type: SqlType, sql: string): Scalar {
 }
 
 export const RANDOM: Definitions = {
-  'rand random': drawn(DOUBLE, 'random()'),
-  uuid: drawn(STRING, 'uuid()'),
+  'rand random': nondeterministic(DOUBLE, 'random()'),
+  uuid: nondeterministic(STRING, 'uuid()'),
 };

@@ -1,6 +1,6 @@
 import { invalid } from '../sql-error.js';
 import { cast } from '../typing/casts.js';
-import { commonType, implicitly } from '../typing/coercion.js';
+import { commonType, implicitCast } from '../typing/coercion.js';
 import { type Expr, nullOf, typed } from '../typing/expr.js';
 import { DOUBLE, innerTypes, INT, isSameType, type SqlType } from '../typing/sql-type.js';
 import { type Aggregation, bindArguments, type Call, checkCount, type Definitions } from './definition.js';
@@ -32,7 +32,7 @@ function asDefault(value: Expr, type: SqlType, { name }: Call): Expr {
   return innerTypes(type).length > 0 &&
     isSameType(commonType([type, value.type], `${what} and its value`, false), type)
     ? cast(value, type)
-    : implicitly(value, type, what);
+    : implicitCast(value, type, what);
 }
 
 export const WINDOWS: Definitions = {

@@ -3,20 +3,20 @@ import { withoutNegativeZero } from '../typing/coercion.js';
 import { freshName, namesIn } from '../typing/expr.js';
 import {
   type Cell,
-  type Computed,
+  type ComputedColumn,
   type Join,
-  type Kept,
+  type Materialize,
   type Plan,
   provides,
   type QueryPlan,
   type Scan,
-  type Selection,
+  type Projection,
   sortSql,
 } from './plan.js';
 
 /** What must be in a table before the query can run. */
 export type Stage =
-  | { readonly kind: 'keep'; readonly table: string; readonly sql: string }
+  | { readonly kind: 'materialize'; readonly table: string; readonly sql: string }
   /** With no cells, only the number of rows is needed. `keysSql` is that of a direct join. */
   | {
       readonly kind: 'read';
@@ -26,19 +26,19 @@ export type Stage =
       readonly keysSql?: string;
     };
 
-export interface Program {
+export interface CompiledQuery {
   /** In the order in which they must run. */
   readonly stages: readonly Stage[];
   readonly sql: string;
 }
 
-export function compile(query: QueryPlan): Program {
+export function compile(query: QueryPlan): CompiledQuery {
   const compiler = new Compiler(query.subqueries);
-  const sql = compiler.selection(query);
+  const sql = compiler.projection(query);
   return { stages: compiler.stages, sql };
 }
 
-const named = ({ column, sql }: Computed): string => `${sql} AS ${column.sql}`;
+const named = ({ column, sql }: ComputedColumn): string => `${sql} AS ${column.sql}`;
 const select = (items: readonly string[], from: string): string =>
   `SELECT ${items.join(', ') || 'NULL'} FROM ${from}`;
 const columnsIn = (...pieces: string[]): string[] => pieces.flatMap((sql) => namesIn(sql, 'c'));
@@ -47,13 +47,13 @@ const allOf = (conditions: readonly { readonly sql: string }[]): string =>
 
 class Compiler {
   readonly stages: Stage[] = [];
-  private readonly kept = new Map<Kept, string>();
+  private readonly materialized = new Map<Materialize, string>();
   private readonly rendered = new Map<string, string>();
 
   constructor(private readonly subqueries: QueryPlan['subqueries']) {}
 
-  selection({ plan, values }: Selection): string {
-    const items = values.map(({ sql }, i) => `${this.expand(sql)} AS r${i}`);
+  projection({ plan, values }: Projection): string {
+    const items = values.map(({ sql }, i) => `${this.inlineSubqueries(sql)} AS r${i}`);
     return select(items, this.from(plan, columnsIn(...values.map(({ sql }) => sql))));
   }
 
@@ -66,28 +66,28 @@ class Compiler {
   private step(plan: Plan, needed: readonly string[]): string {
     const items = 'items' in plan ? plan.items.filter(({ column }) => needed.includes(column.sql)) : [];
     const passed = needed.filter((name) => !items.some(({ column }) => column.sql === name));
-    const list = [...passed, ...items.map((item) => this.expand(named(item)))];
+    const list = [...passed, ...items.map((item) => this.inlineSubqueries(named(item)))];
     const input = (step: Plan, ...uses: string[]): string =>
       this.from(step, [...passed, ...columnsIn(...items.map(({ sql }) => sql), ...uses)]);
 
     switch (plan.kind) {
       case 'scan':
         return this.scan(plan, needed);
-      case 'kept': {
+      case 'materialize': {
         const sql = select(list, input(plan.input));
         const table = this.nextTable();
-        this.stages.push({ kind: 'keep', table, sql });
-        this.kept.set(plan, table);
+        this.stages.push({ kind: 'materialize', table, sql });
+        this.materialized.set(plan, table);
         return select(list, table);
       }
       case 'read':
         return select(list, plan.from);
-      case 'extend':
+      case 'project':
       case 'window':
         return select(list, input(plan.input));
       case 'filter': {
         const condition = allOf(plan.conditions);
-        return `${select(list, input(plan.input, condition))} WHERE ${this.expand(condition)}`;
+        return `${select(list, input(plan.input, condition))} WHERE ${this.inlineSubqueries(condition)}`;
       }
       case 'join':
         return select(list, this.join(plan, needed));
@@ -97,14 +97,14 @@ class Compiler {
         const rows = select(keys.length > 0 ? list : [...list, 'count(*)'], input(plan.input, ...keys));
         if (keys.length === 0 && !plan.sets) return rows;
         // A key that is in no set is null. DuckDB must find it in one, whose rows are then dropped.
-        const idle = plan.sets && keys.find((key) => !plan.sets!.some((set) => set.includes(key)));
+        const unusedKey = plan.sets && keys.find((key) => !plan.sets!.some((set) => set.includes(key)));
         const sets = plan.sets
-          ?.concat(idle ? [keys] : [])
+          ?.concat(unusedKey ? [keys] : [])
           .map((set) => `(${set.join(', ')})`)
           .join(', ');
         // Where there are no rows, Spark has no group for the empty set.
         const grouping = sets
-          ? `GROUPING SETS (${sets}) HAVING count(*) > 0${idle ? ` AND GROUPING(${idle}) = 1` : ''}`
+          ? `GROUPING SETS (${sets}) HAVING count(*) > 0${unusedKey ? ` AND GROUPING(${unusedKey}) = 1` : ''}`
           : keys.join(', ');
         const shown = needed.map((name) => {
           const key = plan.keys.find(({ sql }) => sql === name);
@@ -123,24 +123,24 @@ class Compiler {
           `CAST(${spread(`range(len(${array}))`)} AS INTEGER) AS ${position.sql}`,
         ];
         const arrays = select(
-          [...others, `${this.expand(plan.array)} AS ${array}`],
+          [...others, `${this.inlineSubqueries(plan.array)} AS ${array}`],
           input(plan.input, plan.array),
         );
         return select([...others, ...made], `(${arrays})`);
       }
       case 'sort': {
         const order = sortSql(plan.keys);
-        return `${select(list, input(plan.input, order))} ORDER BY ${this.expand(order)}`;
+        return `${select(list, input(plan.input, order))} ORDER BY ${this.inlineSubqueries(order)}`;
       }
       case 'limit':
         return `${select(list, input(plan.input))} ${plan.limit === undefined ? '' : `LIMIT ${plan.limit} `}OFFSET ${plan.offset}`;
-      case 'combine': {
+      case 'set-operation': {
         // Rows are compared whole, unless they are only joined together.
         const used = [...plan.columns.keys()].filter(
           (i) => plan.operator !== 'UNION ALL' || needed.includes(plan.columns[i]!.sql),
         );
         const sides = plan.inputs.map(
-          (side) => `(${this.selection({ plan: side.plan, values: used.map((i) => side.values[i]!) })})`,
+          (side) => `(${this.projection({ plan: side.plan, values: used.map((i) => side.values[i]!) })})`,
         );
         return select(
           used.map((i, at) => {
@@ -158,10 +158,10 @@ class Compiler {
     const condition = allOf(conditions);
     const wanted = [...needed, ...columnsIn(condition), ...(lateral ?? [])];
     // The keys of a direct join are staged before their look-ups.
-    const stagedRight = right.kind === 'kept' ? this.from(right, wanted) : undefined;
+    const stagedRight = right.kind === 'materialize' ? this.from(right, wanted) : undefined;
     const leftSql = this.from(left, wanted);
     const rightSql = stagedRight ?? this.from(right, wanted);
-    return `${leftSql} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${rightSql} ON ${this.expand(condition)}`;
+    return `${leftSql} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${rightSql} ON ${this.inlineSubqueries(condition)}`;
   }
 
   private scan(scan: Scan, needed: readonly string[]): string {
@@ -169,7 +169,7 @@ class Compiler {
     const table = this.nextTable();
     const keysSql =
       lookup &&
-      `SELECT DISTINCT ${[...lookup.values.values()].join(', ')} FROM ${this.kept.get(lookup.keys)!}`;
+      `SELECT DISTINCT ${[...lookup.values.values()].join(', ')} FROM ${this.materialized.get(lookup.keys)!}`;
     this.stages.push({
       kind: 'read',
       table,
@@ -187,9 +187,9 @@ class Compiler {
     return `stage_${this.stages.length}`;
   }
 
-  private expand(sql: string): string {
+  private inlineSubqueries(sql: string): string {
     return namesIn(sql, 'q').reduce((text, name) => {
-      const subquery = this.rendered.get(name) ?? this.selection(this.subqueries.get(name)!);
+      const subquery = this.rendered.get(name) ?? this.projection(this.subqueries.get(name)!);
       this.rendered.set(name, subquery);
       return text.replaceAll(name, () => subquery);
     }, sql);

@@ -1,13 +1,13 @@
 // Where a join binds a table's whole partition key, looks up the other side's keys instead of scanning the table.
 import { type Expr, namesIn } from '../typing/expr.js';
 import { canPush, columnUnder, narrowedSql } from './key-values.js';
-import { inputsOf, type Join, type Plan, provides, type Scan, stepsOf } from './plan.js';
+import { inputsOf, type Join, type Plan, provides, type Scan, walkPlan } from './plan.js';
 
 /** In bytes. 0 if Cassandra has no estimate, as for a table that is new. */
 export type EstimateBytes = (scan: Scan) => Promise<number>;
 
 // The sides whose rows count only where they match.
-const LOOKED_UP = {
+const LOOKUP_SIDES = {
   inner: ['right', 'left'],
   left: ['right'],
   semi: ['right'],
@@ -21,12 +21,12 @@ const ROW_BYTES = 100;
 
 export async function planDirectJoins(root: Plan, estimate: EstimateBytes): Promise<void> {
   // The right side of a lateral join has no rows of its own to take keys from.
-  const steps = stepsOf(root, (step) =>
+  const steps = walkPlan(root, (step) =>
     step.kind === 'join' && step.lateral ? [step.left] : inputsOf(step),
   );
   for (const join of [...steps].filter((step) => step.kind === 'join').reverse()) {
     if (join.lateral) continue;
-    for (const side of LOOKED_UP[join.type]) if (await tryDirect(join, side, estimate)) break;
+    for (const side of LOOKUP_SIDES[join.type]) if (await tryDirect(join, side, estimate)) break;
   }
 }
 
@@ -45,22 +45,22 @@ async function tryDirect(join: Join, side: 'left' | 'right', estimate: EstimateB
     if (!(bytes * directJoinSizeRatio > (await bytesOf(join[other], estimate)))) return false;
     isOptional = bytes === Infinity;
   }
-  const keys = { kind: 'kept', input: join[other] } as const;
+  const keys = { kind: 'materialize', input: join[other] } as const;
   join[other] = keys;
   scan.lookup = { keys, values, isOptional };
   return true;
 }
 
 function scanUnder(plan: Plan): Scan | undefined {
-  if (plan.kind === 'extend' || plan.kind === 'filter') return scanUnder(plan.input);
+  if (plan.kind === 'project' || plan.kind === 'filter') return scanUnder(plan.input);
   return plan.kind === 'scan' ? plan : undefined;
 }
 
 /** By column, SQL over the other side for each part of the partition key that no filter has fixed. */
 function keyValues(scan: Scan, conditions: readonly Expr[], keys: Plan): Map<string, string> | undefined {
-  if (namesPartitions(scan)) return undefined;
-  const pairs = conditions.flatMap(({ shape }) =>
-    shape?.op === '=' ? [shape.operands, shape.operands.toReversed()] : [],
+  if (hasPartitionKeyFilter(scan)) return undefined;
+  const pairs = conditions.flatMap(({ predicate }) =>
+    predicate?.op === '=' ? [predicate.operands, predicate.operands.toReversed()] : [],
   );
   const values = new Map<string, string>();
   for (const part of scan.source.schema.partitionKey) {
@@ -81,13 +81,13 @@ function keyValues(scan: Scan, conditions: readonly Expr[], keys: Plan): Map<str
 
 async function bytesOf(plan: Plan, estimate: EstimateBytes): Promise<number> {
   if (plan.kind === 'read') return plan.bytes;
-  if (plan.kind === 'scan') return namesPartitions(plan) || plan.lookup ? 0 : estimate(plan);
+  if (plan.kind === 'scan') return hasPartitionKeyFilter(plan) || plan.lookup ? 0 : estimate(plan);
   const sizes = await Promise.all(inputsOf(plan).map((input) => bytesOf(input, estimate)));
   const total = sizes.reduce((a, b) => a + b, 0);
   return plan.kind === 'limit' ? Math.min(total, (plan.limit ?? Infinity) * ROW_BYTES) : total;
 }
 
-function namesPartitions({ source, where }: Scan): boolean {
+function hasPartitionKeyFilter({ source, where }: Scan): boolean {
   return source.schema.partitionKey.every(({ name }) =>
     ['eq', 'in'].some((op) => op in (where.get(name) ?? {})),
   );

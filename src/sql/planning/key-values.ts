@@ -2,7 +2,7 @@
 import type { ColumnSchema } from '../../cluster/index.js';
 import { type CqlType, decodeValue, encodeValue } from '../../protocol/index.js';
 import { javaAddress } from '../typing/cassandra-types.js';
-import { type Expr, isColumn, reusing } from '../typing/expr.js';
+import { type Expr, isColumn, bindOnce } from '../typing/expr.js';
 import { engineType } from '../typing/sql-type.js';
 
 const ORDERED = [
@@ -22,10 +22,10 @@ const ORDERED = [
   'double',
 ];
 // Spark orders these as text. Decimals are in neither list: as keys, 1.0 and 1.00 are two partitions.
-const ONLY_EQUAL = ['uuid', 'timeuuid', 'inet'];
+const EQUALITY_ONLY = ['uuid', 'timeuuid', 'inet'];
 
 export function canPush({ type }: ColumnSchema, isRange: boolean): boolean {
-  return ORDERED.includes(type.kind) || (!isRange && ONLY_EQUAL.includes(type.kind));
+  return ORDERED.includes(type.kind) || (!isRange && EQUALITY_ONLY.includes(type.kind));
 }
 
 /** The column that an operand is, under a cast that loses nothing. */
@@ -39,14 +39,14 @@ export function narrowedSql(value: Expr, column: Expr): string {
   const [narrow, wide] = [engineType(column.type), engineType(value.type)];
   const isStorable = (sql: string): string =>
     column.type.kind === 'timestamp' ? ` AND epoch_us(${sql}) % 1000 = 0` : '';
-  return reusing([value.sql], (sql) => {
+  return bindOnce([value.sql], (sql) => {
     const narrowed = `TRY_CAST(${sql} AS ${narrow})`;
     return `(CASE WHEN CAST(${narrowed} AS ${wide}) = ${sql}${isStorable(narrowed)} THEN ${narrowed} END)`;
   });
 }
 
 /** The stored values that Spark takes to equal this one of the engine's. There are none for `'ABC'` as a uuid, and two for 0.0. */
-export function storedEquals(type: CqlType, value: unknown): unknown[] {
+export function equalStoredValues(type: CqlType, value: unknown): unknown[] {
   if (value === null) return [];
   if (value === 0 && (type.kind === 'float' || type.kind === 'double')) return [0, -0];
   if (!['uuid', 'timeuuid', 'inet', 'ascii', 'time'].includes(type.kind)) return [value];

@@ -6,8 +6,8 @@ import type { Column, Expr } from '../typing/expr.js';
 import type { SqlType } from '../typing/sql-type.js';
 
 /** A table of Cassandra's, with the options that apply to it. */
-export interface StoredTable {
-  readonly kind: 'stored';
+export interface CassandraTable {
+  readonly kind: 'cassandra';
   readonly table: Table;
   readonly schema: TableSchema;
   readonly pushdown: boolean;
@@ -33,29 +33,29 @@ export interface Cell {
   readonly time?: 'ttl' | 'writetime';
 }
 
-export interface Computed {
+export interface ComputedColumn {
   readonly column: Column;
   readonly sql: string;
 }
 
 export interface Scan {
   readonly kind: 'scan';
-  readonly source: StoredTable;
+  readonly source: CassandraTable;
   readonly cells: Map<string, Cell>;
   /** For the reader. Push-down fills in this and the rest. */
   readonly where: Map<string, Record<string, unknown>>;
   limit?: number;
   /** For a direct join: by column, the values over the rows of `keys` for the parts of the partition key that `where` leaves open. */
   lookup?: {
-    readonly keys: Kept;
+    readonly keys: Materialize;
     readonly values: ReadonlyMap<string, string>;
     readonly isOptional: boolean;
   };
 }
 
 /** Its rows are computed once, and kept in a table. */
-export interface Kept {
-  readonly kind: 'kept';
+export interface Materialize {
+  readonly kind: 'materialize';
   readonly input: Plan;
 }
 
@@ -77,23 +77,23 @@ export interface SortKey {
 
 export type Plan =
   | Scan
-  | Kept
+  | Materialize
   | Join
   | {
       readonly kind: 'read';
       readonly label: string;
       readonly from: string;
-      readonly items: readonly Computed[];
+      readonly items: readonly ComputedColumn[];
       readonly bytes: number;
     }
-  | { readonly kind: 'extend' | 'window'; readonly input: Plan; readonly items: readonly Computed[] }
+  | { readonly kind: 'project' | 'window'; readonly input: Plan; readonly items: readonly ComputedColumn[] }
   | { readonly kind: 'filter'; readonly input: Plan; conditions: readonly Expr[] }
   | {
       readonly kind: 'aggregate';
       readonly input: Plan;
       readonly keys: readonly Column[];
       readonly sets?: readonly (readonly string[])[];
-      readonly items: readonly Computed[];
+      readonly items: readonly ComputedColumn[];
     }
   | {
       readonly kind: 'unnest';
@@ -111,25 +111,25 @@ export type Plan =
       readonly offset: number;
     }
   | {
-      readonly kind: 'combine';
+      readonly kind: 'set-operation';
       readonly operator: string;
-      readonly inputs: readonly Selection[];
+      readonly inputs: readonly Projection[];
       readonly columns: readonly Column[];
     };
 
 /** Some values over the rows of a plan. */
-export interface Selection {
+export interface Projection {
   readonly plan: Plan;
   readonly values: readonly Expr[];
 }
 
-export interface Subquery extends Selection {
+export interface Subquery extends Projection {
   /** It uses a column of a query around it. */
   readonly isCorrelated: boolean;
 }
 
 /** A statement's plan. Expressions refer to `subqueries` by name. */
-export interface QueryPlan extends Selection {
+export interface QueryPlan extends Projection {
   readonly names: readonly string[];
   readonly subqueries: ReadonlyMap<string, Subquery>;
 }
@@ -137,10 +137,10 @@ export interface QueryPlan extends Selection {
 export function inputsOf(plan: Plan): readonly Plan[] {
   if ('input' in plan) return [plan.input];
   if (plan.kind === 'join') return [plan.left, plan.right];
-  return plan.kind === 'combine' ? plan.inputs.map((each) => each.plan) : [];
+  return plan.kind === 'set-operation' ? plan.inputs.map((each) => each.plan) : [];
 }
 
-export function* stepsOf(plan: Plan, below = inputsOf): Generator<Plan> {
+export function* walkPlan(plan: Plan, below = inputsOf): Generator<Plan> {
   const pending = [plan];
   while (pending.length > 0) {
     const step = pending.pop()!;
@@ -156,25 +156,25 @@ export function provides(plan: Plan, column: string): boolean {
       return plan.cells.has(column);
     case 'aggregate':
       return plan.keys.some(({ sql }) => sql === column);
-    case 'combine':
+    case 'set-operation':
       return plan.columns.some(({ sql }) => sql === column);
     case 'unnest':
       return column === plan.element.sql || column === plan.position.sql || provides(plan.input, column);
     default:
-      return passedOn(plan).some((input) => provides(input, column));
+      return passThroughInputs(plan).some((input) => provides(input, column));
   }
 }
 
 /** The inputs whose columns a step hands on, all of them. */
-export function passedOn(plan: Plan): readonly Plan[] {
-  if (plan.kind === 'aggregate' || plan.kind === 'combine') return [];
+export function passThroughInputs(plan: Plan): readonly Plan[] {
+  if (plan.kind === 'aggregate' || plan.kind === 'set-operation') return [];
   return plan.kind === 'join' && (plan.type === 'semi' || plan.type === 'anti')
     ? [plan.left]
     : inputsOf(plan);
 }
 
 export function conjunctsOf(condition: Expr): Expr[] {
-  return condition.shape?.op === 'and' ? condition.shape.operands.flatMap(conjunctsOf) : [condition];
+  return condition.predicate?.op === 'and' ? condition.predicate.operands.flatMap(conjunctsOf) : [condition];
 }
 
 export function sortSql(keys: readonly SortKey[]): string {

@@ -1,10 +1,10 @@
 // Hands to the reader the conditions and limits that it applies exactly as Spark would, and takes them out of the plan.
 import { type Comparison, type Expr, isConstant, namesIn } from '../typing/expr.js';
-import { canPush, columnUnder, narrowedSql, storedEquals } from './key-values.js';
-import { type Join, type Plan, provides, type Scan, stepsOf } from './plan.js';
+import { canPush, columnUnder, narrowedSql, equalStoredValues } from './key-values.js';
+import { type Join, type Plan, provides, type Scan, walkPlan } from './plan.js';
 
 /** A condition on one column. `operands` is SQL for constants of the column's type. */
-interface Test {
+interface ColumnFilter {
   readonly column: string;
   readonly op: Exclude<Comparison, '='> | 'in' | 'isnull' | 'isnotnull';
   readonly operands: readonly string[];
@@ -17,34 +17,34 @@ const MIRRORED = { '=': '=', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as con
 const OPERATORS = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' } as const;
 
 export async function pushDown(roots: readonly Plan[], evaluate: Evaluate): Promise<void> {
-  const steps = roots.flatMap((root) => [...stepsOf(root)]);
+  const steps = roots.flatMap((root) => [...walkPlan(root)]);
   for (const step of steps) if (step.kind === 'filter') moveIntoJoins(step);
   if (!steps.some((step) => step.kind === 'scan' && step.source.pushdown)) return;
-  const filters = steps.filter((step) => 'conditions' in step);
-  const tests = new Map(
-    filters.flatMap(({ conditions }) =>
-      conditions.map((condition) => [condition, testOf(condition)] as const),
+  const stepsWithConditions = steps.filter((step) => 'conditions' in step);
+  const filters = new Map(
+    stepsWithConditions.flatMap(({ conditions }) =>
+      conditions.map((condition) => [condition, toColumnFilter(condition)] as const),
     ),
   );
-  const constants = [...new Set([...tests.values()].flatMap((test) => test?.operands ?? []))];
+  const constants = [...new Set([...filters.values()].flatMap((filter) => filter?.operands ?? []))];
   const results = constants.length > 0 ? await evaluate(constants) : [];
   const values = new Map(constants.map((sql, i) => [sql, results[i]]));
 
-  const offer = (plan: Plan, test: Test): boolean =>
-    offerTo(
+  const push = (plan: Plan, filter: ColumnFilter): boolean =>
+    pushInto(
       plan,
-      test,
-      test.operands.map((sql) => values.get(sql)),
+      filter,
+      filter.operands.map((sql) => values.get(sql)),
     );
-  for (const step of filters) {
+  for (const step of stepsWithConditions) {
     step.conditions = step.conditions.filter((condition) => {
-      const test = tests.get(condition);
-      if (!test) return true;
-      if (step.kind === 'filter') return !offer(step.input, test);
+      const filter = filters.get(condition);
+      if (!filter) return true;
+      if (step.kind === 'filter') return !push(step.input, filter);
       // The rows of a side that the join preserves must be read even where ON fails.
-      const side = provides(step.left, test.column) ? 'left' : 'right';
+      const side = provides(step.left, filter.column) ? 'left' : 'right';
       if (isPreserved(step, side)) return true;
-      return !offer(step[side], test);
+      return !push(step[side], filter);
     });
   }
   for (const step of steps) {
@@ -62,7 +62,7 @@ function isPreserved({ type }: Join, side: 'left' | 'right'): boolean {
 /** `FROM a, b WHERE a.k = b.k` is a join on that equality, which push-down and direct joins look for in the join. */
 function moveIntoJoins(step: Plan & { kind: 'filter' }): void {
   const move = (plan: Plan, condition: Expr): boolean => {
-    if (plan.kind === 'extend') return move(plan.input, condition);
+    if (plan.kind === 'project') return move(plan.input, condition);
     const uses = namesIn(condition.sql, 'c');
     if (
       plan.kind !== 'join' ||
@@ -78,28 +78,28 @@ function moveIntoJoins(step: Plan & { kind: 'filter' }): void {
     return true;
   };
   step.conditions = step.conditions.filter(
-    (each) => !(each.shape?.op === '=' && namesIn(each.sql, 'q').length === 0 && move(step.input, each)),
+    (each) => !(each.predicate?.op === '=' && namesIn(each.sql, 'q').length === 0 && move(step.input, each)),
   );
 }
 
 /** The scan whose rows a plan has, all of them and in their order. */
 export function bareScan(plan: Plan): Scan | undefined {
-  if (plan.kind === 'extend' || (plan.kind === 'filter' && plan.conditions.length === 0)) {
+  if (plan.kind === 'project' || (plan.kind === 'filter' && plan.conditions.length === 0)) {
     return bareScan(plan.input);
   }
   return plan.kind === 'scan' ? plan : undefined;
 }
 
-function testOf({ shape }: Expr): Test | undefined {
-  if (!shape || shape.op === 'and') return undefined;
-  if (shape.op === 'or') {
-    const tests = shape.operands.map(testOf);
-    const isList = tests.every((test) => test?.op === 'in' && test.column === tests[0]!.column);
-    return isList ? { ...tests[0]!, operands: tests.flatMap((test) => test!.operands) } : undefined;
+function toColumnFilter({ predicate }: Expr): ColumnFilter | undefined {
+  if (!predicate || predicate.op === 'and') return undefined;
+  if (predicate.op === 'or') {
+    const filters = predicate.operands.map(toColumnFilter);
+    const isList = filters.every((filter) => filter?.op === 'in' && filter.column === filters[0]!.column);
+    return isList ? { ...filters[0]!, operands: filters.flatMap((filter) => filter!.operands) } : undefined;
   }
-  const isMirrored = shape.op in MIRRORED && isConstant(shape.operands[0]);
-  const [subject, ...constants] = isMirrored ? shape.operands.toReversed() : shape.operands;
-  const op = isMirrored ? MIRRORED[shape.op as Comparison] : shape.op;
+  const isMirrored = predicate.op in MIRRORED && isConstant(predicate.operands[0]);
+  const [subject, ...constants] = isMirrored ? predicate.operands.toReversed() : predicate.operands;
+  const op = isMirrored ? MIRRORED[predicate.op as Comparison] : predicate.op;
   const column = columnUnder(subject!);
   if (!column || !constants.every(isConstant)) return undefined;
   return {
@@ -110,24 +110,24 @@ function testOf({ shape }: Expr): Test | undefined {
 }
 
 /** Says whether the plan now gives only rows that pass the test. Either way, it still gives all that do. */
-function offerTo(plan: Plan, test: Test, values: readonly unknown[]): boolean {
-  if (!provides(plan, test.column)) return false;
+function pushInto(plan: Plan, filter: ColumnFilter, values: readonly unknown[]): boolean {
+  if (!provides(plan, filter.column)) return false;
   switch (plan.kind) {
     case 'scan':
-      return accept(plan, test, values);
-    case 'extend':
+      return pushIntoScan(plan, filter, values);
+    case 'project':
     case 'filter':
     case 'sort':
     case 'unnest':
-      return offerTo(plan.input, test, values);
+      return pushInto(plan.input, filter, values);
     case 'aggregate':
-      return !plan.sets && offerTo(plan.input, test, values);
+      return !plan.sets && pushInto(plan.input, filter, values);
     case 'join':
-      return offerToJoin(plan, test, values);
-    case 'combine': {
-      const position = plan.columns.findIndex(({ sql }) => sql === test.column);
+      return pushIntoJoin(plan, filter, values);
+    case 'set-operation': {
+      const position = plan.columns.findIndex(({ sql }) => sql === filter.column);
       return plan.inputs
-        .map((input) => offerTo(input.plan, { ...test, column: input.values[position]!.sql }, values))
+        .map((input) => pushInto(input.plan, { ...filter, column: input.values[position]!.sql }, values))
         .every(Boolean);
     }
     default:
@@ -135,32 +135,32 @@ function offerTo(plan: Plan, test: Test, values: readonly unknown[]): boolean {
   }
 }
 
-function offerToJoin(join: Join, test: Test, values: readonly unknown[]): boolean {
-  const [side, other] = provides(join.left, test.column)
+function pushIntoJoin(join: Join, filter: ColumnFilter, values: readonly unknown[]): boolean {
+  const [side, other] = provides(join.left, filter.column)
     ? (['left', 'right'] as const)
     : (['right', 'left'] as const);
-  const isPadded = join.type === 'full' || join.type === other;
+  const isNullSupplying = join.type === 'full' || join.type === other;
   // Fewer rows on a padded side give more rows of nulls, which only this test lets through.
-  if (isPadded && test.op === 'isnull') return false;
+  if (isNullSupplying && filter.op === 'isnull') return false;
   // What holds for a column holds for one that the join sets equal to it. Rows that fail could match none that pass.
-  if (!isPadded && test.op !== 'isnull') {
-    for (const { shape } of join.conditions) {
-      if (shape?.op !== '=' || !shape.operands.some(({ sql }) => sql === test.column)) continue;
-      const twin = shape.operands.find(({ sql }) => sql !== test.column);
-      if (twin) offerTo(join[other], { ...test, column: twin.sql }, values);
+  if (!isNullSupplying && filter.op !== 'isnull') {
+    for (const { predicate } of join.conditions) {
+      if (predicate?.op !== '=' || !predicate.operands.some(({ sql }) => sql === filter.column)) continue;
+      const equated = predicate.operands.find(({ sql }) => sql !== filter.column);
+      if (equated) pushInto(join[other], { ...filter, column: equated.sql }, values);
     }
   }
-  return offerTo(join[side], test, values) && !isPadded;
+  return pushInto(join[side], filter, values) && !isNullSupplying;
 }
 
-function accept(
+function pushIntoScan(
   { source, cells, where }: Scan,
-  { column: name, op }: Test,
+  { column: name, op }: ColumnFilter,
   values: readonly unknown[],
 ): boolean {
   const { column, time } = cells.get(name)!;
   if (time || !source.pushdown || !canPush(column, op in OPERATORS)) return false;
-  const stored = values.flatMap((value) => storedEquals(column.type, value));
+  const stored = values.flatMap((value) => equalStoredValues(column.type, value));
   let entry: [string, unknown];
   if (op === 'isnull' || op === 'isnotnull') entry = [op === 'isnull' ? 'eq' : 'ne', null];
   else if (op === 'in') entry = stored.length === 1 ? ['eq', stored[0]] : ['in', stored];

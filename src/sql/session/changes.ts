@@ -9,11 +9,11 @@ import type { AnalyzedQuery } from '../execution/query.js';
 import { invalid, SqlError, unsupported } from '../sql-error.js';
 import type { ColumnDefinition, CreateTable, SchemaStatement } from '../syntax/schema-statements.js';
 import type { Insert } from '../syntax/statements.js';
-import type { Call } from './call.js';
-import { NO_ROWS, type Outcome, type Task } from './task.js';
+import type { CallContext } from './call-context.js';
+import { NO_ROWS, type StatementResult, type Task } from './task.js';
 
 export async function changeSchema(
-  call: Call,
+  call: CallContext,
   statement: Exclude<SchemaStatement, CreateTable>,
 ): Promise<unknown> {
   const { parts } = statement.name;
@@ -22,8 +22,8 @@ export async function changeSchema(
     statement.kind === 'alter-namespace' ||
     statement.kind === 'drop-namespace'
   ) {
-    const { site, keyspace } = await call.namespace(parts);
-    const catalog = call.catalog(site);
+    const { catalogEntry, keyspace } = await call.namespace(parts);
+    const catalog = call.catalog(catalogEntry);
     switch (statement.kind) {
       case 'create-namespace':
         return catalog.createNamespace(keyspace, statement.properties, {
@@ -41,8 +41,8 @@ export async function changeSchema(
     if (statement.ifExists && (await call.currentNamespace()) === undefined) return;
   }
 
-  const { site, keyspace, table } = await call.target(parts);
-  const catalog = call.catalog(site);
+  const { catalogEntry, keyspace, table } = await call.resolveTable(parts);
+  const catalog = call.catalog(catalogEntry);
   switch (statement.kind) {
     case 'drop-table':
       return catalog.dropTable(keyspace, table, { ifExists: statement.ifExists });
@@ -66,21 +66,22 @@ export async function changeSchema(
   }
 }
 
-export async function createTable(task: Task, statement: CreateTable): Promise<Outcome> {
+export async function createTable(task: Task, statement: CreateTable): Promise<StatementResult> {
   const { call } = task;
   const query = statement.query && (await task.analyze(statement.query));
   const columns = query ? columnsFor(query) : statement.columns;
   const definition = definitionOf({ ...statement, columns });
-  const place = await call.tablePlace(statement.name.parts);
-  const { site, keyspace, table } = place;
+  const ref = await call.resolveTableName(statement.name.parts);
+  const { catalogEntry, keyspace, table } = ref;
   const { ifNotExists } = statement;
-  if (!(await call.catalog(site).createTable(keyspace, table, definition, { ifNotExists }))) return NO_ROWS;
+  if (!(await call.catalog(catalogEntry).createTable(keyspace, table, definition, { ifNotExists })))
+    return NO_ROWS;
 
   // From here on the table is there, so an abort must not stop us from saying so, or from removing it.
-  const regardless = call.catalog(site, { ...call.caller, signal: new AbortController().signal });
+  const uncancellable = call.catalog(catalogEntry, { ...call.caller, signal: new AbortController().signal });
   if (!query) {
     warnOfComments(call, columns);
-    const order = columnNames((await regardless.describeTable(keyspace, table)).columns);
+    const order = columnNames((await uncancellable.describeTable(keyspace, table)).columns);
     if (order.some((name, i) => name !== columns[i]?.name)) {
       call.caller.warn(
         `Cassandra orders the columns of ${table} as (${order.join(', ')}). SELECT * and INSERT by position follow that order.`,
@@ -89,11 +90,11 @@ export async function createTable(task: Task, statement: CreateTable): Promise<O
     return NO_ROWS;
   }
   try {
-    const { ttl, writetime } = call.settings(place);
-    const destination = { ...(await call.stored(place)), columns: query.names, ttl, writetime };
+    const { ttl, writetime } = call.settings(ref);
+    const destination = { ...(await call.cassandraTable(ref)), columns: query.names, ttl, writetime };
     return { ...NO_ROWS, report: await insert(task.run, query, destination) };
   } catch (error) {
-    await regardless.dropTable(keyspace, table, { ifExists: true }).catch((cause: unknown) => {
+    await uncancellable.dropTable(keyspace, table, { ifExists: true }).catch((cause: unknown) => {
       const message = `Table ${table} could not be filled (${asError(error).message}), nor dropped again (${asError(cause).message}). It may hold some of the rows.`;
       throw new SqlError('SQL_FAILED', message, undefined, { cause: error });
     });
@@ -101,22 +102,22 @@ export async function createTable(task: Task, statement: CreateTable): Promise<O
   }
 }
 
-export async function insertInto(task: Task, statement: Insert): Promise<Outcome> {
+export async function insertInto(task: Task, statement: Insert): Promise<StatementResult> {
   const { call } = task;
-  const place = await call.target(statement.table.parts, true);
-  const { table, schema } = await call.stored(place);
-  const { ttl, writetime, confirmTruncate } = call.settings(place);
+  const ref = await call.resolveTable(statement.table.parts, true);
+  const { table, schema } = await call.cassandraTable(ref);
+  const { ttl, writetime, confirmTruncate } = call.settings(ref);
   if (statement.overwrite && !confirmTruncate) {
     invalid(
       `INSERT OVERWRITE removes every row of ${displayTable(schema)}. To allow that, set confirm.truncate=true.`,
       statement.table,
     );
   }
-  const clear = statement.overwrite
-    ? () => call.catalog(place.site).truncateTable(schema.keyspace, schema.name)
+  const truncate = statement.overwrite
+    ? () => call.catalog(ref.catalogEntry).truncateTable(schema.keyspace, schema.name)
     : undefined;
   const [query, destination] = await task.withContext((context) =>
-    analyzeInsert(context, statement, { table, schema, ttl, writetime, clear }),
+    analyzeInsert(context, statement, { table, schema, ttl, writetime, truncate }),
   );
   return { ...NO_ROWS, report: await insert(task.run, query, destination) };
 }
@@ -133,7 +134,7 @@ function columnsFor({ names, values }: AnalyzedQuery): ColumnDefinition[] {
   });
 }
 
-function warnOfComments({ caller }: Call, columns: readonly ColumnDefinition[]): void {
+function warnOfComments({ caller }: CallContext, columns: readonly ColumnDefinition[]): void {
   if (columns.some(({ comment }) => comment)) {
     caller.warn('Cassandra keeps no comment for a column, so it is left out.');
   }

@@ -44,7 +44,7 @@ export interface SqlOptions extends SqlSettings {
   readonly onWarning?: (message: string) => void;
 }
 
-export interface Site {
+export interface CatalogEntry {
   readonly name: string;
   readonly link: Link;
   /** Those of openSql and of the catalog. */
@@ -55,10 +55,10 @@ export interface Site {
 
 export interface Clusters {
   readonly level: Level;
-  readonly catalogs: ReadonlyMap<string, Site>;
-  readonly defaultCatalog: Site | undefined;
+  readonly catalogs: ReadonlyMap<string, CatalogEntry>;
+  readonly defaultCatalog: CatalogEntry | undefined;
   /** The cluster of `spark.cassandra.connection.host`. */
-  readonly unnamed: Site | undefined;
+  readonly defaultCluster: CatalogEntry | undefined;
 }
 
 type Entries = readonly (readonly [string, string])[];
@@ -66,7 +66,7 @@ type Entries = readonly (readonly [string, string])[];
 const CATALOG_CLASS = 'com.datastax.spark.connector.datasource.CassandraCatalog';
 const EXTENSIONS_CLASS = 'com.datastax.spark.connector.CassandraSparkExtensions';
 const HOST = 'spark.cassandra.connection.host';
-const NOTHING: Level = { conf: new Map() };
+const EMPTY_LEVEL: Level = { conf: new Map() };
 
 export function clustersOf(options: SqlOptions): Clusters {
   const conf = entriesOf(options.conf);
@@ -77,10 +77,10 @@ export function clustersOf(options: SqlOptions): Clusters {
   );
   const connection = conf.filter(([key]) => isConnectionKey(key));
   translateConf(new Map(connection), true);
-  const siteOf = (name: string, given: CatalogOptions | Client, inherited: Entries): Site =>
+  const entryOf = (name: string, given: CatalogOptions | Client, inherited: Entries): CatalogEntry =>
     given instanceof Client
-      ? lent(name, given, level, inherited)
-      : owned(name, { onWarning: options.onWarning, ...given }, level, inherited);
+      ? entryForClient(name, given, level, inherited)
+      : entryForOptions(name, { onWarning: options.onWarning, ...given }, level, inherited);
 
   const extensions = values.get('spark.sql.extensions')?.split(',') ?? [];
   if (extensions.some((each) => ![EXTENSIONS_CLASS, ''].includes(each.trim()))) {
@@ -88,11 +88,11 @@ export function clustersOf(options: SqlOptions): Clusters {
   }
 
   const keysOf = catalogKeys(conf);
-  const catalogs = new Map<string, Site>();
+  const catalogs = new Map<string, CatalogEntry>();
   for (const [name, given] of Object.entries(options.catalogs ?? {})) {
     const target = typeof given === 'string' || given instanceof URL ? { url: given } : given;
     // The default cluster's password is not for this one.
-    catalogs.set(name, siteOf(name, target, keysOf.get(name) ?? []));
+    catalogs.set(name, entryOf(name, target, keysOf.get(name) ?? []));
   }
   for (const [name, keys] of keysOf) {
     const key = `spark.sql.catalog.${name}`;
@@ -104,7 +104,7 @@ export function clustersOf(options: SqlOptions): Clusters {
       throw new ArgumentError(`conf key "${key}" must be ${CATALOG_CLASS}.`);
     }
     if (!catalogs.has(name)) {
-      catalogs.set(name, siteOf(name, {}, [[HOST, 'localhost'], ...connection, ...keys]));
+      catalogs.set(name, entryOf(name, {}, [[HOST, 'localhost'], ...connection, ...keys]));
     }
   }
 
@@ -122,7 +122,7 @@ export function clustersOf(options: SqlOptions): Clusters {
     level,
     catalogs,
     defaultCatalog: found === undefined ? undefined : catalogs.get(found),
-    unnamed: values.has(HOST) ? siteOf('', {}, connection) : undefined,
+    defaultCluster: values.has(HOST) ? entryOf('', {}, connection) : undefined,
   };
 }
 
@@ -138,7 +138,7 @@ function catalogKeys(conf: Entries): Map<string, Entries> {
   return keysOf;
 }
 
-function lent(name: string, client: Client, outer: Level, keys: Entries): Site {
+function entryForClient(name: string, client: Client, outer: Level, keys: Entries): CatalogEntry {
   const table = Table.access(client.table('system.local'));
   const level = levelOf({ read: table.readOptions({}), write: table.writeOptions({}) }, keys);
   // A table's `conf` beats its client's defaults, so a key of openSql's is passed on only if it changes none of them.
@@ -162,7 +162,12 @@ function defaultsOf(client: Client, conf: Entries): Map<string, unknown> {
   return new Map(flatten({ read: table.readOptions({}), write: table.writeOptions({}) }, ''));
 }
 
-function owned(name: string, options: CatalogOptions, outer: Level, inherited: Entries): Site {
+function entryForOptions(
+  name: string,
+  options: CatalogOptions,
+  outer: Level,
+  inherited: Entries,
+): CatalogEntry {
   const entries = Object.entries(options);
   const pick = (isSetting: boolean): object =>
     Object.fromEntries(
@@ -193,5 +198,5 @@ function owned(name: string, options: CatalogOptions, outer: Level, inherited: E
     );
   }
   const link = new Link(() => (url === undefined ? connect(connectOptions) : connect(url, connectOptions)));
-  return { name, link, levels: [outer, level], tableConf: NOTHING };
+  return { name, link, levels: [outer, level], tableConf: EMPTY_LEVEL };
 }

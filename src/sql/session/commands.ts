@@ -3,50 +3,50 @@ import { ArgumentError } from '../../errors.js';
 import { assertDistinct, backquoted } from '../catalog/names.js';
 import { analyze } from '../execution/query.js';
 import { fileTable } from '../sources/index.js';
-import { blaming, invalid, unsupported } from '../sql-error.js';
+import { withSpan, invalid, unsupported } from '../sql-error.js';
 import type { Properties } from '../syntax/clauses.js';
 import type { Command, CreateView } from '../syntax/commands.js';
 import { parseQuery } from '../syntax/queries.js';
 import { Tokens } from '../syntax/tokens.js';
-import type { Call } from './call.js';
-import { checkedSetting, levelOf, mergedConf, settingKey, usualValue } from './settings.js';
-import { listing, type Outcome, type Task } from './task.js';
+import type { CallContext } from './call-context.js';
+import { checkedSetting, levelOf, mergedConf, settingKey, defaultValue } from './settings.js';
+import { commandResult, type StatementResult, type Task } from './task.js';
 import type { TemporaryView } from './views.js';
 
-export async function use(call: Call, { name, what }: Command & { kind: 'use' }): Promise<void> {
+export async function use(call: CallContext, { name, what }: Command & { kind: 'use' }): Promise<void> {
   const { state } = call;
   const [first = '', second] = name.parts;
-  if (what === 'catalog' || (!what && second === undefined && state.findSite(first))) {
-    const site = blaming(name, () => state.site(name.parts.join('.')));
-    if (site !== state.position.site) state.position = { site };
+  if (what === 'catalog' || (!what && second === undefined && state.findCatalogEntry(first))) {
+    const catalogEntry = withSpan(name, () => state.catalogEntry(name.parts.join('.')));
+    if (catalogEntry !== state.current.catalogEntry) state.current = { catalogEntry };
     return;
   }
-  const { site, keyspace } =
+  const { catalogEntry, keyspace } =
     what && second === undefined
-      ? { site: call.currentSite(), keyspace: first }
+      ? { catalogEntry: call.currentCatalogEntry(), keyspace: first }
       : await call.namespace(name.parts);
-  state.position = { site, namespace: await call.catalog(site).findNamespace(keyspace) };
+  state.current = { catalogEntry, namespace: await call.catalog(catalogEntry).findNamespace(keyspace) };
 }
 
 /** No level holds the keys of a connection, so none of these rows can show a secret. */
-export function set(call: Call, { key, value }: Command & { kind: 'set' }): Outcome {
-  const rows = (entries: string[][]): Outcome => listing(['key', 'value'], entries);
+export function set(call: CallContext, { key, value }: Command & { kind: 'set' }): StatementResult {
+  const rows = (entries: string[][]): StatementResult => commandResult(['key', 'value'], entries);
   const current = mergedConf(call.levels());
   if (key === undefined) return rows([...current].sort());
   const name = settingKey(key);
-  if (value === undefined) return rows([[name, current.get(name) ?? usualValue(name) ?? '<undefined>']]);
+  if (value === undefined) return rows([[name, current.get(name) ?? defaultValue(name) ?? '<undefined>']]);
   const entry = checkedSetting([key, value]);
-  call.state.set = { conf: mergedConf([call.state.set, { conf: new Map([entry]) }]) };
+  call.state.sessionLevel = { conf: mergedConf([call.state.sessionLevel, { conf: new Map([entry]) }]) };
   return rows([entry]);
 }
 
-export function reset({ state }: Call, key: string | undefined): void {
-  const conf = new Map(key === undefined ? [] : state.set.conf);
+export function reset({ state }: CallContext, key: string | undefined): void {
+  const conf = new Map(key === undefined ? [] : state.sessionLevel.conf);
   if (key !== undefined) conf.delete(settingKey(key));
-  state.set = { conf };
+  state.sessionLevel = { conf };
 }
 
-export function dropView(call: Call, { view, ifExists }: Command & { kind: 'drop-view' }): void {
+export function dropView(call: CallContext, { view, ifExists }: Command & { kind: 'drop-view' }): void {
   const wasThere = view.parts.length === 1 && call.state.views.drop(view.parts[0]!);
   if (!wasThere && !ifExists) throw call.noSuchView(view.parts.join('.'));
 }
@@ -77,7 +77,7 @@ async function queryView(
   const fixed = canBeNamed
     ? parseQuery(new Tokens(`SELECT ${names.map(backquoted).join()} FROM (${text})`))
     : query;
-  return { kind: 'query', query: fixed, columns: columns ?? names, places: task.lookup.places };
+  return { kind: 'query', query: fixed, columns: columns ?? names, refs: task.lookup.refs };
 }
 
 async function sourceView(
@@ -101,10 +101,10 @@ async function sourceView(
     await fileTable(run, format, path, options);
     return { kind: 'file', format, path, options };
   }
-  const place = {
-    ...call.state.placeOf(take('catalog'), need('keyspace'), need('table')),
+  const ref = {
+    ...call.state.tableRef(take('catalog'), need('keyspace'), need('table')),
     level: levelOf({}, [...rest]),
   };
-  await call.stored(place);
-  return place;
+  await call.cassandraTable(ref);
+  return ref;
 }

@@ -1,7 +1,7 @@
 import { columnNames } from '../../cluster/index.js';
 import { backquoted } from '../catalog/names.js';
 import { FUNCTIONS } from '../functions/index.js';
-import type { Call } from './call.js';
+import type { CallContext } from './call-context.js';
 
 const KEYWORDS = (
   'ALTER AND AS BETWEEN BY CASCADE CASE CAST CATALOGS COLUMNS CREATE CROSS DATABASE DBPROPERTIES DESC DESCRIBE DISTINCT DROP ' +
@@ -16,7 +16,7 @@ const MENTION =
 const MAX_MENTIONS = 20;
 
 /** What could stand in place of `word`, which is being typed in `statement`. What cannot be looked up is left out. */
-export async function complete(call: Call, statement: string, word: string): Promise<string[]> {
+export async function complete(call: CallContext, statement: string, word: string): Promise<string[]> {
   const parts = word.split('.');
   const typed = parts.pop()!;
   const { state } = call;
@@ -24,10 +24,10 @@ export async function complete(call: Call, statement: string, word: string): Pro
   const namespaces = async (): Promise<string[]> =>
     parts.length > 1
       ? []
-      : call.catalog(parts[0] ? state.site(parts[0]) : call.currentSite()).listNamespaces();
+      : call.catalog(parts[0] ? state.catalogEntry(parts[0]) : call.currentCatalogEntry()).listNamespaces();
   const tables = async (): Promise<string[]> => {
-    const { site, keyspace } = await call.namespace(parts);
-    return call.catalog(site).listTables(keyspace);
+    const { catalogEntry, keyspace } = await call.namespace(parts);
+    return call.catalog(catalogEntry).listTables(keyspace);
   };
   const columns = async ([, table = '', alias]: RegExpMatchArray): Promise<string[]> => {
     const name = table.split('.');
@@ -35,8 +35,8 @@ export async function complete(call: Call, statement: string, word: string): Pro
     if (table === word || !qualifiers.includes(parts.join('.').toLowerCase())) return [];
     const view = name.length === 1 ? state.views.get(table) : undefined;
     if (view?.kind === 'query') return [...view.columns];
-    const place = await call.target(name, true);
-    return columnNames((await call.catalog(place.site).describeTable(place.keyspace, place.table)).columns);
+    const ref = await call.resolveTable(name, true);
+    return columnNames((await call.catalog(ref.catalogEntry).describeTable(ref.keyspace, ref.table)).columns);
   };
 
   const mentions = [...statement.matchAll(MENTION)].slice(0, MAX_MENTIONS);

@@ -3,17 +3,17 @@ import { openQuery } from '../execution/query.js';
 import type { Statement } from '../syntax/statements.js';
 import { changeSchema, createTable, insertInto } from './changes.js';
 import { createView, dropView, reset, set, use } from './commands.js';
-import { inquire } from './inquiries.js';
-import { listing, NO_ROWS, type Outcome, type Task } from './task.js';
+import { showOrDescribe } from './show-describe.js';
+import { commandResult, NO_ROWS, type StatementResult, type Task } from './task.js';
 
 /** A query's rows are read as its pages are asked for. Any other statement is done when this resolves. */
-export async function dispatch(task: Task, statement: Statement): Promise<Outcome> {
+export async function dispatch(task: Task, statement: Statement): Promise<StatementResult> {
   const { call, run } = task;
   switch (statement.kind) {
     case 'select':
       return openQuery(run, await task.analyze(statement.query));
     case 'explain':
-      return listing(['plan'], [[await explain(run, await task.analyze(statement.query))]]);
+      return commandResult(['plan'], [[await explain(run, await task.analyze(statement.query))]]);
     case 'insert':
       return insertInto(task, statement);
     case 'create-table':
@@ -27,7 +27,7 @@ export async function dispatch(task: Task, statement: Statement): Promise<Outcom
     case 'describe-query':
     case 'describe-table':
     case 'describe-namespace':
-      return inquire(task, statement);
+      return showOrDescribe(task, statement);
     case 'reset':
       reset(call, statement.key);
       break;

@@ -66,7 +66,7 @@ const asFlag = (text: string): unknown =>
 const isNumeral = (text: string): boolean => /^[+-]?[\d.]+$/.test(text);
 
 const KEYS: Readonly<
-  Record<string, readonly [read: (text: string) => unknown, check: Check, usual?: string]>
+  Record<string, readonly [read: (text: string) => unknown, check: Check, fallback?: string]>
 > = {
   pushdown: [asFlag, flag, 'true'],
   directJoinSetting: [(text) => text.toLowerCase(), SETTING_CHECKS.directJoinSetting, 'auto'],
@@ -81,7 +81,7 @@ const KEYS: Readonly<
 };
 
 /** These change answers, and only Spark's default is implemented. The further values mean the same as the first. */
-const FIXED = new Map([
+const FIXED_SETTINGS = new Map([
   ['spark.sql.ansi.enabled', ['false']],
   ['spark.sql.caseSensitive', ['false']],
   ['spark.sql.session.timeZone', ['UTC', 'Etc/UTC', 'GMT', 'Z', '+00:00']],
@@ -95,7 +95,7 @@ const FIXED = new Map([
 ]);
 
 // These tune Spark's own engine, and change no answer.
-const IDLE = /^spark\.sql\.(shuffle\.partitions|autoBroadcastJoinThreshold|adaptive\.[\w.]+)$/;
+const IGNORED_KEYS = /^spark\.sql\.(shuffle\.partitions|autoBroadcastJoinThreshold|adaptive\.[\w.]+)$/;
 
 export const isCassandraKey = (key: string): boolean => key.startsWith('spark.cassandra.');
 export const isConnectionKey = (key: string): boolean =>
@@ -116,8 +116,8 @@ export function settingKey(given: string): string {
     const advice = given === 'spark.sql.defaultCatalog' ? ' USE changes the current catalog.' : '';
     throw new ArgumentError(`"${given}" can be given only to openSql().${advice}`);
   }
-  if (isCassandraKey(given) || IDLE.test(given)) return given;
-  const known = [...Object.keys(KEYS), ...FIXED.keys()];
+  if (isCassandraKey(given) || IGNORED_KEYS.test(given)) return given;
+  const known = [...Object.keys(KEYS), ...FIXED_SETTINGS.keys()];
   const key = known.find((each) => each.toLowerCase() === given.toLowerCase());
   if (key === undefined) {
     throw new ArgumentError(
@@ -132,15 +132,15 @@ export function checkedSetting([given, value]: readonly [string, string]): [stri
   if (isCassandraKey(key)) translateConf({ [key]: value });
   const [read, check] = KEYS[key] ?? [];
   check?.(read!(value), key);
-  const allowed = FIXED.get(key);
+  const allowed = FIXED_SETTINGS.get(key);
   if (allowed && !allowed.some((each) => each.toLowerCase() === value.toLowerCase())) {
     unsupported(`${key}=${value}`, undefined, `It is always ${allowed[0]!}.`);
   }
   return [key, value];
 }
 
-export function usualValue(key: string): string | undefined {
-  return KEYS[key]?.[2] ?? FIXED.get(key)?.[0];
+export function defaultValue(key: string): string | undefined {
+  return KEYS[key]?.[2] ?? FIXED_SETTINGS.get(key)?.[0];
 }
 
 /** At one level, an option beats `conf`. */
@@ -181,8 +181,8 @@ export function mergedConf(levels: readonly Level[]): Map<string, string> {
 
 export function settingsOf(levels: readonly Level[]): Settings {
   const conf = mergedConf(levels);
-  const values = Object.entries(KEYS).map(([key, [read, , usual]]) => {
-    const text = conf.get(key) ?? usual;
+  const values = Object.entries(KEYS).map(([key, [read, , fallback]]) => {
+    const text = conf.get(key) ?? fallback;
     return [
       key === 'confirm.truncate' ? 'confirmTruncate' : key,
       text === undefined ? undefined : read(text),

@@ -14,11 +14,11 @@ import type { SaveReport } from '../../writer/index.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { SqlParams } from '../execution/query.js';
 import { Run } from '../execution/run.js';
-import { registeredRows, type RegisterOptions } from '../sources/index.js';
+import { readRegisteredRows, type RegisterOptions } from '../sources/index.js';
 import { SqlError } from '../sql-error.js';
 import { parseStatement } from '../syntax/statements.js';
 import { Tokens } from '../syntax/tokens.js';
-import { Call } from './call.js';
+import { CallContext } from './call-context.js';
 import { clustersOf, type SqlOptions } from './clusters.js';
 import { complete } from './completion.js';
 import { dispatch } from './dispatch.js';
@@ -31,7 +31,7 @@ import {
   SETTING_CHECKS,
   type SqlSettings,
 } from './settings.js';
-import { State } from './state.js';
+import { SessionState } from './state.js';
 import { type OpenResult, Supervisor } from './supervisor.js';
 import { Task } from './task.js';
 
@@ -93,7 +93,7 @@ export function openSql(options: SqlOptions = {}): Promise<Sql> {
 
 /** Catalogs, temporary views and settings, and the statements that use them. */
 export class Sql implements AsyncDisposable {
-  readonly #state: State;
+  readonly #state: SessionState;
   readonly #memoryBytes: number;
   readonly #warn: (message: string) => void;
   readonly #closer = new AbortController();
@@ -102,7 +102,7 @@ export class Sql implements AsyncDisposable {
 
   /** @internal */
   constructor(options: SqlOptions) {
-    this.#state = new State(clustersOf(options));
+    this.#state = new SessionState(clustersOf(options));
     this.#memoryBytes = options.memoryBytes ?? 1024 * MEGABYTE;
     this.#warn = options.onWarning ?? ((message) => process.emitWarning(message, 'RingwireWarning'));
   }
@@ -127,8 +127,8 @@ export class Sql implements AsyncDisposable {
   stream(text: string, params: SqlParams | undefined, options: AsArrays): AsyncIterableIterator<unknown[]>;
   stream<T = PlainRow>(text: string, params?: SqlParams, options?: QueryOptions): AsyncIterableIterator<T>;
   stream(text: string, params?: SqlParams, options: QueryOptions = {}): AsyncIterableIterator<unknown> {
-    const leaving = new AbortController();
-    const start = this.#prepare(text, params, options, leaving.signal);
+    const consumerExit = new AbortController();
+    const start = this.#prepare(text, params, options, consumerExit.signal);
     const warn = this.#warn;
     async function* pages(): AsyncGenerator<unknown[], void> {
       let result: OpenResult | undefined;
@@ -138,12 +138,12 @@ export class Sql implements AsyncDisposable {
         const { shape } = formOf(result.columns, options.as);
         for await (const page of result.pages) yield shape(page);
       } catch (error) {
-        if (!leaving.signal.aborted || options.signal?.aborted) throw error;
+        if (!consumerExit.signal.aborted || options.signal?.aborted) throw error;
       } finally {
         await result?.close();
       }
     }
-    return new RowIterator(pages(), options.signal, () => leaving.abort());
+    return new RowIterator(pages(), options.signal, () => consumerExit.abort());
   }
 
   /** Makes rows a temporary view, in place of any of that name. They are read once, and a query waits for that. */
@@ -152,7 +152,10 @@ export class Sql implements AsyncDisposable {
     isText(name, 'name');
     shape({ types: recordOf(isText) })(options, '');
     const { signal } = this.#closer;
-    const registered = abortable(registeredRows(isAsync(rows) ? until(signal, rows) : rows, options), signal);
+    const registered = abortable(
+      readRegisteredRows(isAsync(rows) ? until(signal, rows) : rows, options),
+      signal,
+    );
     this.#state.views.define(name, { kind: 'rows', rows: registered }, true);
     const done = registered.then(() => undefined);
     // Whoever does not wait for this gets its error from each query that reads the view.
@@ -164,7 +167,7 @@ export class Sql implements AsyncDisposable {
   catalog(name?: string): Catalog {
     const call = this.#call({});
     if (name !== undefined) isText(name, 'name');
-    return call.catalog(name === undefined ? call.currentSite() : this.#state.site(name));
+    return call.catalog(name === undefined ? call.currentCatalogEntry() : this.#state.catalogEntry(name));
   }
 
   /** A handle for a table, named as in SQL, with the options that it inherits. */
@@ -187,12 +190,12 @@ export class Sql implements AsyncDisposable {
     )(given, '');
 
     const call = this.#call(given as QueryOptions);
-    const place =
+    const ref =
       typeof target === 'string'
-        ? await call.target(parseName(target), true)
-        : this.#state.placeOf(target.catalog, target.keyspace, target.table);
+        ? await call.resolveTable(parseName(target), true)
+        : this.#state.tableRef(target.catalog, target.keyspace, target.table);
     const { as, mapper, rowReader, rowWriter } = given;
-    return call.handle(place, { as, mapper, rowReader, rowWriter });
+    return call.handle(ref, { as, mapper, rowReader, rowWriter });
   }
 
   /** Cancels the running statements, and closes the connections that it made. */
@@ -212,23 +215,23 @@ export class Sql implements AsyncDisposable {
   /** @internal What could stand in place of `word` in an unfinished statement. */
   completions(statement: string, word: string): Promise<string[]> {
     const caller = { signal: AbortSignal.timeout(COMPLETION_MS), warn: this.#warn };
-    return complete(new Call(this.#state, caller, levelOf({}, [])), statement, word);
+    return complete(new CallContext(this.#state, caller, levelOf({}, [])), statement, word);
   }
 
   /** @internal What USE has chosen. */
   get current(): { readonly catalog?: string; readonly namespace?: string } {
-    const { site, namespace } = this.#state.position;
-    return { catalog: site?.name, namespace };
+    const { catalogEntry, namespace } = this.#state.current;
+    return { catalog: catalogEntry?.name, namespace };
   }
 
   #assertOpen(): void {
     if (this.#closer.signal.aborted) throw closedError();
   }
 
-  #call(options: QueryOptions): Call {
+  #call(options: QueryOptions): CallContext {
     this.#assertOpen();
     const caller = { signal: this.#closer.signal, warn: this.#warn };
-    return new Call(this.#state, caller, levelOf(options, entriesOf(options.conf)));
+    return new CallContext(this.#state, caller, levelOf(options, entriesOf(options.conf)));
   }
 
   /** Checks the arguments now, and gives the function that starts the statement. */
@@ -236,7 +239,7 @@ export class Sql implements AsyncDisposable {
     text: string,
     given: SqlParams = [],
     options: QueryOptions,
-    leaving?: AbortSignal,
+    consumerExit?: AbortSignal,
   ): () => Promise<OpenResult> {
     this.#assertOpen();
     if (typeof text !== 'string') throw new ArgumentError('A statement must be a string.');
@@ -250,10 +253,10 @@ export class Sql implements AsyncDisposable {
     return () => {
       const run = new Run({
         memoryBytes: this.#memoryBytes,
-        signals: [options.signal, leaving, this.#closer.signal],
+        signals: [options.signal, consumerExit, this.#closer.signal],
       });
       const warnings: string[] = [];
-      const call = new Call(
+      const call = new CallContext(
         this.#state,
         { signal: run.signal, warn: (message) => warnings.push(message) },
         level,
@@ -270,8 +273,10 @@ export class Sql implements AsyncDisposable {
     this.#closer.abort(closedError());
     await this.#supervisor.endAll();
     this.#state.views.clear();
-    const { catalogs, unnamed } = this.#state.clusters;
-    await Promise.all([...catalogs.values(), ...(unnamed ? [unnamed] : [])].map(({ link }) => link.close()));
+    const { catalogs, defaultCluster } = this.#state.clusters;
+    await Promise.all(
+      [...catalogs.values(), ...(defaultCluster ? [defaultCluster] : [])].map(({ link }) => link.close()),
+    );
   }
 }
 

@@ -2,10 +2,10 @@ import { onAbort } from '../../cluster/index.js';
 import { SaveError } from '../../writer/index.js';
 import type { Run } from '../execution/run.js';
 import { SqlError } from '../sql-error.js';
-import type { Outcome } from './task.js';
+import type { StatementResult } from './task.js';
 
 /** A statement whose columns are known. It must be closed. */
-export interface OpenResult extends Pick<Outcome, 'columns' | 'report'> {
+export interface OpenResult extends Pick<StatementResult, 'columns' | 'report'> {
   readonly pages: AsyncIterable<unknown[][]>;
   readonly warnings: readonly string[];
   close(): Promise<void>;
@@ -22,7 +22,7 @@ export class Supervisor {
     run: Run,
     text: string,
     warnings: readonly string[],
-    start: () => Promise<Outcome>,
+    start: () => Promise<StatementResult>,
   ): Promise<OpenResult> {
     const starting = start();
     let closing: Promise<void> | undefined;
@@ -35,7 +35,7 @@ export class Supervisor {
     // The reader of a stream may never come back to find out.
     onAbort(run.signal, () => void close().catch(() => undefined));
 
-    async function* guarded({ columns, pages }: Outcome): AsyncGenerator<unknown[][], void> {
+    async function* guarded({ columns, pages }: StatementResult): AsyncGenerator<unknown[][], void> {
       // A change that has been made is reported as made.
       if (columns.length === 0) return;
       try {
@@ -45,7 +45,7 @@ export class Supervisor {
           run.signal.throwIfAborted();
         }
       } catch (error) {
-        throw explained(run, error, text);
+        throw userFacingError(run, error, text);
       }
     }
     try {
@@ -59,7 +59,7 @@ export class Supervisor {
         close,
       };
     } catch (error) {
-      const thrown = explained(run, error, text);
+      const thrown = userFacingError(run, error, text);
       await close();
       throw thrown;
     }
@@ -70,10 +70,10 @@ export class Supervisor {
   }
 }
 
-function explained(run: Run, error: unknown, text: string): unknown {
+function userFacingError(run: Run, error: unknown, text: string): unknown {
   // Its report says which rows were written, which matters most after an abort.
   if (error instanceof SaveError) return error;
-  if (!(error instanceof SqlError && SECRET.test(text))) return run.explain(error, text);
+  if (!(error instanceof SqlError && SECRET.test(text))) return run.translateError(error, text);
   return error.code === 'SQL_SYNTAX'
     ? new SqlError(
         error.code,

@@ -1,12 +1,12 @@
 import { abortable } from '../../cluster/index.js';
-import type { NamedTable, Tables } from '../analysis/context.js';
+import type { NamedTable, TableResolver } from '../analysis/context.js';
 import type { Run } from '../execution/run.js';
 import { fileTable } from '../sources/index.js';
-import type { Call } from './call.js';
-import type { Place } from './views.js';
+import type { CallContext } from './call-context.js';
+import type { RelationRef } from './views.js';
 
 /** Ends an analysis that has met a name which is yet to be looked up. */
-class Pending extends Error {
+class LookupNeeded extends Error {
   constructor(readonly lookUp: () => Promise<void>) {
     super('A table has not been looked up.');
   }
@@ -20,36 +20,36 @@ const keyOf = (parts: readonly string[]): string => JSON.stringify(parts);
  */
 export class TableLookup {
   /** Where the statement's own names led. */
-  readonly places = new Map<string, Place>();
-  private readonly outcomes = new Map<string | Place, () => NamedTable>();
+  readonly refs = new Map<string, RelationRef>();
+  private readonly outcomes = new Map<string | RelationRef, () => NamedTable>();
 
   constructor(
-    private readonly call: Call,
+    private readonly call: CallContext,
     private readonly run: Run,
   ) {}
 
-  async analyze<T>(analysis: (tables: Tables) => T): Promise<T> {
-    const tables: Tables = (parts) =>
-      this.demand(keyOf(parts), async () => {
-        const place = await this.call.place(parts);
-        this.places.set(keyOf(parts), place);
-        return this.open(place);
+  async analyze<T>(analysis: (tables: TableResolver) => T): Promise<T> {
+    const tables: TableResolver = (parts) =>
+      this.getOrRequest(keyOf(parts), async () => {
+        const ref = await this.call.resolveName(parts);
+        this.refs.set(keyOf(parts), ref);
+        return this.open(ref);
       });
     for (;;) {
       try {
         return analysis(tables);
       } catch (error) {
-        if (!(error instanceof Pending)) throw error;
+        if (!(error instanceof LookupNeeded)) throw error;
         await error.lookUp();
       }
     }
   }
 
   /** A failure is thrown within the analysis, which knows the place in the text. */
-  private demand(key: string | Place, load: () => Promise<NamedTable>): NamedTable {
+  private getOrRequest(key: string | RelationRef, load: () => Promise<NamedTable>): NamedTable {
     const outcome = this.outcomes.get(key);
     if (outcome) return outcome();
-    throw new Pending(async () => {
+    throw new LookupNeeded(async () => {
       try {
         const table = await load();
         this.outcomes.set(key, () => table);
@@ -61,20 +61,20 @@ export class TableLookup {
     });
   }
 
-  private async open(place: Place): Promise<NamedTable> {
+  private async open(ref: RelationRef): Promise<NamedTable> {
     const { call, run } = this;
-    switch (place.kind) {
+    switch (ref.kind) {
       case 'table': {
-        const source = await call.stored(place);
-        return { name: [place.site.name, source.schema.keyspace, source.schema.name], source };
+        const source = await call.cassandraTable(ref);
+        return { name: [ref.catalogEntry.name, source.schema.keyspace, source.schema.name], source };
       }
       case 'file':
         return {
-          name: [place.format, place.path],
-          source: await fileTable(run, place.format, place.path, place.options),
+          name: [ref.format, ref.path],
+          source: await fileTable(run, ref.format, ref.path, ref.options),
         };
       case 'view':
-        return { name: [place.name], source: await this.openView(place.name) };
+        return { name: [ref.name], source: await this.openView(ref.name) };
     }
   }
 
@@ -85,9 +85,9 @@ export class TableLookup {
       case 'rows':
         return (await abortable(view.rows, this.run.signal)).stage(this.run);
       case 'query': {
-        const tables: Tables = (parts) => {
-          const place = view.places.get(keyOf(parts))!;
-          return this.demand(place, () => this.open(place));
+        const tables: TableResolver = (parts) => {
+          const ref = view.refs.get(keyOf(parts))!;
+          return this.getOrRequest(ref, () => this.open(ref));
         };
         return { kind: 'view', query: view.query, columns: view.columns, tables };
       }

@@ -3,17 +3,17 @@ import type { Context } from '../analysis/context.js';
 import { analyze, type AnalyzedQuery, contextOf, type Cursor, type SqlParams } from '../execution/query.js';
 import type { Run } from '../execution/run.js';
 import type { Query } from '../syntax/tree.js';
-import type { Call } from './call.js';
+import type { CallContext } from './call-context.js';
 import { TableLookup } from './table-lookup.js';
 
-export interface Outcome extends Cursor {
+export interface StatementResult extends Cursor {
   readonly report?: SaveReport;
 }
 
-export const NO_ROWS: Outcome = { columns: [], pages: [] };
+export const NO_ROWS: StatementResult = { columns: [], pages: [] };
 
 /** The rows of a command. Its columns are text, but for Spark's `isTemporary`. */
-export function listing(names: readonly string[], rows: unknown[][]): Outcome {
+export function commandResult(names: readonly string[], rows: unknown[][]): StatementResult {
   return {
     columns: names.map((name) => ({ name, type: { kind: name === 'isTemporary' ? 'boolean' : 'text' } })),
     pages: [rows],
@@ -25,7 +25,7 @@ export class Task {
   readonly lookup: TableLookup;
 
   constructor(
-    readonly call: Call,
+    readonly call: CallContext,
     readonly run: Run,
     private readonly params: SqlParams,
     private readonly markers: number,

@@ -1,21 +1,21 @@
 import { RingwireError } from '../../errors.js';
-import type { Registered } from '../sources/index.js';
+import type { RegisteredRows } from '../sources/index.js';
 import { invalid } from '../sql-error.js';
 import type { Properties } from '../syntax/clauses.js';
 import type { Query } from '../syntax/tree.js';
-import type { Site } from './clusters.js';
+import type { CatalogEntry } from './clusters.js';
 import type { Level } from './settings.js';
 
 /** A table of a cluster, with the options of the view that leads to it, if one does. */
-export interface TablePlace {
+export interface TableRef {
   readonly kind: 'table';
-  readonly site: Site;
+  readonly catalogEntry: CatalogEntry;
   readonly keyspace: string;
   readonly table: string;
   readonly level?: Level;
 }
 
-export interface FilePlace {
+export interface FileRef {
   readonly kind: 'file';
   readonly format: 'csv' | 'parquet';
   readonly path: string;
@@ -23,18 +23,18 @@ export interface FilePlace {
 }
 
 /** Where a name leads. */
-export type Place = TablePlace | FilePlace | { readonly kind: 'view'; readonly name: string };
+export type RelationRef = TableRef | FileRef | { readonly kind: 'view'; readonly name: string };
 
 export type TemporaryView =
-  | TablePlace
-  | FilePlace
-  | { readonly kind: 'rows'; readonly rows: Promise<Registered> }
+  | TableRef
+  | FileRef
+  | { readonly kind: 'rows'; readonly rows: Promise<RegisteredRows> }
   | {
       readonly kind: 'query';
       readonly query: Query;
       readonly columns: readonly string[];
       /** Where its names led when it was created, which a later USE does not change. */
-      readonly places: ReadonlyMap<string, Place>;
+      readonly refs: ReadonlyMap<string, RelationRef>;
     };
 
 /** The temporary views of a session. Case does not count in their names. */
@@ -56,10 +56,10 @@ export class Views {
     // A Set's loop also visits what is added on the way.
     const reached = new Set([view]);
     for (const each of reached) {
-      for (const place of each.kind === 'query' ? each.places.values() : []) {
-        if (place.kind !== 'view') continue;
-        if (place.name.toLowerCase() === name.toLowerCase()) invalid(`View ${name} would read itself.`);
-        reached.add(this.get(place.name) ?? view);
+      for (const ref of each.kind === 'query' ? each.refs.values() : []) {
+        if (ref.kind !== 'view') continue;
+        if (ref.name.toLowerCase() === name.toLowerCase()) invalid(`View ${name} would read itself.`);
+        reached.add(this.get(ref.name) ?? view);
       }
     }
     this.all.set(name.toLowerCase(), { name, view });

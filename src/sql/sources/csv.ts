@@ -4,11 +4,11 @@ import type { EngineTable } from '../planning/plan.js';
 import { invalid, unsupported } from '../sql-error.js';
 import { stringSql } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
-import { scripted } from '../typing/scripted.js';
+import { callUdf } from '../typing/udf.js';
 import { STRING } from '../typing/sql-type.js';
 
 // The characters of a line that an error shows.
-const SHOWN = 80;
+const MAX_SHOWN_CHARACTERS = 80;
 
 const WHOLE_LINES = "delim = '\x1F', quote = '', escape = '', parallel = false";
 
@@ -103,12 +103,12 @@ export async function csvTable(
     { type: STRING, sql: 'line' },
     ...[separator, quote, escape].map((text) => literal(STRING, text)),
   ];
-  const split = `CASE WHEN contains(line, ${stringSql(quote)}) THEN ${scripted('csv', given, { kind: 'array', element: STRING }, splitLine).sql}
+  const split = `CASE WHEN contains(line, ${stringSql(quote)}) THEN ${callUdf('csv', given, { kind: 'array', element: STRING }, splitLine).sql}
     ELSE string_split(line, ${stringSql(separator)}) END`;
   const tooLong = stringSql(
     `A line of the CSV file has more fields than the ${names.length} of the first. Check the option sep. It is: `,
   );
-  const fits = `CASE WHEN len(fields) > ${names.length} AND array_to_string(fields[${names.length + 1}:], '') <> '' THEN error(${tooLong} || left(line, ${SHOWN})) ELSE true END`;
+  const fits = `CASE WHEN len(fields) > ${names.length} AND array_to_string(fields[${names.length + 1}:], '') <> '' THEN error(${tooLong} || left(line, ${MAX_SHOWN_CHARACTERS})) ELSE true END`;
   return table(
     `(FROM (SELECT line, ${split} AS fields FROM ${lines(sources, header)}) WHERE ${fits})`,
     (i) => `fields[${i + 1}]`,
@@ -117,7 +117,7 @@ export async function csvTable(
 
 function splitLine(line: string, separator: string, quote: string, escape: string): string[] {
   const refuse = (problem: string): never =>
-    invalid(`A line of the CSV file ${problem} It is: ${line.slice(0, SHOWN)}`);
+    invalid(`A line of the CSV file ${problem} It is: ${line.slice(0, MAX_SHOWN_CHARACTERS)}`);
   const fields: string[] = [];
   for (let at = 0; at <= line.length; at += separator.length) {
     let field = '';

@@ -1,2 +1,2 @@
 export { fileTable } from './files.js';
-export { type Registered, registeredRows, type RegisterOptions } from './registered.js';
+export { type RegisteredRows, readRegisteredRows, type RegisterOptions } from './registered.js';

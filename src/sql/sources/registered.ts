@@ -31,19 +31,19 @@ const PAGE_BYTES = 1 << 20;
 const conversions = new Conversions();
 
 /** Reads the rows once, and keeps them encoded. Types come from all rows of an array, and from the first of any other source. */
-export async function registeredRows(
+export async function readRegisteredRows(
   rows: Source<object>,
   options: RegisterOptions = {},
-): Promise<Registered> {
+): Promise<RegisteredRows> {
   const source = adoptSource(rows);
   const sampleRows = Array.isArray(rows) ? Infinity : SAMPLE_ROWS;
   let sample: Fields[] = [];
-  let registered: Registered | undefined;
-  const settle = (): Registered => {
-    const made = new Registered(inferColumns(sample, options));
-    for (const fields of sample) made.add(fields);
+  let registered: RegisteredRows | undefined;
+  const encodeSample = (): RegisteredRows => {
+    const encoded = new RegisteredRows(inferColumns(sample, options));
+    for (const fields of sample) encoded.add(fields);
     sample = [];
-    return made;
+    return encoded;
   };
   const take = (row: unknown): undefined => {
     const fields = fieldsOf(row);
@@ -53,13 +53,13 @@ export async function registeredRows(
     }
     // The row is copied, because the source may reuse its object.
     sample.push(snapshotValue(fields, conversions) as Fields);
-    if (sample.length === sampleRows) registered = settle();
+    if (sample.length === sampleRows) registered = encodeSample();
   };
   await pour(source, take, () => true);
-  return registered ?? settle();
+  return registered ?? encodeSample();
 }
 
-export class Registered {
+export class RegisteredRows {
   private readonly encoders: readonly Encoder[];
   private readonly pages: RawRows[] = [];
   private readonly out = new ByteWriter();
@@ -82,24 +82,29 @@ export class Registered {
       }
     });
     if (found < fields.size) {
-      const stray = [...fields.keys()].find((name) => !this.columns.some((column) => column.name === name))!;
-      throw new ValueError(`Row ${index}: the first rows had no "${stray}". Declare it in option "types".`, {
-        index,
-        column: stray,
-      });
+      const unknownName = [...fields.keys()].find(
+        (name) => !this.columns.some((column) => column.name === name),
+      )!;
+      throw new ValueError(
+        `Row ${index}: the first rows had no "${unknownName}". Declare it in option "types".`,
+        {
+          index,
+          column: unknownName,
+        },
+      );
     }
-    if (this.out.length >= PAGE_BYTES) this.turnPage();
+    if (this.out.length >= PAGE_BYTES) this.flushPage();
   }
 
   async stage(run: Run): Promise<EngineTable> {
-    this.turnPage();
+    this.flushPage();
     const from = freshName('v');
-    const place = (i: number): string => `Registered column "${this.columns[i]!.name}"`;
+    const describeColumn = (i: number): string => `Registered column "${this.columns[i]!.name}"`;
     await run.stage(
       from.slice(1, -1),
       this.columns.map(({ type }) => type),
       this.pages,
-      place,
+      describeColumn,
     );
     return {
       kind: 'engine',
@@ -110,7 +115,7 @@ export class Registered {
     };
   }
 
-  private turnPage(): void {
+  private flushPage(): void {
     const { out, columns } = this;
     if (out.length === 0) return;
     this.pages.push({

@@ -8,7 +8,7 @@ export type Properties = Readonly<Record<string, string>>;
 const CASSANDRA = ['cassandra', 'org.apache.spark.sql.cassandra'];
 
 /** Refuses by name whichever of these phrases comes next. `lead` is what stood before it. */
-export function refuse(tokens: Tokens, lead: string, ...phrases: string[]): void {
+export function rejectUnsupported(tokens: Tokens, lead: string, ...phrases: string[]): void {
   const found = phrases.find((phrase) => tokens.at(...phrase.split(' ')));
   if (found) unsupported(`${lead} ${found}`.trim(), tokens.peek());
 }

@@ -7,7 +7,7 @@ import {
   parseKey,
   parseProperties,
   type Properties,
-  refuse,
+  rejectUnsupported,
 } from './clauses.js';
 import { parseQuery, startsQuery } from './queries.js';
 import { tokenize } from './tokenizer.js';
@@ -16,7 +16,7 @@ import type { Query } from './tree.js';
 
 export type Listed = 'catalogs' | 'namespaces' | 'tables' | 'views' | 'functions';
 
-export type Inquiry =
+export type ShowOrDescribe =
   | { readonly kind: 'show'; readonly what: Listed; readonly within?: Name; readonly like?: string }
   | { readonly kind: 'show-current' }
   | { readonly kind: 'show-columns'; readonly table: Name }
@@ -40,7 +40,7 @@ export type CreateView = {
 );
 
 export type Command =
-  | Inquiry
+  | ShowOrDescribe
   | CreateView
   | { readonly kind: 'drop-view'; readonly view: Name; readonly ifExists: boolean }
   | { readonly kind: 'use'; readonly name: Name; readonly what?: 'catalog' | 'namespace' }
@@ -57,7 +57,7 @@ const LISTS: Partial<Record<string, Listed>> = {
   FUNCTIONS: 'functions',
 };
 
-const REFUSED = (
+const UNSUPPORTED_COMMANDS = (
   'CACHE,UNCACHE,CLEAR CACHE,REFRESH,ANALYZE,MSCK,REPAIR,LOAD DATA,ADD,LIST,UPDATE,DELETE,MERGE,REPLACE TABLE,' +
   'GRANT,REVOKE,START TRANSACTION,COMMIT,ROLLBACK'
 ).split(',');
@@ -77,7 +77,7 @@ export function parseSetting(text: string): Command | undefined {
 }
 
 export function parseCommand(tokens: Tokens): Command | undefined {
-  refuse(tokens, '', ...REFUSED);
+  rejectUnsupported(tokens, '', ...UNSUPPORTED_COMMANDS);
   if (tokens.accept('SHOW')) return parseShow(tokens);
   if (tokens.acceptOne('DESCRIBE', 'DESC')) return parseDescribe(tokens);
   if (tokens.accept('USE')) {
@@ -111,8 +111,8 @@ export function parseCommand(tokens: Tokens): Command | undefined {
   return undefined;
 }
 
-function parseShow(tokens: Tokens): Inquiry {
-  refuse(tokens, 'SHOW', 'CREATE TABLE', 'PARTITIONS', 'TABLE EXTENDED', 'USER FUNCTIONS');
+function parseShow(tokens: Tokens): ShowOrDescribe {
+  rejectUnsupported(tokens, 'SHOW', 'CREATE TABLE', 'PARTITIONS', 'TABLE EXTENDED', 'USER FUNCTIONS');
   const acceptIn = (): Name | undefined => (tokens.acceptOne('IN', 'FROM') ? tokens.dottedName() : undefined);
   if (tokens.accept('CURRENT')) {
     if (!tokens.acceptOne('NAMESPACE', 'DATABASE', 'SCHEMA')) tokens.expected('NAMESPACE');
@@ -142,8 +142,8 @@ function parseShow(tokens: Tokens): Inquiry {
   return { kind: 'show', what, within, like };
 }
 
-function parseDescribe(tokens: Tokens): Inquiry {
-  if (tokens.atName(1)) refuse(tokens, 'DESCRIBE', 'FUNCTION');
+function parseDescribe(tokens: Tokens): ShowOrDescribe {
+  if (tokens.atName(1)) rejectUnsupported(tokens, 'DESCRIBE', 'FUNCTION');
   const isNamed = ['.', ';'].includes(tokens.peek(1).key) || tokens.peek(1).kind === 'end';
   if (!isNamed && (tokens.accept('QUERY') || (!tokens.at('TABLE') && startsQuery(tokens)))) {
     return { kind: 'describe-query', query: parseQuery(tokens) };
@@ -159,7 +159,7 @@ function parseDescribe(tokens: Tokens): Inquiry {
 }
 
 function parseView(tokens: Tokens, replace: boolean): CreateView {
-  refuse(tokens, 'CREATE TEMPORARY VIEW', 'IF NOT EXISTS');
+  rejectUnsupported(tokens, 'CREATE TEMPORARY VIEW', 'IF NOT EXISTS');
   const view = { kind: 'create-view', name: tokens.name('a name for the view'), replace } as const;
   if (tokens.at('.')) unsupported('A temporary view with a name of several parts', tokens.peek());
   if (tokens.accept('USING')) {

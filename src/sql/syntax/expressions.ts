@@ -5,7 +5,7 @@ import { atQuery, parseQuery } from './queries.js';
 import type { Tokens } from './tokens.js';
 import type { Node, Ordering } from './tree.js';
 
-const LEVELS = [
+const PRECEDENCE_LEVELS = [
   ['=', '==', '<=>', '<>', '!=', '<', '<=', '>', '>='],
   ['|'],
   ['^'],
@@ -118,7 +118,7 @@ function parseIs(tokens: Tokens, start: number, value: Node): Node {
 
 /** An expression without AND, OR, NOT or a predicate. */
 export function parseValue(tokens: Tokens, level = 0): Node {
-  const operators = LEVELS[level];
+  const operators = PRECEDENCE_LEVELS[level];
   if (!operators) return parseUnary(tokens);
   const { start } = tokens.peek();
   let left = parseValue(tokens, level + 1);

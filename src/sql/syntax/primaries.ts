@@ -15,12 +15,19 @@ const TYPED_LITERALS: Partial<Record<string, LiteralForm>> = {
 };
 
 // Spark would take these for names, and then fail further from the slip.
-const NO_NAMES = new Set(
+const RESERVED_WORDS = new Set(
   'SELECT FROM WHERE HAVING UNION INTERSECT EXCEPT JOIN ON AND OR AS WHEN THEN ELSE'.split(' '),
 );
 
 // Their first argument is a bare unit of time.
-const TAKE_UNITS = new Set(['timestampadd', 'timestampdiff', 'dateadd', 'datediff', 'date_add', 'date_diff']);
+const UNIT_FUNCTIONS = new Set([
+  'timestampadd',
+  'timestampdiff',
+  'dateadd',
+  'datediff',
+  'date_add',
+  'date_diff',
+]);
 
 export function parsePrimary(tokens: Tokens): Node {
   const token = tokens.peek();
@@ -53,7 +60,7 @@ export function parsePrimary(tokens: Tokens): Node {
       ...tokens.spanFrom(start),
     };
   }
-  if (!tokens.atName() || NO_NAMES.has(key)) tokens.expected('an expression');
+  if (!tokens.atName() || RESERVED_WORDS.has(key)) tokens.expected('an expression');
   if (tokens.peek(1).key === '(') return parseCall(tokens);
   if (tokens.peek(1).key === '->') return parseLambda(tokens);
   if (tokens.acceptOne('CURRENT_DATE', 'CURRENT_TIMESTAMP')) return callOf(tokens, start, key.toLowerCase());
@@ -142,7 +149,9 @@ export function parseCall(tokens: Tokens): Node {
     });
     return { kind: 'cast', value, type, isTry: name === 'try_cast', ...tokens.spanFrom(start) };
   }
-  const given = tokens.parenthesised(() => parseWordy(tokens, name) ?? parseArguments(tokens, name));
+  const given = tokens.parenthesised(
+    () => parseKeywordArguments(tokens, name) ?? parseArguments(tokens, name),
+  );
   const call = tokens.accept('WITHIN', 'GROUP') ? parseWithinGroup(tokens, given) : given;
   const filter =
     tokens.at('FILTER', '(') && tokens.accept('FILTER')
@@ -175,18 +184,18 @@ function parseArguments(tokens: Tokens, name: string): Arguments {
   if (tokens.at('ALL') && ![',', ')'].includes(tokens.peek(1).key)) tokens.take();
   const args = tokens.list(() => (name === 'struct' ? parseField(tokens) : parseExpression(tokens)));
   const [first] = args;
-  if (TAKE_UNITS.has(name) && args.length === 3 && first?.kind === 'name') {
+  if (UNIT_FUNCTIONS.has(name) && args.length === 3 && first?.kind === 'name') {
     const unit = { ...first, kind: 'literal', form: 'string', text: first.parts.join('.') } as const;
     return { name: name.endsWith('add') ? 'timestampadd' : 'timestampdiff', args: [unit, ...args.slice(1)] };
   }
-  if (name.startsWith('timestamp') && TAKE_UNITS.has(name)) {
+  if (name.startsWith('timestamp') && UNIT_FUNCTIONS.has(name)) {
     invalid(`${name}() takes a unit without quotes, such as DAY, and two values.`, first);
   }
   return { name, args, distinct, ignoreNulls: tokens.accept('IGNORE', 'NULLS') };
 }
 
 /** The calls whose arguments are set apart by keywords. */
-function parseWordy(tokens: Tokens, name: string): Arguments | undefined {
+function parseKeywordArguments(tokens: Tokens, name: string): Arguments | undefined {
   const wordAhead = (word: string): boolean => {
     for (let at = 0; ; at = tokens.closing(at) + 1) {
       const { key, kind } = tokens.peek(at);

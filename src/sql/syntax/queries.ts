@@ -5,7 +5,7 @@ import { acceptAlias, parseFrom, parseNames, parseValues } from './relations.js'
 import type { Tokens } from './tokens.js';
 import type { Node, Ordering, Query, Select, SelectItem } from './tree.js';
 
-const OPENERS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
+const QUERY_KEYWORDS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
 const AFTER_QUERY = [')', 'UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'ORDER', 'LIMIT', 'OFFSET'];
 const MAX_CUBE_KEYS = 12;
 // Spark's own limit, as each has a bit of grouping_id().
@@ -16,14 +16,15 @@ const MAX_OPERANDS = 500;
 export function atQuery(tokens: Tokens, ahead = 0): boolean {
   for (let at = ahead; tokens.peek(at).key === '(' && at < ahead + 100; at++) {
     const { key } = tokens.peek(at + 1);
-    if (key !== '(') return OPENERS.includes(key) && ![',', ')', '.'].includes(tokens.peek(at + 2).key);
+    if (key !== '(')
+      return QUERY_KEYWORDS.includes(key) && ![',', ')', '.'].includes(tokens.peek(at + 2).key);
     if (!AFTER_QUERY.includes(tokens.peek(tokens.closing(at + 1) + 1).key)) return false;
   }
   return false;
 }
 
 export function startsQuery(tokens: Tokens): boolean {
-  return OPENERS.includes(tokens.peek().key) || atQuery(tokens);
+  return QUERY_KEYWORDS.includes(tokens.peek().key) || atQuery(tokens);
 }
 
 export function parseWith(tokens: Tokens): Query['with'] {

@@ -113,7 +113,7 @@ function parseRelation(tokens: Tokens): Relation {
     const of = atQuery(tokens)
       ? tokens.parenthesised(() => parseQuery(tokens))
       : tokens.parenthesised(() => parseJoins(tokens));
-    return withTail(tokens, { kind: 'derived', of, ...tokens.spanFrom(start) });
+    return parseSampleAndAlias(tokens, { kind: 'derived', of, ...tokens.spanFrom(start) });
   }
   if (tokens.peek(1).key === '(') {
     return {
@@ -123,11 +123,11 @@ function parseRelation(tokens: Tokens): Relation {
       ...tokens.spanFrom(start),
     };
   }
-  return withTail(tokens, { kind: 'table', ...tokens.dottedName('a table') });
+  return parseSampleAndAlias(tokens, { kind: 'table', ...tokens.dottedName('a table') });
 }
 
 /** A sample, and an alias. */
-function withTail(tokens: Tokens, relation: RelationOf<'table' | 'derived'>): Relation {
+function parseSampleAndAlias(tokens: Tokens, relation: RelationOf<'table' | 'derived'>): Relation {
   const { start } = tokens.peek();
   if (!tokens.accept('TABLESAMPLE')) return { ...relation, alias: parseAlias(tokens) };
   const size = tokens.parenthesised(() => {

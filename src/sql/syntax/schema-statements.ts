@@ -1,14 +1,14 @@
 // The statements that change a cluster's schema.
 import type { CqlType } from '../../protocol/index.js';
 import { storedType } from '../catalog/column-types.js';
-import { blaming, invalid, unsupported } from '../sql-error.js';
+import { withSpan, invalid, unsupported } from '../sql-error.js';
 import {
   acceptNamespaceWord,
   type Name,
   parseFormat,
   parseProperties,
   type Properties,
-  refuse,
+  rejectUnsupported,
 } from './clauses.js';
 import { parseQuery, startsQuery } from './queries.js';
 import type { Tokens } from './tokens.js';
@@ -48,7 +48,7 @@ export function parseSchemaStatement(tokens: Tokens): SchemaStatement | undefine
   if (tokens.accept('TRUNCATE')) {
     tokens.expect('TABLE');
     const name = tokens.dottedName('a table');
-    refuse(tokens, 'TRUNCATE TABLE …', 'PARTITION');
+    rejectUnsupported(tokens, 'TRUNCATE TABLE …', 'PARTITION');
     return { kind: 'truncate', name };
   }
   if (tokens.accept('COMMENT', 'ON')) {
@@ -69,7 +69,7 @@ export function parseSchemaStatement(tokens: Tokens): SchemaStatement | undefine
       'Use CREATE OR REPLACE TEMPORARY VIEW.',
     );
   }
-  refuse(
+  rejectUnsupported(
     tokens,
     verb,
     'OR REPLACE TABLE',
@@ -100,7 +100,7 @@ export function parseSchemaStatement(tokens: Tokens): SchemaStatement | undefine
           cascade: tokens.acceptOne('RESTRICT', 'CASCADE') === 'CASCADE',
         };
       }
-      refuse(tokens, 'DROP TABLE …', 'PURGE');
+      rejectUnsupported(tokens, 'DROP TABLE …', 'PURGE');
       return { kind: 'drop-table', ...target };
     }
   }
@@ -114,12 +114,12 @@ function parseCreateNamespace(tokens: Tokens, ifNotExists: boolean): SchemaState
     ...(tokens.accept('WITH') && parseNamespaceProperties(tokens)),
     ...acceptComment(),
   };
-  refuse(tokens, 'CREATE NAMESPACE …', 'LOCATION');
+  rejectUnsupported(tokens, 'CREATE NAMESPACE …', 'LOCATION');
   return { kind: 'create-namespace', name, ifNotExists, properties };
 }
 
 function parseAlterNamespace(tokens: Tokens, name: Name): SchemaStatement {
-  refuse(tokens, 'ALTER NAMESPACE …', 'SET LOCATION', 'UNSET');
+  rejectUnsupported(tokens, 'ALTER NAMESPACE …', 'SET LOCATION', 'UNSET');
   tokens.expect('SET');
   return { kind: 'alter-namespace', name, properties: parseNamespaceProperties(tokens) };
 }
@@ -138,7 +138,7 @@ function parseCreateTable(tokens: Tokens, ifNotExists: boolean): CreateTable {
   let partitionedBy: string[] | undefined;
   let properties: Properties = {};
   for (;;) {
-    refuse(tokens, 'CREATE TABLE …', 'LIKE', 'LOCATION', 'CLUSTERED BY', 'STORED', 'ROW FORMAT');
+    rejectUnsupported(tokens, 'CREATE TABLE …', 'LIKE', 'LOCATION', 'CLUSTERED BY', 'STORED', 'ROW FORMAT');
     const clause = tokens.peek();
     if (!partitionedBy && tokens.accept('PARTITIONED', 'BY')) {
       partitionedBy = tokens.parenthesised(() => tokens.list(() => parsePartitionColumn(tokens)));
@@ -170,7 +170,7 @@ function parsePartitionColumn(tokens: Tokens): string {
 }
 
 function parseAlterTable(tokens: Tokens, name: Name): SchemaStatement {
-  refuse(
+  rejectUnsupported(
     tokens,
     'ALTER TABLE …',
     'RENAME',
@@ -209,7 +209,7 @@ function parseColumn(tokens: Tokens): ColumnDefinition {
     comment: tokens.accept('COMMENT') ? tokens.string() : undefined,
   };
   if (tokens.at('PRIMARY', 'KEY')) refuseKey(tokens);
-  refuse(tokens, 'A column with', 'DEFAULT', 'GENERATED', 'FIRST', 'AFTER');
+  rejectUnsupported(tokens, 'A column with', 'DEFAULT', 'GENERATED', 'FIRST', 'AFTER');
   return column;
 }
 
@@ -225,7 +225,7 @@ function refuseKey(tokens: Tokens): never {
 function parseColumnType(tokens: Tokens): CqlType {
   const first = tokens.peek();
   const kind = tokens.acceptOne('ARRAY', 'MAP', 'VECTOR');
-  if (!kind) return blaming(first, () => storedType(parseType(tokens)));
+  if (!kind) return withSpan(first, () => storedType(parseType(tokens)));
   const inner = (): CqlType => tokens.nested(() => parseColumnType(tokens));
   tokens.expect('<');
   const element = inner();

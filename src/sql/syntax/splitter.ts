@@ -17,11 +17,11 @@ export interface Script {
 export function splitStatements(script: string): Script {
   const statements: Piece[] = [];
   let start: number | undefined;
-  for (const mark of marksOf(script)) {
-    if (mark.key !== ';') {
-      start ??= mark.start;
+  for (const token of tokenizeLeniently(script)) {
+    if (token.key !== ';') {
+      start ??= token.start;
     } else if (start !== undefined) {
-      statements.push({ text: script.slice(start, mark.start), start });
+      statements.push({ text: script.slice(start, token.start), start });
       start = undefined;
     }
   }
@@ -29,7 +29,7 @@ export function splitStatements(script: string): Script {
 }
 
 /** The tokens, and a mark with no key for whatever is not one. */
-function* marksOf(script: string): Generator<Pick<Token, 'key' | 'start'>, void> {
+function* tokenizeLeniently(script: string): Generator<Pick<Token, 'key' | 'start'>, void> {
   // An escape that names no character must not hide where its string ends.
   const text = script.replaceAll('\\U', '\\_');
   for (let base = 0; ;) {

@@ -1,5 +1,5 @@
 import { SqlError, unsupported } from '../sql-error.js';
-import { type Name, refuse } from './clauses.js';
+import { type Name, rejectUnsupported } from './clauses.js';
 import { type Command, parseCommand, parseSetting } from './commands.js';
 import { atQuery, parseQuery, parseWith, startsQuery } from './queries.js';
 import { parseNames } from './relations.js';
@@ -68,11 +68,11 @@ function parseAny(tokens: Tokens): Statement {
   const overwrite =
     (tokens.acceptOne('INTO', 'OVERWRITE') ?? tokens.expected('INTO or OVERWRITE')) === 'OVERWRITE';
   if (tokens.at('LOCAL', 'DIRECTORY') || tokens.peek(1).kind === 'string' || tokens.peek(1).key === 'USING') {
-    refuse(tokens, 'INSERT OVERWRITE', 'LOCAL DIRECTORY', 'DIRECTORY');
+    rejectUnsupported(tokens, 'INSERT OVERWRITE', 'LOCAL DIRECTORY', 'DIRECTORY');
   }
   tokens.accept('TABLE');
   const table = tokens.dottedName('a table');
-  refuse(tokens, 'INSERT …', 'PARTITION', 'REPLACE WHERE');
+  rejectUnsupported(tokens, 'INSERT …', 'PARTITION', 'REPLACE WHERE');
   const columns = tokens.accept('BY', 'NAME')
     ? 'by-name'
     : tokens.at('(') && !atQuery(tokens)

@@ -10,7 +10,7 @@ export class Tokens {
   markers = 0;
   private readonly all: readonly Token[];
   /** From the position of each "(" to that of its ")". */
-  private readonly partners = new Map<number, number>();
+  private readonly closingParentheses = new Map<number, number>();
   private position = 0;
   private depth = 0;
 
@@ -19,7 +19,7 @@ export class Tokens {
     const open: number[] = [];
     this.all.forEach(({ key }, at) => {
       if (key === '(') open.push(at);
-      else if (key === ')' && open.length > 0) this.partners.set(open.pop()!, at);
+      else if (key === ')' && open.length > 0) this.closingParentheses.set(open.pop()!, at);
     });
   }
 
@@ -126,6 +126,6 @@ export class Tokens {
   /** How far ahead the parenthesis closes that opens `ahead`. */
   closing(ahead = 0): number {
     if (this.peek(ahead).key !== '(') return ahead;
-    return (this.partners.get(this.position + ahead) ?? this.all.length - 1) - this.position;
+    return (this.closingParentheses.get(this.position + ahead) ?? this.all.length - 1) - this.position;
   }
 }

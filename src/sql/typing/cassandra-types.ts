@@ -117,7 +117,7 @@ export function cqlTypeOf(type: SqlType): CqlType {
 
 export type Convert = (value: unknown) => unknown;
 
-const keeping =
+const nullSafe =
   (convert: Convert): Convert =>
   (value) =>
     value === null ? null : convert(value);
@@ -131,25 +131,25 @@ export function toEncodable(type: CqlType): Convert | undefined {
   if (struct.kind === 'struct') {
     const parts = (value: unknown): unknown[] =>
       struct.fields.map(({ name }, i) => inner[i]!((value as Record<string, unknown>)[name]));
-    return keeping((value) =>
+    return nullSafe((value) =>
       type.kind === 'udt'
         ? new Map(parts(value).map((part, i) => [type.fields[i]!.name, part]))
         : parts(value),
     );
   }
-  if (type.kind !== 'map') return keeping((value) => (value as unknown[]).map(first));
-  return keeping((value) =>
+  if (type.kind !== 'map') return nullSafe((value) => (value as unknown[]).map(first));
+  return nullSafe((value) =>
     [...(value as Map<unknown, unknown>)].map(([key, item]) => [first(key), second(item)]),
   );
 }
 
-const OTHERWISE_IN_JS = ['set', 'vector', 'tuple', 'udt', 'varint', 'time', 'duration', 'inet'] as const;
+const KINDS_TO_CONVERT = ['set', 'vector', 'tuple', 'udt', 'varint', 'time', 'duration', 'inet'] as const;
 
 /** From the engine's value to that which a scan gives for the type. `undefined` if they are the same. */
-export function toStored(type: CqlType): Convert | undefined {
-  if (!OTHERWISE_IN_JS.some((kind) => containsKind(type, kind))) return undefined;
+export function toScanValue(type: CqlType): Convert | undefined {
+  if (!KINDS_TO_CONVERT.some((kind) => containsKind(type, kind))) return undefined;
   const [adapt, encode, decode] = [toEncodable(type), encoderFor(type), decoderFor(type)];
-  return keeping((value) => {
+  return nullSafe((value) => {
     const bytes = encodeWith(encode, adapt ? adapt(value) : value)!;
     return decode(bytes, 0, bytes.length);
   });
@@ -157,10 +157,10 @@ export function toStored(type: CqlType): Convert | undefined {
 
 /** From the engine's value for a computed column to that of `cqlTypeOf(type)`. */
 export function toComputed(type: SqlType): Convert | undefined {
-  if (type.kind === 'months') return keeping((months) => ({ months, days: 0, nanoseconds: 0n }));
+  if (type.kind === 'months') return nullSafe((months) => ({ months, days: 0, nanoseconds: 0n }));
   if (type.kind === 'days' || type.kind === 'micros') {
     const DAY = 86_400_000_000n;
-    return keeping((micros) => ({
+    return nullSafe((micros) => ({
       months: 0,
       days: Number((micros as bigint) / DAY),
       nanoseconds: ((micros as bigint) % DAY) * 1000n,

@@ -1,10 +1,10 @@
 import { invalid, unsupported } from '../sql-error.js';
 import { canCast, type CastMode, isAtomic, isTime } from './cast-rules.js';
-import { type Expr, freshName, isConstant, nullOf, reusing, typed } from './expr.js';
+import { type Expr, freshName, isConstant, nullOf, bindOnce, typed } from './expr.js';
 import { lastUnitSize } from './intervals.js';
 import { BITS, castNumber } from './number-casts.js';
-import { rescale } from './scaled.js';
-import { scripted } from './scripted.js';
+import { rescale } from './big-decimal.js';
+import { callUdf } from './udf.js';
 import {
   BIGINT,
   DOUBLE,
@@ -44,7 +44,7 @@ export function cast(value: Expr, type: SqlType, mode: CastMode = 'implicit'): E
   }
   if (from.kind === 'null') return value.constant ? nullOf(type) : nullAfter(value, type);
   const result = convert(value, type, mode);
-  return losesNothing(from, type) ? { ...result, narrower: value.narrower ?? value } : result;
+  return isUpcast(from, type) ? { ...result, narrower: value.narrower ?? value } : result;
 }
 
 /** Null, but the value is still computed, as it may raise an error. */
@@ -53,7 +53,7 @@ function nullAfter({ sql }: Expr, type: SqlType): Expr {
 }
 
 /** Whether distinct values stay distinct, and keep their order. */
-function losesNothing(from: SqlType, to: SqlType): boolean {
+function isUpcast(from: SqlType, to: SqlType): boolean {
   const rank = INTEGRALS.indexOf(from.kind);
   if (rank < 0) {
     return (
@@ -71,7 +71,7 @@ function convert(value: Expr, to: SqlType, mode: CastMode): Expr {
   if (from.kind === 'null') return nullOf(to);
   if (to.kind === 'string') return toText(value, mode);
   if (from.kind === 'string') return fromText(value, to, mode);
-  if (!isAtomic(from)) return convertInside(value, to, mode);
+  if (!isAtomic(from)) return convertNested(value, to, mode);
   if (isInterval(from) || isInterval(to)) return convertInterval(value, to, mode);
   if (isTime(from) && isTime(to)) return typed(to, sql);
   if (from.kind === 'date') return nullAfter(value, to);
@@ -88,7 +88,7 @@ function secondsOf({ sql }: Expr, isWhole: boolean): Expr {
   if (!isWhole) return typed(DOUBLE, `CAST(epoch_us(${sql}) AS DOUBLE) / 1e6`);
   return typed(
     BIGINT,
-    reusing([`epoch_us(${sql})`], (us) => `${us} // 1000000 - CAST(${us} % 1000000 < 0 AS INTEGER)`),
+    bindOnce([`epoch_us(${sql})`], (us) => `${us} // 1000000 - CAST(${us} % 1000000 < 0 AS INTEGER)`),
   );
 }
 
@@ -96,13 +96,13 @@ function secondsOf({ sql }: Expr, isWhole: boolean): Expr {
 function microsOf(value: Expr): string {
   const { type, sql } = value;
   if (type.kind === 'decimal') {
-    return scripted('micros', [value], BIGINT, (digits: bigint) => {
+    return callUdf('micros', [value], BIGINT, (digits: bigint) => {
       const { scale } = type;
       return rescale({ digits, scale }, 6, digits < 0n ? 'ceiling' : 'floor');
     }).sql;
   }
   if (!isFloating(type)) return `CAST(${sql} AS BIGINT)${isNumeric(type) ? ' * 1000000' : ''}`;
-  return reusing(
+  return bindOnce(
     [sql],
     (x) => `CASE WHEN isfinite(${x}) THEN CAST(trunc(CAST(${x} AS DOUBLE) * 1e6) AS BIGINT) END`,
   );
@@ -118,7 +118,7 @@ function convertInterval({ type: from, sql }: Expr, to: SqlType, mode: CastMode)
   return unsupported(`A cast from ${showType(from)} to ${showType(to)}`);
 }
 
-function convertInside({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Expr {
+function convertNested({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Expr {
   const inner = (type: SqlType, target: SqlType, operand: string): string =>
     convert({ type, sql: operand }, target, mode).sql;
   const each = freshName('v');
@@ -138,6 +138,6 @@ function convertInside({ type: from, sql }: Expr, to: SqlType, mode: CastMode): 
     );
   return typed(
     to,
-    reusing([sql], (x) => `CASE WHEN ${x} IS NOT NULL THEN struct_pack(${fields(x).join(', ')}) END`),
+    bindOnce([sql], (x) => `CASE WHEN ${x} IS NOT NULL THEN struct_pack(${fields(x).join(', ')}) END`),
   );
 }

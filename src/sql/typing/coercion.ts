@@ -2,7 +2,7 @@
 import { invalid } from '../sql-error.js';
 import { isAtomic, isTime } from './cast-rules.js';
 import { cast, DIGITS } from './casts.js';
-import { type Expr, freshName, reusing } from './expr.js';
+import { type Expr, freshName, bindOnce } from './expr.js';
 import { intervalOf, unitsOf } from './intervals.js';
 import {
   BOOLEAN,
@@ -32,7 +32,7 @@ export function asDecimal(type: SqlType): DecimalType {
   return type.kind === 'decimal' ? type : decimal(DIGITS[type.kind]!, 0);
 }
 
-function widerType(a: SqlType, b: SqlType, viaText: boolean): SqlType | undefined {
+function widerType(a: SqlType, b: SqlType, promoteToString: boolean): SqlType | undefined {
   if (isInterval(a) && isInterval(b) && (a.kind === 'months') === (b.kind === 'months')) {
     return intervalOf([...unitsOf(a), ...unitsOf(b)]);
   }
@@ -51,14 +51,14 @@ function widerType(a: SqlType, b: SqlType, viaText: boolean): SqlType | undefine
     );
   }
   if (isTime(a) && isTime(b)) return TIMESTAMP;
-  if (viaText && [a, b].some(({ kind }) => kind === 'string')) {
+  if (promoteToString && [a, b].some(({ kind }) => kind === 'string')) {
     return [a, b].every((type) => isAtomic(type) && type.kind !== 'boolean' && type.kind !== 'binary')
       ? STRING
       : undefined;
   }
   const [ours, theirs] = [innerTypes(a), innerTypes(b)];
   if (a.kind !== b.kind || ours.length !== theirs.length) return undefined;
-  const inner = ours.map((type, i) => widerType(type, theirs[i]!, viaText));
+  const inner = ours.map((type, i) => widerType(type, theirs[i]!, promoteToString));
   if (!inner.every((type) => type !== undefined)) return undefined;
   if (a.kind === 'array') return { kind: 'array', element: inner[0]! };
   if (a.kind === 'map') return { kind: 'map', key: inner[0]!, value: inner[1]! };
@@ -70,7 +70,7 @@ function widerType(a: SqlType, b: SqlType, viaText: boolean): SqlType | undefine
 }
 
 /** The type that holds values of all these. `viaText` lets text stand for other types. `what` starts the message if none does. */
-export function commonType(types: readonly SqlType[], what: string, viaText = true): SqlType {
+export function commonType(types: readonly SqlType[], what: string, promoteToString = true): SqlType {
   // Text goes first, as two types that have no common one may each have it with text.
   const ordered = [
     ...types.filter(({ kind }) => kind === 'string'),
@@ -78,22 +78,23 @@ export function commonType(types: readonly SqlType[], what: string, viaText = tr
   ];
   return ordered.reduce(
     (a, b) =>
-      widerType(a, b, viaText) ?? invalid(`${what} have no common type: ${showType(a)} and ${showType(b)}.`),
+      widerType(a, b, promoteToString) ??
+      invalid(`${what} have no common type: ${showType(a)} and ${showType(b)}.`),
     NULL,
   );
 }
 
-export function unify(values: readonly Expr[], what: string, viaText = true): Expr[] {
+export function unify(values: readonly Expr[], what: string, promoteToString = true): Expr[] {
   const type = commonType(
     values.map((value) => value.type),
     what,
-    viaText,
+    promoteToString,
   );
   return values.map((value) => cast(value, type));
 }
 
 /** Beside a decimal, a whole literal has only the digits that it needs. */
-export function decimalBeside({ type, constant }: Expr): DecimalType {
+export function minimalDecimalType({ type, constant }: Expr): DecimalType {
   const value = isIntegral(type) && type.kind !== 'tinyint' ? constant?.value : undefined;
   return typeof value === 'number' || typeof value === 'bigint'
     ? decimal(String(value).replace('-', '').length, 0)
@@ -101,16 +102,16 @@ export function decimalBeside({ type, constant }: Expr): DecimalType {
 }
 
 /** IN and UNION match structs field by field, whatever the fields are called. */
-export function namedLike(model: SqlType, type: SqlType): SqlType {
+export function withFieldNamesOf(model: SqlType, type: SqlType): SqlType {
   if (model.kind === 'array' && type.kind === 'array') {
-    return { kind: 'array', element: namedLike(model.element, type.element) };
+    return { kind: 'array', element: withFieldNamesOf(model.element, type.element) };
   }
   if (model.kind !== 'struct' || type.kind !== 'struct' || model.fields.length !== type.fields.length) {
     return type;
   }
   const fields = model.fields.map((field, i) => ({
     ...field,
-    type: namedLike(field.type, type.fields[i]!.type),
+    type: withFieldNamesOf(field.type, type.fields[i]!.type),
   }));
   return { kind: 'struct', fields };
 }
@@ -118,7 +119,7 @@ export function namedLike(model: SqlType, type: SqlType): SqlType {
 /** A value, and the items of the list that it is sought in. */
 export function unifyForIn(values: readonly Expr[]): Expr[] {
   const type = commonType(
-    values.map((value) => namedLike(values[0]!.type, value.type)),
+    values.map((value) => withFieldNamesOf(values[0]!.type, value.type)),
     'The values of IN',
   );
   return values.map((value) => comparable(cast(value, type)));
@@ -144,7 +145,7 @@ export function unifyForEquality(a: Expr, b: Expr): [Expr, Expr] {
 }
 
 /** An argument, as the type of its parameter. */
-export function implicitly(value: Expr, type: SqlType, what: string): Expr {
+export function implicitCast(value: Expr, type: SqlType, what: string): Expr {
   const from = value.type;
   const converts =
     isSameType(from, type) ||
@@ -162,7 +163,7 @@ export function implicitly(value: Expr, type: SqlType, what: string): Expr {
 }
 
 export function condition(value: Expr): Expr {
-  return implicitly(value, BOOLEAN, 'A condition');
+  return implicitCast(value, BOOLEAN, 'A condition');
 }
 
 /** For a value that is tested for equality, as a key of groups is. */
@@ -178,7 +179,7 @@ export function orderable(value: Expr): Expr {
   const { type, sql } = comparable(value);
   if (type.kind === 'array') {
     const each = freshName('v');
-    const key = flagged([{ type: type.element, sql: each }]);
+    const key = withNullFlags([{ type: type.element, sql: each }]);
     return {
       type: { kind: 'array', element: key.type },
       sql: `list_transform(${sql}, lambda ${each}: ${key.sql})`,
@@ -186,8 +187,8 @@ export function orderable(value: Expr): Expr {
   }
   if (type.kind !== 'struct') return value;
   let key = value;
-  const keySql = reusing([sql], (struct) => {
-    key = flagged(
+  const keySql = bindOnce([sql], (struct) => {
+    key = withNullFlags(
       type.fields.map((field, i) => ({ type: field.type, sql: `struct_extract_at(${struct}, ${i + 1})` })),
     );
     return `(CASE WHEN ${struct} IS NOT NULL THEN ${key.sql} END)`;
@@ -215,7 +216,7 @@ export function withoutNegativeZero({ type, sql }: Expr): string {
   return `(CASE WHEN ${sql} IS NOT NULL THEN struct_pack(${fields.join(', ')}) END)`;
 }
 
-function flagged(values: readonly Expr[]): Expr {
+function withNullFlags(values: readonly Expr[]): Expr {
   const parts = values.flatMap((value) => [
     { type: BOOLEAN, sql: `(${value.sql} IS NOT NULL)` },
     orderable(value),

@@ -11,7 +11,7 @@ export interface Expr {
   /** The same value in a narrower type, if this is a cast that loses nothing. */
   readonly narrower?: Expr;
   /** What push-down can make of a condition. */
-  readonly shape?: Shape;
+  readonly predicate?: Predicate;
   /** For a condition whose opposite is not SQL's NOT of it. */
   readonly negate?: () => Expr;
 }
@@ -19,7 +19,7 @@ export interface Expr {
 export type Comparison = '=' | '<' | '<=' | '>' | '>=';
 
 /** The operands of a comparison have one type. `in` compares the first with each of the others. */
-export type Shape =
+export type Predicate =
   | { readonly op: 'and' | 'or' | 'in' | 'isnull' | 'isnotnull'; readonly operands: readonly Expr[] }
   | { readonly op: Comparison; readonly operands: readonly [Expr, Expr] };
 
@@ -91,7 +91,7 @@ export function nullOf(type: SqlType): Expr {
 const SHORT_SQL = 120;
 
 /** For SQL that uses its operands more than once. `build` may put them in a lambda, where no subquery can stand. */
-export function reusing(operands: readonly string[], build: (...operands: string[]) => string): string {
+export function bindOnce(operands: readonly string[], build: (...operands: string[]) => string): string {
   if (operands.every((sql) => sql.length <= SHORT_SQL && !sql.includes(`${MARK}q`))) {
     return build(...operands);
   }

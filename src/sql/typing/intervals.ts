@@ -1,5 +1,5 @@
 // Spark has a type for each span of units, such as HOUR TO MINUTE. The span shows only where an interval becomes text.
-import { magnitude } from './scaled.js';
+import { magnitude } from './big-decimal.js';
 import type { SqlType } from './sql-type.js';
 
 /** In months for the first two, and in microseconds for the others. */

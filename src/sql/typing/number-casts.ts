@@ -1,9 +1,9 @@
 // Casts from one type of number to another.
 import type { CastMode } from './cast-rules.js';
-import { type Expr, reusing, typed } from './expr.js';
+import { type Expr, bindOnce, typed } from './expr.js';
 import { javaDigits } from './number-text.js';
-import { fitted, tooLarge } from './scaled.js';
-import { scripted } from './scripted.js';
+import { fitToType, tooLarge } from './big-decimal.js';
+import { callUdf } from './udf.js';
 import {
   type DecimalType,
   DOUBLE,
@@ -19,7 +19,7 @@ export const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16,
 // Up to here the unscaled value and its power of ten are exact doubles, so DuckDB's division rounds correctly.
 const EXACT_DIGITS = 15;
 
-export function tried(type: SqlType, sql: string): Expr {
+export function tryCast(type: SqlType, sql: string): Expr {
   return { type, sql: `TRY_CAST(${sql} AS ${engineType(type)})` };
 }
 
@@ -27,7 +27,7 @@ export function castNumber(value: Expr, to: SqlType, mode: CastMode): Expr {
   const { type: from, sql } = value;
   if (to.kind === 'decimal') {
     if (isFloating(from)) return floatingToDecimal(value, to, mode);
-    return mode === 'plain' || mode === 'try' ? tried(to, sql) : typed(to, sql);
+    return mode === 'plain' || mode === 'try' ? tryCast(to, sql) : typed(to, sql);
   }
   if (isIntegral(to)) return toIntegral(value, to, mode);
   if (from.kind === 'decimal' && (to.kind === 'float' || from.precision > EXACT_DIGITS)) {
@@ -36,7 +36,7 @@ export function castNumber(value: Expr, to: SqlType, mode: CastMode): Expr {
   if (from.kind !== 'double' || mode === 'store') return typed(to, sql);
   return typed(
     to,
-    reusing([sql], (x) => `coalesce(${tried(to, x).sql}, CAST(${x} * CAST('inf' AS DOUBLE) AS FLOAT))`),
+    bindOnce([sql], (x) => `coalesce(${tryCast(to, x).sql}, CAST(${x} * CAST('inf' AS DOUBLE) AS FLOAT))`),
   );
 }
 
@@ -45,7 +45,7 @@ function toIntegral({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Exp
   const half = 1n << BigInt(bits - 1);
   const whole = isIntegral(from) ? sql : `trunc(${sql})`;
   if (mode === 'store' || (BITS[from.kind] ?? Infinity) <= bits) return typed(to, whole);
-  if (mode === 'try' && !(isFloating(from) && bits === 64)) return tried(to, whole);
+  if (mode === 'try' && !(isFloating(from) && bits === 64)) return tryCast(to, whole);
   if (!isFloating(from)) {
     // Java keeps the low bits.
     const wide = isIntegral(from) ? 'BIGINT' : 'HUGEINT';
@@ -59,7 +59,7 @@ function toIntegral({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Exp
       : `CASE WHEN isnan(${x}) THEN 0 WHEN ${x} > 0 THEN ${half - 1n} WHEN ${x} < 0 THEN ${-half} END`;
   return typed(
     to,
-    reusing([sql], (x) => `coalesce(${tried(to, `trunc(${x})`).sql}, ${beyond(x)})`),
+    bindOnce([sql], (x) => `coalesce(${tryCast(to, `trunc(${x})`).sql}, ${beyond(x)})`),
   );
 }
 
@@ -68,16 +68,16 @@ function floatingToDecimal({ sql }: Expr, to: DecimalType, mode: CastMode): Expr
   const isLenient = mode === 'plain' || mode === 'try';
   const convert = (value: number): bigint | undefined => {
     if (Number.isFinite(value)) {
-      return fitted(javaDigits(value), to) ?? (isLenient ? undefined : tooLarge(to));
+      return fitToType(javaDigits(value), to) ?? (isLenient ? undefined : tooLarge(to));
     }
     if (mode === 'store') throw new RangeError(`${value} cannot be stored as a decimal.`);
     return undefined;
   };
   return typed(
     to,
-    reusing([typed(DOUBLE, sql).sql], (x) => {
-      const quick = (isLenient ? tried : typed)(to, `CAST(${x} AS VARCHAR)`);
-      const exact = scripted(`${mode} cast`, [{ type: DOUBLE, sql: x }], to, convert);
+    bindOnce([typed(DOUBLE, sql).sql], (x) => {
+      const quick = (isLenient ? tryCast : typed)(to, `CAST(${x} AS VARCHAR)`);
+      const exact = callUdf(`${mode} cast`, [{ type: DOUBLE, sql: x }], to, convert);
       return `CASE WHEN abs(${x}) BETWEEN 1e-3 AND 1e15 THEN ${quick.sql} ELSE ${exact.sql} END`;
     }),
   );

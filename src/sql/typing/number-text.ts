@@ -1,6 +1,6 @@
 // Numbers as Spark reads them from text, and as Java prints them.
 import { unsupported } from '../sql-error.js';
-import { magnitude, powerOfTen, roundedQuotient, type Scaled } from './scaled.js';
+import { magnitude, powerOfTen, roundedQuotient, type BigDecimal } from './big-decimal.js';
 
 // Beyond the range of a double, and short enough for quick arithmetic.
 const MAX_DIGITS = 1000;
@@ -29,7 +29,7 @@ export function plainFloating(text: string): string | undefined {
   return /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)[fd]?$/i.exec(core)?.[1];
 }
 
-export function parseScaled(text: string): Scaled | undefined {
+export function parseBigDecimal(text: string): BigDecimal | undefined {
   const core = trimmed(text, false);
   const [, sign = '', whole = '', fraction = '', exponent = '0'] =
     /^([+-]?)(\p{Nd}*)(?:\.(\p{Nd}*))?(?:[eE]([+-]?\p{Nd}+))?$/u.exec(core) ?? [];
@@ -42,7 +42,7 @@ export function parseScaled(text: string): Scaled | undefined {
 }
 
 /** As BigDecimal prints a number below 0.000001. */
-export function tinyDecimalText({ digits, scale }: Scaled): string {
+export function tinyDecimalText({ digits, scale }: BigDecimal): string {
   const text = String(magnitude(digits));
   return `${digits < 0n ? '-' : ''}${text[0]!}${text.length > 1 ? '.' : ''}${text.slice(1)}E${text.length - 1 - scale}`;
 }
@@ -60,7 +60,7 @@ const bitLength = (value: bigint): number => value.toString(2).length;
  * The digits that Java 8 to 17, on which Spark 3.5 runs, prints for a finite number. They always read back as that
  * number, but are not always the fewest: the float 123456789 is 1.23456792E8.
  */
-export function javaDigits(value: number, kind: FloatingKind = 'double'): Scaled {
+export function javaDigits(value: number, kind: FloatingKind = 'double'): BigDecimal {
   if (value === 0) return { digits: 0n, scale: 0 };
   if (value < 0) {
     const { digits, scale } = javaDigits(-value, kind);
@@ -88,14 +88,14 @@ export function javaDigits(value: number, kind: FloatingKind = 'double'): Scaled
   while (((rest | unit | margin) & 1n) === 0n) [rest, unit, margin] = [rest / 2n, unit / 2n, margin / 2n];
   // Java works in an int or a long where these fit, and its overflows show in the last digit.
   const width = [32, 64].find((size) => Math.max(bitLength(rest), bitLength(10n * unit)) < size);
-  const held = (number: bigint): bigint => (width ? BigInt.asIntN(width, number) : number);
+  const wrapped = (number: bigint): bigint => (width ? BigInt.asIntN(width, number) : number);
 
   for (let digits = 0n, isFirst = true; ; place--, isFirst = false) {
     digits = digits * 10n + rest / unit;
     rest = (rest % unit) * 10n;
-    margin = held(margin * 10n);
+    margin = wrapped(margin * 10n);
     const mayStay = margin <= 0n || rest < margin;
-    const mayRise = margin <= 0n || held(rest + margin) + (width ? 0n : 1n) > 10n * unit;
+    const mayRise = margin <= 0n || wrapped(rest + margin) + (width ? 0n : 1n) > 10n * unit;
     // With an exponent, it prints two digits at least.
     const first = digits === 0n && !mayRise ? place - 1 : place;
     if ((!mayStay && !mayRise) || (isFirst && (first < -3 || first >= 8))) continue;

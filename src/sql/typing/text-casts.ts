@@ -2,20 +2,20 @@
 import { showValue } from '../../protocol/index.js';
 import { invalid, unsupported } from '../sql-error.js';
 import type { CastMode } from './cast-rules.js';
-import { type Expr, freshName, reusing, typed } from './expr.js';
+import { type Expr, freshName, bindOnce, typed } from './expr.js';
 import { intervalText, spanOf } from './intervals.js';
 import { literal } from './literals.js';
-import { tried } from './number-casts.js';
+import { tryCast } from './number-casts.js';
 import {
   floatingText,
-  parseScaled,
+  parseBigDecimal,
   plainFloating,
   plainInteger,
   tinyDecimalText,
   trimmed,
 } from './number-text.js';
-import { fitted, powerOfTen } from './scaled.js';
-import { scripted } from './scripted.js';
+import { fitToType, powerOfTen } from './big-decimal.js';
+import { callUdf } from './udf.js';
 import {
   type DecimalType,
   isFloating,
@@ -34,20 +34,20 @@ const USUAL_TIMESTAMP = String.raw`${USUAL_DATE}([ T]([01]\d|2[0-3]):[0-5]\d:[0-
 export function fromText(value: Expr, to: SqlType, mode: CastMode): Expr {
   const either = (usual: string, other: (text: Expr) => Expr): Expr => ({
     type: to,
-    sql: reusing(
+    sql: bindOnce(
       [value.sql],
       (sql) =>
-        `(CASE WHEN regexp_full_match(${sql}, '${usual}') THEN ${tried(to, sql).sql} ELSE ${other({ type: STRING, sql }).sql} END)`,
+        `(CASE WHEN regexp_full_match(${sql}, '${usual}') THEN ${tryCast(to, sql).sql} ELSE ${other({ type: STRING, sql }).sql} END)`,
     ),
   });
   const respelled = (usual: string, respell: (text: string) => string | undefined): Expr =>
-    either(usual, (text) => tried(to, scripted(`${mode} ${to.kind} text`, [text], STRING, respell).sql));
+    either(usual, (text) => tryCast(to, callUdf(`${mode} ${to.kind} text`, [text], STRING, respell).sql));
   const parsed = (usual: string, parse: (text: string) => number | bigint | undefined): Expr => {
     const run = (text: string): number | bigint | undefined =>
       parse(text) ?? (mode === 'store' ? invalid(`${showValue(text)} is no ${showType(to)}.`) : undefined);
     const known = value.constant?.value;
     if (typeof known === 'string' && to.kind !== 'decimal') return literal(to, run(known) ?? null);
-    const call = (text: Expr): Expr => scripted(`${mode} cast`, [text], to, run);
+    const call = (text: Expr): Expr => callUdf(`${mode} cast`, [text], to, run);
     return mode === 'store' ? call(value) : either(usual, call);
   };
 
@@ -73,10 +73,10 @@ export function fromText(value: Expr, to: SqlType, mode: CastMode): Expr {
 }
 
 function readDecimal(text: string, type: DecimalType, mustBeExact: boolean): bigint | undefined {
-  const number = parseScaled(text);
+  const number = parseBigDecimal(text);
   if (!number) return undefined;
   const isRounded = number.digits % powerOfTen(Math.max(0, number.scale - type.scale)) !== 0n;
-  return mustBeExact && isRounded ? undefined : fitted(number, type);
+  return mustBeExact && isRounded ? undefined : fitToType(number, type);
 }
 
 export function toText(value: Expr, mode: CastMode): Expr {
@@ -84,10 +84,10 @@ export function toText(value: Expr, mode: CastMode): Expr {
   const either = (isUsual: (x: string) => string, print: (value: never) => string): Expr =>
     typed(
       STRING,
-      reusing(
+      bindOnce(
         [sql],
         (x) =>
-          `CASE WHEN ${isUsual(x)} THEN ${plainText({ type, sql: x })} ELSE ${scripted('text', [{ type, sql: x }], STRING, print).sql} END`,
+          `CASE WHEN ${isUsual(x)} THEN ${plainText({ type, sql: x })} ELSE ${callUdf('text', [{ type, sql: x }], STRING, print).sql} END`,
       ),
     );
   const shown = (inner: SqlType, operand: string): string =>
@@ -97,7 +97,7 @@ export function toText(value: Expr, mode: CastMode): Expr {
     `array_to_string(list_transform(${list}, lambda ${each}: ${item}), ', ')`;
 
   if (isInterval(type)) {
-    return scripted(`text of ${spanOf(type)}`, [value], STRING, (amount: number | bigint) =>
+    return callUdf(`text of ${spanOf(type)}`, [value], STRING, (amount: number | bigint) =>
       intervalText(BigInt(amount), type),
     );
   }
@@ -135,7 +135,7 @@ export function toText(value: Expr, mode: CastMode): Expr {
         type.fields.map((field, i) => shown(field.type, `struct_extract_at(${struct}, ${i + 1})`));
       return typed(
         STRING,
-        reusing(
+        bindOnce(
           [sql],
           (x) => `CASE WHEN ${x} IS NOT NULL THEN '{' || concat_ws(', ', ${fields(x).join(', ')}) || '}' END`,
         ),

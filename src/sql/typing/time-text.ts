@@ -2,7 +2,7 @@
 import { decodeValue, epochDay } from '../../protocol/index.js';
 import { unsupported } from '../sql-error.js';
 import { trimmed } from './number-text.js';
-import { roundedQuotient } from './scaled.js';
+import { roundedQuotient } from './big-decimal.js';
 import { findZone, offsetAt } from './time-zones.js';
 
 const DATE = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[T ][^]*)?)?)?$/;

@@ -1,9 +1,9 @@
 import { invalid, unsupported } from '../../sql-error.js';
-import { implicitly } from '../../typing/coercion.js';
+import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, isConstant, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
 import { DOUBLE, isIntegral, isNumeric, showType } from '../../typing/sql-type.js';
-import { arrayOf, failure, mapped } from '../collections/operands.js';
+import { arrayOf, errorSql, listTransform } from '../collections/operands.js';
 import type { AggregateCall, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 
@@ -13,12 +13,12 @@ function percentile({ apply, name }: AggregateCall, value: Expr, fraction: Expr,
   const fractionType = isMany ? fraction.type.element : fraction.type;
   if (!isConstant(fraction)) invalid('The fraction in percentile() must be a constant.');
   if (!isNumeric(fractionType)) unsupported(`A fraction of type ${showType(fractionType)} in percentile()`);
-  const { sql } = isIntegral(value.type) ? value : implicitly(value, DOUBLE, `Argument 1 of ${name}()`);
+  const { sql } = isIntegral(value.type) ? value : implicitCast(value, DOUBLE, `Argument 1 of ${name}()`);
   const fractions = typed(arrayOf(DOUBLE), isMany ? fraction.sql : `[${fraction.sql}]`).sql;
-  const areValid = `list_bool_and(${mapped(fractions, (each) => `coalesce(${each} BETWEEN 0 AND 1, false)`)})`;
+  const areValid = `list_bool_and(${listTransform(fractions, (each) => `coalesce(${each} BETWEEN 0 AND 1, false)`)})`;
   // DuckDB reads the fractions before it runs, and takes a negative one for a descending order.
   const results = apply('quantile_cont', `${sql}, CASE WHEN ${areValid} THEN ${fractions} ELSE [0] END`);
-  const checked = `CASE WHEN ${areValid} THEN ${results} ELSE ${failure('A percentile must be from 0 to 1.')} END`;
+  const checked = `CASE WHEN ${areValid} THEN ${results} ELSE ${errorSql('A percentile must be from 0 to 1.')} END`;
   return isMany ? typed(arrayOf(DOUBLE), checked) : typed(DOUBLE, `(${checked})[1]`);
 }
 

@@ -1,10 +1,10 @@
 import { unsupported } from '../../sql-error.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
-import { mapped } from '../collections/operands.js';
+import { listTransform } from '../collections/operands.js';
 import type { AggregateCall, Aggregation, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
-import { addend, average } from './totals.js';
+import { numericArgument, average } from './totals.js';
 
 type Apply = AggregateCall['apply'];
 type Basis = 'pop' | 'samp';
@@ -18,23 +18,23 @@ function variance(apply: Apply, basis: Basis, x: string): string {
   return `(${apply(`covar_${basis}`, `${x}, ${x}`)} * ${varies(apply, x)})`;
 }
 
-function spread(basis: Basis, finish = ''): Aggregation {
+function dispersion(basis: Basis, finish = ''): Aggregation {
   return aggregate(['double'], ({ apply }, x) =>
     typed(DOUBLE, `${finish}(${variance(apply, basis, x.sql)})`),
   );
 }
 
 /** DuckDB's skewness and kurtosis come from sums of raw powers, which lose all digits if the mean is large. */
-function shape(formula: (moment: (power: number) => string) => string): Aggregation {
+function fromCentralMoments(formula: (moment: (power: number) => string) => string): Aggregation {
   return aggregate(['double'], ({ apply }, x) => {
     const values = apply('list', x.sql, `${x.sql} IS NOT NULL`);
-    const deviations = reusing([values, apply('avg', x.sql), varies(apply, x.sql)], (list, mean, factor) =>
-      mapped(list, (each) => `(${each} - ${mean}) * ${factor}`),
+    const deviations = bindOnce([values, apply('avg', x.sql), varies(apply, x.sql)], (list, mean, factor) =>
+      listTransform(list, (each) => `(${each} - ${mean}) * ${factor}`),
     );
     return typed(
       DOUBLE,
-      reusing([deviations], (list) =>
-        formula((power) => `list_avg(${mapped(list, (each) => Array(power).fill(each).join(' * '))})`),
+      bindOnce([deviations], (list) =>
+        formula((power) => `list_avg(${listTransform(list, (each) => Array(power).fill(each).join(' * '))})`),
       ),
     );
   });
@@ -46,7 +46,7 @@ function ofPairs(
   build: (call: AggregateCall, y: Expr, x: Expr) => Expr,
 ): Aggregation {
   return aggregate([kind, kind], (call, ...args) => {
-    const [y, x] = args.map((arg) => addend(arg, call)) as [Expr, Expr];
+    const [y, x] = args.map((arg) => numericArgument(arg, call)) as [Expr, Expr];
     // It would drop repeats of one value, not of the pair, in the aggregates that take only one.
     if (call.distinct && !call.name.startsWith('covar_')) unsupported(`DISTINCT in ${call.name}()`);
     const both = `${y.sql} IS NOT NULL AND ${x.sql} IS NOT NULL`;
@@ -83,12 +83,12 @@ const correlation = ({ covariance, variance }: Moments): string =>
   `${covariance.pop} / nullif(sqrt(${variance.x} * ${variance.y}), 0)`;
 
 export const STATISTICS: Definitions = {
-  'variance var_samp': spread('samp'),
-  var_pop: spread('pop'),
-  'stddev std stddev_samp': spread('samp', 'sqrt'),
-  stddev_pop: spread('pop', 'sqrt'),
-  skewness: shape((moment) => `${moment(3)} / nullif(pow(${moment(2)}, 1.5), 0)`),
-  kurtosis: shape((moment) => `${moment(4)} / nullif(pow(${moment(2)}, 2), 0) - 3`),
+  'variance var_samp': dispersion('samp'),
+  var_pop: dispersion('pop'),
+  'stddev std stddev_samp': dispersion('samp', 'sqrt'),
+  stddev_pop: dispersion('pop', 'sqrt'),
+  skewness: fromCentralMoments((moment) => `${moment(3)} / nullif(pow(${moment(2)}, 1.5), 0)`),
+  kurtosis: fromCentralMoments((moment) => `${moment(4)} / nullif(pow(${moment(2)}, 2), 0) - 3`),
   covar_pop: fromMoments(({ covariance }) => covariance.pop),
   covar_samp: fromMoments(({ covariance }) => covariance.samp),
   corr: fromMoments((moments) => `CASE WHEN ${moments.count} > 1 THEN ${correlation(moments)} END`),

@@ -1,9 +1,9 @@
 // Counts, sums and averages, and their like for truth values and bits.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly } from '../../typing/coercion.js';
+import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   BOOLEAN,
@@ -17,7 +17,7 @@ import {
   showType,
   type SqlType,
 } from '../../typing/sql-type.js';
-import { failure } from '../collections/operands.js';
+import { errorSql } from '../collections/operands.js';
 import { type AggregateCall, checkCount, type Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 
@@ -30,11 +30,11 @@ const DOUBLE_DIGITS = 15;
 const bounded = (precision: number, scale: number): DecimalType =>
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
-export function addend(value: Expr, { name }: AggregateCall): Expr {
+export function numericArgument(value: Expr, { name }: AggregateCall): Expr {
   const { type } = value;
   return isIntegral(type) || isInterval(type) || type.kind === 'decimal'
     ? value
-    : implicitly(value, DOUBLE, `The argument of ${name}()`);
+    : implicitCast(value, DOUBLE, `The argument of ${name}()`);
 }
 
 /** The least and the greatest value of an exact type. */
@@ -48,14 +48,14 @@ function limitsOf(type: SqlType): string {
 }
 
 function sum(call: AggregateCall, argument: Expr): Expr {
-  const { type: from, sql } = addend(argument, call);
+  const { type: from, sql } = numericArgument(argument, call);
   const total = call.apply('sum', sql);
   if (from.kind === 'double') return { type: DOUBLE, sql: total };
   const exact = isInterval(from) ? from : BIGINT;
   const type = from.kind === 'decimal' ? bounded(from.precision + SUM_DIGITS, from.scale) : exact;
   const tooLarge = call.name.startsWith('try_')
     ? 'NULL'
-    : failure(`The total in ${call.name}() is too large for ${showType(type)}.`);
+    : errorSql(`The total in ${call.name}() is too large for ${showType(type)}.`);
   return typed(type, `CASE WHEN ${total} NOT BETWEEN ${limitsOf(type)} THEN ${tooLarge} ELSE ${total} END`);
 }
 
@@ -65,12 +65,12 @@ function roundedQuotient(total: bigint, count: bigint): bigint {
 }
 
 export function average(call: AggregateCall, argument: Expr): Expr {
-  const value = addend(argument, call);
+  const value = numericArgument(argument, call);
   const { type: from, sql } = value;
   if (isIntegral(from) || from.kind === 'double') return { type: DOUBLE, sql: call.apply('avg', sql) };
   const count: Expr = { type: BIGINT, sql: call.apply('count', sql) };
   if (from.kind !== 'decimal') {
-    const mean = scripted('avg', [typed(BIGINT, sum(call, value).sql), count], BIGINT, roundedQuotient);
+    const mean = callUdf('avg', [typed(BIGINT, sum(call, value).sql), count], BIGINT, roundedQuotient);
     return typed(from.kind === 'months' ? from : { kind: 'micros' }, mean.sql);
   }
   const type = bounded(from.precision + AVERAGE_DIGITS, from.scale + AVERAGE_DIGITS);
@@ -80,7 +80,7 @@ export function average(call: AggregateCall, argument: Expr): Expr {
   }
   const [shift, limit] = [10n ** BigInt(type.scale - from.scale), 10n ** BigInt(type.precision)];
   const { name } = call;
-  return scripted(name, [sum(call, value), count], type, (total: bigint, rows: bigint) => {
+  return callUdf(name, [sum(call, value), count], type, (total: bigint, rows: bigint) => {
     const mean = roundedQuotient(total * shift, rows);
     if (-limit < mean && mean < limit) return mean;
     if (name === 'try_avg') return undefined;

@@ -3,8 +3,15 @@
 import { cast } from '../../typing/casts.js';
 import { asDecimal } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
-import { fitted, powerOfTen, rescale, roundedQuotient, type Scaled, tooLarge } from '../../typing/scaled.js';
-import { scripted } from '../../typing/scripted.js';
+import {
+  fitToType,
+  powerOfTen,
+  rescale,
+  roundedQuotient,
+  type BigDecimal,
+  tooLarge,
+} from '../../typing/big-decimal.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, decimal, type DecimalType, MAX_PRECISION } from '../../typing/sql-type.js';
 
 export type Operator = '+' | '-' | '*' | '/' | '%' | 'pmod' | 'div';
@@ -40,7 +47,7 @@ function bounded(type: DecimalType): DecimalType {
 }
 
 /** `undefined` for a division by zero. A quotient has `quotientScale`. */
-function compute(op: Operator, a: Scaled, b: Scaled, quotientScale: number): Scaled | undefined {
+function compute(op: Operator, a: BigDecimal, b: BigDecimal, quotientScale: number): BigDecimal | undefined {
   if (op === '*') return { digits: a.digits * b.digits, scale: a.scale + b.scale };
   const scale = Math.max(a.scale, b.scale);
   const [x, y] = [rescale(a, scale), rescale(b, scale)];
@@ -73,9 +80,9 @@ export function decimalArithmetic(
       { digits: y, scale: right.scale },
       type.scale,
     );
-    return value && (fitted(value, type) ?? (isTry ? undefined : tooLarge(type)));
+    return value && (fitToType(value, type) ?? (isTry ? undefined : tooLarge(type)));
   };
-  const result = scripted(`${isTry ? 'try ' : ''}${op}`, [cast(a, left), cast(b, right)], type, run);
+  const result = callUdf(`${isTry ? 'try ' : ''}${op}`, [cast(a, left), cast(b, right)], type, run);
   return op === 'div' ? typed(BIGINT, result.sql) : result;
 }
 

@@ -1,7 +1,7 @@
 import { invalid } from '../../sql-error.js';
 import { isTime } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly, unify } from '../../typing/coercion.js';
+import { implicitCast, unify } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { DOUBLE, INT, isIntegral, isInterval, isNumeric, showType } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar, type Scalar } from '../definition.js';
@@ -31,7 +31,7 @@ function signed(sql: (operand: string) => string): Scalar {
     const value =
       isNumeric(type) || isInterval(type)
         ? args[0]!
-        : implicitly(args[0]!, DOUBLE, `The operand of ${call.name}()`);
+        : implicitCast(args[0]!, DOUBLE, `The operand of ${call.name}()`);
     return typed(value.type, sql(value.sql));
   });
 }

@@ -1,8 +1,8 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { commonType, decimalBeside } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
-import { tried } from '../../typing/number-casts.js';
+import { commonType, minimalDecimalType } from '../../typing/coercion.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { tryCast } from '../../typing/number-casts.js';
 import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric, showType } from '../../typing/sql-type.js';
 import { decimalArithmetic, type Operator } from './decimals.js';
 
@@ -21,7 +21,7 @@ export function numberArithmetic(op: Operator, left: Expr, right: Expr, isTry: b
   if (op === 'div' && isFloating(common)) mismatch(op, left, right);
   if (common.kind === 'decimal' && !(op === '/' && left.type.kind === 'null')) {
     const [a, b] = operands.map((value) =>
-      cast(value, value.type.kind === 'null' ? common : decimalBeside(value)),
+      cast(value, value.type.kind === 'null' ? common : minimalDecimalType(value)),
     );
     return decimalArithmetic(op, a!, b!, isTry);
   }
@@ -30,19 +30,19 @@ export function numberArithmetic(op: Operator, left: Expr, right: Expr, isTry: b
   const [a, b] = operands.map((value) => cast(value, type).sql) as [string, string];
   if (op === '+' || op === '-' || op === '*') {
     return isTry && isIntegral(type)
-      ? tried(type, `CAST(${a} AS HUGEINT) ${op} ${b}`)
+      ? tryCast(type, `CAST(${a} AS HUGEINT) ${op} ${b}`)
       : typed(type, `${a} ${op} ${b}`);
   }
   // DuckDB fails on the lowest number % -1, which is 0 as any number % 1 is.
   const otherwise = isIntegral(type) && op !== 'div' ? (y: string) => `WHEN ${y} = -1 THEN 1 ` : () => '';
   const divisor = typed(
     type,
-    reusing([b], (y) => `CASE ${otherwise(y)}WHEN ${y} <> 0 THEN ${y} END`),
+    bindOnce([b], (y) => `CASE ${otherwise(y)}WHEN ${y} <> 0 THEN ${y} END`),
   ).sql;
   if (op !== 'pmod') return typed(type, `${a} ${op === 'div' ? '//' : op} ${divisor}`);
   return typed(
     type,
-    reusing(
+    bindOnce(
       [a, divisor],
       (x, y) => `CASE WHEN ${x} % ${y} < 0 THEN (${x} % ${y} + ${y}) % ${y} ELSE ${x} % ${y} END`,
     ),

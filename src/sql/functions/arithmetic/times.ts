@@ -1,10 +1,10 @@
 // Arithmetic on dates, timestamps and intervals.
 import { isTime } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
-import { asDecimal, implicitly, unify } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
-import { powerOfTen, roundedQuotient } from '../../typing/scaled.js';
-import { scripted } from '../../typing/scripted.js';
+import { asDecimal, implicitCast, unify } from '../../typing/coercion.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { powerOfTen, roundedQuotient } from '../../typing/big-decimal.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   DATE,
   DOUBLE,
@@ -62,7 +62,7 @@ function difference(a: Expr, b: Expr): Expr | undefined {
   if (![a, b].every(({ type }) => isTime(type) || type.kind === 'string' || type.kind === 'null')) {
     return undefined;
   }
-  const as = (type: SqlType, value: Expr): string => implicitly(value, type, 'Each side of -').sql;
+  const as = (type: SqlType, value: Expr): string => implicitCast(value, type, 'Each side of -').sql;
   if (a.type.kind === 'timestamp' || b.type.kind === 'timestamp') {
     if (a.type.kind === 'string' || b.type.kind === 'string') return undefined;
     return typed({ kind: 'micros' }, `epoch_us(${as(TIMESTAMP, a)}) - epoch_us(${as(TIMESTAMP, b)})`);
@@ -77,7 +77,7 @@ function ratio(a: Expr, b: Expr): Expr | undefined {
   const [x, y] = unify([a, b], 'The two sides') as [Expr, Expr];
   return typed(
     { kind: 'bigint' },
-    reusing([y.sql], (divisor) => `${x.sql} // nullif(${divisor}, 0)`),
+    bindOnce([y.sql], (divisor) => `${x.sql} // nullif(${divisor}, 0)`),
   );
 }
 
@@ -105,5 +105,5 @@ function scale(op: '*' | '/', interval: Expr, number: Expr): Expr | undefined {
     }
     return inMonths ? Number(result) : result;
   };
-  return scripted(op, [interval, cast(number, type)], { kind: inMonths ? 'months' : 'micros' }, run);
+  return callUdf(op, [interval, cast(number, type)], { kind: inMonths ? 'months' : 'micros' }, run);
 }

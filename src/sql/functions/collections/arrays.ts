@@ -1,7 +1,7 @@
 // Functions that make arrays, reshape them and put them in order.
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly, orderable, unify } from '../../typing/coercion.js';
+import { implicitCast, orderable, unify } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { innerTypes, isFloating, NULL, showType, STRING } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar } from '../definition.js';
@@ -9,11 +9,11 @@ import {
   type ArrayExpr,
   arrayOf,
   asArray,
-  computed,
+  typedBindOnce,
   flagOf,
   hasNull,
   listOf,
-  mapped,
+  listTransform,
   onArray,
   tightestType,
   withoutNulls,
@@ -27,12 +27,12 @@ function sorted(array: ArrayExpr, direction: 'ASC' | 'DESC', nulls: 'FIRST' | 'L
   }
   // Keys are sorted in place of the elements, which keeps the sign of a zero too.
   const isGreater = (direction === 'ASC') === (nulls === 'FIRST') ? 'IS NOT NULL' : 'IS NULL';
-  return computed(array.type, [array], (list) => {
-    const keys = mapped(
+  return typedBindOnce(array.type, [array], (list) => {
+    const keys = listTransform(
       list,
       (sql, at) => `row(${sql} ${isGreater}, ${orderable({ type: element, sql }).sql}, ${at})`,
     );
-    return mapped(
+    return listTransform(
       `list_sort(${keys}, '${direction}')`,
       (key) => `list_extract(${list}, struct_extract_at(${key}, 3))`,
     );
@@ -66,7 +66,11 @@ export const ARRAYS: Definitions = {
   flatten: onArray([], (array) => {
     const { element } = array.type;
     if (element.kind !== 'array') invalid(`flatten() takes an array of arrays, not ${showType(array.type)}.`);
-    return computed(element, [array], (list) => `CASE WHEN NOT ${hasNull(list)} THEN flatten(${list}) END`);
+    return typedBindOnce(
+      element,
+      [array],
+      (list) => `CASE WHEN NOT ${hasNull(list)} THEN flatten(${list}) END`,
+    );
   }),
   arrays_zip: scalar((args, call) => {
     checkCount(args, call, 1, Infinity);
@@ -77,8 +81,8 @@ export const ARRAYS: Definitions = {
         names,
         types.map((type, i) => ({ type, sql: values[i]! })),
       );
-    return computed(arrayOf(row(names).type), args, (...lists) =>
-      mapped(positionsOf(lists), (at) => row(lists.map((list) => `list_extract(${list}, ${at})`)).sql),
+    return typedBindOnce(arrayOf(row(names).type), args, (...lists) =>
+      listTransform(positionsOf(lists), (at) => row(lists.map((list) => `list_extract(${list}, ${at})`)).sql),
     );
   }),
   array_join: onArray(['any', 'any?'], ({ type, sql }, marks) => {
@@ -89,15 +93,17 @@ export const ARRAYS: Definitions = {
     );
     const texts = typed(
       arrayOf(STRING),
-      mapped(
+      listTransform(
         sql,
-        (each) => implicitly({ type: type.element, sql: each }, STRING, 'An element in array_join()').sql,
+        (each) => implicitCast({ type: type.element, sql: each }, STRING, 'An element in array_join()').sql,
       ),
     );
-    return computed(STRING, [texts, ...others], (list, separator, filler?: string) => {
-      const parts = filler ? mapped(list, (each) => `coalesce(${each}, ${filler})`) : withoutNulls(list);
+    return typedBindOnce(STRING, [texts, ...others], (list, separator, filler?: string) => {
+      const parts = filler
+        ? listTransform(list, (each) => `coalesce(${each}, ${filler})`)
+        : withoutNulls(list);
       // DuckDB's own join takes only a constant separator.
-      const pieces = mapped(
+      const pieces = listTransform(
         parts,
         (each, at) => `CASE WHEN ${at} = 1 THEN ${each} ELSE ${separator} || ${each} END`,
       );

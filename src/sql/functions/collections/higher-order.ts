@@ -2,12 +2,20 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { condition } from '../../typing/coercion.js';
-import { type Expr, freshName, nullOf, reusing, typed } from '../../typing/expr.js';
+import { type Expr, freshName, nullOf, bindOnce, typed } from '../../typing/expr.js';
 import { BOOLEAN, INT, innerTypes, showType, type SqlType } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type HigherOrder, type Lambda } from '../definition.js';
 import { positionsOf } from './arrays.js';
 import { mapOf } from './maps.js';
-import { type ArrayExpr, arrayOf, asArray, asMap, entriesOf, type MapExpr, mapped } from './operands.js';
+import {
+  type ArrayExpr,
+  arrayOf,
+  asArray,
+  asMap,
+  entriesOf,
+  type MapExpr,
+  listTransform,
+} from './operands.js';
 import { fieldsOf } from './structs.js';
 
 const isLambda = (arg: Expr | Lambda): boolean => 'bind' in arg;
@@ -82,16 +90,21 @@ function quantifier(decisive: boolean): HigherOrder {
     const { head, body } = overElements(array, lambda!, false);
     const verdict = (list: string): string =>
       `CASE WHEN list_contains(${list}, ${decisive}) THEN ${decisive} WHEN list_count(${list}) = len(${list}) THEN ${!decisive} END`;
-    return typed(BOOLEAN, reusing([`list_transform(${array.sql}, ${head} ${condition(body).sql})`], verdict));
+    return typed(
+      BOOLEAN,
+      bindOnce([`list_transform(${array.sql}, ${head} ${condition(body).sql})`], verdict),
+    );
   });
 }
 
 /** Whether they differ in no more than the names of fields. */
-function isAlike(a: SqlType, b: SqlType): boolean {
+function isSameIgnoringFieldNames(a: SqlType, b: SqlType): boolean {
   const [ours, theirs] = [innerTypes(a), innerTypes(b)];
   if (ours.length === 0) return showType(a) === showType(b);
   return (
-    a.kind === b.kind && ours.length === theirs.length && ours.every((type, i) => isAlike(type, theirs[i]!))
+    a.kind === b.kind &&
+    ours.length === theirs.length &&
+    ours.every((type, i) => isSameIgnoringFieldNames(type, theirs[i]!))
   );
 }
 
@@ -105,12 +118,12 @@ function reduce([source, start]: Expr[], [merge, finish]: Lambda[], call: Call):
     `struct_pack(state := ${state}, item := ${item})`;
   const stateOf = (packed: string): Expr => ({ type, sql: `struct_extract(${packed}, 'state')` });
   const merged = invoke(merge!, stateOf(last), { type: element, sql: `struct_extract(${next}, 'item')` });
-  if (!isAlike(merged.type, type)) {
+  if (!isSameIgnoringFieldNames(merged.type, type)) {
     invalid(
       `The lambda of ${call.name}() gives ${showType(merged.type)}, and its start is ${showType(type)}. Use a CAST.`,
     );
   }
-  const steps = `[${pack(start!.sql)}] || ${mapped(array.sql, (item) => pack(nullOf(type).sql, item))}`;
+  const steps = `[${pack(start!.sql)}] || ${listTransform(array.sql, (item) => pack(nullOf(type).sql, item))}`;
   const reduced = `list_reduce(${steps}, lambda ${last}, ${next}: ${pack(cast(merged, type).sql)})`;
   if (!finish) return typed(type, stateOf(reduced).sql);
   const result = invoke(finish, stateOf(last));
@@ -141,10 +154,10 @@ export const HIGHER_ORDER: Definitions = {
         sql: `struct_extract(${pair}, 'v${i}')`,
       })),
     );
-    const pairs = reusing(
+    const pairs = bindOnce(
       sources.map(({ sql }) => sql),
       (a, b) =>
-        mapped(
+        listTransform(
           positionsOf([a, b]),
           (at) => `struct_pack(v0 := list_extract(${a}, ${at}), v1 := list_extract(${b}, ${at}))`,
         ),

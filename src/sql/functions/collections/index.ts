@@ -3,14 +3,14 @@ import { ARRAYS } from './arrays.js';
 import { GENERATORS } from './generators.js';
 import { HIGHER_ORDER } from './higher-order.js';
 import { MAPS } from './maps.js';
-import { PLACES } from './places.js';
+import { ELEMENTS } from './elements.js';
 import { SEARCHES } from './searches.js';
 import { SEQUENCES } from './sequences.js';
 import { STRUCTS } from './structs.js';
 
 export const COLLECTIONS: Definitions = {
   ...ARRAYS,
-  ...PLACES,
+  ...ELEMENTS,
   ...SEARCHES,
   ...SEQUENCES,
   ...MAPS,

@@ -16,12 +16,12 @@ import {
   arrayOf,
   asArray,
   asMap,
-  computed,
+  typedBindOnce,
   entriesOf,
   hasNull,
   listOf,
   type MapExpr,
-  mapped,
+  listTransform,
   onArray,
   tightestType,
 } from './operands.js';
@@ -76,7 +76,7 @@ export const MAPS: Definitions = {
     if (element.kind !== 'struct' || element.fields.length !== 2) {
       invalid(`map_from_entries() takes an array of structs of two fields, not ${showType(entries.type)}.`);
     }
-    return computed(
+    return typedBindOnce(
       mapOf(element.fields[0]!.type, element.fields[1]!.type),
       [entries],
       (list) => `map_from_entries(CASE WHEN NOT ${hasNull(list)} THEN ${list} END)`,
@@ -91,7 +91,7 @@ export const MAPS: Definitions = {
   str_to_map: scalar((args, call) => {
     const [text, between, within] = bindArguments(args, call, ['string', 'string?', 'string?']);
     const mark = delimiterOf(within, ':');
-    const entries = mapped(`string_split(${text!.sql}, ${delimiterOf(between, ',')})`, (pair) => {
+    const entries = listTransform(`string_split(${text!.sql}, ${delimiterOf(between, ',')})`, (pair) => {
       const at = `nullif(strpos(${pair}, ${mark}), 0)`;
       return `row(coalesce(left(${pair}, ${at} - 1), ${pair}), substr(${pair}, ${at} + length(${mark})))`;
     });

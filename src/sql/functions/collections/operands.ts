@@ -2,7 +2,7 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType } from '../../typing/coercion.js';
-import { type Expr, freshName, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, freshName, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { innerTypes, INT, isIntegral, isSameType, showType, type SqlType } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Parameter, type Scalar, scalar } from '../definition.js';
 
@@ -11,7 +11,7 @@ export type MapExpr = Expr & { readonly type: { readonly kind: 'map' } };
 
 export const arrayOf = (element: SqlType): ArrayExpr['type'] => ({ kind: 'array', element });
 
-export const failure = (message: string): string => `error(${stringSql(message)})`;
+export const errorSql = (message: string): string => `error(${stringSql(message)})`;
 
 export function asArray(value: Expr, { name }: Call): ArrayExpr {
   const { type } = value;
@@ -52,22 +52,23 @@ function withLambda(
 }
 
 /** For both, a position counts from 1. */
-export const mapped = withLambda('list_transform');
-export const filtered = withLambda('list_filter');
+export const listTransform = withLambda('list_transform');
+export const listFilter = withLambda('list_filter');
 
-export const hasNull = (list: string): string => `(len(${filtered(list, (each) => `${each} IS NULL`)}) > 0)`;
+export const hasNull = (list: string): string =>
+  `(len(${listFilter(list, (each) => `${each} IS NULL`)}) > 0)`;
 
-export const withoutNulls = (list: string): string => filtered(list, (each) => `${each} IS NOT NULL`);
+export const withoutNulls = (list: string): string => listFilter(list, (each) => `${each} IS NOT NULL`);
 
 /** A value of this type, from SQL that may use its operands more than once. */
-export function computed(
+export function typedBindOnce(
   type: SqlType,
   operands: readonly Expr[],
   build: (...operands: string[]) => string,
 ): Expr {
   return typed(
     type,
-    reusing(
+    bindOnce(
       operands.map(({ sql }) => sql),
       build,
     ),

@@ -2,17 +2,17 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType, comparable } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { BIGINT, BOOLEAN, isFloating, type SqlType, STRING } from '../../typing/sql-type.js';
 import type { Definitions, Scalar } from '../definition.js';
 import {
   type ArrayExpr,
   arrayOf,
   asArray,
-  computed,
-  filtered,
+  typedBindOnce,
+  listFilter,
   hasNull,
-  mapped,
+  listTransform,
   onArray,
   tightestType,
 } from './operands.js';
@@ -27,7 +27,7 @@ function forValue(result: SqlType | undefined, search: Search): Scalar {
     const isContains = result === BOOLEAN;
     if (isContains && value!.type.kind === 'null') invalid(`${name}() takes no NULL without a type.`);
     const type = isContains ? commonType(types, what, false) : tightestType(...types, what);
-    return computed(
+    return typedBindOnce(
       result ?? arrayOf(type),
       [cast(array, arrayOf(type)), comparable(cast(value!, type))],
       (list, sought) =>
@@ -41,7 +41,7 @@ function asMembers(array: ArrayExpr): Expr {
   if (!isFloating(array.type.element)) return comparable(array);
   return typed(
     arrayOf(STRING),
-    mapped(array.sql, (each) => `replace(CAST(${each} AS VARCHAR), '-nan', 'nan')`),
+    listTransform(array.sql, (each) => `replace(CAST(${each} AS VARCHAR), '-nan', 'nan')`),
   );
 }
 
@@ -49,7 +49,7 @@ function asMembers(array: ArrayExpr): Expr {
 function forSets(result: SqlType | undefined, search: Search): Scalar {
   return onArray(['any'], (array, [other], call) => {
     const type = tightestType(array.type, asArray(other!, call).type, `The arrays in ${call.name}()`);
-    return computed(
+    return typedBindOnce(
       result ?? type,
       [array, other!].map((each) => asMembers(asArray(cast(each, type), call))),
       (a, b) => `CASE WHEN ${a} IS NOT NULL AND ${b} IS NOT NULL THEN ${search(a, b)} END`,
@@ -62,7 +62,7 @@ const has = (list: string, element: string): string => `(list_position(${list}, 
 
 /** DuckDB's list_distinct drops nulls, and keeps no order. */
 const distinct = (sql: string): string =>
-  reusing([sql], (list) => filtered(list, (each, at) => `list_position(${list}, ${each}) = ${at}`));
+  bindOnce([sql], (list) => listFilter(list, (each, at) => `list_position(${list}, ${each}) = ${at}`));
 
 export const ARRAY_CONTAINS = forValue(
   BOOLEAN,
@@ -73,15 +73,15 @@ export const SEARCHES: Definitions = {
   array_contains: ARRAY_CONTAINS,
   array_position: forValue(BIGINT, (list, sought) => `coalesce(list_position(${list}, ${sought}), 0)`),
   array_remove: forValue(undefined, (list, sought) =>
-    filtered(list, (each) => `${each} IS DISTINCT FROM ${sought}`),
+    listFilter(list, (each) => `${each} IS DISTINCT FROM ${sought}`),
   ),
   array_distinct: onArray([], (array) => typed(array.type, distinct(asMembers(array).sql))),
   array_union: forSets(undefined, (a, b) => distinct(`list_concat(${a}, ${b})`)),
-  array_intersect: forSets(undefined, (a, b) => distinct(filtered(a, (each) => has(b, each)))),
-  array_except: forSets(undefined, (a, b) => distinct(filtered(a, (each) => `NOT ${has(b, each)}`))),
+  array_intersect: forSets(undefined, (a, b) => distinct(listFilter(a, (each) => has(b, each)))),
+  array_except: forSets(undefined, (a, b) => distinct(listFilter(a, (each) => `NOT ${has(b, each)}`))),
   arrays_overlap: forSets(
     BOOLEAN,
-    (a, b) => `CASE WHEN len(${filtered(a, (each) => `list_contains(${b}, ${each})`)}) > 0 THEN true
+    (a, b) => `CASE WHEN len(${listFilter(a, (each) => `list_contains(${b}, ${each})`)}) > 0 THEN true
       WHEN len(${a}) = 0 OR len(${b}) = 0 OR NOT (${hasNull(a)} OR ${hasNull(b)}) THEN false END`,
   ),
 };

@@ -2,26 +2,26 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { unify } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { UNIT_MICROS } from '../../typing/literals.js';
 import { BIGINT, isIntegral, isInterval, showType, TIMESTAMP } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar } from '../definition.js';
-import { arrayOf, asInt, computed, failure, filtered, mapped } from './operands.js';
+import { arrayOf, asInt, typedBindOnce, errorSql, listFilter, listTransform } from './operands.js';
 
 const MAX_ELEMENTS = 1_000_000;
 
-const tooLong = (name: string): string => failure(`${name}() makes at most ${MAX_ELEMENTS} elements.`);
+const tooLong = (name: string): string => errorSql(`${name}() makes at most ${MAX_ELEMENTS} elements.`);
 
 /** Checks that the step leads from the start to the stop, before `series` is computed. */
 function checked(start: string, stop: string, step: string, series: string): string {
   return `CASE WHEN ${start} IS NULL OR ${stop} IS NULL OR ${step} IS NULL THEN NULL WHEN ${start} = ${stop} THEN [${start}]
-    WHEN ${step} = 0 OR (${step} > 0) <> (${start} < ${stop}) THEN ${failure('The step of sequence() does not lead from its start to its stop.')}
+    WHEN ${step} = 0 OR (${step} > 0) <> (${start} < ${stop}) THEN ${errorSql('The step of sequence() does not lead from its start to its stop.')}
     ELSE ${series} END`;
 }
 
 /** All are BIGINTs. The step is `unit` towards the stop, if there is none. */
 function numbers(operands: readonly string[], unit: bigint): string {
-  return reusing(
+  return bindOnce(
     operands,
     (start, stop, step = `(CASE WHEN ${start} <= ${stop} THEN ${unit} ELSE -${unit} END)`) => {
       const isTooLong = `(CAST(${stop} AS HUGEINT) - ${start}) // ${step} >= ${MAX_ELEMENTS}`;
@@ -38,12 +38,12 @@ function numbers(operands: readonly string[], unit: bigint): string {
 /** Each is counted from the start, so that the 31st comes back after a short month. */
 function months(start: string, stop: string, step: string): string {
   const steps = numbers(['0', `date_diff('month', ${start}, ${stop}) // ${step}`], 1n);
-  const times = mapped(steps, (each) => `${start} + to_months(CAST(${each} * ${step} AS INTEGER))`);
-  const within = filtered(
+  const times = listTransform(steps, (each) => `${start} + to_months(CAST(${each} * ${step} AS INTEGER))`);
+  const within = listFilter(
     times,
     (each) => `${each} BETWEEN least(${start}, ${stop}) AND greatest(${start}, ${stop})`,
   );
-  return `CASE WHEN ${step} = 0 THEN ${failure('The step of sequence() cannot be 0 months.')} ELSE ${checked(start, stop, step, within)} END`;
+  return `CASE WHEN ${step} = 0 THEN ${errorSql('The step of sequence() cannot be 0 months.')} ELSE ${checked(start, stop, step, within)} END`;
 }
 
 function sequence(args: readonly Expr[]): Expr {
@@ -65,14 +65,14 @@ function sequence(args: readonly Expr[]): Expr {
     );
   }
   const times = values.map((value) => cast(value, TIMESTAMP));
-  if (step?.type.kind === 'months') return computed(arrayOf(type), [...times, step], months);
+  if (step?.type.kind === 'months') return typedBindOnce(arrayOf(type), [...times, step], months);
   if (type.kind === 'date' && step?.type.kind === 'micros') {
     unsupported('A sequence of dates whose step is not in months or days');
   }
   const micros = [...times.map(({ sql }) => `epoch_us(${sql})`), ...(step ? [step.sql] : [])];
   return typed(
     arrayOf(type),
-    mapped(numbers(micros, UNIT_MICROS.day!), (each) => `make_timestamp(${each})`),
+    listTransform(numbers(micros, UNIT_MICROS.day!), (each) => `make_timestamp(${each})`),
   );
 }
 
@@ -83,7 +83,7 @@ export const SEQUENCES: Definitions = {
   }),
   array_repeat: scalar((args, call) => {
     checkCount(args, call, 2);
-    return computed(
+    return typedBindOnce(
       arrayOf(args[0]!.type),
       [args[0]!, asInt(args[1]!, call)],
       (value, count) =>

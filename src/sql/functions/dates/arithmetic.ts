@@ -1,5 +1,5 @@
 import { invalid } from '../../sql-error.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { BIGINT, DATE, DOUBLE, INT, showType, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar, simple } from '../definition.js';
 import { byName, DAY, HOUR, MILLISECOND, MINUTE, SECOND, timeOfDay } from './units.js';
@@ -76,13 +76,13 @@ export const ARITHMETIC: Definitions = {
   'datediff date_diff': simple(['date', 'date'], INT, (end, start) => `${end} - ${start}`),
   add_months: simple(['date', 'int'], DATE, (date, months) => `${date} + to_months(${months})`),
   last_day: simple(['date'], DATE, (date) => `last_day(${date})`),
-  next_day: simple(['date', 'string'], DATE, (date, name) => reusing([date, name], nextDay)),
+  next_day: simple(['date', 'string'], DATE, (date, name) => bindOnce([date, name], nextDay)),
   months_between: simple(['timestamp', 'timestamp', 'boolean?'], DOUBLE, (end, start, rounds = 'true') => {
-    const months = reusing([end, start], monthsBetween);
+    const months = bindOnce([end, start], monthsBetween);
     const rounded = (exact: string): string => `floor(${exact} * 1e8 + 0.5) / 1e8`;
     return rounds === 'true'
       ? rounded(months)
-      : reusing(
+      : bindOnce(
           [months, rounds],
           (exact, flag) => `CASE ${flag} WHEN true THEN ${rounded(exact)} WHEN false THEN ${exact} END`,
         );
@@ -106,7 +106,7 @@ export const ARITHMETIC: Definitions = {
     return typed(
       BIGINT,
       'months' in unit
-        ? `${reusing([start.sql, end.sql], completeMonths)} // ${unit.months}`
+        ? `${bindOnce([start.sql, end.sql], completeMonths)} // ${unit.months}`
         : `(epoch_us(${end.sql}) - epoch_us(${start.sql})) // ${unit.micros}`,
     );
   }),

@@ -1,5 +1,5 @@
-import { implicitly } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { implicitCast } from '../../typing/coercion.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { DATE, decimal, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
 import { DAY, HOUR, MINUTE, SECOND } from './units.js';
@@ -7,14 +7,14 @@ import { toUtc } from './zones.js';
 
 /** Null if the calendar has no such day. DuckDB would fail the query. */
 function makeDate(...fields: string[]): string {
-  return reusing(fields, (year, month, day) => {
+  return bindOnce(fields, (year, month, day) => {
     const first = `make_date(${year}, CASE WHEN ${month} BETWEEN 1 AND 12 THEN ${month} END, 1)`;
     return `CASE WHEN ${day} BETWEEN 1 AND day(last_day(${first})) THEN make_date(${year}, ${month}, ${day}) END`;
   });
 }
 
 function microsOf(seconds: Expr, precision: number, what: string): string {
-  return `CAST(CAST(${implicitly(seconds, decimal(precision, 6), what).sql} AS DECIMAL(28,6)) * ${SECOND} AS BIGINT)`;
+  return `CAST(CAST(${implicitCast(seconds, decimal(precision, 6), what).sql} AS DECIMAL(28,6)) * ${SECOND} AS BIGINT)`;
 }
 
 const times = (count: string, size: number): string => `CAST(${count} AS BIGINT) * ${size}`;
@@ -31,7 +31,7 @@ export const CONSTRUCTORS: Definitions = {
     const bound = bindArguments(args, call, ['int', 'int', 'int', 'int', 'int', 'any', 'string?']);
     const fields = bound.map(({ sql }) => sql);
     const micros = microsOf(bound[5]!, 16, 'Argument 6 of make_timestamp()');
-    const time = reusing([...fields.slice(3, 5), micros], sinceMidnight);
+    const time = bindOnce([...fields.slice(3, 5), micros], sinceMidnight);
     const local = typed(TIMESTAMP, `${makeDate(...fields.slice(0, 3))} + to_microseconds(${time})`);
     return bound[6] ? toUtc(local, bound[6]) : local;
   }),

@@ -1,8 +1,8 @@
 // Dates and times as counts since 1970.
 import { invalid } from '../../sql-error.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   DATE,
@@ -20,7 +20,11 @@ import { DAY, floorDivided, MILLISECOND, SECOND } from './units.js';
 const EPOCH_DATE = "DATE '1970-01-01'";
 
 /** A function of one argument, which Spark does not convert. */
-function strict(expected: string, accepts: (type: SqlType) => boolean, build: (value: Expr) => Expr): Scalar {
+function withoutImplicitCast(
+  expected: string,
+  accepts: (type: SqlType) => boolean,
+  build: (value: Expr) => Expr,
+): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, 1);
     const [value] = args as [Expr];
@@ -33,7 +37,7 @@ function strict(expected: string, accepts: (type: SqlType) => boolean, build: (v
 }
 
 const countOf = (size: number): Scalar =>
-  strict(
+  withoutImplicitCast(
     'timestamp',
     ({ kind }) => kind === 'timestamp',
     ({ type, sql }) => {
@@ -48,7 +52,7 @@ const fromCount = ({ sql }: Expr, size: number): Expr =>
 function fromSeconds(seconds: Expr): Expr {
   const { type, sql } = seconds;
   if (isFloating(type)) {
-    const micros = reusing(
+    const micros = bindOnce(
       [sql],
       (n) => `CASE WHEN isfinite(${n}) THEN trunc(CAST(${n} AS DOUBLE) * ${SECOND}) END`,
     );
@@ -56,7 +60,7 @@ function fromSeconds(seconds: Expr): Expr {
   }
   if (type.kind !== 'decimal') return fromCount(seconds, SECOND);
   const one = 10n ** BigInt(type.scale);
-  const micros = scripted('timestamp_seconds', [seconds], BIGINT, (unscaled: bigint) => {
+  const micros = callUdf('timestamp_seconds', [seconds], BIGINT, (unscaled: bigint) => {
     const scaled = unscaled * BigInt(SECOND);
     return scaled % one === 0n && BigInt.asIntN(64, scaled / one) === scaled / one
       ? scaled / one
@@ -65,16 +69,16 @@ function fromSeconds(seconds: Expr): Expr {
   return fromCount(micros, 1);
 }
 
-const present = (value: (now: number) => Expr): Scalar =>
+const currentTime = (value: (now: number) => Expr): Scalar =>
   scalar((args, call) => {
     checkCount(args, call, 0);
     return value(call.now);
   });
 
 export const EPOCH: Definitions = {
-  'current_date curdate': present((now) => literal(DATE, Math.floor(now / (DAY / MILLISECOND)))),
-  'current_timestamp now': present((now) => literal(TIMESTAMP, BigInt(now) * BigInt(MILLISECOND))),
-  unix_date: strict(
+  'current_date curdate': currentTime((now) => literal(DATE, Math.floor(now / (DAY / MILLISECOND)))),
+  'current_timestamp now': currentTime((now) => literal(TIMESTAMP, BigInt(now) * BigInt(MILLISECOND))),
+  unix_date: withoutImplicitCast(
     'date',
     ({ kind }) => kind === 'date',
     ({ sql }) => typed(INT, `CAST(${sql} AS DATE) - ${EPOCH_DATE}`),
@@ -83,7 +87,9 @@ export const EPOCH: Definitions = {
   unix_seconds: countOf(SECOND),
   unix_millis: countOf(MILLISECOND),
   unix_micros: countOf(1),
-  timestamp_seconds: strict('a number', isNumeric, fromSeconds),
-  timestamp_millis: strict('a whole number', isIntegral, (count) => fromCount(count, MILLISECOND)),
-  timestamp_micros: strict('a whole number', isIntegral, (count) => fromCount(count, 1)),
+  timestamp_seconds: withoutImplicitCast('a number', isNumeric, fromSeconds),
+  timestamp_millis: withoutImplicitCast('a whole number', isIntegral, (count) =>
+    fromCount(count, MILLISECOND),
+  ),
+  timestamp_micros: withoutImplicitCast('a whole number', isIntegral, (count) => fromCount(count, 1)),
 };

@@ -1,9 +1,9 @@
-import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { STRING, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar } from '../definition.js';
-import { DEFAULT_PATTERN, MONTHS, piecesOf, refuse, remembering } from './patterns.js';
+import { DEFAULT_PATTERN, MONTHS, tokenizePattern, refuse, cachedByPattern } from './patterns.js';
 import { byName, DAY, MILLISECOND, SECOND } from './units.js';
 
 interface Moment {
@@ -99,10 +99,10 @@ const STRFTIME = byName({
   SSSSSS: '%f',
 });
 
-const formatterOf = remembering((pattern) => {
-  const writers = piecesOf(pattern).map((piece): ((moment: Moment) => string) => {
-    if ('text' in piece) return () => piece.text;
-    const { letters } = piece;
+const formatterOf = cachedByPattern((pattern) => {
+  const writers = tokenizePattern(pattern).map((token): ((moment: Moment) => string) => {
+    if ('text' in token) return () => token.text;
+    const { letters } = token;
     const zone = ZONE_TEXTS.get(letters);
     if (zone) return () => zone;
     const write = WRITERS.get(letters) ?? refuse(letters, pattern);
@@ -112,30 +112,30 @@ const formatterOf = remembering((pattern) => {
 });
 
 function strftimeOf(pattern: string): string | undefined {
-  const parts = piecesOf(pattern).map((piece) =>
-    'text' in piece
-      ? piece.text.replaceAll('%', '%%')
-      : (STRFTIME.get(piece.letters) ?? ZONE_TEXTS.get(piece.letters)),
+  const parts = tokenizePattern(pattern).map((token) =>
+    'text' in token
+      ? token.text.replaceAll('%', '%%')
+      : (STRFTIME.get(token.letters) ?? ZONE_TEXTS.get(token.letters)),
   );
   return parts.includes(undefined) ? undefined : parts.join('');
 }
 
 function format(time: Expr, pattern: Expr): Expr {
-  const inScript = (sql: string): Expr =>
-    scripted('date_format', [{ type: TIMESTAMP, sql }, pattern], STRING, (micros: bigint, text: string) =>
+  const viaUdf = (sql: string): Expr =>
+    callUdf('date_format', [{ type: TIMESTAMP, sql }, pattern], STRING, (micros: bigint, text: string) =>
       formatterOf(text)(momentOf(micros)),
     );
   const known = pattern.constant?.value;
-  if (typeof known !== 'string') return inScript(time.sql);
+  if (typeof known !== 'string') return viaUdf(time.sql);
   // A bad pattern is refused before any row is read.
   formatterOf(known);
   const layout = strftimeOf(known);
-  if (!layout) return inScript(time.sql);
+  if (!layout) return viaUdf(time.sql);
   return typed(
     STRING,
-    reusing([time.sql], (at) => {
-      const isFar = `${at} < TIMESTAMP '0001-01-01' OR ${at} >= TIMESTAMP '10000-01-01'`;
-      return `CASE WHEN ${isFar} THEN ${inScript(at).sql} ELSE strftime(${at}, ${stringSql(layout)}) END`;
+    bindOnce([time.sql], (at) => {
+      const isOutOfRange = `${at} < TIMESTAMP '0001-01-01' OR ${at} >= TIMESTAMP '10000-01-01'`;
+      return `CASE WHEN ${isOutOfRange} THEN ${viaUdf(at).sql} ELSE strftime(${at}, ${stringSql(layout)}) END`;
     }),
   );
 }

@@ -5,7 +5,7 @@ import type { Field, Step } from './pattern-steps.js';
 
 const NUMBER = /^-?\d+/;
 // Digits of other scripts, an exponent, infinity and NaN are numbers to it too.
-const ODD_NUMBER = /^-?(?:\d*(?!\d)\p{Nd}|\d+E-?\p{Nd}|[∞\uFFFD]|NaN)/u;
+const UNUSUAL_NUMBER = /^-?(?:\d*(?!\d)\p{Nd}|\d+E-?\p{Nd}|[∞\uFFFD]|NaN)/u;
 // Past this, a number wraps around.
 const MAX_INT = 2 ** 31 - 1;
 
@@ -35,7 +35,7 @@ export function legacyMightRead(text: string, steps: readonly Step[]): boolean {
       continue;
     }
     const next = steps[index + 1];
-    if (ODD_NUMBER.test(field) || (next && next.kind !== 'text' && field !== rest)) return true;
+    if (UNUSUAL_NUMBER.test(field) || (next && next.kind !== 'text' && field !== rest)) return true;
     // A number with another right behind it has as many digits as letters. Versions of Java differ on a name behind it.
     if (next && next.kind !== 'text' && next.kind !== 'digits' && NUMBER.test(field)) return true;
     const [digits] = NUMBER.exec(next?.kind === 'digits' ? field.slice(0, step.letters.length) : field) ?? [];

@@ -1,21 +1,21 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly } from '../../typing/coercion.js';
+import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DATE, isNumeric, STRING, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, scalar } from '../definition.js';
 import { legacyMightRead } from './legacy-reader.js';
 import { readTime } from './pattern-reader.js';
 import { stepsOf } from './pattern-steps.js';
-import { DEFAULT_PATTERN, remembering } from './patterns.js';
+import { DEFAULT_PATTERN, cachedByPattern } from './patterns.js';
 import { SECOND } from './units.js';
 
-const rememberedSteps = remembering(stepsOf);
+const cachedSteps = cachedByPattern(stepsOf);
 
 function parse(text: string, pattern: string): bigint | undefined {
-  const steps = rememberedSteps(pattern);
+  const steps = cachedSteps(pattern);
   const time = readTime(text, steps);
   if (time === undefined && legacyMightRead(text, steps)) {
     invalid(
@@ -27,14 +27,14 @@ function parse(text: string, pattern: string): bigint | undefined {
 }
 
 const isTime = ({ type }: Expr): boolean => type.kind === 'date' || type.kind === 'timestamp';
-const asText = (value: Expr, { name }: Call): Expr => implicitly(value, STRING, `Argument 1 of ${name}()`);
+const asText = (value: Expr, { name }: Call): Expr => implicitCast(value, STRING, `Argument 1 of ${name}()`);
 
 /** A date or a timestamp needs no parsing, whatever the pattern. */
 function withPattern(value: Expr, pattern: Expr, call: Call): Expr {
   if (isTime(value)) return cast(value, TIMESTAMP);
   // A bad pattern is refused before any row is read.
-  if (typeof pattern.constant?.value === 'string') rememberedSteps(pattern.constant.value);
-  return scripted('to_timestamp', [asText(value, call), pattern], TIMESTAMP, parse);
+  if (typeof pattern.constant?.value === 'string') cachedSteps(pattern.constant.value);
+  return callUdf('to_timestamp', [asText(value, call), pattern], TIMESTAMP, parse);
 }
 
 function unixTimestamp(args: readonly Expr[], call: Call): Expr {

@@ -1,6 +1,6 @@
 // What each piece of a pattern expects of the text that is parsed.
 import { unsupported } from '../../sql-error.js';
-import { MONTHS, piecesOf, refuse } from './patterns.js';
+import { MONTHS, tokenizePattern, refuse } from './patterns.js';
 import { byName } from './units.js';
 
 export type Field =
@@ -73,10 +73,10 @@ function stepOf(letters: string): Step | undefined {
 
 export function stepsOf(pattern: string): Step[] {
   if (pattern.includes("''")) refuse("''", pattern);
-  const steps = piecesOf(pattern).map((piece): Step =>
-    'text' in piece
-      ? { kind: 'text', text: piece.text }
-      : (stepOf(piece.letters) ?? refuse(piece.letters, pattern)),
+  const steps = tokenizePattern(pattern).map((token): Step =>
+    'text' in token
+      ? { kind: 'text', text: token.text }
+      : (stepOf(token.letters) ?? refuse(token.letters, pattern)),
   );
   const given = steps.flatMap((step) => {
     if (step.kind === 'text') return [];

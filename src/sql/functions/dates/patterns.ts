@@ -2,7 +2,7 @@
 import { invalid, unsupported } from '../../sql-error.js';
 
 /** A run of one letter, or text that stands for itself. */
-export type Piece = { readonly letters: string } | { readonly text: string };
+export type PatternToken = { readonly letters: string } | { readonly text: string };
 
 export const DEFAULT_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 
@@ -10,19 +10,19 @@ export const MONTHS =
   'January February March April May June July August September October November December'.split(' ');
 
 const MAX_PATTERN_LENGTH = 1000;
-const MAX_REMEMBERED = 100;
-const PIECE = /([A-Za-z])\1*|'(?:[^']|'')*'|[^A-Za-z']+|'/g;
+const MAX_CACHED_PATTERNS = 100;
+const TOKEN = /([A-Za-z])\1*|'(?:[^']|'')*'|[^A-Za-z']+|'/g;
 
-export function piecesOf(pattern: string): Piece[] {
+export function tokenizePattern(pattern: string): PatternToken[] {
   if (pattern.length > MAX_PATTERN_LENGTH) {
     unsupported(`A datetime pattern of more than ${MAX_PATTERN_LENGTH} characters`);
   }
-  return [...pattern.matchAll(PIECE)].map(([piece, letter]) => {
-    if (letter) return { letters: piece };
-    if (piece === "'") invalid(`The pattern ${JSON.stringify(pattern)} has a quote that is not closed.`);
-    if (piece.startsWith("'")) return { text: piece.slice(1, -1).replaceAll("''", "'") || "'" };
-    const reserved = /[[\]{}#]/.exec(piece);
-    return reserved ? refuse(reserved[0], pattern) : { text: piece };
+  return [...pattern.matchAll(TOKEN)].map(([token, letter]) => {
+    if (letter) return { letters: token };
+    if (token === "'") invalid(`The pattern ${JSON.stringify(pattern)} has a quote that is not closed.`);
+    if (token.startsWith("'")) return { text: token.slice(1, -1).replaceAll("''", "'") || "'" };
+    const reserved = /[[\]{}#]/.exec(token);
+    return reserved ? refuse(reserved[0], pattern) : { text: token };
   });
 }
 
@@ -35,12 +35,12 @@ export function refuse(letters: string, pattern: string): never {
 }
 
 /** A pattern comes with every row, and is nearly always the same. */
-export function remembering<T>(compile: (pattern: string) => T): (pattern: string) => T {
+export function cachedByPattern<T>(compile: (pattern: string) => T): (pattern: string) => T {
   const compiled = new Map<string, T>();
   return (pattern) => {
     let result = compiled.get(pattern);
     if (result === undefined) {
-      if (compiled.size >= MAX_REMEMBERED) compiled.clear();
+      if (compiled.size >= MAX_CACHED_PATTERNS) compiled.clear();
       result = compile(pattern);
       compiled.set(pattern, result);
     }

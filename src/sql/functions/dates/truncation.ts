@@ -1,4 +1,4 @@
-import { type Expr, nullOf, reusing, typed } from '../../typing/expr.js';
+import { type Expr, nullOf, bindOnce, typed } from '../../typing/expr.js';
 import { DATE, type SqlType, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar } from '../definition.js';
 import { byName } from './units.js';
@@ -30,7 +30,7 @@ function truncate(value: Expr, level: Expr, type: SqlType, levels: ReadonlyMap<s
   }
   return typed(
     type,
-    reusing([value.sql, `upper(${level.sql})`], (time, name) => {
+    bindOnce([value.sql, `upper(${level.sql})`], (time, name) => {
       const branches = [...levels].map(([key, part]) => `WHEN '${key}' THEN date_trunc('${part}', ${time})`);
       return `CASE ${name} ${branches.join(' ')} END`;
     }),

@@ -1,4 +1,4 @@
-import { reusing } from '../../typing/expr.js';
+import { bindOnce } from '../../typing/expr.js';
 
 // In microseconds.
 export const MILLISECOND = 1000;
@@ -9,7 +9,7 @@ export const DAY = 24 * HOUR;
 
 /** DuckDB's `//` rounds towards zero, which is upwards before 1970. */
 export function floorDivided(count: string, size: number): string {
-  return reusing([count], (n) => `(${n} // ${size} - CAST(${n} % ${size} < 0 AS INTEGER))`);
+  return bindOnce([count], (n) => `(${n} // ${size} - CAST(${n} % ${size} < 0 AS INTEGER))`);
 }
 
 /** Microseconds since midnight. */

@@ -1,6 +1,6 @@
-import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { INT, STRING, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import { DAY, SECOND } from './units.js';
@@ -27,14 +27,14 @@ function shift(time: Expr, zone: Expr, operator: '+' | '-', offset: typeof offse
   const [region, seconds] = known
     ? [stringSql(known.region), `(${known.seconds})`]
     : [
-        scripted('zone region', [zone], STRING, (text: string) => zoneNamed(text).region).sql,
-        scripted('zone seconds', [zone], INT, (text: string) => zoneNamed(text).seconds).sql,
+        callUdf('zone region', [zone], STRING, (text: string) => zoneNamed(text).region).sql,
+        callUdf('zone seconds', [zone], INT, (text: string) => zoneNamed(text).seconds).sql,
       ];
   const micros = `epoch_us(${time.sql})`;
   const inRegion =
     known?.region === 'UTC'
       ? micros
-      : reusing([micros, region], (at, id) => `${at} ${operator} ${offset(at, id)}`);
+      : bindOnce([micros, region], (at, id) => `${at} ${operator} ${offset(at, id)}`);
   return typed(TIMESTAMP, `make_timestamp(${inRegion} ${operator} CAST(${seconds} AS BIGINT) * ${SECOND})`);
 }
 

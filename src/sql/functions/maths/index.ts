@@ -1,6 +1,6 @@
 import type { Definitions } from '../definition.js';
 import { INTEGERS } from './integers.js';
-import { REALS } from './reals.js';
+import { DOUBLES } from './doubles.js';
 import { ROUNDING } from './rounding.js';
 
-export const MATHS: Definitions = { ...REALS, ...ROUNDING, ...INTEGERS };
+export const MATHS: Definitions = { ...DOUBLES, ...ROUNDING, ...INTEGERS };

@@ -1,9 +1,9 @@
 // Functions of whole numbers and their bits.
 import { invalid } from '../../sql-error.js';
-import { implicitly } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { implicitCast } from '../../typing/coercion.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { BITS } from '../../typing/number-casts.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, INT, isIntegral, showType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, scalar, type Scalar, simple } from '../definition.js';
 
@@ -17,7 +17,7 @@ function shift(move: (value: bigint, distance: bigint, bits: number) => bigint):
     const isLong = args[0]?.type.kind === 'bigint';
     const bits = isLong ? 64 : 32;
     const operands = bindArguments(args, call, [isLong ? 'bigint' : 'int', 'int']);
-    return scripted(call.name, operands, operands[0]!.type, (value: number | bigint, distance: number) => {
+    return callUdf(call.name, operands, operands[0]!.type, (value: number | bigint, distance: number) => {
       const moved = BigInt.asIntN(bits, move(BigInt(value), BigInt(distance & (bits - 1)), bits));
       return isLong ? moved : Number(moved);
     });
@@ -25,7 +25,7 @@ function shift(move: (value: bigint, distance: bigint, bits: number) => bigint):
 }
 
 function integral(value: Expr, { name }: Call): Expr {
-  if (value.type.kind === 'null') return implicitly(value, INT, name);
+  if (value.type.kind === 'null') return implicitCast(value, INT, name);
   return isIntegral(value.type)
     ? value
     : invalid(`${name}() takes a whole number, not ${showType(value.type)}.`);
@@ -50,11 +50,11 @@ function changeBase(text: string, from: number, to: number): string | undefined 
 
 export const INTEGERS: Definitions = {
   factorial: simple(['int'], BIGINT, (operand) =>
-    reusing([operand], (n) => `CASE WHEN ${n} BETWEEN 0 AND ${MAX_FACTORIAL} THEN factorial(${n}) END`),
+    bindOnce([operand], (n) => `CASE WHEN ${n} BETWEEN 0 AND ${MAX_FACTORIAL} THEN factorial(${n}) END`),
   ),
   bin: simple(['bigint'], STRING, (n) => `bin(${n})`),
   conv: scalar((args, call) =>
-    scripted(call.name, bindArguments(args, call, ['string', 'int', 'int']), STRING, changeBase),
+    callUdf(call.name, bindArguments(args, call, ['string', 'int', 'int']), STRING, changeBase),
   ),
   shiftleft: shift((value, distance) => value << distance),
   shiftright: shift((value, distance) => value >> distance),
@@ -69,7 +69,7 @@ export const INTEGERS: Definitions = {
     const [first, position] = bindArguments(args, call, ['any', 'int']) as [Expr, Expr];
     const value = integral(first, call);
     const bits = BITS[value.type.kind]!;
-    return scripted(
+    return callUdf(
       'getbit',
       [value, position],
       { kind: 'tinyint' },

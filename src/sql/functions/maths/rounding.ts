@@ -1,10 +1,10 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { asDecimal, implicitly } from '../../typing/coercion.js';
-import { type Expr, isConstant, nullOf, reusing, typed } from '../../typing/expr.js';
+import { asDecimal, implicitCast } from '../../typing/coercion.js';
+import { type Expr, isConstant, nullOf, bindOnce, typed } from '../../typing/expr.js';
 import { javaDigits } from '../../typing/number-text.js';
-import { fitted, rescale, type Rounding, tooLarge } from '../../typing/scaled.js';
-import { scripted } from '../../typing/scripted.js';
+import { fitToType, rescale, type Rounding, tooLarge } from '../../typing/big-decimal.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   decimal,
@@ -42,16 +42,16 @@ function roundDecimal(value: Expr, places: number, rounding: Rounding): Expr {
   const whole = Math.max(from.precision - from.scale, -places) + 1;
   const type = decimal(Math.min(MAX_PRECISION, whole + scale), scale);
   if (places >= from.scale || (places >= 0 && rounding === 'half-up')) return typed(type, value.sql);
-  return scripted(`${rounding} ${places}`, [cast(value, from)], type, (digits: bigint) => {
+  return callUdf(`${rounding} ${places}`, [cast(value, from)], type, (digits: bigint) => {
     const rounded = { digits: rescale({ digits, scale: from.scale }, places, rounding), scale: places };
-    return fitted(rounded, type) ?? tooLarge(type);
+    return fitToType(rounded, type) ?? tooLarge(type);
   });
 }
 
 /** Spark rounds the digits that it prints, so 1.005 goes up although the double is a little less. */
 function roundFloating({ type, sql }: Expr, places: number, rounding: Rounding): Expr {
   const exact = (x: string): string =>
-    scripted(`${rounding} ${places}`, [typed(DOUBLE, x)], STRING, (value: number) =>
+    callUdf(`${rounding} ${places}`, [typed(DOUBLE, x)], STRING, (value: number) =>
       Number.isFinite(value) ? `${rescale(javaDigits(value), places, rounding)}e${-places}` : String(value),
     ).sql;
   if (type.kind === 'float' || places < 0 || places > MAX_QUICK_PLACES) return typed(type, exact(sql));
@@ -61,7 +61,7 @@ function roundFloating({ type, sql }: Expr, places: number, rounding: Rounding):
     const isClear = `abs(${scaled}) < 1e11 AND abs(${scaled} - round(${scaled})) < 0.4999e0`;
     return `CASE WHEN ${isClear} THEN round(${scaled}) / 1e${places} + 0e0 ELSE CAST(${exact(x)} AS DOUBLE) END`;
   };
-  return typed(type, reusing([sql], build));
+  return typed(type, bindOnce([sql], build));
 }
 
 function nearest(rounding: Rounding): Scalar {
@@ -69,7 +69,7 @@ function nearest(rounding: Rounding): Scalar {
     checkCount(args, call, 1, 2);
     const value = isNumeric(args[0]!.type)
       ? args[0]!
-      : implicitly(args[0]!, DOUBLE, `Argument 1 of ${call.name}()`);
+      : implicitCast(args[0]!, DOUBLE, `Argument 1 of ${call.name}()`);
     const places = placesOf(args[1], call);
     const { type } = value;
     if (places === null) {
@@ -81,7 +81,7 @@ function nearest(rounding: Rounding): Scalar {
   });
 }
 
-function toward(rounding: 'ceiling' | 'floor'): Scalar {
+function ceilOrFloor(rounding: 'ceiling' | 'floor'): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, 1, 2);
     const [value, scale] = args as [Expr, Expr?];
@@ -92,14 +92,14 @@ function toward(rounding: 'ceiling' | 'floor'): Scalar {
       const exact =
         DECIMAL_FOR[type.kind] ?? (isNumeric(type) ? asDecimal(type) : decimal(MAX_PRECISION, 18));
       return roundDecimal(
-        implicitly(value, exact, what),
+        implicitCast(value, exact, what),
         places ?? invalid(`The scale of ${call.name}() must be an int.`),
         rounding,
       );
     }
     if (isIntegral(type)) return typed(BIGINT, value.sql);
     if (type.kind !== 'decimal') {
-      return cast(typed(DOUBLE, `${rounding}(${implicitly(value, DOUBLE, what).sql})`), BIGINT);
+      return cast(typed(DOUBLE, `${rounding}(${implicitCast(value, DOUBLE, what).sql})`), BIGINT);
     }
     const result = type.scale === 0 ? type : decimal(type.precision - type.scale + 1, 0);
     return typed(result, `${rounding}(${value.sql})`);
@@ -109,6 +109,6 @@ function toward(rounding: 'ceiling' | 'floor'): Scalar {
 export const ROUNDING: Definitions = {
   round: nearest('half-up'),
   bround: nearest('half-even'),
-  'ceil ceiling': toward('ceiling'),
-  floor: toward('floor'),
+  'ceil ceiling': ceilOrFloor('ceiling'),
+  floor: ceilOrFloor('floor'),
 };

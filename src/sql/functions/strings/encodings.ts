@@ -2,7 +2,7 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { BINARY, isNumeric, STRING } from '../../typing/sql-type.js';
 import { type Definitions, simple } from '../definition.js';
-import { either, inScript, startsBinary } from './building.js';
+import { overloaded, scalarUdf, isFirstBinary } from './builders.js';
 
 const utf16be = (text: string): Buffer => Buffer.from(text, 'utf16le').swap16();
 
@@ -48,7 +48,7 @@ function urlDecode(text: string): string {
 }
 
 export const ENCODINGS: Definitions = {
-  encode: inScript(['string', 'string'], BINARY, encode),
+  encode: scalarUdf(['string', 'string'], BINARY, encode),
   // MIME's lines have 76 characters.
   base64: simple(
     ['binary'],
@@ -56,19 +56,19 @@ export const ENCODINGS: Definitions = {
     (bytes) =>
       `rtrim(regexp_replace(base64(${bytes}), '.{76}', '\\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`,
   ),
-  unbase64: inScript(['string'], BINARY, unbase64),
-  hex: either(
+  unbase64: scalarUdf(['string'], BINARY, unbase64),
+  hex: overloaded(
     ([value]) => value !== undefined && isNumeric(value.type),
     simple(['bigint'], STRING, (number) => `hex(${number})`),
-    either(
-      startsBinary,
+    overloaded(
+      isFirstBinary,
       simple(['binary'], STRING, (bytes) => `hex(${bytes})`),
       simple(['string'], STRING, (text) => `hex(${text})`),
     ),
   ),
-  unhex: inScript(['string'], BINARY, unhex),
-  url_encode: inScript(['string'], STRING, (text: string) =>
+  unhex: scalarUdf(['string'], BINARY, unhex),
+  url_encode: scalarUdf(['string'], STRING, (text: string) =>
     new URLSearchParams([['', text]]).toString().slice(1),
   ),
-  url_decode: inScript(['string'], STRING, urlDecode),
+  url_decode: scalarUdf(['string'], STRING, urlDecode),
 };

@@ -1,13 +1,13 @@
 // format_number and format_string, which are Java's DecimalFormat and Formatter.
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly } from '../../typing/coercion.js';
+import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DOUBLE, INT, isIntegral, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar } from '../definition.js';
-import { checkLength, TEXTS } from './building.js';
+import { checkLength, STRING_ARRAY } from './builders.js';
 
 const MAX_PLACES = 100;
 const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
@@ -55,17 +55,17 @@ function formatNumber(args: readonly Expr[], call: Call): Expr {
   if (format.type.kind === 'string') {
     unsupported('format_number() with a pattern', undefined, 'Give the number of decimal places.');
   }
-  const places = implicitly(format, INT, 'Argument 2 of format_number()');
+  const places = implicitCast(format, INT, 'Argument 2 of format_number()');
   if (isIntegral(value.type)) {
-    return scripted(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) =>
+    return callUdf(call.name, [cast(value, BIGINT), places], STRING, (whole: bigint, n: number) =>
       formatExact(String(whole), n),
     );
   }
   return value.type.kind === 'decimal'
-    ? scripted(call.name, [cast(value, STRING), places], STRING, formatExact)
-    : scripted(
+    ? callUdf(call.name, [cast(value, STRING), places], STRING, formatExact)
+    : callUdf(
         call.name,
-        [implicitly(value, DOUBLE, 'Argument 1 of format_number()'), places],
+        [implicitCast(value, DOUBLE, 'Argument 1 of format_number()'), places],
         STRING,
         formatDouble,
       );
@@ -91,12 +91,12 @@ const FLAGS: Partial<Record<string, string>> = {
 
 function checkSpecifier({ text, flags, width, precision, conversion }: Specifier): void {
   const allowed = FLAGS[conversion];
-  const isSound =
+  const isSupported =
     allowed !== undefined &&
     Array.from(flags).every((flag, i) => allowed.includes(flag) && flags.indexOf(flag) === i) &&
     flags.replace(/[,+]/g, '').length <= Math.min(width, 1) &&
     (precision === undefined || 'sbf'.includes(conversion));
-  if (!isSound) unsupported(`${text} in a format`);
+  if (!isSupported) unsupported(`${text} in a format`);
 }
 
 /** `value` is the argument as Spark casts it to text, and `kind` its type. */
@@ -168,9 +168,9 @@ function formatString(args: readonly Expr[], call: Call): Expr {
   const kinds = args.slice(1).map(({ type }) => type.kind);
   const other = kinds.find((kind) => !FORMATTED.has(kind));
   if (other) unsupported(`A ${other} in ${call.name}()`, undefined, 'Cast it to a string or a double.');
-  const [template, ...values] = args.map((arg) => implicitly(arg, STRING, `An argument of ${call.name}()`));
-  const list = typed(TEXTS, `[${values.map(({ sql }) => sql).join(', ')}]`);
-  return scripted('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
+  const [template, ...values] = args.map((arg) => implicitCast(arg, STRING, `An argument of ${call.name}()`));
+  const list = typed(STRING_ARRAY, `[${values.map(({ sql }) => sql).join(', ')}]`);
+  return callUdf('format_string', [template!, literal(STRING, kinds.join(' ')), list], STRING, format);
 }
 
 export const FORMATTING: Definitions = {

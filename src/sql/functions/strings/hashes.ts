@@ -3,10 +3,10 @@ import { crc32 } from 'node:zlib';
 import { unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { type Expr, typed } from '../../typing/expr.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, BINARY, INT, showType, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar, simple } from '../definition.js';
-import { either, inScript } from './building.js';
+import { overloaded, scalarUdf } from './builders.js';
 
 function sha2(bytes: Buffer, bits: number): string | undefined {
   if (![0, 224, 256, 384, 512].includes(bits)) return undefined;
@@ -56,7 +56,7 @@ function hashedBytes(value: Expr): Expr {
   const { type } = value;
   if (['null', 'string', 'binary'].includes(type.kind)) return cast(value, BINARY);
   const toBytes = type.kind === 'decimal' && type.precision > 18 ? undefined : HASHED_BYTES[type.kind];
-  return scripted('hashed bytes', [value], BINARY, toBytes ?? unsupported(`hash() of ${showType(type)}`));
+  return callUdf('hashed bytes', [value], BINARY, toBytes ?? unsupported(`hash() of ${showType(type)}`));
 }
 
 function hash(args: readonly Expr[], call: Call): Expr {
@@ -65,7 +65,7 @@ function hash(args: readonly Expr[], call: Call): Expr {
     { kind: 'array', element: BINARY },
     `[${args.map((arg) => hashedBytes(arg).sql).join(', ')}]`,
   );
-  return scripted(call.name, [list], INT, (values: (Buffer | null)[]) =>
+  return callUdf(call.name, [list], INT, (values: (Buffer | null)[]) =>
     values.reduce((seed, bytes) => (bytes ? murmur3(seed, bytes) : seed), SEED),
   );
 }
@@ -74,10 +74,10 @@ export const HASHES: Definitions = {
   hash: scalar(hash),
   md5: simple(['binary'], STRING, (bytes) => `md5(${bytes})`),
   'sha sha1': simple(['binary'], STRING, (bytes) => `sha1(${bytes})`),
-  sha2: either(
+  sha2: overloaded(
     ([, bits]) => bits?.constant?.value === 256,
     simple(['binary', 'int'], STRING, (bytes) => `sha256(${bytes})`),
-    inScript(['binary', 'int'], STRING, sha2),
+    scalarUdf(['binary', 'int'], STRING, sha2),
   ),
-  crc32: inScript(['binary'], BIGINT, (bytes: Buffer) => BigInt(crc32(bytes))),
+  crc32: scalarUdf(['binary'], BIGINT, (bytes: Buffer) => BigInt(crc32(bytes))),
 };

@@ -1,7 +1,7 @@
 import { unsupported } from '../../sql-error.js';
 import { STRING } from '../../typing/sql-type.js';
 import type { Definitions } from '../definition.js';
-import { inScript } from './building.js';
+import { scalarUdf } from './builders.js';
 import { isNull, type Json, readJson, write } from './json-text.js';
 
 /** A field, an index, or null for [*]. */
@@ -54,5 +54,5 @@ function getJsonObject(text: string, path: string): string | undefined {
 }
 
 export const JSON_PATHS: Definitions = {
-  get_json_object: inScript(['string', 'string'], STRING, getJsonObject),
+  get_json_object: scalarUdf(['string', 'string'], STRING, getJsonObject),
 };

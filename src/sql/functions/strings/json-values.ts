@@ -4,10 +4,10 @@ import { Tokens } from '../../syntax/tokens.js';
 import { parseType } from '../../syntax/types.js';
 import { isAtomic } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
-import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
 import { BITS } from '../../typing/number-casts.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   innerTypes,
   isFloating,
@@ -17,10 +17,10 @@ import {
   type SqlType,
   STRING,
 } from '../../typing/sql-type.js';
-import { computed, listOf, mapped } from '../collections/operands.js';
+import { typedBindOnce, listOf, listTransform } from '../collections/operands.js';
 import { fieldsOf, structOf } from '../collections/structs.js';
 import { bindArguments, type Definitions, type Generator, scalar } from '../definition.js';
-import { refusal, TEXTS } from './building.js';
+import { unsupportedSql, STRING_ARRAY } from './builders.js';
 import { hasRawControl, isNull, type Json, quote, readJson, write } from './json-text.js';
 
 /** Here a surrogate pair is not escaped. */
@@ -37,28 +37,28 @@ function jsonOf(value: Expr): string {
   const quoted = (text: string): string => `('"' || ${text} || '"')`;
   const text = (operand = sql): string => cast({ type, sql: operand }, STRING).sql;
   const inYears = (operand: string, written: string): string =>
-    `CASE WHEN year(${operand}) NOT BETWEEN 1583 AND 9999 THEN ${refusal('A year before 1583 or after 9999 in to_json()')} ELSE ${quoted(written)} END`;
+    `CASE WHEN year(${operand}) NOT BETWEEN 1583 AND 9999 THEN ${unsupportedSql('A year before 1583 or after 9999 in to_json()')} ELSE ${quoted(written)} END`;
   if (isInterval(type)) unsupported('An interval in to_json()');
   switch (type.kind) {
     case 'string':
-      return scripted('to_json', [value], STRING, quoteText).sql;
+      return callUdf('to_json', [value], STRING, quoteText).sql;
     case 'binary':
       return quoted(`to_base64(${sql})`);
     case 'float':
     case 'double':
-      return computed(
+      return typedBindOnce(
         STRING,
         [value],
         (x) => `CASE WHEN isfinite(${x}) THEN ${text(x)} ELSE ${quoted(text(x))} END`,
       ).sql;
     case 'date':
-      return computed(STRING, [value], (x) => inYears(x, `strftime(${x}, '%Y-%m-%d')`)).sql;
+      return typedBindOnce(STRING, [value], (x) => inYears(x, `strftime(${x}, '%Y-%m-%d')`)).sql;
     case 'timestamp':
-      return computed(STRING, [value], (x) => inYears(x, `strftime(${x}, '%Y-%m-%dT%H:%M:%S.%gZ')`)).sql;
+      return typedBindOnce(STRING, [value], (x) => inYears(x, `strftime(${x}, '%Y-%m-%dT%H:%M:%S.%gZ')`)).sql;
     case 'array':
       return joined(
         '[',
-        mapped(sql, (each) => orNull(type.element, each)),
+        listTransform(sql, (each) => orNull(type.element, each)),
         ']',
       );
     case 'map': {
@@ -67,11 +67,11 @@ function jsonOf(value: Expr): string {
       }
       const entry = (each: string): string =>
         `${jsonOf(cast({ type: type.key, sql: `struct_extract_at(${each}, 1)` }, STRING))} || ':' || ${orNull(type.value, `struct_extract_at(${each}, 2)`)}`;
-      return joined('{', mapped(`map_entries(${sql})`, entry), '}');
+      return joined('{', listTransform(`map_entries(${sql})`, entry), '}');
     }
     case 'struct':
       // A field that is null is left out.
-      return computed(STRING, [value], (x) => {
+      return typedBindOnce(STRING, [value], (x) => {
         const fields = fieldsOf({ type, sql: x }).map(
           (field) => `${stringSql(`${quoteText(field.name)}:`)} || ${jsonOf(field.value)}`,
         );
@@ -98,23 +98,24 @@ function parseSchema(text: string): SqlType {
 }
 
 /** A value as text. A struct is the list of its fields, and a map those of its keys and its values. */
-type Shaped = string | null | readonly Shaped[];
+type TextTree = string | null | readonly TextTree[];
 
 /** Spark keeps some parts of a value that does not fit its schema and drops others, so such a value is refused. */
-function shape(json: Json | undefined, type: SqlType): Shaped {
+function toTextTree(json: Json | undefined, type: SqlType): TextTree {
   if (!json || isNull(json)) return null;
   if (type.kind === 'string') return json.kind === 'text' ? wellFormed(json.value) : write(json);
   if (json.kind === 'array' && type.kind === 'array') {
-    return json.members.map(([, item]) => shape(item, type.element));
+    return json.members.map(([, item]) => toTextTree(item, type.element));
   }
   if (json.kind === 'object') {
     const members = new Map(json.members);
     if (members.size < json.members.length) unsupported('A repeated key in from_json()');
-    if (type.kind === 'struct') return type.fields.map((field) => shape(members.get(field.name), field.type));
+    if (type.kind === 'struct')
+      return type.fields.map((field) => toTextTree(members.get(field.name), field.type));
     if (type.kind === 'map') {
       return [
         [...members.keys()].map(String).map(wellFormed),
-        [...members.values()].map((item) => shape(item, type.value)),
+        [...members.values()].map((item) => toTextTree(item, type.value)),
       ];
     }
   }
@@ -144,20 +145,20 @@ function unpack(sql: string, type: SqlType): Expr {
   if (isAtomic(type) || (type.kind === 'map' && type.key.kind !== 'string')) {
     unsupported(`The type ${showType(type)} in from_json()`, undefined, 'Read a string, and cast that.');
   }
-  const items = scripted('json items', [text], TEXTS, (list: string) =>
-    (JSON.parse(list) as Shaped[]).map((item) =>
+  const items = callUdf('json items', [text], STRING_ARRAY, (list: string) =>
+    (JSON.parse(list) as TextTree[]).map((item) =>
       item === null || typeof item === 'string' ? item : JSON.stringify(item),
     ),
   ).sql;
   if (type.kind === 'array') {
     return typed(
       type,
-      mapped(items, (each) => unpack(each, type.element).sql),
+      listTransform(items, (each) => unpack(each, type.element).sql),
     );
   }
   return typed(
     type,
-    reusing([items], (list) => {
+    bindOnce([items], (list) => {
       const parts = innerTypes(type).map((inner, i) =>
         unpack(`${list}[${i + 1}]`, type.kind === 'map' ? { kind: 'array', element: inner } : inner),
       );
@@ -175,7 +176,7 @@ const fromJson = scalar((args, call) => {
   const type =
     typeof written === 'string' ? parseSchema(written) : unsupported('A schema that is not a literal');
   if (isAtomic(type)) invalid('The schema must be a struct, an array or a map.');
-  const shaped = scripted(
+  const tree = callUdf(
     'from_json',
     [text, literal(STRING, JSON.stringify(type))],
     STRING,
@@ -190,11 +191,11 @@ const fromJson = scalar((args, call) => {
       if (isDoubtful || (!json && /NaN|INF|Infinity/.test(source))) {
         unsupported('Malformed JSON in from_json()', undefined, 'Use get_json_object().');
       }
-      if (json && !isNull(json)) return JSON.stringify(shape(json, schemaType));
+      if (json && !isNull(json)) return JSON.stringify(toTextTree(json, schemaType));
       return schemaType.kind === 'struct' ? '[]' : undefined;
     },
   );
-  return unpack(shaped.sql, type);
+  return unpack(tree.sql, type);
 });
 
 function memberOf(text: string, key: string): string | undefined {
@@ -203,7 +204,7 @@ function memberOf(text: string, key: string): string | undefined {
     root?.kind === 'object'
       ? root.members.findLast(([name, value]) => name === key && !isNull(value))
       : undefined;
-  return found && (shape(found[1], STRING) as string);
+  return found && (toTextTree(found[1], STRING) as string);
 }
 
 const jsonTuple: Generator = {
@@ -216,7 +217,7 @@ const jsonTuple: Generator = {
     const [text, ...keys] = args;
     const row = structOf(
       keys.map((_, i) => `c${i}`),
-      keys.map((key) => scripted(call.name, [text!, key], STRING, memberOf)),
+      keys.map((key) => callUdf(call.name, [text!, key], STRING, memberOf)),
     );
     return { array: listOf(row.type, [row]), outputs: fieldsOf };
   },

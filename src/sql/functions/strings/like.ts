@@ -3,9 +3,9 @@ import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
 import { BOOLEAN, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, type Scalar, scalar } from '../definition.js';
-import { derived } from './building.js';
+import { foldOrCallUdf } from './builders.js';
 import { characterSource } from './java-regex.js';
-import { lower } from './letters.js';
+import { lower } from './characters.js';
 
 const WILDCARDS: Partial<Record<string, string>> = { '%': '.*', _: '.' };
 
@@ -23,23 +23,27 @@ function likeToRegex(pattern: string, escape: string): string {
   return isEscaped ? invalid(`A LIKE pattern cannot end with its escape character, ${escape}.`) : source;
 }
 
-function liking(fold: (text: Expr) => Expr): Scalar {
+function likeFunction(fold: (text: Expr) => Expr): Scalar {
   return scalar((args, call) => {
     const bound = bindArguments(args, call, ['string', 'string', 'string?']);
     const text = fold(bound[0]!);
     const pattern = fold(bound[1]!);
     const escape = bound[2] ?? literal(STRING, '\\');
-    const mark = escape.constant?.value;
+    const escapeCharacter = escape.constant?.value;
     const known = pattern.constant?.value;
-    if (typeof mark !== 'string' || mark.length !== 1) invalid('ESCAPE takes one character, in quotes.');
+    if (typeof escapeCharacter !== 'string' || escapeCharacter.length !== 1)
+      invalid('ESCAPE takes one character, in quotes.');
     // The engine's LIKE is its fastest for plain text between % signs, but it backtracks on any other pattern.
     return typed(
       BOOLEAN,
-      typeof known === 'string' && !known.includes(mark) && !known.includes('_') && !known.includes('\0')
+      typeof known === 'string' &&
+        !known.includes(escapeCharacter) &&
+        !known.includes('_') &&
+        !known.includes('\0')
         ? `${text.sql} LIKE ${pattern.sql}`
-        : `regexp_full_match(${text.sql}, ${derived('like', [pattern, escape], likeToRegex).sql})`,
+        : `regexp_full_match(${text.sql}, ${foldOrCallUdf('like', [pattern, escape], likeToRegex).sql})`,
     );
   });
 }
 
-export const LIKES: Definitions = { like: liking((text) => text), ilike: liking(lower) };
+export const LIKES: Definitions = { like: likeFunction((text) => text), ilike: likeFunction(lower) };

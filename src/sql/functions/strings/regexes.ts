@@ -1,11 +1,11 @@
 // The functions that take a regular expression.
 import { invalid, unsupported } from '../../sql-error.js';
-import { type Expr, freshName, nullOf, reusing, stringSql, typed } from '../../typing/expr.js';
+import { type Expr, freshName, nullOf, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BOOLEAN, INT, type SqlType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar } from '../definition.js';
-import { derived, refusal, strictly, TEXTS } from './building.js';
+import { foldOrCallUdf, unsupportedSql, propagateNulls, STRING_ARRAY } from './builders.js';
 import { type Hazard, type Regex, translateRegex } from './java-regex.js';
 
 /** What is done with the matches. To `remove` is to replace with nothing. */
@@ -17,7 +17,10 @@ const MAX_GROUP = 9;
 const ASTRAL = '[\\x{10000}-\\x{10ffff}]';
 const EMPTY_MATCH = 'regular expression that can match empty text';
 // After an empty match, Java goes on by one UTF-16 unit.
-const HALF_STEP: Hazard = { source: ASTRAL, what: `A ${EMPTY_MATCH}, on characters past U+FFFF,` };
+const EMPTY_MATCH_IN_SURROGATE_PAIR: Hazard = {
+  source: ASTRAL,
+  what: `A ${EMPTY_MATCH}, on characters past U+FFFF,`,
+};
 
 let latest: { readonly key: string; readonly regex: Regex } | undefined;
 
@@ -36,7 +39,7 @@ function checkUse(regex: Regex, pattern: string, use: Use): Regex {
   if (!regex.canBeEmpty || use === 'test' || use === 'first') return regex;
   const matchesOnce = regex.isAnchored || pattern === '$';
   if (matchesOnce && (use === 'replace' || use === 'remove')) return regex;
-  if (use === 'remove') return { ...regex, hazards: [...regex.hazards, HALF_STEP] };
+  if (use === 'remove') return { ...regex, hazards: [...regex.hazards, EMPTY_MATCH_IN_SURROGATE_PAIR] };
   return unsupported(
     `Finding every match of a ${EMPTY_MATCH}`,
     undefined,
@@ -45,7 +48,7 @@ function checkUse(regex: Regex, pattern: string, use: Use): Regex {
 }
 
 /** `build` gets the SQL of the text, of RE2's pattern, and of `others`. It is reached only by text with no hazard. */
-function matching(
+function regexCall(
   use: Use,
   [text, pattern, ...others]: readonly Expr[],
   build: (text: string, source: string, ...others: string[]) => string,
@@ -56,19 +59,20 @@ function matching(
   if (typeof known === 'string') {
     const { source, hazards } = regexFor(known, use);
     const apply = (subject: string, ...rest: string[]): string => build(subject, stringSql(source), ...rest);
-    return strictly(operands, (subject, ...rest) => {
+    return propagateNulls(operands, (subject, ...rest) => {
       const guards = hazards.map(
         (hazard) =>
-          `WHEN regexp_matches(${subject}, ${stringSql(hazard.source)}) THEN ${refusal(hazard.what)}`,
+          `WHEN regexp_matches(${subject}, ${stringSql(hazard.source)}) THEN ${unsupportedSql(hazard.what)}`,
       );
       return guards.length > 0
         ? `CASE ${guards.join(' ')} ELSE ${apply(subject, ...rest)} END`
         : apply(subject, ...rest);
     });
   }
-  return strictly([pattern!.sql, ...operands], (sql, subject, ...rest) => {
+  return propagateNulls([pattern!.sql, ...operands], (sql, subject, ...rest) => {
     const part = (label: string, pick: (regex: Regex) => string): string =>
-      derived(`regex ${use} ${label}`, [{ type: STRING, sql }], (each) => pick(regexFor(each, use))).sql;
+      foldOrCallUdf(`regex ${use} ${label}`, [{ type: STRING, sql }], (each) => pick(regexFor(each, use)))
+        .sql;
     const source = part('source', (regex) => regex.source);
     const hazard = part('hazard', ({ hazards }) => hazards.map((each) => each.source).join('|') || '\\b\\B');
     const message = part(
@@ -97,7 +101,7 @@ function withGroup(args: readonly Expr[], call: Call, use: Use): [Expr, Expr, Ex
   const [known, n] = [pattern.constant?.value, group.constant?.value];
   return typeof known === 'string' && typeof n === 'number'
     ? [text, pattern, literal(INT, check(known, n))]
-    : [text, pattern, scripted(`regex ${use} group`, [pattern, group], INT, check)];
+    : [text, pattern, callUdf(`regex ${use} group`, [pattern, group], INT, check)];
 }
 
 function extract(args: readonly Expr[], call: Call): Expr {
@@ -106,8 +110,12 @@ function extract(args: readonly Expr[], call: Call): Expr {
   return typed(
     STRING,
     typeof n === 'number' && n <= MAX_GROUP
-      ? matching('first', [text, pattern], (subject, source) => `regexp_extract(${subject}, ${source}, ${n})`)
-      : matching(
+      ? regexCall(
+          'first',
+          [text, pattern],
+          (subject, source) => `regexp_extract(${subject}, ${source}, ${n})`,
+        )
+      : regexCall(
           'first',
           [text, pattern, group],
           (...each) => `coalesce(regexp_extract_all(${each.join(', ')})[1], '')`,
@@ -116,13 +124,16 @@ function extract(args: readonly Expr[], call: Call): Expr {
 }
 
 function extractAll(args: readonly Expr[], call: Call): Expr {
-  const found = matching(
+  const found = regexCall(
     'all',
     withGroup(args, call, 'all'),
     (...each) => `regexp_extract_all(${each.join(', ')})`,
   );
   const item = freshName('v');
-  return typed(TEXTS, `list_transform(CAST(${found} AS VARCHAR[]), lambda ${item}: coalesce(${item}, ''))`);
+  return typed(
+    STRING_ARRAY,
+    `list_transform(CAST(${found} AS VARCHAR[]), lambda ${item}: coalesce(${item}, ''))`,
+  );
 }
 
 /** From Java's `$1`, `${name}` and `\$` to RE2's `\1`. */
@@ -156,11 +167,11 @@ function replace(args: readonly Expr[], call: Call): Expr {
     'int?',
   ]) as [Expr, Expr, Expr, Expr?];
   const use = replacement.constant?.value === '' ? 'remove' : 'replace';
-  const rewrite = derived(`regex ${use} rewrite`, [pattern, replacement], (each, other) =>
+  const rewrite = foldOrCallUdf(`regex ${use} rewrite`, [pattern, replacement], (each, other) =>
     rewriteOf(regexFor(each, use), other),
   );
   const replaceIn = (subject: Expr): string =>
-    matching(use, [subject, pattern, rewrite], (...each) => `regexp_replace(${each.join(', ')}, 'g')`);
+    regexCall(use, [subject, pattern, rewrite], (...each) => `regexp_replace(${each.join(', ')}, 'g')`);
   const start = position ? position.constant?.value : 1;
   if (start === null) return nullOf(STRING);
   if (typeof start !== 'number') unsupported('A position in regexp_replace() that is not a literal int');
@@ -168,10 +179,10 @@ function replace(args: readonly Expr[], call: Call): Expr {
   if (start === 1) return typed(STRING, replaceIn(text));
   const fromStart = (sql: string): string => {
     const [head, tail] = [`left(${sql}, ${start - 1})`, typed(STRING, `substr(${sql}, ${start})`)];
-    return `CASE WHEN regexp_matches(${head}, '${ASTRAL}') THEN ${refusal('A position in regexp_replace() after a character past U+FFFF')}
+    return `CASE WHEN regexp_matches(${head}, '${ASTRAL}') THEN ${unsupportedSql('A position in regexp_replace() after a character past U+FFFF')}
       WHEN length(${sql}) < ${start} AND ${rewrite.sql} IS NOT NULL THEN ${sql} ELSE ${head} || ${replaceIn(tail)} END`;
   };
-  return typed(STRING, reusing([text.sql], fromStart));
+  return typed(STRING, bindOnce([text.sql], fromStart));
 }
 
 /** Spark drops the characters past the limit. */
@@ -189,24 +200,24 @@ function rejoin(parts: string[], separators: string[], limit: number): string[] 
 function split(args: readonly Expr[], call: Call): Expr {
   const bound = bindArguments(args, call, ['string', 'string', 'int?']);
   if (bound[1]!.constant?.value === '') {
-    return scripted('split', bound.toSpliced(1, 1), TEXTS, splitCharacters);
+    return callUdf('split', bound.toSpliced(1, 1), STRING_ARRAY, splitCharacters);
   }
   const build = (text: string, source: string, limit?: string): string => {
     const [parts, separators] = ['string_split_regex', 'regexp_extract_all'].map((name) =>
-      typed(TEXTS, `${name}(${text}, ${source})`),
+      typed(STRING_ARRAY, `${name}(${text}, ${source})`),
     );
     return limit
-      ? scripted('split', [parts!, separators!, { type: INT, sql: limit }], TEXTS, rejoin).sql
+      ? callUdf('split', [parts!, separators!, { type: INT, sql: limit }], STRING_ARRAY, rejoin).sql
       : parts!.sql;
   };
-  return typed(TEXTS, matching('split', bound, build));
+  return typed(STRING_ARRAY, regexCall('split', bound, build));
 }
 
-function searching(use: Use, result: SqlType, build: (operands: string) => string): Scalar {
+function regexFunction(use: Use, result: SqlType, build: (operands: string) => string): Scalar {
   return scalar((args, call) =>
     typed(
       result,
-      matching(use, bindArguments(args, call, ['string', 'string']), (text, source) =>
+      regexCall(use, bindArguments(args, call, ['string', 'string']), (text, source) =>
         build(`${text}, ${source}`),
       ),
     ),
@@ -214,9 +225,9 @@ function searching(use: Use, result: SqlType, build: (operands: string) => strin
 }
 
 export const REGEXES: Definitions = {
-  'rlike regexp regexp_like': searching('test', BOOLEAN, (operands) => `regexp_matches(${operands})`),
-  regexp_count: searching('all', INT, (operands) => `len(regexp_extract_all(${operands}))`),
-  regexp_substr: searching('first', STRING, (operands) => `nullif(regexp_extract(${operands}), '')`),
+  'rlike regexp regexp_like': regexFunction('test', BOOLEAN, (operands) => `regexp_matches(${operands})`),
+  regexp_count: regexFunction('all', INT, (operands) => `len(regexp_extract_all(${operands}))`),
+  regexp_substr: regexFunction('first', STRING, (operands) => `nullif(regexp_extract(${operands}), '')`),
   regexp_extract: scalar(extract),
   regexp_extract_all: scalar(extractAll),
   regexp_replace: scalar(replace),

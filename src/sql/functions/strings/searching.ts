@@ -2,24 +2,24 @@
 import { distance } from 'fastest-levenshtein';
 import { unsupported } from '../../sql-error.js';
 import { BOOLEAN, INT, STRING } from '../../typing/sql-type.js';
-import { reusing } from '../../typing/expr.js';
+import { bindOnce } from '../../typing/expr.js';
 import { type Definitions, type Scalar, simple } from '../definition.js';
-import { either, inScript, isBinary, strict } from './building.js';
+import { overloaded, scalarUdf, isBinary, nullIntolerant } from './builders.js';
 
 // The time grows with the product of the lengths. It also keeps the alphabet of two texts within 16 bits.
 const MAX_COMPARED = 30_000;
 
-function testing(engineName: string, onBytes: (bytes: Buffer, part: Buffer) => boolean): Scalar {
-  return either(
+function substringTest(engineName: string, onBytes: (bytes: Buffer, part: Buffer) => boolean): Scalar {
+  return overloaded(
     (args) => args.every(isBinary),
-    inScript(['binary', 'binary'], BOOLEAN, onBytes),
+    scalarUdf(['binary', 'binary'], BOOLEAN, onBytes),
     simple(['string', 'string'], BOOLEAN, (text, part) => `${engineName}(${text}, ${part})`),
   );
 }
 
 function locate(part: string, text: string, start?: string): string {
   if (start === undefined) return `instr(${text}, ${part})`;
-  return reusing([part, text, start], (part, text, start) => {
+  return bindOnce([part, text, start], (part, text, start) => {
     const found = `nullif(instr(substr(${text}, greatest(${start}, 1)), ${part}), 0)`;
     return `CASE WHEN ${start} IS NULL THEN 0 WHEN ${part} IS NULL OR ${text} IS NULL THEN NULL
       WHEN ${start} < 1 THEN 0 WHEN ${part} = '' THEN 1 ELSE coalesce(${found} + ${start} - 1, 0) END`;
@@ -42,9 +42,9 @@ function levenshtein(a: string, b: string, threshold = Infinity): number {
 }
 
 export const SEARCHING: Definitions = {
-  contains: testing('contains', (bytes, part) => bytes.includes(part)),
-  startswith: testing('starts_with', (bytes, part) => part.equals(bytes.subarray(0, part.length))),
-  endswith: testing('suffix', (bytes, part) =>
+  contains: substringTest('contains', (bytes, part) => bytes.includes(part)),
+  startswith: substringTest('starts_with', (bytes, part) => part.equals(bytes.subarray(0, part.length))),
+  endswith: substringTest('suffix', (bytes, part) =>
     part.equals(bytes.subarray(Math.max(0, bytes.length - part.length))),
   ),
   instr: simple(['string', 'string'], INT, (text, part) => locate(part, text)),
@@ -54,10 +54,10 @@ export const SEARCHING: Definitions = {
     STRING,
     (text, part, other = "''") => `replace(${text}, ${part}, ${other})`,
   ),
-  find_in_set: strict(
+  find_in_set: nullIntolerant(
     ['string', 'string'],
     INT,
     (member, set) => `coalesce(list_position(string_split(${set}, ','), ${member}), 0)`,
   ),
-  levenshtein: inScript(['string', 'string', 'int?'], INT, levenshtein),
+  levenshtein: scalarUdf(['string', 'string', 'int?'], INT, levenshtein),
 };

@@ -1,21 +1,21 @@
 import { FUNCTIONS } from '../functions/index.js';
-import type { Computed, Plan } from '../planning/plan.js';
+import type { ComputedColumn, Plan } from '../planning/plan.js';
 import type { Node } from '../syntax/tree.js';
 import { type Expr, freshColumn } from '../typing/expr.js';
 import { someCall } from './aggregation.js';
 
-export const hasDraw = (tree: unknown): boolean =>
+export const hasRandomCall = (tree: unknown): boolean =>
   someCall(tree, ({ name }) => {
     const definition = FUNCTIONS.get(name);
     return definition?.kind === 'scalar' && definition.isRandom === true;
   });
 
 /** Calls such as `rand()`. Each becomes a column, since SQL that is repeated or folded would not draw once a row. */
-export class Draws {
-  readonly items: Computed[] = [];
+export class RandomColumns {
+  readonly items: ComputedColumn[] = [];
   private readonly columns = new Map<Node, Expr>();
 
-  readonly draw = (call: Node, { type, sql }: Expr): Expr => {
+  readonly pullOutRandom = (call: Node, { type, sql }: Expr): Expr => {
     if (!this.columns.has(call)) {
       const column = freshColumn(type);
       this.columns.set(call, column);
@@ -25,7 +25,7 @@ export class Draws {
   };
 
   /** The step also has the calls that are met later. */
-  over(input: Plan): Plan {
-    return { kind: 'extend', input, items: this.items };
+  addTo(input: Plan): Plan {
+    return { kind: 'project', input, items: this.items };
   }
 }

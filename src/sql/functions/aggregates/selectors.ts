@@ -1,13 +1,13 @@
 // Aggregates that give some of the values they are given.
 import { unsupported } from '../../sql-error.js';
 import { comparable, orderable } from '../../typing/coercion.js';
-import { type Expr, reusing, typed } from '../../typing/expr.js';
+import { type Expr, bindOnce, typed } from '../../typing/expr.js';
 import { isFloating } from '../../typing/sql-type.js';
-import { arrayOf, failure, filtered, flagOf } from '../collections/operands.js';
+import { arrayOf, errorSql, listFilter, flagOf } from '../collections/operands.js';
 import type { AggregateCall, Aggregation, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 
-function extreme(end: 'min' | 'max'): Aggregation {
+function minOrMax(end: 'min' | 'max'): Aggregation {
   return aggregate(['any'], ({ apply }, value) => {
     const { type, sql } = value;
     const key = orderable(value).sql;
@@ -15,7 +15,7 @@ function extreme(end: 'min' | 'max'): Aggregation {
   });
 }
 
-function extremeBy(end: 'min' | 'max'): Aggregation {
+function minOrMaxBy(end: 'min' | 'max'): Aggregation {
   return aggregate(['any', 'any'], ({ apply }, value, key) =>
     typed(
       value.type,
@@ -24,7 +24,7 @@ function extremeBy(end: 'min' | 'max'): Aggregation {
   );
 }
 
-function outermost(end: 'first' | 'last'): Aggregation {
+function firstOrLast(end: 'first' | 'last'): Aggregation {
   const definition = aggregate(['any', 'any?'], (call, { type, sql }, flag?: Expr) => {
     const skipsNulls = (flag !== undefined && flagOf(flag, call)) || call.ignoreNulls;
     if (!skipsNulls) return typed(type, call.apply(end, sql));
@@ -45,7 +45,7 @@ function collectSet(call: AggregateCall, value: Expr): Expr {
   const set = collect(call, comparable(value), call.distinct ? '' : 'DISTINCT ');
   if (!isFloating(value.type)) return set;
   const nans = call.apply('count', value.sql, `isnan(${value.sql})`);
-  const repeated = failure(
+  const repeated = errorSql(
     'collect_set() was given NaN, whose repeats Spark would keep. Use collect_list(DISTINCT …).',
   );
   return typed(set.type, `CASE WHEN ${nans} > ${call.distinct ? 0 : 1} THEN ${repeated} ELSE ${set.sql} END`);
@@ -57,26 +57,26 @@ function mode({ apply, distinct }: AggregateCall, value: Expr): Expr {
   const { type, sql } = comparable(value);
   // A histogram of doubles cannot hold NaN.
   const counts = apply('histogram', isFloating(type) ? `CAST(${sql} AS VARCHAR)` : sql);
-  const commonest = reusing([`map_entries(${counts})`, `list_max(map_values(${counts}))`], (entries, most) =>
-    filtered(entries, (entry) => `${entry}.value = ${most}`),
+  const commonest = bindOnce([`map_entries(${counts})`, `list_max(map_values(${counts}))`], (entries, most) =>
+    listFilter(entries, (entry) => `${entry}.value = ${most}`),
   );
-  const tie = failure('mode() has no one answer, as several values are equally frequent.');
+  const tie = errorSql('mode() has no one answer, as several values are equally frequent.');
   return typed(
     type,
-    reusing(
+    bindOnce(
       [commonest],
       (found) => `CASE WHEN len(${found}) > 1 THEN ${tie} ELSE struct_extract(${found}[1], 'key') END`,
     ),
   );
 }
 
-export const PICKS: Definitions = {
-  min: extreme('min'),
-  max: extreme('max'),
-  min_by: extremeBy('min'),
-  max_by: extremeBy('max'),
-  'first first_value any_value': outermost('first'),
-  'last last_value': outermost('last'),
+export const SELECTORS: Definitions = {
+  min: minOrMax('min'),
+  max: minOrMax('max'),
+  min_by: minOrMaxBy('min'),
+  max_by: minOrMaxBy('max'),
+  'first first_value any_value': firstOrLast('first'),
+  'last last_value': firstOrLast('last'),
   'collect_list array_agg': aggregate(['any'], (call, value) => collect(call, value)),
   collect_set: aggregate(['any'], collectSet),
   mode: aggregate(['any'], mode),

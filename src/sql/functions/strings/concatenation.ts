@@ -1,30 +1,30 @@
 // Functions that make a longer value of shorter ones.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
-import { implicitly, unify } from '../../typing/coercion.js';
-import { type Expr, reusing, stringSql, typed } from '../../typing/expr.js';
+import { implicitCast, unify } from '../../typing/coercion.js';
+import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BINARY, innerTypes, INT, STRING } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import {
   checkLength,
-  either,
-  inScript,
+  overloaded,
+  scalarUdf,
   isBinary,
   MAX_LENGTH,
-  refusal,
-  strict,
-  strictly,
-  TEXTS,
+  unsupportedSql,
+  nullIntolerant,
+  propagateNulls,
+  STRING_ARRAY,
   TOO_LONG,
-} from './building.js';
+} from './builders.js';
 
 const isArray = ({ type }: Expr): boolean => type.kind === 'array';
 const isFlatArray = ({ type }: Expr): boolean =>
   type.kind === 'array' && innerTypes(type.element).length === 0;
 const sqlOf = (values: readonly Expr[]): string[] => values.map(({ sql }) => sql);
-const asText = (value: Expr, { name }: Call): Expr => implicitly(value, STRING, `An argument of ${name}()`);
+const asText = (value: Expr, { name }: Call): Expr => implicitCast(value, STRING, `An argument of ${name}()`);
 
 function textsOrBinaries(args: readonly Expr[], call: Call): readonly Expr[] {
   return args.every(isBinary) ? args : args.map((arg) => asText(arg, call));
@@ -40,26 +40,26 @@ function concat(args: readonly Expr[], call: Call): Expr {
   const arrays = unify(args, 'The arguments of concat()');
   return typed(
     arrays[0]!.type,
-    strictly(sqlOf(arrays), (...each) => `list_concat(${each.join(', ')})`),
+    propagateNulls(sqlOf(arrays), (...each) => `list_concat(${each.join(', ')})`),
   );
 }
 
 function concatWith(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 1, Infinity);
   const separator = asText(args[0]!, call);
-  const pieces = args.slice(1).map((arg) => (isFlatArray(arg) ? cast(arg, TEXTS) : asText(arg, call)));
+  const pieces = args.slice(1).map((arg) => (isFlatArray(arg) ? cast(arg, STRING_ARRAY) : asText(arg, call)));
   if (!pieces.some(isArray)) {
     return typed(STRING, `concat_ws(${separator.sql}, ${sqlOf(pieces).join(', ') || "''"})`);
   }
   const lists = pieces.map((piece) => (isArray(piece) ? `coalesce(${piece.sql}, [])` : `[${piece.sql}]`));
-  const all = typed(TEXTS, `list_concat(${lists.join(', ')})`);
+  const all = typed(STRING_ARRAY, `list_concat(${lists.join(', ')})`);
   // The engine joins a list only with a constant.
   return typeof separator.constant?.value === 'string'
     ? typed(
         STRING,
         `coalesce(list_aggr(${all.sql}, 'string_agg', ${stringSql(separator.constant.value)}), '')`,
       )
-    : scripted('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
+    : callUdf('concat_ws', [separator, all], STRING, (between: string, texts: (string | null)[]) => {
         checkLength(between.length * texts.length);
         return texts.filter((text) => text !== null).join(between);
       });
@@ -67,14 +67,14 @@ function concatWith(args: readonly Expr[], call: Call): Expr {
 
 function elt(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 2, Infinity);
-  const index = implicitly(args[0]!, INT, 'Argument 1 of elt()');
+  const index = implicitCast(args[0]!, INT, 'Argument 1 of elt()');
   const choices = textsOrBinaries(args.slice(1), call);
-  const position = reusing([index.sql], (n) => `CASE WHEN ${n} > 0 THEN ${n} END`);
+  const position = bindOnce([index.sql], (n) => `CASE WHEN ${n} > 0 THEN ${n} END`);
   return typed(choices[0]!.type, `list_extract([${sqlOf(choices).join(', ')}], ${position})`);
 }
 
 function repeat(text: string, times: string): string {
-  return `CASE WHEN length(${text}) * ${times} > ${MAX_LENGTH} THEN ${refusal(TOO_LONG)}
+  return `CASE WHEN length(${text}) * ${times} > ${MAX_LENGTH} THEN ${unsupportedSql(TOO_LONG)}
     ELSE repeat(${text}, ${times}) END`;
 }
 
@@ -86,25 +86,25 @@ function padding(name: 'lpad' | 'rpad'): Scalar {
     const fill = Buffer.alloc(length - bytes.length, pad);
     return Buffer.concat(name === 'lpad' ? [fill, bytes] : [bytes, fill]);
   };
-  return either(
+  return overloaded(
     ([value, , pad]) => isBinary(value) && (!pad || isBinary(pad)),
-    inScript(['binary', 'int', 'binary?'], BINARY, padBytes),
-    strict(
+    scalarUdf(['binary', 'int', 'binary?'], BINARY, padBytes),
+    nullIntolerant(
       ['string', 'int', 'string?'],
       STRING,
       (text, length, pad = "' '") =>
         `CASE WHEN ${length} <= 0 THEN '' WHEN ${pad} = '' THEN left(${text}, ${length})
-          WHEN ${length} > ${MAX_LENGTH} THEN ${refusal(TOO_LONG)} ELSE ${name}(${text}, ${length}, ${pad}) END`,
+          WHEN ${length} > ${MAX_LENGTH} THEN ${unsupportedSql(TOO_LONG)} ELSE ${name}(${text}, ${length}, ${pad}) END`,
     ),
   );
 }
 
-export const JOINING: Definitions = {
+export const CONCATENATION: Definitions = {
   concat: scalar(concat),
   concat_ws: scalar(concatWith),
   elt: scalar(elt),
-  repeat: strict(['string', 'int'], STRING, repeat),
-  space: strict(['int'], STRING, (times) => repeat("' '", times)),
+  repeat: nullIntolerant(['string', 'int'], STRING, repeat),
+  space: nullIntolerant(['int'], STRING, (times) => repeat("' '", times)),
   lpad: padding('lpad'),
   rpad: padding('rpad'),
 };

@@ -7,104 +7,111 @@ import { matchName } from '../catalog/names.js';
 import { FUNCTIONS } from '../functions/index.js';
 import { unsupported } from '../sql-error.js';
 import type { Name } from '../syntax/clauses.js';
-import type { Inquiry } from '../syntax/commands.js';
+import type { ShowOrDescribe } from '../syntax/commands.js';
 import type { Query } from '../syntax/tree.js';
 import { showType } from '../typing/sql-type.js';
-import type { Call } from './call.js';
-import { listing, type Outcome, type Task } from './task.js';
+import type { CallContext } from './call-context.js';
+import { commandResult, type StatementResult, type Task } from './task.js';
 
 type Described = [name: string, type: string, comment: string | null];
 
 const DESCRIPTION = ['col_name', 'data_type', 'comment'];
 const INFORMATION = ['info_name', 'info_value'];
 
-export async function inquire(task: Task, inquiry: Inquiry): Promise<Outcome> {
+export async function showOrDescribe(task: Task, statement: ShowOrDescribe): Promise<StatementResult> {
   const { call } = task;
-  switch (inquiry.kind) {
+  switch (statement.kind) {
     case 'show':
-      return show(call, inquiry);
+      return show(call, statement);
     case 'show-current':
-      return listing(
+      return commandResult(
         ['catalog', 'namespace'],
-        [[call.position.site?.name ?? '', (await call.currentNamespace()) ?? '']],
+        [[call.current.catalogEntry?.name ?? '', (await call.currentNamespace()) ?? '']],
       );
     case 'show-columns':
-      return listing(
+      return commandResult(
         ['col_name'],
-        (await columnsOf(task, inquiry.table)).map(([name]) => [name]),
+        (await columnsOf(task, statement.table)).map(([name]) => [name]),
       );
     case 'show-properties': {
-      const { site, keyspace, table } = await call.target(inquiry.table.parts, true);
-      const properties = new Map(Object.entries(await call.catalog(site).tableProperties(keyspace, table)));
-      const { key } = inquiry;
-      const absent = `Table ${inquiry.table.parts.join('.')} does not have property: ${key}`;
-      return listing(
+      const { catalogEntry, keyspace, table } = await call.resolveTable(statement.table.parts, true);
+      const properties = new Map(
+        Object.entries(await call.catalog(catalogEntry).tableProperties(keyspace, table)),
+      );
+      const { key } = statement;
+      const absent = `Table ${statement.table.parts.join('.')} does not have property: ${key}`;
+      return commandResult(
         ['key', 'value'],
         key === undefined ? [...properties] : [[key, properties.get(key) ?? absent]],
       );
     }
     case 'describe-query':
-      return listing(DESCRIPTION, await describeQuery(task, inquiry.query));
+      return commandResult(DESCRIPTION, await describeQuery(task, statement.query));
     case 'describe-table':
-      return describeTable(task, inquiry);
+      return describeTable(task, statement);
     case 'describe-namespace': {
-      const { site, keyspace } = await call.namespace(inquiry.namespace.parts);
-      const catalog = call.catalog(site);
+      const { catalogEntry, keyspace } = await call.namespace(statement.namespace.parts);
+      const catalog = call.catalog(catalogEntry);
       const rows = [
-        ['Catalog Name', site.name],
+        ['Catalog Name', catalogEntry.name],
         ['Namespace Name', await catalog.findNamespace(keyspace)],
       ];
-      if (inquiry.extended) {
+      if (statement.extended) {
         const pairs = Object.entries(await catalog.namespaceProperties(keyspace)).map(
           (pair) => `(${pair.join()})`,
         );
         rows.push(['Properties', `(${pairs.sort().join(', ')})`]);
       }
-      return listing(INFORMATION, rows);
+      return commandResult(INFORMATION, rows);
     }
   }
 }
 
-async function show(call: Call, { what, within, like = '*' }: Inquiry & { kind: 'show' }): Promise<Outcome> {
+async function show(
+  call: CallContext,
+  { what, within, like = '*' }: ShowOrDescribe & { kind: 'show' },
+): Promise<StatementResult> {
   const { state } = call;
   const parts = within?.parts ?? [];
   const matching = (names: Iterable<string>): string[] => [...names].filter(matcherOf(like)).sort();
-  const single = (column: string, names: Iterable<string>): Outcome =>
-    listing(
+  const single = (column: string, names: Iterable<string>): StatementResult =>
+    commandResult(
       [column],
       matching(names).map((name) => [name]),
     );
   const temporary = (): unknown[][] => matching(state.views.names).map((name) => ['', name, true]);
-  const existing = async (): Promise<void> => {
-    const { site, keyspace } = await call.namespace(parts);
-    await call.catalog(site).findNamespace(keyspace);
+  const assertKeyspaceExists = async (): Promise<void> => {
+    const { catalogEntry, keyspace } = await call.namespace(parts);
+    await call.catalog(catalogEntry).findNamespace(keyspace);
   };
   switch (what) {
     case 'catalogs':
       return single('catalog', state.clusters.catalogs.keys());
     case 'functions':
-      if (within) await existing();
+      if (within) await assertKeyspaceExists();
       return single('function', FUNCTIONS.keys());
     case 'views':
-      if (within) await existing();
-      return listing(['namespace', 'viewName', 'isTemporary'], temporary());
+      if (within) await assertKeyspaceExists();
+      return commandResult(['namespace', 'viewName', 'isTemporary'], temporary());
     case 'namespaces': {
-      const site = within ? parts.length === 1 && state.findSite(parts[0]!) : call.currentSite();
-      if (site) return single('namespace', await call.catalog(site).listNamespaces());
+      const catalogEntry = within
+        ? parts.length === 1 && state.findCatalogEntry(parts[0]!)
+        : call.currentCatalogEntry();
+      if (catalogEntry) return single('namespace', await call.catalog(catalogEntry).listNamespaces());
       if (parts.length > 2) {
         throw new SchemaError('NO_SUCH_KEYSPACE', `Keyspace ${parts.join('.')} does not exist.`);
       }
       // Keyspaces do not nest.
-      await existing();
+      await assertKeyspaceExists();
       return single('namespace', []);
     }
     case 'tables': {
       const columns = ['namespace', 'tableName', 'isTemporary'];
-      if (!within && !call.position.site) return listing(columns, temporary());
-      const { site, keyspace } = await call.namespace(parts);
-      const catalog = call.catalog(site);
+      if (!within && !call.current.catalogEntry) return commandResult(columns, temporary());
+      const { catalogEntry, keyspace } = await call.namespace(parts);
+      const catalog = call.catalog(catalogEntry);
       const namespace = await catalog.findNamespace(keyspace);
-      return listing(
+      return commandResult(
         columns,
         matching(await catalog.listTables(namespace)).map((name) => [namespace, name, false]),
       );
@@ -153,24 +160,24 @@ function columnsOf(task: Task, name: Name): Promise<Described[]> {
 
 async function describeTable(
   task: Task,
-  { table, column, extended }: Inquiry & { kind: 'describe-table' },
-): Promise<Outcome> {
+  { table, column, extended }: ShowOrDescribe & { kind: 'describe-table' },
+): Promise<StatementResult> {
   const rows = await columnsOf(task, table);
   if (column !== undefined) {
     const names = rows.map(([name]) => name);
     const [name, type] = rows.find(([each]) => each === matchName(column, names)) ?? [];
     if (name === undefined) throw noSuchColumn(table.parts.join('.'), column, names);
-    return listing(INFORMATION, [
+    return commandResult(INFORMATION, [
       ['col_name', name],
       ['data_type', type],
       ['comment', 'NULL'],
     ]);
   }
-  const place = await task.call.place(table.parts);
-  if (place.kind !== 'table') return listing(DESCRIPTION, rows);
+  const ref = await task.call.resolveName(table.parts);
+  if (ref.kind !== 'table') return commandResult(DESCRIPTION, rows);
 
-  const catalog = task.call.catalog(place.site);
-  const { keyspace, name, partitionKey, isView } = await catalog.describeTable(place.keyspace, place.table);
+  const catalog = task.call.catalog(ref.catalogEntry);
+  const { keyspace, name, partitionKey, isView } = await catalog.describeTable(ref.keyspace, ref.table);
   rows.push(
     ['# Partition Information', '', ''],
     ['# col_name', 'data_type', 'comment'],
@@ -190,5 +197,5 @@ async function describeTable(
     ];
     rows.push(...details.map(([key, value]): Described => [key!, value!, '']));
   }
-  return listing(DESCRIPTION, rows);
+  return commandResult(DESCRIPTION, rows);
 }

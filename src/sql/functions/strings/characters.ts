@@ -3,15 +3,15 @@ import { unsupported } from '../../sql-error.js';
 import type { Expr } from '../../typing/expr.js';
 import { INT, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
-import { inScript, mapText, strict } from './building.js';
+import { scalarUdf, mapText, nullIntolerant } from './builders.js';
 
 // Java tells a final sigma by the bounds of words, and JavaScript by its neighbours. They agree on one that starts
 // a word, stands before a letter, or ends a word after a letter. This finds the others.
-const DOUBTFUL_SIGMA =
+const AMBIGUOUS_SIGMA =
   /(?<!^|[ \t\r\n])Σ(?![\p{Lu}\p{Ll}])(?!(?<=[\p{Lu}\p{Ll}]Σ)[.,;:!?)"'»]{0,3}(?:[ \t\r\n]|$))/u;
 
 function lowerCase(text: string): string {
-  if (text.includes('Σ') && DOUBTFUL_SIGMA.test(text)) {
+  if (text.includes('Σ') && AMBIGUOUS_SIGMA.test(text)) {
     unsupported('The lower case of a Σ that is next to a digit, a mark or a symbol');
   }
   return text.toLowerCase();
@@ -31,12 +31,12 @@ function titleCase(letter: string): string {
 }
 
 // For A to Z. A 0 sets two like sounds apart, and a 7 does not.
-const SOUNDS = '01230127022455012623017202';
+const SOUNDEX_CODES = '01230127022455012623017202';
 
 function soundex(text: string): string {
   if (!/^[a-z]/i.test(text)) return text;
   const soundOf = (char: string): string =>
-    /[a-z]/i.test(char) ? SOUNDS.charAt(char.toUpperCase().charCodeAt(0) - 65) : '0';
+    /[a-z]/i.test(char) ? SOUNDEX_CODES.charAt(char.toUpperCase().charCodeAt(0) - 65) : '0';
   let code = text.charAt(0).toUpperCase();
   let last = soundOf(code);
   for (let i = 1; i < text.length && code.length < 4; i++) {
@@ -55,20 +55,20 @@ function translate(text: string, from: string, to: string): string {
   return Array.from(text, (char) => table.get(char)?.replace('\0', '') ?? char).join('');
 }
 
-export const LETTERS: Definitions = {
+export const CHARACTERS: Definitions = {
   'upper ucase': scalar((args, call) =>
     mapText('upper', bindArguments(args, call, ['string'])[0]!, (text) => text.toUpperCase()),
   ),
   'lower lcase': scalar((args, call) => lower(bindArguments(args, call, ['string'])[0]!)),
-  initcap: inScript(['string'], STRING, (text: string) =>
+  initcap: scalarUdf(['string'], STRING, (text: string) =>
     lowerCase(text).replace(/(?<![^ ])[^ ]/g, titleCase),
   ),
   ascii: simple(['string'], INT, (text) => `ascii(${text})`),
-  'chr char': strict(
+  'chr char': nullIntolerant(
     ['bigint'],
     STRING,
     (code) => `CASE WHEN ${code} < 0 THEN '' ELSE chr(CAST(${code} & 255 AS INTEGER)) END`,
   ),
-  soundex: inScript(['string'], STRING, soundex),
-  translate: inScript(['string', 'string', 'string'], STRING, translate),
+  soundex: scalarUdf(['string'], STRING, soundex),
+  translate: scalarUdf(['string', 'string', 'string'], STRING, translate),
 };

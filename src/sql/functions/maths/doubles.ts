@@ -1,7 +1,7 @@
 // Functions of doubles. Outside a function's domain DuckDB fails, where Spark gives NaN or null.
-import { reusing, typed } from '../../typing/expr.js';
+import { bindOnce, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { scripted } from '../../typing/scripted.js';
+import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
 import {
   bindArguments,
@@ -16,29 +16,29 @@ const doubleSql = (value: number): string => literal(DOUBLE, value).sql;
 const NAN = doubleSql(NaN);
 const MAX_SQUARED = Math.sqrt(Number.MAX_VALUE);
 
-const unary = (sql: (x: string) => string): Scalar => simple(['double'], DOUBLE, (x) => reusing([x], sql));
+const unary = (sql: (x: string) => string): Scalar => simple(['double'], DOUBLE, (x) => bindOnce([x], sql));
 const native = (name: string): Scalar => simple(['double'], DOUBLE, (x) => `${name}(${x})`);
 
-function within(isOutside: (x: string) => string, sql: (x: string) => string): Scalar {
+function withDomain(isOutside: (x: string) => string, sql: (x: string) => string): Scalar {
   return unary((x) => `CASE WHEN ${isOutside(x)} THEN ${NAN} ELSE ${sql(x)} END`);
 }
 
-const periodic = (sql: (x: string) => string): Scalar => within((x) => `isinf(${x})`, sql);
+const periodic = (sql: (x: string) => string): Scalar => withDomain((x) => `isinf(${x})`, sql);
 const inverse = (name: string): Scalar =>
-  within(
+  withDomain(
     (x) => `abs(${x}) > 1`,
     (x) => `${name}(${x})`,
   );
 
-function inScript(
+function doubleUdf(
   parameters: readonly Parameter[],
   run: (...values: number[]) => number | undefined,
 ): Scalar {
-  return scalar((args, call) => scripted(call.name, bindArguments(args, call, parameters), DOUBLE, run));
+  return scalar((args, call) => callUdf(call.name, bindArguments(args, call, parameters), DOUBLE, run));
 }
 
 const logarithm = (name: string, operand: string): string =>
-  `${name}(${reusing([operand], (x) => `CASE WHEN ${x} > 0 THEN ${x} END`)})`;
+  `${name}(${bindOnce([operand], (x) => `CASE WHEN ${x} > 0 THEN ${x} END`)})`;
 
 function roundHalfEven(x: number): number {
   return Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x);
@@ -52,30 +52,30 @@ function widthBucket(value: number, from: number, to: number, buckets: bigint): 
   return BigInt(Math.trunc((Number(buckets) * (value - from)) / (to - from))) + 1n;
 }
 
-export const REALS: Definitions = {
+export const DOUBLES: Definitions = {
   pi: simple([], DOUBLE, () => doubleSql(Math.PI)),
   e: simple([], DOUBLE, () => doubleSql(Math.E)),
   'sign signum': unary((x) => `CASE WHEN ${x} = 0 OR isnan(${x}) THEN ${x} ELSE sign(${x}) END`),
-  rint: inScript(['double'], roundHalfEven),
-  sqrt: within(
+  rint: doubleUdf(['double'], roundHalfEven),
+  sqrt: withDomain(
     (x) => `${x} < 0`,
     (x) => `sqrt(${x})`,
   ),
-  cbrt: inScript(['double'], Math.cbrt),
-  hypot: inScript(['double', 'double'], Math.hypot),
+  cbrt: doubleUdf(['double'], Math.cbrt),
+  hypot: doubleUdf(['double', 'double'], Math.hypot),
   // In C, 1 to any power is 1.
   'pow power': simple(['double', 'double'], DOUBLE, (...operands) =>
-    reusing(
+    bindOnce(
       operands,
       (x, y) => `CASE WHEN abs(${x}) = 1 AND NOT isfinite(${y}) THEN ${NAN} ELSE pow(${x}, ${y}) END`,
     ),
   ),
   exp: native('exp'),
-  expm1: inScript(['double'], Math.expm1),
+  expm1: doubleUdf(['double'], Math.expm1),
   ln: simple(['double'], DOUBLE, (x) => logarithm('ln', x)),
   log10: simple(['double'], DOUBLE, (x) => logarithm('log10', x)),
   log2: simple(['double'], DOUBLE, (x) => `${logarithm('ln', x)} / ${doubleSql(Math.LN2)}`),
-  log1p: inScript(['double'], (x) => (x <= -1 ? undefined : Math.log1p(x))),
+  log1p: doubleUdf(['double'], (x) => (x <= -1 ? undefined : Math.log1p(x))),
   log: scalar((args, call) => {
     const logarithms = bindArguments(args, call, ['double', 'double?']).map(({ sql }) =>
       logarithm('ln', sql),
@@ -97,17 +97,17 @@ export const REALS: Definitions = {
   cosh: native('cosh'),
   tanh: native('tanh'),
   // Spark's formulas, which lose more digits than Math.asinh and its kin.
-  asinh: inScript(['double'], (x) =>
+  asinh: doubleUdf(['double'], (x) =>
     Math.abs(x) >= MAX_SQUARED ? Math.asinh(x) : Math.log(x + Math.sqrt(x * x + 1)),
   ),
-  acosh: inScript(['double'], (x) =>
+  acosh: doubleUdf(['double'], (x) =>
     x < 1 || x >= MAX_SQUARED ? Math.acosh(x) : Math.log(x + Math.sqrt(x * x - 1)),
   ),
-  atanh: inScript(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
+  atanh: doubleUdf(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
   degrees: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(180 / Math.PI)}`),
   radians: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(Math.PI / 180)}`),
   width_bucket: scalar((args, call) =>
-    scripted(
+    callUdf(
       call.name,
       bindArguments(args, call, ['double', 'double', 'double', 'bigint']),
       BIGINT,

@@ -1,7 +1,7 @@
 import { hint } from '../../near-match.js';
 import { invalid } from '../sql-error.js';
-import { implicitly } from './coercion.js';
-import { type Expr, freshName, reusing } from './expr.js';
+import { implicitCast } from './coercion.js';
+import { type Expr, freshName, bindOnce } from './expr.js';
 import { literal } from './literals.js';
 import { INT, isIntegral, showType, STRING } from './sql-type.js';
 
@@ -37,7 +37,7 @@ export function subscript(value: Expr, index: Expr): Expr {
   if (type.kind === 'map') {
     return {
       type: type.value,
-      sql: `map_extract_value(${sql}, ${implicitly(index, type.key, 'The key').sql})`,
+      sql: `map_extract_value(${sql}, ${implicitCast(index, type.key, 'The key').sql})`,
     };
   }
   const name = index.type.kind === 'string' ? index.constant?.value : undefined;
@@ -45,8 +45,8 @@ export function subscript(value: Expr, index: Expr): Expr {
   if (type.kind !== 'array' || !isIntegral(index.type)) {
     invalid(`${showType(type)} cannot be indexed by ${showType(index.type)}.`);
   }
-  const position = reusing(
-    [implicitly(index, INT, 'The index').sql],
+  const position = bindOnce(
+    [implicitCast(index, INT, 'The index').sql],
     (at) => `CASE WHEN ${at} >= 0 THEN CAST(${at} AS BIGINT) + 1 END`,
   );
   return { type: type.element, sql: `list_extract(${sql}, ${position})` };

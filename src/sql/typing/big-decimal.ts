@@ -2,7 +2,7 @@
 import { type DecimalType, showType } from './sql-type.js';
 
 /** `digits` × 10^-`scale`. */
-export interface Scaled {
+export interface BigDecimal {
   readonly digits: bigint;
   readonly scale: number;
 }
@@ -28,14 +28,14 @@ export function roundedQuotient(dividend: bigint, divisor: bigint, rounding: Rou
 }
 
 /** The digits of the number at another scale. */
-export function rescale({ digits, scale }: Scaled, wanted: number, rounding?: Rounding): bigint {
+export function rescale({ digits, scale }: BigDecimal, wanted: number, rounding?: Rounding): bigint {
   return wanted >= scale
     ? digits * powerOfTen(wanted - scale)
     : roundedQuotient(digits, powerOfTen(scale - wanted), rounding);
 }
 
 /** The unscaled value in that type, or `undefined` if it is too large. */
-export function fitted(value: Scaled, type: DecimalType): bigint | undefined {
+export function fitToType(value: BigDecimal, type: DecimalType): bigint | undefined {
   const digits = rescale(value, type.scale);
   return magnitude(digits) < powerOfTen(type.precision) ? digits : undefined;
 }

@@ -3,7 +3,7 @@ import { invalid } from '../../sql-error.js';
 import { typed } from '../../typing/expr.js';
 import { BINARY, INT, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, type Scalar, scalar, simple } from '../definition.js';
-import { either, inScript, isBinary, mapText, startsBinary, strict } from './building.js';
+import { overloaded, scalarUdf, isBinary, mapText, isFirstBinary, nullIntolerant } from './builders.js';
 
 const MAX_INT = 2 ** 31 - 1;
 
@@ -46,9 +46,9 @@ function splitPart(text: string, delimiter: string, n: string): string {
     ELSE coalesce(list_extract(${parts}, ${n}), '') END`;
 }
 
-function measure(engineName: string, factor = ''): Scalar {
-  return either(
-    startsBinary,
+function lengthFunction(engineName: string, factor = ''): Scalar {
+  return overloaded(
+    isFirstBinary,
     simple(['binary'], INT, (bytes) => `octet_length(${bytes})${factor}`),
     simple(['string'], INT, (text) => `${engineName}(${text})${factor}`),
   );
@@ -57,7 +57,7 @@ function measure(engineName: string, factor = ''): Scalar {
 // Left to itself, the engine would trim every kind of space.
 const SPACE = "' '";
 
-function trimming(name: string): Scalar {
+function trimFunction(name: string): Scalar {
   return simple(
     ['string', 'string?'],
     STRING,
@@ -65,40 +65,40 @@ function trimming(name: string): Scalar {
   );
 }
 
-export const PARTS: Definitions = {
-  'length len char_length character_length': measure('length'),
-  octet_length: measure('strlen'),
-  bit_length: measure('strlen', ' * 8'),
-  'substring substr': either(
-    startsBinary,
-    inScript(['binary', 'int', 'int?'], BINARY, subBytes),
-    either(
+export const SUBSTRINGS: Definitions = {
+  'length len char_length character_length': lengthFunction('length'),
+  octet_length: lengthFunction('strlen'),
+  bit_length: lengthFunction('strlen', ' * 8'),
+  'substring substr': overloaded(
+    isFirstBinary,
+    scalarUdf(['binary', 'int', 'int?'], BINARY, subBytes),
+    overloaded(
       ([, ...bounds]) =>
         bounds.every(({ type, constant }) => type.kind === 'int' && Number(constant?.value) > 0),
       simple(['string', 'int', 'int?'], STRING, (...args) => `substr(${args.join(', ')})`),
-      strict(['string', 'int', 'int?'], STRING, substring),
+      nullIntolerant(['string', 'int', 'int?'], STRING, substring),
     ),
   ),
-  left: either(
-    startsBinary,
-    inScript(['binary', 'int'], BINARY, (bytes: Buffer, n: number) => subBytes(bytes, 1, n)),
-    strict(['string', 'int'], STRING, (text, n) => `left(${text}, greatest(${n}, 0))`),
+  left: overloaded(
+    isFirstBinary,
+    scalarUdf(['binary', 'int'], BINARY, (bytes: Buffer, n: number) => subBytes(bytes, 1, n)),
+    nullIntolerant(['string', 'int'], STRING, (text, n) => `left(${text}, greatest(${n}, 0))`),
   ),
-  right: strict(['string', 'int'], STRING, (text, n) => `right(${text}, greatest(${n}, 0))`),
-  overlay: either(
+  right: nullIntolerant(['string', 'int'], STRING, (text, n) => `right(${text}, greatest(${n}, 0))`),
+  overlay: overloaded(
     ([value, insert]) => isBinary(value) || isBinary(insert),
     scalar((args, call) =>
       isBinary(args[0]) && isBinary(args[1])
-        ? inScript(['binary', 'binary', 'int', 'int?'], BINARY, overlayBytes).build(args, call)
+        ? scalarUdf(['binary', 'binary', 'int', 'int?'], BINARY, overlayBytes).build(args, call)
         : invalid('overlay() takes two strings or two binaries.'),
     ),
-    strict(['string', 'string', 'int', 'int?'], STRING, overlay),
+    nullIntolerant(['string', 'string', 'int', 'int?'], STRING, overlay),
   ),
-  substring_index: inScript(['string', 'string', 'int'], STRING, substringIndex),
-  split_part: strict(['string', 'string', 'int'], STRING, splitPart),
-  trim: trimming('trim'),
-  ltrim: trimming('ltrim'),
-  rtrim: trimming('rtrim'),
+  substring_index: scalarUdf(['string', 'string', 'int'], STRING, substringIndex),
+  split_part: nullIntolerant(['string', 'string', 'int'], STRING, splitPart),
+  trim: trimFunction('trim'),
+  ltrim: trimFunction('ltrim'),
+  rtrim: trimFunction('rtrim'),
   btrim: simple(['string', 'string?'], STRING, (text, characters = SPACE) => `trim(${text}, ${characters})`),
   reverse: scalar((args, call) => {
     const isArray = args[0]?.type.kind === 'array';

@@ -1,6 +1,6 @@
 import { findFunction, FUNCTIONS } from '../functions/index.js';
 import type { Plan } from '../planning/plan.js';
-import { blaming, invalid } from '../sql-error.js';
+import { withSpan, invalid } from '../sql-error.js';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { type Expr, freshColumn } from '../typing/expr.js';
 import { INT } from '../typing/sql-type.js';
@@ -8,35 +8,35 @@ import type { Resolver } from './resolver.js';
 import type { Attribute } from './scope.js';
 
 /** A call such as `explode(tags)`, which makes a row of each element. */
-export interface Generation {
+export interface GeneratorCall {
   readonly array: Expr;
   readonly attributes: readonly Attribute[];
-  over(input: Plan): Plan;
+  addTo(input: Plan): Plan;
 }
 
 export function isGenerator(node: Node): node is NodeOf<'call'> {
   return node.kind === 'call' && FUNCTIONS.get(node.name)?.kind === 'generator';
 }
 
-export function generate(
+export function analyzeGenerator(
   call: NodeOf<'call'>,
   resolver: Resolver,
   names: readonly string[] | undefined,
   outer = false,
-): Generation {
-  return blaming(call, () => {
+): GeneratorCall {
+  return withSpan(call, () => {
     const definition = findFunction(call.name);
     if (definition.kind !== 'generator' || call.over) invalid(`${call.name}() makes no rows.`);
     const { array, outputs } = definition.build(call.args.map(resolver.resolve), { name: call.name });
     if (array.type.kind !== 'array') invalid(`${call.name}() takes an array or a map.`);
     const [element, position] = [freshColumn(array.type.element), freshColumn(INT)];
-    const made = outputs(element, position).map(({ name, value }) => ({
+    const columns = outputs(element, position).map(({ name, value }) => ({
       name,
       column: freshColumn(value.type),
       sql: value.sql,
     }));
-    if (names && names.length !== made.length) {
-      invalid(`${call.name}() gives ${made.length} columns here, so it needs as many names.`);
+    if (names && names.length !== columns.length) {
+      invalid(`${call.name}() gives ${columns.length} columns here, so it needs as many names.`);
     }
     const step = {
       kind: 'unnest',
@@ -47,8 +47,8 @@ export function generate(
     } as const;
     return {
       array,
-      attributes: made.map(({ name, column }, i) => ({ name: names?.[i] ?? name, qualifier: [], column })),
-      over: (input) => ({ kind: 'extend', input: { ...step, input }, items: made }),
+      attributes: columns.map(({ name, column }, i) => ({ name: names?.[i] ?? name, qualifier: [], column })),
+      addTo: (input) => ({ kind: 'project', input: { ...step, input }, items: columns }),
     };
   });
 }

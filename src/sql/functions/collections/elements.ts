@@ -1,13 +1,13 @@
 // Sizes, and the elements at given places.
 import { cast } from '../../typing/casts.js';
 import { typed } from '../../typing/expr.js';
-import { subscript } from '../../typing/members.js';
+import { subscript } from '../../typing/extract-value.js';
 import { BIGINT, INT } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar } from '../definition.js';
 import { withKey } from './maps.js';
-import { asArray, asInt, asMap, computed, failure, onArray } from './operands.js';
+import { asArray, asInt, asMap, typedBindOnce, errorSql, onArray } from './operands.js';
 
-export const PLACES: Definitions = {
+export const ELEMENTS: Definitions = {
   'size cardinality': scalar((args, call) => {
     checkCount(args, call, 1);
     const { type, sql } = args[0]!;
@@ -22,24 +22,28 @@ export const PLACES: Definitions = {
   ),
   'element_at try_element_at': scalar((args, call) => {
     checkCount(args, call, 2);
-    const [source, place] = [args[0]!, args[1]!];
-    if (source.type.kind === 'map') return subscript(...withKey(asMap(source, call), place, call));
+    const [source, index] = [args[0]!, args[1]!];
+    if (source.type.kind === 'map') return subscript(...withKey(asMap(source, call), index, call));
     const array = asArray(source, call);
-    const zero = failure(`${call.name}() counts from 1, or back from -1, and has no element 0.`);
-    return computed(
+    const zero = errorSql(`${call.name}() counts from 1, or back from -1, and has no element 0.`);
+    return typedBindOnce(
       array.type.element,
-      [array, asInt(place, call)],
+      [array, asInt(index, call)],
       (list, at) =>
         `CASE WHEN ${at} = 0 AND ${list} IS NOT NULL THEN ${zero} ELSE list_extract(${list}, ${at}) END`,
     );
   }),
   slice: onArray(['int', 'int'], (array, bounds) =>
-    computed(array.type, [array, ...bounds.map(({ sql }) => typed(BIGINT, sql))], (list, start, length) => {
-      const first = `(CASE WHEN ${start} > 0 THEN ${start} ELSE len(${list}) + ${start} + 1 END)`;
-      return `CASE WHEN ${list} IS NULL OR ${start} IS NULL OR ${length} IS NULL THEN NULL
-        WHEN ${start} = 0 THEN ${failure('slice() counts from 1, or back from -1, and cannot start at 0.')}
-        WHEN ${length} < 0 THEN ${failure('The length in slice() cannot be negative.')}
+    typedBindOnce(
+      array.type,
+      [array, ...bounds.map(({ sql }) => typed(BIGINT, sql))],
+      (list, start, length) => {
+        const first = `(CASE WHEN ${start} > 0 THEN ${start} ELSE len(${list}) + ${start} + 1 END)`;
+        return `CASE WHEN ${list} IS NULL OR ${start} IS NULL OR ${length} IS NULL THEN NULL
+        WHEN ${start} = 0 THEN ${errorSql('slice() counts from 1, or back from -1, and cannot start at 0.')}
+        WHEN ${length} < 0 THEN ${errorSql('The length in slice() cannot be negative.')}
         WHEN ${first} < 1 OR ${length} = 0 THEN [] ELSE list_slice(${list}, ${first}, ${first} + ${length} - 1) END`;
-    }),
+      },
+    ),
   ),
 };

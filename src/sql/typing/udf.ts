@@ -10,7 +10,7 @@ const functions = new Map<string, ScriptedFunction>();
  * `run` is kept under its label and types for the life of the process, so it must depend on nothing else.
  * See ScriptedFunction for the values that it takes and gives.
  */
-export function scripted(
+export function callUdf(
   label: string,
   args: readonly Expr[],
   result: SqlType,
@@ -25,25 +25,25 @@ export function scripted(
       name: name.slice(1, -1),
       parameters: args.map(({ type }) => engineType(type)),
       result: engineType(result),
-      run: (...values) => run(...(values.map(unshielded) as never[])),
+      run: (...values) => run(...(values.map(removeBomGuard) as never[])),
     });
   }
-  return { type: result, sql: `${name}(${args.map(shielded).join(', ')})` };
+  return { type: result, sql: `${name}(${args.map(addBomGuard).join(', ')})` };
 }
 
 /** DuckDB's Node library drops a U+FEFF that starts a text, so each is sent behind a dot. */
-function shielded({ type, sql }: Expr): string {
+function addBomGuard({ type, sql }: Expr): string {
   if (type.kind === 'string') return `('.' || ${sql})`;
   if (type.kind !== 'array' || type.element.kind !== 'string') return sql;
   const item = freshName('v');
   return `list_transform(${sql}, lambda ${item}: '.' || ${item})`;
 }
 
-function unshielded(value: unknown): unknown {
+function removeBomGuard(value: unknown): unknown {
   if (typeof value === 'string') return value.slice(1);
-  return Array.isArray(value) ? value.map(unshielded) : value;
+  return Array.isArray(value) ? value.map(removeBomGuard) : value;
 }
 
-export function scriptedIn(sql: string): ScriptedFunction[] {
+export function udfsIn(sql: string): ScriptedFunction[] {
   return namesIn(sql, 'f').map((name) => functions.get(name)!);
 }
