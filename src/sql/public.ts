@@ -1,4 +1,5 @@
-// The entry `ringwire/sql`. All that it names is promised to users.
+// The entry `ringwire/sql`, which runs Spark SQL on Cassandra tables, files and rows. All that it names is
+// promised to users.
 export type { SqlErrorCode } from '../errors.js';
 export type { Catalog, NamespaceProperties, TableChanges } from './catalog/catalog.js';
 export type { SqlParams } from './execution/query.js';

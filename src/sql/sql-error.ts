@@ -12,7 +12,7 @@ const CONTEXT_CHARACTERS = 60;
 export class SqlError extends RingwireError {
   override name = 'SqlError';
   declare readonly code: SqlErrorCode;
-  /** The place in the statement's text, from 1, if one is to blame. */
+  /** Where the error is in the statement's text, counted from 1, if it has a place. */
   line: number | undefined;
   column: number | undefined;
   #span: Span | undefined;
@@ -23,13 +23,13 @@ export class SqlError extends RingwireError {
     this.#span = span;
   }
 
-  /** @internal Blames `span`, unless something inside it has been blamed. */
+  /** @internal Sets the error's span, unless it already has a narrower one. */
   attachSpan(span: Span): this {
     this.#span ??= span;
     return this;
   }
 
-  /** @internal Adds the line that is to blame to the message, with a mark under the place. */
+  /** @internal Adds the offending line of `text` to the message, with a mark under the span. */
   locate(text: string): this {
     const span = this.#span;
     if (!span || this.line !== undefined) return this;
@@ -40,14 +40,14 @@ export class SqlError extends RingwireError {
     const mark = '^'.repeat(Math.max(1, Math.min(span.end - span.start, rest.length)));
     this.line = before.length;
     this.column = lead.length + 1;
-    // The stack is laid out when it is first read, with the message as it is then.
+    // V8 formats the stack when it is first read, using the message of that moment, so it is read before the change.
     const { stack, message } = this;
     this.message = `Line ${this.line}, column ${this.column}: ${message}\n  ${shown}${rest}\n  ${shown.replace(/[^\t]/gu, ' ')}${mark}`;
     this.stack = stack?.replace(message, () => this.message);
     return this;
   }
 
-  /** @internal Counts the place from the start of a script, in which `lead` stands before the statement. */
+  /** @internal Makes the line and column relative to a script, in which the text `lead` precedes the statement. */
   within(lead: string): this {
     if (this.line === undefined || this.column === undefined) return this;
     const lines = lead.split(/\r\n?|\n/);
@@ -58,17 +58,17 @@ export class SqlError extends RingwireError {
   }
 }
 
-/** Spark would refuse it too. */
+/** Throws for a statement that Spark would refuse too. */
 export function invalid(message: string, span?: Span): never {
   throw new SqlError('SQL_INVALID', message, span);
 }
 
-/** Spark could run it, but we might not give its answer. */
+/** Throws for a statement that Spark could run, but for which the answer here might differ. */
 export function unsupported(what: string, span?: Span, advice = ''): never {
   throw new SqlError('SQL_UNSUPPORTED', `${what} is not supported.${advice && ` ${advice}`}`, span);
 }
 
-/** An error that `work` raises without a place gets this one. */
+/** Runs `work`, and gives `span` to any SqlError from it that has none. */
 export function withSpan<T>(span: Span, work: () => T): T {
   try {
     return work();

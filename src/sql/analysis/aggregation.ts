@@ -24,7 +24,7 @@ export function isAggregate({ name, over }: NodeOf<'call'>): boolean {
 
 export const hasAggregate = (tree: unknown): boolean => someCall(tree, isAggregate);
 
-/** Builds the SQL of an aggregate, or with `over`, of the same in a window. */
+/** Builds the SQL of an aggregate call. With `over`, which is the SQL of an OVER clause, it is a window function. */
 export function applyAggregate(
   call: NodeOf<'call'>,
   definition: Aggregation,
@@ -49,7 +49,7 @@ export function applyAggregate(
   return definition.build(args, { name, apply, distinct, ignoreNulls, isWindowed: over !== '' });
 }
 
-/** The groups of one SELECT, and the aggregates that its clauses ask of them. */
+/** The grouping keys of one SELECT, and the aggregates that its clauses use. */
 export class Groups {
   private readonly keyItems: ComputedColumn[] = [];
   readonly keys: readonly Expr[];
@@ -66,14 +66,15 @@ export class Groups {
     this.keys = keys.map((key) => (isColumn(comparable(key)) ? key : ensureColumn(this.keyItems, key)));
   }
 
-  /** The column of the key that a node spells out, such as `a + 1` after `GROUP BY a + 1`. */
+  /** The grouping column for an expression that repeats a key, such as `a + 1` after `GROUP BY a + 1`. */
   readonly computed = (node: Node): Expr | undefined => {
     if (this.keyItems.length === 0 || node.kind === 'literal' || node.kind === 'subquery') return undefined;
     if (someCall(node, (call) => isAggregate(call) || call.over !== undefined)) return undefined;
     try {
       return this.keyFor(this.plain.resolve(node));
     } catch {
-      // It uses an alias or a lambda's parameter. If it is wrong, resolving it in earnest will say so.
+      // The node may use an alias or a lambda's parameter, which this resolver cannot see. A real mistake is
+      // reported when the node's own clause resolves it.
       return undefined;
     }
   };
@@ -92,7 +93,10 @@ export class Groups {
     return ensureColumn(this.items, expr);
   };
 
-  /** Refuses an expression that needs a column which the groups do not have. `derived` are those made after grouping. */
+  /**
+   * Throws if an expression uses a column that is neither grouped nor aggregated. `derived` names the columns
+   * that are computed after grouping.
+   */
   check({ sql }: Expr, derived: ReadonlySet<string>, span: Span): void {
     const outer = this.plain.context.outerScope?.references;
     const isKnown = (name: string): boolean =>
@@ -126,7 +130,7 @@ export class Groups {
     return hasRows ? { kind: 'filter', input: plan, conditions: [hasRows] } : plan;
   }
 
-  /** Under EXISTS or IN, Spark 3.5 groups by the correlated columns, and so has no row where the input has none. */
+  /** Under EXISTS or IN, Spark 3.5 groups by the correlated columns, so an aggregate of no rows gives no row. */
   private isCorrelatedPredicate(): boolean {
     const { isPredicate, references } = this.plain.context.outerScope ?? {};
     return (
@@ -160,7 +164,7 @@ export class Groups {
   }
 }
 
-/** The column among `items` that holds this value, added if there is none. */
+/** Returns the column of `items` that computes this expression, and adds one if there is none. */
 export function ensureColumn(items: ComputedColumn[], { type, sql }: Expr): Expr {
   const known = items.find((item) => isSameSql(item.sql, sql) && isSameType(item.column.type, type));
   if (known) return known.column;

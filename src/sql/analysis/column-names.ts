@@ -10,7 +10,7 @@ const POSTFIX: Partial<Record<string, string>> = { isnull: 'IS NULL', isnotnull:
 const CASTS = new Set(
   'boolean tinyint smallint int bigint float double decimal date timestamp binary string'.split(' '),
 );
-// By a function's name and its number of arguments: those that Spark adds.
+// The default arguments that Spark shows in a column's name, by function and number of arguments given.
 const DEFAULTS: Partial<Record<string, readonly string[]>> = {
   'round 1': ['0'],
   'bround 1': ['0'],
@@ -39,7 +39,7 @@ function castOperand(node: Node): Node | undefined {
   return node.kind === 'call' && CASTS.has(node.name) ? node.args[0] : undefined;
 }
 
-/** What an argument of `struct` is called, if not by its position. */
+/** The field name that an argument of `struct` gets, or `undefined` if it is named by its position. */
 export function fieldName(node: Node): string | undefined {
   if (node.kind === 'field') return node.name;
   if (node.kind === 'name' || node.kind === 'alias') return columnName(node);

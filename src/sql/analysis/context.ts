@@ -11,7 +11,7 @@ export interface View {
   readonly tables: TableResolver;
 }
 
-/** What a name in FROM stands for, and the full name that qualifies its columns. */
+/** The table that a name in FROM refers to, and the full name that qualifies its columns. */
 export interface NamedTable {
   readonly name: readonly string[];
   readonly source: CassandraTable | EngineTable | View;
@@ -20,12 +20,12 @@ export interface NamedTable {
 /** Throws if there is no such table. */
 export type TableResolver = (parts: readonly string[]) => NamedTable;
 
-/** What all parts of one statement share. */
+/** The state that the analysis of one statement shares among all its clauses and subqueries. */
 export interface StatementState {
   readonly subqueries: Map<string, Subquery>;
-  /** By column, for those that come straight from Cassandra. */
+  /** The scan and the cell behind each column that comes straight from Cassandra, by the column's name. */
   readonly origins: Map<string, Cell & { readonly scan: Scan }>;
-  /** In milliseconds. */
+  /** When the statement began, in milliseconds since 1970. */
   readonly now: number;
   parameter(key: string | number): Expr;
   relationCount: number;
@@ -44,10 +44,10 @@ export interface CommonTable {
 export interface Context {
   readonly statement: StatementState;
   readonly tables: TableResolver;
-  /** By their names in lower case. */
+  /** The tables that WITH has defined, by their names in lower case. */
   readonly commonTables: ReadonlyMap<string, CommonTable>;
   readonly outerScope?: OuterScope;
-  /** How many subqueries that give one value stand around this place. */
+  /** How many scalar subqueries enclose this place. */
   readonly depth: number;
 }
 

@@ -52,7 +52,10 @@ function usingAttribute({ attributes }: AnalyzedRelation, name: string): Attribu
   return attributes.find((each) => each.column === column && isSameName(each.name, name))!;
 }
 
-/** DuckDB takes few subqueries in the ON of other joins than inner ones, so a side computes those that need no more. */
+/**
+ * DuckDB supports few subqueries in the ON of a join that is not an inner one. So a condition that has a
+ * subquery, and uses only one side, becomes a column of that side.
+ */
 function pushSubqueriesIntoSides(step: Join): Join {
   const plan = { ...step };
   plan.conditions = step.conditions.map((condition) => {
@@ -76,7 +79,7 @@ export function analyzeLateralJoin(context: Context, node: RelationOf<'join'>): 
   const left = analyzeRelation(context, node.left);
   const outerScope = new Resolver(context, left, { clause: 'in FROM' }).outerScope();
   const inner = analyzeRelation({ ...context, outerScope }, node.right);
-  // It may select a column of the left side, whose copy is null where nothing matches.
+  // The right side may select a column of the left. That needs a copy, which is null where nothing matches.
   const items = inner.attributes.map((each) => ({
     ...each,
     column: freshColumn(each.column.type),
@@ -84,7 +87,7 @@ export function analyzeLateralJoin(context: Context, node: RelationOf<'join'>): 
   }));
   const right: AnalyzedRelation = { plan: { kind: 'project', input: inner.plan, items }, attributes: items };
   const conditions = conditionsOf(context, node, left, right);
-  // DuckDB takes no ON for an outer lateral join, and the same condition inside the right side means the same.
+  // DuckDB accepts no ON for an outer lateral join. A filter on the right side has the same effect.
   const lateral = [...outerScope.references, ...conditions.flatMap(({ sql }) => namesIn(sql, 'c'))];
   return {
     plan: {

@@ -1,4 +1,4 @@
-// PIVOT and UNPIVOT, as the aggregates and the generator that they stand for.
+// Rewrites PIVOT as filtered aggregates, and UNPIVOT as the generator `stack`.
 import type { ComputedColumn } from '../planning/plan.js';
 import { callByName } from '../functions/index.js';
 import { invalid, type Span, unsupported } from '../sql-error.js';
@@ -66,7 +66,8 @@ export function analyzePivot(
       groups.check(result, new Set(), each.value);
       return result;
     });
-    // Spark has two plans. In that for numbers, a value without rows gives null, even for count().
+    // Spark has a separate plan for numeric and boolean results. In it, a pivot value that has no rows gives
+    // null, even for count().
     const isSparse = results.every(({ type }) => isNumeric(type) || type.kind === 'boolean');
     const hasRows = own.resolve(call(value, 'bool_or', test));
     const label = alias ?? labelOf(value);
@@ -80,7 +81,7 @@ export function analyzePivot(
   return { plan: { kind: 'project', input: groups.plan(), items }, attributes: [...keys, ...pivoted] };
 }
 
-/** The value as a string. */
+/** The column name for a pivot value with no alias, which is the value cast to a string. */
 function labelOf(value: Node): string {
   if (value.kind === 'call' && value.name === 'struct') return `{${value.args.map(labelOf).join(', ')}}`;
   if (value.kind === 'literal') {

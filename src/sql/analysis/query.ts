@@ -12,7 +12,7 @@ import { Resolver } from './resolver.js';
 import { analyzeSelect, sortRows } from './select.js';
 
 export function analyzeQuery(outer: Context, query: Query): AnalyzedRelation {
-  // A common table is analysed at each use, so that each has its own columns, and its own filters pushed.
+  // A common table is analysed again at each use, so that each use has its own columns and its own pushed filters.
   const context = query.with.reduce((before, { name, columns, query: body }, i) => {
     if (query.with.slice(0, i).some((each) => each.name.toLowerCase() === name.toLowerCase())) {
       invalid(`WITH defines "${name}" twice.`, body);
@@ -86,7 +86,7 @@ const FOLDS = new Map<string, (a: bigint, b: bigint) => bigint>([
   ['*', (a, b) => a * b],
 ]);
 
-/** The whole number that literals and parameters give. */
+/** Evaluates an integer expression that is made of literals and parameters. */
 export function evaluateInteger(context: Context, node: Node): bigint {
   if (node.kind === 'call' && FOLDS.has(node.name) && node.args.length === 2) {
     const result = node.args.map((arg) => evaluateInteger(context, arg)).reduce(FOLDS.get(node.name)!);

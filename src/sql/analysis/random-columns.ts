@@ -10,7 +10,10 @@ export const hasRandomCall = (tree: unknown): boolean =>
     return definition?.kind === 'scalar' && definition.isRandom === true;
   });
 
-/** Calls such as `rand()`. Each becomes a column, since SQL that is repeated or folded would not draw once a row. */
+/**
+ * Pulls calls such as `rand()` out into columns. Left inside an expression, their SQL could be repeated or
+ * folded, and would not be evaluated exactly once for each row.
+ */
 export class RandomColumns {
   readonly items: ComputedColumn[] = [];
   private readonly columns = new Map<Node, Expr>();
@@ -24,7 +27,7 @@ export class RandomColumns {
     return this.columns.get(call)!;
   };
 
-  /** The step also has the calls that are met later. */
+  /** The new step shares `items`, so it also computes the calls that are pulled out later. */
   addTo(input: Plan): Plan {
     return { kind: 'project', input, items: this.items };
   }

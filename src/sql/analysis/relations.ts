@@ -16,7 +16,7 @@ import { analyzePivot, analyzeUnpivot } from './pivots.js';
 import { analyzeQuery, evaluateRowCount, evaluateInteger } from './query.js';
 import { Resolver } from './resolver.js';
 
-// Common tables that use each other twice multiply.
+// Common tables are expanded at each use, so a chain in which each uses the last twice grows exponentially.
 const MAX_RELATIONS = 2000;
 const VALUE_BYTES = 8;
 
@@ -105,7 +105,7 @@ function analyzeNamedTable(
         );
         return aliased(rows, { name: qualifier.at(-1)!, columns: source.columns });
       } catch (error) {
-        // Its place is in another text.
+        // The error's span points into another text than the statement's, so it is dropped.
         if (!(error instanceof SqlError)) throw error;
         throw new SqlError(error.code, `In view ${qualifier.join('.')}: ${error.message}`, undefined, {
           cause: error,
@@ -169,7 +169,7 @@ function analyzeTableFunction(
 
 function analyzeRange(context: Context, { call }: RelationOf<'function'>): AnalyzedRelation {
   const numbers = call.args.map((node) => evaluateInteger(context, node));
-  // A fourth is Spark's number of partitions.
+  // A fourth argument is Spark's number of partitions, and is ignored.
   const [start = 0n, end, step = 1n] = numbers.length === 1 ? [0n, ...numbers] : numbers;
   if (end === undefined || numbers.length > 4 || step === 0n) {
     invalid('range() takes an end, or a start, an end and a step other than 0.');
@@ -187,7 +187,7 @@ function analyzeRange(context: Context, { call }: RelationOf<'function'>): Analy
   return { plan, attributes: [{ name: 'id', qualifier: [], column }] };
 }
 
-/** With `convert`, each value is brought to its column's type by that, and the rows need not agree among themselves. */
+/** If `convert` is given, it casts each value to its column's type, so the rows need no common type of their own. */
 export function analyzeValues(
   context: Context,
   node: Values,

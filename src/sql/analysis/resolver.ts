@@ -24,25 +24,25 @@ import { resolveSubquery } from './subqueries.js';
 
 const MAX_SQL_LENGTH = 16 << 20;
 
-/** What a clause allows beyond the plain expressions over its input. */
+/** What a clause allows besides plain expressions over its input. */
 export interface ClauseRules {
-  /** For a message: where a call that is not allowed stands. */
+  /** Names the clause in error messages, such as "in WHERE". */
   readonly clause: string;
-  /** Names that hide those of the input, and names that serve where it has none. */
+  /** A name is looked up in `shadowing` first, then in the input, and last in `fallback`. */
   readonly shadowing?: readonly Attribute[];
   readonly fallback?: readonly Attribute[];
-  /** Gives the column that holds a node's value already, if one does. */
+  /** Returns the column that already holds a node's value, if there is one. */
   readonly computed?: (node: Node) => Expr | undefined;
   /** These take an aggregate or a window out of the expression, and give the column that will hold its value. */
   readonly aggregate?: (call: NodeOf<'call'>) => Expr;
   readonly window?: (call: NodeOf<'call'>, resolver: Resolver) => Expr;
-  /** The same for a call such as `rand()`. */
+  /** Takes a call such as `rand()` out of the expression in the same way. */
   readonly pullOutRandom?: (call: Node, value: Expr) => Expr;
 }
 
-/** Gives the expressions of one clause their meaning and their types. */
+/** Resolves the names and the types in the expressions of one clause. */
 export class Resolver {
-  /** BETWEEN and CASE hold their subject several times. */
+  /** A cache, because BETWEEN and CASE refer to their subject's node several times. */
   private readonly resolved = new Map<Node, Expr>();
 
   constructor(
@@ -55,7 +55,7 @@ export class Resolver {
     return new Resolver(this.context, this.input, { ...this.rules, ...rules });
   }
 
-  /** For a query inside this clause. */
+  /** The scope that a subquery in this clause sees as its outer one. */
   outerScope(): OuterScope {
     return { references: new Set(), find: (parts) => this.find(parts) };
   }
@@ -87,7 +87,7 @@ export class Resolver {
     return struct.type.fields.map(({ name }) => ({ name, qualifier: [], column: fieldOf(struct, name) }));
   }
 
-  /** The arguments of a call, with each `*` spelled out. */
+  /** The arguments of a call, with each `*` expanded. */
   argumentsOf({ args }: NodeOf<'call'>): { name: string | undefined; column: Expr }[] {
     return args.flatMap((arg) => {
       if (arg.kind === 'star') return this.expand(arg);
@@ -228,7 +228,7 @@ export class Resolver {
     };
   }
 
-  /** Adds a cell to the scan that the argument comes from. */
+  /** Resolves `ttl(column)` or `writetime(column)` by adding a cell to the scan that the column comes from. */
   private cellTime(node: NodeOf<'call'>, time: 'ttl' | 'writetime'): Expr {
     const [arg, ...others] = node.args.map(this.resolve);
     const origin =

@@ -2,19 +2,22 @@ import { hint } from '../../near-match.js';
 import { invalid, type Span } from '../sql-error.js';
 import type { Expr } from '../typing/expr.js';
 
-/** A column, under the name by which a query can mean it. */
+/** A column, and the name by which a query refers to it. */
 export interface Attribute {
   readonly name: string;
-  /** Any tail of this may stand before the name. */
+  /** Such as catalog, keyspace and table. A reference may put any suffix of it before the name. */
   readonly qualifier: readonly string[];
   readonly column: Expr;
   /** A column that USING has merged with another. It is found only through its qualifier. */
   readonly isHidden?: boolean;
-  /** The item that named it with AS. Two such names are ambiguous even if they have one value. */
+  /**
+   * The select item that named the column with AS. Two aliases of one name are ambiguous even if their values
+   * are the same.
+   */
   readonly alias?: Span;
 }
 
-/** `fields` are the parts of a dotted name that are left over. */
+/** A resolved name. `fields` are the parts of a dotted name that follow the column's own. */
 export interface Match {
   readonly column: Expr;
   readonly fields: readonly string[];
@@ -47,11 +50,11 @@ export function findAttribute(attributes: readonly Attribute[], parts: readonly 
   return undefined;
 }
 
-/** What a subquery can see of the query around it, and what it has used of that. */
+/** What a subquery can see of the query around it. `references` collects the outer columns that it uses. */
 export interface OuterScope {
   find(parts: readonly string[]): Match | undefined;
   readonly references: Set<string>;
-  /** The subquery is that of an EXISTS or an IN. */
+  /** Whether the subquery belongs to an EXISTS or an IN. */
   readonly isPredicate?: boolean;
 }
 

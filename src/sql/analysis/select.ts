@@ -13,16 +13,16 @@ import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName } from './scope.js';
 import { Windows } from './windows.js';
 
-/** An item of the list, with each `*` spelled out. */
+/** An item of the select list, after each `*` has been expanded. */
 type Item = SelectItem | { readonly value: Node; readonly expanded: Attribute };
 
-/** ORDER BY belongs here, as it can use the input's columns and further aggregates. */
+/** ORDER BY is analysed with its SELECT, because it can use the input's columns and aggregates of its own. */
 export function analyzeSelect(
   context: Context,
   select: Select,
   orderBy: readonly Ordering[],
 ): AnalyzedRelation {
-  // What is drawn for each row of the input, and for each of the result.
+  // Random values are computed either once for each input row, or once for each result row.
   const [inputRandoms, outputRandoms] = hasRandomCall([select, orderBy])
     ? [new RandomColumns(), new RandomColumns()]
     : [];
@@ -51,7 +51,7 @@ export function analyzeSelect(
       .condition(select.having);
   const ordering = resolver.with({
     clause: 'in this ORDER BY',
-    // Here one value under one name twice is not ambiguous.
+    // In ORDER BY, a name is not ambiguous if all the items that have it have the same value.
     shadowing: outputs.map((output) => ({ ...output, alias: undefined })),
     computed: (node) => (usesAlias(node, outputs, input) ? undefined : groups?.computed(node)),
   });
@@ -105,7 +105,7 @@ export function analyzeSelect(
   return { plan: sorted(plan, keys), attributes };
 }
 
-/** For what is not a SELECT, and so can be sorted only by its own columns. */
+/** ORDER BY on a query that is not a SELECT, and so can be sorted only by its output columns. */
 export function sortRows(
   context: Context,
   rows: AnalyzedRelation,
@@ -137,7 +137,7 @@ function analyzeFromWhere(
   return { ...input, plan: { kind: 'filter', input: input.plan, conditions } };
 }
 
-/** An item may use the alias of one before it, where the input has no such name. */
+/** An item may use the alias of an earlier item, unless the input has a column of that name. */
 function resolveItems(
   items: readonly Item[],
   input: AnalyzedRelation,
@@ -200,7 +200,7 @@ function groupsOf(
   const nonAggregates = items.filter(({ value }) => !hasAggregate(value));
   if (groupBy === 'all') return new Groups(input, plain, nonAggregates.map(valueOf), undefined);
 
-  // An alias is resolved only when it is used, as its item may be no key at all.
+  // An alias is resolved only when GROUP BY uses it, because its item may not be valid as a key.
   const keyOf = (node: Node): Expr => {
     const position = byPosition(node, items);
     if (position) return valueOf(position);
@@ -221,7 +221,10 @@ function groupsOf(
   return new Groups(input, plain, keys, groupBy?.sets);
 }
 
-/** In HAVING, a name means a key before it means an alias, and an alias before any other column. */
+/**
+ * The outputs that no grouping key hides. HAVING looks for a name among the keys first, then among the aliases,
+ * and then among the other columns.
+ */
 function unshadowed(
   outputs: readonly Attribute[],
   input: AnalyzedRelation,
@@ -232,7 +235,7 @@ function unshadowed(
   return outputs.filter(({ name }) => !keyAttributes.some((key) => findAttribute([key], [name])));
 }
 
-/** In `SELECT -a AS a … GROUP BY -a ORDER BY -a`, the last is not the key. */
+/** In `SELECT -a AS a … GROUP BY -a ORDER BY -a`, the ORDER BY negates the alias, and so is not the grouping key. */
 function usesAlias(node: Node, outputs: readonly Attribute[], input: AnalyzedRelation): boolean {
   return [...partsOf(node, ({ kind }) => kind !== 'query')].some((part) => {
     const isNamed = ({ name }: Attribute): boolean =>
@@ -250,7 +253,7 @@ function byPosition<T>(node: Node, list: readonly T[]): T | undefined {
   );
 }
 
-/** `ORDER BY ALL`, unless a column has that name. */
+/** Expands `ORDER BY ALL` to every output column, unless a column is named `all`. */
 function expandOrderByAll(
   orderBy: readonly Ordering[],
   outputs: readonly Attribute[],
@@ -270,7 +273,7 @@ function sortKey({ value, descending, nullsFirst }: Ordering, expr: Expr): SortK
   return { sql: withSpan(value, () => sortable(expr).sql), descending, nullsFirst };
 }
 
-/** A constant orders nothing. */
+/** Constant keys are left out, as they cannot change the order. */
 function sorted(input: Plan, all: readonly SortKey[]): Plan {
   const keys = all.filter(({ sql }) => namesIn(sql, 'c').length > 0);
   return keys.length > 0 ? { kind: 'sort', input, keys } : input;

@@ -9,7 +9,7 @@ import { BOOLEAN, contains } from '../typing/sql-type.js';
 import { analyzeQuery } from './query.js';
 import type { Resolver } from './resolver.js';
 
-// DuckDB can take four times as long to plan each further one, and cannot be cancelled while it does.
+// Each further level of scalar subqueries can take DuckDB four times as long to plan, and planning cannot be cancelled.
 const MAX_DEPTH = 8;
 
 /** A query inside an expression. */
@@ -24,7 +24,7 @@ export function resolveSubquery({ use, query, value }: NodeOf<'subquery'>, resol
   const register = (rows: Plan, values: Expr[], uses = [...references]): string => {
     const name = freshName('q');
     context.statement.subqueries.set(name, { plan: rows, values, isCorrelated: uses.length > 0 });
-    // The comment shows which of this query's columns the subquery needs.
+    // The SQL comment lists the outer columns that the subquery needs, so that `namesIn` finds them.
     return `(${name} /* ${uses.join(' ')} */)`;
   };
   if (use === 'exists') return { type: BOOLEAN, sql: `(EXISTS ${register(plan, [])})` };
@@ -50,7 +50,7 @@ export function resolveSubquery({ use, query, value }: NodeOf<'subquery'>, resol
 
   if (pairs.some(([{ type }]) => contains(type, 'null'))) unsupported('A NULL without a type in this IN');
   const exists = (test: string): string => {
-    // These have no shape, so push-down leaves alone the plan that IN and NOT IN share.
+    // These conditions have no `predicate`, so push-down does not change the plan that IN and NOT IN share.
     const conditions = pairs.map((pair) => ({
       type: BOOLEAN,
       sql: `(${callByName('=', ...pair).sql}${test})`,
@@ -61,7 +61,7 @@ export function resolveSubquery({ use, query, value }: NodeOf<'subquery'>, resol
   return membership(exists(''), () => `(NOT ${exists(' IS NOT FALSE')})`);
 }
 
-/** Spark makes a join of each of IN and NOT IN, so where the standard has null, both are false. */
+/** Spark rewrites both IN and NOT IN as joins, so both are false where standard SQL gives null. */
 function membership(isIn: string, isNotIn: () => string): Expr {
   const test: Expr = {
     type: BOOLEAN,

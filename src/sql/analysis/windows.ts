@@ -34,7 +34,7 @@ export class Windows {
     return ensureColumn(this.items, applyAggregate(call, definition, resolver, over));
   };
 
-  /** One that uses another, through an alias, is computed after it. */
+  /** A window function that uses another's result, through an alias, is computed in a later step. */
   addTo(input: Plan): Plan {
     let plan = input;
     for (const item of this.items) {
@@ -51,7 +51,7 @@ export class Windows {
 
   private lookUp(window: Window): Window {
     let found: Window | undefined = window;
-    // One may be named after another.
+    // A named window may be defined as the name of another. The count of steps ends a cycle.
     for (let steps = 0; found?.named !== undefined && steps <= this.named.size; steps++) {
       found = this.named.get(found.named.toLowerCase());
     }
@@ -66,7 +66,7 @@ function overSql({ partitionBy, orderBy, frame }: Window, resolver: Resolver): s
   const hasOffset = frame?.unit === 'RANGE' && [frame.from, frame.to].some(({ offset }) => offset);
   if (hasOffset && keys.length !== 1) invalid('A RANGE with an offset needs one key in its ORDER BY.');
   const [key] = keys;
-  // Dates are ordered as days or as instants, to suit the offset.
+  // A date key is ordered as a number of days if the offsets are integers, and as an instant otherwise.
   const inDays =
     key?.type.kind === 'date' &&
     [frame?.from, frame?.to].every((each) => !each?.offset || isIntegral(resolver.resolve(each.offset).type));

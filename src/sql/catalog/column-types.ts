@@ -16,7 +16,7 @@ export function storedType(type: SqlType): CqlType {
   return cqlTypeOf(type);
 }
 
-/** CQL wants a collection frozen in a key, and inside another. */
+/** CQL requires a collection to be frozen if it is in a key or inside another collection. */
 export function declareType(type: CqlType, isKey = false): string {
   return formatType(withFrozen(type, isKey));
 }

@@ -26,7 +26,10 @@ export function showKeyspace({ replication, durable_writes }: KeyspaceRow): Reco
   };
 }
 
-/** The terms after WITH that give a keyspace these properties, over those of `current` if it exists. */
+/**
+ * The terms after WITH that give a keyspace these properties. For an existing keyspace, they are merged into
+ * `current`.
+ */
 export function keyspaceTerms(
   properties: Readonly<Record<string, string | number | boolean>>,
   dataCenters: readonly string[],
@@ -67,7 +70,7 @@ function replicationOf(
   const replication = new Map(shortClass(current.get('class') ?? '') === strategy ? current : []);
   replication.delete('class');
 
-  // Cassandra itself would leave the data centres that have a factor as they are.
+  // The factor is applied to every data centre here, because Cassandra would not change those that already have one.
   const factor = given.get(FACTOR);
   if (factor !== undefined) for (const key of replication.keys()) replication.set(key, factor);
 

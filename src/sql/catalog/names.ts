@@ -10,7 +10,7 @@ export function matchName(name: string, candidates: Iterable<string>): string | 
   return alike[0];
 }
 
-/** SQL could not tell such columns apart. */
+/** Throws if two names are equal apart from case, because SQL could not tell those columns apart. */
 export function assertDistinct(columns: readonly string[]): void {
   const seen = new Set<string>();
   for (const name of columns) {

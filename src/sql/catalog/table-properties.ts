@@ -13,7 +13,7 @@ type Checked = Record<string, string | Record<string, string>>;
 
 const KEYS = ['partition_key', 'clustering_key'];
 const MAPS = ['caching', 'compaction', 'compression'];
-// Cassandra reads any other text as false.
+// These are checked here, because Cassandra reads any text other than "true" as false.
 const FLAGS = ['allow_auto_snapshot', 'cdc', 'incremental_backups'];
 const OPTIONS = [
   ...MAPS,
@@ -25,7 +25,7 @@ const OPTIONS = [
   ).split(' '),
 ];
 
-/** Every name is then one of Cassandra's, and every value is text or a map of texts. */
+/** Checks that each name is one of Cassandra's table options, and converts each value to text or a map of texts. */
 export function checkProperties(properties: TableProperties): Checked {
   return Object.fromEntries(
     Object.entries(properties).map(([key, value]): [string, Checked[string]] => {
@@ -75,7 +75,7 @@ export function tableTerms(properties: TableProperties): string[] {
   });
 }
 
-/** `row` is the table's in system_schema. */
+/** `row` is the table's row in system_schema. */
 export function showTable(
   schema: TableSchema,
   row: Readonly<Record<string, unknown>>,
@@ -136,7 +136,7 @@ export function definitionOf({ columns, partitionedBy, properties }: CreateTable
   };
 }
 
-/** The brackets are those with which a key is shown. */
+/** Splits a list of columns. Brackets around it are allowed, because SHOW TBLPROPERTIES prints a key with them. */
 function listOf(text: string): string[] {
   const body = text
     .trim()

@@ -31,7 +31,7 @@ export async function explain(run: Run, query: QueryPlan): Promise<string> {
   return lines.join('\n');
 }
 
-/** `undefined` for a step that does nothing worth showing. */
+/** The label of a step in EXPLAIN, or `undefined` if the step is not worth showing. */
 function describe(plan: Exclude<Plan, Scan>): string | undefined {
   switch (plan.kind) {
     case 'read':

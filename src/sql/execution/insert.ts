@@ -26,7 +26,7 @@ export interface Destination {
   /** A constant, or the name of a column of the query. The write time is in microseconds. */
   readonly ttl?: number | string;
   readonly writetime?: bigint | string;
-  /** For an overwrite. It is called once every row has been computed. */
+  /** Given for INSERT OVERWRITE, and called once every row has been computed. */
   readonly truncate?: () => Promise<void>;
 }
 
@@ -39,7 +39,7 @@ interface Target {
 
 const TIME_TYPES = { ttl: { kind: 'int' }, writetime: { kind: 'bigint' } } as const;
 
-/** Each value must convert to its column's type without loss of meaning, as by Spark's ANSI rule for storing. */
+/** Casts a value to its column's type by Spark's ANSI store assignment rule, which allows no loss of meaning. */
 function castForStore(value: Expr, { name, type }: Target): Expr {
   const wanted = sqlTypeOf(type);
   // CQL's decimal has no fixed scale, so it keeps that of the value.
@@ -67,7 +67,10 @@ function checkFieldOrder(from: SqlType, to: SqlType): void {
   innerTypes(from).forEach((type, i) => checkFieldOrder(type, targets[i] ?? type));
 }
 
-/** The write would refuse it too, but only after the rows before it. */
+/**
+ * Fails the query on a fraction of a millisecond. The writer would refuse that too, but only after it had
+ * written the earlier rows.
+ */
 function requireWholeMilliseconds(value: Expr, { name }: Target): Expr {
   const refusal = stringSql(
     `Column "${name}": a timestamp in Cassandra has no fraction of a millisecond. Use date_trunc('millisecond', …).`,
@@ -126,7 +129,7 @@ function targetsOf(destination: Destination, names: readonly string[]): Target[]
   return names.map((name) => (stored.includes(name) ? columnOf(all[next++]!)! : timeOf(name)!));
 }
 
-/** The values of a bare VALUES are each converted for their own column, so that a string can be a date there. */
+/** In a bare VALUES, each value is cast straight to its target column's type, so a string can be stored as a date. */
 export function analyzeInsert(
   context: Context,
   { table, columns, query }: Insert,
@@ -181,7 +184,7 @@ export async function insert(
   if (scanOnly && streams) {
     pages = streamScan(run, scanOnly);
   } else {
-    // A value that cannot be computed or converted then fails the statement before it has changed anything.
+    // The whole result is computed first, so that a bad value fails the statement before anything has changed.
     await stageAll(run, compiled);
     await run.execute(`CREATE TABLE result AS ${compiled.sql}`);
     const read = async (): Promise<typeof pages> =>
@@ -198,7 +201,7 @@ export async function insert(
   return table.save(new RowIterator(pages, undefined), { ...options, signal: run.signal });
 }
 
-/** Encodes every row and sends none, so that a table is not cleared for rows that it cannot take. */
+/** Encodes every row and sends none, so that a table is not truncated for rows that it cannot store. */
 async function dryRun(table: Table, pages: AsyncIterable<unknown[][]>, options: SaveOptions): Promise<void> {
   const encoder = await Table.access(table).saveEncoder(options);
   const draft = new Draft();
@@ -211,7 +214,10 @@ async function dryRun(table: Table, pages: AsyncIterable<unknown[][]>, options: 
   }
 }
 
-/** Two catalogs can be one cluster, and a view follows its base table. */
+/**
+ * Whether the write could change the rows being read. Catalogs are not compared, because two can be the same
+ * cluster. A materialized view changes with its base table.
+ */
 function mayChange(written: TableSchema, read: TableSchema): boolean {
   return written.keyspace === read.keyspace && (written.name === read.name || read.isView);
 }

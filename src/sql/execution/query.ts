@@ -27,7 +27,7 @@ export interface AnalyzedQuery extends QueryPlan {
   readonly origins: StatementState['origins'];
 }
 
-/** The rows of a result, as arrays, in the groups in which they come. */
+/** The rows of a result, as arrays, a page at a time. */
 export interface Cursor {
   readonly columns: readonly ResultColumn[];
   readonly pages: AsyncIterable<unknown[][]> | Iterable<unknown[][]>;
@@ -99,7 +99,7 @@ export async function optimize(run: Run, query: QueryPlan): Promise<CompiledQuer
   return compile(query);
 }
 
-/** Call it once the query is optimized. */
+/** The query as a single scan, if it is nothing more. This depends on push-down, so call it after `optimize`. */
 export function asScanOnly({ plan, values }: QueryPlan): ScanOnlyQuery | undefined {
   const isPushedLimit =
     plan.kind === 'limit' && plan.offset === 0 && bareScan(plan.input)?.limit === plan.limit;
@@ -108,7 +108,7 @@ export function asScanOnly({ plan, values }: QueryPlan): ScanOnlyQuery | undefin
   return scan && cells.every((cell) => cell !== undefined) ? { scan, cells } : undefined;
 }
 
-/** Straight from the reader, with nothing staged. */
+/** Streams rows straight from the reader, without staging them in DuckDB. */
 export async function* streamScan(
   run: Run,
   { scan, cells }: ScanOnlyQuery,
@@ -167,7 +167,7 @@ export async function openQuery(run: Run, query: AnalyzedQuery): Promise<Cursor>
   return { columns, pages: converted(withColumnNamesInErrors(readStaged(run, compiled), columns), converts) };
 }
 
-/** The engine knows the columns of a result as `r0`, `r1`…. */
+/** Puts the user's column name in a value's error, where the engine has `r0`, `r1`…. */
 async function* withColumnNamesInErrors(
   pages: AsyncIterable<unknown[][]>,
   columns: readonly ResultColumn[],

@@ -38,7 +38,10 @@ export class Run {
     return (await this.engineFor(sql)).query(sql);
   }
 
-  /** Fills a new table, whose columns are `v0`, `v1`…. `place` says where a value that does not fit came from. */
+  /**
+   * Fills a new table, whose columns are `v0`, `v1`…. `describeColumn` names a column in the error for a value
+   * that does not fit.
+   */
   async stage(
     table: string,
     types: readonly CqlType[],
@@ -62,7 +65,7 @@ export class Run {
     await staged.finish();
   }
 
-  /** What to throw for an error of this statement, whose text is `text`. */
+  /** Turns an error of this statement into the one that the user sees. `text` is the statement's text. */
   translateError(error: unknown, text: string): unknown {
     if (error instanceof SqlError) return error.locate(text);
     if (this.signal.aborted) return this.signal.reason;
@@ -103,7 +106,7 @@ export class Run {
   }
 }
 
-/** Here DuckDB has the cause and the file below its first line. */
+/** Summarises a CSV error, for which DuckDB gives the cause and the file below the first line of its message. */
 function csvProblem(message: string): string | undefined {
   const file = /^ {2}file = (.*)/m.exec(message)?.[1];
   if (file === undefined) return undefined;

@@ -13,7 +13,7 @@ type Read = Stage & { readonly kind: 'read' };
 // Above this many keys, a table of unknown size is scanned after all.
 const MAX_LOOKUPS_WITHOUT_ESTIMATE = 50_000;
 
-/** Fills the tables that a program's query reads. */
+/** Fills the DuckDB tables that a compiled query reads. */
 export async function stageAll(run: Run, { stages }: CompiledQuery): Promise<void> {
   for (const stage of stages) {
     if (stage.kind === 'materialize') await run.execute(`CREATE TABLE ${stage.table} AS ${stage.sql}`);

@@ -14,12 +14,12 @@ export function cellName({ column, time }: Cell): string {
   return time ? `${time}(${column.name})` : column.name;
 }
 
-/** Rows cannot be read without a cell, so if none is needed it is the first of the key. */
+/** CQL must select something, so a scan that needs no cell reads the first column of the partition key. */
 export function cellsToRead({ source }: Scan, cells: readonly Cell[]): readonly Cell[] {
   return cells.length > 0 ? cells : [{ column: source.schema.partitionKey[0]! }];
 }
 
-/** Its rows are arrays of these cells. */
+/** The reader's request for a scan. Each row that it gives is an array of `cells`. */
 export function requestOf(scan: Scan, cells: readonly Cell[], signal: AbortSignal): ReadRequest {
   const { source, where, limit } = scan;
   const select = cellsToRead(scan, cells).map((cell): Selected<object> => {

@@ -47,7 +47,7 @@ function extreme(aggregate: 'list_max' | 'list_min'): Scalar {
   });
 }
 
-/** `decode(value, search, result, …, default)`. A null is found by a null. */
+/** `decode(value, search, result, …, default)`. A null `search` matches a null `value`. */
 function decodeBySearch(args: readonly Expr[], call: Call): Expr {
   checkCount(args, call, 3, Infinity);
   const [value, ...rest] = args as [Expr, ...Expr[]];

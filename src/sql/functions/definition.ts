@@ -30,16 +30,16 @@ export interface Lambda {
 
 export interface Scalar {
   readonly kind: 'scalar';
-  /** It has another value at each call. */
+  /** Whether each call gives a new value, as `rand()` does. */
   readonly isRandom?: boolean;
   build(args: readonly Expr[], call: ScalarCall): Expr;
 }
 
 export interface Aggregation {
-  /** One of kind `window` needs an OVER with an ORDER BY. */
+  /** A function of kind `window` needs an OVER with an ORDER BY. */
   readonly kind: 'aggregate' | 'window';
   readonly takesIgnoreNulls?: boolean;
-  /** For one of kind `window`. An aggregate always does. */
+  /** Whether a function of kind `window` accepts a frame. An aggregate always does. */
   readonly takesFrame?: boolean;
   build(args: readonly Expr[], call: AggregateCall): Expr;
 }
@@ -51,7 +51,7 @@ export interface HigherOrder {
 
 export interface Generator {
   readonly kind: 'generator';
-  /** An empty or null array still gives a row, of nulls. */
+  /** Whether an empty or null array still gives one row, of nulls. */
   readonly outer: boolean;
   /** A row is made of each element of `array`. `position` counts from 0. */
   build(
@@ -66,10 +66,10 @@ export interface Generator {
   };
 }
 
-/** How one of Spark's functions or operators is typed, and said in DuckDB's SQL. */
+/** How one of Spark's functions or operators is typed, and translated to DuckDB's SQL. */
 export type Definition = Scalar | Aggregation | HigherOrder | Generator;
 
-/** A key may hold several names, set apart by spaces. */
+/** Functions by name. A key may hold several names, separated by spaces. */
 export type Definitions = Readonly<Record<string, Definition>>;
 
 /** An argument is converted to its parameter's type as Spark would. Those with `?` may be left out. */
@@ -93,7 +93,7 @@ export function scalar(build: Scalar['build']): Scalar {
   return { kind: 'scalar', build };
 }
 
-/** A function with fixed types. `sql` gets that of each argument that was given. */
+/** Defines a function with fixed types. The `sql` callback gets the SQL of each argument that was given. */
 export function simple(
   parameters: readonly Parameter[],
   result: SqlType,

@@ -31,7 +31,7 @@ export function findFunction(name: string): Definition {
   );
 }
 
-/** For the scalar functions that analysis itself needs. */
+/** Builds a call of a scalar function that analysis itself needs. */
 export function callByName(name: string, ...args: Expr[]): Expr {
   return (findFunction(name) as Scalar).build(args, { name, names: [], now: 0 });
 }

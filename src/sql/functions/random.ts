@@ -7,7 +7,7 @@ function nondeterministic(type: SqlType, sql: string): Scalar {
   return {
     kind: 'scalar',
     isRandom: true,
-    // What a seed gives in Spark depends on how the rows are partitioned.
+    // A seed is refused, because the values that it gives in Spark depend on how the rows are partitioned.
     build: (args, { name }) => (args.length > 0 ? unsupported(`A seed for ${name}()`) : typed(type, sql)),
   };
 }

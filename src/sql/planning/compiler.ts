@@ -1,4 +1,4 @@
-// Says a plan in DuckDB's SQL. Each step is asked only for the columns that are needed, and so in the end is each scan.
+// Compiles a plan to DuckDB's SQL. Each step is asked only for the columns that are needed, which prunes the scans too.
 import { withoutNegativeZero } from '../typing/coercion.js';
 import { freshName, namesIn } from '../typing/expr.js';
 import {
@@ -14,10 +14,10 @@ import {
   sortSql,
 } from './plan.js';
 
-/** What must be in a table before the query can run. */
+/** A DuckDB table that must be filled before the query can run. */
 export type Stage =
   | { readonly kind: 'materialize'; readonly table: string; readonly sql: string }
-  /** With no cells, only the number of rows is needed. `keysSql` is that of a direct join. */
+  /** With no `cells`, only the number of rows is needed. For a direct join, `keysSql` selects the keys to look up. */
   | {
       readonly kind: 'read';
       readonly table: string;
@@ -93,16 +93,17 @@ class Compiler {
         return select(list, this.join(plan, needed));
       case 'aggregate': {
         const keys = plan.keys.map(({ sql }) => sql);
-        // Without keys, an aggregate must stay one even if nobody needs its value.
+        // Without keys, count(*) keeps the query an aggregate, of one row, even if none of its values is needed.
         const rows = select(keys.length > 0 ? list : [...list, 'count(*)'], input(plan.input, ...keys));
         if (keys.length === 0 && !plan.sets) return rows;
-        // A key that is in no set is null. DuckDB must find it in one, whose rows are then dropped.
+        // A key that is in no grouping set is null. DuckDB requires each key to be in a set, so one is added,
+        // and its rows are dropped by HAVING.
         const unusedKey = plan.sets && keys.find((key) => !plan.sets!.some((set) => set.includes(key)));
         const sets = plan.sets
           ?.concat(unusedKey ? [keys] : [])
           .map((set) => `(${set.join(', ')})`)
           .join(', ');
-        // Where there are no rows, Spark has no group for the empty set.
+        // On empty input, Spark gives no row for the empty grouping set.
         const grouping = sets
           ? `GROUPING SETS (${sets}) HAVING count(*) > 0${unusedKey ? ` AND GROUPING(${unusedKey}) = 1` : ''}`
           : keys.join(', ');
@@ -135,7 +136,7 @@ class Compiler {
       case 'limit':
         return `${select(list, input(plan.input))} ${plan.limit === undefined ? '' : `LIMIT ${plan.limit} `}OFFSET ${plan.offset}`;
       case 'set-operation': {
-        // Rows are compared whole, unless they are only joined together.
+        // Only UNION ALL can leave out columns, because the other operators compare whole rows.
         const used = [...plan.columns.keys()].filter(
           (i) => plan.operator !== 'UNION ALL' || needed.includes(plan.columns[i]!.sql),
         );
@@ -157,7 +158,7 @@ class Compiler {
   private join({ type, left, right, conditions, lateral }: Join, needed: readonly string[]): string {
     const condition = allOf(conditions);
     const wanted = [...needed, ...columnsIn(condition), ...(lateral ?? [])];
-    // The keys of a direct join are staged before their look-ups.
+    // The side that has a direct join's keys is compiled first, so that it is staged before the look-ups.
     const stagedRight = right.kind === 'materialize' ? this.from(right, wanted) : undefined;
     const leftSql = this.from(left, wanted);
     const rightSql = stagedRight ?? this.from(right, wanted);

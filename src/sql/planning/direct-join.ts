@@ -3,10 +3,10 @@ import { type Expr, namesIn } from '../typing/expr.js';
 import { canPush, columnUnder, narrowedSql } from './key-values.js';
 import { inputsOf, type Join, type Plan, provides, type Scan, walkPlan } from './plan.js';
 
-/** In bytes. 0 if Cassandra has no estimate, as for a table that is new. */
+/** Estimates the size of a scan's table in bytes. It gives 0 if Cassandra has no estimate, as for a new table. */
 export type EstimateBytes = (scan: Scan) => Promise<number>;
 
-// The sides whose rows count only where they match.
+// By join type, the sides that can be looked up: those whose rows matter only where they match.
 const LOOKUP_SIDES = {
   inner: ['right', 'left'],
   left: ['right'],
@@ -16,7 +16,7 @@ const LOOKUP_SIDES = {
   full: [],
 } as const;
 
-// A guess, for the rows under a LIMIT.
+// A guess at the size of a row, to estimate the size of a LIMIT's result.
 const ROW_BYTES = 100;
 
 export async function planDirectJoins(root: Plan, estimate: EstimateBytes): Promise<void> {
@@ -56,7 +56,10 @@ function scanUnder(plan: Plan): Scan | undefined {
   return plan.kind === 'scan' ? plan : undefined;
 }
 
-/** By column, SQL over the other side for each part of the partition key that no filter has fixed. */
+/**
+ * For each partition key column that no filter has fixed, the SQL that gives its value from the other side of
+ * the join.
+ */
 function keyValues(scan: Scan, conditions: readonly Expr[], keys: Plan): Map<string, string> | undefined {
   if (hasPartitionKeyFilter(scan)) return undefined;
   const pairs = conditions.flatMap(({ predicate }) =>
@@ -65,7 +68,7 @@ function keyValues(scan: Scan, conditions: readonly Expr[], keys: Plan): Map<str
   const values = new Map<string, string>();
   for (const part of scan.source.schema.partitionKey) {
     if (scan.where.get(part.name)?.eq != null) continue;
-    // Spark takes every NaN for one value, whatever its bits.
+    // Floating-point keys are not looked up, because Spark takes all NaNs as equal, whatever their bits.
     if (!canPush(part, false) || part.type.kind === 'float' || part.type.kind === 'double') return undefined;
     const pair = pairs.find(
       ([own, theirs]) =>

@@ -1,4 +1,4 @@
-// Which comparisons Cassandra makes just as Spark does, and with what value.
+// Which comparisons Cassandra evaluates exactly as Spark does, and the values to send for them.
 import type { ColumnSchema } from '../../cluster/index.js';
 import { type CqlType, decodeValue, encodeValue } from '../../protocol/index.js';
 import { javaAddress } from '../typing/cassandra-types.js';
@@ -21,20 +21,24 @@ const ORDERED = [
   'float',
   'double',
 ];
-// Spark orders these as text. Decimals are in neither list: as keys, 1.0 and 1.00 are two partitions.
+// Spark orders these types as text, and Cassandra does not. Decimals are in neither list, because the keys 1.0
+// and 1.00 are two partitions.
 const EQUALITY_ONLY = ['uuid', 'timeuuid', 'inet'];
 
 export function canPush({ type }: ColumnSchema, isRange: boolean): boolean {
   return ORDERED.includes(type.kind) || (!isRange && EQUALITY_ONLY.includes(type.kind));
 }
 
-/** The column that an operand is, under a cast that loses nothing. */
+/** The column that an operand refers to, directly or through a lossless cast. */
 export function columnUnder(operand: Expr): Expr | undefined {
   const inner = operand.narrower ?? operand;
   return isColumn(inner) ? inner : undefined;
 }
 
-/** SQL for `value` in the type of `column`. It is null if no value of a column of Cassandra's could equal it. */
+/**
+ * SQL that casts `value` to the type of `column`. It gives null if no value that Cassandra can store there
+ * equals `value`.
+ */
 export function narrowedSql(value: Expr, column: Expr): string {
   const [narrow, wide] = [engineType(column.type), engineType(value.type)];
   const isStorable = (sql: string): string =>
@@ -45,7 +49,10 @@ export function narrowedSql(value: Expr, column: Expr): string {
   });
 }
 
-/** The stored values that Spark takes to equal this one of the engine's. There are none for `'ABC'` as a uuid, and two for 0.0. */
+/**
+ * The stored values that Spark considers equal to a value from DuckDB. There are none for `'ABC'` as a uuid,
+ * and two for 0.0.
+ */
 export function equalStoredValues(type: CqlType, value: unknown): unknown[] {
   if (value === null) return [];
   if (value === 0 && (type.kind === 'float' || type.kind === 'double')) return [0, -0];
@@ -57,7 +64,7 @@ export function equalStoredValues(type: CqlType, value: unknown): unknown[] {
     if (javaAddress(stored as string) !== value) return [];
     return value.includes(':') ? [value] : [value, `::ffff:${value}`];
   } catch {
-    // The type cannot hold it.
+    // The column's type cannot hold the value.
     return [];
   }
 }

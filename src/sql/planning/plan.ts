@@ -1,4 +1,5 @@
-// A query as steps over rows. Every column has a name of its own, so a step passes on whatever is asked of it.
+// The logical plan: a query as a tree of steps. Every column has a unique name, so a step can pass on any
+// column of its input. A `project` only adds columns, and the compiler prunes the unused ones.
 import type { Table } from '../../client/index.js';
 import type { ColumnSchema, TableSchema } from '../../cluster/index.js';
 import type { JoinType } from '../syntax/tree.js';
@@ -18,13 +19,13 @@ export interface CassandraTable {
 /** Rows that DuckDB can read by itself: a file, or what was registered. */
 export interface EngineTable {
   readonly kind: 'engine';
-  /** For EXPLAIN. */
+  /** What EXPLAIN calls it. */
   readonly label: string;
   /** What follows FROM. */
   readonly from: string;
   /** Each `sql` may use the columns of `from`, and has the engine's type for `type`. */
   readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly sql: string }[];
-  /** An estimate. */
+  /** An estimate of its size. */
   readonly bytes: number;
 }
 
@@ -42,10 +43,13 @@ export interface Scan {
   readonly kind: 'scan';
   readonly source: CassandraTable;
   readonly cells: Map<string, Cell>;
-  /** For the reader. Push-down fills in this and the rest. */
+  /** The reader's filters, by column. Planning fills in this, `limit` and `lookup`. */
   readonly where: Map<string, Record<string, unknown>>;
   limit?: number;
-  /** For a direct join: by column, the values over the rows of `keys` for the parts of the partition key that `where` leaves open. */
+  /**
+   * Set for a direct join. `values` has the SQL, over the rows of `keys`, for each partition key column that
+   * `where` leaves open. If `isOptional`, the table is scanned instead when there are too many keys.
+   */
   lookup?: {
     readonly keys: Materialize;
     readonly values: ReadonlyMap<string, string>;
@@ -53,7 +57,7 @@ export interface Scan {
   };
 }
 
-/** Its rows are computed once, and kept in a table. */
+/** A step whose rows are computed once, and kept in a DuckDB table. */
 export interface Materialize {
   readonly kind: 'materialize';
   readonly input: Plan;
@@ -65,7 +69,7 @@ export interface Join {
   left: Plan;
   right: Plan;
   conditions: readonly Expr[];
-  /** For a LATERAL one: the columns from outside that `right` uses. */
+  /** For a LATERAL join, the outer columns that `right` uses. */
   readonly lateral?: readonly string[];
 }
 
@@ -117,14 +121,14 @@ export type Plan =
       readonly columns: readonly Column[];
     };
 
-/** Some values over the rows of a plan. */
+/** A list of expressions over the rows of a plan. */
 export interface Projection {
   readonly plan: Plan;
   readonly values: readonly Expr[];
 }
 
 export interface Subquery extends Projection {
-  /** It uses a column of a query around it. */
+  /** Whether it uses a column of an outer query. */
   readonly isCorrelated: boolean;
 }
 
@@ -165,7 +169,7 @@ export function provides(plan: Plan, column: string): boolean {
   }
 }
 
-/** The inputs whose columns a step hands on, all of them. */
+/** The inputs whose columns are all visible in a step's output. */
 export function passThroughInputs(plan: Plan): readonly Plan[] {
   if (plan.kind === 'aggregate' || plan.kind === 'set-operation') return [];
   return plan.kind === 'join' && (plan.type === 'semi' || plan.type === 'anti')

@@ -41,7 +41,7 @@ export async function pushDown(roots: readonly Plan[], evaluate: Evaluate): Prom
       const filter = filters.get(condition);
       if (!filter) return true;
       if (step.kind === 'filter') return !push(step.input, filter);
-      // The rows of a side that the join preserves must be read even where ON fails.
+      // A preserved side must be read whole, because its rows appear even where ON is false.
       const side = provides(step.left, filter.column) ? 'left' : 'right';
       if (isPreserved(step, side)) return true;
       return !push(step[side], filter);
@@ -82,7 +82,7 @@ function moveIntoJoins(step: Plan & { kind: 'filter' }): void {
   );
 }
 
-/** The scan whose rows a plan has, all of them and in their order. */
+/** The scan under a plan, if the plan gives all of that scan's rows in their order. */
 export function bareScan(plan: Plan): Scan | undefined {
   if (plan.kind === 'project' || (plan.kind === 'filter' && plan.conditions.length === 0)) {
     return bareScan(plan.input);
@@ -109,7 +109,10 @@ function toColumnFilter({ predicate }: Expr): ColumnFilter | undefined {
   };
 }
 
-/** Says whether the plan now gives only rows that pass the test. Either way, it still gives all that do. */
+/**
+ * Pushes a filter towards the scans, and returns whether the plan now gives only rows that pass it. Either way,
+ * no row that passes is lost.
+ */
 function pushInto(plan: Plan, filter: ColumnFilter, values: readonly unknown[]): boolean {
   if (!provides(plan, filter.column)) return false;
   switch (plan.kind) {
@@ -140,9 +143,11 @@ function pushIntoJoin(join: Join, filter: ColumnFilter, values: readonly unknown
     ? (['left', 'right'] as const)
     : (['right', 'left'] as const);
   const isNullSupplying = join.type === 'full' || join.type === other;
-  // Fewer rows on a padded side give more rows of nulls, which only this test lets through.
+  // Filtering the null-supplying side of an outer join makes more rows of nulls, and only IS NULL would let
+  // those through.
   if (isNullSupplying && filter.op === 'isnull') return false;
-  // What holds for a column holds for one that the join sets equal to it. Rows that fail could match none that pass.
+  // The filter also applies to a column that the join equates with this one, since rows that fail it there can
+  // match no row that passes it here.
   if (!isNullSupplying && filter.op !== 'isnull') {
     for (const { predicate } of join.conditions) {
       if (predicate?.op !== '=' || !predicate.operands.some(({ sql }) => sql === filter.column)) continue;
@@ -168,7 +173,8 @@ function pushIntoScan(
 
   const [operator, operand] = entry;
   const operators = where.get(column.name) ?? {};
-  // Every NaN is equal to Spark, whatever its bits. A bound must be one stored value.
+  // Spark takes all NaNs as equal whatever their bits, so NaN is not pushed. A range's bound must be exactly
+  // one stored value.
   if (operator in operators || stored.some(Number.isNaN) || (op in OPERATORS && stored.length !== 1)) {
     return false;
   }

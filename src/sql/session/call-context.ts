@@ -11,7 +11,7 @@ import type { RelationRef, TableRef } from './views.js';
 
 const OTHER_FORMATS = ['json', 'orc', 'text', 'avro', 'delta', 'binaryfile'];
 
-/** What names and settings mean for one call. */
+/** Resolves table names and settings for one call, with the USE and SET that were in force when it began. */
 export class CallContext {
   readonly current: CurrentNamespace;
   private readonly sessionLevel: Level;
@@ -40,7 +40,7 @@ export class CallContext {
     return namespace ?? (catalogEntry && (await this.catalog(catalogEntry).defaultNamespace()));
   }
 
-  /** For `catalog.keyspace`, `keyspace` or nothing. */
+  /** Resolves `catalog.keyspace` or `keyspace`. With no parts, it gives the current keyspace. */
   async namespace(parts: readonly string[]): Promise<{ catalogEntry: CatalogEntry; keyspace: string }> {
     const [first, second] = parts;
     if (parts.length > 2) {
@@ -55,7 +55,7 @@ export class CallContext {
       };
     }
     if (second !== undefined) return { catalogEntry: this.state.catalogEntry(first), keyspace: second };
-    // To take it for a keyspace could reach a table of the wrong cluster.
+    // Reading another catalog's name as a keyspace could reach a table of the wrong cluster.
     const named = this.state.findCatalogEntry(first);
     if (named && named !== this.current.catalogEntry) {
       invalid(`"${first}" is a catalog, so a keyspace must follow it.`);
@@ -63,7 +63,7 @@ export class CallContext {
     return { catalogEntry: this.currentCatalogEntry(), keyspace: first };
   }
 
-  /** Temporary views are not looked at. */
+  /** Resolves the name of a Cassandra table, and ignores temporary views. */
   async resolveTableName(parts: readonly string[]): Promise<TableRef> {
     if (parts.includes('')) invalid('A name cannot be empty.');
     return { kind: 'table', ...(await this.namespace(parts.slice(0, -1))), table: parts.at(-1)! };
@@ -96,7 +96,10 @@ export class CallContext {
     return { kind: 'file', format, path };
   }
 
-  /** For a statement that needs a table of Cassandra's. A view that is USING cassandra will do if `throughView`. */
+  /**
+   * Resolves a name that must be a Cassandra table. With `throughView`, a view that is USING cassandra is
+   * accepted too.
+   */
   async resolveTable(parts: readonly string[], throughView = false): Promise<TableRef> {
     const ref = await this.resolveName(parts);
     const found = ref.kind === 'view' && throughView ? this.state.views.get(ref.name) : ref;
@@ -115,7 +118,7 @@ export class CallContext {
     );
   }
 
-  /** From the farthest to the nearest. */
+  /** The levels of settings that apply, from the lowest precedence to the highest. */
   levels(catalogEntry = this.current.catalogEntry, view?: Level): Level[] {
     return [...(catalogEntry?.levels ?? [this.state.clusters.level]), ...this.overrides(view)];
   }
@@ -132,7 +135,10 @@ export class CallContext {
     return { kind: 'cassandra', table, schema, pushdown, directJoinSetting, directJoinSizeRatio };
   }
 
-  /** For the user, who saves through it with no statement to apply the TTL and the write time. */
+  /**
+   * A table for the user. Saves through it have no statement to apply the TTL and the write time, so those
+   * become its write options.
+   */
   async handle<T>(ref: TableRef, form: TableOptions<T>): Promise<Table<T>> {
     const catalog = this.catalog(ref.catalogEntry);
     const { ttl, writetime } = this.settings(ref);
@@ -144,7 +150,7 @@ export class CallContext {
         timestamp: typeof writetime === 'string' ? { from: writetime } : writetime,
       }),
     };
-    // One that does not exist yet can be made by `saveAsNew`.
+    // The table need not exist yet, because `saveAsNew` can create it.
     const name = await catalog.describeTable(ref.keyspace, ref.table).catch(async (error: unknown) => {
       if (!isAbsence(error)) throw error;
       return { keyspace: await catalog.findNamespace(ref.keyspace), name: ref.table };

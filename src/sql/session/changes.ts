@@ -36,7 +36,7 @@ export async function changeSchema(
     }
   }
   if (statement.kind === 'drop-table' && parts.length === 1) {
-    // As in Spark, a temporary view goes, and not a table that it hides or reads.
+    // As in Spark, DROP TABLE on a temporary view drops the view, and not a table that the view hides or reads.
     if (call.state.views.drop(parts[0]!)) return;
     if (statement.ifExists && (await call.currentNamespace()) === undefined) return;
   }
@@ -77,7 +77,7 @@ export async function createTable(task: Task, statement: CreateTable): Promise<S
   if (!(await call.catalog(catalogEntry).createTable(keyspace, table, definition, { ifNotExists })))
     return NO_ROWS;
 
-  // From here on the table is there, so an abort must not stop us from saying so, or from removing it.
+  // The table now exists, so an abort must not stop the statement from reporting that, or from dropping it again.
   const uncancellable = call.catalog(catalogEntry, { ...call.caller, signal: new AbortController().signal });
   if (!query) {
     warnOfComments(call, columns);

@@ -1,4 +1,4 @@
-// From the options of openSql to the clusters that they name.
+// Turns the options of openSql into the catalogs that they name.
 import {
   checks,
   Client,
@@ -27,12 +27,12 @@ import {
 
 /** How to connect, and the defaults of the catalog's tables. */
 export interface CatalogOptions extends ConnectOptions, SqlSettings {
-  /** The other options beat what this says. */
+  /** The other options take precedence over what the URL says. */
   readonly url?: string | URL;
 }
 
 export interface SqlOptions extends SqlSettings {
-  /** Each is connected to on first use. A `Client` is left open by `close`. */
+  /** Each catalog connects on first use. A `Client` that is given here is left open by `close`. */
   readonly catalogs?: Readonly<Record<string, string | URL | CatalogOptions | Client>>;
   /** Default: the only catalog, if there is just one. */
   readonly defaultCatalog?: string;
@@ -40,16 +40,16 @@ export interface SqlOptions extends SqlSettings {
   readonly conf?: ConnectOptions['conf'];
   /** What the engine may hold for one statement before it spills to disk. Default: 1 GiB. */
   readonly memoryBytes?: number;
-  /** Hears of what no result carries. Default: `process.emitWarning`. */
+  /** Receives the warnings that no result carries. Default: `process.emitWarning`. */
   readonly onWarning?: (message: string) => void;
 }
 
 export interface CatalogEntry {
   readonly name: string;
   readonly link: Link;
-  /** Those of openSql and of the catalog. */
+  /** The settings of openSql, and then those of the catalog. */
   readonly levels: readonly Level[];
-  /** What its tables must be told, as the client does not know it. */
+  /** The settings to pass to each of its tables, because a client that the user made does not have them. */
   readonly tableConf: Level;
 }
 
@@ -91,7 +91,7 @@ export function clustersOf(options: SqlOptions): Clusters {
   const catalogs = new Map<string, CatalogEntry>();
   for (const [name, given] of Object.entries(options.catalogs ?? {})) {
     const target = typeof given === 'string' || given instanceof URL ? { url: given } : given;
-    // The default cluster's password is not for this one.
+    // A catalog in `catalogs` inherits no connection keys, so it is never sent the default cluster's password.
     catalogs.set(name, entryOf(name, target, keysOf.get(name) ?? []));
   }
   for (const [name, keys] of keysOf) {
@@ -141,7 +141,8 @@ function catalogKeys(conf: Entries): Map<string, Entries> {
 function entryForClient(name: string, client: Client, outer: Level, keys: Entries): CatalogEntry {
   const table = Table.access(client.table('system.local'));
   const level = levelOf({ read: table.readOptions({}), write: table.writeOptions({}) }, keys);
-  // A table's `conf` beats its client's defaults, so a key of openSql's is passed on only if it changes none of them.
+  // A table's `conf` overrides its client's defaults, so a key of openSql's is passed on only if it changes
+  // none of them.
   const own = defaultsOf(client, []);
   const inherited = [...outer.conf].filter((entry) => {
     const changed = isCassandraKey(entry[0]) && defaultsOf(client, [entry]);

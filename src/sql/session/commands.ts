@@ -28,7 +28,7 @@ export async function use(call: CallContext, { name, what }: Command & { kind: '
   state.current = { catalogEntry, namespace: await call.catalog(catalogEntry).findNamespace(keyspace) };
 }
 
-/** No level holds the keys of a connection, so none of these rows can show a secret. */
+/** SET cannot show a secret, because no level holds connection keys. */
 export function set(call: CallContext, { key, value }: Command & { kind: 'set' }): StatementResult {
   const rows = (entries: string[][]): StatementResult => commandResult(['key', 'value'], entries);
   const current = mergedConf(call.levels());

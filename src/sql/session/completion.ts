@@ -10,12 +10,12 @@ const KEYWORDS = (
   'SELECT SET SHOW TABLE TABLES TBLPROPERTIES TEMPORARY THEN TRUNCATE UNION USE USING VALUES VIEW VIEWS WHEN WHERE WITH'
 ).split(' ');
 
-// The statement is unfinished, so it cannot be parsed.
+// Finds table names and their aliases by pattern, because an unfinished statement cannot be parsed.
 const MENTION =
   /\b(?:from|join|into|overwrite|table|describe)\s+(?!table\b)([\w.]+)(?:\s+(?:as\s+)?(?!join\b)(\w+))?/gi;
 const MAX_MENTIONS = 20;
 
-/** What could stand in place of `word`, which is being typed in `statement`. What cannot be looked up is left out. */
+/** The completions of `word`, which is being typed in `statement`. Names that cannot be looked up are left out. */
 export async function complete(call: CallContext, statement: string, word: string): Promise<string[]> {
   const parts = word.split('.');
   const typed = parts.pop()!;

@@ -5,7 +5,7 @@ export interface RowForm {
   readonly shape: (rows: unknown[][]) => unknown[];
 }
 
-/** For objects, a name that is taken gets `_1`, `_2`…, so that no value hides another. */
+/** In objects, a repeated column name gets the suffix `_1`, `_2`…, so that no value hides another. */
 export function formOf(columns: readonly ResultColumn[], as: 'object' | 'array' = 'object'): RowForm {
   if (as === 'array') return { columns, shape: (rows) => rows };
   const given = new Set(columns.map(({ name }) => name));
@@ -16,7 +16,7 @@ export function formOf(columns: readonly ResultColumn[], as: 'object' | 'array' 
     repeats.set(name, n + 1);
     return n === 0 ? name : `${name}_${n}`;
   });
-  // A copy of this has every key as its own, so that even `__proto__` can be assigned.
+  // Each row starts as a copy of this object. Every key is then an own property, so even `__proto__` can be assigned.
   const blank = Object.fromEntries<unknown>(keys.map((key) => [key, null]));
   const toObject = (row: unknown[]): object => {
     const object = { ...blank };

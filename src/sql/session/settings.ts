@@ -29,7 +29,10 @@ export interface SqlSettings {
 
 export type Defaults = Pick<ConnectOptions, 'read' | 'write'>;
 
-/** What one level says. Each key is in its usual spelling, and its value has been checked. */
+/**
+ * The settings given at one level, such as openSql, a catalog or a call. Keys are in their canonical spelling,
+ * and values have been checked.
+ */
 export interface Level extends Defaults {
   readonly conf: ReadonlyMap<string, string>;
 }
@@ -80,7 +83,10 @@ const KEYS: Readonly<
   writetime: [(text) => (/^[+-]?\d+$/.test(text) ? BigInt(text) : text), SETTING_CHECKS.writetime],
 };
 
-/** These change answers, and only Spark's default is implemented. The further values mean the same as the first. */
+/**
+ * Settings that change results, of which only Spark's default is implemented. The first value is that default,
+ * and the others are its synonyms.
+ */
 const FIXED_SETTINGS = new Map([
   ['spark.sql.ansi.enabled', ['false']],
   ['spark.sql.caseSensitive', ['false']],
@@ -94,7 +100,7 @@ const FIXED_SETTINGS = new Map([
   ['spark.sql.legacy.timeParserPolicy', ['EXCEPTION']],
 ]);
 
-// These tune Spark's own engine, and change no answer.
+// These keys are accepted and ignored, as they only tune Spark's own engine.
 const IGNORED_KEYS = /^spark\.sql\.(shuffle\.partitions|autoBroadcastJoinThreshold|adaptive\.[\w.]+)$/;
 
 export const isCassandraKey = (key: string): boolean => key.startsWith('spark.cassandra.');
@@ -110,7 +116,7 @@ export function entriesOf(conf: Configurable['conf'] = {}): [string, string][] {
   return entries.map(([key, value]) => [key, String(value)]);
 }
 
-/** The usual spelling of a key that a level can hold. */
+/** The canonical spelling of a key. It throws if no level can hold that key. */
 export function settingKey(given: string): string {
   if (isConnectionKey(given) || isCatalogKey(given)) {
     const advice = given === 'spark.sql.defaultCatalog' ? ' USE changes the current catalog.' : '';
@@ -143,7 +149,7 @@ export function defaultValue(key: string): string | undefined {
   return KEYS[key]?.[2] ?? FIXED_SETTINGS.get(key)?.[0];
 }
 
-/** At one level, an option beats `conf`. */
+/** Within one level, an option takes precedence over `conf`. */
 export function levelOf(
   options: SqlSettings & Defaults,
   conf: readonly (readonly [string, string])[],
@@ -161,17 +167,18 @@ export function levelOf(
   return { conf: new Map([...conf, ...named].map(checkedSetting)), read, write };
 }
 
-/** The last level is the nearest. */
+/** Merges the levels' `conf`. A later level takes precedence. */
 export function mergedConf(levels: readonly Level[]): Map<string, string> {
   const merged = new Map<string, string>();
   for (const { conf, write } of levels) {
-    // The writer has options of its own for these two, and a nearer one of those must win.
+    // The writer has its own options for the TTL and the write time, which override these settings from an
+    // earlier level.
     if (write?.ttl !== undefined || conf.has('spark.cassandra.output.ttl')) merged.delete('ttl');
     if (write?.timestamp !== undefined || conf.has('spark.cassandra.output.timestamp')) {
       merged.delete('writetime');
     }
     for (const [key, value] of conf) {
-      // Some keys have two spellings, of which the later counts.
+      // Some keys have two spellings, of which the later in the map counts, so an overridden key moves to the end.
       merged.delete(key);
       merged.set(key, value);
     }

@@ -119,7 +119,10 @@ async function show(
   }
 }
 
-/** `*` is any text and `|` parts alternatives. Spark reads the rest as a regular expression, which names hardly need. */
+/**
+ * `*` matches any text, and `|` separates alternatives. Spark reads the rest as a regular expression, which
+ * names hardly need, so its special characters are refused.
+ */
 function matcherOf(pattern: string): (name: string) => boolean {
   const [special] = /[\\.?+^$()[\]{}]/.exec(pattern) ?? [];
   if (special) unsupported(`"${special}" in the pattern of SHOW`, undefined, 'It can have * and |.');

@@ -146,7 +146,10 @@ export class Sql implements AsyncDisposable {
     return new RowIterator(pages(), options.signal, () => consumerExit.abort());
   }
 
-  /** Makes rows a temporary view, in place of any of that name. They are read once, and a query waits for that. */
+  /**
+   * Makes rows a temporary view, replacing any of that name. The rows are read once, and a query of the view
+   * waits for that.
+   */
   register(name: string, rows: Source<object>, options: RegisterOptions = {}): Promise<void> {
     this.#assertOpen();
     isText(name, 'name');
@@ -158,7 +161,7 @@ export class Sql implements AsyncDisposable {
     );
     this.#state.views.define(name, { kind: 'rows', rows: registered }, true);
     const done = registered.then(() => undefined);
-    // Whoever does not wait for this gets its error from each query that reads the view.
+    // A caller that does not await this promise gets its error from each query that reads the view.
     done.catch(() => undefined);
     return done;
   }
@@ -212,7 +215,7 @@ export class Sql implements AsyncDisposable {
     return this.#prepare(text, params, options)();
   }
 
-  /** @internal What could stand in place of `word` in an unfinished statement. */
+  /** @internal The completions of `word` in an unfinished statement. */
   completions(statement: string, word: string): Promise<string[]> {
     const caller = { signal: AbortSignal.timeout(COMPLETION_MS), warn: this.#warn };
     return complete(new CallContext(this.#state, caller, levelOf({}, [])), statement, word);

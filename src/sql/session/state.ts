@@ -6,7 +6,7 @@ import type { Clusters, CatalogEntry } from './clusters.js';
 import type { Level } from './settings.js';
 import { type TableRef, Views } from './views.js';
 
-/** Without a `namespace`, the current one is the catalog's own default. */
+/** What USE has chosen. Without a `namespace`, the catalog's own default applies. */
 export interface CurrentNamespace {
   readonly catalogEntry: CatalogEntry | undefined;
   readonly namespace?: string;
@@ -15,7 +15,10 @@ export interface CurrentNamespace {
 /** What lasts from one statement to the next. */
 export class SessionState {
   readonly views = new Views();
-  /** These two are replaced whole, so that a running statement keeps those it began with. */
+  /**
+   * `current` and `sessionLevel` are replaced, never changed, so a running statement keeps the values that it
+   * began with.
+   */
   current: CurrentNamespace;
   sessionLevel: Level = { conf: new Map() };
 
@@ -36,7 +39,7 @@ export class SessionState {
     );
   }
 
-  /** For a table that is named by options. */
+  /** Refers to a table that is named by options, not by SQL text. */
   tableRef(catalog: string | undefined, keyspace: string, table: string): TableRef {
     const catalogEntry =
       catalog === undefined

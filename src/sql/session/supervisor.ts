@@ -15,7 +15,7 @@ const SECRET = /auth\.password|cassandra:\/\/[^\s@]{0,1000}@/;
 
 /** Sees that each statement frees what it holds, however it ends, and that its errors make sense to the user. */
 export class Supervisor {
-  /** For each statement that has not ended, what ends it. */
+  /** The function that closes each running statement. */
   private readonly running = new Set<() => Promise<void>>();
 
   async watch(
@@ -32,11 +32,11 @@ export class Supervisor {
         .then(() => run.close())
         .finally(() => this.running.delete(close)));
     this.running.add(close);
-    // The reader of a stream may never come back to find out.
+    // An abort closes the statement at once, because the consumer of a stream may never ask for another row.
     onAbort(run.signal, () => void close().catch(() => undefined));
 
     async function* guarded({ columns, pages }: StatementResult): AsyncGenerator<unknown[][], void> {
-      // A change that has been made is reported as made.
+      // A statement without rows has already made its change, so a later abort must not fail it.
       if (columns.length === 0) return;
       try {
         run.signal.throwIfAborted();
@@ -71,7 +71,7 @@ export class Supervisor {
 }
 
 function userFacingError(run: Run, error: unknown, text: string): unknown {
-  // Its report says which rows were written, which matters most after an abort.
+  // A SaveError is passed on, because its report says which rows were written. That matters most after an abort.
   if (error instanceof SaveError) return error;
   if (!(error instanceof SqlError && SECRET.test(text))) return run.translateError(error, text);
   return error.code === 'SQL_SYNTAX'

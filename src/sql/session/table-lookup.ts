@@ -5,7 +5,7 @@ import { fileTable } from '../sources/index.js';
 import type { CallContext } from './call-context.js';
 import type { RelationRef } from './views.js';
 
-/** Ends an analysis that has met a name which is yet to be looked up. */
+/** Thrown to interrupt an analysis that needs a table which has not been looked up yet. */
 class LookupNeeded extends Error {
   constructor(readonly lookUp: () => Promise<void>) {
     super('A table has not been looked up.');
@@ -15,11 +15,11 @@ class LookupNeeded extends Error {
 const keyOf = (parts: readonly string[]): string => JSON.stringify(parts);
 
 /**
- * The tables of one statement. Analysis cannot wait, so it is begun again after each look-up.
- * That way the name of a common table never causes a connection or a read.
+ * Looks up the tables of one statement. Analysis is synchronous, so it is restarted after each look-up. Because
+ * only analysis asks for tables, the name of a common table never causes a connection or a read.
  */
 export class TableLookup {
-  /** Where the statement's own names led. */
+  /** What each table name in the statement's own text resolved to. */
   readonly refs = new Map<string, RelationRef>();
   private readonly outcomes = new Map<string | RelationRef, () => NamedTable>();
 
@@ -45,7 +45,7 @@ export class TableLookup {
     }
   }
 
-  /** A failure is thrown within the analysis, which knows the place in the text. */
+  /** A failed look-up is rethrown inside the analysis, which knows the name's place in the text. */
   private getOrRequest(key: string | RelationRef, load: () => Promise<NamedTable>): NamedTable {
     const outcome = this.outcomes.get(key);
     if (outcome) return outcome();

@@ -20,7 +20,7 @@ export function commandResult(names: readonly string[], rows: unknown[][]): Stat
   };
 }
 
-/** All that one statement is run with. */
+/** Everything that one statement needs to run: its names and settings, its engine and its parameters. */
 export class Task {
   readonly lookup: TableLookup;
 

@@ -6,7 +6,7 @@ import type { Query } from '../syntax/tree.js';
 import type { CatalogEntry } from './clusters.js';
 import type { Level } from './settings.js';
 
-/** A table of a cluster, with the options of the view that leads to it, if one does. */
+/** A Cassandra table. If it was reached through a view, `level` has that view's options. */
 export interface TableRef {
   readonly kind: 'table';
   readonly catalogEntry: CatalogEntry;
@@ -22,7 +22,7 @@ export interface FileRef {
   readonly options?: Properties;
 }
 
-/** Where a name leads. */
+/** What a name in FROM refers to. */
 export type RelationRef = TableRef | FileRef | { readonly kind: 'view'; readonly name: string };
 
 export type TemporaryView =
@@ -33,11 +33,11 @@ export type TemporaryView =
       readonly kind: 'query';
       readonly query: Query;
       readonly columns: readonly string[];
-      /** Where its names led when it was created, which a later USE does not change. */
+      /** What the query's table names resolved to when the view was created. A later USE does not change that. */
       readonly refs: ReadonlyMap<string, RelationRef>;
     };
 
-/** The temporary views of a session. Case does not count in their names. */
+/** The temporary views of a session. Their names are case-insensitive. */
 export class Views {
   private readonly all = new Map<string, { name: string; view: TemporaryView }>();
 
@@ -53,7 +53,8 @@ export class Views {
     if (!replace && this.get(name)) {
       throw new RingwireError('ALREADY_EXISTS', `Temporary view ${name} already exists. Add OR REPLACE.`);
     }
-    // A Set's loop also visits what is added on the way.
+    // Searches the views that this one reads for a cycle. Iterating a Set also visits the items that are added
+    // meanwhile.
     const reached = new Set([view]);
     for (const each of reached) {
       for (const ref of each.kind === 'query' ? each.refs.values() : []) {

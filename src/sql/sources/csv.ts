@@ -7,7 +7,7 @@ import { literal } from '../typing/literals.js';
 import { callUdf } from '../typing/udf.js';
 import { STRING } from '../typing/sql-type.js';
 
-// The characters of a line that an error shows.
+// How much of a bad line an error quotes.
 const MAX_SHOWN_CHARACTERS = 80;
 
 const WHOLE_LINES = "delim = '\x1F', quote = '', escape = '', parallel = false";
@@ -58,7 +58,7 @@ export async function csvTable(
     // Spark passes over a line of nothing but spaces.
     `(SELECT c0 AS line FROM ${read(files, 1, `header = ${String(header)}, ${WHOLE_LINES}`)} WHERE trim(c0) <> '')`;
 
-  // The first line sets the number of columns. It is split here, as DuckDB would go by the longest of many.
+  // The first line sets the number of columns. It is split here, because DuckDB would use the longest of many lines.
   const [line] = await firstRow(lines(sources.slice(0, 1), false));
   if (typeof line !== 'string') invalid('The CSV file is empty.');
   const first = splitLine(line, separator, quote, escape);
@@ -95,7 +95,7 @@ export async function csvTable(
         );
       }
     }
-    // With parallel = false, DuckDB drops in silence all that follows a quote which is never closed.
+    // The read stays parallel, because with parallel = false DuckDB silently drops all that follows an unclosed quote.
     return table(read(sources, names.length, `header = ${String(header)}, ${dialect}`), (i) => `c${i}`);
   }
 

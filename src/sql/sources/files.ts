@@ -47,7 +47,7 @@ async function filesAt(location: string): Promise<{ file: string; size: number }
   const files = [];
   for (const file of names.filter((name) => !/^[._]/.test(name)).map((name) => path.join(location, name))) {
     const inner = await stat(file);
-    // Spark would make columns of such folders' names.
+    // Spark would turn the names of subfolders into partition columns.
     if (!inner.isFile()) refuse('has folders inside it, which are not supported');
     if (inner.size > 0) files.push({ file, size: inner.size });
   }

@@ -46,7 +46,7 @@ export async function parquetTable(
   }
   const columns = schema!.map(([name = '', text = '']) => {
     const type = parseEngineType(text);
-    // A query that does not use the column can still run.
+    // The error is raised only when the column is read, so a query that does not use it can still run.
     const refusal = `error(${stringSql(`Column "${name}" has the type ${text}, which Spark SQL lacks.`)})`;
     return { name, ...typed(type ?? STRING, type ? quoteName(name) : refusal) };
   });

@@ -19,7 +19,7 @@ import { sqlTypeOf } from '../typing/cassandra-types.js';
 import { freshName } from '../typing/expr.js';
 
 export interface RegisterOptions {
-  /** From column to CQL type, for those that are not to be inferred. */
+  /** CQL types by column, for the columns whose types should not be inferred. */
   readonly types?: Readonly<Record<string, string>>;
 }
 
@@ -30,7 +30,10 @@ const PAGE_BYTES = 1 << 20;
 
 const conversions = new Conversions();
 
-/** Reads the rows once, and keeps them encoded. Types come from all rows of an array, and from the first of any other source. */
+/**
+ * Reads the rows once, and keeps them encoded. Types are inferred from all rows of an array, and from the first
+ * rows of any other source.
+ */
 export async function readRegisteredRows(
   rows: Source<object>,
   options: RegisterOptions = {},

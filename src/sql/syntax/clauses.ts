@@ -7,7 +7,7 @@ export type Properties = Readonly<Record<string, string>>;
 
 const CASSANDRA = ['cassandra', 'org.apache.spark.sql.cassandra'];
 
-/** Refuses by name whichever of these phrases comes next. `lead` is what stood before it. */
+/** Throws if one of these phrases comes next. The message names the phrase after `lead`, the words that preceded it. */
 export function rejectUnsupported(tokens: Tokens, lead: string, ...phrases: string[]): void {
   const found = phrases.find((phrase) => tokens.at(...phrase.split(' ')));
   if (found) unsupported(`${lead} ${found}`.trim(), tokens.peek());
@@ -48,7 +48,7 @@ export function parseProperties(tokens: Tokens): Properties {
   return Object.fromEntries(tokens.parenthesised(() => tokens.list(entry)));
 }
 
-// One token only, as the value may follow with nothing between.
+// Takes one string without joining it to the next, because a value may directly follow its key.
 function tokenText(tokens: Tokens, what: string): string {
   return tokens.peek().kind === 'string' ? tokens.take().text : tokens.expected(what);
 }

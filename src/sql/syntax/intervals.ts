@@ -4,7 +4,7 @@ import type { Node } from './tree.js';
 
 const UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
 
-// Each unit, what stands before it in a literal with TO, and the amount that it must stay below unless it is first.
+// For each unit of a literal with TO: its name, the separator before it, and its exclusive limit unless it comes first.
 const SPANS: readonly (readonly (readonly [unit: string, lead: string, end: number])[])[] = [
   [
     ['year', '', Infinity],

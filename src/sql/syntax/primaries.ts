@@ -14,12 +14,12 @@ const TYPED_LITERALS: Partial<Record<string, LiteralForm>> = {
   X: 'binary',
 };
 
-// Spark would take these for names, and then fail further from the slip.
+// Spark would read these as names, and then report the error further from the mistake.
 const RESERVED_WORDS = new Set(
   'SELECT FROM WHERE HAVING UNION INTERSECT EXCEPT JOIN ON AND OR AS WHEN THEN ELSE'.split(' '),
 );
 
-// Their first argument is a bare unit of time.
+// The functions whose first argument can be an unquoted unit of time.
 const UNIT_FUNCTIONS = new Set([
   'timestampadd',
   'timestampdiff',
@@ -194,7 +194,7 @@ function parseArguments(tokens: Tokens, name: string): Arguments {
   return { name, args, distinct, ignoreNulls: tokens.accept('IGNORE', 'NULLS') };
 }
 
-/** The calls whose arguments are set apart by keywords. */
+/** Parses arguments that are separated by keywords, as in `substring(a FROM 1 FOR 2)`. */
 function parseKeywordArguments(tokens: Tokens, name: string): Arguments | undefined {
   const wordAhead = (word: string): boolean => {
     for (let at = 0; ; at = tokens.closing(at) + 1) {

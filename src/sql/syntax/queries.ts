@@ -8,11 +8,11 @@ import type { Node, Ordering, Query, Select, SelectItem } from './tree.js';
 const QUERY_KEYWORDS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
 const AFTER_QUERY = [')', 'UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'ORDER', 'LIMIT', 'OFFSET'];
 const MAX_CUBE_KEYS = 12;
-// Spark's own limit, as each has a bit of grouping_id().
+// Spark's own limit, as each key takes one bit of grouping_id().
 const MAX_GROUPING_KEYS = 64;
 const MAX_OPERANDS = 500;
 
-/** Whether the parenthesis that stands `ahead` holds a query. `((SELECT 1) + 2)` does not. */
+/** Whether the parenthesis `ahead` tokens from here opens a query. The outer one of `((SELECT 1) + 2)` does not. */
 export function atQuery(tokens: Tokens, ahead = 0): boolean {
   for (let at = ahead; tokens.peek(at).key === '(' && at < ahead + 100; at++) {
     const { key } = tokens.peek(at + 1);
@@ -48,7 +48,7 @@ export function parseQuery(tokens: Tokens): Query {
     tokens.accept(word, 'BY') ? tokens.list(() => parseOrdering(tokens)) : [];
   let orderBy = keysAfter('ORDER');
   if (orderBy.length === 0) {
-    // These order the rows of each of Spark's partitions, and here there is one.
+    // These clauses order rows within each of Spark's partitions. Here there is only one, so they act as ORDER BY.
     const spread = [...keysAfter('CLUSTER'), ...keysAfter('DISTRIBUTE')];
     orderBy = [...keysAfter('SORT'), ...spread];
   }

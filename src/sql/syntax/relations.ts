@@ -6,7 +6,7 @@ import { atQuery, parseQuery } from './queries.js';
 import type { Tokens } from './tokens.js';
 import type { Alias, JoinType, NodeOf, Relation, RelationOf, Values } from './tree.js';
 
-// Without AS, these go on with the statement, and are no aliases.
+// Without AS before them, these words continue the statement, and are not aliases.
 const CLAUSE_WORDS = new Set(
   `FROM WHERE GROUP HAVING WINDOW ORDER SORT CLUSTER DISTRIBUTE LIMIT OFFSET UNION INTERSECT EXCEPT MINUS ON USING JOIN INNER
   LEFT RIGHT FULL CROSS SEMI ANTI NATURAL LATERAL PIVOT UNPIVOT TABLESAMPLE QUALIFY SELECT`.split(/\s+/),
@@ -126,7 +126,7 @@ function parseRelation(tokens: Tokens): Relation {
   return parseSampleAndAlias(tokens, { kind: 'table', ...tokens.dottedName('a table') });
 }
 
-/** A sample, and an alias. */
+/** Parses the optional TABLESAMPLE and alias that follow a relation. */
 function parseSampleAndAlias(tokens: Tokens, relation: RelationOf<'table' | 'derived'>): Relation {
   const { start } = tokens.peek();
   if (!tokens.accept('TABLESAMPLE')) return { ...relation, alias: parseAlias(tokens) };

@@ -1,7 +1,7 @@
 import { SqlError } from '../sql-error.js';
 import { type Token, tokenize, Unterminated } from './tokenizer.js';
 
-/** A statement without its `;`, from its first token on, and where that stands in the script. */
+/** The text of a statement, from its first token up to its `;`, and the offset at which it starts in the script. */
 export interface Piece {
   readonly text: string;
   readonly start: number;
@@ -9,11 +9,11 @@ export interface Piece {
 
 export interface Script {
   readonly statements: readonly Piece[];
-  /** What follows the last `;`, unless that is only space and finished comments. It is not yet complete. */
+  /** The unfinished statement after the last `;`. It is absent if only space and closed comments follow. */
   readonly rest?: Piece;
 }
 
-/** Never fails: what is wrong with a statement is for its parser to say. */
+/** Splits a script at each `;`. It never throws, and leaves a statement's errors to the parser. */
 export function splitStatements(script: string): Script {
   const statements: Piece[] = [];
   let start: number | undefined;
@@ -28,7 +28,7 @@ export function splitStatements(script: string): Script {
   return start === undefined ? { statements } : { statements, rest: { text: script.slice(start), start } };
 }
 
-/** The tokens, and a mark with no key for whatever is not one. */
+/** Yields the tokens of a script. Text that cannot be tokenized gives a token with an empty key. */
 function* tokenizeLeniently(script: string): Generator<Pick<Token, 'key' | 'start'>, void> {
   // An escape that names no character must not hide where its string ends.
   const text = script.replaceAll('\\U', '\\_');

@@ -20,10 +20,10 @@ export type Statement =
 
 const MAX_TEXT_LENGTH = 16 << 20;
 
-// Spark replaces these before it parses, inside quotes too, and an unknown one with nothing.
+// Spark substitutes variables before it parses, even inside quotes, and replaces an unknown one with nothing.
 const VARIABLE = /\$\{[^\s{}]+\}/;
 
-/** `markers` is the number of its `?`. */
+/** The result's `markers` is the number of `?` in the statement. */
 export function parseStatement(text: string): { statement: Statement; markers: number } {
   if (text.length > MAX_TEXT_LENGTH) {
     throw new SqlError('SQL_UNSUPPORTED', 'A statement can have 16 million characters at most.');

@@ -123,7 +123,7 @@ export class Tokens {
     return { start, end: this.all[this.position - 1]?.end ?? start };
   }
 
-  /** How far ahead the parenthesis closes that opens `ahead`. */
+  /** The offset of the ")" that matches the "(" at offset `ahead`. For any other token, it is `ahead` itself. */
   closing(ahead = 0): number {
     if (this.peek(ahead).key !== '(') return ahead;
     return (this.closingParentheses.get(this.position + ahead) ?? this.all.length - 1) - this.position;

@@ -1,4 +1,4 @@
-// A query as it was written. Nothing here knows what a name stands for.
+// The syntax tree of a query. Its names are not yet resolved.
 import type { Span } from '../sql-error.js';
 import type { SqlType } from '../typing/sql-type.js';
 
@@ -171,12 +171,15 @@ export type Relation =
 
 export type RelationOf<Kind extends Relation['kind']> = Extract<Relation, { kind: Kind }>;
 
-/** Every part of a tree that has a `kind`, from the top down. Those below one that `enters` refuses are left out. */
+/**
+ * Yields every part of a tree that has a `kind`, from the top down. It does not descend into a part for which
+ * `enters` is false.
+ */
 export function* partsOf(
   tree: unknown,
   enters: (part: Node | Relation | Query) => boolean = () => true,
 ): Generator<Node | Relation | Query> {
-  // BETWEEN and CASE hold their subject several times, which multiplies where they are nested.
+  // BETWEEN and CASE refer to their subject several times, so nested ones would be visited exponentially often.
   const seen = new Set<unknown>();
   const pending = [tree];
   while (pending.length > 0) {

@@ -122,7 +122,10 @@ const nullSafe =
   (value) =>
     value === null ? null : convert(value);
 
-/** From the engine's value for `sqlTypeOf(type)` to one that the type's encoder takes. `undefined` if it is that already. */
+/**
+ * Converts DuckDB's value for `sqlTypeOf(type)` to one that the type's encoder takes. `undefined` if none is
+ * needed.
+ */
 export function toEncodable(type: CqlType): Convert | undefined {
   if (!containsKind(type, 'tuple') && !containsKind(type, 'udt')) return undefined;
   const inner = innerTypes(type).map((each) => toEncodable(each) ?? ((value: unknown) => value));
@@ -145,7 +148,7 @@ export function toEncodable(type: CqlType): Convert | undefined {
 
 const KINDS_TO_CONVERT = ['set', 'vector', 'tuple', 'udt', 'varint', 'time', 'duration', 'inet'] as const;
 
-/** From the engine's value to that which a scan gives for the type. `undefined` if they are the same. */
+/** Converts DuckDB's value to the one that a scan gives for the type. `undefined` if they are the same. */
 export function toScanValue(type: CqlType): Convert | undefined {
   if (!KINDS_TO_CONVERT.some((kind) => containsKind(type, kind))) return undefined;
   const [adapt, encode, decode] = [toEncodable(type), encoderFor(type), decoderFor(type)];
@@ -155,7 +158,7 @@ export function toScanValue(type: CqlType): Convert | undefined {
   });
 }
 
-/** From the engine's value for a computed column to that of `cqlTypeOf(type)`. */
+/** Converts DuckDB's value for a computed column to a value of `cqlTypeOf(type)`. */
 export function toComputed(type: SqlType): Convert | undefined {
   if (type.kind === 'months') return nullSafe((months) => ({ months, days: 0, nanoseconds: 0n }));
   if (type.kind === 'days' || type.kind === 'micros') {
@@ -171,7 +174,7 @@ export function toComputed(type: SqlType): Convert | undefined {
     : undefined;
 }
 
-/** IPv6 with none of its zeros left out. */
+/** An address as Java prints it, which writes out all eight groups of IPv6. */
 export function javaAddress(address: string): string {
   if (!address.includes(':')) return address;
   const bytes = encodeValue({ kind: 'inet' }, address)!;

@@ -30,7 +30,8 @@ export const DIGITS: Partial<Record<string, number>> = { tinyint: 3, smallint: 5
 export function cast(value: Expr, type: SqlType, mode: CastMode = 'implicit'): Expr {
   const from = value.type;
   if (isSameType(from, type)) {
-    // Beside a decimal, 1 has one digit and CAST(1 AS INT) has ten.
+    // In decimal arithmetic the literal 1 has one digit and CAST(1 AS INT) has ten, so an explicit cast drops
+    // `constant`.
     const stopsBeingLiteral = value.constant && isIntegral(type) && (mode === 'plain' || mode === 'try');
     return stopsBeingLiteral ? { type, sql: value.sql } : { ...value, type };
   }

@@ -1,4 +1,4 @@
-// Where Spark converts a value without being asked.
+// Spark's type coercion: the casts that it adds implicitly.
 import { invalid } from '../sql-error.js';
 import { isAtomic, isTime } from './cast-rules.js';
 import { cast, DIGITS } from './casts.js';
@@ -69,9 +69,12 @@ function widerType(a: SqlType, b: SqlType, promoteToString: boolean): SqlType | 
     : undefined;
 }
 
-/** The type that holds values of all these. `viaText` lets text stand for other types. `what` starts the message if none does. */
+/**
+ * The type that can hold values of all these types. With `promoteToString`, a string and another type give
+ * string. `what` is the subject of the error if there is no such type.
+ */
 export function commonType(types: readonly SqlType[], what: string, promoteToString = true): SqlType {
-  // Text goes first, as two types that have no common one may each have it with text.
+  // Strings go first, because two types that have no common type may each have one with string.
   const ordered = [
     ...types.filter(({ kind }) => kind === 'string'),
     ...types.filter(({ kind }) => kind !== 'string'),
@@ -93,7 +96,7 @@ export function unify(values: readonly Expr[], what: string, promoteToString = t
   return values.map((value) => cast(value, type));
 }
 
-/** Beside a decimal, a whole literal has only the digits that it needs. */
+/** An operand's type in decimal arithmetic, where an integer literal has only the digits that it needs. */
 export function minimalDecimalType({ type, constant }: Expr): DecimalType {
   const value = isIntegral(type) && type.kind !== 'tinyint' ? constant?.value : undefined;
   return typeof value === 'number' || typeof value === 'bigint'
@@ -101,7 +104,7 @@ export function minimalDecimalType({ type, constant }: Expr): DecimalType {
     : asDecimal(type);
 }
 
-/** IN and UNION match structs field by field, whatever the fields are called. */
+/** Gives `type` the field names of `model`, because IN and UNION match the fields of structs by position. */
 export function withFieldNamesOf(model: SqlType, type: SqlType): SqlType {
   if (model.kind === 'array' && type.kind === 'array') {
     return { kind: 'array', element: withFieldNamesOf(model.element, type.element) };
@@ -116,7 +119,7 @@ export function withFieldNamesOf(model: SqlType, type: SqlType): SqlType {
   return { kind: 'struct', fields };
 }
 
-/** A value, and the items of the list that it is sought in. */
+/** Casts the left side of IN, and the items of its list, to their common type. */
 export function unifyForIn(values: readonly Expr[]): Expr[] {
   const type = commonType(
     values.map((value) => withFieldNamesOf(values[0]!.type, value.type)),
@@ -125,7 +128,7 @@ export function unifyForIn(values: readonly Expr[]): Expr[] {
   return values.map((value) => comparable(cast(value, type)));
 }
 
-/** The two sides of `<`. Text is read as the other side's type. */
+/** Casts the two sides of a comparison such as `<` to one type. A string is cast to the other side's type. */
 export function unifyForComparison(a: Expr, b: Expr): [Expr, Expr] {
   const other = a.type.kind === 'string' ? b.type : b.type.kind === 'string' ? a.type : NULL;
   const type =
@@ -137,14 +140,17 @@ export function unifyForComparison(a: Expr, b: Expr): [Expr, Expr] {
   return [cast(a, type), cast(b, type)];
 }
 
-/** The two sides of `=`, where a boolean may also meet a number. */
+/** Casts the two sides of `=` to one type. Here a boolean may also be compared with a number. */
 export function unifyForEquality(a: Expr, b: Expr): [Expr, Expr] {
   if (a.type.kind === 'boolean' && isNumeric(b.type)) return [cast(a, b.type), b];
   if (b.type.kind === 'boolean' && isNumeric(a.type)) return [a, cast(b, a.type)];
   return unifyForComparison(comparable(a), comparable(b));
 }
 
-/** An argument, as the type of its parameter. */
+/**
+ * Casts an argument to its parameter's type, if Spark does so implicitly. `what` is the subject of the error if
+ * not.
+ */
 export function implicitCast(value: Expr, type: SqlType, what: string): Expr {
   const from = value.type;
   const converts =
@@ -166,14 +172,14 @@ export function condition(value: Expr): Expr {
   return implicitCast(value, BOOLEAN, 'A condition');
 }
 
-/** For a value that is tested for equality, as a key of groups is. */
+/** Returns the value if it can be tested for equality, as a grouping key must be, and otherwise throws. */
 export function comparable(value: Expr): Expr {
   return contains(value.type, 'map') ? invalid('Maps cannot be compared, grouped or sorted.') : value;
 }
 
 /**
- * A key that DuckDB orders as Spark orders this value. Inside an array or a struct DuckDB puts nulls last, so each
- * part of the key follows a flag that says whether it is there.
+ * A sort key that DuckDB orders as Spark orders this value. Inside an array or a struct DuckDB puts nulls last,
+ * so each part of the key is preceded by a flag that is false for null.
  */
 export function orderable(value: Expr): Expr {
   const { type, sql } = comparable(value);
@@ -196,12 +202,15 @@ export function orderable(value: Expr): Expr {
   return { type: key.type, sql: keySql };
 }
 
-/** For ORDER BY and PARTITION BY. DuckDB rebuilds a column from its sort key, where -0.0 has lost its sign, so such a key is a copy. */
+/**
+ * A key for ORDER BY or PARTITION BY. DuckDB rebuilds a sorted column from its sort key, which loses the sign
+ * of -0.0, so a floating-point column is sorted by a copy.
+ */
 export function sortable(value: Expr): Expr {
   return isFloating(value.type) ? { type: value.type, sql: withoutNegativeZero(value) } : orderable(value);
 }
 
-/** As a key of groups, Spark gives 0.0 for -0.0, at any depth. */
+/** In a grouping key, Spark normalises -0.0 to 0.0, at any depth. */
 export function withoutNegativeZero({ type, sql }: Expr): string {
   if (!contains(type, 'float') && !contains(type, 'double')) return sql;
   if (type.kind === 'array') {

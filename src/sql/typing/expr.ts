@@ -1,7 +1,7 @@
 import { unsupported } from '../sql-error.js';
 import { engineType, type SqlType } from './sql-type.js';
 
-/** An expression whose names are resolved: DuckDB's SQL for it, which has exactly `engineType(type)`. */
+/** A resolved expression: its Spark type, and DuckDB SQL whose type is exactly `engineType(type)`. */
 export interface Expr {
   readonly type: SqlType;
   /** Can stand as an operand without parentheses. */
@@ -10,9 +10,9 @@ export interface Expr {
   readonly constant?: { readonly value: string | number | bigint | boolean | Buffer | null };
   /** The same value in a narrower type, if this is a cast that loses nothing. */
   readonly narrower?: Expr;
-  /** What push-down can make of a condition. */
+  /** The structure of a condition, which push-down and direct joins inspect. */
   readonly predicate?: Predicate;
-  /** For a condition whose opposite is not SQL's NOT of it. */
+  /** Gives the negation of a condition for which SQL's NOT would be wrong, such as IN with a subquery. */
   readonly negate?: () => Expr;
 }
 
@@ -23,12 +23,15 @@ export type Predicate =
   | { readonly op: 'and' | 'or' | 'in' | 'isnull' | 'isnotnull'; readonly operands: readonly Expr[] }
   | { readonly op: Comparison; readonly operands: readonly [Expr, Expr] };
 
-// Names of ours hold this character, and no text of the user's ever does: see `stringSql`.
-// So what an expression uses can be read from its SQL.
+// Every generated name contains this character, and `stringSql` keeps it out of the user's text. So the
+// columns, subqueries and UDFs that an expression uses can be found by searching its SQL.
 const MARK = '\u0001';
 const MARKED = new RegExp(`${MARK}([a-z])(\\d+)`, 'g');
 
-/** A column, a subquery, a function in JavaScript, or the parameter of a lambda. */
+/**
+ * The kinds of generated name: `c` for a column, `q` for a subquery, `f` for a UDF, and `v` for a variable such
+ * as a lambda's parameter.
+ */
 export type Namespace = 'c' | 'q' | 'f' | 'v';
 
 let lastId = 0;
@@ -87,10 +90,13 @@ export function nullOf(type: SqlType): Expr {
   return { ...typed(type, 'NULL'), constant: { value: null } };
 }
 
-// Longer SQL is not repeated, or nested calls would double it at each level.
+// Longer SQL is bound once instead of repeated, because nested calls would double it at each level.
 const SHORT_SQL = 120;
 
-/** For SQL that uses its operands more than once. `build` may put them in a lambda, where no subquery can stand. */
+/**
+ * Builds SQL that uses its operands more than once. Long operands are bound to a lambda's parameter, and so are
+ * subqueries, because `build` may put them inside a lambda, where DuckDB allows none.
+ */
 export function bindOnce(operands: readonly string[], build: (...operands: string[]) => string): string {
   if (operands.every((sql) => sql.length <= SHORT_SQL && !sql.includes(`${MARK}q`))) {
     return build(...operands);

@@ -2,7 +2,7 @@
 import { magnitude } from './big-decimal.js';
 import type { SqlType } from './sql-type.js';
 
-/** In months for the first two, and in microseconds for the others. */
+/** The size of each unit: in months for year and month, and in microseconds for the others. */
 const SIZES = {
   year: 12n,
   month: 1n,
@@ -28,7 +28,7 @@ export function intervalOf(some: readonly IntervalUnit[]): IntervalType {
   return { kind: last === 'day' ? 'days' : 'micros', units };
 }
 
-/** From the largest. A type that names none has all those of its kind. */
+/** The units of an interval type, largest first. A type that names none has all the units of its kind. */
 export function unitsOf({ kind, units }: IntervalType): readonly IntervalUnit[] {
   if (units) return units;
   if (kind === 'months') return ['year', 'month'];

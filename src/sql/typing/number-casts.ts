@@ -16,7 +16,8 @@ import {
 
 export const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 
-// Up to here the unscaled value and its power of ten are exact doubles, so DuckDB's division rounds correctly.
+// Up to this precision, the unscaled value and its power of ten are exact doubles, so DuckDB's division rounds
+// correctly.
 const EXACT_DIGITS = 15;
 
 export function tryCast(type: SqlType, sql: string): Expr {
@@ -52,7 +53,7 @@ function toIntegral({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Exp
     return typed(to, `xor(CAST(${whole} AS ${wide}) & ${2n * half - 1n}, ${half}) - ${half}`);
   }
   if (bits < 32) return toIntegral(toIntegral({ type: from, sql }, INT, mode), to, mode);
-  // Java stops at the ends of the range. As a double, the highest bigint is 2^63.
+  // Java clamps to the ends of the range. As a double, the highest bigint is 2^63.
   const beyond = (x: string): string =>
     mode === 'try'
       ? `CASE WHEN ${x} = ${half}e0 THEN ${half - 1n} END`
@@ -63,7 +64,7 @@ function toIntegral({ type: from, sql }: Expr, to: SqlType, mode: CastMode): Exp
   );
 }
 
-/** Through the digits that Java prints. DuckDB prints the same ones where it needs no exponent. */
+/** Converts by way of the digits that Java prints. DuckDB prints the same digits where it needs no exponent. */
 function floatingToDecimal({ sql }: Expr, to: DecimalType, mode: CastMode): Expr {
   const isLenient = mode === 'plain' || mode === 'try';
   const convert = (value: number): bigint | undefined => {

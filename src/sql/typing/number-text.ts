@@ -5,7 +5,7 @@ import { magnitude, powerOfTen, roundedQuotient, type BigDecimal } from './big-d
 // Beyond the range of a double, and short enough for quick arithmetic.
 const MAX_DIGITS = 1000;
 
-/** Without spaces and control characters at its ends. Java's own `trim` stops at DEL, and Spark's does not. */
+/** Removes spaces and control characters from both ends. Spark also trims DEL, and Java's own `trim` does not. */
 export function trimmed(text: string, trimsDelete = true): string {
   const isBlank = (at: number): boolean => text[at]! <= ' ' || (trimsDelete && text[at] === '\x7f');
   let [start, end] = [0, text.length];

@@ -14,7 +14,7 @@ export type SimpleKind =
   | 'binary'
   | 'date'
   | 'timestamp'
-  /** Intervals: of years and months; of whole days; of days and time. */
+  /** The interval types: `months` is year to month, `days` is whole days, and `micros` is day to second. */
   | 'months'
   | 'days'
   | 'micros';
@@ -50,7 +50,7 @@ export const BINARY: SqlType = { kind: 'binary' };
 export const DATE: SqlType = { kind: 'date' };
 export const TIMESTAMP: SqlType = { kind: 'timestamp' };
 
-/** From the narrowest. */
+/** The integer types, narrowest first. */
 export const INTEGRALS = ['tinyint', 'smallint', 'int', 'bigint'];
 
 export function decimal(precision: number, scale: number): DecimalType {
@@ -81,7 +81,7 @@ const INTERVAL_NAMES: Partial<Record<string, string>> = {
   micros: 'interval day to second',
 };
 
-/** As Spark's `typeof` has it. */
+/** The type's name, as Spark's `typeof` prints it. */
 export function showType(type: SqlType): string {
   switch (type.kind) {
     case 'decimal':

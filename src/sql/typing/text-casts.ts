@@ -1,4 +1,5 @@
-// Casts from text and to text. SQL takes the usual forms, in which DuckDB and Spark agree, and JavaScript the rest.
+// Casts from text and to text. SQL handles the usual forms, on which DuckDB and Spark agree, and a UDF handles
+// the rest.
 import { showValue } from '../../protocol/index.js';
 import { invalid, unsupported } from '../sql-error.js';
 import type { CastMode } from './cast-rules.js';

@@ -29,10 +29,11 @@ const WELL_CASED = /^(?:US|[A-Z][a-z]+)(?:[/_][A-Z][a-z]+)+$/;
 const DAY_SECONDS = 86_400;
 const MAX_OFFSET_SECONDS = 18 * 3600;
 
-// Intl takes tens of microseconds to open a region. There are only some hundreds that can get in here.
+// A cache, because Intl takes tens of microseconds to open a region. It needs no limit, as there are only some
+// hundreds.
 const regions = new Map<string, Intl.DateTimeFormat>();
 
-/** `undefined` where Java has no such zone. Where it might have one that we cannot match, this throws. */
+/** Returns `undefined` if Java has no such zone. Throws if Java might have one that cannot be matched here. */
 export function findZone(text: string): Zone | undefined {
   const name = ABBREVIATIONS.get(text) ?? text;
   if (UTC.test(name)) return { region: 'UTC', seconds: 0 };
@@ -45,7 +46,10 @@ export function zoneNamed(text: string): Zone {
   return findZone(text) ?? invalid(`There is no time zone ${JSON.stringify(text.slice(0, 60))}.`);
 }
 
-/** Seconds ahead of UTC at a local time. One that a change of the clocks skips or repeats has the offset from before. */
+/**
+ * Seconds ahead of UTC at a local time. A time that a clock change skips or repeats has the offset from before
+ * the change.
+ */
 export function offsetAt({ region, seconds }: Zone, local: number): number {
   const format = regions.get(region);
   if (!format) return seconds;
@@ -55,7 +59,7 @@ export function offsetAt({ region, seconds }: Zone, local: number): number {
   return before !== after && at(local - before) !== before && at(local - after) === after ? after : before;
 }
 
-/** Of `+01:00` or `GMT+1`. A bare `GMT` is 0. */
+/** The seconds of an offset such as `+01:00` or `GMT+1`. A bare `GMT` is 0. */
 function offsetSeconds(text: string): number | undefined {
   const [, sign, ...fields] = OFFSET.exec(text) ?? [];
   const [hours = 0, minutes = 0, seconds = 0] = fields.filter(Boolean).map(Number);
@@ -64,7 +68,7 @@ function offsetSeconds(text: string): number | undefined {
   return sign === '-' ? -total : total;
 }
 
-/** Java minds the case of a name. Intl does not, and answers an alias with another name. */
+/** Java's zone names are case-sensitive. Intl's are not, and Intl resolves an alias to another name. */
 function isRegion(name: string): boolean {
   if (regions.has(name)) return true;
   const format = NAME.test(name) ? openRegion(name) : undefined;

@@ -6,9 +6,9 @@ const names = new Map<string, string>();
 const functions = new Map<string, ScriptedFunction>();
 
 /**
- * A call of a function in JavaScript, for what DuckDB's SQL cannot say exactly. It costs about a microsecond a row.
- * `run` is kept under its label and types for the life of the process, so it must depend on nothing else.
- * See ScriptedFunction for the values that it takes and gives.
+ * Calls a JavaScript function as a DuckDB UDF, for what DuckDB's SQL cannot compute exactly. It costs about a
+ * microsecond a row. `run` is cached by label and types for the life of the process, so it must depend on
+ * nothing else. See ScriptedFunction for the values that it takes and gives.
  */
 export function callUdf(
   label: string,
@@ -31,7 +31,7 @@ export function callUdf(
   return { type: result, sql: `${name}(${args.map(addBomGuard).join(', ')})` };
 }
 
-/** DuckDB's Node library drops a U+FEFF that starts a text, so each is sent behind a dot. */
+/** DuckDB's Node library drops a U+FEFF at the start of a string, so each string is sent with a dot before it. */
 function addBomGuard({ type, sql }: Expr): string {
   if (type.kind === 'string') return `('.' || ${sql})`;
   if (type.kind !== 'array' || type.element.kind !== 'string') return sql;

@@ -1,7 +1,7 @@
 import { type AggregateCall, type Aggregation, bindArguments, type Parameter } from '../definition.js';
 import type { Expr } from '../../typing/expr.js';
 
-/** An aggregate whose arguments are counted, and converted to the types of its parameters. */
+/** Defines an aggregate that checks its number of arguments, and casts them to the types of its parameters. */
 export function aggregate(
   parameters: readonly Parameter[],
   build: (call: AggregateCall, ...args: Expr[]) => Expr,

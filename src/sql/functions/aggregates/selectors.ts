@@ -1,4 +1,4 @@
-// Aggregates that give some of the values they are given.
+// Aggregates that select among their input values, such as min, first and collect_list.
 import { unsupported } from '../../sql-error.js';
 import { comparable, orderable } from '../../typing/coercion.js';
 import { type Expr, bindOnce, typed } from '../../typing/expr.js';
@@ -28,7 +28,7 @@ function firstOrLast(end: 'first' | 'last'): Aggregation {
   const definition = aggregate(['any', 'any?'], (call, { type, sql }, flag?: Expr) => {
     const skipsNulls = (flag !== undefined && flagOf(flag, call)) || call.ignoreNulls;
     if (!skipsNulls) return typed(type, call.apply(end, sql));
-    // With an OVER, these are window functions to DuckDB, and take no FILTER.
+    // With an OVER, DuckDB treats first and last as window functions, which take no FILTER.
     return typed(
       type,
       call.isWindowed ? call.apply(end, `${sql} IGNORE NULLS`) : call.apply(end, sql, `${sql} IS NOT NULL`),

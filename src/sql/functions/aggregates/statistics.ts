@@ -9,11 +9,14 @@ import { numericArgument, average } from './totals.js';
 type Apply = AggregateCall['apply'];
 type Basis = 'pop' | 'samp';
 
-/** Merging partial results leaves a rounding error where all values are equal, and Spark has exactly 0. */
+/**
+ * SQL for 0 if all values are equal, and else 1. Multiplying by it removes the rounding error that merging
+ * partial results leaves where Spark has exactly 0.
+ */
 const varies = (apply: Apply, x: string): string =>
   `CAST(${apply('min', x)} < ${apply('max', x)} AS INTEGER)`;
 
-/** DuckDB's own variance fails on NaN and infinity, and its covariance does not. */
+/** Uses the covariance of `x` with itself, because DuckDB's variance fails on NaN and infinity. */
 function variance(apply: Apply, basis: Basis, x: string): string {
   return `(${apply(`covar_${basis}`, `${x}, ${x}`)} * ${varies(apply, x)})`;
 }
@@ -40,14 +43,15 @@ function fromCentralMoments(formula: (moment: (power: number) => string) => stri
   });
 }
 
-/** An aggregate of the rows that have both values. */
+/** Defines an aggregate of two arguments, which skips the rows where either is null. */
 function ofPairs(
   kind: 'any' | 'double',
   build: (call: AggregateCall, y: Expr, x: Expr) => Expr,
 ): Aggregation {
   return aggregate([kind, kind], (call, ...args) => {
     const [y, x] = args.map((arg) => numericArgument(arg, call)) as [Expr, Expr];
-    // It would drop repeats of one value, not of the pair, in the aggregates that take only one.
+    // All but covariance call DuckDB aggregates of one argument, where DISTINCT would drop repeats of that
+    // value, not of the pair.
     if (call.distinct && !call.name.startsWith('covar_')) unsupported(`DISTINCT in ${call.name}()`);
     const both = `${y.sql} IS NOT NULL AND ${x.sql} IS NOT NULL`;
     return build({ ...call, apply: (name, operands) => call.apply(name, operands, both) }, y, x);

@@ -1,4 +1,4 @@
-// Counts, sums and averages, and their like for truth values and bits.
+// Counts, sums and averages, and the boolean and bitwise aggregates.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { implicitCast } from '../../typing/coercion.js';
@@ -24,7 +24,7 @@ import { aggregate } from './aggregate.js';
 // The digits that Spark adds to a decimal for its sum, and to both its precision and its scale for its average.
 const SUM_DIGITS = 10;
 const AVERAGE_DIGITS = 4;
-// An average of up to this many digits is one that Spark computes in doubles.
+// Spark computes a decimal average in doubles if the result has at most this many digits.
 const DOUBLE_DIGITS = 15;
 
 const bounded = (precision: number, scale: number): DecimalType =>
@@ -59,7 +59,7 @@ function sum(call: AggregateCall, argument: Expr): Expr {
   return typed(type, `CASE WHEN ${total} NOT BETWEEN ${limitsOf(type)} THEN ${tooLarge} ELSE ${total} END`);
 }
 
-/** Halves go away from zero. */
+/** Rounds a half away from zero. */
 function roundedQuotient(total: bigint, count: bigint): bigint {
   return (2n * total + (total < 0n ? -count : count)) / (2n * count);
 }
@@ -118,7 +118,7 @@ export const TOTALS: Definitions = {
   ),
   'sum try_sum': aggregate(['any'], sum),
   'avg mean try_avg': aggregate(['any'], average),
-  // These need the keys of the groups, so analysis builds them.
+  // These need the grouping keys, so analysis builds them. Only a call with OVER gets here.
   'grouping grouping_id': {
     kind: 'aggregate',
     build: (_, { name }) => invalid(`${name}() cannot have an OVER clause.`),

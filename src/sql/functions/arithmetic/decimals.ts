@@ -16,7 +16,7 @@ import { BIGINT, decimal, type DecimalType, MAX_PRECISION } from '../../typing/s
 
 export type Operator = '+' | '-' | '*' | '/' | '%' | 'pmod' | 'div';
 
-// Spark gives up digits of the fraction for those of the whole part, but keeps this many.
+// When a result is too wide, Spark gives up fraction digits to keep the whole part, but leaves at least this many.
 const MIN_SCALE = 6;
 
 const wholeDigits = ({ precision, scale }: DecimalType): number => precision - scale;
@@ -46,7 +46,7 @@ function bounded(type: DecimalType): DecimalType {
   return decimal(MAX_PRECISION, Math.max(MAX_PRECISION - wholeDigits(type), Math.min(type.scale, MIN_SCALE)));
 }
 
-/** `undefined` for a division by zero. A quotient has `quotientScale`. */
+/** Returns `undefined` for a division by zero. A quotient is rounded to `quotientScale`. */
 function compute(op: Operator, a: BigDecimal, b: BigDecimal, quotientScale: number): BigDecimal | undefined {
   if (op === '*') return { digits: a.digits * b.digits, scale: a.scale + b.scale };
   const scale = Math.max(a.scale, b.scale);

@@ -33,7 +33,7 @@ export function numberArithmetic(op: Operator, left: Expr, right: Expr, isTry: b
       ? tryCast(type, `CAST(${a} AS HUGEINT) ${op} ${b}`)
       : typed(type, `${a} ${op} ${b}`);
   }
-  // DuckDB fails on the lowest number % -1, which is 0 as any number % 1 is.
+  // DuckDB overflows on the lowest integer % -1. Dividing by 1 instead gives the same remainder, 0.
   const otherwise = isIntegral(type) && op !== 'div' ? (y: string) => `WHEN ${y} = -1 THEN 1 ` : () => '';
   const divisor = typed(
     type,

@@ -25,7 +25,8 @@ function sorted(array: ArrayExpr, direction: 'ASC' | 'DESC', nulls: 'FIRST' | 'L
   if (innerTypes(element).length === 0 && !isFloating(element)) {
     return typed(array.type, `list_sort(${array.sql}, '${direction}', 'NULLS ${nulls}')`);
   }
-  // Keys are sorted in place of the elements, which keeps the sign of a zero too.
+  // Sort keys are sorted instead of the elements, which are then fetched by position. That also keeps the sign
+  // of a zero.
   const isGreater = (direction === 'ASC') === (nulls === 'FIRST') ? 'IS NOT NULL' : 'IS NULL';
   return typedBindOnce(array.type, [array], (list) => {
     const keys = listTransform(
@@ -46,7 +47,7 @@ function extreme(array: ArrayExpr, direction: 'ASC' | 'DESC'): Expr {
     : typed(element, `list_${direction === 'ASC' ? 'min' : 'max'}(${array.sql})`);
 }
 
-/** The positions, from 1, that any of these lists has. Null if one of them is. */
+/** SQL for the positions from 1 to the length of the longest list. It is null if any list is. */
 export function positionsOf(lists: readonly string[]): string {
   const present = lists.map((list) => `${list} IS NOT NULL`).join(' AND ');
   return `(CASE WHEN ${present} THEN generate_series(1, greatest(${lists.map((list) => `len(${list})`).join(', ')})) END)`;

@@ -1,4 +1,4 @@
-// Sizes, and the elements at given places.
+// The sizes of arrays and maps, and their elements by index or key.
 import { cast } from '../../typing/casts.js';
 import { typed } from '../../typing/expr.js';
 import { subscript } from '../../typing/extract-value.js';

@@ -20,7 +20,7 @@ import { fieldsOf } from './structs.js';
 
 const isLambda = (arg: Expr | Lambda): boolean => 'bind' in arg;
 
-/** A function of so many values, and then of one lambda or up to `lambdas`. */
+/** Defines a function that takes `values` plain arguments, followed by at least one lambda and at most `lambdas`. */
 function higherOrder(
   values: number,
   build: (values: Expr[], lambdas: Lambda[], call: Call) => Expr,
@@ -41,7 +41,7 @@ function higherOrder(
   };
 }
 
-/** A lambda's body, with short SQL in place of its parameters. */
+/** A lambda's body with `args` in place of its parameters. Their SQL is repeated at each use, so it must be short. */
 function invoke(lambda: Lambda, ...args: Expr[]): Expr {
   const { parameters, body } = lambda.bind(...args.map(({ type }) => type));
   return {
@@ -83,7 +83,7 @@ function remapped(map: MapExpr, head: string, key: Expr, value: Expr): Expr {
   return typed(mapOf(key.type, value.type), `map_from_entries(${entries})`);
 }
 
-/** One element that gives `decisive` settles it. Failing that, a null leaves it unknown. */
+/** The result is `decisive` if any element gives that. Otherwise it is null if any element gives null. */
 function quantifier(decisive: boolean): HigherOrder {
   return higherOrder(1, ([source], [lambda], call) => {
     const array = asArray(source!, call);
@@ -97,7 +97,7 @@ function quantifier(decisive: boolean): HigherOrder {
   });
 }
 
-/** Whether they differ in no more than the names of fields. */
+/** Whether two types are the same apart from the names of their fields. */
 function isSameIgnoringFieldNames(a: SqlType, b: SqlType): boolean {
   const [ours, theirs] = [innerTypes(a), innerTypes(b)];
   if (ours.length === 0) return showType(a) === showType(b);
@@ -108,7 +108,10 @@ function isSameIgnoringFieldNames(a: SqlType, b: SqlType): boolean {
   );
 }
 
-/** DuckDB needs one type for the state and the elements, so each is a struct with room for both. */
+/**
+ * DuckDB's list_reduce needs one type for the state and the elements, so each is packed in a struct with room
+ * for both.
+ */
 function reduce([source, start]: Expr[], [merge, finish]: Lambda[], call: Call): Expr {
   const array = asArray(source!, call);
   const { type } = start!;

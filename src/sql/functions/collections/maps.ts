@@ -32,7 +32,7 @@ export function mapOf(key: SqlType, value: SqlType): MapExpr['type'] {
   return { kind: 'map', key, value };
 }
 
-/** A map, and a key to look for in it, with one type for all keys. */
+/** Casts a map's keys, and a key to look for in it, to their common type. */
 export function withKey(map: MapExpr, key: Expr, { name }: Call): [Expr, Expr] {
   const type = tightestType(map.type.key, key.type, `The keys in ${name}()`);
   return [cast(map, mapOf(type, map.type.value)), cast(key, type)];
@@ -45,7 +45,7 @@ function onMap(build: (map: MapExpr) => Expr): Scalar {
   });
 }
 
-/** Spark reads it as a regular expression. */
+/** Spark reads a delimiter as a regular expression, so only one without special characters is supported. */
 function delimiterOf(argument: Expr | undefined, usual: string): string {
   const text = argument ? argument.constant?.value : usual;
   return typeof text === 'string' && /^[^\\^$.|?*+()[\]{}]+$/.test(text)
@@ -82,7 +82,7 @@ export const MAPS: Definitions = {
       (list) => `map_from_entries(CASE WHEN NOT ${hasNull(list)} THEN ${list} END)`,
     );
   }),
-  // DuckDB's own keeps the later of two equal keys.
+  // DuckDB's own map_concat would keep the later of two equal keys, where Spark fails.
   map_concat: scalar((args, call) => {
     checkCount(args, call, 1, Infinity);
     const maps = unify(args, 'The maps in map_concat()').map((each) => asMap(each, call));

@@ -25,7 +25,7 @@ export function asMap(value: Expr, { name }: Call): MapExpr {
   return type.kind === 'map' ? { ...value, type } : invalid(`${name}() takes a map, not ${showType(type)}.`);
 }
 
-/** A function of an array, and then of these parameters. */
+/** Defines a function whose first argument is an array, and whose others are `parameters`. */
 export function onArray(
   parameters: readonly Parameter[],
   build: (array: ArrayExpr, others: Expr[], call: Call) => Expr,
@@ -51,7 +51,7 @@ function withLambda(
   };
 }
 
-/** For both, a position counts from 1. */
+/** In `listTransform` and `listFilter`, the position that `body` gets counts from 1. */
 export const listTransform = withLambda('list_transform');
 export const listFilter = withLambda('list_filter');
 
@@ -75,7 +75,7 @@ export function typedBindOnce(
   );
 }
 
-/** For a parameter to which Spark converts nothing but narrower whole numbers. */
+/** For an int parameter to which Spark casts only tinyint and smallint. */
 export function asInt(value: Expr, { name }: Call): Expr {
   return isIntegral(value.type) && value.type.kind !== 'bigint'
     ? cast(value, INT)
@@ -88,7 +88,7 @@ export function flagOf({ type, constant }: Expr, { name }: Call): boolean {
     : invalid(`The flag of ${name}() must be true or false.`);
 }
 
-/** The common type, where Spark widens neither to text nor a decimal. */
+/** The common type for functions in which Spark neither promotes to string nor widens a decimal. */
 export function tightestType(a: SqlType, b: SqlType, what: string): SqlType {
   const type = commonType([a, b], what, false);
   const keepsDecimals = (from: SqlType, to: SqlType): boolean =>

@@ -36,7 +36,10 @@ function forValue(result: SqlType | undefined, search: Search): Scalar {
   });
 }
 
-/** In its operations on sets, Spark tells -0.0 from 0.0. So does their text, which is cast back without loss. */
+/**
+ * Spark's set operations tell -0.0 from 0.0. Floating-point elements are compared as text, which does so too,
+ * and is cast back without loss.
+ */
 function asMembers(array: ArrayExpr): Expr {
   if (!isFloating(array.type.element)) return comparable(array);
   return typed(

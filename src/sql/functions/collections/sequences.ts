@@ -1,4 +1,4 @@
-// Arrays that are made from a few values, and so need a limit.
+// sequence and array_repeat. They make a long array from a few values, so its length is limited.
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { unify } from '../../typing/coercion.js';
@@ -19,7 +19,10 @@ function checked(start: string, stop: string, step: string, series: string): str
     ELSE ${series} END`;
 }
 
-/** All are BIGINTs. The step is `unit` towards the stop, if there is none. */
+/**
+ * The operands are the start, the stop and an optional step, all BIGINTs. The default step is `unit` towards
+ * the stop.
+ */
 function numbers(operands: readonly string[], unit: bigint): string {
   return bindOnce(
     operands,
@@ -35,7 +38,10 @@ function numbers(operands: readonly string[], unit: bigint): string {
   );
 }
 
-/** Each is counted from the start, so that the 31st comes back after a short month. */
+/**
+ * Each element is computed from the start, not from the one before, so that the 31st comes back after a short
+ * month.
+ */
 function months(start: string, stop: string, step: string): string {
   const steps = numbers(['0', `date_diff('month', ${start}, ${stop}) // ${step}`], 1n);
   const times = listTransform(steps, (each) => `${start} + to_months(CAST(${each} * ${step} AS INTEGER))`);

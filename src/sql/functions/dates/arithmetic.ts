@@ -29,7 +29,7 @@ function unitOf({ constant }: Expr, call: Call): Unit {
   );
 }
 
-/** Spark narrows no number here, and reads text only from a literal. */
+/** For a number of days, Spark does not narrow a wider number, and accepts a string only if it is a literal. */
 function dayCount({ type, sql, constant }: Expr, { name }: Call): string {
   const fits =
     type.kind === 'string'
@@ -48,7 +48,10 @@ const shiftDays = (operator: '+' | '-'): Scalar =>
 
 const monthNumber = (time: string): string => `(year(${time}) * 12 + month(${time}))`;
 
-/** Whole if both are the same day of their months, or the last. Otherwise every month counts as 31 days. */
+/**
+ * The result is whole if both times are on the same day of the month, or both on the last. Otherwise every
+ * month counts as 31 days.
+ */
 function monthsBetween(end: string, start: string): string {
   const isLast = (time: string): string => `day(${time}) = day(last_day(${time}))`;
   const seconds = (time: string): string => `(day(${time}) * 86400 + ${timeOfDay(time)} // ${SECOND})`;
@@ -57,7 +60,10 @@ function monthsBetween(end: string, start: string): string {
   return `(${monthNumber(end)} - ${monthNumber(start)} + CASE WHEN ${isWhole} THEN 0 ELSE ${rest} END)`;
 }
 
-/** As Java counts: the whole days from `start` lead to a date, and a month is complete once its day is reached. */
+/**
+ * Counts months as Java does. The whole days between the times are added to the date of `start`, and a month is
+ * complete once that date reaches the same day of the month.
+ */
 function completeMonths(start: string, end: string): string {
   const days = `CAST((epoch_us(${end}) - epoch_us(${start})) // ${DAY} AS INTEGER)`;
   const place = (date: string): string => `(${monthNumber(date)} * 32 + day(${date}))`;

@@ -19,7 +19,7 @@ import { DAY, floorDivided, MILLISECOND, SECOND } from './units.js';
 
 const EPOCH_DATE = "DATE '1970-01-01'";
 
-/** A function of one argument, which Spark does not convert. */
+/** Defines a function of one argument, to which Spark applies no implicit cast. */
 function withoutImplicitCast(
   expected: string,
   accepts: (type: SqlType) => boolean,

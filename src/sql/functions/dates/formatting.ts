@@ -7,10 +7,10 @@ import { DEFAULT_PATTERN, MONTHS, tokenizePattern, refuse, cachedByPattern } fro
 import { byName, DAY, MILLISECOND, SECOND } from './units.js';
 
 interface Moment {
-  /** In a year that has the same calendar as `year`, which may be beyond the reach of a Date. */
+  /** The same day and time in a year with the same calendar as `year`, since a Date cannot hold every year. */
   readonly date: Date;
   readonly year: number;
-  /** Within the second. */
+  /** Microseconds within the second. */
   readonly micros: number;
 }
 
@@ -73,7 +73,7 @@ const ZONE_TEXTS = byName({
   'z zz zzz VV': 'UTC',
 });
 
-// These agree with the writers in the years 1 to 9999.
+// The strftime codes that give the same text as `WRITERS` in the years 1 to 9999.
 const STRFTIME = byName({
   yyyy: '%Y',
   yy: '%y',

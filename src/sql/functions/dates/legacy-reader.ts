@@ -4,7 +4,7 @@ import { MONTHS } from './patterns.js';
 import type { Field, Step } from './pattern-steps.js';
 
 const NUMBER = /^-?\d+/;
-// Digits of other scripts, an exponent, infinity and NaN are numbers to it too.
+// SimpleDateFormat also reads digits of other scripts, an exponent, infinity and NaN as numbers.
 const UNUSUAL_NUMBER = /^-?(?:\d*(?!\d)\p{Nd}|\d+E-?\p{Nd}|[∞\uFFFD]|NaN)/u;
 // Past this, a number wraps around.
 const MAX_INT = 2 ** 31 - 1;
@@ -14,7 +14,7 @@ const MONTH_NAME = new RegExp(
   'iu',
 );
 
-/** May say yes where Spark 2 would not, but never no where it would. */
+/** Whether Spark 2 might parse the text. This can give a false yes, but never a false no. */
 export function legacyMightRead(text: string, steps: readonly Step[]): boolean {
   const fields: Partial<Record<Field, number>> = {};
   let rest = text;
@@ -36,7 +36,8 @@ export function legacyMightRead(text: string, steps: readonly Step[]): boolean {
     }
     const next = steps[index + 1];
     if (UNUSUAL_NUMBER.test(field) || (next && next.kind !== 'text' && field !== rest)) return true;
-    // A number with another right behind it has as many digits as letters. Versions of Java differ on a name behind it.
+    // A number that is directly followed by another has as many digits as its pattern has letters. If a name
+    // follows it, versions of Java differ.
     if (next && next.kind !== 'text' && next.kind !== 'digits' && NUMBER.test(field)) return true;
     const [digits] = NUMBER.exec(next?.kind === 'digits' ? field.slice(0, step.letters.length) : field) ?? [];
     if (digits === undefined) return false;
@@ -48,7 +49,7 @@ export function legacyMightRead(text: string, steps: readonly Step[]): boolean {
     rest = field.slice(digits.length);
   }
   const { year = 1970, month = 1, day = 1, dayOfYear = 1 } = fields;
-  // Its calendar is Julian until 1582.
+  // Spark 2's calendar is Julian until 1582.
   const isLeap = year % 4 === 0 && (year < 1582 || year % 100 !== 0 || year % 400 === 0);
   const monthLength = new Date(Date.UTC(isLeap ? 2000 : 2001, month, 0)).getUTCDate();
   return day <= monthLength && (isLeap || dayOfYear < 366);

@@ -9,7 +9,7 @@ type Fields = Partial<Record<Field, number>>;
 const MAX_YEAR = 9999;
 const MAX_OFFSET_SECONDS = 18 * 3600;
 
-/** The digits that a number leaves for those of fixed width right behind it, as yyyy does in yyyyMMdd. */
+/** How many digits a number must leave for the fixed-width numbers directly after it, as yyyy does in yyyyMMdd. */
 function reservedAfter(steps: readonly Step[], index: number): number {
   let reserved = 0;
   for (let next = steps[++index]; next?.kind === 'digits'; next = steps[++index]) {

@@ -34,7 +34,7 @@ export function refuse(letters: string, pattern: string): never {
   );
 }
 
-/** A pattern comes with every row, and is nearly always the same. */
+/** Caches compiled patterns, because a UDF is given its pattern with every row, and it is nearly always the same. */
 export function cachedByPattern<T>(compile: (pattern: string) => T): (pattern: string) => T {
   const compiled = new Map<string, T>();
   return (pattern) => {

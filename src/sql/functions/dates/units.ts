@@ -17,7 +17,7 @@ export function timeOfDay(time: string): string {
   return `((epoch_us(${time}) % ${DAY} + ${DAY}) % ${DAY})`;
 }
 
-/** A table with a row for each of the names in a key, which are set apart by spaces. */
+/** Builds a map from an object whose keys may each hold several names, separated by spaces. */
 export function byName<T>(table: Readonly<Record<string, T>>): ReadonlyMap<string, T> {
   return new Map(
     Object.entries(table).flatMap(([names, value]) => names.split(' ').map((name) => [name, value] as const)),

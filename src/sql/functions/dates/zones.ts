@@ -12,8 +12,8 @@ function offsetAt(instant: string, region: string): string {
 }
 
 /**
- * The same for a time on the region's clocks. One that was skipped, or came twice, takes the offset from before the
- * change, where DuckDB's own conversion would take the later of two.
+ * A region's offset at a local time. A time that was skipped, or came twice, takes the offset from before the
+ * change. DuckDB's own conversion would take the later of the two.
  */
 function offsetOfLocal(local: string, region: string): string {
   const [before, after] = [offsetAt(`${local} - ${DAY}`, region), offsetAt(`${local} + ${DAY}`, region)];

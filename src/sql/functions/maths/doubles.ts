@@ -63,7 +63,7 @@ export const DOUBLES: Definitions = {
   ),
   cbrt: doubleUdf(['double'], Math.cbrt),
   hypot: doubleUdf(['double', 'double'], Math.hypot),
-  // In C, 1 to any power is 1.
+  // DuckDB follows C, where 1 to any power is 1. In Java, ±1 to an infinite or NaN power is NaN.
   'pow power': simple(['double', 'double'], DOUBLE, (...operands) =>
     bindOnce(
       operands,
@@ -96,7 +96,7 @@ export const DOUBLES: Definitions = {
   sinh: native('sinh'),
   cosh: native('cosh'),
   tanh: native('tanh'),
-  // Spark's formulas, which lose more digits than Math.asinh and its kin.
+  // These use Spark's formulas, which lose more digits than Math.asinh, Math.acosh and Math.atanh.
   asinh: doubleUdf(['double'], (x) =>
     Math.abs(x) >= MAX_SQUARED ? Math.asinh(x) : Math.log(x + Math.sqrt(x * x + 1)),
   ),

@@ -7,7 +7,7 @@ import { callUdf } from '../../typing/udf.js';
 import { BIGINT, INT, isIntegral, showType, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, scalar, type Scalar, simple } from '../definition.js';
 
-// The last whose factorial is a bigint.
+// The largest number whose factorial fits a bigint.
 const MAX_FACTORIAL = 20;
 const MAX_UNSIGNED = 2n ** 64n - 1n;
 
@@ -31,7 +31,10 @@ function integral(value: Expr, { name }: Call): Expr {
     : invalid(`${name}() takes a whole number, not ${showType(value.type)}.`);
 }
 
-/** The number is unsigned, of 64 bits, and ends at the first character that is no digit. A negative `to` asks for a sign. */
+/**
+ * The number is read as an unsigned 64-bit one, and ends at the first character that is not a digit. A negative
+ * `to` asks for a signed result.
+ */
 function changeBase(text: string, from: number, to: number): string | undefined {
   if ([from, Math.abs(to)].some((base) => base < 2 || base > 36) || !/[^ ]/.test(text)) return undefined;
   const [, minus, digits = ''] = /^ *(-?)([\da-z]*)/i.exec(text)!;

@@ -17,12 +17,12 @@ import {
 } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, scalar, type Scalar } from '../definition.js';
 
-// No double has a digit further from the point.
+// No double has a significant digit further than this from the decimal point.
 const MAX_PLACES = 400;
 // The highest power of ten that is an exact double.
 const MAX_QUICK_PLACES = 22;
 
-/** What Spark turns these into, where it needs a decimal. */
+/** The decimal types to which Spark casts a float or a double where it needs a decimal. */
 const DECIMAL_FOR: Partial<Record<string, DecimalType>> = { float: decimal(14, 7), double: decimal(30, 15) };
 
 function placesOf(places: Expr | undefined, { name }: Call): number | null {
@@ -55,7 +55,8 @@ function roundFloating({ type, sql }: Expr, places: number, rounding: Rounding):
       Number.isFinite(value) ? `${rescale(javaDigits(value), places, rounding)}e${-places}` : String(value),
     ).sql;
   if (type.kind === 'float' || places < 0 || places > MAX_QUICK_PLACES) return typed(type, exact(sql));
-  // Away from a half, the error of the product cannot change the outcome. Adding zero turns -0.0 into 0.0.
+  // Unless the scaled value is near a half, the error of the multiplication cannot change the result. Adding
+  // zero turns -0.0 into 0.0.
   const build = (x: string): string => {
     const scaled = `${x} * 1e${places}`;
     const isClear = `abs(${scaled}) < 1e11 AND abs(${scaled} - round(${scaled})) < 0.4999e0`;

@@ -1,4 +1,4 @@
-// The shapes that the definitions of text functions share.
+// Builders that the definitions of the string functions share.
 import type { ScriptedFunction } from '../../../duckdb/index.js';
 import { unsupported } from '../../sql-error.js';
 import { type Expr, nullOf, bindOnce, stringSql, typed } from '../../typing/expr.js';
@@ -11,13 +11,13 @@ type Run = ScriptedFunction['run'];
 
 export const STRING_ARRAY: SqlType = { kind: 'array', element: STRING };
 
-/** The longest value that is made to a length which the query asks for. */
+/** The limit on a result whose length the query chooses, as with repeat and lpad. */
 export const MAX_LENGTH = 2 ** 24;
 export const TOO_LONG = `A result of more than ${MAX_LENGTH} characters`;
 
 export const isBinary = (value: Expr | undefined): boolean => value?.type.kind === 'binary';
 
-/** `unsupported`, for when a row is reached. */
+/** SQL that fails as `unsupported` does, but only when a row evaluates it. */
 export const unsupportedSql = (what: string): string => `error(${stringSql(`${what} is not supported.`)})`;
 
 export function checkLength(length: number): void {
@@ -36,7 +36,7 @@ export function propagateNulls(
   );
 }
 
-/** Like `simple`, by way of `strictly`. */
+/** Like `simple`, but the result is null if any argument is, and `build` may use an argument more than once. */
 export function nullIntolerant(
   parameters: readonly Parameter[],
   result: SqlType,
@@ -52,7 +52,7 @@ export function scalarUdf(parameters: readonly Parameter[], result: SqlType, run
   return scalar((args, call) => callUdf(call.name, bindArguments(args, call, parameters), result, run));
 }
 
-/** Text that is made of other text: once if that is constant, and otherwise for each row. */
+/** Computes a string from other strings: now if they are all constant, and otherwise in a UDF for each row. */
 export function foldOrCallUdf(
   label: string,
   args: readonly Expr[],
@@ -65,7 +65,10 @@ export function foldOrCallUdf(
     : callUdf(label, args, STRING, run);
 }
 
-/** From text to text, where `engineName` is right for ASCII and `run` for everything. */
+/**
+ * Maps a string with DuckDB's function `engineName` if it is ASCII, and otherwise with `run`, which is right
+ * for any text.
+ */
 export function mapText(engineName: string, text: Expr, run: (text: string) => string): Expr {
   if (text.constant) return foldOrCallUdf(engineName, [text], run);
   const choose = (sql: string): string =>
@@ -74,7 +77,7 @@ export function mapText(engineName: string, text: Expr, run: (text: string) => s
   return typed(STRING, bindOnce([text.sql], choose));
 }
 
-/** One name for two functions, of which the arguments choose one. */
+/** Two functions under one name. `test` chooses between them by the arguments. */
 export function overloaded(
   test: (args: readonly Expr[]) => boolean,
   ifSo: Scalar,

@@ -5,8 +5,8 @@ import { INT, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
 import { scalarUdf, mapText, nullIntolerant } from './builders.js';
 
-// Java tells a final sigma by the bounds of words, and JavaScript by its neighbours. They agree on one that starts
-// a word, stands before a letter, or ends a word after a letter. This finds the others.
+// Java recognises a final sigma by word boundaries, and JavaScript by the neighbouring characters. They agree
+// on a sigma that starts a word, stands before a letter, or ends a word after a letter. This matches any other.
 const AMBIGUOUS_SIGMA =
   /(?<!^|[ \t\r\n])Σ(?![\p{Lu}\p{Ll}])(?!(?<=[\p{Lu}\p{Ll}]Σ)[.,;:!?)"'»]{0,3}(?:[ \t\r\n]|$))/u;
 
@@ -30,7 +30,7 @@ function titleCase(letter: string): string {
   return upper.length > 1 || isGeorgian ? letter : upper;
 }
 
-// For A to Z. A 0 sets two like sounds apart, and a 7 does not.
+// The codes of A to Z. Two equal codes are both kept if a 0 stands between them, but not if a 7 does.
 const SOUNDEX_CODES = '01230127022455012623017202';
 
 function soundex(text: string): string {
@@ -48,7 +48,7 @@ function soundex(text: string): string {
   return code.padEnd(4, '0');
 }
 
-/** The first mention of a character counts. Spark takes U+0000 to mean that it is dropped. */
+/** If `from` repeats a character, the first counts. A character that maps to U+0000 is dropped, as in Spark. */
 function translate(text: string, from: string, to: string): string {
   const targets = Array.from(to);
   const table = new Map(Array.from(from, (char, i) => [char, targets[i] ?? '\0'] as const).reverse());

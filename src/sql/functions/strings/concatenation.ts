@@ -1,4 +1,4 @@
-// Functions that make a longer value of shorter ones.
+// Functions that concatenate, repeat and pad.
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { implicitCast, unify } from '../../typing/coercion.js';
@@ -53,7 +53,7 @@ function concatWith(args: readonly Expr[], call: Call): Expr {
   }
   const lists = pieces.map((piece) => (isArray(piece) ? `coalesce(${piece.sql}, [])` : `[${piece.sql}]`));
   const all = typed(STRING_ARRAY, `list_concat(${lists.join(', ')})`);
-  // The engine joins a list only with a constant.
+  // DuckDB joins a list only with a constant separator.
   return typeof separator.constant?.value === 'string'
     ? typed(
         STRING,

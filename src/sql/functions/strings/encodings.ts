@@ -22,7 +22,7 @@ function encode(text: string, charset: string): Buffer {
   return write(text);
 }
 
-/** As MIME has it: what is not of the alphabet is passed over. */
+/** Decodes as MIME does, which skips characters outside the Base64 alphabet. */
 function unbase64(text: string): Buffer {
   const clean = text.replace(/[^A-Za-z\d+/=]/g, '');
   const digits = clean.split('=', 1)[0]!;

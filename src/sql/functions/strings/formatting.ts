@@ -42,7 +42,7 @@ function formatDouble(value: number, places: number): string | undefined {
   if (size === Infinity) return `${sign}∞`;
   // Java's digits for these depend on its version.
   if (size > Number.MAX_SAFE_INTEGER) unsupported('format_number() of a double of 2^53 or more');
-  // What is a tie in the shortest digits is settled by the exact value.
+  // A tie in the shortest decimal form is settled by the double's exact value.
   const tieGoesUp = (kept: bigint): boolean =>
     BigInt(toPlaces(size.toPrecision(100), places, isOdd).replace('.', '')) > kept;
   return sign + grouped(toPlaces(String(size), places, tieGoesUp));
@@ -160,7 +160,8 @@ function format(template: string, kinds: string, values: readonly (string | null
   return result.isWellFormed() ? result : unsupported('A precision that cuts a character in two');
 }
 
-// Spark hands Java its inner form of the others: a date, for one, as a count of days.
+// The types that can be formatted. For the others Spark passes Java its internal form, such as a count of days
+// for a date.
 const FORMATTED = new Set(['null', 'string', 'boolean', 'float', 'double', ...Object.keys(BITS)]);
 
 function formatString(args: readonly Expr[], call: Call): Expr {

@@ -36,7 +36,7 @@ function murmur3(seed: number, bytes: Buffer): number {
 
 const intBytes = (value: number | boolean): Buffer => Buffer.from(Int32Array.of(Number(value)).buffer);
 const longBytes = (value: bigint): Buffer => Buffer.from(BigInt64Array.of(value).buffer);
-// Zero has no sign here, and there is one NaN.
+// Spark hashes -0.0 as 0.0, and every NaN alike.
 const canonical = (value: number): number => (Number.isNaN(value) ? NaN : value + 0);
 
 const HASHED_BYTES: Partial<Record<string, (value: never) => Buffer>> = {

@@ -1,9 +1,9 @@
 // Reads a regular expression of Java's, and writes one that means the same to RE2, which the engine uses.
 import { invalid, unsupported } from '../../sql-error.js';
 
-/** Text on which the two would still differ. */
+/** A kind of input on which Java's pattern and the translated one would still differ. */
 export interface Hazard {
-  /** Finds such text. */
+  /** An RE2 pattern that matches such input. */
   readonly source: string;
   readonly what: string;
 }
@@ -11,7 +11,7 @@ export interface Hazard {
 export interface Piece {
   readonly source: string;
   readonly canBeEmpty: boolean;
-  /** It matches only at the start of the text. */
+  /** Whether it matches only at the start of the text. */
   readonly isAnchored: boolean;
 }
 
@@ -19,7 +19,7 @@ export interface Regex extends Piece {
   /** The name, or '', of each capturing group. */
   readonly groups: readonly string[];
   readonly hazards: readonly Hazard[];
-  /** It has ^, \A, \b or \B. */
+  /** Whether it has ^, \A, \b or \B, which depend on the text before a match. */
   readonly looksBack: boolean;
 }
 
@@ -65,7 +65,7 @@ export function characterSource(char: string): string {
   return /^\w$/.test(char) ? char : `\\x{${char.codePointAt(0)!.toString(16)}}`;
 }
 
-/** With `onlyTests`, the result tells whether there is a match, but not where. */
+/** With `onlyTests`, the translation is right about whether there is a match, but not about where it is. */
 export function translateRegex(pattern: string, onlyTests: boolean): Regex {
   if (pattern.length > MAX_PATTERN_LENGTH) refuse(`More than ${MAX_PATTERN_LENGTH} characters`);
   return new Translator(pattern, onlyTests).translate();
@@ -131,7 +131,7 @@ class Translator {
     if (max < min) malformed('a count whose least is above its most');
     if (max > MAX_REPEAT) refuse(`A count above ${MAX_REPEAT}`);
     if (sign !== '?' && atom.canBeEmpty) refuse('Repeating what can be empty');
-    // Java keeps what such a group captured in a round that it then gave up.
+    // Java keeps what such a group captured in a repetition that it then backtracked from.
     if (sign !== '?' && !this.onlyTests && this.groups.length > outerGroups) {
       refuse('A capturing group inside a repeated group');
     }
@@ -204,7 +204,7 @@ class Translator {
     return `${source}]`;
   }
 
-  /** As it is written between brackets. */
+  /** Reads a class such as \d or \p{Lu}, and returns it as RE2 writes it between brackets. */
   private namedClass(): string | undefined {
     if (this.peek(/\\v-/y)) refuse('\\v before a hyphen');
     const letter = this.take(/\\([dDwWsShv])/y)?.[1];

@@ -1,5 +1,5 @@
-// JSON as Spark reads and writes it. Its reader takes single quotes, raw control characters and repeated keys, and
-// stops at the end of the first value, so a strict parser would give null where it has an answer.
+// JSON as Spark reads and writes it. Spark accepts single quotes, raw control characters and repeated keys, and
+// stops at the end of the first value. A strict parser would give null where Spark has an answer.
 import { unsupported } from '../../sql-error.js';
 
 export type Json =

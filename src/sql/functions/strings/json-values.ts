@@ -23,7 +23,7 @@ import { bindArguments, type Definitions, type Generator, scalar } from '../defi
 import { unsupportedSql, STRING_ARRAY } from './builders.js';
 import { hasRawControl, isNull, type Json, quote, readJson, write } from './json-text.js';
 
-/** Here a surrogate pair is not escaped. */
+/** Unlike `quote`, this does not escape a surrogate pair. */
 const quoteText = (text: string): string =>
   `"${text.replace(/["\\\p{Cc}]/gu, (char) => quote(char).slice(1, -1))}"`;
 
@@ -82,7 +82,7 @@ function jsonOf(value: Expr): string {
   }
 }
 
-/** `a INT, b STRING`, or a type. */
+/** Parses a list of fields such as `a INT, b STRING`, or a single type. */
 function parseSchema(text: string): SqlType {
   try {
     const tokens = new Tokens(text);
@@ -92,12 +92,15 @@ function parseSchema(text: string): SqlType {
       : parseType(tokens);
     return tokens.peek().kind === 'end' ? type : tokens.expected('the end of the schema');
   } catch (error) {
-    // Its place is in another text.
+    // The error's span points into another text than the statement's, so it is dropped.
     throw error instanceof SqlError ? new SqlError(error.code, `In the schema: ${error.message}`) : error;
   }
 }
 
-/** A value as text. A struct is the list of its fields, and a map those of its keys and its values. */
+/**
+ * A value whose leaves are text. A struct is the list of its fields, and a map is a list of keys and a list of
+ * values.
+ */
 type TextTree = string | null | readonly TextTree[];
 
 /** Spark keeps some parts of a value that does not fit its schema and drops others, so such a value is refused. */
@@ -136,7 +139,7 @@ function fits(word: string, type: SqlType): boolean {
   return /^-?\d{1,19}$/.test(word) && BigInt.asIntN(BITS[type.kind]!, BigInt(word)) === BigInt(word);
 }
 
-/** From the JSON of a `Shaped` to the value. */
+/** Converts the JSON of a `TextTree` to a value of `type`. */
 function unpack(sql: string, type: SqlType): Expr {
   const text = { type: STRING, sql };
   if (type.kind === 'string' || type.kind === 'boolean' || isIntegral(type) || isFloating(type)) {
@@ -184,7 +187,8 @@ const fromJson = scalar((args, call) => {
       if (/^[ \t\r\n]*$/.test(source)) return undefined;
       const json = readJson(source);
       const schemaType = JSON.parse(spec) as SqlType;
-      // Spark may keep a part of what is malformed inside, but nothing of what is cut short or is no JSON at all.
+      // Spark may keep part of a value that is malformed inside. It keeps nothing of text that is cut short or
+      // is not JSON at all.
       const isDoubtful = json
         ? hasRawControl(source)
         : /^\s*[[{]/.test(source) && /[\]}]$/.test(source.trimEnd());

@@ -8,10 +8,10 @@ import { bindArguments, type Call, type Definitions, type Scalar, scalar } from 
 import { foldOrCallUdf, unsupportedSql, propagateNulls, STRING_ARRAY } from './builders.js';
 import { type Hazard, type Regex, translateRegex } from './java-regex.js';
 
-/** What is done with the matches. To `remove` is to replace with nothing. */
+/** What a function does with the matches. `remove` is a replacement with the empty string. */
 type Use = 'test' | 'first' | 'all' | 'replace' | 'remove' | 'split';
 
-// The engine's replacements and regexp_extract go no further.
+// The highest group that DuckDB's replacements and regexp_extract can refer to.
 const MAX_GROUP = 9;
 
 const ASTRAL = '[\\x{10000}-\\x{10ffff}]';
@@ -24,7 +24,7 @@ const EMPTY_MATCH_IN_SURROGATE_PAIR: Hazard = {
 
 let latest: { readonly key: string; readonly regex: Regex } | undefined;
 
-/** A pattern from a column is asked for several times a row. */
+/** Caches the latest translation, because a pattern that comes from a column is needed several times for each row. */
 function regexFor(pattern: string, use: Use): Regex {
   const key = `${use} ${pattern}`;
   if (latest?.key !== key) {
@@ -33,7 +33,10 @@ function regexFor(pattern: string, use: Use): Regex {
   return latest.regex;
 }
 
-/** Java finds an empty match right after another match, and RE2 passes over it. */
+/**
+ * Refuses the uses in which the engines would differ. Java finds an empty match right after another match, and
+ * RE2 skips it.
+ */
 function checkUse(regex: Regex, pattern: string, use: Use): Regex {
   if (use === 'split' && regex.looksBack) unsupported('Splitting at a regular expression with ^ or \\b');
   if (!regex.canBeEmpty || use === 'test' || use === 'first') return regex;
@@ -47,7 +50,10 @@ function checkUse(regex: Regex, pattern: string, use: Use): Regex {
   );
 }
 
-/** `build` gets the SQL of the text, of RE2's pattern, and of `others`. It is reached only by text with no hazard. */
+/**
+ * `build` gets the SQL of the text, of RE2's pattern, and of `others`. Text that has a hazard raises an error
+ * instead of reaching that SQL.
+ */
 function regexCall(
   use: Use,
   [text, pattern, ...others]: readonly Expr[],
@@ -90,7 +96,7 @@ function checkGroup({ groups }: Regex, group: number): number {
   return invalid(`The regular expression has no group ${group}. Its groups are 0 to ${groups.length}.`);
 }
 
-/** The arguments of a function that extracts a group. */
+/** Binds the text, the pattern and the group number of a function that extracts a group. */
 function withGroup(args: readonly Expr[], call: Call, use: Use): [Expr, Expr, Expr] {
   const [text, pattern, group = literal(INT, 1)] = bindArguments(args, call, [
     'string',

@@ -6,7 +6,8 @@ import { bindOnce } from '../../typing/expr.js';
 import { type Definitions, type Scalar, simple } from '../definition.js';
 import { overloaded, scalarUdf, isBinary, nullIntolerant } from './builders.js';
 
-// The time grows with the product of the lengths. It also keeps the alphabet of two texts within 16 bits.
+// Limits levenshtein(), whose time grows with the product of the lengths. The limit also keeps the distinct
+// characters of both texts within 16 bits.
 const MAX_COMPARED = 30_000;
 
 function substringTest(engineName: string, onBytes: (bytes: Buffer, part: Buffer) => boolean): Scalar {
@@ -30,7 +31,7 @@ function levenshtein(a: string, b: string, threshold = Infinity): number {
   if (Math.max(a.length, b.length) > MAX_COMPARED) {
     unsupported(`levenshtein() of more than ${MAX_COMPARED} characters`);
   }
-  // The library compares UTF-16 units, so each code point is given one.
+  // The library compares UTF-16 units, so each distinct code point is mapped to a single unit.
   const units = new Map<string, string>();
   const narrow = (text: string): string =>
     Array.from(text, (char) => {

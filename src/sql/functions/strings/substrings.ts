@@ -54,7 +54,7 @@ function lengthFunction(engineName: string, factor = ''): Scalar {
   );
 }
 
-// Left to itself, the engine would trim every kind of space.
+// The character to trim is always given, because by default DuckDB trims every kind of space.
 const SPACE = "' '";
 
 function trimFunction(name: string): Scalar {
