@@ -7,7 +7,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { makeCertificates, NODE_NAME, PASSPHRASE } from '../support/cassandra/certificates.js';
 import { useKeyspace } from '../support/database.js';
 import { after } from '../support/proxy.js';
-import { error, int, string } from '../support/wire.js';
+import { authToken, error, int, string } from '../support/wire.js';
 import { through, useWorkplace } from './workplace.js';
 
 const space = await useKeyspace();
@@ -22,7 +22,7 @@ async function behindLogin() {
     after({ opcode: 3, body: string('org.apache.cassandra.auth.PasswordAuthenticator') }),
   );
   proxy.when({ opcode: 'auth' }, ({ message }) =>
-    message.body.subarray(4).toString() === `\0me\0${PASSWORD}`
+    authToken(message) === `\0me\0${PASSWORD}`
       ? { opcode: 16, body: int(-1) }
       : error(0x0100, 'Wrong password'),
   );

@@ -42,7 +42,9 @@ it('gives a rack of one node a replica of everything', async () => {
     `CREATE KEYSPACE ${racked} WITH replication = {'class': 'NetworkTopologyStrategy', 'dc1': 2}`,
   );
   const [one, two, alone] = (await db.ring(racked.toUpperCase())).nodes;
-  expect([alone.rack, alone.share, one.share + two.share]).toEqual(['r2', 1, expect.closeTo(1, 9)]);
+  expect(alone.rack).toBe('r2');
+  expect(alone.share).toBe(1);
+  expect(one.share + two.share).toBeCloseTo(1, 9);
 });
 
 it('claims no share that it cannot work out, and names a keyspace that is missing', async () => {

@@ -29,7 +29,8 @@ it('runs a script from stdin or a file up to its first error, and names that pla
   write('script.sql', Buffer.from(`\uFEFF${script}`, 'utf16le'));
   for (const [args, input] of [[[], script], [['-f', 'script.sql']]]) {
     const { code, stdout, stderr } = await ringwire(['sql', '--format', 'jsonl', ...args], { input });
-    expect([code, stdout]).toEqual([3, '{"a":";","a_1":1}\n']);
+    expect(code).toBe(3);
+    expect(stdout).toBe('{"a":";","a_1":1}\n');
     expect(stderr).toMatch(
       /^Wrote 1 row .*\nerror: Line 4, column 46: There is no column "nmae". Did you mean "name"\?\n.*\n +\^{4}\n$/,
     );
@@ -58,7 +59,10 @@ describe('the shell', () => {
     const open = () =>
       start(['sql'], { terminal: true, env: { RINGWIRE_HISTORY: 'history', NO_COLOR: '1' } });
     const { child, until, ended } = open();
-    const type = (keys, pattern) => (child.stdin.write(keys), until(pattern));
+    const type = (keys, pattern) => {
+      child.stdin.write(keys);
+      return until(pattern);
+    };
     await until(/cassandra> /);
     await type('SELECT count(*) AS n\r', / {9}> /);
     await type('FROM anim', /FROM anim/);

@@ -22,7 +22,8 @@ describe('a source that never waits and has bad rows lets a signal be heard', ()
 
   it.each([20, 1])('in a save, with one in %i bad', async (badEvery) => {
     const { code, report } = await errorOf(table.save(rows(badEvery), options()));
-    expect([code, report.taken < LAST]).toEqual(['ABORTED', true]);
+    expect(code).toBe('ABORTED');
+    expect(report.taken).toBeLessThan(LAST);
   });
 
   it('in a writer', async () => {
@@ -41,12 +42,18 @@ it('a client that is closed by force waits for no callback, and keeps the failur
   proxy.when(isWrite, () => SILENCE);
   const never = () => new Promise(() => {});
   let calls = 0;
-  const writer = await db.table(table.name).writer({ onError: () => (calls++, never()), onProgress: never });
+  const onError = () => {
+    calls++;
+    return never();
+  };
+  const writer = await db.table(table.name).writer({ onError, onProgress: never });
   writer.write({ id: 'no number' });
   for (const id of range(999)) writer.write({ id });
 
   const { report, failures } = await errorOf(db.close({ signal: AbortSignal.timeout(100) }));
-  expect([calls, failures.length, report.settledThrough]).toEqual([1, 1000, 0]);
+  expect(calls).toBe(1);
+  expect(failures).toHaveLength(1000);
+  expect(report.settledThrough).toBe(0);
   expect(outcomes(report)).toMatchObject({ rejected: 1 });
 });
 
@@ -59,7 +66,13 @@ describe('with no node up, and retries: 0, there is no wait for one', () => {
     ['scan', (db) => db.table(table.name).scan({ retries: 0 }).toArray()],
     ['count', (db) => db.table(table.name).count({ retries: 0 })],
     ['join', (db) => db.table(table.name).join([1], { retries: 0 }).toArray()],
-    ['an open writer', (_, writer) => (writer.write({ id: 1 }), writer.close())],
+    [
+      'an open writer',
+      (_, writer) => {
+        writer.write({ id: 1 });
+        return writer.close();
+      },
+    ],
   ])('in %s', async (_, act) => {
     const { proxy, db, table: proxied } = await space.proxied(table);
     const writer = await proxied.writer({ retries: 0 });

@@ -74,17 +74,22 @@ it('an abort ends a statement that waits out an outage or a back-off', async () 
   expect((await errorOf(db.execute(select, [1], { timeoutMs: 100 }))).code).toBe('NO_NODE_AVAILABLE');
 });
 
+const abortAndDrop = (controller) => () => {
+  controller.abort();
+  return dropRequest();
+};
+
 it('an abort ends a scan that waits for the size of its table', async () => {
   const { proxy, table: viaProxy } = await space.proxied(table, { requestTimeoutMs: 600_000 });
   const controller = new AbortController();
-  proxy.when({ statement: 'size_estimates' }, (...call) => (controller.abort(), dropRequest(...call)));
+  proxy.when({ statement: 'size_estimates' }, abortAndDrop(controller));
   expect((await errorOf(viaProxy.scan({ signal: controller.signal }).toArray())).code).toBe('ABORTED');
 });
 
 it("an abort ends a save that waits for the server's settings", async () => {
   const { proxy, table: viaProxy } = await space.proxied(table, { requestTimeoutMs: 600_000 });
   const controller = new AbortController();
-  proxy.when({ statement: 'system_views.settings' }, (...call) => (controller.abort(), dropRequest(...call)));
+  proxy.when({ statement: 'system_views.settings' }, abortAndDrop(controller));
   expect((await errorOf(viaProxy.save(rows, { signal: controller.signal }))).code).toBe('ABORTED');
 });
 

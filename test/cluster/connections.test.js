@@ -7,7 +7,7 @@ import { freePort } from '../support/cassandra/config.js';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { listen } from '../support/listener.js';
 import { after, HANG_UP, isRead, isWrite, reset, SILENCE, startProxies } from '../support/proxy.js';
-import { bytes, error, hex, intRows, replies, string } from '../support/wire.js';
+import { authToken, bytes, error, hex, intRows, replies, string } from '../support/wire.js';
 
 const space = await useKeyspace();
 const table = await space.create('(id int PRIMARY KEY)');
@@ -42,10 +42,11 @@ describe('connecting', () => {
   it('does not hold a blocked event loop against the node', async () => {
     const proxy = await startProxies([space.db.nodes[0].address]);
     onTestFinished(() => proxy.stop());
-    const block = (_, forward) => (
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1600),
-      forward()
-    );
+    const block = (_, forward) => {
+      // Blocks the event loop for longer than the connect timeout.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1600);
+      return forward();
+    };
     proxy.when({ opcode: 'startup' }, block, 1);
     const db = await space.client({ ...proxy.connectOptions, connectTimeoutMs: 1500 });
     expect(db.nodes[0].connected).toBe(true);
@@ -53,7 +54,8 @@ describe('connecting', () => {
 
   it('suggests a keyspace that exists', async () => {
     const failure = await errorOf(space.client({ keyspace: `${space.keyspace}x` }));
-    expect([failure.code, failure.suggestions[0]]).toEqual(['NO_SUCH_KEYSPACE', space.keyspace]);
+    expect(failure.code).toBe('NO_SUCH_KEYSPACE');
+    expect(failure.suggestions[0]).toEqual(space.keyspace);
   });
 
   it.each([
@@ -81,7 +83,8 @@ describe('connecting', () => {
       () => replies.invalid('unconfigured table peers_v2'),
     );
     const db = await space.client(proxy.connectOptions);
-    expect([space.db.protocolVersion, db.protocolVersion]).toEqual([5, 4]);
+    expect(space.db.protocolVersion).toBe(5);
+    expect(db.protocolVersion).toBe(4);
     expect((await db.execute(select, [1])).rows).toEqual([{ id: 1 }]);
     expect((await errorOf(space.client({ ...proxy.connectOptions, protocolVersion: 5 }))).message).toMatch(
       /version/,
@@ -93,15 +96,15 @@ describe('a SASL exchange', () => {
   async function challenging() {
     const proxy = await startProxies([space.db.nodes[0].address]);
     onTestFinished(() => proxy.stop());
+    const AUTH_CHALLENGE = 0x0e;
+    const AUTH_SUCCESS = 0x10;
     const token = (opcode, text) => ({ opcode, body: bytes(Buffer.from(text)) });
     proxy.when({ opcode: 'startup' }, after({ opcode: 3, body: string('com.example.Riddle') }));
     proxy.when({ opcode: 'auth' }, ({ message }) => {
-      const said = message.body.subarray(4).toString();
-      return said === 'hello'
-        ? token(0x0e, '2 + 2')
-        : said === '4'
-          ? token(0x10, 'proof')
-          : error(0x0100, 'No');
+      const said = authToken(message);
+      if (said === 'hello') return token(AUTH_CHALLENGE, '2 + 2');
+      if (said === '4') return token(AUTH_SUCCESS, 'proof');
+      return error(0x0100, 'No');
     });
     return proxy;
   }
@@ -109,8 +112,14 @@ describe('a SASL exchange', () => {
   it('answers challenges, and sees the last token', async () => {
     const seen = new Set();
     const sasl = async ({ authenticator }) => ({
-      initialResponse: () => (seen.add(authenticator), Buffer.from('hello')),
-      evaluateChallenge: async (challenge) => (seen.add(String(challenge)), Buffer.from('4')),
+      initialResponse() {
+        seen.add(authenticator);
+        return Buffer.from('hello');
+      },
+      async evaluateChallenge(challenge) {
+        seen.add(String(challenge));
+        return Buffer.from('4');
+      },
       onSuccess: (token) => void seen.add(String(token)),
     });
     const db = await space.client({ ...(await challenging()).connectOptions, sasl });

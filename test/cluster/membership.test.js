@@ -105,10 +105,9 @@ describe('with every event missed', () => {
     const { proxy, db } = await space.proxied(undefined, { heartbeatMs: 200 });
     proxy.droppingEvents = true;
     proxy.when({ statement: 'SELECT * FROM system.peers_v2' }, ({ message, cql }, _, link) => {
-      const body = Buffer.concat([
-        bytes(Buffer.from(`${cql} LIMIT 1`)),
-        message.body.subarray(4 + cql.length),
-      ]);
+      // A QUERY is the text's length in four bytes, the text, and then the parameters.
+      const parameters = message.body.subarray(4 + cql.length);
+      const body = Buffer.concat([bytes(Buffer.from(`${cql} LIMIT 1`)), parameters]);
       return link.ask({ ...message, body });
     });
     await eventually(() => expect(db.nodes).toHaveLength(2));

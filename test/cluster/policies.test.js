@@ -123,7 +123,8 @@ describe('speculation', () => {
     const { proxy, db } = await space.proxied(undefined, { speculation: { delayMs: 20, copies: 2 } });
     proxy.when(isRead, dropRequest, 2);
     expect((await db.execute(select, [7], { retries: 0 })).rows).toEqual([{ n: 7 }]);
-    expect([proxy.reads.length, nodesOf(proxy.reads).size]).toEqual([3, 3]);
+    expect(proxy.reads).toHaveLength(3);
+    expect(nodesOf(proxy.reads).size).toBe(3);
   });
 
   it('waits for a copy when the first attempt fails', async () => {
@@ -131,7 +132,11 @@ describe('speculation', () => {
     let fail;
     const failure = new Promise((resolve) => (fail = () => resolve(replies.overloaded())));
     proxy.when(isRead, () => failure, 1);
-    proxy.when(isRead, (request, forward) => (fail(), delayReply(50)(request, forward)), 1);
+    const failFirstThenAnswer = (request, forward) => {
+      fail();
+      return delayReply(50)(request, forward);
+    };
+    proxy.when(isRead, failFirstThenAnswer, 1);
     expect((await db.execute(select, [7], { retries: 0 })).rows).toEqual([{ n: 7 }]);
   });
 

@@ -73,7 +73,10 @@ it('looks at few positions to find a rack and a data centre that have one token 
   ];
   let looks = 0;
   const owners = new Proxy([...few, ...Array(256).fill(many).flat()], {
-    get: (array, key) => (looks++, array[key]),
+    get(array, key) {
+      looks++;
+      return array[key];
+    },
   });
   const place = placerFor(owners, byDataCenter({ east: '3', west: '3' }));
   looks = 0;

@@ -47,14 +47,18 @@ describe('Cassandra 4.1', async () => {
 
   it('is what runs here, and speaks v5', async () => {
     const { rows } = await db.execute('SELECT release_version FROM system.local');
-    expect([rows[0].release_version, db.protocolVersion]).toEqual([expect.stringMatching(/^4\.1\./), 5]);
+    expect(rows[0].release_version).toMatch(/^4\.1\./);
+    expect(db.protocolVersion).toBe(5);
   });
 
   it('is reached over IPv6, by URL and by contact point', async ({ skip }) => {
     if (!hasIpV6) skip('The loopback interface has no ::1.');
     expect(space.url).toMatch(/^cassandra:\/\/\[::1\]:\d+$/);
     const heard = [];
-    const translateAddress = (address) => (heard.push(address), address);
+    const translateAddress = (address) => {
+      heard.push(address);
+      return address;
+    };
     const client = await space.client({ contactPoints: [space.address], translateAddress });
     expect(new Set(heard)).toEqual(new Set([space.address]));
     expect(client.nodes).toMatchObject([{ address: space.address, connected: true }]);
@@ -90,7 +94,8 @@ describe('Cassandra 4.1', async () => {
       expect(await table.save(ROWS)).toMatchObject({ written: ROWS.length, retries: 0, warnings: [] });
       expect((await space.stored(table)).sort(byKey)).toEqual(ROWS);
       expect((await table.scan({ pageSize: 70 }).toArray()).sort(byKey)).toEqual(ROWS);
-      expect([await table.count(), await table.count({ where: { c: { lt: 3 } } })]).toEqual([3000, 900]);
+      expect(await table.count()).toBe(3000);
+      expect(await table.count({ where: { c: { lt: 3 } } })).toBe(900);
       expect(await toArray(table.join([7, -1], { type: 'left' }))).toEqual([
         ...ROWS.slice(70, 80).map((row) => [7, row]),
         [-1, null],
@@ -141,7 +146,9 @@ describe('Cassandra 4.1', async () => {
     });
     expect(await space.stored(target)).toEqual(rows);
     const [{ at, left }] = await space.stored(target, 'writetime(v) AS at, ttl(v) AS left');
-    expect([at, left > 4000 && left <= 5000]).toEqual([1234, true]);
+    expect(at).toBe(1234);
+    expect(left).toBeGreaterThan(4000);
+    expect(left).toBeLessThanOrEqual(5000);
     // This server will not tell the write time of a set, but a deletion shows it.
     await db.execute(`DELETE tags FROM ${target.name} USING TIMESTAMP 1233 WHERE id = 0`);
     await db.execute(`DELETE tags FROM ${target.name} USING TIMESTAMP 1234 WHERE id = 1`);

@@ -65,10 +65,8 @@ describe('copying', () => {
       where: { id: { lt: 4 } },
       onError: ({ column, values }) => failures.push({ column, values }),
     });
-    expect([outcomes(report), await stored(to)]).toEqual([
-      { written: 1, rejected: 2 },
-      [{ label: 'a', id: 1, n: 1 }],
-    ]);
+    expect(outcomes(report)).toEqual({ written: 1, rejected: 2 });
+    expect(await stored(to)).toEqual([{ label: 'a', id: 1, n: 1 }]);
     expect(failures.sort((a, b) => a.values.id - b.values.id)).toEqual([
       { column: 'n', values: { name: 'b', id: 2, n: 300n } },
       { column: 'label', values: { name: null, id: 3, n: 3n } },
@@ -85,7 +83,8 @@ describe('copying', () => {
     await from.save([[altered], [kept]]);
     const rejected = [];
     const report = await from.copyTo(to, { onError: ({ values }) => rejected.push(values.k) });
-    expect([report.written, rejected]).toEqual([1, [altered]]);
+    expect(report.written).toBe(1);
+    expect(rejected).toEqual([altered]);
   });
 
   it('adds counters only when told to, and a static one once', async () => {
@@ -105,11 +104,9 @@ describe('copying', () => {
     const { proxy, table } = await space.proxied(from);
     proxy.when((request) => isRead(request) && request.pagingState, replies.readTimeout);
     const { cause, report } = await errorOf(table.copyTo(to, { read: { pageSize: 4, retries: 1 } }));
-    expect([cause.code, outcomes(report), (await stored(to)).length]).toEqual([
-      'READ_TIMEOUT',
-      { written: 4 },
-      4,
-    ]);
+    expect(cause.code).toBe('READ_TIMEOUT');
+    expect(outcomes(report)).toEqual({ written: 4 });
+    expect(await stored(to)).toHaveLength(4);
     expect((await errorOf(from.copyTo(db.table(from.name)))).message).toMatch(/onto itself/);
   });
 });
@@ -221,7 +218,8 @@ describe('with preserve', () => {
     const { proxy, table } = await space.proxied(to);
     proxy.when(isWrite, after(replies.writeTimeout()), 1);
     const report = await from.copyTo(table, { ...BOTH, onError() {}, read: { pageSize: 3 } });
-    expect([report.unknown, report.written]).toEqual([1, 19]);
+    expect(report.unknown).toBe(1);
+    expect(report.written).toBe(19);
     expect(await stored(to)).toEqual(await stored(from));
   });
 });

@@ -41,10 +41,8 @@ async function stopAtThree(input) {
 it('sends again from the first unacknowledged row, and the later row of a key still wins', async () => {
   const input = file('in.csv', 'id,word\n1,one\nx,two\n3,three\n3,four\ny,five\n');
   const { proxy, viaProxy, error } = await stopAtThree(input);
-  expect([error.code, outcomes(error.report)]).toEqual([
-    'WRITE_TIMEOUT',
-    { written: 2, rejected: 2, unknown: 1 },
-  ]);
+  expect(error.code).toBe('WRITE_TIMEOUT');
+  expect(outcomes(error.report)).toEqual({ written: 2, rejected: 2, unknown: 1 });
   expect(saved()).toMatchObject({
     ringwire: 'load',
     version: 1,
@@ -122,10 +120,8 @@ it('goes on with counters after a clean stop, and after an abrupt one only when 
 
   edit({ state: 'running' });
   const refusal = await errorOf(load(counters, input, options));
-  expect([refusal.code, refusal.message]).toEqual([
-    'UNSAFE_RESUME',
-    expect.stringMatching(/counters twice.*option "resend"/),
-  ]);
+  expect(refusal.code).toBe('UNSAFE_RESUME');
+  expect(refusal.message).toMatch(/counters twice.*option "resend"/);
   const before = readFileSync(options.checkpoint);
   edit({ state: 'stopped' });
   await load(counters, input, options);
@@ -139,7 +135,9 @@ it('stops, and rejects no row, when the cluster is at fault', async () => {
   const { proxy, table: viaProxy } = await space.proxied(table);
   proxy.when(isWrite, forge(replies.unavailable()));
   const error = await errorOf(load(viaProxy, file('in.csv', 'id,word\n1,one\n'), { ...options, retries: 0 }));
-  expect([error.code, error.report.rejectsFiles, saved().settledThrough]).toEqual(['UNAVAILABLE', [], 0]);
+  expect(error.code).toBe('UNAVAILABLE');
+  expect(error.report.rejectsFiles).toEqual([]);
+  expect(saved().settledThrough).toBe(0);
 });
 
 it('opens a checkpoint of version 1', async () => {

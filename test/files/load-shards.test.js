@@ -89,7 +89,8 @@ describe('dividing', () => {
     // The first CR is the last byte of a read, and the middle of the file is several reads from a line end.
     const input = scratchFolder()('in.jsonl', row(2 ** 17 - 1) + row(900_000) + row(9));
     const [part] = (await shareOf(input, { index: 1, count: 2 })).inputs;
-    expect([part.size, await part.lineInFile(1)]).toEqual([11, 3]);
+    expect(part.size).toBe(11);
+    expect(await part.lineInFile(1)).toBe(3);
   });
 
   it('gives a share the same files, whatever their order and wherever they are mounted', async () => {
@@ -132,7 +133,8 @@ describe('loading a share', () => {
     file('in/big.jsonl', lines(all.slice(20)));
     file('in/small.jsonl.gz', gzipSync(lines(all.slice(0, 20))));
     const written = (await loadAll(file('in'), 4)).map((report) => report.written);
-    expect([sum(written), Math.min(...written) > 60]).toEqual([300, true]);
+    expect(sum(written)).toBe(300);
+    expect(Math.min(...written)).toBeGreaterThan(60);
     await load(table, file('in'), { shard: { index: 1, count: 4 } });
     expect(await space.stored(table, 'id, words')).toEqual(all);
   });
@@ -197,7 +199,8 @@ describe('loading a share', () => {
 
     it('stops where its rows speak against what another share takes for granted', async () => {
       const error = await errorOf(load(table, priced(undefined, '2,5'), { shard, dryRun: true }));
-      expect([error.code, error.cause.line]).toEqual(['AMBIGUOUS_DATA', 3000]);
+      expect(error.code).toBe('AMBIGUOUS_DATA');
+      expect(error.cause.line).toBe(3000);
       expect(error.message).toMatch(
         /in.jsonl, line 3000: Column "price": '2,5' suggests decimal commas, but other shares/,
       );
@@ -249,6 +252,7 @@ describe('loading a share', () => {
     }
     const { taken, earlier } = await load(table, input, options);
     const { taken: all } = await load(table, input, { shard: options.shard, dryRun: true });
-    expect([earlier, taken]).toEqual([{ rows: report.taken, failed: 1 }, all - report.taken]);
+    expect(earlier).toEqual({ rows: report.taken, failed: 1 });
+    expect(taken).toEqual(all - report.taken);
   });
 });

@@ -112,7 +112,8 @@ describe('a bad row', () => {
 
   it('fails alone, with its place and cause, and goes unchanged to a file that can be mended and loaded', async () => {
     const report = await run(content);
-    expect([outcomes(report), report.rejectsFiles]).toEqual([{ written: 2, rejected: 5 }, [file('bad.csv')]]);
+    expect(outcomes(report)).toEqual({ written: 2, rejected: 5 });
+    expect(report.rejectsFiles).toEqual([file('bad.csv')]);
     expect(rejected.map(({ file, line, column, reason }) => [file, line, column, reason])).toEqual([
       [file('in.csv'), 4, 'c', expect.stringMatching(/^'x' is not/)],
       [file('in.csv'), 6, undefined, 'The row has 2 fields, not 3.'],
@@ -155,13 +156,15 @@ describe('a bad row', () => {
 
   it('stops the load when it is one too many, and the rows before are stored', async () => {
     const error = await errorOf(run(`p,c\n1,1\n${'1,x\n'.repeat(200)}1,2\n`));
-    expect([error.code, outcomes(error.report)]).toEqual(['TOO_MANY_ERRORS', { written: 1, rejected: 101 }]);
+    expect(error.code).toBe('TOO_MANY_ERRORS');
+    expect(outcomes(error.report)).toEqual({ written: 1, rejected: 101 });
     expect(text('bad.csv').split('\n')).toHaveLength(103);
   });
 
   it('stops the load if it cannot be kept', async () => {
     const error = await errorOf(run('p,c\n1,x\n', { rejects: file('no/such/folder.csv') }));
-    expect([error.code, error.report.rejected]).toEqual(['FILE_ACCESS', 1]);
+    expect(error.code).toBe('FILE_ACCESS');
+    expect(error.report.rejected).toBe(1);
   });
 
   it('of unknown fate goes to a file of its own', async () => {
@@ -169,13 +172,16 @@ describe('a bad row', () => {
     const { proxy, table: viaProxy } = await space.proxied(counters);
     proxy.when(isWrite, after(replies.writeTimeout()), 1);
     expect(outcomes(await run('id,n\n1,5\n2,x\n', {}, viaProxy))).toEqual({ unknown: 1, rejected: 1 });
-    expect([text('bad.unknown.csv'), text('bad.csv')]).toEqual(['id,n\n1,5\n', 'id,n\n2,x\n']);
+    expect(text('bad.unknown.csv')).toBe('id,n\n1,5\n');
+    expect(text('bad.csv')).toBe('id,n\n2,x\n');
   });
 });
 
 it('stores the rows before an unclosed quote, and names its line', async () => {
   const error = await errorOf(run('p,c,note\n1,1,a\n1,2,"b\n1,3,c\n'));
-  expect([error.code, error.cause.line, outcomes(error.report)]).toEqual(['INVALID_FILE', 3, { written: 1 }]);
+  expect(error.code).toBe('INVALID_FILE');
+  expect(error.cause.line).toBe(3);
+  expect(outcomes(error.report)).toEqual({ written: 1 });
 });
 
 it('changes nothing in a dry run, and finds the bad rows', async () => {
@@ -186,11 +192,9 @@ it('changes nothing in a dry run, and finds the bad rows', async () => {
     requests: 0,
     rejectsFiles: [],
   });
-  expect([await space.stored(table), existsSync(file('checkpoint')), rejected[0].line]).toEqual([
-    [],
-    false,
-    3,
-  ]);
+  expect(await space.stored(table)).toEqual([]);
+  expect(existsSync(file('checkpoint'))).toBe(false);
+  expect(rejected[0].line).toBe(3);
 });
 
 describe('creating the table', () => {

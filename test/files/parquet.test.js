@@ -209,7 +209,8 @@ describe('files of other tools', () => {
     const shares = [];
     const text = Buffer.concat(await toArray(file.jsonLines((share) => shares.push(share)))).toString();
     expect(text).toBe(range(30_000, (i) => `{"i":${i}}\n`).join(''));
-    expect([shares[0] < 0.1, shares.at(-1)]).toEqual([true, 1]);
+    expect(shares[0]).toBeLessThan(0.1);
+    expect(shares.at(-1)).toBe(1);
   });
 
   it('gain no columns from the names of their folders', async () => {

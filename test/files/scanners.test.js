@@ -17,8 +17,11 @@ function scan(scanner, text, sizes = [Infinity]) {
     }
   };
   try {
-    for (let at = 0, turn = 0; at < bytes.length; drain()) {
-      scanner.push(bytes.subarray(at, (at += sizes[turn++ % sizes.length])));
+    for (let at = 0, turn = 0; at < bytes.length; turn++) {
+      const size = sizes[turn % sizes.length];
+      scanner.push(bytes.subarray(at, at + size));
+      at += size;
+      drain();
     }
     scanner.finish();
     drain();
@@ -122,7 +125,11 @@ describe('the CSV scanner', () => {
     let pushed = 0;
     scanner.push(Buffer.from('a\n"'));
     expect(() => {
-      for (; ; pushed += chunk.length, scanner.push(chunk)) while (scanner.next());
+      for (;;) {
+        while (scanner.next());
+        pushed += chunk.length;
+        scanner.push(chunk);
+      }
     }).toThrow(/^f, line 2: .*16 MiB. Is a quote not closed/);
     expect(pushed).toBeLessThanOrEqual((16 << 20) + chunk.length);
   });

@@ -53,7 +53,8 @@ describe('after a failure', () => {
       replies.readTimeout,
     );
     const { code, report } = await errorOf(unload(viaProxy, output, { ...options, checkpoint }));
-    expect([code, fs.existsSync(output)]).toEqual(['READ_TIMEOUT', false]);
+    expect(code).toBe('READ_TIMEOUT');
+    expect(fs.existsSync(output)).toBe(false);
 
     proxy.clearRules();
     const second = await unload(viaProxy, output, { checkpoint });
@@ -103,7 +104,8 @@ describe('after a failure', () => {
     const { output, checkpoint } = places('a.csv');
     await interrupt(output, { checkpoint, limit: 700 });
     const lines = rowsIn((await unload(table, output, { checkpoint, limit: 700 })).files);
-    expect([lines.length, new Set(lines).size]).toEqual([700, 700]);
+    expect(lines).toHaveLength(700);
+    expect(new Set(lines).size).toBe(700);
   });
 
   it('goes on in a folder of Parquet files', async () => {
@@ -125,7 +127,8 @@ describe('after a failure', () => {
     expect(listing(output)).toEqual(expect.arrayContaining(['_INCOMPLETE', 'part-00000.csv']));
     fs.rmdirSync(obstacle);
     const { rows, files } = await unload(table, output, { checkpoint });
-    expect([rows, rowsIn(files)]).toEqual([0, LINES]);
+    expect(rows).toBe(0);
+    expect(rowsIn(files)).toEqual(LINES);
     expect(listing(output)).not.toContain('_INCOMPLETE');
   });
 });

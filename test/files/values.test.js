@@ -236,11 +236,9 @@ describe('a value in a file', () => {
     for (let i = 0; i < 3000; i++) {
       const integer = BigInt.asIntN(64, BigInt((random(2) ? '-' : '') + digits(1 + random(19))));
       const fraction = `${digits(1 + random(10))}.${digits(1 + random(12))}`;
-      expect([long(String(integer)), varint(String(integer)), double(fraction)]).toEqual([
-        integer,
-        integer,
-        Number(fraction),
-      ]);
+      expect(long(String(integer))).toEqual(integer);
+      expect(varint(String(integer))).toEqual(integer);
+      expect(double(fraction)).toEqual(Number(fraction));
     }
   });
 
@@ -288,7 +286,8 @@ describe('conventions', () => {
     expect(borrowed('1.000')).toBe(1000);
     expect(borrowed.findings).toContain('decimal commas');
     const dates = column('date', ['03/04/2024'], { beside: ['timestamp', '04/13/2024 08:00'] });
-    expect([dates('03/04/2024'), dates.findings]).toEqual(['2024-03-04', ['month-first dates']]);
+    expect(dates('03/04/2024')).toBe('2024-03-04');
+    expect(dates.findings).toEqual(['month-first dates']);
   });
 
   it('report nothing for a plain file', () => {

@@ -31,7 +31,8 @@ it.each([
   ['_hidden', '_hidden', '_hidden'],
   ['a_b_c', 'a_b_c', 'a_b_c'],
 ])('spells %s as %s, and that as %s', (property, column, camel) => {
-  expect([snakeCase(property), camelCase(column)]).toEqual([column, camel]);
+  expect(snakeCase(property)).toEqual(column);
+  expect(camelCase(column)).toEqual(camel);
 });
 
 describe('the default mapper', () => {
@@ -287,11 +288,9 @@ describe('converters', () => {
     await table.save([[2n ** 60n, a.email, 'nonsense']]);
     const client = await space.client({ converters });
     const [row] = await client.table(table.name).scan({ as: Row }).toArray();
-    expect([row.get('homeMail', EMail), row.get('home_mail'), row.get(0, String)]).toStrictEqual([
-      a,
-      a.email,
-      '1152921504606846976',
-    ]);
+    expect(row.get('homeMail', EMail)).toStrictEqual(a);
+    expect(row.get('home_mail')).toStrictEqual(a.email);
+    expect(row.get(0, String)).toBe('1152921504606846976');
     expect(() => row.get('other', EMail)).toThrow('Column "other" (text): no @ in it');
     expect(() => row.get('id', Number)).toThrow(/too large for a number/);
     expect(() => row.get('othr')).toThrow(/Did you mean "other"/);

@@ -7,6 +7,9 @@ import { writeSegment } from '../../src/protocol/framing/segment.js';
 import { errorOf } from '../support/database.js';
 import { bytes, envelope, hex, int, intRows, short, string } from '../support/wire.js';
 
+const SEGMENT_HEADER = 6;
+const LZ4_SEGMENT_HEADER = 8;
+
 const result = (version, body, flags) => envelope({ version: 0x80 | version, flags, opcode: 8, body });
 
 function segment(payload, { whole = true, lz4 = false, flip } = {}) {
@@ -18,8 +21,11 @@ function segment(payload, { whole = true, lz4 = false, flip } = {}) {
 
 /** The header of a segment of 100 decoded bytes, and the payload of another of the same stored length. */
 function segmentWithCorruptBlock() {
-  const header = segment(Buffer.alloc(100), { lz4: true }).subarray(0, 8);
-  return Buffer.concat([header, segment(Buffer.alloc(header[0], 0x0f)).subarray(6)]);
+  const header = segment(Buffer.alloc(100), { lz4: true }).subarray(0, LZ4_SEGMENT_HEADER);
+  // The header starts with the stored length, lowest byte first, and this one fits a byte.
+  const storedLength = header[0];
+  const payloadAndChecksum = segment(Buffer.alloc(storedLength, 0x0f)).subarray(SEGMENT_HEADER);
+  return Buffer.concat([header, payloadAndChecksum]);
 }
 
 /** Accepts STARTUP, and answers what follows with `reply`. It never closes a connection itself. */
@@ -28,9 +34,11 @@ async function startServer(reply) {
   const server = net.createServer((socket) => {
     closings.push(new Promise((resolve) => socket.on('close', resolve).on('error', () => {})));
     socket.once('data', (startup) => {
-      socket.write(
-        envelope({ version: 0x80 | startup[0], stream: startup.readInt16BE(2), opcode: 2, body: hex('') }),
-      );
+      // An envelope starts with a byte of version, a byte of flags, and the stream.
+      const version = startup[0];
+      const stream = startup.readInt16BE(2);
+      const ready = envelope({ version: 0x80 | version, stream, opcode: 2, body: hex('') });
+      socket.write(ready);
       socket.once('data', () => socket.write(reply));
     });
   });
@@ -45,6 +53,7 @@ function causesOf(error) {
 }
 
 const VOID = int(1);
+// A ROWS result with one column, k.t.c, whose type is a list of lists 50,000 deep.
 const DEEP = Buffer.concat([
   int(2),
   int(1),

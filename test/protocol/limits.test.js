@@ -192,7 +192,8 @@ describe('a value', () => {
   it('keeps a field named __proto__ as a field', () => {
     const udt = (name, type) => ({ kind: 'udt', keyspace: 'k', name: 'u', fields: [{ name, type }] });
     const decoded = decodeValue(udt('__proto__', udt('admin', { kind: 'int' })), bytes(one));
-    expect([Object.entries(decoded), decoded.admin]).toEqual([[['__proto__', { admin: 1 }]], undefined]);
+    expect(Object.entries(decoded)).toEqual([['__proto__', { admin: 1 }]]);
+    expect(decoded.admin).toBeUndefined();
   });
 
   it.each(['float', 'double', 'uuid', 'timeuuid', 'decimal', 'list<int>', 'vector<int, 2>'])(
@@ -269,6 +270,7 @@ describe('the frame decoder', () => {
     for (const stream of [1, 2]) {
       writeSegment(out, envelope({ version: 0x85, stream, opcode: 8, body: int(1) }), true, false);
     }
+    // A segment's header has six bytes, so this is in the first payload.
     out.buffer[10] ^= 1;
     const decoder = started(5, 'none');
     decoder.push(out.written());

@@ -129,11 +129,9 @@ describe('errors', () => {
     [5, 0xf000, 'SERVER_ERROR', [hex('ffff')], {}],
   ])('v%i %i is %s', (version, errorNumber, code, extras, details) => {
     const decoded = decode(error(errorNumber, 'text', ...extras), version).message.error;
-    expect([decoded.code, decoded.message, decoded.details]).toEqual([
-      code,
-      'text',
-      { errorNumber, ...details },
-    ]);
+    expect(decoded.code).toEqual(code);
+    expect(decoded.message).toBe('text');
+    expect(decoded.details).toEqual({ errorNumber, ...details });
   });
 });
 

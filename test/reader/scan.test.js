@@ -31,7 +31,8 @@ describe('a scan', () => {
     const where = { p: { in: new Set([1, 2]).values() } };
     const scan = table.scan({ where });
     where.p = 3;
-    expect([(await scan.toArray()).length, (await scan.toArray()).length]).toEqual([20, 20]);
+    expect(await scan.toArray()).toHaveLength(20);
+    expect(await scan.toArray()).toHaveLength(20);
   });
 
   it.each([4, 5])(
@@ -93,10 +94,8 @@ describe('a scan', () => {
 
     const statics = await space.create('(p int, c int, s text STATIC, PRIMARY KEY (p, c))');
     await statics.save([{ p: 1, s: 'alone' }]);
-    expect([await statics.scan().toArray(), await statics.count()]).toEqual([
-      [{ p: 1, c: null, s: 'alone' }],
-      1,
-    ]);
+    expect(await statics.scan().toArray()).toEqual([{ p: 1, c: null, s: 'alone' }]);
+    expect(await statics.count()).toBe(1);
   });
 
   it('honours limit and perPartitionLimit, with and without a local filter', async () => {
@@ -219,7 +218,11 @@ describe('reading ahead', () => {
     await large.save(range(400, (id) => [id, Buffer.alloc(100_000)]));
     const { proxy, table: viaProxy } = await space.proxied(large);
     let received = 0;
-    proxy.when(isRead, (_, forward) => forward().then((reply) => ((received += reply.body.length), reply)));
+    proxy.when(isRead, async (_, forward) => {
+      const reply = await forward();
+      received += reply.body.length;
+      return reply;
+    });
     let consumed = 0;
     for await (const { data } of viaProxy.scan({ bufferBytes: 2 << 20, concurrency: 32 })) {
       consumed += data.length;
@@ -309,11 +312,9 @@ describe('count', () => {
           .map(({ cql }) => /SELECT (.*) FROM/.exec(cql)[1]),
       ),
     ];
-    expect([
-      await viaProxy.count(),
-      await viaProxy.count({ where: { n: { lt: 50 } } }),
-      await viaProxy.count({ where: { p: { in: [1, 2] } } }),
-    ]).toEqual([2000, 50, 20]);
+    expect(await viaProxy.count()).toBe(2000);
+    expect(await viaProxy.count({ where: { n: { lt: 50 } } })).toBe(50);
+    expect(await viaProxy.count({ where: { p: { in: [1, 2] } } })).toBe(20);
     expect(selected()).toEqual(['count(*)']);
     expect(await viaProxy.count({ where: { odd: true } })).toBe(1000);
     expect(selected()).toEqual(['"odd"']);

@@ -86,22 +86,22 @@ describe('at the wire', () => {
   it('a limit reaches the server only when no filter remains', async () => {
     expect((await readsOf(`SELECT k FROM ${kv} LIMIT 3`)).reads[0].cql).toMatch(/LIMIT 3$/);
     const { result, reads } = await readsOf(`SELECT k FROM ${kv} WHERE NOT (v < 98) LIMIT 3`);
-    expect([result.length, reads.some(({ cql }) => cql.includes('LIMIT'))]).toEqual([3, false]);
+    expect(result).toHaveLength(3);
+    expect(reads.some(({ cql }) => cql.includes('LIMIT'))).toBe(false);
   });
 
   it('a direct join reads each key once, and no range', async () => {
     const text = `SELECT count(v) FROM (VALUES (1), (1), (2), (NULL), (500), (5000000000)) AS keys(id) JOIN ${kv} ON k = id`;
     const { result, reads } = await readsOf(text);
-    expect([result, reads.length, reads.some(({ cql }) => cql.includes('token('))]).toEqual([
-      [[3n]],
-      3,
-      false,
-    ]);
+    expect(result).toEqual([[3n]]);
+    expect(reads).toHaveLength(3);
+    expect(reads.some(({ cql }) => cql.includes('token('))).toBe(false);
   });
 
   it('a table of unknown size is scanned after all when the keys are many', async () => {
     const { result, reads } = await readsOf(`SELECT count(v) FROM range(100000) JOIN ${kv} ON k = id`);
-    expect([result, reads.every(({ cql }) => cql.includes('token('))]).toEqual([[[100n]], true]);
+    expect(result).toEqual([[100n]]);
+    expect(reads.every(({ cql }) => cql.includes('token('))).toBe(true);
   });
 });
 

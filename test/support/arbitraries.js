@@ -1,8 +1,9 @@
-// Random CQL types and values. Each value comes as `{ value, literal }`: as ringwire reads it, and as CQL spells it.
+// Random CQL types and values. Each value is `{ value, literal }`: what ringwire reads, and its CQL literal.
 import fc from 'fast-check';
 
 const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
-const plain = (arbitrary, spell = String) => arbitrary.map((value) => ({ value, literal: spell(value) }));
+const plain = (arbitrary, toLiteral = String) =>
+  arbitrary.map((value) => ({ value, literal: toLiteral(value) }));
 const signed = (bits) => ({ min: -(2 ** (bits - 1)), max: 2 ** (bits - 1) - 1 });
 const int64 = fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n });
 const day = fc.date({ min: new Date('1000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
@@ -71,10 +72,11 @@ export const SCALARS = {
 
 const literals = (items) => items.map((item) => item.literal).join(', ');
 const valuesOf = (items) => items.map((item) => item.value);
-// Sets in another order are one key, and so are decimals that differ in trailing zeros.
-const roughly = ({ literal }) => [...literal.replace(/[.0]/g, '')].sort().join('');
+// Cassandra takes sets in another order for the same key, and decimals that differ in trailing zeros too. This
+// gives such values the same text, and may give it to others as well.
+const equalityKey = ({ literal }) => [...literal.replace(/[.0]/g, '')].sort().join('');
 const distinct = (items, key = (item) => item) =>
-  fc.uniqueArray(items, { maxLength: 4, selector: (item) => roughly(key(item)) });
+  fc.uniqueArray(items, { maxLength: 4, selector: (item) => equalityKey(key(item)) });
 
 /** Types as `{ cql, values }`. With `ordered`, only those that may be in a key. */
 export function types(depth, ordered = false) {

@@ -6,7 +6,10 @@ export function cachePath(name) {
   return path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'ringwire', name);
 }
 
-/** A folder outside the checkout that `fill` makes once. It appears whole or not at all. */
+/**
+ * A cache folder outside the checkout, which `fill` fills the first time. It is renamed into place, so it is
+ * never seen half full.
+ */
 export function cached(name, fill) {
   const directory = cachePath(name);
   if (existsSync(directory)) return directory;

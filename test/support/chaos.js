@@ -1,14 +1,14 @@
-// Concurrent writes through a proxy that injects faults, and then a comparison of what was reported with what is
-// stored. Unfinished saves are then resumed, and compared again.
-// A seed fixes the rows, the options and the sequence of faults. Timing decides which request meets which.
+// Makes concurrent writes through a proxy that injects faults, and compares what was reported with what is
+// stored. Unfinished saves are then resumed, and compared again. A seed fixes the rows, the options and the
+// sequence of faults. Timing decides which request meets which fault.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import PQueue from 'p-queue';
 import { connect } from 'ringwire';
 import { dice } from './chaos/dice.js';
 import { execute, planWrites, resume, save, saveAndDelete } from './chaos/jobs.js';
-import { startStorm } from './chaos/storm.js';
-import { complaintsAbout, SAVES_AND_DELETES, TABLES, WORKLOADS } from './chaos/workloads.js';
+import { injectFaults } from './chaos/random-faults.js';
+import { findViolations, SAVES_AND_DELETES, TABLES, WORKLOADS } from './chaos/workloads.js';
 import { startProxies } from './proxy.js';
 
 const ROWS_PER_SAVE = 120;
@@ -30,13 +30,13 @@ export async function prepareChaos({ url, keyspace, db }) {
 }
 
 /**
- * Runs the seeds, which take turns on the sites that `prepareChaos` gave. Returns the `violations`, and counts
+ * Runs the seeds, spread over the clusters that `prepareChaos` returned. Returns the `violations`, and counts
  * of the `faults` by name, the `rows` by outcome, the saves `stoppedBy` each error, and those `resumed`.
  */
-export async function runChaos(sites, seeds, onRun = () => {}) {
+export async function runChaos(clusters, seeds, onRun = () => {}) {
   const totals = { faults: {}, rows: {}, stoppedBy: {}, resumed: {}, violations: [] };
   const runs = seeds.map((seed) => async () => {
-    const { violations, ...lists } = await runSeed(sites[seed % sites.length], seed);
+    const { violations, ...lists } = await runSeed(clusters[seed % clusters.length], seed);
     for (const [list, names] of Object.entries(lists)) {
       for (const name of names) totals[list][name] = (totals[list][name] ?? 0) + 1;
     }
@@ -50,9 +50,9 @@ export async function runChaos(sites, seeds, onRun = () => {}) {
 function planJobs(seed) {
   const id = randomBytes(4).toString('hex');
   const job = (how, name, workload, count) => {
-    const roll = dice(seed, how.name, name);
+    const random = dice(seed, how.name, name);
     const title = `${name} by ${how.name}`;
-    return { how, title, run: `${seed} ${title} ${id}`, workload, roll, writes: planWrites(roll, count) };
+    return { how, title, run: `${seed} ${title} ${id}`, workload, random, writes: planWrites(random, count) };
   };
   const jobs = Object.entries(WORKLOADS).flatMap(([name, workload]) => [
     job(save, name, workload, workload.rows ?? ROWS_PER_SAVE),
@@ -61,28 +61,28 @@ function planJobs(seed) {
   return [...jobs, job(saveAndDelete, 'overwrite', SAVES_AND_DELETES, ROWS_PER_SAVE)];
 }
 
-async function runSeed(site, seed) {
-  const roll = dice(seed, 'client');
+async function runSeed(cluster, seed) {
+  const random = dice(seed, 'client');
   const protocolVersion = seed % 3 === 0 ? 4 : 5;
-  const place = `Seed ${seed}, ${site.db.nodes.length} node(s), v${protocolVersion}`;
+  const place = `Seed ${seed}, ${cluster.db.nodes.length} node(s), v${protocolVersion}`;
   const jobs = planJobs(seed);
-  const proxy = await startProxies(site.db.nodes.map(({ address }) => address));
+  const proxy = await startProxies(cluster.db.nodes.map(({ address }) => address));
   let faults, results;
   try {
-    const db = await connectPatiently(site.url, {
+    const db = await connectWithRetries(cluster.url, {
       ...proxy.connectOptions,
-      keyspace: site.keyspace,
+      keyspace: cluster.keyspace,
       protocolVersion,
-      connectionsPerNode: roll.pick(1, 1, 2),
-      maxRequestsPerConnection: roll.pick(4, 32, 1024),
+      connectionsPerNode: random.pick(1, 1, 2),
+      maxRequestsPerConnection: random.pick(4, 32, 1024),
       requestTimeoutMs: TIMEOUT_MS,
       connectTimeoutMs: 2 * TIMEOUT_MS,
-      outageTimeoutMs: roll.chance(0.15) ? TIMEOUT_MS : 10_000,
-      heartbeatMs: roll.pick(undefined, 1000),
-      writeMergeBytes: roll.pick(undefined, undefined, 0),
-      speculation: roll.pick(undefined, { delayMs: 20 }),
+      outageTimeoutMs: random.chance(0.15) ? TIMEOUT_MS : 10_000,
+      heartbeatMs: random.pick(undefined, 1000),
+      writeMergeBytes: random.pick(undefined, undefined, 0),
+      speculation: random.pick(undefined, { delayMs: 20 }),
     });
-    faults = startStorm(proxy, dice(seed, 'storm'), TIMEOUT_MS);
+    faults = injectFaults(proxy, dice(seed, 'storm'), TIMEOUT_MS);
     const working = Promise.all(jobs.map((job) => job.how(db, job))).finally(() => db.close());
     results = await Promise.race([working, sleep(HUNG_AFTER_MS, undefined, { ref: false })]);
   } catch (cause) {
@@ -96,13 +96,13 @@ async function runSeed(site, seed) {
   const violations = [];
   const resumed = [];
   for (const [i, job] of jobs.entries()) {
-    const { complaints, settledThrough } = results[i];
-    complaints.push(...(await auditStored(site, job)));
-    if (job.how === save && (await resume(site.db, job, settledThrough)) > 0) {
+    const { violations: ofJob, settledThrough } = results[i];
+    ofJob.push(...(await auditStored(cluster, job)));
+    if (job.how === save && (await resume(cluster.db, job, settledThrough)) > 0) {
       resumed.push(job.title);
-      complaints.push(...(await auditStored(site, job)).map((complaint) => `after a resume, ${complaint}`));
+      ofJob.push(...(await auditStored(cluster, job)).map((violation) => `after a resume, ${violation}`));
     }
-    violations.push(...complaints.map((complaint) => `${place}, ${job.title}: ${complaint}`));
+    violations.push(...ofJob.map((violation) => `${place}, ${job.title}: ${violation}`));
   }
   return {
     faults,
@@ -113,8 +113,8 @@ async function runSeed(site, seed) {
   };
 }
 
-/** On a busy machine, the short timeouts can strike before any fault does. */
-async function connectPatiently(url, options) {
+/** On a busy machine, the short timeouts can expire while connecting, before any fault is injected. */
+async function connectWithRetries(url, options) {
   for (let attempt = 1; ; attempt++) {
     try {
       return await connect(url, options);
@@ -138,7 +138,7 @@ async function auditStored({ db, keyspace }, { run, workload, writes }) {
   return [
     ...[...stored.keys()].filter((key) => !byKey.has(key)).map((key) => `key ${key} was never written`),
     ...[...byKey].flatMap(([key, ofKey]) =>
-      complaintsAbout(workload, stored.get(key) ?? {}, ofKey).map((complaint) => `key ${key}: ${complaint}`),
+      findViolations(workload, stored.get(key) ?? {}, ofKey).map((violation) => `key ${key}: ${violation}`),
     ),
   ];
 }

@@ -80,10 +80,15 @@ export function errorOf(promise) {
 
 /** Waits until `read` has given the same number for a while, and returns that. */
 export async function settled(read) {
-  for (let last; last !== (last = read());) await sleep(300);
+  let previous;
+  for (let current = read(); current !== previous; current = read()) {
+    previous = current;
+    await sleep(300);
+  }
   return read();
 }
 
+/** A report's counts by outcome, without the zeros. It throws if they do not add up to the rows taken. */
 export function outcomes({ taken, written, rejected, unknown, notApplied, notSent }) {
   if (taken !== written + rejected + unknown + notApplied + notSent) {
     throw new Error('The outcomes do not add up.');

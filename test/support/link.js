@@ -1,4 +1,4 @@
-// One client's connection through the proxy. Frames are read and written apart from the code under test.
+// One client's connection through the proxy. Its framing is independent of the code under test.
 import net from 'node:net';
 import { crc32 } from 'node:zlib';
 import { envelope } from './wire.js';
@@ -33,14 +33,24 @@ function inSegments(data) {
   return Buffer.concat(parts);
 }
 
-/** Cuts arriving bytes into units, each as long as `sizeOf` its header says. */
-function cutter(headerSize, sizeOf) {
+/** Splits arriving bytes into frames. `sizeOf` reads a frame's whole size from its header. */
+function frameSplitter(headerSize, sizeOf) {
   let chunks = [];
   let length = 0;
-  const first = (count) => (chunks[0].length < count ? (chunks = [Buffer.concat(chunks)]) : chunks)[0];
+  /** The first chunk, joined with the others if it has fewer than `count` bytes. */
+  function first(count) {
+    if (chunks[0].length < count) chunks = [Buffer.concat(chunks)];
+    return chunks[0];
+  }
   return {
-    push: (chunk) => void ((length += chunk.length), chunks.push(chunk)),
-    rest: () => ((length = 0), Buffer.concat(chunks.splice(0))),
+    push(chunk) {
+      length += chunk.length;
+      chunks.push(chunk);
+    },
+    rest() {
+      length = 0;
+      return Buffer.concat(chunks.splice(0));
+    },
     next() {
       const size = length < headerSize ? Infinity : sizeOf(first(headerSize));
       if (size > length) return undefined;
@@ -54,10 +64,10 @@ function cutter(headerSize, sizeOf) {
 }
 
 /** Envelopes to and from one socket, without compression. */
-class End {
-  #envelopes = cutter(ENVELOPE_HEADER, (header) => ENVELOPE_HEADER + header.readInt32BE(5));
+class Endpoint {
+  #envelopes = frameSplitter(ENVELOPE_HEADER, (header) => ENVELOPE_HEADER + header.readInt32BE(5));
   #segments;
-  /** While stalled: what is yet to be written. */
+  /** While the endpoint is stalled, the data that waits to be written. */
   #held;
 
   constructor(socket, onEnvelope) {
@@ -71,14 +81,14 @@ class End {
   }
 
   startFraming() {
-    this.#segments = cutter(
+    this.#segments = frameSplitter(
       SEGMENT_HEADER,
       (header) => SEGMENT_HEADER + (header.readUIntLE(0, 3) & MAX_PAYLOAD) + SEGMENT_TRAILER,
     );
     this.#segments.push(this.#envelopes.rest());
   }
 
-  /** `corruptAt` counts the bytes as they travel, around and around. Below 0, it counts from their end. */
+  /** `corruptAt` is an offset in the bytes on the wire, modulo their length. Below 0, it counts from their end. */
   send({ corruptAt, ...message }) {
     const data = this.#segments ? inSegments(envelope(message)) : envelope(message);
     if (corruptAt !== undefined) data[((corruptAt % data.length) + data.length) % data.length] ^= 0x01;
@@ -99,10 +109,13 @@ class End {
   }
 
   #read() {
-    for (let segment; (segment = this.#segments?.next());) {
+    for (let segment = this.#segments?.next(); segment; segment = this.#segments.next()) {
       this.#envelopes.push(segment.subarray(SEGMENT_HEADER, -SEGMENT_TRAILER));
     }
-    for (let data; !this.#held && !this.socket.destroyed && (data = this.#envelopes.next());) {
+    while (!this.#held && !this.socket.destroyed) {
+      const data = this.#envelopes.next();
+      if (!data) return;
+      // The header is version, flags, stream (two bytes), opcode and length (four bytes).
       const [version, flags, , , opcode] = data;
       const body = data.subarray(ENVELOPE_HEADER);
       this.onEnvelope({ version, flags, stream: data.readInt16BE(2), opcode, body });
@@ -110,27 +123,29 @@ class End {
   }
 }
 
-/** `onUnasked` hears what the node sends by itself: events, and errors about frames that it could not read. */
+/** `onUnsolicited` receives what the node sends by itself: events, and errors about frames that it could not read. */
 export class Link {
   #waiting = new Map();
   #stalled = false;
   #halfOpen = false;
 
-  constructor(socket, node, { onRequest, onUnasked }) {
+  constructor(socket, node, { onRequest, onUnsolicited }) {
     const [host, port] = node.split(':');
     this.node = node;
-    this.client = new End(socket, onRequest);
-    this.server = new End(net.connect({ host, port }), (reply) => {
-      const onReply = this.#waiting.get(reply.stream) ?? onUnasked;
+    this.client = new Endpoint(socket, onRequest);
+    this.server = new Endpoint(net.connect({ host, port }), (reply) => {
+      const onReply = this.#waiting.get(reply.stream) ?? onUnsolicited;
       this.#waiting.delete(reply.stream);
       onReply(reply);
     });
     this.closed = new Promise((resolve) => socket.once('close', resolve));
     socket.on('close', () => this.hangUp());
-    this.server.socket.on('close', () => this.#stalled || this.hangUp());
+    this.server.socket.on('close', () => {
+      if (!this.#stalled) this.hangUp();
+    });
   }
 
-  /** Resolves with the node's reply, or never. */
+  /** Sends a request to the node, and resolves with its reply. It never settles if there is none. */
   ask(message) {
     return new Promise((resolve) => {
       this.#waiting.set(message.stream, resolve);

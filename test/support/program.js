@@ -37,7 +37,7 @@ export function startCommand(args, { cwd, env, terminal } = {}) {
       TZ: process.env.TZ,
       ...env,
     },
-    // In a session of its own, it cannot prompt on the terminal of whoever runs the tests.
+    // Detached, the command cannot prompt on the terminal of whoever runs the tests.
     detached: true,
     timeout: 100_000,
     killSignal: 'SIGKILL',

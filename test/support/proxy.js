@@ -6,7 +6,9 @@ import { parseRequest } from './wire.js';
 
 export * from './faults.js';
 
-const [ERROR, RESULT, EVENT] = [0, 8, 12];
+const ERROR = 0;
+const RESULT = 8;
+const EVENT = 12;
 
 export const isWrite = ({ entries, cql }) => entries.length > 0 && /^(INSERT|UPDATE|DELETE)/.test(cql);
 export const isRead = ({ entries, cql }) => entries.length > 0 && cql.startsWith('SELECT');
@@ -25,22 +27,24 @@ function toPredicate(condition) {
   const { opcode, statement = '', node, where = () => true, nth, ...others } = condition;
   if (Object.keys(others).length > 0) throw new Error(`A condition has no "${Object.keys(others)[0]}".`);
   let seen = 0;
-  return (request) =>
-    [undefined, request.kind, request.message.opcode].includes(opcode) &&
-    (statement instanceof RegExp ? statement.test(request.cql) : request.cql.includes(statement)) &&
-    [undefined, request.node].includes(node) &&
-    where(request) &&
-    [undefined, ++seen].includes(nth);
+  return (request) => {
+    if (opcode !== undefined && opcode !== request.kind && opcode !== request.message.opcode) return false;
+    const hasStatement =
+      statement instanceof RegExp ? statement.test(request.cql) : request.cql.includes(statement);
+    if (!hasStatement || (node !== undefined && node !== request.node) || !where(request)) return false;
+    seen++;
+    return nth === undefined || nth === seen;
+  };
 }
 
-/** A proxy before each node. All record into one list of `requests`, and share one list of rules. */
+/** Starts a proxy in front of each node. All record into one list of `requests`, and share one list of rules. */
 export async function startProxies(addresses) {
   const statements = new Map();
   const links = new Set();
   const stalled = new Set();
   const rules = [];
   const gauges = [];
-  const linksTo = (node) => [...links].filter((link) => [undefined, link.node].includes(node));
+  const linksTo = (node) => [...links].filter((link) => node === undefined || link.node === node);
   const proxy = {
     requests: [],
     get writes() {
@@ -89,7 +93,7 @@ export async function startProxies(addresses) {
     },
   };
 
-  /** Returns the function that ends the count. */
+  /** Counts a request as in flight, and returns the function that ends that. */
   function startCounting(request) {
     const counts = gauges.filter(({ matches }) => matches(request)).map(({ count }) => count);
     for (const count of counts) count.peak = Math.max(count.peak, ++count.now);
@@ -105,7 +109,7 @@ export async function startProxies(addresses) {
   function serve(socket, node) {
     if (proxy.refusing) return socket.destroy();
     const unanswered = new Set();
-    const link = new Link(socket, node, { onRequest, onUnasked });
+    const link = new Link(socket, node, { onRequest, onUnsolicited });
     links.add(link);
     if (stalled.has(node)) link.stall();
     void link.closed.then(() => {
@@ -113,7 +117,7 @@ export async function startProxies(addresses) {
       for (const stopCounting of unanswered) stopCounting();
     });
 
-    function onUnasked(message) {
+    function onUnsolicited(message) {
       if (message.opcode === EVENT && proxy.droppingEvents) proxy.droppedEvents.push(message);
       else link.client.send(message);
     }
@@ -152,8 +156,12 @@ export async function startProxies(addresses) {
   return proxy;
 }
 
-/** The id is the 16 bytes after the result's kind and their length. Warnings may stand before those. */
+/**
+ * The id in a PREPARED result: the 16 bytes after the result's kind (4) and the id's length. Warnings may
+ * precede those.
+ */
 function preparedId({ body }) {
-  const at = body.indexOf(Buffer.from([0, 0, 0, 4, 0, 16])) + 6;
+  const kindAndLength = Buffer.from([0, 0, 0, 4, 0, 16]);
+  const at = body.indexOf(kindAndLength) + kindAndLength.length;
   return body.toString('hex', at, at + 16);
 }

@@ -22,7 +22,10 @@ async function bareSocket(proxy) {
   const heard = [];
   socket.on('data', () => heard.push('data')).on('end', () => heard.push('end'));
   socket.on('error', ({ code }) => heard.push(code));
-  onTestFinished(() => (socket.destroy(), proxy.stop()));
+  onTestFinished(() => {
+    socket.destroy();
+    return proxy.stop();
+  });
   await once(socket, 'connect');
   const ask = (body = Buffer.alloc(0)) => socket.write(envelope({ version: 4, opcode: 5, body }));
   return { proxy, socket, heard, ask };
@@ -45,10 +48,8 @@ describe('a fault', () => {
     const id = ++lastId;
     proxy.when(isWrite, fault, 1);
     const error = await errorOf(db.execute(ADD, [id], code === 'REQUEST_TIMEOUT' ? { timeoutMs: 500 } : {}));
-    expect([error.code, error.message]).toEqual([
-      expect.stringContaining(code),
-      expect.stringMatching(message),
-    ]);
+    expect(error.code).toEqual(expect.stringContaining(code));
+    expect(error.message).toEqual(expect.stringMatching(message));
     await expect.poll(() => countOf(id), { timeout: 10_000 }).toBe(applied);
   });
 
@@ -73,7 +74,8 @@ describe('a fault', () => {
     await expect.poll(() => countOf(id)).toBe(appliedMeanwhile);
     expect(writes.now).toBe(1);
     await adding;
-    expect([await countOf(id), writes]).toEqual([1, { now: 0, peak: 1 }]);
+    expect(await countOf(id)).toBe(1);
+    expect(writes).toEqual({ now: 0, peak: 1 });
   });
 
   it('stalls a connection, and loses nothing', async () => {
@@ -83,7 +85,8 @@ describe('a fault', () => {
     await db.execute(ADD, [id]);
     const adding = Promise.all(range(3, () => db.execute(ADD, [id])));
     await expect.poll(() => proxy.writes.length).toBe(2);
-    expect([await settled(() => proxy.writes.length), await countOf(id)]).toEqual([2, 1]);
+    expect(await settled(() => proxy.writes.length)).toBe(2);
+    expect(await countOf(id)).toBe(1);
     proxy.resume();
     await adding;
     expect(await countOf(id)).toBe(4);
@@ -106,7 +109,9 @@ describe('a fault', () => {
     await expect.poll(() => proxy.requests.length).toBe(1);
     proxy.resume();
     await sleep(300);
-    expect([heard, proxy.requests.length, socket.writableLength > 0]).toEqual([[], 1, true]);
+    expect(heard).toEqual([]);
+    expect(proxy.requests).toHaveLength(1);
+    expect(socket.writableLength).toBeGreaterThan(0);
   });
 });
 

@@ -1,4 +1,4 @@
-// The server's side of the protocol, as far as tests need it. Written apart from the code that it checks.
+// The server's side of the protocol, as far as tests need it. It is independent of the code that it checks.
 export const short = (value) => Buffer.from([value >> 8, value]);
 export const int = (value) => Buffer.from([value >> 24, value >> 16, value >> 8, value]);
 export const string = (text) => Buffer.concat([short(Buffer.byteLength(text)), Buffer.from(text)]);
@@ -25,18 +25,21 @@ export const replies = {
   unprepared: (id) => error(0x2500, 'Unknown statement', short(id.length), id),
 };
 
+const ROWS_RESULT = 2;
+const GLOBAL_TABLES_SPEC = 1;
+const HAS_MORE_PAGES = 2;
+const INT_TYPE = 9;
+
 /** A page of one int column. */
 export function intRows(name, values, pagingState) {
-  const metadata = [
-    int(pagingState ? 3 : 1),
-    int(1),
-    ...(pagingState ? [bytes(Buffer.from(pagingState))] : []),
-  ];
-  const columns = [string('ks'), string('t'), string(name), short(9)];
+  const flags = pagingState ? GLOBAL_TABLES_SPEC | HAS_MORE_PAGES : GLOBAL_TABLES_SPEC;
+  const columnCount = 1;
+  const metadata = [int(flags), int(columnCount), ...(pagingState ? [bytes(Buffer.from(pagingState))] : [])];
+  const columns = [string('ks'), string('t'), string(name), short(INT_TYPE)];
   return {
     opcode: 8,
     body: Buffer.concat([
-      int(2),
+      int(ROWS_RESULT),
       ...metadata,
       ...columns,
       int(values.length),
@@ -44,6 +47,9 @@ export function intRows(name, values, pagingState) {
     ]),
   };
 }
+
+/** The token of an AUTH_RESPONSE, which follows its length in four bytes. */
+export const authToken = ({ body }) => body.subarray(4).toString();
 
 const KINDS = {
   1: 'startup',
@@ -56,12 +62,22 @@ const KINDS = {
   15: 'auth',
 };
 
+const NULL_LENGTH = -1;
+const UNSET_LENGTH = -2;
+const HAS_VALUES = 1;
+const HAS_PAGE_SIZE = 4;
+const HAS_PAGING_STATE = 8;
+
 /** `entries` has the `id` and `values` of each statement that the request runs. */
 export function parseRequest({ version, opcode, body }) {
   let at = 0;
   const take = (count) => body.subarray(at, (at += count));
   const number = (size) => (size === 4 ? take(4).readInt32BE() : take(size).readUIntBE(0, size));
-  const value = (length = number(4)) => (length === -1 ? null : length === -2 ? undefined : take(length));
+  const value = () => {
+    const length = number(4);
+    if (length === NULL_LENGTH) return null;
+    return length === UNSET_LENGTH ? undefined : take(length);
+  };
   const values = () => Array.from({ length: number(2) }, () => value());
   const flagsSize = version >= 5 ? 4 : 1;
 
@@ -69,20 +85,23 @@ export function parseRequest({ version, opcode, body }) {
   if (request.kind === 'prepare' || request.kind === 'query') request.cql = take(number(4)).toString();
   if (request.kind === 'batch') {
     request.type = ['logged', 'unlogged', 'counter'][number(1)];
-    request.entries = Array.from({ length: number(2) }, () => ({
-      id: take(number(1) ? number(2) : number(4)),
-      values: values(),
-    }));
+    request.entries = Array.from({ length: number(2) }, () => {
+      const isPrepared = number(1) !== 0;
+      // A statement that is not prepared has its text in place of an id.
+      const id = take(isPrepared ? number(2) : number(4));
+      return { id, values: values() };
+    });
     request.consistency = number(2);
   }
   if (request.kind === 'execute') {
     const id = take(number(2));
+    // v5 adds the id of the result's metadata.
     if (version >= 5) take(number(2));
     request.consistency = number(2);
     const flags = number(flagsSize);
-    request.entries = [{ id, values: flags & 1 ? values() : [] }];
-    if (flags & 4) request.pageSize = number(4);
-    if (flags & 8) request.pagingState = value();
+    request.entries = [{ id, values: flags & HAS_VALUES ? values() : [] }];
+    if (flags & HAS_PAGE_SIZE) request.pageSize = number(4);
+    if (flags & HAS_PAGING_STATE) request.pagingState = value();
   }
   return request;
 }

@@ -98,7 +98,8 @@ describe('a property that matches no column', () => {
   it('draws no warning if the columns are named', async () => {
     const { table, warnings } = await open();
     const report = await table.save([{ id: 1, other: 1 }], { columns: ['id'] });
-    expect([report.unmatched, warnings]).toEqual([['other'], []]);
+    expect(report.unmatched).toEqual(['other']);
+    expect(warnings).toEqual([]);
   });
 
   it('costs one reading of the schema, however many saves have it, and a bounded number if names never repeat', async () => {
@@ -107,10 +108,12 @@ describe('a property that matches no column', () => {
     await table.schema();
     const before = reads();
     for (const id of range(5)) await table.save([{ id, other: 1 }]);
-    expect([reads() - before, warnings.length]).toEqual([1, 1]);
+    expect(reads() - before).toBe(1);
+    expect(warnings).toHaveLength(1);
 
     expect((await table.save(range(500, (id) => ({ id, [`x${id}`]: 1 })))).written).toBe(500);
-    expect([reads() - before, warnings.length]).toEqual([51, 51]);
+    expect(reads() - before).toBe(51);
+    expect(warnings).toHaveLength(51);
     expect(warnings.at(-1)).toMatch(/reports no further ones/);
   });
 
@@ -120,10 +123,14 @@ describe('a property that matches no column', () => {
     const writer = await table.writer({ signal: stopping.signal });
     await writer.write({ id: 1 });
     await writer.flush();
-    proxy.when(isSchemaRead, () => (stopping.abort(), SILENCE));
+    proxy.when(isSchemaRead, () => {
+      stopping.abort();
+      return SILENCE;
+    });
     await writer.write({ id: 2, other: 1 });
     const { report, failures } = await errorOf(writer.close());
-    expect([outcomes(report), report.settledThrough]).toEqual([{ written: 1, notSent: 1 }, 1]);
+    expect(outcomes(report)).toEqual({ written: 1, notSent: 1 });
+    expect(report.settledThrough).toBe(1);
     expect(failures[0].values).toEqual({ id: 2, other: 1 });
   });
 });

@@ -80,7 +80,9 @@ describe('explicit settings', () => {
       return reply;
     });
     await table.save(ids(200), { concurrency: 7, batch: { rows: 1 }, consistency: 'QUORUM' });
-    expect([inFlight.peak, ...new Set(proxy.writes.map(({ consistency }) => consistency))]).toEqual([7, 4]);
+    expect(inFlight.peak).toBe(7);
+    const QUORUM = 4;
+    expect(new Set(proxy.writes.map(({ consistency }) => consistency))).toEqual(new Set([QUORUM]));
   });
 
   it.each([

@@ -24,9 +24,11 @@ describe('rows that use up their retries', () => {
     const { proxy, table } = await space.proxied(await space.create(SHAPE));
     proxy.when(isWrite, forge(reply));
     const report = await table.save(rows, { retries: 2, onError: ignore });
-    expect([outcomes(report), report.settledThrough]).toEqual([{ [outcome]: 200 }, 0]);
+    expect(outcomes(report)).toEqual({ [outcome]: 200 });
+    expect(report.settledThrough).toBe(0);
     const stopped = await errorOf(table.save(rows, { retries: 0 }));
-    expect([stopped.report.rejected, stopped.report.settledThrough]).toEqual([0, 0]);
+    expect(stopped.report.rejected).toBe(0);
+    expect(stopped.report.settledThrough).toBe(0);
 
     proxy.clearRules();
     await table.save(rows.slice(report.settledThrough));
@@ -52,7 +54,9 @@ describe('rows that use up their retries', () => {
     const input = file('in.csv', csvOf(20));
     proxy.when((request) => isWrite(request) && request.entries[0].values[0][3] === 7, replies.unavailable);
     const { cause, report } = await errorOf(load(table, input, options));
-    expect([cause.code, report.rejected, report.rejectsFiles]).toEqual(['UNAVAILABLE', 0, []]);
+    expect(cause.code).toBe('UNAVAILABLE');
+    expect(report.rejected).toBe(0);
+    expect(report.rejectsFiles).toEqual([]);
 
     proxy.clearRules();
     expect((await load(table, input, options)).earlier).toEqual({ rows: 7, failed: 0 });
@@ -81,7 +85,8 @@ describe('a refusal of the statement', () => {
     const options = { ttl: { days: 7300 }, maxErrors: 5, rejects: file('bad.csv') };
     const { cause, report } = await errorOf(load(table, file('in.csv', csvOf(3000)), options));
     expect(cause.message).toMatch(/exceeds maximum supported expiration/);
-    expect([outcomes(report), report.retries]).toEqual([{ notSent: report.taken }, 0]);
+    expect(outcomes(report)).toEqual({ notSent: report.taken });
+    expect(report.retries).toBe(0);
     expect(report.requests).toBeLessThanOrEqual(4);
   });
 
@@ -89,7 +94,8 @@ describe('a refusal of the statement', () => {
     const table = await space.create(SHAPE);
     const rows = range(10, (c) => ({ p: 1, c, life: c === 4 ? 7300 * 86_400 : 60 }));
     const report = await table.save(rows, { ttl: { from: 'life' }, onError: ignore });
-    expect([outcomes(report), report.settledThrough]).toEqual([{ written: 9, rejected: 1 }, 10]);
+    expect(outcomes(report)).toEqual({ written: 9, rejected: 1 });
+    expect(report.settledThrough).toBe(10);
   });
 
   it('in words that we do not know is sent no further once maxErrors is passed', async () => {
@@ -144,11 +150,9 @@ describe('a node that says the table does not exist', () => {
     await space.db.execute(`DROP TABLE ${table.name}`);
     await writer.write(rows[0]);
     const { cause, report } = await errorOf(writer.close());
-    expect([cause.code, outcomes(report), report.settledThrough]).toEqual([
-      'SCHEMA_CHANGED',
-      { notSent: 1 },
-      0,
-    ]);
+    expect(cause.code).toBe('SCHEMA_CHANGED');
+    expect(outcomes(report)).toEqual({ notSent: 1 });
+    expect(report.settledThrough).toBe(0);
   });
 });
 

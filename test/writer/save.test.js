@@ -49,11 +49,14 @@ describe('sources', () => {
   it('may reuse one object for every row', async () => {
     const table = await create('(id int PRIMARY KEY, data blob)');
     const row = { id: 0, data: Buffer.alloc(1) };
-    await table.save(
-      (function* () {
-        for (; row.id < 200; row.data[0] = ++row.id) yield row;
-      })(),
-    );
+    function* sameRow() {
+      while (row.id < 200) {
+        yield row;
+        row.id++;
+        row.data[0] = row.id;
+      }
+    }
+    await table.save(sameRow());
     expect(await stored(table)).toEqual(
       range(200, (id) => ({ id, data: `0x${Buffer.of(id).toString('hex')}` })),
     );
@@ -233,7 +236,8 @@ describe('a bad row', () => {
       'Row 6: null is not an object or an array.',
       'Row 7: broken getter',
     ]);
-    expect([outcomes(report), report.settledThrough]).toEqual([{ written: 1, rejected: 8 }, 9]);
+    expect(outcomes(report)).toEqual({ written: 1, rejected: 8 });
+    expect(report.settledThrough).toBe(9);
     expect(await stored(table)).toEqual([rows[8]]);
   });
 
@@ -260,7 +264,8 @@ describe('a bad row', () => {
     const indexes = [];
     const rows = [200 << 10, 17 << 20, 1].map((size, id) => ({ id, data: Buffer.alloc(size) }));
     await table.save(rows, { onError: ({ index, outcome }) => indexes.push([index, outcome]) });
-    expect([indexes, await stored(table, 'id')]).toEqual([[[1, 'rejected']], [{ id: 0 }, { id: 2 }]]);
+    expect(indexes).toEqual([[1, 'rejected']]);
+    expect(await stored(table, 'id')).toEqual([{ id: 0 }, { id: 2 }]);
   });
 });
 
@@ -284,7 +289,8 @@ describe('stopping', () => {
         })(),
       ),
     );
-    expect([error.cause, outcomes(error.report)]).toEqual([cause, { written: 50 }]);
+    expect(error.cause).toEqual(cause);
+    expect(outcomes(error.report)).toEqual({ written: 50 });
     expect(await stored(table)).toHaveLength(50);
   });
 
@@ -295,11 +301,9 @@ describe('stopping', () => {
     const { code, report, failures } = await errorOf(
       table.save(endless(state), { signal: controller.signal, onProgress, bufferBytes: 1 << 20 }),
     );
-    expect([code, Object.keys(outcomes(report)), state.closed]).toEqual([
-      'ABORTED',
-      ['written', 'notSent'],
-      true,
-    ]);
+    expect(code).toBe('ABORTED');
+    expect(Object.keys(outcomes(report))).toEqual(['written', 'notSent']);
+    expect(state.closed).toBe(true);
     const ids = [...(await stored(table)), ...failures.map(({ values }) => values)].map(({ id }) => id);
     expect(ids.sort((a, b) => a - b)).toEqual(range(report.taken));
     expect(report.settledThrough).toBe(failures[0].index);
@@ -338,12 +342,10 @@ describe('stopping', () => {
     const table = await create(WORDS);
     const cause = new Error('reject file is full');
     const error = await errorOf(table.save([{}, { id: 1 }], { onError: () => Promise.reject(cause) }));
-    expect([error.cause, error.failures.length, error.report.taken, error.report.settledThrough]).toEqual([
-      cause,
-      1,
-      1,
-      0,
-    ]);
+    expect(error.cause).toEqual(cause);
+    expect(error.failures).toHaveLength(1);
+    expect(error.report.taken).toBe(1);
+    expect(error.report.settledThrough).toBe(0);
   });
 
   it('stops when the table is dropped, even with onError', async () => {
@@ -368,7 +370,9 @@ describe('stopping', () => {
     const { cause, report } = await errorOf(
       table.save([{ id: 1 }, { id: 2 }], { consistency: 'THREE', onError() {} }),
     );
-    expect([cause.code, outcomes(report), report.retries]).toEqual(['UNAVAILABLE', { notSent: 2 }, 0]);
+    expect(cause.code).toBe('UNAVAILABLE');
+    expect(outcomes(report)).toEqual({ notSent: 2 });
+    expect(report.retries).toBe(0);
   });
 
   it('does not call a conditional row rejected when only its commit lacked replicas', async () => {
@@ -377,7 +381,8 @@ describe('stopping', () => {
     const { rows } = await db.execute(`SELECT id FROM ${table.name} WHERE id = 1`, [], {
       consistency: 'SERIAL',
     });
-    expect([outcomes(report), rows]).toEqual([{ unknown: 1 }, [{ id: 1 }]]);
+    expect(outcomes(report)).toEqual({ unknown: 1 });
+    expect(rows).toEqual([{ id: 1 }]);
   });
 
   it('sends what it has taken when the client is closed', async () => {
@@ -389,7 +394,8 @@ describe('stopping', () => {
         .save(endless(), { bufferBytes: 1 << 18, onProgress: () => void client.close() }),
     );
     const { cause, report } = await saving;
-    expect([cause.code, report.written]).toEqual(['CLOSED', report.taken]);
+    expect(cause.code).toBe('CLOSED');
+    expect(report.written).toEqual(report.taken);
     expect(await stored(table)).toHaveLength(report.taken);
   });
 });

@@ -1,9 +1,12 @@
 import { createHash } from 'node:crypto';
 
-/** Random choices that depend only on `names`, so that one use of a seed does not shift another. */
+/**
+ * A seeded random generator. Its choices depend only on `names`, so generators that share a seed do not affect
+ * each other.
+ */
 export function dice(...names) {
-  let throws = 0;
-  const fraction = () => createHash('sha1').update(`${names}:${throws++}`).digest().readUInt32BE() / 2 ** 32;
+  let calls = 0;
+  const fraction = () => createHash('sha1').update(`${names}:${calls++}`).digest().readUInt32BE() / 2 ** 32;
   const below = (limit) => Math.floor(fraction() * limit);
   return {
     below,

@@ -1,4 +1,4 @@
-// The ways in which a chaos run writes. Each sets the `outcome` of its writes, as the client told it.
+// The ways in which a chaos run writes. Each sets the `outcome` of its writes to what the client reported.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SaveError } from 'ringwire';
 import { MAX_TURNS } from './workloads.js';
@@ -11,15 +11,15 @@ const REPORTED_AS = {
   'not-sent': 'notSent',
 };
 
-/** Writes to keys that repeat, within partitions that do too. */
-export function planWrites(roll, count) {
-  const rowsPerPartition = roll.pick(1, 2, 5);
-  const keys = Math.ceil(count / roll.pick(2, 4, 6));
+/** Plans `count` writes, in which keys repeat and several keys may share a partition. */
+export function planWrites(random, count) {
+  const rowsPerPartition = random.pick(1, 2, 5);
+  const keys = Math.ceil(count / random.pick(2, 4, 6));
   const turns = Array(keys).fill(0);
   const writes = [];
   for (let key = 0; writes.length < count;) {
-    // Neighbours with one key are the likeliest to change places.
-    if (roll.chance(0.7)) key = roll.below(keys);
+    // A key is often repeated at once, because adjacent writes to one key are the likeliest to be reordered.
+    if (random.chance(0.7)) key = random.below(keys);
     if (turns[key] === MAX_TURNS) continue;
     const [p, c] = [Math.floor(key / rowsPerPartition), key % rowsPerPartition];
     writes.push({ index: writes.length, p, c, turn: turns[key]++, outcome: 'not-taken' });
@@ -27,17 +27,17 @@ export function planWrites(roll, count) {
   return writes;
 }
 
-function deliveryOptions(roll) {
+function deliveryOptions(random) {
   return {
     batch: {
-      grouping: roll.pick('auto', 'auto', 'partition', 'replica_set', 'none'),
-      rows: roll.pick('auto', 1, 2, 3, 10),
-      open: roll.pick('auto', 'auto', 2),
+      grouping: random.pick('auto', 'auto', 'partition', 'replica_set', 'none'),
+      rows: random.pick('auto', 1, 2, 3, 10),
+      open: random.pick('auto', 'auto', 2),
     },
-    concurrency: roll.pick('auto', 'auto', 1, 4, 16),
-    bufferBytes: roll.pick(undefined, undefined, 4096),
-    consistency: roll.pick('LOCAL_ONE', 'LOCAL_QUORUM'),
-    retries: roll.pick(undefined, undefined, 0, 1, 3),
+    concurrency: random.pick('auto', 'auto', 1, 4, 16),
+    bufferBytes: random.pick(undefined, undefined, 4096),
+    consistency: random.pick('LOCAL_ONE', 'LOCAL_QUORUM'),
+    retries: random.pick(undefined, undefined, 0, 1, 3),
   };
 }
 
@@ -48,13 +48,13 @@ const rowOf = ({ run, workload }, { p, c, turn, isBad }) => ({
   ...workload.cells(turn),
 });
 
-/** Returns complaints about the report, the code of the error that stopped the save, and where to resume. */
+/** Returns the violations in the report, the code of the error that stopped the save, and where to resume. */
 export async function save(db, job) {
-  const { workload, writes, roll } = job;
+  const { workload, writes, random } = job;
   const stopping = new AbortController();
-  const abortAt = roll.chance(0.08) ? roll.below(writes.length) : undefined;
-  const pauseEvery = roll.pick(Infinity, 5, 30);
-  if (roll.chance(0.3)) writes[roll.below(writes.length)].isBad = true;
+  const abortAt = random.chance(0.08) ? random.below(writes.length) : undefined;
+  const pauseEvery = random.pick(Infinity, 5, 30);
+  if (random.chance(0.3)) writes[random.below(writes.length)].isBad = true;
   async function* rows() {
     for (const write of writes) {
       if ((write.index + 1) % pauseEvery === 0) await sleep(5);
@@ -67,13 +67,13 @@ export async function save(db, job) {
   const note = (failure) => void failures.push(failure);
   const noteSlowly = (failure) => sleep(1, failure).then(note);
   // Without onError the first failure stops the save, and rows that are not applied are only counted.
-  const mayStop = !workload.options?.ifNotExists && roll.chance(0.1);
-  const onError = mayStop ? undefined : roll.pick(note, note, noteSlowly);
-  const options = { ...deliveryOptions(roll), ...workload.options, onError, signal: stopping.signal };
+  const mayStop = !workload.options?.ifNotExists && random.chance(0.1);
+  const onError = mayStop ? undefined : random.pick(note, note, noteSlowly);
+  const options = { ...deliveryOptions(random), ...workload.options, onError, signal: stopping.signal };
   return audit(db.table(workload.table).save(rows(), options), failures, writes, workload);
 }
 
-/** Saves what is left of a save, in the way that the manual gives. Nothing disturbs it. */
+/** Resumes an unfinished save in the way that the manual describes, with no faults injected. */
 export async function resume(db, job, settledThrough) {
   const { workload, writes } = job;
   const rest = workload.unrepeatable
@@ -86,7 +86,7 @@ export async function resume(db, job, settledThrough) {
   );
   for (const write of rest) {
     const outcome = failures.get(write) ?? 'written';
-    // The row that exists may be this write's own, or a later one's.
+    // A resumed write that is not applied may have met its own earlier attempt, or a later write's row.
     write.outcome = outcome === 'not-applied' ? 'unknown' : outcome;
     write.isResumed = !write.isBad;
   }
@@ -95,14 +95,14 @@ export async function resume(db, job, settledThrough) {
 
 /** A writer and a delete take turns on the same keys, and neither waits for the other's requests. */
 export async function saveAndDelete(db, job) {
-  const { run, workload, writes, roll } = job;
-  for (const write of writes) write.isDelete = roll.chance(0.3);
+  const { run, workload, writes, random } = job;
+  for (const write of writes) write.isDelete = random.chance(0.3);
   const [saves, deletes] = [false, true].map((isDelete) =>
     writes.filter((write) => write.isDelete === isDelete),
   );
   const failures = { saves: [], deletes: [] };
   const optionsFor = (noted) => ({
-    ...deliveryOptions(roll),
+    ...deliveryOptions(random),
     onError: (failure) => void noted.push(failure),
   });
   const table = db.table(workload.table);
@@ -125,12 +125,12 @@ export async function saveAndDelete(db, job) {
   const taken = saves.slice(0, writer?.report.taken);
   const saved = await audit(writer?.close() ?? opening, failures.saves, taken, workload);
   return {
-    complaints: [...deleted.complaints, ...saved.complaints],
+    violations: [...deleted.violations, ...saved.violations],
     stoppedBy: deleted.stoppedBy ?? saved.stoppedBy,
   };
 }
 
-/** Sets the outcome of each write from a save's report and failures, and complains if those disagree. */
+/** Sets the outcome of each write from a save's report and failures, and returns a violation where those disagree. */
 async function audit(saving, failures, writes, workload) {
   let report, stoppedBy;
   try {
@@ -142,27 +142,27 @@ async function audit(saving, failures, writes, workload) {
     report = error.report;
     failures.push(...(error.failures ?? []));
   }
-  const complaints = /SCHEMA_CHANGED|NO_SUCH/.test(stoppedBy)
+  const violations = /SCHEMA_CHANGED|NO_SUCH/.test(stoppedBy)
     ? [`${stoppedBy}, though the table is unchanged`]
     : [];
-  if (!report) return { complaints, stoppedBy, settledThrough: 0 };
+  if (!report) return { violations, stoppedBy, settledThrough: 0 };
 
   for (const write of writes.slice(0, report.taken)) write.outcome = 'written';
   for (const { index, outcome, values } of failures) {
     const write = writes[index];
     if (write.outcome !== 'written') {
-      complaints.push(`row ${index} is "${write.outcome}", and "${outcome}" too`);
+      violations.push(`row ${index} is "${write.outcome}", and "${outcome}" too`);
     }
     if (values.p !== write.p || (values.c !== write.c && !write.isBad)) {
-      complaints.push(`row ${index} was reported with another row's key`);
+      violations.push(`row ${index} was reported with another row's key`);
     }
     write.outcome = outcome;
   }
-  complaints.push(...auditCounts(report, writes), ...auditResumePoint(report, failures, workload));
+  violations.push(...auditCounts(report, writes), ...auditResumePoint(report, failures, workload));
   if (!stoppedBy && report.taken !== writes.length) {
-    complaints.push(`the save succeeded with ${report.taken} of ${writes.length} rows taken`);
+    violations.push(`the save succeeded with ${report.taken} of ${writes.length} rows taken`);
   }
-  return { complaints, stoppedBy, settledThrough: report.settledThrough };
+  return { violations, stoppedBy, settledThrough: report.settledThrough };
 }
 
 function* auditCounts(report, writes) {
@@ -186,7 +186,7 @@ function* auditResumePoint({ taken, settledThrough }, failures, workload) {
   }
 }
 
-/** One statement for each write. Those of a partition go in turn, and partitions side by side. */
+/** Runs one statement for each write: in order within a partition, and the partitions concurrently. */
 export async function execute(db, { run, workload, writes }) {
   async function inTurn(partition) {
     for (const write of writes.filter(({ p }) => p === partition)) {
@@ -199,5 +199,5 @@ export async function execute(db, { run, workload, writes }) {
     }
   }
   await Promise.all([...new Set(writes.map(({ p }) => p))].map(inTurn));
-  return { complaints: [] };
+  return { violations: [] };
 }

@@ -30,13 +30,15 @@ function lastWins(column, valueOf) {
 }
 
 /**
- * `cells` makes a write, and `timesApplied` finds it in the stored row. `check` may return a further complaint.
- * `statement` does the same through `execute`. An `unrepeatable` write is resumed only if it was not sent.
+ * `cells` gives the columns of a write, and `timesApplied` counts its traces in the stored row. `check` may
+ * return a further violation. `statement` makes the same write through `execute`. An `unrepeatable` write is
+ * resumed only if it was not sent.
  */
 export const WORKLOADS = {
   insert: {
     table: 'cells',
-    // Falling, as the server settles a tie of timestamps for the greater value.
+    // The values fall with each turn. The server breaks a tie of timestamps in favour of the greater value, so
+    // rising ones would hide a tie.
     cells: (turn) => ({ v: 100 - turn, ...mark(turn) }),
     timesApplied: marked,
     check: lastWins('v', (turn) => 100 - turn),
@@ -56,8 +58,8 @@ export const WORKLOADS = {
     options: { columns: ['run', 'p', 'c', { column: 'items', op: 'append' }] },
     cells: (turn) => ({ items: elements(turn) }),
     timesApplied: ({ items }, turn) => (items ?? []).filter((item) => item >> 1 === turn).length / 2,
-    // A write whose outcome is unknown may still be on its way when the next is sent, so it has no place in the order.
-    // Nor has one that a later save resumed.
+    // The order is not checked for a write whose outcome is unknown, which may still be in flight when the next
+    // is sent, nor for one that a later save resumed.
     check({ items }, writes) {
       const isInOrder = (write) => write?.outcome === 'written' && !write.isResumed;
       const found = (items ?? []).filter((item) => isInOrder(writes[item >> 1]));
@@ -77,7 +79,7 @@ export const WORKLOADS = {
 
   ifNotExists: {
     table: 'cells',
-    // Each is a round of Paxos.
+    // Fewer rows than usual, because each takes a round of Paxos.
     rows: 25,
     options: { ifNotExists: true },
     cells: (turn) => ({ v: turn, ...mark(turn) }),
@@ -98,7 +100,7 @@ export const WORKLOADS = {
 /** One writer saves lists while another deletes their rows. A delete erases the traces of the writes before it. */
 export const SAVES_AND_DELETES = {
   ...WORKLOADS.overwrite,
-  complaints(stored, writes) {
+  violations(stored, writes) {
     const lastDelete = (outcomes) =>
       writes.findLastIndex(({ isDelete, outcome }) => isDelete && outcomes.includes(outcome));
     const [certain, possible] = [lastDelete(['written']), lastDelete(['written', 'unknown'])];
@@ -110,7 +112,7 @@ export const SAVES_AND_DELETES = {
       );
     return [
       ...survivors.map(({ index }) => `row ${index} outlived a later delete`),
-      ...complaintsAbout(WORKLOADS.overwrite, stored, after),
+      ...findViolations(WORKLOADS.overwrite, stored, after),
     ];
   },
 };
@@ -124,12 +126,12 @@ const TIMES_ALLOWED = {
   'not-taken': [0],
 };
 
-/** What is wrong with one key, given its stored row and its writes in order, each with its outcome. */
-export function complaintsAbout(workload, stored, writes) {
-  if (workload.complaints) return workload.complaints(stored, writes);
+/** The violations for one key, given its stored row and its writes in order, each with its outcome. */
+export function findViolations(workload, stored, writes) {
+  if (workload.violations) return workload.violations(stored, writes);
   const traced = writes.map((write) => ({ ...write, applied: workload.timesApplied(stored, write.turn) }));
-  const complaints = traced
+  const violations = traced
     .filter(({ outcome, applied }) => !TIMES_ALLOWED[outcome].includes(applied))
     .map(({ index, outcome, applied }) => `row ${index} is "${outcome}", and was applied ${applied} times`);
-  return [...complaints, workload.check?.(stored, traced)].filter(Boolean);
+  return [...violations, workload.check?.(stored, traced)].filter(Boolean);
 }

@@ -1,4 +1,4 @@
-// The faults of a chaos run. None lies: an error that means "did not run" is never sent for a request that ran.
+// The faults of a chaos run. An error that means "did not run" is never sent for a request that ran.
 import * as faults from '../faults.js';
 import { isWrite } from '../proxy.js';
 import { error, replies } from '../wire.js';
@@ -8,13 +8,16 @@ const { after, forge, HALF_OPEN, HANG_UP, RESET } = faults;
 // Enough to meet most kinds in one run, and few enough for it to end in seconds.
 const MAX_FAULTS = 30;
 
-const before = (act) => (request, forward) => (act(request), forward());
+const before = (act) => (request, forward) => {
+  act(request);
+  return forward();
+};
 
 /** Each entry is `[name, weight, make, condition]`. */
-function repertoire(proxy, spells, roll, timeoutMs) {
-  const aWhile = () => roll.pick(5, 30, timeoutMs / 2, timeoutMs * 1.5);
-  const later = (act) => setTimeout(act, aWhile()).unref();
-  const eitherSide = (reply) => roll.pick(forge, after)(reply);
+function faultTable(proxy, lastingFaults, random, timeoutMs) {
+  const randomDelay = () => random.pick(5, 30, timeoutMs / 2, timeoutMs * 1.5);
+  const later = (act) => setTimeout(act, randomDelay()).unref();
+  const eitherSide = (reply) => random.pick(forge, after)(reply);
   const hasChecksum = ({ version, kind }) => version >= 5 && kind !== 'startup' && kind !== 'options';
   const pauseNode = ({ node }) => {
     proxy.stall(node);
@@ -27,9 +30,9 @@ function repertoire(proxy, spells, roll, timeoutMs) {
   };
   /** From this request on, and for a while, `reply` answers all that meet the condition. */
   const lasting = (conditionFor, reply) => (request) => {
-    const spell = { holds: conditionFor(request), reply };
-    spells.add(spell);
-    later(() => spells.delete(spell));
+    const lastingFault = { holds: conditionFor(request), reply };
+    lastingFaults.add(lastingFault);
+    later(() => lastingFaults.delete(lastingFault));
     return reply;
   };
   const aboveRate = () => {
@@ -44,18 +47,23 @@ function repertoire(proxy, spells, roll, timeoutMs) {
   const onSameNode = (first) => (request) =>
     request.node === first.node && /^(INSERT|UPDATE|DELETE)/.test(request.cql);
   return [
-    ['delay request', 8, () => faults.delayRequest(aWhile())],
-    ['delay reply', 6, () => faults.delayReply(aWhile())],
+    ['delay request', 8, () => faults.delayRequest(randomDelay())],
+    ['delay reply', 6, () => faults.delayReply(randomDelay())],
     ['drop request', 3, () => faults.dropRequest],
     ['drop reply', 4, () => faults.dropReply],
     [
       'corrupt request',
       3,
-      () => faults.corruptRequest(roll.pick(roll.below(6), roll.below(1e6))),
+      () => faults.corruptRequest(random.pick(random.below(6), random.below(1e6))),
       hasChecksum,
     ],
-    ['corrupt reply', 3, () => faults.corruptReply(roll.pick(roll.below(6), roll.below(1e6))), hasChecksum],
-    ['stall', 2, () => faults.stall(aWhile())],
+    [
+      'corrupt reply',
+      3,
+      () => faults.corruptReply(random.pick(random.below(6), random.below(1e6))),
+      hasChecksum,
+    ],
+    ['stall', 2, () => faults.stall(randomDelay())],
     ['half open', 1, () => eitherSide(HALF_OPEN)],
     ['hang up', 2, () => eitherSide(HANG_UP)],
     ['reset', 2, () => eitherSide(RESET)],
@@ -75,22 +83,31 @@ function repertoire(proxy, spells, roll, timeoutMs) {
   ];
 }
 
-/** Sets faults on any request, handshakes and PREPAREs too. Returns a live list of the names of those injected. */
-export function startStorm(proxy, roll, timeoutMs) {
-  const spells = new Set();
-  const lots = repertoire(proxy, spells, roll, timeoutMs).flatMap((entry) => Array(entry[1]).fill(entry));
-  const rate = roll.pick(0.03, 0.08, 0.2);
-  const injected = [];
-  proxy.droppingEvents = roll.chance(0.5);
-  let spell;
-  proxy.when(
-    (request) => (spell = [...spells].find(({ holds }) => holds(request))),
-    () => spell.reply,
+/**
+ * Injects random faults into any request, including handshakes and PREPAREs. Returns a list of their names,
+ * which grows as they are injected.
+ */
+export function injectFaults(proxy, random, timeoutMs) {
+  const lastingFaults = new Set();
+  // A fault is listed once for each unit of its weight, so that a uniform pick respects the weights.
+  const weighted = faultTable(proxy, lastingFaults, random, timeoutMs).flatMap(
+    ([name, weight, make, condition]) => Array(weight).fill({ name, make, condition }),
   );
+  const rate = random.pick(0.03, 0.08, 0.2);
+  const injected = [];
+  proxy.droppingEvents = random.chance(0.5);
+  // A rule's fault runs right after its condition, so the reply can be handed over in a variable.
+  let lastingReply;
+  const isUnderLastingFault = (request) => {
+    lastingReply = [...lastingFaults].find(({ holds }) => holds(request))?.reply;
+    return lastingReply !== undefined;
+  };
+  proxy.when(isUnderLastingFault, () => lastingReply);
   proxy.when(
-    (request) => roll.chance(isWrite(request) ? rate : rate / 4),
+    (request) => random.chance(isWrite(request) ? rate : rate / 4),
     (request, forward, link) => {
-      const [name, , make] = roll.pick(...lots.filter(([, , , suits]) => suits?.(request) ?? true));
+      const candidates = weighted.filter(({ condition }) => condition?.(request) ?? true);
+      const { name, make } = random.pick(...candidates);
       injected.push(name);
       return make()(request, forward, link);
     },
