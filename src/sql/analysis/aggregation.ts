@@ -1,6 +1,6 @@
 import { type Aggregation, findFunction, FUNCTIONS } from '../functions/index.js';
 import { type ComputedColumn, type Plan, walkPlan } from '../planning/plan.js';
-import { withSpan, invalid, type Span, unsupported } from '../sql-error.js';
+import { invalid, type Span, unsupported, withSpan } from '../sql-error.js';
 import { type Node, type NodeOf, partsOf } from '../syntax/tree.js';
 import { comparable } from '../typing/coercion.js';
 import { type Expr, freshColumn, isColumn, isSameSql, namesIn, typed } from '../typing/expr.js';

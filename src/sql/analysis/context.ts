@@ -1,4 +1,4 @@
-import type { Cell, EngineTable, Plan, Scan, CassandraTable, Subquery } from '../planning/plan.js';
+import type { CassandraTable, Cell, EngineTable, Plan, Scan, Subquery } from '../planning/plan.js';
 import type { Query } from '../syntax/tree.js';
 import type { Expr } from '../typing/expr.js';
 import type { Attribute, OuterScope } from './scope.js';

@@ -1,6 +1,6 @@
 import { findFunction, FUNCTIONS } from '../functions/index.js';
 import type { Plan } from '../planning/plan.js';
-import { withSpan, invalid } from '../sql-error.js';
+import { invalid, withSpan } from '../sql-error.js';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { type Expr, freshColumn } from '../typing/expr.js';
 import { INT } from '../typing/sql-type.js';

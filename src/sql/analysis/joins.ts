@@ -3,7 +3,7 @@ import { type ComputedColumn, conjunctsOf, type Join, type Plan, provides } from
 import { invalid } from '../sql-error.js';
 import type { RelationOf } from '../syntax/tree.js';
 import { type Expr, freshColumn, namesIn } from '../typing/expr.js';
-import type { Context, AnalyzedRelation } from './context.js';
+import type { AnalyzedRelation, Context } from './context.js';
 import { analyzeRelation } from './relations.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName, unknownColumn } from './scope.js';

@@ -1,15 +1,15 @@
 // Rewrites PIVOT as filtered aggregates, and UNPIVOT as the generator `stack`.
-import type { ComputedColumn } from '../planning/plan.js';
 import { callByName } from '../functions/index.js';
+import type { ComputedColumn } from '../planning/plan.js';
 import { invalid, type Span, unsupported } from '../sql-error.js';
 import { type Node, type NodeOf, partsOf, type RelationOf } from '../syntax/tree.js';
 import { commonType } from '../typing/coercion.js';
 import { isConstant, nullOf } from '../typing/expr.js';
 import { isNumeric } from '../typing/sql-type.js';
-import { Groups, hasAggregate, ensureColumn } from './aggregation.js';
-import type { Context, AnalyzedRelation } from './context.js';
-import { analyzeGenerator } from './generators.js';
+import { ensureColumn, Groups, hasAggregate } from './aggregation.js';
 import { columnName } from './column-names.js';
+import type { AnalyzedRelation, Context } from './context.js';
+import { analyzeGenerator } from './generators.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute } from './scope.js';
 

@@ -1,12 +1,12 @@
 import type { Projection } from '../planning/plan.js';
-import { withSpan, invalid, unsupported } from '../sql-error.js';
+import { invalid, unsupported, withSpan } from '../sql-error.js';
 import type { Node, Ordering, Query, SetOperation } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
 import { commonType, comparable, withFieldNamesOf } from '../typing/coercion.js';
 import { freshColumn } from '../typing/expr.js';
 import { BITS } from '../typing/number-casts.js';
 import { isIntegral } from '../typing/sql-type.js';
-import type { Context, AnalyzedRelation } from './context.js';
+import type { AnalyzedRelation, Context } from './context.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
 import { Resolver } from './resolver.js';
 import { analyzeSelect, sortRows } from './select.js';

@@ -1,6 +1,6 @@
 import { callByName } from '../functions/index.js';
 import type { Scan } from '../planning/plan.js';
-import { withSpan, invalid, SqlError, unsupported } from '../sql-error.js';
+import { invalid, SqlError, unsupported, withSpan } from '../sql-error.js';
 import type { Alias, Relation, RelationOf, Values } from '../syntax/tree.js';
 import { sqlTypeOf } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
@@ -8,12 +8,12 @@ import { commonType } from '../typing/coercion.js';
 import { type Expr, freshColumn, isConstant } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
 import { BIGINT, DOUBLE } from '../typing/sql-type.js';
-import type { Context, NamedTable, AnalyzedRelation } from './context.js';
-import { RandomColumns } from './random-columns.js';
+import type { AnalyzedRelation, Context, NamedTable } from './context.js';
 import { analyzeGenerator } from './generators.js';
 import { analyzeJoin, analyzeLateralJoin } from './joins.js';
 import { analyzePivot, analyzeUnpivot } from './pivots.js';
-import { analyzeQuery, evaluateRowCount, evaluateInteger } from './query.js';
+import { analyzeQuery, evaluateInteger, evaluateRowCount } from './query.js';
+import { RandomColumns } from './random-columns.js';
 import { Resolver } from './resolver.js';
 
 // Common tables are expanded at each use, so a chain in which each uses the last twice grows exponentially.

@@ -1,16 +1,16 @@
 import { isMultiCell } from '../../protocol/index.js';
 import { type Definition, findFunction, type Lambda } from '../functions/index.js';
 import { passThroughInputs, type Plan, type Scan } from '../planning/plan.js';
-import { withSpan, invalid, unsupported } from '../sql-error.js';
+import { invalid, unsupported, withSpan } from '../sql-error.js';
 import type { Node, NodeOf } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
 import { condition, unify } from '../typing/coercion.js';
 import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '../typing/expr.js';
-import { intervalLiteral, parseLiteral } from '../typing/literals.js';
 import { fieldOf, subscript } from '../typing/extract-value.js';
+import { intervalLiteral, parseLiteral } from '../typing/literals.js';
 import { BIGINT, INT, NULL, type SqlType } from '../typing/sql-type.js';
-import type { Context, AnalyzedRelation } from './context.js';
 import { fieldName } from './column-names.js';
+import type { AnalyzedRelation, Context } from './context.js';
 
 import {
   type Attribute,

@@ -1,13 +1,13 @@
 import { type ComputedColumn, conjunctsOf, type Plan, type SortKey } from '../planning/plan.js';
-import { withSpan, invalid, type Span } from '../sql-error.js';
+import { invalid, type Span, withSpan } from '../sql-error.js';
 import { type Node, type Ordering, partsOf, type Select, type SelectItem } from '../syntax/tree.js';
 import { comparable, sortable } from '../typing/coercion.js';
 import { type Expr, isColumn, isSameSql, namesIn } from '../typing/expr.js';
-import { distinctColumns, Groups, hasAggregate, ensureColumn } from './aggregation.js';
-import type { Context, AnalyzedRelation } from './context.js';
-import { RandomColumns, hasRandomCall } from './random-columns.js';
-import { analyzeGenerator, type GeneratorCall, isGenerator } from './generators.js';
+import { distinctColumns, ensureColumn, Groups, hasAggregate } from './aggregation.js';
 import { columnName } from './column-names.js';
+import type { AnalyzedRelation, Context } from './context.js';
+import { analyzeGenerator, type GeneratorCall, isGenerator } from './generators.js';
+import { hasRandomCall, RandomColumns } from './random-columns.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName } from './scope.js';

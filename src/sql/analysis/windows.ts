@@ -1,6 +1,6 @@
 import { findFunction } from '../functions/index.js';
 import { type ComputedColumn, type Plan, sortSql } from '../planning/plan.js';
-import { withSpan, invalid, unsupported } from '../sql-error.js';
+import { invalid, unsupported, withSpan } from '../sql-error.js';
 import type { Bound, NodeOf, Window } from '../syntax/tree.js';
 import { cast } from '../typing/casts.js';
 import { sortable } from '../typing/coercion.js';

@@ -3,7 +3,7 @@ import { columnNames, displayTable } from '../../cluster/index.js';
 import { explainFilters } from '../../reader/index.js';
 import type { CompiledQuery, Stage } from '../planning/compiler.js';
 import { inputsOf, type Plan, type QueryPlan, type Scan } from '../planning/plan.js';
-import { optimize, asScanOnly } from './query.js';
+import { asScanOnly, optimize } from './query.js';
 import type { Run } from './run.js';
 import { isCount } from './staging.js';
 import { cellName, requestOf } from './table-reads.js';

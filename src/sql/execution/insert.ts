@@ -7,13 +7,13 @@ import { Draft, type SaveOptions, type SaveReport } from '../../writer/index.js'
 import type { Context } from '../analysis/context.js';
 import { analyzeValues } from '../analysis/relations.js';
 import { isSameName } from '../analysis/scope.js';
-import { withSpan, invalid, SqlError } from '../sql-error.js';
+import { invalid, SqlError, withSpan } from '../sql-error.js';
 import type { Insert } from '../syntax/statements.js';
 import { sqlTypeOf, toEncodable } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
-import { type Expr, bindOnce, stringSql, typed } from '../typing/expr.js';
+import { bindOnce, type Expr, stringSql, typed } from '../typing/expr.js';
 import { innerTypes, isIntegral, type SqlType, type StructField } from '../typing/sql-type.js';
-import { analyze, type AnalyzedQuery, converted, optimize, asScanOnly, streamScan } from './query.js';
+import { analyze, type AnalyzedQuery, asScanOnly, converted, optimize, streamScan } from './query.js';
 import type { Run } from './run.js';
 import { stageAll } from './staging.js';
 import { cellType } from './table-reads.js';

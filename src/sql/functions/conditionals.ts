@@ -2,16 +2,16 @@ import { unsupported } from '../sql-error.js';
 import { isAtomic } from '../typing/cast-rules.js';
 import { cast } from '../typing/casts.js';
 import { condition, implicitCast, orderable, unify, unifyForEquality } from '../typing/coercion.js';
-import { type Expr, freshName, nullOf, bindOnce, stringSql, typed } from '../typing/expr.js';
+import { bindOnce, type Expr, freshName, nullOf, stringSql, typed } from '../typing/expr.js';
 import { BOOLEAN, DOUBLE, NULL, STRING } from '../typing/sql-type.js';
 import {
+  bindArguments,
   type Call,
   checkCount,
   type Definitions,
   scalar,
   type Scalar,
   simple,
-  bindArguments,
 } from './definition.js';
 
 const listOf = (values: readonly Expr[]): string => values.map(({ sql }) => sql).join(', ');

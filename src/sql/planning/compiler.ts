@@ -7,10 +7,10 @@ import {
   type Join,
   type Materialize,
   type Plan,
+  type Projection,
   provides,
   type QueryPlan,
   type Scan,
-  type Projection,
   sortSql,
 } from './plan.js';
 

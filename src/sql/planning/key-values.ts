@@ -2,7 +2,7 @@
 import type { ColumnSchema } from '../../cluster/index.js';
 import { type CqlType, decodeValue, encodeValue } from '../../protocol/index.js';
 import { javaAddress } from '../typing/cassandra-types.js';
-import { type Expr, isColumn, bindOnce } from '../typing/expr.js';
+import { bindOnce, type Expr, isColumn } from '../typing/expr.js';
 import { engineType } from '../typing/sql-type.js';
 
 const ORDERED = [

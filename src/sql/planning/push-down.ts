@@ -1,6 +1,6 @@
 // Hands to the reader the conditions and limits that it applies exactly as Spark would, and takes them out of the plan.
 import { type Comparison, type Expr, isConstant, namesIn } from '../typing/expr.js';
-import { canPush, columnUnder, narrowedSql, equalStoredValues } from './key-values.js';
+import { canPush, columnUnder, equalStoredValues, narrowedSql } from './key-values.js';
 import { type Join, type Plan, provides, type Scan, walkPlan } from './plan.js';
 
 /** A condition on one column. `operands` is SQL for constants of the column's type. */

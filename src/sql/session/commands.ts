@@ -3,13 +3,13 @@ import { ArgumentError } from '../../errors.js';
 import { assertDistinct, backquoted } from '../catalog/names.js';
 import { analyze } from '../execution/query.js';
 import { fileTable } from '../sources/index.js';
-import { withSpan, invalid, unsupported } from '../sql-error.js';
+import { invalid, unsupported, withSpan } from '../sql-error.js';
 import type { Properties } from '../syntax/clauses.js';
 import type { Command, CreateView } from '../syntax/commands.js';
 import { parseQuery } from '../syntax/queries.js';
 import { Tokens } from '../syntax/tokens.js';
 import type { CallContext } from './call-context.js';
-import { checkedSetting, levelOf, mergedConf, settingKey, defaultValue } from './settings.js';
+import { checkedSetting, defaultValue, levelOf, mergedConf, settingKey } from './settings.js';
 import { commandResult, type StatementResult, type Task } from './task.js';
 import type { TemporaryView } from './views.js';
 

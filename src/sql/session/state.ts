@@ -2,7 +2,7 @@ import { ArgumentError } from '../../errors.js';
 import { hint } from '../../near-match.js';
 import { matchName } from '../catalog/names.js';
 import { invalid } from '../sql-error.js';
-import type { Clusters, CatalogEntry } from './clusters.js';
+import type { CatalogEntry, Clusters } from './clusters.js';
 import type { Level } from './settings.js';
 import { type TableRef, Views } from './views.js';
 

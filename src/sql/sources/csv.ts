@@ -4,8 +4,8 @@ import type { EngineTable } from '../planning/plan.js';
 import { invalid, unsupported } from '../sql-error.js';
 import { stringSql } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
-import { callUdf } from '../typing/udf.js';
 import { STRING } from '../typing/sql-type.js';
+import { callUdf } from '../typing/udf.js';
 
 // How much of a bad line an error quotes.
 const MAX_SHOWN_CHARACTERS = 80;

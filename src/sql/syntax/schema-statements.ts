@@ -1,7 +1,7 @@
 // The statements that change a cluster's schema.
 import type { CqlType } from '../../protocol/index.js';
 import { storedType } from '../catalog/column-types.js';
-import { withSpan, invalid, unsupported } from '../sql-error.js';
+import { invalid, unsupported, withSpan } from '../sql-error.js';
 import {
   acceptNamespaceWord,
   type Name,

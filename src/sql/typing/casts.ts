@@ -1,10 +1,9 @@
 import { invalid, unsupported } from '../sql-error.js';
+import { rescale } from './big-decimal.js';
 import { canCast, type CastMode, isAtomic, isTime } from './cast-rules.js';
-import { type Expr, freshName, isConstant, nullOf, bindOnce, typed } from './expr.js';
+import { bindOnce, type Expr, freshName, isConstant, nullOf, typed } from './expr.js';
 import { lastUnitSize } from './intervals.js';
 import { BITS, castNumber } from './number-casts.js';
-import { rescale } from './big-decimal.js';
-import { callUdf } from './udf.js';
 import {
   BIGINT,
   DOUBLE,
@@ -21,6 +20,7 @@ import {
   type SqlType,
 } from './sql-type.js';
 import { fromText, toText } from './text-casts.js';
+import { callUdf } from './udf.js';
 
 export type { CastMode } from './cast-rules.js';
 

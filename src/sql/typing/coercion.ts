@@ -2,7 +2,7 @@
 import { invalid } from '../sql-error.js';
 import { isAtomic, isTime } from './cast-rules.js';
 import { cast, DIGITS } from './casts.js';
-import { type Expr, freshName, bindOnce } from './expr.js';
+import { bindOnce, type Expr, freshName } from './expr.js';
 import { intervalOf, unitsOf } from './intervals.js';
 import {
   BOOLEAN,

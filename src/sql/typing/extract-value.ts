@@ -1,7 +1,7 @@
 import { hint } from '../../near-match.js';
 import { invalid } from '../sql-error.js';
 import { implicitCast } from './coercion.js';
-import { type Expr, freshName, bindOnce } from './expr.js';
+import { bindOnce, type Expr, freshName } from './expr.js';
 import { literal } from './literals.js';
 import { INT, isIntegral, showType, STRING } from './sql-type.js';
 

@@ -1,9 +1,8 @@
 // Casts from one type of number to another.
-import type { CastMode } from './cast-rules.js';
-import { type Expr, bindOnce, typed } from './expr.js';
-import { javaDigits } from './number-text.js';
 import { fitToType, tooLarge } from './big-decimal.js';
-import { callUdf } from './udf.js';
+import type { CastMode } from './cast-rules.js';
+import { bindOnce, type Expr, typed } from './expr.js';
+import { javaDigits } from './number-text.js';
 import {
   type DecimalType,
   DOUBLE,
@@ -13,6 +12,7 @@ import {
   isIntegral,
   type SqlType,
 } from './sql-type.js';
+import { callUdf } from './udf.js';
 
 export const BITS: Partial<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 

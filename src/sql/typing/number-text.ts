@@ -1,6 +1,6 @@
 // Numbers as Spark reads them from text, and as Java prints them.
 import { unsupported } from '../sql-error.js';
-import { magnitude, powerOfTen, roundedQuotient, type BigDecimal } from './big-decimal.js';
+import { type BigDecimal, magnitude, powerOfTen, roundedQuotient } from './big-decimal.js';
 
 // Beyond the range of a double, and short enough for quick arithmetic.
 const MAX_DIGITS = 1000;

@@ -2,8 +2,9 @@
 // the rest.
 import { showValue } from '../../protocol/index.js';
 import { invalid, unsupported } from '../sql-error.js';
+import { fitToType, powerOfTen } from './big-decimal.js';
 import type { CastMode } from './cast-rules.js';
-import { type Expr, freshName, bindOnce, typed } from './expr.js';
+import { bindOnce, type Expr, freshName, typed } from './expr.js';
 import { intervalText, spanOf } from './intervals.js';
 import { literal } from './literals.js';
 import { tryCast } from './number-casts.js';
@@ -15,8 +16,6 @@ import {
   tinyDecimalText,
   trimmed,
 } from './number-text.js';
-import { fitToType, powerOfTen } from './big-decimal.js';
-import { callUdf } from './udf.js';
 import {
   type DecimalType,
   isFloating,
@@ -27,6 +26,7 @@ import {
   STRING,
 } from './sql-type.js';
 import { dateText, parseDate, parseTimestamp, timestampText } from './time-text.js';
+import { callUdf } from './udf.js';
 
 const USUAL_DECIMAL = String.raw`-?\d{1,38}(\.\d{1,38})?`;
 const USUAL_DATE = String.raw`[1-9]\d{3}-\d\d-\d\d`;

@@ -1,8 +1,8 @@
 // Dates and times as Spark reads and writes them, in UTC.
 import { decodeValue, epochDay } from '../../protocol/index.js';
 import { unsupported } from '../sql-error.js';
-import { trimmed } from './number-text.js';
 import { roundedQuotient } from './big-decimal.js';
+import { trimmed } from './number-text.js';
 import { findZone, offsetAt } from './time-zones.js';
 
 const DATE = /^([+-]?\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[T ][^]*)?)?)?$/;

@@ -1,5 +1,5 @@
-import { type AggregateCall, type Aggregation, bindArguments, type Parameter } from '../definition.js';
 import type { Expr } from '../../typing/expr.js';
+import { type AggregateCall, type Aggregation, bindArguments, type Parameter } from '../definition.js';
 
 /** Defines an aggregate that checks its number of arguments, and casts them to the types of its parameters. */
 export function aggregate(

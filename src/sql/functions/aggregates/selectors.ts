@@ -1,9 +1,9 @@
 // Aggregates that select among their input values, such as min, first and collect_list.
 import { unsupported } from '../../sql-error.js';
 import { comparable, orderable } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { isFloating } from '../../typing/sql-type.js';
-import { arrayOf, errorSql, listFilter, flagOf } from '../collections/operands.js';
+import { arrayOf, errorSql, flagOf, listFilter } from '../collections/operands.js';
 import type { AggregateCall, Aggregation, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 

@@ -1,10 +1,10 @@
 import { unsupported } from '../../sql-error.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
 import { listTransform } from '../collections/operands.js';
 import type { AggregateCall, Aggregation, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
-import { numericArgument, average } from './totals.js';
+import { average, numericArgument } from './totals.js';
 
 type Apply = AggregateCall['apply'];
 type Basis = 'pop' | 'samp';

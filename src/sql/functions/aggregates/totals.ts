@@ -3,7 +3,6 @@ import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
-import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   BOOLEAN,
@@ -17,6 +16,7 @@ import {
   showType,
   type SqlType,
 } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { errorSql } from '../collections/operands.js';
 import { type AggregateCall, checkCount, type Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';

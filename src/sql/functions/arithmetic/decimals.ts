@@ -1,18 +1,18 @@
 // Spark computes on decimals exactly, and then rounds half up to the type of the result.
 // DuckDB does the work where the exact result has 38 digits at most.
-import { cast } from '../../typing/casts.js';
-import { asDecimal } from '../../typing/coercion.js';
-import { type Expr, typed } from '../../typing/expr.js';
 import {
+  type BigDecimal,
   fitToType,
   powerOfTen,
   rescale,
   roundedQuotient,
-  type BigDecimal,
   tooLarge,
 } from '../../typing/big-decimal.js';
-import { callUdf } from '../../typing/udf.js';
+import { cast } from '../../typing/casts.js';
+import { asDecimal } from '../../typing/coercion.js';
+import { type Expr, typed } from '../../typing/expr.js';
 import { BIGINT, decimal, type DecimalType, MAX_PRECISION } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 
 export type Operator = '+' | '-' | '*' | '/' | '%' | 'pmod' | 'div';
 

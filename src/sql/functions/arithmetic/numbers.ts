@@ -1,7 +1,7 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType, minimalDecimalType } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { tryCast } from '../../typing/number-casts.js';
 import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric, showType } from '../../typing/sql-type.js';
 import { decimalArithmetic, type Operator } from './decimals.js';

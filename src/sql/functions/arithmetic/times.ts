@@ -1,10 +1,9 @@
 // Arithmetic on dates, timestamps and intervals.
+import { powerOfTen, roundedQuotient } from '../../typing/big-decimal.js';
 import { isTime } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
 import { asDecimal, implicitCast, unify } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
-import { powerOfTen, roundedQuotient } from '../../typing/big-decimal.js';
-import { callUdf } from '../../typing/udf.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import {
   DATE,
   DOUBLE,
@@ -15,6 +14,7 @@ import {
   type SqlType,
   TIMESTAMP,
 } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import type { Operator } from './decimals.js';
 import { mismatch } from './numbers.js';
 

@@ -9,13 +9,13 @@ import {
   type ArrayExpr,
   arrayOf,
   asArray,
-  typedBindOnce,
   flagOf,
   hasNull,
   listOf,
   listTransform,
   onArray,
   tightestType,
+  typedBindOnce,
   withoutNulls,
 } from './operands.js';
 import { structOf } from './structs.js';

@@ -5,7 +5,7 @@ import { subscript } from '../../typing/extract-value.js';
 import { BIGINT, INT } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar } from '../definition.js';
 import { withKey } from './maps.js';
-import { asArray, asInt, asMap, typedBindOnce, errorSql, onArray } from './operands.js';
+import { asArray, asInt, asMap, errorSql, onArray, typedBindOnce } from './operands.js';
 
 export const ELEMENTS: Definitions = {
   'size cardinality': scalar((args, call) => {

@@ -2,8 +2,8 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { condition } from '../../typing/coercion.js';
-import { type Expr, freshName, nullOf, bindOnce, typed } from '../../typing/expr.js';
-import { BOOLEAN, INT, innerTypes, showType, type SqlType } from '../../typing/sql-type.js';
+import { bindOnce, type Expr, freshName, nullOf, typed } from '../../typing/expr.js';
+import { BOOLEAN, innerTypes, INT, showType, type SqlType } from '../../typing/sql-type.js';
 import { type Call, checkCount, type Definitions, type HigherOrder, type Lambda } from '../definition.js';
 import { positionsOf } from './arrays.js';
 import { mapOf } from './maps.js';
@@ -13,8 +13,8 @@ import {
   asArray,
   asMap,
   entriesOf,
-  type MapExpr,
   listTransform,
+  type MapExpr,
 } from './operands.js';
 import { fieldsOf } from './structs.js';
 

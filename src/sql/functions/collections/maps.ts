@@ -16,14 +16,14 @@ import {
   arrayOf,
   asArray,
   asMap,
-  typedBindOnce,
   entriesOf,
   hasNull,
   listOf,
-  type MapExpr,
   listTransform,
+  type MapExpr,
   onArray,
   tightestType,
+  typedBindOnce,
 } from './operands.js';
 import { ARRAY_CONTAINS } from './searches.js';
 

@@ -2,7 +2,7 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType } from '../../typing/coercion.js';
-import { type Expr, freshName, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, freshName, stringSql, typed } from '../../typing/expr.js';
 import { innerTypes, INT, isIntegral, isSameType, showType, type SqlType } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Parameter, type Scalar, scalar } from '../definition.js';
 

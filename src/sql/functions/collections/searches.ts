@@ -2,19 +2,19 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType, comparable } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { BIGINT, BOOLEAN, isFloating, type SqlType, STRING } from '../../typing/sql-type.js';
 import type { Definitions, Scalar } from '../definition.js';
 import {
   type ArrayExpr,
   arrayOf,
   asArray,
-  typedBindOnce,
-  listFilter,
   hasNull,
+  listFilter,
   listTransform,
   onArray,
   tightestType,
+  typedBindOnce,
 } from './operands.js';
 
 type Search = (list: string, other: string) => string;

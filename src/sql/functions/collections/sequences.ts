@@ -2,11 +2,11 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { unify } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { UNIT_MICROS } from '../../typing/literals.js';
 import { BIGINT, isIntegral, isInterval, showType, TIMESTAMP } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, scalar } from '../definition.js';
-import { arrayOf, asInt, typedBindOnce, errorSql, listFilter, listTransform } from './operands.js';
+import { arrayOf, asInt, errorSql, listFilter, listTransform, typedBindOnce } from './operands.js';
 
 const MAX_ELEMENTS = 1_000_000;
 

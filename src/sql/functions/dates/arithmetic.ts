@@ -1,5 +1,5 @@
 import { invalid } from '../../sql-error.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { BIGINT, DATE, DOUBLE, INT, showType, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar, simple } from '../definition.js';
 import { byName, DAY, HOUR, MILLISECOND, MINUTE, SECOND, timeOfDay } from './units.js';

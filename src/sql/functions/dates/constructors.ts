@@ -1,5 +1,5 @@
 import { implicitCast } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { DATE, decimal, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
 import { DAY, HOUR, MINUTE, SECOND } from './units.js';

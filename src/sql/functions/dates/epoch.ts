@@ -1,8 +1,7 @@
 // Dates and times as counts since 1970.
 import { invalid } from '../../sql-error.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   DATE,
@@ -14,6 +13,7 @@ import {
   type SqlType,
   TIMESTAMP,
 } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { checkCount, type Definitions, type Scalar, scalar, simple } from '../definition.js';
 import { DAY, floorDivided, MILLISECOND, SECOND } from './units.js';
 

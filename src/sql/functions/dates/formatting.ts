@@ -1,9 +1,9 @@
-import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { STRING, TIMESTAMP } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Definitions, scalar } from '../definition.js';
-import { DEFAULT_PATTERN, MONTHS, tokenizePattern, refuse, cachedByPattern } from './patterns.js';
+import { cachedByPattern, DEFAULT_PATTERN, MONTHS, refuse, tokenizePattern } from './patterns.js';
 import { byName, DAY, MILLISECOND, SECOND } from './units.js';
 
 interface Moment {

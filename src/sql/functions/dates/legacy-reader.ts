@@ -1,7 +1,7 @@
 // Text that does not fit its pattern is null in Spark 3, unless Spark 2 could read it: then the query fails.
 // Spark 2 used Java's SimpleDateFormat, which takes numbers of any width and ignores what follows the last field.
-import { MONTHS } from './patterns.js';
 import type { Field, Step } from './pattern-steps.js';
+import { MONTHS } from './patterns.js';
 
 const NUMBER = /^-?\d+/;
 // SimpleDateFormat also reads digits of other scripts, an exponent, infinity and NaN as numbers.

@@ -3,13 +3,13 @@ import { cast } from '../../typing/casts.js';
 import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DATE, isNumeric, STRING, TIMESTAMP } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Call, type Definitions, scalar } from '../definition.js';
 import { legacyMightRead } from './legacy-reader.js';
 import { readTime } from './pattern-reader.js';
 import { stepsOf } from './pattern-steps.js';
-import { DEFAULT_PATTERN, cachedByPattern } from './patterns.js';
+import { cachedByPattern, DEFAULT_PATTERN } from './patterns.js';
 import { SECOND } from './units.js';
 
 const cachedSteps = cachedByPattern(stepsOf);

@@ -1,6 +1,6 @@
 // What each piece of a pattern expects of the text that is parsed.
 import { unsupported } from '../../sql-error.js';
-import { MONTHS, tokenizePattern, refuse } from './patterns.js';
+import { MONTHS, refuse, tokenizePattern } from './patterns.js';
 import { byName } from './units.js';
 
 export type Field =

@@ -1,4 +1,4 @@
-import { type Expr, nullOf, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, nullOf, typed } from '../../typing/expr.js';
 import { DATE, type SqlType, TIMESTAMP } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar } from '../definition.js';
 import { byName } from './units.js';

@@ -1,10 +1,10 @@
-import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { INT, STRING, TIMESTAMP } from '../../typing/sql-type.js';
+import { zoneNamed } from '../../typing/time-zones.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import { DAY, SECOND } from './units.js';
-import { zoneNamed } from '../../typing/time-zones.js';
 
 /** How far a region's clocks are ahead of UTC at an instant. Both are in microseconds. */
 function offsetAt(instant: string, region: string): string {

@@ -1,8 +1,8 @@
 // Functions of doubles. Outside a function's domain DuckDB fails, where Spark gives NaN or null.
 import { bindOnce, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import {
   bindArguments,
   type Definitions,

@@ -1,10 +1,10 @@
 // Functions of whole numbers and their bits.
 import { invalid } from '../../sql-error.js';
 import { implicitCast } from '../../typing/coercion.js';
-import { type Expr, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { BITS } from '../../typing/number-casts.js';
-import { callUdf } from '../../typing/udf.js';
 import { BIGINT, INT, isIntegral, showType, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Call, type Definitions, scalar, type Scalar, simple } from '../definition.js';
 
 // The largest number whose factorial fits a bigint.

@@ -1,10 +1,9 @@
 import { invalid, unsupported } from '../../sql-error.js';
+import { fitToType, rescale, type Rounding, tooLarge } from '../../typing/big-decimal.js';
 import { cast } from '../../typing/casts.js';
 import { asDecimal, implicitCast } from '../../typing/coercion.js';
-import { type Expr, isConstant, nullOf, bindOnce, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, isConstant, nullOf, typed } from '../../typing/expr.js';
 import { javaDigits } from '../../typing/number-text.js';
-import { fitToType, rescale, type Rounding, tooLarge } from '../../typing/big-decimal.js';
-import { callUdf } from '../../typing/udf.js';
 import {
   BIGINT,
   decimal,
@@ -15,6 +14,7 @@ import {
   MAX_PRECISION,
   STRING,
 } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { type Call, checkCount, type Definitions, scalar, type Scalar } from '../definition.js';
 
 // No double has a significant digit further than this from the decimal point.

@@ -1,10 +1,10 @@
 // Builders that the definitions of the string functions share.
 import type { ScriptedFunction } from '../../../duckdb/index.js';
 import { unsupported } from '../../sql-error.js';
-import { type Expr, nullOf, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, nullOf, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { type SqlType, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Parameter, type Scalar, scalar } from '../definition.js';
 
 type Run = ScriptedFunction['run'];

@@ -3,7 +3,7 @@ import { unsupported } from '../../sql-error.js';
 import type { Expr } from '../../typing/expr.js';
 import { INT, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, scalar, simple } from '../definition.js';
-import { scalarUdf, mapText, nullIntolerant } from './builders.js';
+import { mapText, nullIntolerant, scalarUdf } from './builders.js';
 
 // Java recognises a final sigma by word boundaries, and JavaScript by the neighbouring characters. They agree
 // on a sigma that starts a word, stands before a letter, or ends a word after a letter. This matches any other.

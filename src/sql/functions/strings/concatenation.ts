@@ -2,22 +2,22 @@
 import { invalid } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { implicitCast, unify } from '../../typing/coercion.js';
-import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { BINARY, innerTypes, INT, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { type Call, checkCount, type Definitions, type Scalar, scalar } from '../definition.js';
 import {
   checkLength,
-  overloaded,
-  scalarUdf,
   isBinary,
   MAX_LENGTH,
-  unsupportedSql,
   nullIntolerant,
+  overloaded,
   propagateNulls,
+  scalarUdf,
   STRING_ARRAY,
   TOO_LONG,
+  unsupportedSql,
 } from './builders.js';
 
 const isArray = ({ type }: Expr): boolean => type.kind === 'array';

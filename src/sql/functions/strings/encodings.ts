@@ -2,7 +2,7 @@
 import { invalid, unsupported } from '../../sql-error.js';
 import { BINARY, isNumeric, STRING } from '../../typing/sql-type.js';
 import { type Definitions, simple } from '../definition.js';
-import { overloaded, scalarUdf, isFirstBinary } from './builders.js';
+import { isFirstBinary, overloaded, scalarUdf } from './builders.js';
 
 const utf16be = (text: string): Buffer => Buffer.from(text, 'utf16le').swap16();
 

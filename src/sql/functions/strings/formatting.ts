@@ -4,8 +4,8 @@ import { cast } from '../../typing/casts.js';
 import { implicitCast } from '../../typing/coercion.js';
 import { type Expr, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { BIGINT, DOUBLE, INT, isIntegral, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { type Call, checkCount, type Definitions, scalar } from '../definition.js';
 import { checkLength, STRING_ARRAY } from './builders.js';
 

@@ -3,8 +3,8 @@ import { crc32 } from 'node:zlib';
 import { unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { type Expr, typed } from '../../typing/expr.js';
-import { callUdf } from '../../typing/udf.js';
 import { BIGINT, BINARY, INT, showType, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { type Call, checkCount, type Definitions, scalar, simple } from '../definition.js';
 import { overloaded, scalarUdf } from './builders.js';
 

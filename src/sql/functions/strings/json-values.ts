@@ -4,10 +4,9 @@ import { Tokens } from '../../syntax/tokens.js';
 import { parseType } from '../../syntax/types.js';
 import { isAtomic } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
-import { type Expr, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
 import { BITS } from '../../typing/number-casts.js';
-import { callUdf } from '../../typing/udf.js';
 import {
   innerTypes,
   isFloating,
@@ -17,10 +16,11 @@ import {
   type SqlType,
   STRING,
 } from '../../typing/sql-type.js';
-import { typedBindOnce, listOf, listTransform } from '../collections/operands.js';
+import { callUdf } from '../../typing/udf.js';
+import { listOf, listTransform, typedBindOnce } from '../collections/operands.js';
 import { fieldsOf, structOf } from '../collections/structs.js';
 import { bindArguments, type Definitions, type Generator, scalar } from '../definition.js';
-import { unsupportedSql, STRING_ARRAY } from './builders.js';
+import { STRING_ARRAY, unsupportedSql } from './builders.js';
 import { hasRawControl, isNull, type Json, quote, readJson, write } from './json-text.js';
 
 /** Unlike `quote`, this does not escape a surrogate pair. */

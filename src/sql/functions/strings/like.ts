@@ -4,8 +4,8 @@ import { literal } from '../../typing/literals.js';
 import { BOOLEAN, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, type Scalar, scalar } from '../definition.js';
 import { foldOrCallUdf } from './builders.js';
-import { characterSource } from './java-regex.js';
 import { lower } from './characters.js';
+import { characterSource } from './java-regex.js';
 
 const WILDCARDS: Partial<Record<string, string>> = { '%': '.*', _: '.' };
 

@@ -1,11 +1,11 @@
 // The functions that take a regular expression.
 import { invalid, unsupported } from '../../sql-error.js';
-import { type Expr, freshName, nullOf, bindOnce, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, freshName, nullOf, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { callUdf } from '../../typing/udf.js';
 import { BOOLEAN, INT, type SqlType, STRING } from '../../typing/sql-type.js';
+import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar } from '../definition.js';
-import { foldOrCallUdf, unsupportedSql, propagateNulls, STRING_ARRAY } from './builders.js';
+import { foldOrCallUdf, propagateNulls, STRING_ARRAY, unsupportedSql } from './builders.js';
 import { type Hazard, type Regex, translateRegex } from './java-regex.js';
 
 /** What a function does with the matches. `remove` is a replacement with the empty string. */

@@ -1,10 +1,10 @@
 // Functions that look for one value in another, or compare two.
 import { distance } from 'fastest-levenshtein';
 import { unsupported } from '../../sql-error.js';
-import { BOOLEAN, INT, STRING } from '../../typing/sql-type.js';
 import { bindOnce } from '../../typing/expr.js';
+import { BOOLEAN, INT, STRING } from '../../typing/sql-type.js';
 import { type Definitions, type Scalar, simple } from '../definition.js';
-import { overloaded, scalarUdf, isBinary, nullIntolerant } from './builders.js';
+import { isBinary, nullIntolerant, overloaded, scalarUdf } from './builders.js';
 
 // Limits levenshtein(), whose time grows with the product of the lengths. The limit also keeps the distinct
 // characters of both texts within 16 bits.

@@ -3,7 +3,7 @@ import { invalid } from '../../sql-error.js';
 import { typed } from '../../typing/expr.js';
 import { BINARY, INT, STRING } from '../../typing/sql-type.js';
 import { bindArguments, type Definitions, type Scalar, scalar, simple } from '../definition.js';
-import { overloaded, scalarUdf, isBinary, mapText, isFirstBinary, nullIntolerant } from './builders.js';
+import { isBinary, isFirstBinary, mapText, nullIntolerant, overloaded, scalarUdf } from './builders.js';
 
 const MAX_INT = 2 ** 31 - 1;
 
