@@ -95,8 +95,10 @@ it('pages that timeouts have shrunk grow back', async () => {
 it('statements that are not idempotent keep to one coordinator for each partition', async () => {
   const { db } = await space.proxied();
   const update = `UPDATE ${table.name} SET n = ? WHERE id = ?`;
-  const coordinators = async (ids) =>
-    new Set(await Promise.all(ids.map(async (id) => (await db.execute(update, [id, id])).coordinator)));
+  const coordinators = async (ids) => {
+    const results = await Promise.all(ids.map((id) => db.execute(update, [id, id])));
+    return new Set(results.map(({ coordinator }) => coordinator));
+  };
   await vi.waitUntil(() => db.nodes.every(({ connected }) => connected), 30_000);
   expect((await coordinators(range(6, () => 1))).size).toBe(1);
   expect((await coordinators(range(60))).size).toBe(3);

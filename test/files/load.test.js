@@ -73,9 +73,9 @@ it('keeps large JSON numbers exact, and takes keys that only later rows have', a
 
 it('stores one field of 200 KiB among small rows', async () => {
   const note = (c) => 'x'.repeat(c === 50 ? 200 << 10 : 3);
-  expect(outcomes(await run(`p,c,note\n${range(100, (c) => `1,${c},${note(c)}`).join('\n')}`))).toEqual({
-    written: 100,
-  });
+  const lines = range(100, (c) => `1,${c},${note(c)}`);
+  const report = await run(`p,c,note\n${lines.join('\n')}`);
+  expect(outcomes(report)).toEqual({ written: 100 });
   expect(await space.stored(table, 'c, note')).toEqual(range(100, (c) => ({ c, note: note(c) })));
 });
 

@@ -98,7 +98,8 @@ const SAMPLES_READ = {
 describe('our own files', () => {
   it('keep every type and its values', async () => {
     const rows = [SAMPLES.map(([, value]) => value), SAMPLES.map(() => null)];
-    expect(await read(await write(columnsOf(SAMPLE_TYPES, USER_TYPES), rows))).toEqual(SAMPLES_READ);
+    const written = await write(columnsOf(SAMPLE_TYPES, USER_TYPES), rows);
+    expect(await read(written)).toEqual(SAMPLES_READ);
   });
 
   it('can be read in format version 1', async () => {
@@ -224,8 +225,10 @@ describe('files of other tools', () => {
     const recorded = (text) => foreign('SELECT 1 AS a', `, KV_METADATA {ringwire: '${text}'}`);
     const stale = JSON.stringify({ version: 1, columns: [{ name: 'a', type: 'blob' }], userTypes: [] });
     expect((await read(await recorded(stale))).types).toEqual({ a: 'int' });
-    expect((await errorOf(read(await recorded('{"version":2}')))).message).toMatch(/format version 2/);
-    expect((await errorOf(read(await recorded('{')))).message).toMatch(/record of CQL types is damaged/);
+    const newer = await errorOf(read(await recorded('{"version":2}')));
+    expect(newer.message).toMatch(/format version 2/);
+    const damaged = await errorOf(read(await recorded('{')));
+    expect(damaged.message).toMatch(/record of CQL types is damaged/);
   });
 
   it.each([

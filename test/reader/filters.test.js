@@ -115,14 +115,12 @@ async function build(space, { partition, clustering, statics: maybeStatics, regu
     { columns: names(columns), consistency: 'ALL' },
   );
 
-  const signature = (value) =>
-    value instanceof Set
-      ? [...value].join()
-      : Object.is(value, -0)
-        ? '-0'
-        : value instanceof Date
-          ? value.getTime()
-          : JSON.stringify(String(Buffer.isBuffer(value) ? value.toString('hex') : value));
+  const signature = (value) => {
+    if (value instanceof Set) return [...value].join();
+    if (Object.is(value, -0)) return '-0';
+    if (value instanceof Date) return value.getTime();
+    return JSON.stringify(Buffer.isBuffer(value) ? value.toString('hex') : String(value));
+  };
   const placeOf = (column, value) =>
     value === null ? null : ORDERED[column.type].findIndex((each) => signature(each) === signature(value));
   const toPlaces = (row) =>
@@ -136,13 +134,12 @@ async function build(space, { partition, clustering, statics: maybeStatics, regu
 }
 
 function requestFor({ columns, partition }) {
-  const some = (names, arbitrary, freq) =>
-    Object.fromEntries(
-      names.map((name) => [
-        name,
-        fc.option(arbitrary, { freq: 2 }).chain((value) => fc.nat(freq).map((n) => (n < 2 ? value : null))),
-      ]),
+  const some = (names, arbitrary, freq) => {
+    const oftenNull = (value) => fc.nat(freq).map((n) => (n < 2 ? value : null));
+    return Object.fromEntries(
+      names.map((name) => [name, fc.option(arbitrary, { freq: 2 }).chain(oftenNull)]),
     );
+  };
   const keyed = fc.record(Object.fromEntries(partition.map((name) => [name, point])));
   return fc.record({
     filter: fc
@@ -200,11 +197,10 @@ it.each([
           { whole: [{}], shards: range(parts, (index) => ({ shard: { index, count: parts } })) }[how] ??
           JSON.parse(JSON.stringify(await table.splits({ count: parts }))).map((split) => ({ split }));
         const options = { where, select, perPartitionLimit, pageSize };
-        const found = (
-          await Promise.all(scopes.map((scope) => table.scan({ ...options, ...scope }).toArray()))
-        )
-          .flat()
-          .map(toPlaces);
+        const scans = await Promise.all(
+          scopes.map((scope) => table.scan({ ...options, ...scope }).toArray()),
+        );
+        const found = scans.flat().map(toPlaces);
 
         const plan = await table.scan(options).explain();
         const context = JSON.stringify({ definition, filter, cql: plan.cql, pageSize, how });

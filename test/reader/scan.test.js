@@ -62,12 +62,12 @@ describe('a scan', () => {
       splits.find(({ ranges }) =>
         ranges.some(({ start, end }) => BigInt(start) < token && token <= BigInt(end)),
       ).replicas;
-    expect(
-      proxy.reads.filter(
-        (read) =>
-          ![tokenOf(read, 0) + 1n, tokenOf(read, 1)].every((token) => owners(token).includes(read.node)),
-      ),
-    ).toEqual([]);
+    const wentToReplica = (read) => {
+      // A range excludes its start and includes its end.
+      const firstAndLast = [tokenOf(read, 0) + 1n, tokenOf(read, 1)];
+      return firstAndLast.every((token) => owners(token).includes(read.node));
+    };
+    expect(proxy.reads.filter((read) => !wentToReplica(read))).toEqual([]);
     expect(new Set(proxy.reads.map(({ node }) => node)).size).toBe(3);
     expect(splits.map(({ replicas }) => replicas.length)).toEqual(splits.map(() => 2));
   });

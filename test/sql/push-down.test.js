@@ -47,12 +47,11 @@ const names = Object.keys(COLUMNS);
 const mixedTable = await space.create(
   `(${names.map((name) => `${name} ${COLUMNS[name][0]}`)}, PRIMARY KEY ((p, q), c, d))`,
 );
-await mixedTable.save(
-  fc.sample(
-    fc.record(Object.fromEntries(names.map((name) => [name, fc.constantFrom(...COLUMNS[name][1])]))),
-    120,
-  ),
-);
+const cellsByColumn = names.map((name) => {
+  const [, values] = COLUMNS[name];
+  return [name, fc.constantFrom(...values)];
+});
+await mixedTable.save(fc.sample(fc.record(Object.fromEntries(cellsByColumn)), 120));
 await mixedTable.save([{ p: 7, q: 'a', s: 1 }]);
 const mixed = nameOf(mixedTable);
 
