@@ -152,15 +152,17 @@ export class Cluster {
 
   private handleSchemaChange(change?: SchemaChange): void {
     this.schemas.invalidate(change);
-    if (change?.target === 'KEYSPACE' && change.change === 'CREATED')
+    if (change?.target === 'KEYSPACE' && change.change === 'CREATED') {
       this.connector.keyspaceExists(change.keyspace);
+    }
   }
 
   private handleNodeChange(): void {
     this.balancer.invalidate();
     // A keyspace can be created again with no event to say so.
     const { keyspace } = this;
-    if (keyspace !== undefined && this.topology.keyspaces.has(keyspace))
+    if (keyspace !== undefined && this.topology.keyspaces.has(keyspace)) {
       this.connector.keyspaceExists(keyspace);
+    }
   }
 }

@@ -26,7 +26,7 @@ export {
   type ValueSource,
 } from './selectors.js';
 export { snapshotRow, snapshotValue } from './snapshot.js';
-export { adoptSource, isAsync, pour, type Source } from './source.js';
+export { adoptSource, isAsync, forEachWhile, type Source } from './source.js';
 export {
   createTableCql,
   createTableStatement,

@@ -32,7 +32,7 @@ function checkSource(source: unknown): void {
  * Hands each item to `take` for as long as `wanted` holds, and waits only where `take` returns a promise.
  * A sync source has a loop of its own, as `for await` would make several promises for each of its items.
  */
-export async function pour<T>(
+export async function forEachWhile<T>(
   source: Source<T>,
   take: (item: T) => Promise<void> | undefined,
   wanted: () => boolean,

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { abortable, Fifo, type Page, type PagedQuery } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
-import { type MapperChoice, pour, type ResultForm, type Source } from '../mapping/index.js';
+import { type MapperChoice, forEachWhile, type ResultForm, type Source } from '../mapping/index.js';
 import type { Cancellation } from './cancellation.js';
 import { joinColumns, KeyEncoder } from './join-keys.js';
 import type { JoinOptions } from './options.js';
@@ -132,7 +132,7 @@ async function* joinPages<K, T>(
 
   try {
     run.follow([request.signal, source.cluster.closing]);
-    void pour(keys, admit, () => run.isActive())
+    void forEachWhile(keys, admit, () => run.isActive())
       .then(
         () => ({}),
         (error: unknown) => ({ error }),

@@ -3,7 +3,7 @@ import {
   MEGABYTE,
   type Page,
   RateLimiter,
-  type PagedQuery,
+  PagedQuery,
   pause,
   Throttle,
 } from '../cluster/index.js';
@@ -44,8 +44,8 @@ export class PageFetcher {
       throttle: new Throttle(signal),
       shrink: (sendable, diagnosis) => {
         if (failsOnTimeout && diagnosis.isTimeout) return 'give-up';
-        const query = sendable as PagedQuery;
-        return query.shrinkTo(this.sizer.shrinkBelow(query.pageSize!));
+        if (!(sendable instanceof PagedQuery)) return 'unchanged';
+        return sendable.shrinkTo(this.sizer.shrinkBelow(sendable.pageSize!));
       },
     };
   }

@@ -54,8 +54,9 @@ export class PageSizer {
   learn({ data, rowCount, pagingState }: Page, asked: number, isFirst: boolean): void {
     if (++this.calmPages % CALM_PAGES === 0) this.ceiling = Math.min(this.ceiling * 2, this.highestCeiling);
     // Twice the rows, as a page that is just full costs one more request to find that nothing follows.
-    if (isFirst)
+    if (isFirst) {
       this.firstPageRows = Math.max(pagingState ? asked * GROWTH : rowCount * 2, this.firstPageRows * DECAY);
+    }
     if (rowCount === 0 && this.rowBytes === undefined) {
       this.emptyPages++;
       return;

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { asError } from '../errors.js';
-import { pour, type Source } from '../mapping/index.js';
+import { forEachWhile, type Source } from '../mapping/index.js';
 import type { Pipeline } from './pipeline.js';
 import type { SaveReport } from './report.js';
 
@@ -45,7 +45,7 @@ export async function drive(
 
 export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {
   return drive(pipeline, (feeder) =>
-    pour(
+    forEachWhile(
       source,
       (row) => feeder.feed(row),
       () => pipeline.accepting,

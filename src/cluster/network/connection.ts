@@ -190,7 +190,9 @@ export class Connection {
     this.probes++;
     this.write({
       request: PROBE,
-      onReply: () => void this.probes--,
+      onReply: () => {
+        this.probes--;
+      },
       timeoutMs: this.settings.requestTimeoutMs * 2,
       isBulk: false,
       signal: undefined,

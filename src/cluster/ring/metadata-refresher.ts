@@ -84,8 +84,9 @@ export class MetadataRefresher {
 
   private async poll(): Promise<void> {
     await this.refreshOrReconnect();
-    if (this.versionAtLastPoll !== undefined && this.versionAtLastPoll !== this.schemaVersion)
+    if (this.versionAtLastPoll !== undefined && this.versionAtLastPoll !== this.schemaVersion) {
       this.onSchemaChange();
+    }
     this.versionAtLastPoll = this.schemaVersion;
   }
 

@@ -22,8 +22,9 @@ export class StatementCache {
   /** Callers share one PREPARE, but each keeps trying for as long as its own options say. */
   async prepare(cql: string, options = this.router.statementRetryOptions(true)): Promise<PreparedStatement> {
     const { balancer, prepared } = this;
-    if (balancer.coordinators(ANY_NODE).length === 0)
+    if (balancer.coordinators(ANY_NODE).length === 0) {
       await balancer.awaitAnyNode(options.outageMs, options.signal);
+    }
 
     let own: Promise<PreparedStatement> | undefined;
     const cached = prepared.get(cql, () => (own = this.send(cql, options)));

@@ -18,8 +18,9 @@ export function analyzeQuery(outer: Context, query: Query): AnalyzedRelation {
       invalid(`WITH defines "${name}" twice.`, body);
     }
     const redefined = body.with.find((each) => before.commonTables.has(each.name.toLowerCase()));
-    if (redefined)
+    if (redefined) {
       invalid(`"${redefined.name}" is ambiguous, as an outer WITH defines it too.`, redefined.query);
+    }
     const commonTables = new Map(before.commonTables).set(name.toLowerCase(), {
       query: body,
       columns,

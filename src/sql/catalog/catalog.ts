@@ -25,7 +25,7 @@ import { checkProperties, showTable, type TableProperties, tableTerms } from './
 /** `class`, `replication_factor` or the names of data centres, and `durable_writes`. */
 export type NamespaceProperties = Readonly<Record<string, string | number | boolean>>;
 
-/** All are checked first. They are then made in this order, each by itself. */
+/** All changes are checked first. They are then made in this order, each with a statement of its own. */
 export interface TableChanges {
   readonly properties?: TableProperties;
   readonly dropColumns?: readonly string[];
@@ -33,13 +33,13 @@ export interface TableChanges {
   readonly addColumns?: Readonly<Record<string, string>>;
 }
 
-/** @internal On whose behalf a catalog works. */
+/** @internal The statement or call that a catalog is working for. */
 export interface Caller {
   readonly signal: AbortSignal;
   readonly warn: (message: string) => void;
 }
 
-// A node gives a TRUNCATE a minute, and a DROP waits for a snapshot too.
+// The server's timeout for TRUNCATE is a minute, and a DROP also waits for a snapshot.
 const SCHEMA_TIMEOUT_MS = 70_000;
 
 const VIRTUAL_SCHEMA = 'system_virtual_schema';
@@ -56,7 +56,7 @@ export function isAbsence(error: unknown): boolean {
   );
 }
 
-/** The keyspaces and tables of one cluster. Names are given bare, and one that differs only in case is found too. */
+/** The keyspaces and tables of one cluster. Names are given without quotes, and also match in another case. */
 export class Catalog {
   readonly #link: Link;
   readonly #caller: Caller;
@@ -79,7 +79,7 @@ export class Catalog {
     return showKeyspace(await this.#keyspace(namespace));
   }
 
-  /** Says whether it was created. */
+  /** Returns whether the keyspace was created. */
   async createNamespace(
     namespace: string,
     properties: NamespaceProperties,
@@ -103,7 +103,7 @@ export class Catalog {
     await this.#execute(`ALTER KEYSPACE ${quoteName(current.keyspace_name)} WITH ${terms.join(' AND ')}`);
   }
 
-  /** Says whether it was there. One that has tables needs `cascade`. */
+  /** Returns whether the keyspace existed. A keyspace that has tables needs `cascade`. */
   async dropNamespace(
     namespace: string,
     options: { readonly ifExists?: boolean; readonly cascade?: boolean } = {},
@@ -121,7 +121,7 @@ export class Catalog {
     return true;
   }
 
-  /** With the materialized views, which are read as tables are. */
+  /** The list includes materialized views, which can be read like tables. */
   async listTables(namespace: string): Promise<string[]> {
     const keyspace = await this.findNamespace(namespace);
     const list = (kind: string, schema?: string): Promise<{ name: string }[]> =>
@@ -149,7 +149,7 @@ export class Catalog {
     }
   }
 
-  /** Its key and its options, as SHOW TBLPROPERTIES has them. */
+  /** The table's key and options, as SHOW TBLPROPERTIES shows them. */
   async tableProperties(namespace: string, table: string): Promise<Record<string, string>> {
     const schema = await this.describeTable(namespace, table);
     const kind = schema.isView ? 'view' : 'table';
@@ -160,7 +160,7 @@ export class Catalog {
     return showTable(schema, row);
   }
 
-  /** Says whether it was created. */
+  /** Returns whether the table was created. */
   async createTable(
     namespace: string,
     table: string,
@@ -187,7 +187,7 @@ export class Catalog {
     }
   }
 
-  /** Says whether it was there. */
+  /** Returns whether the table existed. */
   async dropTable(
     namespace: string,
     table: string,
@@ -205,7 +205,7 @@ export class Catalog {
     await this.#execute(`TRUNCATE ${quoteTable(await this.describeTable(namespace, table))}`);
   }
 
-  /** @internal Its name as Cassandra has it. */
+  /** @internal The keyspace's name as Cassandra spells it. */
   async findNamespace(namespace: string): Promise<string> {
     try {
       return (await this.#keyspace(namespace)).keyspace_name;
@@ -223,7 +223,7 @@ export class Catalog {
     }
   }
 
-  /** @internal The keyspace of its URL or options. */
+  /** @internal The keyspace that the catalog's URL or options name. */
   async defaultNamespace(): Promise<string | undefined> {
     return (await this.#cluster()).keyspace;
   }
@@ -242,7 +242,7 @@ export class Catalog {
     return Table.access((await this.#client()).table('system.local')).source.cluster;
   }
 
-  /** Not through the client, whose converters could change the values. */
+  /** Queries the control connection directly, because the client's converters could change the values. */
   async #select<T>(
     from: string,
     values: readonly string[] = [],
@@ -277,7 +277,7 @@ export class Catalog {
     return keyspaceTerms(properties, [...dataCenters], current);
   }
 
-  /** The CQL has no IF NOT EXISTS, so that the loser of a race learns that the thing is not its own. */
+  /** The CQL has no IF NOT EXISTS, so that of two callers who create the same name at once, one gets ALREADY_EXISTS. */
   async #create(cql: string, existing: string | undefined, ifNotExists = false): Promise<boolean> {
     try {
       if (existing) throw new RingwireError('ALREADY_EXISTS', `${existing} already exists.`);
@@ -289,7 +289,7 @@ export class Catalog {
     }
   }
 
-  /** A change cannot be called back once it is sent, so from then on its outcome is awaited, abort or not. */
+  /** A schema change cannot be cancelled once it is sent, so its outcome is awaited even after an abort. */
   async #execute(cql: string): Promise<void> {
     const timeoutMs = Math.max(SCHEMA_TIMEOUT_MS, (await this.#cluster()).settings.requestTimeoutMs);
     const { warnings } = await (await this.#client()).execute(cql, [], { timeoutMs });
@@ -304,7 +304,7 @@ function unlessAbsent<T>(lookUp: Promise<T>, mayBeAbsent = false): Promise<T | u
   });
 }
 
-/** What follows the name in each ALTER TABLE. */
+/** The text that follows the table's name in each ALTER TABLE statement. */
 function actionsOf(
   schema: TableSchema,
   { properties = {}, dropColumns = [], addColumns = {} }: TableChanges,

@@ -209,7 +209,8 @@ async function dryRun(table: Table, pages: AsyncIterable<unknown[][]>, options: 
   for await (const rows of pages) {
     for (const row of rows) {
       draft.reset();
-      encoder.encode(row, index++, draft);
+      // These rows are arrays, for which an encoder never has to wait.
+      void encoder.encode(row, index++, draft);
     }
   }
 }

@@ -74,8 +74,9 @@ export async function createTable(task: Task, statement: CreateTable): Promise<S
   const ref = await call.resolveTableName(statement.name.parts);
   const { catalogEntry, keyspace, table } = ref;
   const { ifNotExists } = statement;
-  if (!(await call.catalog(catalogEntry).createTable(keyspace, table, definition, { ifNotExists })))
+  if (!(await call.catalog(catalogEntry).createTable(keyspace, table, definition, { ifNotExists }))) {
     return NO_ROWS;
+  }
 
   // The table now exists, so an abort must not stop the statement from reporting that, or from dropping it again.
   const uncancellable = call.catalog(catalogEntry, { ...call.caller, signal: new AbortController().signal });

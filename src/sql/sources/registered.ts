@@ -5,7 +5,7 @@ import {
   Conversions,
   type Guess,
   locate,
-  pour,
+  forEachWhile,
   type RawRows,
   type ResultColumn,
   snapshotValue,
@@ -58,7 +58,7 @@ export async function readRegisteredRows(
     sample.push(snapshotValue(fields, conversions) as Fields);
     if (sample.length === sampleRows) registered = encodeSample();
   };
-  await pour(source, take, () => true);
+  await forEachWhile(source, take, () => true);
   return registered ?? encodeSample();
 }
 

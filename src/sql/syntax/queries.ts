@@ -16,8 +16,9 @@ const MAX_OPERANDS = 500;
 export function atQuery(tokens: Tokens, ahead = 0): boolean {
   for (let at = ahead; tokens.peek(at).key === '(' && at < ahead + 100; at++) {
     const { key } = tokens.peek(at + 1);
-    if (key !== '(')
+    if (key !== '(') {
       return QUERY_KEYWORDS.includes(key) && ![',', ')', '.'].includes(tokens.peek(at + 2).key);
+    }
     if (!AFTER_QUERY.includes(tokens.peek(tokens.closing(at + 1) + 1).key)) return false;
   }
   return false;

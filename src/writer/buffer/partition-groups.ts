@@ -85,8 +85,9 @@ export class PartitionGroups {
   waitingRows(group: GroupId): RowId[] {
     const { table, store } = this;
     const rows: RowId[] = [];
-    for (let row = table.first[group]!; rows.length < table.rows[group]!; row = store.next[row]!)
+    for (let row = table.first[group]!; rows.length < table.rows[group]!; row = store.next[row]!) {
       rows.push(row);
+    }
     for (const { row, token } of this.parked) if (table.find(token) === group) rows.push(row);
     return rows;
   }

@@ -49,7 +49,10 @@ export class AllColumnsEncoder implements RowEncoder {
 
   encode(input: unknown, index: number, draft: Draft): Promise<void> | undefined {
     // An added column would shift the positions in an array.
-    if (Array.isArray(input)) return this.first.encode(input, index, draft);
+    if (Array.isArray(input)) {
+      this.first.encode(input, index, draft);
+      return;
+    }
     const { current } = this;
     current.extract(input);
     const found = current.extractor.takeNewUnmatched();

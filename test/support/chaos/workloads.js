@@ -87,8 +87,9 @@ export const WORKLOADS = {
     check(_, writes) {
       const winners = writes.filter(({ applied }) => applied > 0);
       if (winners.length > 1) return 'several conditional writes were applied';
-      if (winners.length === 0 && writes.some(({ isResumed }) => isResumed))
+      if (winners.length === 0 && writes.some(({ isResumed }) => isResumed)) {
         return 'it is missing after a resume';
+      }
       const loser = writes.find(({ outcome }) => outcome === 'not-applied');
       return (
         loser && !(winners[0]?.turn < loser.turn) && 'a write was not applied, though none before it was'

@@ -126,8 +126,11 @@ export async function addIndexes(run, count) {
   const { db, keyspace } = run.site;
   const cql = 'SELECT index_name FROM system."IndexInfo" WHERE table_name = ?';
   const isOurs = ([name]) => name.startsWith(`${shape.name}_`);
-  while ((await db.execute(cql, [keyspace], { as: 'array' })).rows.filter(isOurs).length < run.indexed.length)
+  while (
+    (await db.execute(cql, [keyspace], { as: 'array' })).rows.filter(isOurs).length < run.indexed.length
+  ) {
     await sleep(20);
+  }
 }
 
 /** A writer stays open across the change, and is then given the new column. */

@@ -113,8 +113,9 @@ function toTextTree(json: Json | undefined, type: SqlType): TextTree {
   if (json.kind === 'object') {
     const members = new Map(json.members);
     if (members.size < json.members.length) unsupported('A repeated key in from_json()');
-    if (type.kind === 'struct')
+    if (type.kind === 'struct') {
       return type.fields.map((field) => toTextTree(members.get(field.name), field.type));
+    }
     if (type.kind === 'map') {
       return [
         [...members.keys()].map(String).map(wellFormed),

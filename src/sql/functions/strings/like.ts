@@ -31,8 +31,9 @@ function likeFunction(fold: (text: Expr) => Expr): Scalar {
     const escape = bound[2] ?? literal(STRING, '\\');
     const escapeCharacter = escape.constant?.value;
     const known = pattern.constant?.value;
-    if (typeof escapeCharacter !== 'string' || escapeCharacter.length !== 1)
+    if (typeof escapeCharacter !== 'string' || escapeCharacter.length !== 1) {
       invalid('ESCAPE takes one character, in quotes.');
+    }
     // The engine's LIKE is its fastest for plain text between % signs, but it backtracks on any other pattern.
     return typed(
       BOOLEAN,
