@@ -2,7 +2,7 @@ import { Cluster, type NodeInfo, parseTableName } from '../cluster/index.js';
 import { Conversions } from '../mapping/index.js';
 import type { ProtocolVersion } from '../protocol/index.js';
 import { type Metrics, readMetrics } from './metrics.js';
-import { checkOptions } from './options/catalog.js';
+import { checkOptions } from './options/option-rules.js';
 import { type ConnectOptions, resolveConnectOptions } from './options/connect-options.js';
 import { OptionLevels } from './options/levels.js';
 import { readRing, type Ring } from './ring.js';

@@ -1,7 +1,7 @@
 // The client layer is what users call: `connect`, `Client` and `Table`, with the checking and merging of options.
 export { Client, connect } from './client.js';
 export type { Metrics, NodeMetrics } from './metrics.js';
-export { OPTION_GROUPS } from './options/catalog.js';
+export { OPTION_GROUPS } from './options/option-rules.js';
 export * as checks from './options/checks.js';
 export type { Check } from './options/checks.js';
 export { type Conf, translateConf } from './options/conf.js';

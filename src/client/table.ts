@@ -46,8 +46,8 @@ import {
   type WritePlan,
   type Writer,
 } from '../writer/index.js';
-import { checkOptions } from './options/catalog.js';
-import { chooseForm, type OptionLevels } from './options/levels.js';
+import { checkOptions } from './options/option-rules.js';
+import { chooseResultForm, type OptionLevels } from './options/levels.js';
 import { createTable } from './save-as-new.js';
 import type { Session } from './session.js';
 import { execute } from './statements/execute.js';
@@ -99,7 +99,7 @@ export class Table<T = PlainRow> {
     this.#session = session;
     this.#source = session.source(name);
     this.#levels = session.levels.overriddenBy(options);
-    this.#form = chooseForm({}, options);
+    this.#form = chooseResultForm({}, options);
     this.#saving = { mapper: options.mapper, rowWriter: options.rowWriter } as SaveOptions<unknown>;
   }
 
@@ -290,7 +290,7 @@ export class Table<T = PlainRow> {
   }
 
   #readOptions(options: Configurable & ReadRequest, kind: 'read' | 'join' = 'read'): ReadRequest {
-    const form = chooseForm(this.#form, options);
+    const form = chooseResultForm(this.#form, options);
     // Arrays, generic rows and row readers have no names of their own, so `select` and `where` keep the table's.
     const mapper =
       form.mapper ??

@@ -42,4 +42,4 @@ export type { StatementCache } from './statements/statement-cache.js';
 export { Throttle } from './statements/throttle.js';
 export type { ConnectionEvent, FrameEvent, RequestEvent, RetryEvent } from './telemetry/channels.js';
 export type { Latency, Traffic } from './telemetry/meter.js';
-export { abortable, Condition, onAbort, pause, promised, type Signals } from './waiting.js';
+export { abortable, Condition, onAbort, pause, fromCallback, type Signals } from './waiting.js';

@@ -82,7 +82,7 @@ export async function pause(ms: number, signal?: Signals, event?: Promise<void>)
   }
 }
 
-export function promised<T>(start: (done: (result: T | Error) => void) => void): Promise<T> {
+export function fromCallback<T>(start: (done: (result: T | Error) => void) => void): Promise<T> {
   return new Promise((resolve, reject) =>
     start((result) => (result instanceof Error ? reject(result) : resolve(result))),
   );

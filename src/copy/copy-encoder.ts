@@ -164,7 +164,7 @@ export class CopyEncoder implements RowEncoder {
   }
 
   /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
-  amend(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void {
+  patchOnSend(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void {
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
     const ttl = out.getInt32(at);

@@ -7,7 +7,7 @@ import {
   type PagedQuery,
   RateLimiter,
   pause,
-  promised,
+  fromCallback,
 } from '../cluster/index.js';
 import { asError, ProtocolError } from '../errors.js';
 import { Cancellation } from './cancellation.js';
@@ -91,7 +91,7 @@ export async function count(source: TableSource, request: ReadRequest): Promise<
 /** `undefined` if it timed out. */
 async function countOnServer(fetcher: PageFetcher, query: PagedQuery): Promise<number | undefined> {
   try {
-    const { data } = await promised<Page>((done) => fetcher.fetch(query, done));
+    const { data } = await fromCallback<Page>((done) => fetcher.fetch(query, done));
     if (data.length < 12 || data.readInt32BE(0) !== 8) throw new ProtocolError('The server sent no count.');
     return Number(data.readBigInt64BE(4));
   } catch (error) {

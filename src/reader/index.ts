@@ -1,5 +1,5 @@
 // The reader turns a scan, count or join into parallel paged queries, and their pages into rows.
-export { type Bookmark, type Coverage, isBookmark, openCoverage } from './coverage.js';
+export { type Bookmark, type ReadProgress, isBookmark, openReadProgress } from './read-progress.js';
 export { Cancellation } from './cancellation.js';
 export { count } from './count.js';
 export { join } from './join.js';

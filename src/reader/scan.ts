@@ -54,7 +54,7 @@ export class Scan<T> extends Results<T> {
     this.#request = request;
   }
 
-  /** How it would be read. No row is. */
+  /** Says how the table would be read, without reading any row. */
   async explain(): Promise<Explanation> {
     const { queries } = await prepareRows(this.#source, this.#request);
     const tasks = await queries.tasks(this.#request);

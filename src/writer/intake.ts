@@ -51,10 +51,11 @@ export class Intake {
     const index = this.context.ledger.taken++;
     draft.takenAt = performance.now();
     draft.timestamp = 0;
-    if (this.isDeferring || !this.admit(input, input, index)) {
+    const result = this.isDeferring ? 'deferred' : this.admit(input, input, index);
+    if (result === 'deferred') {
       this.defer(input, mayBeReused ? this.snapshot(input) : input, index, nextTimestamp());
     }
-    return draft.entries > 0;
+    return result === 'encoded';
   }
 
   /** The save has halted. */
@@ -64,8 +65,8 @@ export class Intake {
     }
   }
 
-  /** Encodes a row, and groups or rejects it. Returns false if it has to be deferred. */
-  private admit(input: unknown, copy: unknown, index: number): boolean {
+  /** Encodes a row, and groups or rejects it. If the encoder is not ready, the caller must defer the row. */
+  private admit(input: unknown, copy: unknown, index: number): 'encoded' | 'rejected' | 'deferred' {
     const { draft } = this;
     const { encoder, store, groups, ledger } = this.context;
     const result = this.encode(copy, index);
@@ -74,18 +75,17 @@ export class Intake {
         () => this.admitDeferred(),
         (error: unknown) => this.isDeferring && ledger.stop('halted', { error }),
       );
-      return false;
+      return 'deferred';
     }
     const row = store.add(draft, index);
-    if (result) {
+    if (result instanceof Error) {
       const values = encoder.describeInput ? encoder.describeInput(input) : input;
-      ledger.settle([row], { outcome: 'rejected', error: result, staysOpen: false, input: { values } });
-    } else if (ledger.state === 'halted') {
-      ledger.settle([row], notSent(haltedMeanwhile()));
-    } else {
-      groups.add(row, draft.token, draft.takenAt);
+      ledger.settle([row], { outcome: 'rejected', error: result, needsResend: false, input: { values } });
+      return 'rejected';
     }
-    return true;
+    if (ledger.state === 'halted') ledger.settle([row], notSent(haltedMeanwhile()));
+    else groups.add(row, draft.token, draft.takenAt);
+    return 'encoded';
   }
 
   private encode(input: unknown, index: number): Error | Promise<void> | undefined {
@@ -125,7 +125,8 @@ export class Intake {
       const index = store.indexOf(placeholder);
       store.release(placeholder);
       this.draft.timestamp = stamp = Math.max(timestamp, stamp + 1);
-      if (this.isDeferring || !this.admit(input, copy, index)) this.defer(input, copy, index, stamp);
+      if (this.isDeferring || this.admit(input, copy, index) === 'deferred')
+        this.defer(input, copy, index, stamp);
     }
     raiseClock(stamp);
     onAdmitted();

@@ -21,7 +21,7 @@ export type Settlement =
       readonly outcome: Outcome;
       readonly error: Error;
       /** A save that resumes this one has to send the rows again. */
-      readonly staysOpen: boolean;
+      readonly needsResend: boolean;
       /** For a row that was never encoded. */
       readonly input?: { readonly values: unknown };
     };
@@ -31,7 +31,7 @@ type Unwritten = Extract<Settlement, { error: Error }>;
 export const WRITTEN: Settlement = { outcome: 'written' };
 
 export function notSent(error: Error): Unwritten {
-  return { outcome: 'not-sent', error, staysOpen: true };
+  return { outcome: 'not-sent', error, needsResend: true };
 }
 
 export interface LedgerOwner {
@@ -59,9 +59,9 @@ export class Ledger {
   private readonly notices = new Fifo<{ readonly row: RowId; readonly settlement: Unwritten }>();
   private readonly failures: Failure[] = [];
   private readonly startedAt = performance.now();
-  private ending: { readonly reason: string; readonly cause: unknown } | undefined;
+  private stopCause: { readonly reason: string; readonly cause: unknown } | undefined;
   /** The first row that a later save would have to send again. */
-  private firstOpen = Infinity;
+  private firstToResend = Infinity;
   private requests = 0;
   private retries = 0;
   private bytes = 0;
@@ -74,17 +74,17 @@ export class Ledger {
   constructor(
     private readonly store: RowStore,
     private readonly encoder: RowEncoder,
-    private readonly options: Pick<DeliveryOptions, 'onError' | 'tracksOpenRows'>,
+    private readonly options: Pick<DeliveryOptions, 'onError' | 'callerTracksResends'>,
     private readonly closing: AbortSignal,
     private readonly owner: LedgerOwner,
   ) {}
 
   get hasFailed(): boolean {
-    return this.ending !== undefined;
+    return this.stopCause !== undefined;
   }
 
   /** `onError` has yet to finish with some failure. */
-  get isBusy(): boolean {
+  get hasPendingFailures(): boolean {
     return this.isNotifying;
   }
 
@@ -114,7 +114,7 @@ export class Ledger {
   /** With a `cause`, the save ends with an error. The first cause counts, and a halted save stays halted. */
   stop(state: 'draining' | 'halted', cause?: { readonly error: unknown; readonly reason?: string }): void {
     const error = cause && asError(cause.error);
-    if (cause) this.ending ??= { reason: cause.reason ?? error!.message, cause: cause.error };
+    if (cause) this.stopCause ??= { reason: cause.reason ?? error!.message, cause: cause.error };
     if (this.state === 'halted' || this.state === state) return;
     this.state = state;
     this.owner.stopped(state === 'halted' ? error : undefined);
@@ -129,7 +129,7 @@ export class Ledger {
       unknown: counts.unknown,
       notApplied: counts['not-applied'],
       notSent: counts['not-sent'],
-      settledThrough: Math.min(this.store.firstIndex ?? taken, this.firstOpen),
+      settledThrough: Math.min(this.store.firstIndex ?? taken, this.firstToResend),
       unmatched: this.encoder.unmatched,
       warnings: [...this.warnings],
       requests,
@@ -145,10 +145,10 @@ export class Ledger {
     for (const warning of this.encoder.finalWarnings?.() ?? []) this.warn(warning);
   }
 
-  conclusion(): SaveReport {
-    if (!this.ending) return this.report();
+  reportOrThrow(): SaveReport {
+    if (!this.stopCause) return this.report();
     const failures = this.failures.sort((a, b) => a.index - b.index);
-    throw new SaveError(this.ending.reason, this.ending.cause, this.report(), failures);
+    throw new SaveError(this.stopCause.reason, this.stopCause.cause, this.report(), failures);
   }
 
   private fail(rows: readonly RowId[], settlement: Unwritten): void {
@@ -170,16 +170,16 @@ export class Ledger {
   }
 
   private async notify(): Promise<void> {
-    const { onError, tracksOpenRows } = this.options;
+    const { onError, callerTracksResends } = this.options;
     for (let notice; (notice = this.notices.shift());) {
       const { row, settlement } = notice;
       const failure = this.toFailure(row, settlement);
-      const isTaken = onError !== undefined && (await this.callOnError(failure));
-      if (!isTaken) this.failures.push(failure);
-      // A resume passes over a failure only if `onError` took it, or it is the bad row that stopped the save.
-      const isKnown = onError ? isTaken : failure.outcome === 'rejected';
-      if (!isKnown || (settlement.staysOpen && !tracksOpenRows)) {
-        this.firstOpen = Math.min(this.firstOpen, failure.index);
+      const wasHandled = onError !== undefined && (await this.callOnError(failure));
+      if (!wasHandled) this.failures.push(failure);
+      // A resume skips a failure only if `onError` handled it, or it is the bad row that stopped the save.
+      const isReported = onError ? wasHandled : failure.outcome === 'rejected';
+      if (!isReported || (settlement.needsResend && !callerTracksResends)) {
+        this.firstToResend = Math.min(this.firstToResend, failure.index);
       }
       this.store.release(row);
 
@@ -192,7 +192,7 @@ export class Ledger {
     this.owner.settled();
   }
 
-  /** Says whether `onError` took the failure. One that has thrown is not called again. */
+  /** Says whether `onError` handled the failure. One that has thrown is not called again. */
   private async callOnError(failure: Failure): Promise<boolean> {
     if (this.hasOnErrorThrown || this.closing.aborted) return false;
     try {

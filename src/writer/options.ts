@@ -29,7 +29,7 @@ export interface DeliveryOptions {
   /** Hears of each row that was not written, and is awaited. With it, a bad row does not stop the save. */
   readonly onError?: (failure: Failure) => unknown;
   /** @internal `onError` itself remembers which failures a resume must send again, so `settledThrough` passes them. */
-  readonly tracksOpenRows?: boolean;
+  readonly callerTracksResends?: boolean;
   readonly onProgress?: (report: SaveReport) => unknown;
   readonly signal?: AbortSignal;
 }

@@ -90,7 +90,7 @@ export class Pipeline {
       retries: options.retries,
       concurrency: options.concurrency === 'auto' ? undefined : options.concurrency,
       afterSending: () => {
-        if (kind.stampedByUs) warnIfClockIsAhead(cluster.warnings);
+        if (kind.hasOurTimestamps) warnIfClockIsAhead(cluster.warnings);
         this.wake();
       },
     });
@@ -135,7 +135,7 @@ export class Pipeline {
 
   /**
    * Encodes a row and keeps the bytes. Returns a promise if the caller must wait before the next.
-   * Only with `mayBeReused` may the caller change the row before then.
+   * Set `mayBeReused` if the caller may change the row before that promise resolves.
    */
   take(input: unknown, mayBeReused = false): Promise<void> | undefined {
     const isEncoded = this.intake.take(input, mayBeReused);
@@ -173,7 +173,7 @@ export class Pipeline {
   }
 
   private wake(): void {
-    const isWaiting = this.groups.isBlocked || this.ledger.isBusy || this.intake.isDeferring;
+    const isWaiting = this.groups.isBlocked || this.ledger.hasPendingFailures || this.intake.isDeferring;
     if ((this.store.hasRoom && !isWaiting) || !this.accepting) this.onRoom.notifyAll();
     this.onSettled.notifyAll();
   }
@@ -198,6 +198,6 @@ export class Pipeline {
     ledger.close();
     // A client that has been closed by force waits for no callback.
     await abortable(callOnProgress(), closing).catch(() => undefined);
-    return ledger.conclusion();
+    return ledger.reportOrThrow();
   }
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defaultMapper } from 'ringwire';
 import { expect, it } from 'vitest';
-import { errorOf, range, settled, simple, useKeyspace } from '../support/database.js';
+import { errorOf, range, stableValue, simple, useKeyspace } from '../support/database.js';
 import { isRead } from '../support/proxy.js';
 import { replies } from '../support/wire.js';
 
@@ -119,7 +119,7 @@ it('answers a slow source at once, and takes a bounded way ahead from an endless
   expect((await pairs.next()).value).toEqual([1, { k: 1, v: 1 }]);
   proceed();
   await pairs.next();
-  expect(await settled(() => taken)).toBeLessThanOrEqual(512);
+  expect(await stableValue(() => taken)).toBeLessThanOrEqual(512);
   await pairs.return();
   await expect.poll(() => closed).toBe(true);
 });

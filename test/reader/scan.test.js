@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { errorOf, range, settled, simple, toArray, useKeyspace } from '../support/database.js';
+import { errorOf, range, stableValue, simple, toArray, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
 import { HANG_UP, isRead, SILENCE } from '../support/proxy.js';
 import { bytes, int, replies, short, string } from '../support/wire.js';
@@ -207,10 +207,10 @@ describe('reading ahead', () => {
     const { proxy, table: viaProxy } = await space.proxied(table);
     const rows = viaProxy.scan({ pageSize: 20 })[Symbol.asyncIterator]();
     await rows.next();
-    const asked = await settled(() => proxy.reads.length);
+    const asked = await stableValue(() => proxy.reads.length);
     expect(asked).toBeLessThanOrEqual(9);
     await rows.return();
-    expect(await settled(() => proxy.reads.length)).toBe(asked);
+    expect(await stableValue(() => proxy.reads.length)).toBe(asked);
   });
 
   it('is bounded in bytes when rows are large', async () => {
@@ -227,7 +227,7 @@ describe('reading ahead', () => {
     for await (const { data } of viaProxy.scan({ bufferBytes: 2 << 20, concurrency: 32 })) {
       consumed += data.length;
       if (consumed % 10_000_000 === 100_000) {
-        expect((await settled(() => received)) - consumed).toBeLessThan(4 << 20);
+        expect((await stableValue(() => received)) - consumed).toBeLessThan(4 << 20);
       }
     }
     expect(consumed).toBe(40_000_000);

@@ -5,7 +5,7 @@ import { inspect } from 'node:util';
 import { openSql } from 'ringwire/sql';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { splitStatements } from '../../src/sql/index.js';
-import { errorOf, range, settled, simple, toArray, useKeyspace } from '../support/database.js';
+import { errorOf, range, stableValue, simple, toArray, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
 import { isRead } from '../support/proxy.js';
 import { useSql } from '../support/sql.js';
@@ -317,9 +317,9 @@ describe('results', () => {
     const stream = sql.stream(`SELECT * FROM c.${keyspace}.t2`, [], {
       read: { pageSize: 10, concurrency: 1, bufferBytes: 100 },
     });
-    expect(await settled(reads)).toBe(0);
+    expect(await stableValue(reads)).toBe(0);
     await stream.next();
-    expect(await settled(reads)).toBeLessThan(50);
+    expect(await stableValue(reads)).toBeLessThan(50);
     expect(await toArray(stream)).toHaveLength(2999);
   });
 

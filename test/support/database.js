@@ -79,7 +79,7 @@ export function errorOf(promise) {
 }
 
 /** Waits until `read` has given the same number for a while, and returns that. */
-export async function settled(read) {
+export async function stableValue(read) {
   let previous;
   for (let current = read(); current !== previous; current = read()) {
     previous = current;

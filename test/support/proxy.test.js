@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { errorOf, range, settled, useKeyspace } from './database.js';
+import { errorOf, range, stableValue, useKeyspace } from './database.js';
 import * as faults from './faults.js';
 import { isWrite, startProxies } from './proxy.js';
 import { envelope, replies } from './wire.js';
@@ -85,7 +85,7 @@ describe('a fault', () => {
     await db.execute(ADD, [id]);
     const adding = Promise.all(range(3, () => db.execute(ADD, [id])));
     await expect.poll(() => proxy.writes.length).toBe(2);
-    expect(await settled(() => proxy.writes.length)).toBe(2);
+    expect(await stableValue(() => proxy.writes.length)).toBe(2);
     expect(await countOf(id)).toBe(1);
     proxy.resume();
     await adding;

@@ -25,7 +25,7 @@ function withinLimit(work) {
   return Promise.race([work, limit]).finally(() => clearTimeout(timer));
 }
 
-/** The clusters that the tests start have it. One that RINGWIRE_TEST_URL names may not. */
+/** SASI is enabled on the clusters that the tests start, but perhaps not on one that RINGWIRE_TEST_URL names. */
 export async function hasSasi(db) {
   const cql = "SELECT value FROM system_views.settings WHERE name = 'sasi_indexes_enabled'";
   return (await db.execute(cql)).rows[0]?.value === 'true';

@@ -7,9 +7,9 @@ import { Slots } from '../../src/writer/sending/slots.js';
 import { judge } from '../../src/writer/sending/verdict.js';
 
 it.each([
-  ['row', { rows: 2 }, 'split'],
+  ['row', { rows: 2 }, 'halve'],
   ['row', {}, 'reject'],
-  ['size', { rows: 2 }, 'split'],
+  ['size', { rows: 2 }, 'halve'],
   ['size', {}, 'reject'],
   ['statement', { rows: 2 }, 'halt'],
   ['call', {}, 'halt'],

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { errorOf, outcomes, range, settled, useKeyspace } from '../support/database.js';
+import { errorOf, outcomes, range, stableValue, useKeyspace } from '../support/database.js';
 import { runProgram } from '../support/program.js';
 import {
   after,
@@ -222,7 +222,7 @@ describe('a struggling node', () => {
     }
     const saving = errorOf(table.save(rows(), { bufferBytes: 1 << 20 }));
     await expect.poll(() => proxy.writes.length, { timeout: 10_000 }).toBeGreaterThan(0);
-    expect(await settled(() => produced)).toBeLessThan(1024);
+    expect(await stableValue(() => produced)).toBeLessThan(1024);
     proxy.refusing = true;
     proxy.hangUp();
 
@@ -244,7 +244,7 @@ describe('a struggling node', () => {
     }
     const saving = table.save(rows(), { bufferBytes: 1 << 20 });
     await expect.poll(() => proxy.writes.length, { timeout: 10_000 }).toBe(1);
-    expect(await settled(() => produced)).toBeLessThan(1024);
+    expect(await stableValue(() => produced)).toBeLessThan(1024);
     proxy.reset();
     expect(outcomes(await saving)).toEqual({ written: 5000 });
     expect(await stored(table, 'id')).toEqual(range(5000, (id) => ({ id })));

@@ -2,7 +2,7 @@
 import { MEGABYTE } from '../../cluster/index.js';
 import { ArgumentError, asError } from '../../errors.js';
 import { didYouMean, nearMatches } from '../../near-match.js';
-import { checkOptions } from './catalog.js';
+import { checkOptions } from './option-rules.js';
 import { merge, type Options } from './merge.js';
 
 type ConfValue = string | number | bigint | boolean;

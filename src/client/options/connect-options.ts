@@ -15,7 +15,7 @@ import type { Converter } from '../../mapping/index.js';
 import type { Compression, ProtocolVersion } from '../../protocol/index.js';
 import type { ReadDefaults } from '../../reader/index.js';
 import type { WriteDefaults } from '../../writer/index.js';
-import { checkOptions } from './catalog.js';
+import { checkOptions } from './option-rules.js';
 import { type Conf, translateConf } from './conf.js';
 import { merge } from './merge.js';
 import { parseUrl } from './url.js';

@@ -37,7 +37,7 @@ function overlayWrite(farther: WriteDefaults, nearer: WriteDefaults | undefined)
 }
 
 /** The three options are alternatives, so setting one at a nearer level cancels all three of the farther. */
-export function chooseForm(farther: ResultForm, nearer: ResultForm): ResultForm {
+export function chooseResultForm(farther: ResultForm, nearer: ResultForm): ResultForm {
   const { as, mapper, rowReader } = (nearer.as ?? nearer.mapper ?? nearer.rowReader) ? nearer : farther;
   return { as, mapper, rowReader };
 }

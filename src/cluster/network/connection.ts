@@ -15,7 +15,7 @@ import {
 import { Fifo } from '../fifo.js';
 import { type ConnectionEvent, connectionEvents, frameEvents } from '../telemetry/channels.js';
 import type { Meter } from '../telemetry/meter.js';
-import { promised } from '../waiting.js';
+import { fromCallback } from '../waiting.js';
 import { type Endpoint, formatAddress } from './address.js';
 import { WriteCoalescer } from './write-coalescer.js';
 import { FailureDetector } from './failure-detector.js';
@@ -77,8 +77,8 @@ export class Connection {
   private sweeper: NodeJS.Timeout | undefined;
   private resolveClosed!: (reason: Error) => void;
   private closeReason: Error | undefined;
-  private started = false;
-  private finishing = false;
+  private isHandshakeDone = false;
+  private closesWhenIdle = false;
   private probes = 0;
   private pagingStatesInARow = 0;
 
@@ -121,7 +121,7 @@ export class Connection {
   }
 
   request(request: Request, timeoutMs?: number): Promise<Response> {
-    return promised((done) => this.send(request, done, { timeoutMs }));
+    return fromCallback((done) => this.send(request, done, { timeoutMs }));
   }
 
   /** Asks for a sign of life. If none comes, the failure detector closes the connection. */
@@ -130,8 +130,8 @@ export class Connection {
   }
 
   /** Closes once the requests already accepted have their replies. */
-  finish(): void {
-    this.finishing = true;
+  closeWhenIdle(): void {
+    this.closesWhenIdle = true;
     this.advance();
   }
 
@@ -186,7 +186,7 @@ export class Connection {
   }
 
   private writeProbe(): void {
-    if (!this.started || !this.isOpen) return;
+    if (!this.isHandshakeDone || !this.isOpen) return;
     this.probes++;
     this.write({
       request: PROBE,
@@ -207,7 +207,7 @@ export class Connection {
 
   private advance(): void {
     while (this.waiting.length > 0 && this.hasRoom()) this.write(this.waiting.shift()!);
-    if (this.finishing && this.load <= 0) this.destroy(new Error('the node has left the cluster'));
+    if (this.closesWhenIdle && this.load <= 0) this.destroy(new Error('the node has left the cluster'));
   }
 
   private receive(chunk: Buffer): void {
@@ -245,8 +245,8 @@ export class Connection {
   /** Returns the call that was answered, if any. */
   private deliver(stream: number, response: Response, now: number): Call | undefined {
     const { message } = response;
-    if (!this.started && (message.kind === 'ready' || message.kind === 'authenticate')) {
-      this.started = true;
+    if (!this.isHandshakeDone && (message.kind === 'ready' || message.kind === 'authenticate')) {
+      this.isHandshakeDone = true;
       this.encoder.handshakeDone(this.settings.compression);
       this.decoder.handshakeDone(this.settings.compression);
     }
@@ -271,7 +271,7 @@ export class Connection {
 
   private sweep(): void {
     // During the handshake, the connect timeout applies instead.
-    const health = this.started && this.streams.size > 0 ? this.failureDetector.tick() : 'fine';
+    const health = this.isHandshakeDone && this.streams.size > 0 ? this.failureDetector.tick() : 'fine';
     const expired = this.streams.sweep();
     for (const call of expired) {
       const { timeoutMs } = call;

@@ -100,7 +100,7 @@ export class Node {
   close(): void {
     this.state = 'closed';
     clearTimeout(this.retryTimer);
-    for (const connection of this.connections) connection.finish();
+    for (const connection of this.connections) connection.closeWhenIdle();
   }
 
   private refill(): Promise<void> {
@@ -113,16 +113,17 @@ export class Node {
 
   private refillLater(): void {
     clearTimeout(this.retryTimer);
-    if (this.isShort) this.retryTimer = setTimeout(() => void this.refill(), backoffMs(++this.failures));
+    if (this.needsConnections)
+      this.retryTimer = setTimeout(() => void this.refill(), backoffMs(++this.failures));
   }
 
-  private get isShort(): boolean {
+  private get needsConnections(): boolean {
     return this.state === 'started' && this.connections.length < this.owner.connectionsPerNode;
   }
 
   private async fill(): Promise<void> {
     try {
-      while (this.isShort) this.adopt(await this.owner.open(this.endpoint));
+      while (this.needsConnections) this.adopt(await this.owner.open(this.endpoint));
     } catch (error) {
       this.lastError = asError(error);
     }
@@ -146,7 +147,7 @@ export class Node {
         void this.refill();
       }
     });
-    if (this.state === 'closed') connection.finish();
+    if (this.state === 'closed') connection.closeWhenIdle();
   }
 }
 

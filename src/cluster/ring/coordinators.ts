@@ -45,7 +45,7 @@ export class Coordinators {
     for (const { address } of replicas.nodes) {
       for (const node of this.liveAt.get(address) ?? []) if (!owners.includes(node)) owners.push(node);
     }
-    const canServe = owners.some((node) => !(node.isSuspect && replicas.partOf));
+    const canServe = owners.some((node) => !(node.isSuspect && replicas.fullSet));
     const usual = canServe ? owners : live;
     if (!policy || live.length === 0) return responsive(usual);
 

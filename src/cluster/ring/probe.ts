@@ -21,7 +21,7 @@ export async function probe(node: Node, open: () => Promise<Connection>): Promis
     const error = asError(thrown);
     return { state: node.reportedDown || isRefusal(error) ? 'down' : 'unknown', reason: error.message };
   } finally {
-    connection?.finish();
+    connection?.closeWhenIdle();
   }
 }
 

@@ -7,8 +7,8 @@ export interface ReplicaSet {
   /** Equal for sets of the same nodes, in whatever order and from whichever snapshot. */
   readonly key: string;
   readonly nodes: readonly Node[];
-  /** Set if `nodes` is only the replica that several sets share. It is then one of those full sets. */
-  readonly partOf?: ReplicaSet;
+  /** If `nodes` was narrowed to one shared replica, this is one of the full sets that contain it. */
+  readonly fullSet?: ReplicaSet;
 }
 
 /** Used where the replicas are unknown. */

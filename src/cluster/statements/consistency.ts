@@ -43,7 +43,7 @@ export function canNeverSucceedOn(
   keyspace: string | undefined,
   replicas: ReplicaSet,
 ): boolean {
-  const { nodes } = replicas.partOf ?? replicas;
+  const { nodes } = replicas.fullSet ?? replicas;
   const replication = topology.keyspaces.get(keyspace ?? '');
   const localDataCenter = localNodes[0]?.dataCenter ?? '';
   return canNeverSucceed(error, replication, nodes.length > 0 ? nodes : topology.nodes, localDataCenter);

@@ -1,7 +1,7 @@
 import { asError, ProtocolError } from '../../errors.js';
 import type { ColumnSpec, QueryParameters, Request } from '../../protocol/index.js';
 import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
-import { promised } from '../waiting.js';
+import { fromCallback } from '../waiting.js';
 import type { Sendable } from './dispatch.js';
 import type { PreparedStatement, ResultShape } from './prepared-statement.js';
 import type { Answer, RetryOptions } from './routed-request.js';
@@ -52,7 +52,7 @@ export class PagedQuery implements Sendable {
   }
 
   next(retryOptions: RetryOptions): Promise<Page> {
-    return promised((done) => this.fetch(retryOptions, done));
+    return fromCallback((done) => this.fetch(retryOptions, done));
   }
 
   fetch(retryOptions: RetryOptions, done: (page: Page | Error) => void): void {

@@ -11,9 +11,9 @@ export interface FailedRequest {
   readonly operation: 'statement' | 'read' | 'write';
   readonly error: Error;
   readonly address: string;
-  /** This one included. */
+  /** How many attempts have failed, including this one. */
   readonly failures: number;
-  /** Since the first of them. */
+  /** The time since the first failure. */
   readonly elapsedMs: number;
 }
 

@@ -2,7 +2,7 @@ import { RoutingKey } from '../ring/routing-key.js';
 import { ANY_NODE, type ReplicaSet } from '../ring/topology.js';
 import type { SchemaCache } from '../schema/schema-cache.js';
 import type { TableSchema } from '../schema/table-schema.js';
-import { promised } from '../waiting.js';
+import { fromCallback } from '../waiting.js';
 import { canNeverSucceedOn } from './consistency.js';
 import type { Sendable } from './dispatch.js';
 import { PlannedTable } from './planned-table.js';
@@ -33,7 +33,7 @@ export class Router {
   }
 
   request(sendable: Sendable, options: RetryOptions, replicas = ANY_NODE): Promise<Answer> {
-    return promised((done) => this.send(sendable, options, replicas, done));
+    return fromCallback((done) => this.send(sendable, options, replicas, done));
   }
 
   /** `cells` are the statement's values as the protocol has them. */

@@ -142,7 +142,7 @@ class Load {
         ...options,
         signal: haltController.signal,
         onError: (failure) => tracker.onFailure(failure, pipeline.isHalted),
-        tracksOpenRows: true,
+        callerTracksResends: true,
         onProgress: (counts) => this.progress(counts, tracker),
       },
     );

@@ -1,5 +1,5 @@
 import { onAbort } from '../../cluster/index.js';
-import { Cancellation, type Coverage, readAhead, type ReadRequest } from '../../reader/index.js';
+import { Cancellation, type ReadProgress, readAhead, type ReadRequest } from '../../reader/index.js';
 import { FileError } from '../file-error.js';
 import type { UnloadOptions } from './options.js';
 import { type Destination, statOf } from './output/destination.js';
@@ -16,7 +16,7 @@ const CHECKPOINT_MS = 1000;
 export interface PreparedUnload {
   readonly reading: PreparedRead;
   readonly request: ReadRequest;
-  readonly coverage: Coverage;
+  readonly readProgress: ReadProgress;
   readonly target: Destination | StreamSink;
   readonly parts: PartSeries;
   readonly checkpoint: UnloadCheckpoint | undefined;
@@ -31,7 +31,7 @@ export class UnloadRun {
   /** The rows written, including those of earlier runs. */
   private rows: number;
   private isRead: boolean;
-  /** Whether the output holds just the pages that `coverage` has passed, which a checkpoint needs. */
+  /** Whether the output holds just the pages that `readProgress` has recorded, which a checkpoint needs. */
   private isConsistent = true;
   private savedAt = performance.now();
 
@@ -76,7 +76,7 @@ export class UnloadRun {
   }
 
   private async transfer(): Promise<void> {
-    const { reading, request, coverage, parts, target, checkpoint } = this.job;
+    const { reading, request, readProgress, parts, target, checkpoint } = this.job;
     const { cancellation } = this;
     const { limit = Infinity } = this.options;
     const checkTypes = typeGuard(reading);
@@ -84,14 +84,16 @@ export class UnloadRun {
     const stopListening = onAbort(broken, () => cancellation.fail(broken?.reason));
     const timer = setInterval(() => this.reportProgress(), PROGRESS_MS);
     try {
-      const pages = readAhead(reading.queries, coverage.tasks, request, cancellation, { emptyPages: true });
+      const pages = readAhead(reading.queries, readProgress.tasks, request, cancellation, {
+        emptyPages: true,
+      });
       for await (const page of pages) {
         const rowCount = Math.min(page.rowCount, limit - this.rows);
         if (rowCount > 0) checkTypes(page);
         this.isConsistent = false;
         if (rowCount > 0) await parts.write({ ...page, rowCount });
         this.rows += rowCount;
-        coverage.pass(page);
+        readProgress.record(page);
         this.isConsistent = true;
         if (this.rows >= limit) break;
         if (checkpoint && parts.isMarkable && performance.now() - this.savedAt >= CHECKPOINT_MS) {
@@ -129,7 +131,7 @@ export class UnloadRun {
   }
 
   private async saveCheckpoint(): Promise<void> {
-    const { checkpoint, parts, coverage, start } = this.job;
+    const { checkpoint, parts, readProgress, start } = this.job;
     if (!checkpoint) return;
     // If this sync fails, no checkpoint may follow: a second sync can succeed although the bytes were lost.
     this.isConsistent = false;
@@ -140,7 +142,7 @@ export class UnloadRun {
       id: start.id,
       rows: this.rows,
       written,
-      left: coverage.bookmark(),
+      left: readProgress.bookmark(),
     });
     this.savedAt = performance.now();
   }
@@ -163,7 +165,7 @@ export class UnloadRun {
   private share(): number {
     if (this.isRead) return 1;
     const { limit } = this.options;
-    return Math.max(this.job.coverage.share(), limit ? this.rows / limit : 0);
+    return Math.max(this.job.readProgress.fractionDone(), limit ? this.rows / limit : 0);
   }
 
   private files(): string[] {

@@ -3,7 +3,7 @@ import { Table } from '../../client/index.js';
 import { abortable, type Signals } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
 import { showValue } from '../../protocol/index.js';
-import { openCoverage } from '../../reader/index.js';
+import { openReadProgress } from '../../reader/index.js';
 import { chooseStyle, type FileStyle } from './file-style.js';
 import { identify } from './identity.js';
 import { checkUnloadOptions, type UnloadOptions, type UnloadOutput } from './options.js';
@@ -100,7 +100,7 @@ async function prepare<T>(
     rows: 0,
     written: { parts: [] },
   };
-  const coverage = await abortable(openCoverage(reading.queries, request, start.left), signals);
+  const readProgress = await abortable(openReadProgress(reading.queries, request, start.left), signals);
   const note = start.state === 'reading' && (await abortable(weakReadNote(table, options), signals));
   if (note) options.onNote?.(note);
 
@@ -116,5 +116,5 @@ async function prepare<T>(
 
   const maxBytes = kind === 'folder' ? (options.partBytes ?? DEFAULT_PART_BYTES) : Infinity;
   const parts = new PartSeries(partOpener(target, reading.columns, style, maxBytes), start.written);
-  return { reading, request, coverage, target, parts, checkpoint, start };
+  return { reading, request, readProgress, target, parts, checkpoint, start };
 }

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-// Each takes a few microseconds.
+// Visiting one item takes a few microseconds.
 const ITEMS_PER_TURN = 1000;
 
 /** Visits the items, and lets the event loop run in between. A large ring has some hundred thousand ranges. */

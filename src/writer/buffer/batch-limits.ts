@@ -28,10 +28,10 @@ export interface BatchLimits {
   readonly size: number;
   readonly partitions: number;
   /** For a batch of several partitions. Lowered if the server turns out to be stricter. */
-  sharedWeight: number;
-  /** How many batches may be filling at once. With `opensLanes` each lane counts as one, and otherwise each partition. */
+  multiPartitionWeight: number;
+  /** How many batches may be filling at once. With `countsLanesAsOpen` each lane counts as one, and otherwise each partition. */
   readonly open: number;
-  readonly opensLanes: boolean;
+  readonly countsLanesAsOpen: boolean;
   /** Rows need not share their replicas. */
   readonly unrouted: boolean;
 }
@@ -49,9 +49,9 @@ export function batchLimits(
   const grouping = kind.batching === 'free' ? (options.grouping ?? 'auto') : 'partition';
   const [rows, bytes] = [explicit(options.rows), explicit(options.bytes)];
   const sized = rows !== undefined || bytes !== undefined;
-  const opensLanes = grouping === 'none' || grouping === 'replica_set';
+  const countsLanesAsOpen = grouping === 'none' || grouping === 'replica_set';
   // An explicit size with `replica_set` or `none` is used even if the server warns about it.
-  const isExplicitSize = opensLanes && sized;
+  const isExplicitSize = countsLanesAsOpen && sized;
   return {
     rows:
       kind.batching === 'one-row'
@@ -59,9 +59,9 @@ export function batchLimits(
         : (rows ?? (sized ? Infinity : Math.min(AUTO_ROWS, limiter.rowsPerRequest))),
     size: rows === undefined ? (bytes ?? Math.min(AUTO_SIZE, limiter.bytesPerRequest)) : Infinity,
     partitions: grouping === 'partition' ? 1 : isExplicitSize ? Infinity : server.warnPartitions,
-    sharedWeight: isExplicitSize ? server.failWeight : server.warnWeight,
+    multiPartitionWeight: isExplicitSize ? server.failWeight : server.warnWeight,
     open: explicit(options.open) ?? Infinity,
-    opensLanes,
+    countsLanesAsOpen,
     unrouted: grouping === 'none',
   };
 }

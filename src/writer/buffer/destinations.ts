@@ -18,15 +18,16 @@ export class Destinations {
   of(token: Readonly<Token>): ReplicaSet {
     const { balancer, seen } = this;
     const replicas = balancer.topology.placement(this.keyspace).replicasOf(token);
-    if (this.exact || (seen.size <= MAX_REPLICA_SETS && seen.add(replicas.key).size <= MAX_REPLICA_SETS)) {
-      return replicas;
-    }
+    if (this.exact) return replicas;
+    if (seen.size <= MAX_REPLICA_SETS) seen.add(replicas.key);
+    if (seen.size <= MAX_REPLICA_SETS) return replicas;
+
     const nodes = balancer.coordinators(replicas);
     const node = nodes[(token.low >>> 0) % nodes.length];
     if (!node) return replicas;
     let shared = this.byNode.get(node);
     if (!shared) {
-      this.byNode.set(node, (shared = { key: `${node.address}+`, nodes: [node], partOf: replicas }));
+      this.byNode.set(node, (shared = { key: `${node.address}+`, nodes: [node], fullSet: replicas }));
     }
     return shared;
   }

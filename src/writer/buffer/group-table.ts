@@ -1,5 +1,5 @@
 import type { Token } from '../../cluster/index.js';
-import { GROWTH, NONE, resized } from './columns.js';
+import { GROWTH, NONE, resized } from './typed-arrays.js';
 import type { RowId, RowStore } from './row-store.js';
 
 /** The waiting rows of one partition, in input order. */

@@ -1,5 +1,5 @@
 import type { ReplicaSet } from '../../cluster/index.js';
-import { NONE } from './columns.js';
+import { NONE } from './typed-arrays.js';
 import type { GroupId, GroupTable } from './group-table.js';
 
 /**
@@ -20,7 +20,7 @@ export class Lane {
     private readonly table: GroupTable,
   ) {}
 
-  /** NONE if no group is queued. */
+  /** The highest bit of `occupied`. For 0, this gives -1, which is NONE. */
   get topRank(): number {
     return 31 - Math.clz32(this.occupied);
   }
@@ -33,6 +33,7 @@ export class Lane {
   /** Puts a group where it now belongs, which is nowhere if it is empty or held. */
   requeue(group: GroupId): void {
     const { table, heads, tails } = this;
+    // As in `topRank`, no rows give NONE.
     const rank = table.held[group] ? NONE : 31 - Math.clz32(table.rows[group]!);
     if (rank === table.rank[group]) return;
     if (table.rank[group] !== NONE) this.unlink(group);

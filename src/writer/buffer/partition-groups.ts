@@ -1,7 +1,7 @@
 import { ANY_NODE, Fifo, type ReplicaSet, type Token } from '../../cluster/index.js';
 import type { WriteKind } from '../write-kinds.js';
 import { type BatchLimits, MAX_ENTRIES, MAX_WEIGHT } from './batch-limits.js';
-import { NONE } from './columns.js';
+import { NONE } from './typed-arrays.js';
 import { type GroupId, GroupTable } from './group-table.js';
 import { Lane } from './lane.js';
 import type { RowId, RowStore } from './row-store.js';
@@ -51,12 +51,11 @@ export class PartitionGroups {
 
   /** A batch that starts with about the fullest group of these lanes. */
   takeFullest(lanes: readonly Lane[], now: number): Batch | undefined {
-    const { rank, since } = this.table;
     let best = NONE;
     for (const lane of lanes) {
       if (lane.topRank === NONE) continue;
       const group = lane.head(lane.topRank);
-      if (best === NONE || (rank[group]! - rank[best]! || since[best]! - since[group]!) > 0) best = group;
+      if (best === NONE || this.isFullerOrOlder(group, best)) best = group;
     }
     return this.take(best, now);
   }
@@ -105,12 +104,25 @@ export class PartitionGroups {
     return rows.sort((a, b) => store.indexOf(a) - store.indexOf(b));
   }
 
+  private isFullerOrOlder(group: GroupId, other: GroupId): boolean {
+    const { rank, since } = this.table;
+    return rank[group] === rank[other] ? since[group]! < since[other]! : rank[group]! > rank[other]!;
+  }
+
+  private admitParkedRows(now: number): void {
+    while (this.isBlocked) {
+      const { row, token } = this.parked.peek()!;
+      if (!this.admit(row, token, now)) return;
+      this.parked.shift();
+    }
+  }
+
   private admit(row: RowId, token: Readonly<Token>, now: number): boolean {
     const { table } = this;
     let group = table.find(token);
     const lane = group === NONE ? this.laneFor(token) : this.laneOf(group);
     if (group === NONE || table.rows[group] === 0) {
-      const opensBatch = !this.limits.opensLanes || lane.groups === 0;
+      const opensBatch = !this.limits.countsLanesAsOpen || lane.groups === 0;
       if (opensBatch && this.open >= this.limits.open) return false;
       if (group === NONE) group = table.create(token, lane.number);
       table.since[group] = now;
@@ -141,7 +153,7 @@ export class PartitionGroups {
     if (first === NONE) return undefined;
     const batch = new Batch(this.laneOf(first));
     for (let group = first; group !== NONE; group = this.nextSmallGroup(batch)) this.move(group, batch, now);
-    for (let next; (next = this.parked.peek()) && this.admit(next.row, next.token, now);) this.parked.shift();
+    this.admitParkedRows(now);
     return batch;
   }
 
@@ -163,7 +175,7 @@ export class PartitionGroups {
     if (table.rows[group] === 0) this.count(batch.lane, -1);
     else table.since[group] = now;
     // If a list has to be repeated, its timestamp rises, and so must those of the partition's later rows.
-    if (kind.held || (holdsList && kind.stampedByUs)) {
+    if (kind.oneInFlight || (holdsList && kind.hasOurTimestamps)) {
       table.held[group] = 1;
       batch.holds.push({ group, start, end: batch.rows.length });
     }
@@ -181,12 +193,12 @@ export class PartitionGroups {
 
   /** The fullest group that fits whole, among those at the front of their ranks. */
   private nextSmallGroup(batch: Batch): GroupId {
-    const { partitions, sharedWeight } = this.limits;
+    const { partitions, multiPartitionWeight } = this.limits;
     const { rows, size, weight } = this.table;
     if (batch.partitions >= partitions) return NONE;
     for (let rank = batch.lane.topRank; rank >= 0; rank--) {
       const group = batch.lane.head(rank);
-      if (group === NONE || batch.weight + weight[group]! > sharedWeight) continue;
+      if (group === NONE || batch.weight + weight[group]! > multiPartitionWeight) continue;
       if (this.fits(batch, rows[group]!, size[group]!)) return group;
     }
     return NONE;
@@ -206,6 +218,6 @@ export class PartitionGroups {
   private count(lane: Lane, change: 1 | -1): void {
     const before = Math.sign(lane.groups);
     lane.groups += change;
-    this.open += this.limits.opensLanes ? Math.sign(lane.groups) - before : change;
+    this.open += this.limits.countsLanesAsOpen ? Math.sign(lane.groups) - before : change;
   }
 }

@@ -1,6 +1,6 @@
 import { ByteWriter } from '../../protocol/index.js';
 import type { Draft } from '../encoding/draft.js';
-import { GROWTH, NONE, resized } from './columns.js';
+import { GROWTH, NONE, resized } from './typed-arrays.js';
 
 /** An encoded row, from intake until its outcome is final. */
 export type RowId = number;
@@ -11,7 +11,7 @@ const FIRST_CAPACITY = 4 << 10;
 const FIELDS = 8;
 const NO_RECORDS = new Int32Array(0);
 const CACHE_LINE = 64;
-// Beyond this, the processor sees by itself that the bytes are read in order.
+// Past this length, the CPU's prefetcher takes over.
 const WARMED_BYTES = 512;
 
 // The share of the buffer that rows may fill. The slack means that a compaction, which moves every
@@ -59,13 +59,13 @@ export class RowStore {
   private readonly maxRows: number;
   private readonly maxBytes: number;
 
-  /** `most` can set lower limits than `capacity` implies. */
+  /** `limits` can set lower limits than `capacity` implies. */
   constructor(
     private readonly capacity: number,
-    most = { rows: Infinity, bytes: Infinity },
+    limits = { rows: Infinity, bytes: Infinity },
   ) {
-    this.maxBytes = Math.min(capacity * FILL, most.bytes);
-    this.maxRows = Math.min((capacity * FILL) / MIN_ROW_BYTES, most.rows);
+    this.maxBytes = Math.min(capacity * FILL, limits.bytes);
+    this.maxRows = Math.min((capacity * FILL) / MIN_ROW_BYTES, limits.rows);
   }
 
   get isEmpty(): boolean {
@@ -191,7 +191,10 @@ export class RowStore {
   }
 }
 
-/** The new size of a buffer. It grows on demand up to `limit`, and beyond only if a caller ignores backpressure. */
+/**
+ * The new size of a buffer. Once half full, it grows by a large step, or straight to `limit` if that is near. It passes
+ * `limit` only if a caller ignores backpressure, and then in small steps that still leave room between compactions.
+ */
 function grown(held: number, needed: number, limit: number): number {
   if (held < limit && needed * 2 > held) {
     return Math.max(needed, needed * GROWTH * 4 > limit ? limit : needed * GROWTH);

@@ -52,7 +52,7 @@ export interface RowEncoder {
   /** Where the timestamp's value is, among an entry's cells that start at `start`. */
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number;
   /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
-  amend?(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void;
+  patchOnSend?(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void;
   /** The values of an encoded row, for a failure. */
   describe(bytes: Buffer): unknown;
   /** The values of an input that could not be encoded. Without this method, a failure carries the input itself. */

@@ -230,7 +230,7 @@ function kindOf(table: TableSchema, targets: readonly Target[], options: SaveOpt
 function withTimes(kind: WriteKind, options: Pick<SaveOptions<unknown>, 'ttl' | 'timestamp'>): WriteKind {
   return {
     ...kind,
-    ...(!kind.counter && !kind.conditional && { stampedByUs: options.timestamp == null }),
+    ...(!kind.counter && !kind.conditional && { hasOurTimestamps: options.timestamp == null }),
     hasTtlPerRow: perRowSource(options.ttl) !== undefined,
     hasTimestampPerRow: perRowSource(options.timestamp) !== undefined,
   };

@@ -32,14 +32,14 @@ export interface DeliveryContext {
 interface Part {
   readonly rows: readonly RowId[];
   /** Set if an attempt failed in a way that may still have stored these rows. */
-  readonly inDoubtAfter?: Error;
+  readonly ambiguousError?: Error;
   readonly budget?: RetryBudget;
 }
 
 /** Tracks the attempts at one batch, until each of its rows has an outcome. */
 export class Delivery {
   /** The node that failed the last attempt. */
-  avoid: Node | undefined;
+  lastFailedNode: Node | undefined;
   isFirstAttempt = true;
   /** How long to wait before the next request. */
   delayMs = 0;
@@ -64,15 +64,15 @@ export class Delivery {
 
   succeeded({ message, warnings }: Response): void {
     const { ledger, kind, limits } = this.context;
-    const { rows, inDoubtAfter } = this.parts.pop()!;
+    const { rows, ambiguousError } = this.parts.pop()!;
     this.delayMs = 0;
     for (const warning of warnings) {
       ledger.warn(warning);
-      if (/^Batch for .* exceeding/.test(warning) && !limits.opensLanes) this.lowerBatchLimit();
+      if (/^Batch for .* exceeding/.test(warning) && !limits.countsLanesAsOpen) this.lowerBatchLimit();
     }
-    // The first cell of a conditional write's answer is [applied].
+    // The first cell of a conditional write's answer is [applied]. Its one byte follows a length of four.
     const isApplied = !kind.conditional || message.kind !== 'rows' || message.data[4] !== 0;
-    ledger.settle(rows, isApplied ? WRITTEN : rowExists(inDoubtAfter));
+    ledger.settle(rows, isApplied ? WRITTEN : rowExists(ambiguousError));
   }
 
   failed(error: Error, node: Node): Diagnosis {
@@ -81,30 +81,31 @@ export class Delivery {
     const { rows } = part;
     const diagnosis = diagnose(error, this.factsOf(rows));
     const canNeverSucceed = router.canNeverSucceed(error, encoder.table.keyspace, this.batch.lane.replicas);
-    // Such a level fails a batch at its first partition. A condition can still have been accepted.
+    // A consistency level that can never be met fails at a batch's first partition, so nothing was written.
+    // A conditional write may still have been accepted.
     const mayHaveRun = diagnosis.mayHaveRun && (!canNeverSucceed || Boolean(kind.conditional));
-    const inDoubtAfter = part.inDoubtAfter ?? (mayHaveRun ? error : undefined);
-    this.avoid = undefined;
+    const ambiguousError = part.ambiguousError ?? (mayHaveRun ? error : undefined);
+    this.lastFailedNode = undefined;
     this.delayMs = 0;
 
     switch (judge({ diagnosis, rows: rows.length, canNeverSucceed })) {
       case 'retry':
-        this.retry({ ...part, inDoubtAfter }, error, diagnosis, node);
+        this.retry({ ...part, ambiguousError }, error, diagnosis, node);
         break;
-      case 'split': {
+      case 'halve': {
         if (diagnosis.fault === 'size') this.lowerBatchLimit();
         const middle = Math.ceil(rows.length / 2);
         this.parts.push(
-          { rows: rows.slice(middle), inDoubtAfter },
-          { rows: rows.slice(0, middle), inDoubtAfter },
+          { rows: rows.slice(middle), ambiguousError },
+          { rows: rows.slice(0, middle), ambiguousError },
         );
         break;
       }
       case 'reject':
-        ledger.settle(rows, { outcome: inDoubtAfter ? 'unknown' : 'rejected', error, staysOpen: false });
+        ledger.settle(rows, { outcome: ambiguousError ? 'unknown' : 'rejected', error, needsResend: false });
         break;
       case 'halt':
-        this.parts.push({ rows, inDoubtAfter });
+        this.parts.push({ rows, ambiguousError });
         ledger.stop('halted', { error });
     }
     return diagnosis;
@@ -112,29 +113,29 @@ export class Delivery {
 
   /** The save has halted before these rows were through. */
   abandon(reason: Error): void {
-    for (const { rows, inDoubtAfter } of this.parts.splice(0).reverse()) {
-      this.context.ledger.settle(rows, inDoubtAfter ? unknown(inDoubtAfter) : notSent(reason));
+    for (const { rows, ambiguousError } of this.parts.splice(0).reverse()) {
+      this.context.ledger.settle(rows, ambiguousError ? unknown(ambiguousError) : notSent(reason));
     }
   }
 
   private retry(part: Part, error: Error, diagnosis: Diagnosis, node: Node): void {
     const { router, ledger, restamper, retries } = this.context;
-    const { inDoubtAfter, budget = router.newRetryBudget('write', retries) } = part;
+    const { ambiguousError, budget = router.newRetryBudget('write', retries) } = part;
     let { rows } = part;
     if (diagnosis.mayHaveRun) {
       const unrepeatable = rows.filter((row) => !this.isRepeatable(row));
-      ledger.settle(unrepeatable, { outcome: 'unknown', error, staysOpen: false });
+      ledger.settle(unrepeatable, { outcome: 'unknown', error, needsResend: false });
       rows = rows.filter((row) => this.isRepeatable(row));
       if (rows.length === 0) return;
     }
 
     const delayMs = budget.spend(error, diagnosis, node);
     if (delayMs === false) {
-      ledger.settle(rows, inDoubtAfter ? unknown(error) : notSent(error));
+      ledger.settle(rows, ambiguousError ? unknown(error) : notSent(error));
       return;
     }
-    this.parts.push({ rows, inDoubtAfter, budget });
-    this.avoid = node;
+    this.parts.push({ rows, ambiguousError, budget });
+    this.lastFailedNode = node;
     this.delayMs = delayMs;
     if (diagnosis.mayHaveRun) {
       const unsent = this.parts.flatMap((each) => each.rows);
@@ -157,21 +158,21 @@ export class Delivery {
   /** The server's limit on batches is lower than we thought. */
   private lowerBatchLimit(): void {
     const { limits } = this.context;
-    limits.sharedWeight = Math.min(limits.sharedWeight, this.batch.weight >> 1);
+    limits.multiPartitionWeight = Math.min(limits.multiPartitionWeight, this.batch.weight >> 1);
   }
 }
 
 /** For rows that are safe to send again. */
 function unknown(error: Error): Settlement {
-  return { outcome: 'unknown', error, staysOpen: true };
+  return { outcome: 'unknown', error, needsResend: true };
 }
 
-function rowExists(inDoubtAfter: Error | undefined): Settlement {
-  if (!inDoubtAfter) {
+function rowExists(ambiguousError: Error | undefined): Settlement {
+  if (!ambiguousError) {
     const error = new RingwireError('NOT_APPLIED', 'A row with this key exists already.');
-    return { outcome: 'not-applied', error, staysOpen: false };
+    return { outcome: 'not-applied', error, needsResend: false };
   }
   const message = 'The row exists, but an attempt that got no answer may be what wrote it.';
-  const error = new RingwireError('NOT_APPLIED', message, { cause: inDoubtAfter });
-  return { outcome: 'unknown', error, staysOpen: false };
+  const error = new RingwireError('NOT_APPLIED', message, { cause: ambiguousError });
+  return { outcome: 'unknown', error, needsResend: false };
 }

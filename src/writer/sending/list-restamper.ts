@@ -22,7 +22,7 @@ export class ListRestamper {
    * rows that are still to go. The later rows of a list's partition move up too, as far as it takes to stay later.
    */
   prepareRepeat(batch: Batch, repeated: ReadonlySet<RowId>, unsent: ReadonlySet<RowId>): void {
-    if (!this.encoder.kind.stampedByUs) return;
+    if (!this.encoder.kind.hasOurTimestamps) return;
     for (const { group, start, end } of batch.holds) {
       const rows = batch.rows.slice(start, end).filter((row) => unsent.has(row));
       let previous = 0;

@@ -133,7 +133,8 @@ export class Sender {
   private resumedFor({ node, lanes }: NodeLanes): Delivery | undefined {
     for (const lane of lanes) {
       const queue = this.resumed.get(lane);
-      if (!queue || (queue.peek()!.avoid === node && this.assignments.hasAlternative(lane))) continue;
+      if (!queue || (queue.peek()!.lastFailedNode === node && this.assignments.hasAlternative(lane)))
+        continue;
       if (queue.length === 1) this.resumed.delete(lane);
       return queue.shift();
     }

@@ -17,7 +17,7 @@ const CALM_MS = 1000;
 export class Slots {
   limit = FIRST_LIMIT;
   inFlight = 0;
-  /** Below one request at a time, only a pause can lighten the load. It holds with a fixed `concurrency` too. */
+  /** The limit cannot fall below 1, so further overload pauses the node. This applies with a fixed `concurrency` too. */
   readonly cooldown = new Cooldown();
   /** The lowest mean latency of any round. It stands for the node's latency without our queue. */
   private floor = Infinity;

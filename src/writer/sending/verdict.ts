@@ -8,14 +8,14 @@ export interface Attempt {
 }
 
 /** `retry` is for as long as that is safe and allowed. `halt` ends the save, as other rows would fare no better. */
-export type Verdict = 'retry' | 'split' | 'reject' | 'halt';
+export type Verdict = 'retry' | 'halve' | 'reject' | 'halt';
 
 /** What a save does about a request that failed. */
 export function judge({ diagnosis, rows, canNeverSucceed }: Attempt): Verdict {
   switch (diagnosis.fault) {
     case 'row':
     case 'size':
-      return rows > 1 ? 'split' : 'reject';
+      return rows > 1 ? 'halve' : 'reject';
     case 'call':
     case 'statement':
       return 'halt';

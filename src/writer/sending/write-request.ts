@@ -32,7 +32,8 @@ export class WriteRequest implements Sendable {
     }
 
     const row = rows[0]!;
-    const { cql, id, result, variables } = this.statements[store.bytes.buffer[store.offset[row]!]!]!;
+    const statementNumber = store.bytes.buffer[store.offset[row]!]!;
+    const { cql, id, result, variables } = this.statements[statementNumber]!;
     return {
       ...(asText ? { kind: 'query', cql } : { kind: 'execute', id, resultMetadataId: result.id }),
       consistency,
@@ -62,7 +63,7 @@ export class WriteRequest implements Sendable {
     const { buffer } = store.bytes;
     const start = out.length;
     out.append(store.bytes, entry + ENTRY_HEADER, entryEnd(buffer, entry));
-    encoder.amend?.(buffer[entry]!, out, start, store.readAtSeconds[row]!);
+    encoder.patchOnSend?.(buffer[entry]!, out, start, store.readAtSeconds[row]!);
   }
 }
 

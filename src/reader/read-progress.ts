@@ -25,29 +25,29 @@ interface LookupsLeft {
 export type Bookmark = { readonly ranges: readonly RangeLeft[] } | LookupsLeft;
 
 /** Tracks which parts of a read its consumer has received. */
-export interface Coverage {
+export interface ReadProgress {
   readonly tasks: Iterator<Task>;
   /** Takes every page in the order of its arrival, the empty ones too. */
-  pass(page: TaskPage): void;
+  record(page: TaskPage): void;
   /** From 0 to 1. It moves within a range only if the partition key is fetched. */
-  share(): number;
+  fractionDone(): number;
   bookmark(): Bookmark;
 }
 
-export async function openCoverage(
+export async function openReadProgress(
   queries: Queries,
   { shard }: Pick<CountOptions, 'shard'>,
   from?: Bookmark,
-): Promise<Coverage> {
+): Promise<ReadProgress> {
   if (queries.plan.partitionKey) {
     const left = (from as LookupsLeft | undefined) ?? { next: 0, open: [] };
-    return new LookupCoverage(queries, await queries.tasks({ shard }), left);
+    return new LookupProgress(queries, await queries.tasks({ shard }), left);
   }
   const whole = shareOf(shard ? shardRanges(shard.index, shard.count) : [WHOLE_RING]);
-  const coverage = new RangeCoverage(queries, whole);
-  if (from) await coverage.resume((from as { ranges: readonly RangeLeft[] }).ranges);
-  else coverage.add(await queries.tasks({ shard }));
-  return coverage;
+  const readProgress = new RangeProgress(queries, whole);
+  if (from) await readProgress.resume((from as { ranges: readonly RangeLeft[] }).ranges);
+  else readProgress.add(await queries.tasks({ shard }));
+  return readProgress;
 }
 
 /** `byKey` says whether the read looks up partitions, or goes through token ranges. */
@@ -74,7 +74,7 @@ function fromBase64(text: string | undefined): Buffer | undefined {
   return text === undefined ? undefined : Buffer.from(text, 'base64');
 }
 
-class RangeCoverage implements Coverage {
+class RangeProgress implements ReadProgress {
   private readonly left = new Map<Task, { pagingState: Buffer | undefined; reached: bigint }>();
   private readonly keyCells: readonly number[];
   private readonly routingKey = new RoutingKey();
@@ -116,13 +116,13 @@ class RangeCoverage implements Coverage {
     this.add(await this.queries.tasks({ split: { version: 1, ranges: untouched, replicas: [] } }));
   }
 
-  pass(page: TaskPage): void {
+  record(page: TaskPage): void {
     const { task, pagingState } = page;
     if (!pagingState) this.left.delete(task);
     else this.left.set(task, { pagingState, reached: this.lastToken(page) ?? this.left.get(task)!.reached });
   }
 
-  share(): number {
+  fractionDone(): number {
     const ranges = [...this.left].map(([{ range }, { reached }]) => ({ start: reached, end: range!.end }));
     return 1 - shareOf(ranges) / this.whole;
   }
@@ -150,7 +150,7 @@ class RangeCoverage implements Coverage {
 }
 
 /** Look-ups come in a fixed order, so each is identified by its index. */
-class LookupCoverage implements Coverage {
+class LookupProgress implements ReadProgress {
   readonly tasks: Iterator<Task>;
   private readonly open = new Map<number, Buffer | undefined>();
   private readonly indexes = new WeakMap<Task, number>();
@@ -164,13 +164,13 @@ class LookupCoverage implements Coverage {
     this.tasks = this.remaining(all);
   }
 
-  pass({ task, pagingState }: TaskPage): void {
+  record({ task, pagingState }: TaskPage): void {
     const index = this.indexes.get(task)!;
     if (pagingState) this.open.set(index, pagingState);
     else this.open.delete(index);
   }
 
-  share(): number {
+  fractionDone(): number {
     return this.total === 0 ? 1 : (this.next - this.open.size) / this.total;
   }
 
