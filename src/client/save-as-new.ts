@@ -32,11 +32,13 @@ export async function createTable(
   options: SaveAsNewOptions<unknown>,
   mapperOf: MapperChoice,
 ): Promise<Created> {
-  const { definition: given, signal } = options;
+  const { definition: given, signal, retries } = options;
   const create = async (definition: TableDefinition): Promise<Selector[]> => {
     // A save that would be refused must not leave its table behind.
     planSave(schemaOf(name, definition), options);
-    await session.track(() => execute(session, createTableStatement(name, definition), [], { signal }));
+    await session.track(() =>
+      execute(session, createTableStatement(name, definition), [], { signal, retries }),
+    );
     return Object.keys(definition.columns).map((column) => ({ column }));
   };
   if (typeof given === 'object') return { rows: source, columns: await create(given) };

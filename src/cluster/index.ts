@@ -32,7 +32,7 @@ export { isWorthPreparing, leadingKeyword } from './statements/cql-text.js';
 export { dispatch, type Sendable } from './statements/dispatch.js';
 export { diagnose, type Diagnosis, isTransient, type RequestFacts } from './statements/fault.js';
 export { type Page, PagedQuery, type QuerySettings, toPage } from './statements/pages.js';
-export { PlannedTable } from './statements/planned-table.js';
+export { changedWhileInUse, hasColumnsOf, PlannedTable } from './statements/planned-table.js';
 export type { PreparedStatement } from './statements/prepared-statement.js';
 export { type FailedRequest, RetryBudget, type RetryPolicy } from './statements/retrying.js';
 export type { RetryOptions } from './statements/routed-request.js';

@@ -20,6 +20,8 @@ interface Match {
 
 /** Finds the sources' values in the rows of one mapper, learning property names as they appear. */
 export class PropertyReader {
+  /** Some property feeds a column of another name, and so would go elsewhere if a column of its own name were added. */
+  hasInexactMatch = false;
   /** For each source, the properties that can feed it, the exact name first. */
   private readonly candidates: string[][];
   private readonly matches = new Map<string, Match>();
@@ -119,6 +121,7 @@ export class PropertyReader {
     const byName = this.sources.findIndex((each) => each.from === undefined && each.column === column);
     const source = byName >= 0 ? byName : this.sources.findIndex((each) => each.from === property);
     const match = { property, source, exact: property === column };
+    if (byName >= 0 && !match.exact) this.hasInexactMatch = true;
     if (this.candidates[source]?.includes(property) === false) this.candidates[source].push(property);
     if (this.matches.size < MAX_REMEMBERED_PROPERTIES) this.matches.set(property, match);
     if (source < 0 && this.onUnmatched && this.isUnmatched(property)) this.onUnmatched(property);

@@ -47,6 +47,11 @@ export class RowExtractor {
     }
   }
 
+  /** Whether a property of the last row's form was matched to a column of another name. */
+  get hasInexactMatch(): boolean {
+    return this.lastReader?.hasInexactMatch ?? false;
+  }
+
   /** The row's properties that match no column. */
   unmatchedIn(row: object): string[] {
     const reader = this.readerFor(row);

@@ -27,6 +27,7 @@ export {
   planSave,
   statementNumber,
   statementsOf,
+  staticCounterWarning,
   type WritePlan,
 } from './encoding/write-plan.js';
 export type {

@@ -62,6 +62,7 @@ describe('with no node up, and retries: 0, there is no wait for one', () => {
     ['execute', (db) => db.execute('SELECT * FROM system.local', [], { retries: 0 })],
     ['batch', (db) => db.batch([{ cql: `DELETE FROM ${table.name} WHERE id = 1` }], { retries: 0 })],
     ['save', (db) => db.table(table.name).save([{ id: 1 }], { retries: 0 })],
+    ['saveAsNew', (db) => db.table('never_made').saveAsNew([{ id: 1 }], { retries: 0 })],
     ['delete', (db) => db.table(table.name).delete([1], { retries: 0 })],
     ['scan', (db) => db.table(table.name).scan({ retries: 0 }).toArray()],
     ['count', (db) => db.table(table.name).count({ retries: 0 })],

@@ -86,6 +86,16 @@ describe('a retry budget', () => {
     expect(codes.map((code) => spend(budget, code) !== false)).toEqual([true, true, true, true, false]);
   });
 
+  it('has one for a failure that recurs, apart from that for a passing one with the same code', () => {
+    const budget = newBudget(1);
+    const reasons = ['INCOMPATIBLE_SCHEMA', 'UNKNOWN', 'UNKNOWN'];
+    expect(reasons.map((reason) => spend(budget, 'READ_FAILURE', reason) !== false)).toEqual([
+      true,
+      true,
+      false,
+    ]);
+  });
+
   it('waits as long as the server asks', () => {
     expect(spend(newBudget(1), 'OVERLOADED', 'Request rate is large. RetryAfterMs=4321')).toBe(4321);
   });

@@ -27,6 +27,19 @@ describe.each([4, 5])('a damaged page state, on v%i', (protocolVersion) => {
     expect((await page(whole)).rows).toEqual([{ c: 3 }, { c: 4 }, { c: 5 }]);
   });
 
+  it('fails with its own code, or not at all, whichever byte is altered', async () => {
+    const { page, whole } = await open();
+    const bytes = Buffer.from(whole, 'base64url');
+    for (const at of range(bytes.length)) {
+      const altered = Buffer.from(bytes.with(at, bytes[at] ^ 1)).toString('base64url');
+      const code = await page(altered).then(
+        () => 'none',
+        (error) => error.code,
+      );
+      expect(['INVALID_PAGE_STATE', 'none'], altered).toContain(code);
+    }
+  });
+
   it('fails alone, even fifty in a row, while other callers add to a counter', async () => {
     const { db, page, handshakes, whole } = await open();
     const add = () => db.execute(`UPDATE ${counters.name} SET n = n + 1 WHERE id = ?`, [protocolVersion]);

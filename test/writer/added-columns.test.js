@@ -63,6 +63,33 @@ describe('a column that is added while a writer is open', () => {
     expect(outcomes(await writer.close())).toEqual({ written: 7 });
   });
 
+  it('takes over a property that was matched to a column of a similar name', async () => {
+    const { table, add } = await open({ hearsEvents: true, definition: '(id int PRIMARY KEY, line1 text)' });
+    const writer = await table.writer();
+    await writer.write({ id: 1, line_1: 'before' });
+    await add('line_1 text');
+    await expect.poll(async () => (await table.schema()).columns.length).toBe(3);
+    await writer.write({ id: 2, line_1: 'after' });
+    await writer.close();
+    expect(await stored(table)).toEqual([
+      { id: 1, line1: 'before', line_1: null },
+      { id: 2, line1: null, line_1: 'after' },
+    ]);
+  });
+
+  it('stops the save if another column has gone', async () => {
+    const { table, add } = await open();
+    const writer = await table.writer({ onError() {} });
+    await writer.write({ id: 1, v: 1 });
+    await writer.flush();
+    await space.db.execute(`ALTER TABLE ${table.name} DROP v`);
+    await add('n int');
+    await writer.write({ id: 2, n: 1 });
+    const { cause, report } = await errorOf(writer.close());
+    expect(cause.code).toBe('SCHEMA_CHANGED');
+    expect(report).toMatchObject({ written: 1, notSent: 1, retries: 0, settledThrough: 1 });
+  });
+
   it('is stored from then on, if its property was there before', async () => {
     const { table, warnings, add } = await open({ hearsEvents: true });
     const writer = await table.writer();

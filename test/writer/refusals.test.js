@@ -78,6 +78,43 @@ describe('rows that use up their retries', () => {
   });
 });
 
+it('a halted load of counters resumes with no row twice, though later rows overtook one', async () => {
+  const { proxy, table } = await space.proxied(
+    await space.create('(p int, c int, v counter, PRIMARY KEY (p, c))'),
+  );
+  const file = scratchFolder();
+  const input = file('in.csv', csvOf(20));
+  const options = { checkpoint: file('state.json'), rejects: file('bad.csv'), concurrency: 1 };
+  const isRow = (p) => (request) => isWrite(request) && request.entries[0].values[1][3] === p;
+  proxy.when(isRow(7), replies.unavailable);
+  proxy.when(isRow(15), forge(replies.invalid('Guardrail write_consistency_levels violated')));
+  const { report } = await errorOf(load(table, input, options));
+  expect(outcomes(report)).toEqual({ written: 14, rejected: 1, notSent: 5 });
+
+  proxy.clearRules();
+  expect((await load(table, input, options)).earlier).toEqual({ rows: 15, failed: 1 });
+  await load(table, file('bad.csv'), { rejects: file('worse.csv') });
+  expect(await space.stored(table, 'v')).toEqual(range(20, () => ({ v: 1 })));
+});
+
+it('a load says that a static counter is added to for each row', async () => {
+  const table = await space.create('(p int, c int, v counter STATIC, n counter, PRIMARY KEY (p, c))');
+  const notes = [];
+  await load(table, scratchFolder()('in.csv', 'p,c,v,n\n1,1,5,1\n1,2,5,1\n'), {
+    onNote: (note) => notes.push(note),
+  });
+  expect(notes).toContainEqual(expect.stringMatching(/^Static counter "v" is added to once for each row/));
+  expect(await space.stored(table, 'v')).toEqual([{ v: 10 }, { v: 10 }]);
+});
+
+it('a row of only its key is rejected by a compact table of counters, which would not store it', async () => {
+  const table = await space.create('(p int PRIMARY KEY, v counter) WITH COMPACT STORAGE');
+  expect(outcomes(await table.save([{ p: 1 }, { p: 2, v: 1 }], { onError: ignore }))).toEqual({
+    written: 1,
+    rejected: 1,
+  });
+});
+
 describe('a refusal of the statement', () => {
   it('halts a load at once, and blames no row', async () => {
     const table = await space.create(SHAPE);

@@ -127,8 +127,10 @@ class Execution {
     const { cql, statement, settings, retryOptions } = this;
     if (!settings.pagingState || !(error instanceof ServerError)) return false;
     if (diagnose(error).fault === 'call') return true;
-    if (error.code !== 'SERVER_ERROR' || !settings.isRead) return false;
-    // A state that is damaged inside makes the server throw. That was the cause if the query works without it.
+    const hasThrown =
+      error.code === 'SERVER_ERROR' || (error.code === 'READ_FAILURE' && error.message.includes('UNKNOWN'));
+    if (!hasThrown || !settings.isRead) return false;
+    // A state that is damaged inside makes the coordinator or a replica throw. That was the cause if the query works without it.
     const fromStart = { ...settings, pageSize: 1, pagingState: undefined };
     const query = new PagedQuery(this.session.cluster.router, statement ?? cql, fromStart);
     return query.next({ ...retryOptions, retries: 0 }).then(

@@ -21,16 +21,11 @@ export class PlannedTable {
     if (!(await this.checking)) {
       return notSent(node.address, new Error(`its schema is behind (${error.message})`, { cause: error }));
     }
-    if (error instanceof SchemaError) return error;
-    const message = `Table ${displayTable(this.schema)} was dropped or changed while in use: ${error.message}`;
-    return new SchemaError('SCHEMA_CHANGED', message, [], { cause: error });
+    return error instanceof SchemaError ? error : changedWhileInUse(this.schema, error.message, error);
   }
 
   private async hasChanged(): Promise<boolean> {
-    const fits = ({ columns }: TableSchema): boolean =>
-      this.schema.columns.every(({ name, type }) =>
-        columns.some((column) => column.name === name && sharesEncoding(type, column.type)),
-      );
+    const fits = (table: TableSchema): boolean => hasColumnsOf(table, this.schema);
     try {
       return !fits(await this.schemas.freshTable(this.schema, fits));
     } catch (error) {
@@ -38,4 +33,16 @@ export class PlannedTable {
       return asError(error) instanceof SchemaError;
     }
   }
+}
+
+/** Whether statements that were made for `planned` still fit `table`. */
+export function hasColumnsOf(table: TableSchema, planned: TableSchema): boolean {
+  return planned.columns.every(({ name, type }) =>
+    table.columns.some((column) => column.name === name && sharesEncoding(type, column.type)),
+  );
+}
+
+export function changedWhileInUse(table: TableSchema, evidence: string, cause?: Error): SchemaError {
+  const message = `Table ${displayTable(table)} was dropped or changed while in use: ${evidence}`;
+  return new SchemaError('SCHEMA_CHANGED', message, [], cause && { cause });
 }

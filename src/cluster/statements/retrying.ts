@@ -51,12 +51,12 @@ interface Tally {
 }
 
 /**
- * Counts the failures of one request, and says whether it is sent again. Each error code has its own allowance,
+ * Counts the failures of one request, and says whether it is sent again. Each kind of error has its own allowance,
  * so that a request that has waited out a long outage is not given up at its first timeout.
  */
 export class RetryBudget {
   private readonly total: Tally = { failures: 0, since: performance.now() };
-  private readonly byCode = new Map<string, Tally>();
+  private readonly byKind = new Map<string, Tally>();
 
   /** Made at the first failure. `retries` replaces the default allowances. */
   constructor(
@@ -68,17 +68,18 @@ export class RetryBudget {
   /** The wait before the next attempt, or false if there is to be none. Ask only where a retry is safe. */
   spend(error: Error, diagnosis: Diagnosis, node: Node): number | false {
     const now = performance.now();
-    const code = error instanceof RingwireError ? error.code : '';
-    const tally = this.byCode.get(code) ?? { failures: 0, since: now };
-    this.byCode.set(code, tally);
+    // One code can stand for a fault that passes and for one that recurs.
+    const kind = `${error instanceof RingwireError ? error.code : ''} ${Boolean(diagnosis.recurs)}`;
+    const tally = this.byKind.get(kind) ?? { failures: 0, since: now };
+    this.byKind.set(kind, tally);
     tally.failures++;
     const failures = ++this.total.failures;
 
     const { address } = node;
     const { operation, retries, context } = this;
-    const ofThisCode = { operation, error, failures: tally.failures, elapsedMs: now - tally.since };
+    const ofThisKind = { operation, error, failures: tally.failures, elapsedMs: now - tally.since };
     const usual =
-      isWorthRetrying(ofThisCode, retries, context.settings.outageTimeoutMs) &&
+      isWorthRetrying(ofThisKind, retries, context.settings.outageTimeoutMs) &&
       Math.max(backoffMs(tally.failures), diagnosis.retryAfterMs ?? 0);
     const delayMs = this.consultPolicy(
       { operation, error, address, failures, elapsedMs: now - this.total.since },

@@ -93,6 +93,7 @@ class Load {
     });
 
     const result = await (options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker));
+    tracker.rejectStrandedRows(result.counts);
     const counts = tracker.adjustCounts(result.counts);
     let { cause } = result;
     // A failure to write the rejects or the checkpoint can lose a row, so it replaces any earlier error.

@@ -33,6 +33,8 @@ export class OutcomeTracker {
   private settledFailures = 0;
   /** The index of the first row that failed through no fault of its own, and that a later run must send. */
   private firstUnsettled = Infinity;
+  /** Rows that a halt left unsent, of a load that cannot send a row twice. */
+  private readonly stranded: Failure[] = [];
   private diskWrites: Promise<void> = Promise.resolve();
   /** Calls to `onReject` for a byte range of a file. They wait until the lines before the range are counted. */
   private pendingReports: Promise<void> = Promise.resolve();
@@ -44,9 +46,10 @@ export class OutcomeTracker {
 
   constructor(private readonly context: TrackerContext) {}
 
-  onFailure({ index, values, column, error, outcome }: Failure, isHalted = false): void {
+  onFailure(failure: Failure, isHalted = false): void {
+    const { index, values, column, error, outcome } = failure;
     if (outcome === 'not-applied') return;
-    const { sources, rejects, checkpoint, options, repeatable } = this.context;
+    const { sources, checkpoint, options, repeatable } = this.context;
     const origin = values as Origin;
     const place = { file: sources[origin.file]!.input.name, line: origin.line };
     const ambiguity = findAmbiguity(error);
@@ -60,20 +63,12 @@ export class OutcomeTracker {
     // rows after it. The row goes to the rejects file instead.
     const isUnsettled = outcome === 'not-sent' || (outcome === 'unknown' && isTransient(diagnose(error)));
     if (isUnsettled && (repeatable || (outcome === 'not-sent' && isHalted))) {
+      if (!repeatable && checkpoint) this.stranded.push(failure);
       this.stopUnsettled(index, error, true);
       return;
     }
 
-    if (outcome === 'not-sent') this.notSentRejects++;
-    const reported = outcome === 'unknown' ? 'unknown' : 'rejected';
-    rejects?.add({ ...origin, index, outcome: reported });
-    this.reportReject(sources[origin.file]!.input, {
-      ...place,
-      ...(column !== undefined && { column }),
-      reason: this.reasonOf(error),
-      outcome: reported,
-      error,
-    });
+    this.reject(failure);
     const { maxErrors = DEFAULT_MAX_ERRORS } = options;
     if (++this.failures > maxErrors) {
       const message = `More than ${maxErrors} rows have failed. To let more fail, raise option "maxErrors".`;
@@ -102,6 +97,24 @@ export class OutcomeTracker {
   }
 
   /**
+   * Call when the writer has ended. A resumed load can start at the unsent rows that no sent row follows. Going back for
+   * the others would repeat the rows after them, so they go to the rejects file.
+   */
+  rejectStrandedRows({ taken }: Counts): void {
+    const stranded = this.stranded.splice(0).sort((a, b) => a.index - b.index);
+    if (stranded.length === 0 || this.hasAmbiguousRow) return;
+    this.firstUnsettled = taken;
+    while (stranded.at(-1)?.index === this.firstUnsettled - 1) this.firstUnsettled = stranded.pop()!.index;
+    for (const failure of stranded) {
+      try {
+        this.reject(failure);
+      } catch {
+        // The load has failed already, and the row is in the rejects file before `onReject` is called.
+      }
+    }
+  }
+
+  /**
    * Makes `rejected` equal the rows in the rejects file. A row with an ambiguous value is not at fault and is not in
    * that file, so it counts as not sent.
    */
@@ -125,6 +138,22 @@ export class OutcomeTracker {
     } finally {
       await rejects?.close();
     }
+  }
+
+  private reject({ index, values, column, error, outcome }: Failure): void {
+    const origin = values as Origin;
+    const { input } = this.context.sources[origin.file]!;
+    if (outcome === 'not-sent') this.notSentRejects++;
+    const reported = outcome === 'unknown' ? 'unknown' : 'rejected';
+    this.context.rejects?.add({ ...origin, index, outcome: reported });
+    this.reportReject(input, {
+      file: input.name,
+      line: origin.line,
+      ...(column !== undefined && { column }),
+      reason: this.reasonOf(error),
+      outcome: reported,
+      error,
+    });
   }
 
   private reportReject(input: Input, reject: Reject): void {

@@ -6,7 +6,7 @@ import { displayTable, isKey, type TableName, type TableSchema } from '../../clu
 import { ArgumentError, SchemaError } from '../../errors.js';
 import { createTableStatement, schemaOf } from '../../mapping/index.js';
 import type { Encoder } from '../../protocol/index.js';
-import { defaultColumns, planSave, type WritePlan } from '../../writer/index.js';
+import { defaultColumns, planSave, staticCounterWarning, type WritePlan } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { type Json, detectSpelling } from '../values/index.js';
 import { FieldMatcher, findName } from './field-matcher.js';
@@ -114,6 +114,8 @@ async function bindToTable(
   options: LoadOptions,
 ): Promise<PreparedLoad> {
   const plan = planLoad(sources, table, options);
+  const warning = staticCounterWarning(plan.targets.map(({ column }) => column));
+  if (warning) options.onNote?.(warning);
   const encoder = new RecordEncoder(table, plan);
   const valueEncoders: (readonly Encoder[])[] = [];
   let lastFindings = '';

@@ -3,7 +3,7 @@ import { columnNames, type ColumnSchema, displayTable, type TableSchema } from '
 import { RowIterator } from '../../mapping/index.js';
 import { hint } from '../../near-match.js';
 import { type CqlType, sharesEncoding } from '../../protocol/index.js';
-import { Draft, type SaveOptions, type SaveReport } from '../../writer/index.js';
+import { Draft, type SaveOptions, type SaveReport, staticCounterWarning } from '../../writer/index.js';
 import type { Context } from '../analysis/context.js';
 import { analyzeValues } from '../analysis/relations.js';
 import { isSameName } from '../analysis/scope.js';
@@ -175,6 +175,8 @@ export async function insert(
     }),
   };
   const compiled = await optimize(run, query);
+  const warning = staticCounterWarning(targets.flatMap(({ column }) => column ?? []));
+  if (warning) Table.access(table).source.cluster.warnings.emit(warning);
 
   const scanOnly = truncate ? undefined : asScanOnly(query);
   const streams =

@@ -1,4 +1,11 @@
-import { columnNames, displayTable, type PreparedStatement, type TableSchema } from '../../cluster/index.js';
+import {
+  changedWhileInUse,
+  columnNames,
+  displayTable,
+  hasColumnsOf,
+  type PreparedStatement,
+  type TableSchema,
+} from '../../cluster/index.js';
 import type { Mapper } from '../../mapping/index.js';
 import type { ByteWriter } from '../../protocol/index.js';
 import type { WriteKind } from '../write-kinds.js';
@@ -24,7 +31,7 @@ export class AllColumnsEncoder implements RowEncoder {
   private readonly known = new Map<string, Mapper<unknown>>();
   private readonly dropped = new Set<string>();
   /** The cluster's `schemaEpoch` at the last check. */
-  private checkedAt = 0;
+  private checkedAt: number;
   private warningsGiven = 0;
 
   constructor(
@@ -33,6 +40,7 @@ export class AllColumnsEncoder implements RowEncoder {
   ) {
     this.kind = first.kind;
     this.current = first;
+    this.checkedAt = first.cluster.schemas.epoch;
   }
 
   get table(): TableSchema {
@@ -56,7 +64,7 @@ export class AllColumnsEncoder implements RowEncoder {
     const { current } = this;
     current.extract(input);
     const found = current.extractor.takeNewUnmatched();
-    if (found || this.known.size > 0) {
+    if (found || this.known.size > 0 || current.extractor.hasInexactMatch) {
       const check = this.checkIfNeeded(found);
       if (check) return check;
     }
@@ -100,6 +108,9 @@ export class AllColumnsEncoder implements RowEncoder {
     const table = await this.readSchema(unseen);
     const columns = columnNames(current.table.columns);
     if (table.columns.some(({ name }) => !columns.includes(name))) {
+      // Every request still names the earlier statements.
+      if (!hasColumnsOf(table, current.table))
+        throw changedWhileInUse(table, 'a column was dropped or renamed.');
       this.current = await current.forPlan(table, this.planFor(table));
       for (const name of known.keys()) if (this.matches(name, table)) known.delete(name);
     }

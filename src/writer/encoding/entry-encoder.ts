@@ -86,7 +86,9 @@ export class EntryEncoder {
     this.partitionKey = options.table.partitionKey.map(({ name }) =>
       this.slots.find((slot) => slot.role === 'partition' && slot.name === name)!,
     );
-    this.neededCells = options.table.isCompact ? this.slots.filter(({ role }) => role === 'cell') : [];
+    this.neededCells = options.table.isCompact
+      ? this.slots.filter(({ role }) => role === 'cell' || role === 'counter')
+      : [];
   }
 
   append(draft: Draft, values: readonly unknown[], index: number): void {

@@ -55,6 +55,16 @@ export function hasCounters(table: TableSchema): boolean {
   return table.columns.some((column) => column.type.kind === 'counter');
 }
 
+/** For writes whose rows may have been read from a table. A read repeats a static cell in each row of its partition. */
+export function staticCounterWarning(columns: readonly ColumnSchema[]): string | undefined {
+  const counter = columns.find(({ kind, type }) => kind === 'static' && type.kind === 'counter');
+  if (!counter || !columns.some(({ kind }) => kind === 'clustering')) return undefined;
+  return (
+    `Static counter "${counter.name}" is added to once for each row. If the rows were read from a table, where each ` +
+    "repeats its partition's total, that multiplies the total. A copy adds it only once."
+  );
+}
+
 /** A compact table has no row markers, so a row exists only through its cells, unless the table has none to set. */
 export function needsValue(table: TableSchema): boolean {
   return Boolean(table.isCompact) && !table.columns.every(isKey);
