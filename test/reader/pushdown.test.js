@@ -127,3 +127,13 @@ it.each([
   });
   expect(proxy.reads).toEqual([]);
 });
+
+it('keeps clustering conditions away from the static rows that an index on the partition key finds', async () => {
+  const mixed = await space.create('(a int, b int, c int, s int STATIC, PRIMARY KEY ((a, b), c))');
+  await db.execute(`CREATE INDEX ON ${mixed.name} (b)`);
+  await db.execute(`CREATE INDEX ON ${mixed.name} (c) USING 'sai'`);
+  await mixed.save([...range(3, (c) => ({ a: 1, b: 1, c, s: 1 })), { a: 2, b: 1, s: 2 }]);
+  const where = { b: 1, c: { gte: 1 } };
+  expect((await mixed.scan({ where }).explain()).local.map(({ filter }) => filter)).toEqual(['b = 1']);
+  await expect.poll(() => mixed.count({ where }), { timeout: 30_000 }).toBe(2);
+});

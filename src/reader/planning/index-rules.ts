@@ -71,3 +71,20 @@ function mayEndEarly(type: CqlType, value: Buffer | null | undefined): boolean {
   const parts = splitElements(type, value);
   return !parts[type.elements.length - 1] || type.elements.some((each, i) => mayEndEarly(each, parts[i]));
 }
+
+/**
+ * A secondary index on a column of the partition key also finds a partition's static row. The server then throws
+ * when it compares that row's missing clustering values.
+ */
+export function failsOnStaticRows(
+  table: TableSchema,
+  predicate: Predicate,
+  all: readonly Predicate[],
+): boolean {
+  return (
+    predicate.column.kind === 'partition_key' &&
+    indexesOn(table, predicate).some(({ kind }) => kind === 'secondary') &&
+    table.columns.some(({ kind }) => kind === 'static') &&
+    all.some(({ column }) => column.kind === 'clustering')
+  );
+}

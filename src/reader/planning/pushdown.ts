@@ -1,6 +1,12 @@
 // Divides a filter between Cassandra and the client. Only what gives the same rows on both sides is pushed.
 import type { ColumnSchema, TableSchema } from '../../cluster/index.js';
-import { indexesOn, inexactIndex, isSafeWithIndexes, servingIndex } from './index-rules.js';
+import {
+  failsOnStaticRows,
+  indexesOn,
+  inexactIndex,
+  isSafeWithIndexes,
+  servingIndex,
+} from './index-rules.js';
 import { isLowerBound, isRange, isUpperBound, type Predicate } from './predicates.js';
 
 export interface Decision {
@@ -35,10 +41,13 @@ export function planPushdown(table: TableSchema, predicates: readonly Predicate[
   for (const each of partitionKey ?? []) pushed.set(each, 'partition key');
   for (const each of prefix) pushed.set(each, isRange(each) ? 'clustering range' : 'clustering prefix');
 
-  const isSafe = (predicate: Predicate): boolean => isSafeWithIndexes(table, predicate);
+  const isSafe = (predicate: Predicate): boolean =>
+    isSafeWithIndexes(table, predicate) && !failsOnStaticRows(table, predicate, eligible);
   // Within one partition of a compact table, a secondary index finds nothing.
   const keyBarsIndex =
-    partitionKey && (Boolean(table.isCompact) || partitionKey.some(({ op }) => op === 'in'));
+    partitionKey &&
+    (Boolean(table.isCompact) ||
+      partitionKey.some((each) => each.op === 'in' || failsOnStaticRows(table, each, eligible)));
   const allowsIndex = prefix.every(isSafe) && !keyBarsIndex;
   const candidates = allowsIndex ? eligible.filter((each) => hasContent(each) && isSafe(each)) : [];
   const pushOnOtherColumns = (from: readonly Predicate[], reason: (each: Predicate) => string): void => {
