@@ -1,32 +1,47 @@
-import type { Decoder, RowCursor } from '../protocol/index.js';
+import type { CqlType, Decoder } from '../protocol/index.js';
+import { compileFunction } from './compile-function.js';
 
 export interface CompiledField {
   readonly property: string;
+  readonly type: CqlType;
   /** The position of its cell in a row of the page. */
   readonly cell: number;
   readonly decode: Decoder;
 }
 
-export type RowReader = (row: RowCursor) => unknown;
+/** Appends `count` rows, of which the first starts at `at`, and returns the offset after them. */
+export type RowsReader = (data: Buffer, at: number, count: number, rows: unknown[]) => number;
 
 /**
- * Compiles the function that reads a row into a plain object. With one object literal, and a call site
- * for each decoder, a row costs much less than in a loop over the fields. Names enter the code only as
+ * Compiles the function that reads rows into plain objects. With one pass over the cells, one object literal, and a
+ * call site for each decoder, a row costs much less than in a loop over the fields. Names enter the code only as
  * JSON strings. Returns `undefined` where the runtime forbids compiling code.
  */
-export function compileObjectReader(fields: readonly CompiledField[]): RowReader | undefined {
-  const members = fields.map(({ property, cell }, i) => {
-    // Written plainly, a `__proto__` key would set the prototype.
-    const key = property === '__proto__' ? '["__proto__"]' : JSON.stringify(property);
-    const [start, length] = [`starts[${cell}]`, `lengths[${cell}]`];
-    return `${key}: ${length} < 0 ? null : decode${i}(data, ${start}, ${start} + ${length})`;
+export function compileObjectReader(
+  fields: readonly CompiledField[],
+  columnCount: number,
+): RowsReader | undefined {
+  const steps = Array.from({ length: columnCount }, (_, cell) => {
+    const reads = fields.map((field, i) => {
+      if (field.cell !== cell) return '';
+      const shortcut = field.type.kind === 'int' ? 'length === 4 ? view.getInt32(at) : ' : '';
+      return `const value${i} = ${shortcut}length < 0 ? null : decode${i}(data, at, at + length);`;
+    });
+    return `length = view.getInt32(at); at += 4; ${reads.join('')} if (length > 0) at += length;`;
   });
-  const body = `return ({ data, starts, lengths }) => ({ ${members.join(', ')} });`;
-  return compile(
-    body,
-    fields.map((field) => field.decode),
-    'decode',
-  ) as RowReader | undefined;
+  // Written plainly, a `__proto__` key would set the prototype.
+  const keyOf = (property: string): string =>
+    property === '__proto__' ? '["__proto__"]' : JSON.stringify(property);
+  const body = `return function readRows(data, at, count, rows) {
+    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    for (let length; count > 0; count--) {
+      ${steps.join('\n')}
+      rows.push({ ${fields.map(({ property }, i) => `${keyOf(property)}: value${i}`).join(', ')} });
+    }
+    return at;
+  };`;
+  const decoders = Object.fromEntries(fields.map(({ decode }, i) => [`decode${i}`, decode]));
+  return compileFunction(body, decoders) as RowsReader | undefined;
 }
 
 /**
@@ -42,22 +57,10 @@ export function compileFieldCopier(
     const key = JSON.stringify(property);
     return source < 0 ? `${key} in row` : `(values[${source}] = row[${key}]) !== undefined`;
   });
-  const body = `return (row, values) => {
+  const body = `return function copyFields(row, values) {
     let count = 0;
     for (const _ in row) count++;
     return ${[`count === ${fields.length}`, ...steps].join(' && ')};
   };`;
-  return compile(body) as FieldCopier | undefined;
-}
-
-/** `body` is code that returns the function. It refers to the `helpers` as `${prefix}0`, `${prefix}1` and so on. */
-function compile(body: string, helpers: readonly unknown[] = [], prefix = ''): unknown {
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    const make = new Function(...helpers.map((_, i) => `${prefix}${i}`), body);
-    return (make as (...helpers: unknown[]) => unknown)(...helpers);
-  } catch (error) {
-    if (error instanceof EvalError) return undefined;
-    throw error;
-  }
+  return compileFunction(body) as FieldCopier | undefined;
 }

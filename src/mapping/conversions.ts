@@ -3,6 +3,8 @@ import {
   type DecodeOptions,
   type Decoder,
   decoderFor,
+  type DirectWriter,
+  directWriterFor,
   type Encoder,
   encoderFor,
   isPlainObject,
@@ -26,6 +28,11 @@ export class Conversions {
         level.kind === 'udt' ? (out, value) => plain(out, fieldsOf(level, value)) : plain;
       return this.converters.length === 0 ? encode : (out, value) => encode(out, this.toCql(value));
     });
+  }
+
+  /** A shortcut past `encoderFor`. Only a timestamp's takes objects, for which there may be a converter. */
+  directWriterFor(type: CqlType): DirectWriter | undefined {
+    return type.kind === 'timestamp' && this.converters.length > 0 ? undefined : directWriterFor(type);
   }
 
   decoderFor(type: CqlType, shape?: Shape): Decoder {

@@ -30,6 +30,8 @@ export class PropertyReader {
   private readonly readsFields: boolean;
   private sameFieldsCount = 0;
   private copier: FieldCopier | undefined;
+  /** The copier sets a value for every source. */
+  private isCopierComplete = false;
 
   constructor(
     readonly mapper: Mapper<unknown>,
@@ -46,10 +48,11 @@ export class PropertyReader {
   }
 
   read(row: object, values: unknown[]): void {
+    if (this.isCopierComplete && this.copier!(row, values)) return;
     this.clear(values);
     // `readFields` sees every property name. For a mapper that does not use it, the names must be listed here.
     if (this.onUnmatched && !this.readsFields) this.learn(row);
-    if (!this.copier?.(row, values) && this.readsFields) {
+    if (this.readsFields && (this.isCopierComplete || !this.copier?.(row, values))) {
       this.readFields(row as Record<string, unknown>, values);
     }
     // A row can have a property that earlier rows lacked, so a missing value starts a search for new names.
@@ -94,8 +97,11 @@ export class PropertyReader {
         values[match.source] = value;
       }
     }
-    if (++this.sameFieldsCount === COMPILE_AFTER_ROWS) {
-      this.copier ??= copierFor(recent.slice(0, position) as Match[]);
+    if (++this.sameFieldsCount === COMPILE_AFTER_ROWS && !this.copier) {
+      const fields = recent.slice(0, position) as Match[];
+      this.copier = copierFor(fields);
+      const supplied = fields.filter(({ source }) => source >= 0).length;
+      this.isCopierComplete = this.copier !== undefined && supplied === this.sources.length;
     }
   }
 

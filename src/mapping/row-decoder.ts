@@ -1,7 +1,7 @@
 import { columnNames, type Page, type TableSchema } from '../cluster/index.js';
 import { ProtocolError } from '../errors.js';
 import { type CqlType, RowCursor, sharesEncoding } from '../protocol/index.js';
-import { type CompiledField, compileObjectReader, type RowReader } from './compiled-rows.js';
+import { type CompiledField, compileObjectReader, type RowsReader } from './compiled-rows.js';
 import type { Conversions } from './conversions.js';
 import { mapperOfClass, PLAIN_MAPPER } from './default-mapper.js';
 import type { Class, Mapper } from './mapper.js';
@@ -48,7 +48,8 @@ const PORTION_ROWS = 128;
 export class RowDecoder<T> {
   private columns: readonly ResultColumn[] | undefined;
   private fields: readonly Field[] = [];
-  private read!: RowReader;
+  private build!: (values: unknown[]) => unknown;
+  private compiled: RowsReader | undefined;
   private rowsUntilCompiling = Infinity;
 
   /** `properties` names the leading columns, and the rest are passed over. Without it, the mapper names them. */
@@ -61,9 +62,7 @@ export class RowDecoder<T> {
 
   decode(page: RawRows, rows: T[] = []): T[] {
     if (page.rowCount === 0) return rows;
-    const read = this.readerFor(page);
-    const cursor = new RowCursor(page);
-    while (cursor.next()) rows.push(read(cursor) as T);
+    this.readerFor(page)(page.data, 0, page.rowCount, rows);
     return rows;
   }
 
@@ -74,10 +73,9 @@ export class RowDecoder<T> {
   *portions(page: RawRows): Generator<T[], void> {
     if (page.rowCount === 0) return;
     const read = this.readerFor(page);
-    const cursor = new RowCursor(page);
-    for (let left = page.rowCount; left > 0; left -= PORTION_ROWS) {
+    for (let left = page.rowCount, at = 0; left > 0; left -= PORTION_ROWS) {
       const rows: T[] = [];
-      while (rows.length < PORTION_ROWS && cursor.next()) rows.push(read(cursor) as T);
+      at = read(page.data, at, Math.min(left, PORTION_ROWS), rows);
       yield rows;
     }
   }
@@ -103,21 +101,28 @@ export class RowDecoder<T> {
         decode: this.conversions.decoderFor(type, shapeOf(mapper, property)),
       };
     });
-    const build = this.builder(mapper);
-    this.read = (row) => build(this.readValues(row));
+    this.build = this.builder(mapper);
+    this.compiled = undefined;
     const isPlain =
       mapper === PLAIN_MAPPER && !this.form.rowReader && (this.form.as ?? 'object') === 'object';
     this.rowsUntilCompiling = isPlain ? COMPILE_AFTER_ROWS : Infinity;
   }
 
-  private readerFor(page: RawRows): RowReader {
+  private readerFor(page: RawRows): RowsReader {
     this.adapt(page.columns);
     this.rowsUntilCompiling -= page.rowCount;
     if (this.rowsUntilCompiling <= 0) {
-      this.read = compileObjectReader(this.fields) ?? this.read;
+      this.compiled = compileObjectReader(this.fields, page.columnCount);
       this.rowsUntilCompiling = Infinity;
     }
-    return this.read;
+    if (this.compiled) return this.compiled;
+    const { build, fields } = this;
+    return (data, at, rowCount, rows) => {
+      const cursor = new RowCursor({ data, rowCount, columnCount: page.columnCount });
+      cursor.position = at;
+      while (cursor.next()) rows.push(build(readValues(fields, cursor)));
+      return cursor.position;
+    };
   }
 
   private builder(mapper: Mapper<unknown>): (values: unknown[]) => unknown {
@@ -128,23 +133,22 @@ export class RowDecoder<T> {
     if (form.as === Row) return (values) => new Row(columns, values, conversions);
     return mapper.builder(fields.map((field) => field.property));
   }
+}
 
-  private readValues({ data, starts, lengths }: RowCursor): unknown[] {
-    const { fields } = this;
-    const values = new Array<unknown>(fields.length);
-    let i = 0;
-    try {
-      for (; i < fields.length; i++) {
-        const { cell, decode } = fields[i]!;
-        const start = starts[cell]!;
-        const length = lengths[cell]!;
-        values[i] = length < 0 ? null : decode(data, start, start + length);
-      }
-    } catch (error) {
-      throw error instanceof ProtocolError ? error : locate(error, fields[i]!);
+function readValues(fields: readonly Field[], { data, starts, lengths }: RowCursor): unknown[] {
+  const values = new Array<unknown>(fields.length);
+  let i = 0;
+  try {
+    for (; i < fields.length; i++) {
+      const { cell, decode } = fields[i]!;
+      const start = starts[cell]!;
+      const length = lengths[cell]!;
+      values[i] = length < 0 ? null : decode(data, start, start + length);
     }
-    return values;
+  } catch (error) {
+    throw error instanceof ProtocolError ? error : locate(error, fields[i]!);
   }
+  return values;
 }
 
 function sameColumns(a: readonly ResultColumn[], b: readonly ResultColumn[]): boolean {

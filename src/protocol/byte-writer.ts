@@ -1,4 +1,5 @@
 import { ValueError } from '../errors.js';
+import { writeShortUtf8 } from './utf8.js';
 
 const TWO_32 = 2 ** 32;
 
@@ -27,10 +28,16 @@ export class ByteWriter {
     this.view = new DataView(this.buffer.buffer);
   }
 
-  /** Claims `count` bytes, and returns their offset. */
-  reserve(count: number): number {
+  /** Makes room for `count` more bytes without claiming them, and returns their offset. */
+  ensure(count: number): number {
     const at = this.length;
     if (at + count > this.buffer.length) this.resize(Math.max(at + count, this.buffer.length * 2));
+    return at;
+  }
+
+  /** Claims `count` bytes, and returns their offset. */
+  reserve(count: number): number {
+    const at = this.ensure(count);
     this.length = at + count;
     return at;
   }
@@ -127,10 +134,10 @@ export class ByteWriter {
   }
 
   /**
-   * Copies from another writer. For a row's worth of bytes, a loop over words is faster than a native copy, which must
+   * Copies from a writer, which may be this one if the two places do not overlap. For a row's worth of bytes, a loop over words is faster than a native copy, which must
    * allocate a view.
    */
-  append(source: ByteWriter, start: number, end: number): void {
+  append(source: Pick<ByteWriter, 'buffer' | 'view'>, start: number, end: number): void {
     if (end - start < 16 || end - start > WORD_RUN) {
       this.raw(source.buffer, start, end);
       return;
@@ -154,12 +161,9 @@ export class ByteWriter {
   }
 
   utf8(text: string): void {
-    if (text.length <= SHORT_RUN && this.ascii(text)) return;
-    if (!text.isWellFormed()) {
-      throw new ValueError('the text holds half of a surrogate pair, which UTF-8 cannot store.');
-    }
-    const at = this.reserve(Buffer.byteLength(text));
-    this.buffer.write(text, at);
+    const end = text.length <= SHORT_RUN ? this.shortUtf8(text) : this.longUtf8(text);
+    if (end < 0) throw new ValueError('the text holds half of a surrogate pair, which UTF-8 cannot store.');
+    this.length = end;
   }
 
   /** Leaves room for an int length, which `closeLength` fills in once the content is written. */
@@ -199,16 +203,17 @@ export class ByteWriter {
     this.uint16(count);
   }
 
-  private ascii(text: string): boolean {
-    const at = this.reserve(text.length);
-    const buffer = this.buffer;
-    let seen = 0;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      buffer[at + i] = code;
-      seen |= code;
-    }
-    if (seen > 0x7f) this.length = at;
-    return seen <= 0x7f;
+  /** These two return the offset after the text, or -1 if it is not well formed. */
+  private shortUtf8(text: string): number {
+    const at = this.ensure(3 * text.length);
+    return writeShortUtf8(this.view, at, text);
+  }
+
+  private longUtf8(text: string): number {
+    const size = Buffer.byteLength(text);
+    const at = this.ensure(size);
+    // ASCII is also Latin-1, which is copied and not encoded.
+    if (size === text.length) return at + this.buffer.write(text, at, 'latin1');
+    return text.isWellFormed() ? at + this.buffer.write(text, at) : -1;
   }
 }

@@ -33,6 +33,13 @@ export { type Decoder, type Encoder, isPlainObject, refuse, showValue, writeCell
 export { decoderFor, encoderFor, encodeWith } from './values/codecs.js';
 export { type Comparator, comparatorFor, compareBytes } from './values/compare.js';
 export { readCell } from './values/composite-decoders.js';
+export {
+  DECLINED,
+  type DirectWriter,
+  directWriterFor,
+  MAX_DIRECT_BYTES,
+  putLongCell,
+} from './values/direct-writers.js';
 export { splitElements } from './values/elements.js';
 export { isLong, toInteger, toSignedBits } from './values/integers.js';
 export { epochDay } from './values/calendar.js';

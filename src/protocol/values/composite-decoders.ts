@@ -4,6 +4,7 @@ import { MAX_MISSING_FIELDS_PER_BYTE } from '../limits.js';
 import type { CqlType } from '../types/cql-type.js';
 import { type Decoder, EMPTY, emptyOrMalformed } from './codec.js';
 import { fixedSize, readAll, readElementCount } from './elements.js';
+import { readFloats } from './float-vectors.js';
 
 export function readCell(reader: ByteReader, decode: Decoder): unknown {
   const length = reader.int32();
@@ -84,9 +85,6 @@ export function vectorDecoder(elementType: CqlType, dimensions: number, element:
 function floatVectorDecoder(dimensions: number): Decoder {
   return (bytes, start, end) => {
     if (end - start !== dimensions * 4) return emptyOrMalformed(start, end, `vector<float, ${dimensions}>`);
-    const view = new DataView(bytes.buffer, bytes.byteOffset + start);
-    const floats = new Float32Array(dimensions);
-    for (let i = 0; i < dimensions; i++) floats[i] = view.getFloat32(i * 4);
-    return floats;
+    return readFloats(bytes, start, dimensions);
   };
 }

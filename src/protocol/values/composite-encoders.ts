@@ -4,8 +4,9 @@ import type { ByteWriter } from '../byte-writer.js';
 import { MAX_ELEMENTS } from '../limits.js';
 import type { CqlType, UserType } from '../types/cql-type.js';
 import { type Encoder, isPlainObject, refuse, showValue, writeCell } from './codec.js';
-import { type Comparator, comparatorFor } from './compare.js';
-import { fixedSize, splitElements } from './elements.js';
+import { fixedSize } from './elements.js';
+import { writeFloats } from './float-vectors.js';
+import { sorted } from './sorted-collections.js';
 
 function within(place: string, error: unknown): ValueError {
   return new ValueError(`in ${place}, ${asError(error).message}`, { cause: error });
@@ -57,11 +58,11 @@ export function listEncoder(element: Encoder): Encoder {
 }
 
 export function setEncoder(type: CqlType & { element: CqlType }, element: Encoder): Encoder {
-  return sorted(type, comparatorFor(type.element), listEncoder(element));
+  return sorted('set', type.element, listEncoder(element));
 }
 
 export function mapEncoder(type: CqlType & { key: CqlType }, key: Encoder, entry: Encoder): Encoder {
-  return sorted(type, comparatorFor(type.key), (out, value) => {
+  return sorted('map', type.key, (out, value) => {
     const countAt = out.reserve(4);
     let count = 0;
     for (const [k, v] of entriesOf(value)) {
@@ -75,31 +76,6 @@ export function mapEncoder(type: CqlType & { key: CqlType }, key: Encoder, entry
     }
     out.setInt32(countAt, checkedCount(count));
   });
-}
-
-/**
- * Sorts a set or map into the server's order. The server stores a nested set or map as it arrives, so equal values have
- * equal bytes only if they are sorted. It also sorts a partition key before hashing it, and our token must match.
- */
-function sorted(type: CqlType, compare: Comparator, encode: Encoder): Encoder {
-  const width = type.kind === 'map' ? 2 : 1;
-  return (out, value) => {
-    const start = out.length;
-    encode(out, value);
-    const count = out.getInt32(start);
-    if (count < 2) return;
-
-    const parts = splitElements(type, out.toBuffer(start)) as Buffer[];
-    const keyAt = (entry: number): Buffer => parts[entry * width]!;
-    const entries = Array.from({ length: count }, (_, entry) => entry)
-      .sort((a, b) => compare(keyAt(a), keyAt(b)))
-      .filter((entry, i, all) => i === 0 || compare(keyAt(all[i - 1]!), keyAt(entry)) !== 0);
-    if (type.kind === 'map' && entries.length < count) refuse(value, 'has two keys that are equal in CQL.');
-
-    out.length = start;
-    out.int32(entries.length);
-    for (const entry of entries) for (let i = 0; i < width; i++) out.bytes(parts[entry * width + i]);
-  };
 }
 
 function writeFields(
@@ -166,24 +142,6 @@ export function vectorEncoder(elementType: CqlType, dimensions: number, element:
     }
     if (count !== dimensions) refuse(value, `has ${count} elements, not ${dimensions}.`);
   };
-}
-
-/**
- * The fast path for an embedding: an array of finite floats. For any other value, it writes nothing and returns false.
- */
-function writeFloats(out: ByteWriter, value: unknown, dimensions: number): boolean {
-  if (!(value instanceof Float32Array || Array.isArray(value)) || value.length !== dimensions) return false;
-  const start = out.reserve(4 * dimensions);
-  const { view } = out;
-  for (let i = 0; i < dimensions; i++) {
-    const item: unknown = value[i];
-    if (typeof item !== 'number' || !Number.isFinite(Math.fround(item))) {
-      out.length = start;
-      return false;
-    }
-    view.setFloat32(start + 4 * i, item);
-  }
-  return true;
 }
 
 function prefixWithSize(out: ByteWriter, start: number): void {

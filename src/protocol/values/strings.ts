@@ -9,17 +9,34 @@ function toText(value: unknown): string {
     : refuse(value, 'is not text. Convert it to a string first.');
 }
 
-// Up to this length, joining characters beats the call into Buffer's native code.
+// Up to this length, making the string here beats the call into Buffer's native code.
 const SHORT_TEXT = 8;
 
 const decodeText: Decoder = (bytes, start, end) => {
-  let ascii = '';
-  let at = start;
-  if (end - start <= SHORT_TEXT) {
-    while (at < end && bytes[at]! < 0x80) ascii += String.fromCharCode(bytes[at++]!);
-  }
-  return at === end ? ascii : bytes.toString(undefined, start, end);
+  if (end - start > SHORT_TEXT) return bytes.toString(undefined, start, end);
+  let seen = 0;
+  for (let at = start; at < end; at++) seen |= bytes[at]!;
+  return seen < 0x80 ? shortAscii(bytes, start, end) : bytes.toString(undefined, start, end);
 };
+
+/** Each joining of two strings allocates a third, so characters are taken up to four at a time. */
+function shortAscii(bytes: Buffer, at: number, end: number): string {
+  switch (end - at) {
+    case 0:
+      return '';
+    case 1:
+      return String.fromCharCode(bytes[at]!);
+    case 2:
+      return String.fromCharCode(bytes[at]!, bytes[at + 1]!);
+    case 3:
+      return String.fromCharCode(bytes[at]!, bytes[at + 1]!, bytes[at + 2]!);
+    default:
+      return (
+        String.fromCharCode(bytes[at]!, bytes[at + 1]!, bytes[at + 2]!, bytes[at + 3]!) +
+        shortAscii(bytes, at + 4, end)
+      );
+  }
+}
 
 export const text: Codec = {
   encode: (out, value) => out.utf8(toText(value)),

@@ -1,13 +1,36 @@
 import { type Codec, emptyOrMalformed, refuse } from './codec.js';
 
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const DASH = 0x2d;
+const HEX_DIGITS = Int8Array.from({ length: 128 }, (_, code) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
+);
+
+/** Where each run of four digits starts. */
+const QUADS = Uint8Array.of(0, 4, 9, 14, 19, 24, 28, 32);
+
+/** Writes the 16 bytes of a UUID in its usual spelling. Returns false for any other text. */
+export function writeUuid(view: DataView, at: number, text: string): boolean {
+  if (text.length !== 36) return false;
+  for (let i = 8; i <= 23; i += 5) if (text.charCodeAt(i) !== DASH) return false;
+  for (let quad = 0; quad < 8; quad++) {
+    const from = QUADS[quad]!;
+    const a = text.charCodeAt(from);
+    const b = text.charCodeAt(from + 1);
+    const c = text.charCodeAt(from + 2);
+    const d = text.charCodeAt(from + 3);
+    if ((a | b | c | d) >= HEX_DIGITS.length) return false;
+    const bits = (HEX_DIGITS[a]! << 12) | (HEX_DIGITS[b]! << 8) | (HEX_DIGITS[c]! << 4) | HEX_DIGITS[d]!;
+    if (bits < 0) return false;
+    view.setUint16(at + 2 * quad, bits);
+  }
+  return true;
+}
 
 export const uuid: Codec = {
   encode(out, value) {
-    if (typeof value === 'string' && UUID.test(value)) {
-      const at = out.reserve(16);
-      out.buffer.write(value.replaceAll('-', ''), at, 'hex');
-    } else if (value instanceof Uint8Array && value.length === 16) out.raw(value);
+    const at = out.ensure(16);
+    if (typeof value === 'string' && writeUuid(out.view, at, value)) out.length = at + 16;
+    else if (value instanceof Uint8Array && value.length === 16) out.raw(value);
     else refuse(value, 'is not a UUID.');
   },
   decode(bytes, start, end) {
