@@ -1,5 +1,12 @@
 // The cluster layer keeps the connections, the ring and the schema current, and routes and retries requests.
-export { nextTimestamp, raiseClock, warnIfClockIsAhead } from './clock.js';
+export {
+  advanceClock,
+  isClockOverrun,
+  nextTimestamp,
+  nextTimestampIn,
+  raiseClock,
+  warnIfClockIsAhead,
+} from './clock.js';
 export { Cluster } from './cluster.js';
 export { Fifo } from './fifo.js';
 export { DEFAULT_PORT, parseAddress } from './network/address.js';

@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
-import { nextTimestamp, raiseClock } from '../cluster/index.js';
-import { asError, ValueError } from '../errors.js';
+import { advanceClock, nextTimestamp, nextTimestampIn, raiseClock } from '../cluster/index.js';
+import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
 import type { PartitionGroups } from './buffer/partition-groups.js';
 import type { RowId, RowStore } from './buffer/row-store.js';
-import { Draft, type RowEncoder } from './encoding/draft.js';
+import type { Draft, RowEncoder } from './encoding/draft.js';
 import { type Ledger, notSent } from './ledger.js';
 
 export interface IntakeContext {
@@ -18,6 +18,8 @@ export interface IntakeContext {
   readonly onAdmitted: () => void;
 }
 
+type Admission = 'encoded' | 'rejected' | 'deferred';
+
 /** A row that has been taken, and waits for the encoder to be ready. */
 interface DeferredRow {
   readonly input: unknown;
@@ -30,27 +32,29 @@ interface DeferredRow {
 
 /** Stamps and encodes each row as it is taken, and puts it in its partition's group. */
 export class Intake {
-  private readonly draft = new Draft();
+  /** On the monotonic clock. */
+  private now = performance.now();
+  /** The store ends with half a row. */
+  private isEncoding = false;
   /** Once one row is deferred, all later ones are, as rows enter their groups in input order. */
   private readonly deferred: DeferredRow[] = [];
 
   constructor(private readonly context: IntakeContext) {}
 
-  /** When the last row was taken, on the monotonic clock. */
-  get lastTakenAt(): number {
-    return this.draft.takenAt;
-  }
-
   get isDeferring(): boolean {
     return this.deferred.length > 0;
   }
 
+  readClock(): number {
+    advanceClock((this.now = performance.now()));
+    return this.now;
+  }
+
   /** Says whether the row was encoded. If it was not, we still hold `input` itself. */
   take(input: unknown, mayBeReused: boolean): boolean {
-    const { draft } = this;
+    if (this.isEncoding)
+      throw new ArgumentError("A row's getter or converter cannot write to the same writer.");
     const index = this.context.ledger.taken++;
-    draft.takenAt = performance.now();
-    draft.timestamp = 0;
     const result = this.isDeferring ? 'deferred' : this.admit(input, input, index);
     if (result === 'deferred') {
       this.defer(input, mayBeReused ? this.snapshot(input) : input, index, nextTimestamp());
@@ -65,41 +69,55 @@ export class Intake {
     }
   }
 
-  /** Encodes a row, and groups or rejects it. If the encoder is not ready, the caller must defer the row. */
-  private admit(input: unknown, copy: unknown, index: number): 'encoded' | 'rejected' | 'deferred' {
-    const { draft } = this;
+  /**
+   * Encodes a row, and groups or rejects it. If the encoder is not ready, the caller must defer the row.
+   * `timestamp` is for a row that was stamped when it was taken, and then had to wait.
+   */
+  private admit(input: unknown, copy: unknown, index: number, timestamp?: number): Admission {
     const { encoder, store, groups, ledger } = this.context;
-    const result = this.encode(copy, index);
-    if (result instanceof Promise) {
-      result.then(
-        () => this.admitDeferred(),
-        (error: unknown) => this.isDeferring && ledger.stop('halted', { error }),
-      );
+    const draft = store.begin();
+    let ready: Promise<void> | undefined;
+    try {
+      this.isEncoding = true;
+      ready = encoder.encode(copy, index, draft);
+      if (draft.out.length - draft.start > MAX_BODY_SIZE) {
+        throw new ValueError("it is larger than the protocol's 256 MiB.");
+      }
+    } catch (cause) {
+      this.reject(input, index, draft, cause);
+      return 'rejected';
+    } finally {
+      this.isEncoding = false;
+    }
+    if (ready) {
+      this.admitWhen(ready);
       return 'deferred';
     }
-    const row = store.add(draft, index);
-    if (result instanceof Error) {
-      const values = encoder.describeInput ? encoder.describeInput(input) : input;
-      ledger.settle([row], { outcome: 'rejected', error: result, needsResend: false, input: { values } });
-      return 'rejected';
-    }
+
+    if (draft.stampAt > 0) draft.out.setInt64(draft.stampAt, timestamp ?? nextTimestampIn(draft.token));
+    const row = store.add(index);
     if (ledger.state === 'halted') ledger.settle([row], notSent(haltedMeanwhile()));
-    else groups.add(row, draft.token, draft.takenAt);
+    else groups.add(row, draft.token, this.now);
     return 'encoded';
   }
 
-  private encode(input: unknown, index: number): Error | Promise<void> | undefined {
-    const { draft } = this;
+  private admitWhen(ready: Promise<void>): void {
+    ready.then(
+      () => this.admitDeferred(),
+      (error: unknown) => this.isDeferring && this.context.ledger.stop('halted', { error }),
+    );
+  }
+
+  private reject(input: unknown, index: number, draft: Draft, cause: unknown): void {
+    const { encoder, store, ledger } = this.context;
+    const isLocated = cause instanceof ValueError && cause.index === index;
+    const error = isLocated
+      ? cause
+      : new ValueError(`Row ${index}: ${asError(cause).message}`, { cause, index });
     draft.reset();
-    try {
-      const ready = this.context.encoder.encode(input, index, draft);
-      if (draft.out.length > MAX_BODY_SIZE) throw new ValueError("it is larger than the protocol's 256 MiB.");
-      return ready;
-    } catch (cause) {
-      draft.reset();
-      if (cause instanceof ValueError && cause.index === index) return cause;
-      return new ValueError(`Row ${index}: ${asError(cause).message}`, { cause, index });
-    }
+    const row = store.add(index);
+    const values = encoder.describeInput ? encoder.describeInput(input) : input;
+    ledger.settle([row], { outcome: 'rejected', error, needsResend: false, input: { values } });
   }
 
   private snapshot(input: unknown): unknown {
@@ -113,8 +131,8 @@ export class Intake {
 
   private defer(input: unknown, copy: unknown, index: number, timestamp: number): void {
     const { store, ledger } = this.context;
-    this.draft.reset();
-    this.deferred.push({ input, copy, timestamp, placeholder: store.add(this.draft, index) });
+    store.begin();
+    this.deferred.push({ input, copy, timestamp, placeholder: store.add(index) });
     if (ledger.state === 'halted') this.abandon(haltedMeanwhile());
   }
 
@@ -124,9 +142,10 @@ export class Intake {
     for (const { input, copy, timestamp, placeholder } of this.deferred.splice(0)) {
       const index = store.indexOf(placeholder);
       store.release(placeholder);
-      this.draft.timestamp = stamp = Math.max(timestamp, stamp + 1);
-      if (this.isDeferring || this.admit(input, copy, index) === 'deferred')
+      stamp = Math.max(timestamp, stamp + 1);
+      if (this.isDeferring || this.admit(input, copy, index, stamp) === 'deferred') {
         this.defer(input, copy, index, stamp);
+      }
     }
     raiseClock(stamp);
     onAdmitted();

@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   abortable,
   type Cluster,
+  isClockOverrun,
   MEGABYTE,
   type Node,
   Condition,
@@ -66,10 +68,8 @@ export class Pipeline {
       rows: limiter.rowsPerSecond * PACED_BACKLOG_SECONDS,
       bytes: limiter.bytesPerSecond * PACED_BACKLOG_SECONDS,
     });
-    // A pinned partition needs all of its replicas, to agree with other clients on one of them.
-    const exact = Boolean(kind.pinned) || options.batch?.grouping === 'replica_set';
-    const destinations = new Destinations(cluster.balancer, encoder.table.keyspace, exact);
-    this.groups = new PartitionGroups(this.store, limits, kind, (token) => destinations.of(token));
+    const destinations = new Destinations(cluster.balancer, encoder.table.keyspace, limits.sharing);
+    this.groups = new PartitionGroups(this.store, limits, kind, destinations);
     this.ledger = new Ledger(this.store, encoder, options, cluster.closing, {
       stopped: (haltReason) => this.onStopped(haltReason),
       settled: () => this.wake(),
@@ -89,6 +89,7 @@ export class Pipeline {
       serialConsistency: options.serialConsistency,
       retries: options.retries,
       concurrency: options.concurrency === 'auto' ? undefined : options.concurrency,
+      isUrgent: () => !this.accepting || !store.hasRoom || groups.isBlocked,
       afterSending: () => {
         if (kind.hasOurTimestamps) warnIfClockIsAhead(cluster.warnings);
         this.wake();
@@ -106,11 +107,6 @@ export class Pipeline {
 
   get isHalted(): boolean {
     return this.ledger.state === 'halted';
-  }
-
-  /** When the last row was taken, on the monotonic clock. */
-  get lastIntakeAt(): number {
-    return this.intake.lastTakenAt;
   }
 
   get hasFailed(): boolean {
@@ -133,6 +129,11 @@ export class Pipeline {
     return this.store.isEmpty && !this.accepting ? 0 : this.sender.limitOn(node);
   }
 
+  /** The rows that are taken next count as taken now. Returns the time on the monotonic clock. */
+  readClock(): number {
+    return this.intake.readClock();
+  }
+
   /**
    * Encodes a row and keeps the bytes. Returns a promise if the caller must wait before the next.
    * Set `mayBeReused` if the caller may change the row before that promise resolves.
@@ -142,7 +143,14 @@ export class Pipeline {
     this.sender.schedule();
     // A row that could not be encoded goes to `onError` as it is, so its producer must not reuse it until then.
     const mustWait = !isEncoded || this.store.isFull || this.groups.isBlocked;
-    return mustWait && !this.ledger.isInCallback ? this.onRoom.wait() : undefined;
+    if (this.ledger.isInCallback) return undefined;
+    if (mustWait) return this.onRoom.wait();
+    return isClockOverrun() ? sleep(1) : undefined;
+  }
+
+  /** More rows will follow as soon as the event loop has had a turn. */
+  expectMore(): void {
+    this.sender.linger.extend(performance.now());
   }
 
   /** Resolves when all rows taken so far have their outcome, unless the save fails. */

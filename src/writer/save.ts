@@ -6,24 +6,33 @@ import type { SaveReport } from './report.js';
 
 // A synchronous source would block the event loop, so feeding yields after this many rows or milliseconds.
 const SLICE_ROWS = 2048;
-const SLICE_MS = 100;
+const SLICE_MS = 8;
+
+// Reading the clock costs a twentieth of all that a row does, so rows that follow each other at once share a reading.
+const ROWS_PER_READING = 16;
 
 /** Feeds a pipeline at the pace that it allows. */
 export class Feeder {
-  private rows = 0;
+  private rowsInSlice = 0;
   private sliceStart = performance.now();
+  private isSliceOver = false;
 
   constructor(private readonly pipeline: Pipeline) {}
 
-  /** Returns a promise if the caller must wait before the next row. */
-  feed(row: unknown): Promise<void> | undefined {
+  /**
+   * Returns a promise if the caller must wait before the next row.
+   * `wasAtHand` says that the caller already had this row when it fed the last one.
+   */
+  feed(row: unknown, wasAtHand = false): Promise<void> | undefined {
     const { pipeline } = this;
-    const full = pipeline.take(row);
-    if (!full && ++this.rows < SLICE_ROWS && pipeline.lastIntakeAt - this.sliceStart < SLICE_MS) {
-      return undefined;
+    if (!wasAtHand || this.rowsInSlice % ROWS_PER_READING === 0) {
+      this.isSliceOver = pipeline.readClock() - this.sliceStart >= SLICE_MS;
     }
-    return (full ?? setImmediate()).then(() => {
-      this.rows = 0;
+    const wait = pipeline.take(row);
+    if (!wait && ++this.rowsInSlice < SLICE_ROWS && !this.isSliceOver) return undefined;
+    pipeline.expectMore();
+    return (wait ?? setImmediate()).then(() => {
+      this.rowsInSlice = 0;
       this.sliceStart = performance.now();
     });
   }
@@ -44,10 +53,11 @@ export async function drive(
 }
 
 export function saveAll(pipeline: Pipeline, source: Source<unknown>): Promise<SaveReport> {
+  const isAtHand = Array.isArray(source);
   return drive(pipeline, (feeder) =>
     forEachWhile(
       source,
-      (row) => feeder.feed(row),
+      (row) => feeder.feed(row, isAtHand),
       () => pipeline.accepting,
     ),
   );

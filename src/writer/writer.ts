@@ -27,6 +27,7 @@ export class Writer<T> implements AsyncDisposable {
   write(row: T): Promise<void> | undefined {
     const pipeline = this.#pipeline;
     if (pipeline.accepting) {
+      pipeline.readClock();
       const wait = pipeline.take(row, true);
       if (!pipeline.hasFailed) return wait;
     }

@@ -29,11 +29,13 @@ describe('rows that have one replica in common', () => {
   const setOf = ({ high }) => ({ key: `${high}`, nodes: range(3, (i) => nodes[(high + i) % 200]) });
   const coordinators = (replicas) => new Coordinators(nodes).for(replicas);
   const keyspaces = new Map([['ks', new Map([['dc1', '3']])]]);
-  const topology = { nodes, keyspaces, placement: () => ({ replicasOf: setOf }) };
-  const balancer = { topology, localNodes: nodes, coordinators };
-  const destinations = new Destinations(balancer, 'ks', false);
+  const ring = { owners: nodes, positionOf: ({ high }) => high };
+  const placement = { ring, replicasAt: (high) => setOf({ high }) };
+  const topology = { nodes, keyspaces, placement: () => placement };
+  const balancer = { epoch: 0, topology, localNodes: nodes, coordinators };
+  const destinations = new Destinations(balancer, 'ks', 'one-replica');
   const tokens = range(600, (i) => ({ high: i % 200, low: -i }));
-  const sets = tokens.map((token) => destinations.of(token));
+  const sets = tokens.map((token) => destinations.all[destinations.numberOf(token)]);
   const last = sets.at(-1);
 
   it('go to that replica', () => {

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { RateLimiter } from '../../src/cluster/index.js';
 import { RowStore } from '../../src/writer/buffer/row-store.js';
-import { Draft } from '../../src/writer/encoding/draft.js';
 import { Slots } from '../../src/writer/sending/slots.js';
 import { judge } from '../../src/writer/sending/verdict.js';
 
@@ -65,19 +64,20 @@ it('stores rows that leave in any order, intact and within its capacity', () => 
     maxLength: 600,
   });
   const check = (list) => {
-    const [store, draft, live] = [new RowStore(1 << 16), new Draft(), []];
+    const [store, live] = [new RowStore(1 << 16), []];
     list.forEach(([size, pick], index) => {
       while (store.isFull || (live.length > 0 && pick++ % 3 === 0)) {
         store.release(live.splice(pick % live.length, 1)[0].row);
       }
       const bytes = Buffer.alloc(size >> (pick % 8), String(index));
-      draft.reset();
-      draft.out.raw(bytes);
-      live.push({ row: store.add(draft, index), bytes, index });
+      store.begin().out.raw(bytes);
+      live.push({ row: store.add(index), bytes, index });
       expect(store.firstIndex).toBe(live[0].index);
       expect(live.every(({ row, bytes: expected }) => store.bytesOf(row).equals(expected))).toBe(true);
     });
-    expect(store.bytes.buffer.length).toBeLessThanOrEqual(1 << 16);
+    // The last row may start at the end of the capacity.
+    expect(store.bytes.length).toBeLessThanOrEqual((1 << 16) + 3000);
+    expect(store.bytes.buffer.length).toBeLessThanOrEqual(2 << 16);
   };
   fc.assert(fc.property(steps, check), { numRuns: 20 });
 });

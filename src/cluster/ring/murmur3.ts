@@ -1,3 +1,8 @@
+import { endianness } from 'node:os';
+
+/** Where the halves of a 64-bit integer lie in memory. */
+export const [HIGH, LOW] = endianness() === 'LE' ? [1, 0] : [0, 1];
+
 /** A 64-bit token in two 32-bit halves, so that routing a row makes no BigInt. */
 export interface Token {
   high: number;
@@ -14,11 +19,12 @@ export function tokenValue({ high, low }: Token): bigint {
 const C1 = 0x87c37b91114253d5n;
 const C2 = 0x4cf5ad432745937fn;
 
-// V8 keeps a BigInt in a machine register for as long as `asUintN(64, …)` follows each step and the value
-// stays within one function. That makes this over twice as fast as the same in 32-bit halves.
-
-/** The key's last, partial block, and afterwards the result. */
-const scratch = new DataView(new ArrayBuffer(16));
+// V8 keeps a BigInt in a machine register for as long as `asUintN(64, …)` follows each step and the value stays within
+// one function. It must come from and go to a typed array: a DataView would allocate it, which takes four times as long.
+const words = new BigUint64Array(2);
+/** The two halves of the hash, between blocks. */
+const state = new BigUint64Array(2);
+const halves = new Int32Array(words.buffer);
 const result: Token = { high: 0, low: 0 };
 
 /** Cassandra sign-extends each byte of the tail, which stock Murmur3 does not. */
@@ -30,44 +36,53 @@ function loadTail(key: DataView, start: number, end: number, into: number): void
     if (shift < 32) low ^= byte << shift;
     high ^= shift < 32 ? byte >> 31 : byte << (shift - 32);
   }
-  scratch.setInt32(into, low, true);
-  scratch.setInt32(into + 4, high, true);
+  halves[into + LOW] = low;
+  halves[into + HIGH] = high;
+}
+
+function loadBlock(key: DataView, at: number): void {
+  halves[LOW] = key.getInt32(at, true);
+  halves[HIGH] = key.getInt32(at + 4, true);
+  halves[2 + LOW] = key.getInt32(at + 8, true);
+  halves[2 + HIGH] = key.getInt32(at + 12, true);
 }
 
 /** The Murmur3Partitioner's token for the first `length` bytes. The result is overwritten by the next call. */
 export function murmur3(key: DataView, length: number): Readonly<Token> {
   const tail = length & ~15;
-  loadTail(key, tail, length, 0);
-  loadTail(key, tail + 8, length, 8);
-
-  let h1 = 0n;
-  let h2 = 0n;
-  for (let at = 0; at <= tail; at += 16) {
-    const block = at < tail ? key : scratch;
-    const offset = at < tail ? at : 0;
-    const k1 = BigInt.asUintN(64, block.getBigUint64(offset, true) * C1);
-    const k2 = BigInt.asUintN(64, block.getBigUint64(offset + 8, true) * C2);
-    h1 = BigInt.asUintN(64, h1 ^ (((k1 << 31n) | (k1 >> 33n)) * C2));
-    if (at < tail) h1 = BigInt.asUintN(64, (((h1 << 27n) | (h1 >> 37n)) + h2) * 5n + 0x52dce729n);
-    h2 = BigInt.asUintN(64, h2 ^ (((k2 << 33n) | (k2 >> 31n)) * C1));
-    if (at < tail) h2 = BigInt.asUintN(64, (((h2 << 31n) | (h2 >> 33n)) + h1) * 5n + 0x38495ab5n);
+  state[0] = state[1] = 0n;
+  for (let at = 0; at < tail; at += 16) {
+    loadBlock(key, at);
+    const k1 = BigInt.asUintN(64, words[0]! * C1);
+    const k2 = BigInt.asUintN(64, words[1]! * C2);
+    const a = BigInt.asUintN(64, state[0] ^ (((k1 << 31n) | (k1 >> 33n)) * C2));
+    const h1 = BigInt.asUintN(64, (((a << 27n) | (a >> 37n)) + state[1]) * 5n + 0x52dce729n);
+    const b = BigInt.asUintN(64, state[1] ^ (((k2 << 33n) | (k2 >> 31n)) * C1));
+    state[0] = h1;
+    state[1] = BigInt.asUintN(64, (((b << 31n) | (b >> 33n)) + h1) * 5n + 0x38495ab5n);
   }
 
-  scratch.setInt32(0, length, true);
-  scratch.setInt32(4, 0);
-  const size = scratch.getBigUint64(0, true);
-  h1 = BigInt.asUintN(64, (h1 ^ size) + (h2 ^ size));
-  h2 = BigInt.asUintN(64, (h2 ^ size) + h1);
+  loadTail(key, tail, length, 0);
+  loadTail(key, tail + 8, length, 2);
+  const k1 = BigInt.asUintN(64, words[0]! * C1);
+  const k2 = BigInt.asUintN(64, words[1]! * C2);
+  halves[LOW] = length;
+  halves[HIGH] = 0;
+  const size = words[0]!;
+  let h1 = BigInt.asUintN(64, state[0] ^ (((k1 << 31n) | (k1 >> 33n)) * C2) ^ size);
+  let h2 = BigInt.asUintN(64, state[1] ^ (((k2 << 33n) | (k2 >> 31n)) * C1) ^ size);
+  h1 = BigInt.asUintN(64, h1 + h2);
+  h2 = BigInt.asUintN(64, h2 + h1);
   h1 = BigInt.asUintN(64, (h1 ^ (h1 >> 33n)) * 0xff51afd7ed558ccdn);
   h2 = BigInt.asUintN(64, (h2 ^ (h2 >> 33n)) * 0xff51afd7ed558ccdn);
   h1 = BigInt.asUintN(64, (h1 ^ (h1 >> 33n)) * 0xc4ceb9fe1a85ec53n);
   h2 = BigInt.asUintN(64, (h2 ^ (h2 >> 33n)) * 0xc4ceb9fe1a85ec53n);
-  scratch.setBigUint64(0, BigInt.asUintN(64, (h1 ^ (h1 >> 33n)) + (h2 ^ (h2 >> 33n))));
+  words[0] = BigInt.asUintN(64, (h1 ^ (h1 >> 33n)) + (h2 ^ (h2 >> 33n)));
 
   // The lowest token stands for the start of the ring. Only the empty key has it.
-  const isLowest = scratch.getInt32(0) === 1 << 31 && scratch.getInt32(4) === 0;
-  if (isLowest || length === 0) scratch.setBigInt64(0, length === 0 ? MIN_TOKEN : MAX_TOKEN);
-  result.high = scratch.getInt32(0);
-  result.low = scratch.getInt32(4);
+  const isLowest = halves[HIGH] === 1 << 31 && halves[LOW] === 0;
+  if (isLowest || length === 0) words[0] = length === 0 ? MIN_TOKEN : MAX_TOKEN;
+  result.high = halves[HIGH]!;
+  result.low = halves[LOW]!;
   return result;
 }

@@ -1,8 +1,4 @@
-import { endianness } from 'node:os';
-import type { Token } from './murmur3.js';
-
-// Where the halves of a 64-bit integer lie in memory.
-const [HIGH, LOW] = endianness() === 'LE' ? [1, 0] : [0, 1];
+import { HIGH, LOW, type Token } from './murmur3.js';
 
 type Holding<Owner> = readonly [owner: Owner, tokens: BigInt64Array];
 

@@ -1,6 +1,7 @@
 import { MEGABYTE, type RateLimiter } from '../../cluster/index.js';
 import type { BatchOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
+import type { Sharing } from './destinations.js';
 
 /** What a server tolerates in a batch of several partitions. One of a single partition is exempt. */
 export interface ServerLimits {
@@ -32,8 +33,7 @@ export interface BatchLimits {
   /** How many batches may be filling at once. With `countsLanesAsOpen` each lane counts as one, and otherwise each partition. */
   readonly open: number;
   readonly countsLanesAsOpen: boolean;
-  /** Rows need not share their replicas. */
-  readonly unrouted: boolean;
+  readonly sharing: Sharing;
 }
 
 const explicit = (value: number | 'auto' | undefined): number | undefined =>
@@ -52,6 +52,8 @@ export function batchLimits(
   const countsLanesAsOpen = grouping === 'none' || grouping === 'replica_set';
   // An explicit size with `replica_set` or `none` is used even if the server warns about it.
   const isExplicitSize = countsLanesAsOpen && sized;
+  // A pinned partition needs all of its replicas, to agree with other clients on one of them.
+  const needsAllReplicas = Boolean(kind.pinned) || options.grouping === 'replica_set';
   return {
     rows:
       kind.batching === 'one-row'
@@ -62,6 +64,6 @@ export function batchLimits(
     multiPartitionWeight: isExplicitSize ? server.failWeight : server.warnWeight,
     open: explicit(options.open) ?? Infinity,
     countsLanesAsOpen,
-    unrouted: grouping === 'none',
+    sharing: grouping === 'none' ? 'nothing' : needsAllReplicas ? 'all-replicas' : 'one-replica',
   };
 }

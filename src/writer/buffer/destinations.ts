@@ -1,34 +1,65 @@
-import type { LoadBalancer, Node, ReplicaSet, Token } from '../../cluster/index.js';
+import {
+  ANY_NODE,
+  type LoadBalancer,
+  type Placement,
+  type ReplicaSet,
+  type Token,
+} from '../../cluster/index.js';
+import { NONE } from './typed-arrays.js';
 
 // A large ring has tens of thousands of replica sets, and rows that were sorted by those would each travel alone.
 const MAX_REPLICA_SETS = 128;
 
-/** Decides which rows may share a request. They need the same replicas, or on a large ring one replica in common. */
-export class Destinations {
-  private readonly seen = new Set<string>();
-  private readonly byNode = new Map<Node, ReplicaSet>();
+/** What rows need in common to share a request. With `one-replica`, that is all of them unless the ring is large. */
+export type Sharing = 'nothing' | 'one-replica' | 'all-replicas';
 
-  /** With `exact`, rows need the same replicas on a ring of any size. */
+/** Decides which rows may share a request, and numbers the places that they go to. */
+export class Destinations {
+  /** By number. */
+  readonly all: ReplicaSet[] = [];
+  private readonly numbers = new Map<string, number>();
+  private isLargeRing = false;
+  private epoch = -1;
+  private placement!: Placement;
+  /** The destination of each of the ring's ranges, or NONE until a row falls into it. */
+  private byPosition = new Int32Array(0);
+
   constructor(
     private readonly balancer: LoadBalancer,
     private readonly keyspace: string,
-    private readonly exact: boolean,
+    private readonly sharing: Sharing,
   ) {}
 
-  of(token: Readonly<Token>): ReplicaSet {
-    const { balancer, seen } = this;
-    const replicas = balancer.topology.placement(this.keyspace).replicasOf(token);
-    if (this.exact) return replicas;
-    if (seen.size <= MAX_REPLICA_SETS) seen.add(replicas.key);
-    if (seen.size <= MAX_REPLICA_SETS) return replicas;
+  numberOf(token: Readonly<Token>): number {
+    if (this.epoch !== this.balancer.epoch) this.renew();
+    const position = this.placement.ring.positionOf(token);
+    const known = this.byPosition[position]!;
+    return known === NONE ? (this.byPosition[position] = this.number(this.choose(position))) : known;
+  }
 
-    const nodes = balancer.coordinators(replicas);
-    const node = nodes[(token.low >>> 0) % nodes.length];
-    if (!node) return replicas;
-    let shared = this.byNode.get(node);
-    if (!shared) {
-      this.byNode.set(node, (shared = { key: `${node.address}+`, nodes: [node], fullSet: replicas }));
+  private renew(): void {
+    this.epoch = this.balancer.epoch;
+    this.placement = this.balancer.topology.placement(this.keyspace);
+    // An empty ring has one position too.
+    this.byPosition = new Int32Array(this.placement.ring.owners.length || 1).fill(NONE);
+  }
+
+  private choose(position: number): ReplicaSet {
+    if (this.sharing === 'nothing') return ANY_NODE;
+    if (this.sharing === 'one-replica' && !this.isLargeRing && this.all.length > MAX_REPLICA_SETS) {
+      this.isLargeRing = true;
+      this.byPosition.fill(NONE);
     }
-    return shared;
+    const replicas = this.placement.replicasAt(position);
+    if (!this.isLargeRing) return replicas;
+    const nodes = this.balancer.coordinators(replicas);
+    const node = nodes[position % nodes.length];
+    return node ? { key: `${node.address}+`, nodes: [node], fullSet: replicas } : replicas;
+  }
+
+  private number(replicas: ReplicaSet): number {
+    let number = this.numbers.get(replicas.key);
+    if (number === undefined) this.numbers.set(replicas.key, (number = this.all.push(replicas) - 1));
+    return number;
   }
 }

@@ -1,6 +1,6 @@
 import type { Token } from '../../cluster/index.js';
-import { GROWTH, NONE, resized } from './typed-arrays.js';
 import type { RowId, RowStore } from './row-store.js';
+import { GROWTH, NONE, resized } from './typed-arrays.js';
 
 /** The waiting rows of one partition, in input order. */
 export type GroupId = number;
@@ -9,38 +9,63 @@ const FIRST_GROUPS = 64;
 /** More than the default buffer can hold. */
 const MANY_GROUPS = 2 ** 18;
 
+// A group's record is one cache line: two doubles and twelve ints. Its id is where the record starts, counted in ints.
+const FIELDS = 16;
+const NO_RECORDS = new Int32Array(0);
+
 // The hash table is kept sparse, as each group that a search passes over is a cache miss.
-const SLOTS_PER_GROUP = 2;
+const BUCKETS_PER_GROUP = 2;
 
-/** The groups, found by token. Tokens are hashes already, so their low bits choose the slot. */
+/** The groups, found by token. Tokens are hashes already, so their low bits choose the bucket. */
 export class GroupTable {
-  rows = new Int32Array(0);
-  size = new Int32Array(0);
-  weight = new Float64Array(0);
-  first = new Int32Array(0);
+  // These are views of one array of records, each starting at its own field.
+  rows: Int32Array = NO_RECORDS;
+  size = this.rows;
+  first = this.rows;
   /** The number of its lane. */
-  lane = new Int32Array(0);
+  lane = this.rows;
   /** 1 while a request for its partition is under way, and the next must wait for that. */
-  held = new Uint8Array(0);
-  /** When its rows began to wait, on the monotonic clock. */
-  since = new Float64Array(0);
+  held = this.rows;
   // Its place in its lane.
-  rank = new Int32Array(0);
-  ahead = new Int32Array(0);
-  behind = new Int32Array(0);
+  rank = this.rows;
+  ahead = this.rows;
+  behind = this.rows;
 
-  private last = new Int32Array(0);
-  private high = new Int32Array(0);
-  private low = new Int32Array(0);
-  /** The next group in the same slot, or the next free id. */
-  private chain = new Int32Array(0);
-  private slots = Int32Array.of(NONE);
+  private last = this.rows;
+  private high = this.rows;
+  private low = this.rows;
+  /** The next group in the same bucket, or the next free id. */
+  private chain = this.rows;
+  private records = this.rows;
+  private doubles: Float64Array = new Float64Array(0);
+
+  private buckets = Int32Array.of(NONE);
   private free: GroupId = NONE;
+  /** Ids from here on have never been used. */
+  private end: GroupId = 0;
 
   constructor(private readonly store: RowStore) {}
 
+  weightOf(group: GroupId): number {
+    return this.doubles[group >> 1]!;
+  }
+
+  /** When its rows began to wait, on the monotonic clock. */
+  waitingSince(group: GroupId): number {
+    return this.doubles[(group >> 1) + 1]!;
+  }
+
+  startWaiting(group: GroupId, now: number): void {
+    this.doubles[(group >> 1) + 1] = now;
+  }
+
+  /** The groups that have rows. */
+  *occupied(): Generator<GroupId, void> {
+    for (let group = 0; group < this.end; group += FIELDS) if (this.rows[group]! > 0) yield group;
+  }
+
   find({ high, low }: Readonly<Token>): GroupId {
-    let group = this.slots[this.slotOf(low)]!;
+    let group = this.buckets[this.bucketOf(low)]!;
     while (group !== NONE && (this.low[group] !== low || this.high[group] !== high)) {
       group = this.chain[group]!;
     }
@@ -48,9 +73,14 @@ export class GroupTable {
   }
 
   create({ high, low }: Readonly<Token>, lane: number): GroupId {
-    if (this.free === NONE) this.grow();
-    const group = this.free;
-    this.free = this.chain[group]!;
+    let group = this.free;
+    if (group === NONE) {
+      if (this.end === this.records.length) this.grow();
+      group = this.end;
+      this.end += FIELDS;
+    } else {
+      this.free = this.chain[group]!;
+    }
     this.high[group] = high;
     this.low[group] = low;
     this.lane[group] = lane;
@@ -61,11 +91,11 @@ export class GroupTable {
 
   /** The group must be empty. */
   remove(group: GroupId): void {
-    const { slots, chain } = this;
-    const slot = this.slotOf(this.low[group]!);
-    let before = slots[slot]!;
+    const { buckets, chain } = this;
+    const bucket = this.bucketOf(this.low[group]!);
+    let before = buckets[bucket]!;
     if (before === group) {
-      slots[slot] = chain[group]!;
+      buckets[bucket] = chain[group]!;
     } else {
       while (chain[before] !== group) before = chain[before]!;
       chain[before] = chain[group]!;
@@ -75,54 +105,52 @@ export class GroupTable {
   }
 
   push(group: GroupId, row: RowId): void {
+    const { store } = this;
     if (this.rows[group]!++ === 0) this.first[group] = row;
-    else this.store.next[this.last[group]!] = row;
+    else store.next[this.last[group]!] = row;
     this.last[group] = row;
-    this.size[group]! += this.store.size[row]!;
-    this.weight[group]! += this.store.weight[row]!;
+    this.size[group]! += store.size[row]!;
+    this.doubles[group >> 1]! += store.weight[row]!;
   }
 
-  shift(group: GroupId): RowId {
-    const row = this.first[group]!;
-    this.first[group] = this.store.next[row]!;
-    this.rows[group]!--;
-    this.size[group]! -= this.store.size[row]!;
-    this.weight[group]! -= this.store.weight[row]!;
-    return row;
+  /** Takes out a group's leading rows, which have this size and weight together. `next` is the row after them. */
+  shift(group: GroupId, rows: number, size: number, weight: number, next: RowId): void {
+    this.first[group] = next;
+    this.rows[group]! -= rows;
+    this.size[group]! -= size;
+    this.doubles[group >> 1]! -= weight;
   }
 
-  private slotOf(low: number): number {
-    return low & (this.slots.length - 1);
+  private bucketOf(low: number): number {
+    return low & (this.buckets.length - 1);
   }
 
   private insert(group: GroupId): void {
-    const slot = this.slotOf(this.low[group]!);
-    this.chain[group] = this.slots[slot]!;
-    this.slots[slot] = group;
+    const bucket = this.bucketOf(this.low[group]!);
+    this.chain[group] = this.buckets[bucket]!;
+    this.buckets[bucket] = group;
   }
 
   /** Every id is in use. */
   private grow(): void {
-    const used = this.rows.length;
+    const used = this.end / FIELDS;
     const count = Math.max(FIRST_GROUPS, used * (used < MANY_GROUPS ? GROWTH : 2));
-    this.rows = resized(this.rows, count);
-    this.size = resized(this.size, count);
-    this.weight = resized(this.weight, count);
-    this.first = resized(this.first, count);
-    this.lane = resized(this.lane, count);
-    this.held = resized(this.held, count);
-    this.since = resized(this.since, count);
-    this.rank = resized(this.rank, count);
-    this.ahead = resized(this.ahead, count);
-    this.behind = resized(this.behind, count);
-    this.last = resized(this.last, count);
-    this.high = resized(this.high, count);
-    this.low = resized(this.low, count);
+    const records = (this.records = resized(this.records, count * FIELDS));
+    this.doubles = new Float64Array(records.buffer);
+    this.rows = records.subarray(4);
+    this.size = records.subarray(5);
+    this.first = records.subarray(6);
+    this.last = records.subarray(7);
+    this.lane = records.subarray(8);
+    this.held = records.subarray(9);
+    this.rank = records.subarray(10);
+    this.ahead = records.subarray(11);
+    this.behind = records.subarray(12);
+    this.high = records.subarray(13);
+    this.low = records.subarray(14);
+    this.chain = records.subarray(15);
 
-    this.chain = new Int32Array(count);
-    this.slots = new Int32Array(count * SLOTS_PER_GROUP).fill(NONE);
-    for (let group = 0; group < used; group++) this.insert(group);
-    for (let group = used; group < count; group++) this.chain[group] = group + 1 < count ? group + 1 : NONE;
-    this.free = used;
+    this.buckets = new Int32Array(count * BUCKETS_PER_GROUP).fill(NONE);
+    for (let group = 0; group < this.end; group += FIELDS) this.insert(group);
   }
 }

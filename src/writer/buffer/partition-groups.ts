@@ -1,7 +1,8 @@
-import { ANY_NODE, Fifo, type ReplicaSet, type Token } from '../../cluster/index.js';
+import { Fifo, type Token } from '../../cluster/index.js';
 import type { WriteKind } from '../write-kinds.js';
 import { type BatchLimits, MAX_ENTRIES, MAX_WEIGHT } from './batch-limits.js';
 import { NONE } from './typed-arrays.js';
+import type { Destinations } from './destinations.js';
 import { type GroupId, GroupTable } from './group-table.js';
 import { Lane } from './lane.js';
 import type { RowId, RowStore } from './row-store.js';
@@ -22,23 +23,23 @@ export class Batch {
 /** Sorts waiting rows by partition and replicas, and cuts batches from them. */
 export class PartitionGroups {
   readonly lanes: Lane[] = [];
-  private readonly laneByKey = new Map<string, Lane>();
+  /** Totals of what is in no batch yet. */
+  readonly waiting = { rows: 0, groups: 0, lanes: 0, weight: 0 };
   private readonly table: GroupTable;
   /** A row that would have exceeded the limit on open batches, and all rows after it. */
   private readonly parked = new Fifo<{ row: RowId; token: Token }>();
-  private open = 0;
 
   constructor(
     private readonly store: RowStore,
     private readonly limits: BatchLimits,
     private readonly kind: WriteKind,
-    private readonly replicasOf: (token: Readonly<Token>) => ReplicaSet,
+    private readonly destinations: Destinations,
   ) {
     this.table = new GroupTable(store);
   }
 
   get isEmpty(): boolean {
-    return this.open === 0;
+    return this.waiting.groups === 0;
   }
 
   get isBlocked(): boolean {
@@ -62,12 +63,14 @@ export class PartitionGroups {
 
   /** Of the groups at the front of their ranks, takes the one that has waited longest, if that is over `minWaitMs`. */
   takeOverdue(lanes: readonly Lane[], now: number, minWaitMs: number): Batch | undefined {
-    const { since } = this.table;
     let best = NONE;
+    let earliest = now - minWaitMs;
     for (const lane of lanes) {
       for (let rank = lane.topRank; rank >= 0; rank--) {
         const group = lane.head(rank);
-        if (group !== NONE && since[group]! < (best === NONE ? now - minWaitMs : since[best]!)) best = group;
+        if (group === NONE || this.table.waitingSince(group) >= earliest) continue;
+        best = group;
+        earliest = this.table.waitingSince(group);
       }
     }
     return this.take(best, now);
@@ -95,18 +98,20 @@ export class PartitionGroups {
   drain(): RowId[] {
     const { table, store } = this;
     const rows = this.parked.drain().map(({ row }) => row);
-    table.rows.forEach((count, group) => {
-      if (count === 0) return;
-      while (table.rows[group]! > 0) rows.push(table.shift(group));
+    for (const group of table.occupied()) {
+      for (const row of this.waitingRows(group)) rows.push(row);
+      table.shift(group, table.rows[group]!, table.size[group]!, table.weightOf(group), NONE);
       this.count(this.laneOf(group), -1);
       this.requeueOrRemove(group);
-    });
+    }
+    this.waiting.rows = this.waiting.weight = 0;
     return rows.sort((a, b) => store.indexOf(a) - store.indexOf(b));
   }
 
   private isFullerOrOlder(group: GroupId, other: GroupId): boolean {
-    const { rank, since } = this.table;
-    return rank[group] === rank[other] ? since[group]! < since[other]! : rank[group]! > rank[other]!;
+    const { table } = this;
+    const lead = table.rank[group]! - table.rank[other]!;
+    return lead === 0 ? table.waitingSince(group) < table.waitingSince(other) : lead > 0;
   }
 
   private admitParkedRows(now: number): void {
@@ -123,12 +128,15 @@ export class PartitionGroups {
     const lane = group === NONE ? this.laneFor(token) : this.laneOf(group);
     if (group === NONE || table.rows[group] === 0) {
       const opensBatch = !this.limits.countsLanesAsOpen || lane.groups === 0;
-      if (opensBatch && this.open >= this.limits.open) return false;
+      const open = this.limits.countsLanesAsOpen ? this.waiting.lanes : this.waiting.groups;
+      if (opensBatch && open >= this.limits.open) return false;
       if (group === NONE) group = table.create(token, lane.number);
-      table.since[group] = now;
+      table.startWaiting(group, now);
       this.count(lane, 1);
     }
     table.push(group, row);
+    this.waiting.rows++;
+    this.waiting.weight += this.store.weight[row]!;
     lane.requeue(group);
     return true;
   }
@@ -138,14 +146,10 @@ export class PartitionGroups {
   }
 
   private laneFor(token: Readonly<Token>): Lane {
-    const replicas = this.limits.unrouted ? ANY_NODE : this.replicasOf(token);
-    let lane = this.laneByKey.get(replicas.key);
-    if (!lane) {
-      lane = new Lane(this.lanes.length, replicas, this.table);
-      this.lanes.push(lane);
-      this.laneByKey.set(replicas.key, lane);
-    }
-    return lane;
+    const { lanes, destinations } = this;
+    const number = destinations.numberOf(token);
+    if (number === lanes.length) lanes.push(new Lane(number, destinations.all[number]!, this.table));
+    return lanes[number]!;
   }
 
   /** If `first` is small, other small groups of its lane come along. */
@@ -153,6 +157,8 @@ export class PartitionGroups {
     if (first === NONE) return undefined;
     const batch = new Batch(this.laneOf(first));
     for (let group = first; group !== NONE; group = this.nextSmallGroup(batch)) this.move(group, batch, now);
+    this.waiting.rows -= batch.rows.length;
+    this.waiting.weight -= batch.weight;
     this.admitParkedRows(now);
     return batch;
   }
@@ -160,20 +166,24 @@ export class PartitionGroups {
   /** Moves as many rows as fit, and one at least. */
   private move(group: GroupId, batch: Batch, now: number): void {
     const { table, store, kind } = this;
+    const { size, weight } = batch;
     const start = batch.rows.length;
+    let left = table.rows[group]!;
+    let row = table.first[group]!;
     let holdsList = 0;
     do {
-      const row = table.shift(group);
       holdsList |= store.holdsList[row]!;
       batch.rows.push(row);
       batch.entries += store.entries[row]!;
       batch.size += store.size[row]!;
       batch.weight += store.weight[row]!;
-    } while (table.rows[group]! > 0 && this.hasRoomFor(batch, table.first[group]!));
+      row = store.next[row]!;
+    } while (--left > 0 && this.hasRoomFor(batch, row));
 
+    table.shift(group, batch.rows.length - start, batch.size - size, batch.weight - weight, row);
     batch.partitions++;
     if (table.rows[group] === 0) this.count(batch.lane, -1);
-    else table.since[group] = now;
+    else table.startWaiting(group, now);
     // If a list has to be repeated, its timestamp rises, and so must those of the partition's later rows.
     if (kind.oneInFlight || (holdsList && kind.hasOurTimestamps)) {
       table.held[group] = 1;
@@ -194,12 +204,12 @@ export class PartitionGroups {
   /** The fullest group that fits whole, among those at the front of their ranks. */
   private nextSmallGroup(batch: Batch): GroupId {
     const { partitions, multiPartitionWeight } = this.limits;
-    const { rows, size, weight } = this.table;
+    const { table } = this;
     if (batch.partitions >= partitions) return NONE;
     for (let rank = batch.lane.topRank; rank >= 0; rank--) {
       const group = batch.lane.head(rank);
-      if (group === NONE || batch.weight + weight[group]! > multiPartitionWeight) continue;
-      if (this.fits(batch, rows[group]!, size[group]!)) return group;
+      if (group === NONE || batch.weight + table.weightOf(group) > multiPartitionWeight) continue;
+      if (this.fits(batch, table.rows[group]!, table.size[group]!)) return group;
     }
     return NONE;
   }
@@ -214,10 +224,11 @@ export class PartitionGroups {
     if (table.rows[group] === 0 && !table.held[group]) table.remove(group);
   }
 
-  /** Updates the number of open batches when a group gains its first row or loses its last. */
+  /** Updates the totals when a group gains its first row or loses its last. */
   private count(lane: Lane, change: 1 | -1): void {
     const before = Math.sign(lane.groups);
     lane.groups += change;
-    this.open += this.limits.countsLanesAsOpen ? Math.sign(lane.groups) - before : change;
+    this.waiting.groups += change;
+    this.waiting.lanes += Math.sign(lane.groups) - before;
   }
 }

@@ -1,18 +1,22 @@
 import { ByteWriter } from '../../protocol/index.js';
-import type { Draft } from '../encoding/draft.js';
+import { Draft } from '../encoding/draft.js';
 import { GROWTH, NONE, resized } from './typed-arrays.js';
 
 /** An encoded row, from intake until its outcome is final. */
 export type RowId = number;
 
-const FIRST_CAPACITY = 4 << 10;
+// Rows are written into a window at the start of the buffer, which is this many times what the last compaction left.
+// While the cluster keeps up, they then stay in the CPU's cache, and the rest of the buffer is never touched.
+const WINDOW_SPREAD = 4;
+const FIRST_WINDOW = 2 << 10;
+const SMALL_WINDOW = 1 << 20;
+
+// A row may start anywhere in the window, and so end beyond it. The buffer grows by itself if this is not enough.
+const MAX_OVERHANG = 64 << 10;
 
 // A batch visits its rows all over the store. With a row's fields side by side, that is one cache miss and not eight.
 const FIELDS = 8;
 const NO_RECORDS = new Int32Array(0);
-const CACHE_LINE = 64;
-// Past this length, the CPU's prefetcher takes over.
-const WARMED_BYTES = 512;
 
 // The share of the buffer that rows may fill. The slack means that a compaction, which moves every
 // row, happens once for each quarter of a buffer of intake.
@@ -26,10 +30,12 @@ const RESUME = 63 / 64;
 
 /**
  * Holds the bytes of all unsettled rows in one buffer, in input order. Rows leave in any order,
- * and the gaps are closed when the end of the buffer is reached.
+ * and the gaps are closed when the end of the window is reached.
  */
 export class RowStore {
-  readonly bytes = new ByteWriter(FIRST_CAPACITY);
+  readonly bytes = new ByteWriter(2 * FIRST_WINDOW);
+  /** Rows are encoded into this, and so straight into `bytes`. */
+  readonly draft = new Draft(this.bytes);
 
   // These are views of one array of records, each starting at its own field. A row's id is where its record starts.
   /** Where a row's bytes are. Compaction moves them. NONE once the row is released. */
@@ -44,15 +50,15 @@ export class RowStore {
   readAtSeconds = this.offset;
   holdsList = this.offset;
 
-  /** Takes what `warm` reads, so that the reads are not optimised away. */
-  sink = 0;
-
   private indexes = new Float64Array(0);
   /** Every id: first the `used` ones in input order, live or released, then the free ones. */
   private order = new Int32Array(0);
   private used = 0;
   /** Those before this place in the order are known to be released. */
   private released = 0;
+  /** From this place in the order on, each id is at its own place. */
+  private shuffled = 0;
+  private window = FIRST_WINDOW;
   private liveRows = 0;
   private liveBytes = 0;
 
@@ -86,14 +92,19 @@ export class RowStore {
     return this.isEmpty ? undefined : this.indexOf(this.order[this.released]!);
   }
 
-  /** Always succeeds. The buffer grows for a row that is larger than all of it. */
-  add(draft: Draft, index: number): RowId {
-    const { bytes } = this;
-    const { length } = draft.out;
-    if (bytes.length + length > bytes.buffer.length || this.used === this.order.length) this.makeRoom(length);
+  /** Starts the draft of the next row. Always succeeds: the buffer grows for a row that is larger than all of it. */
+  begin(): Draft {
+    if (this.bytes.length >= this.window || this.used === this.order.length) this.makeRoom();
+    this.draft.begin();
+    return this.draft;
+  }
 
+  /** Keeps what has been written since `begin` as a row. */
+  add(index: number): RowId {
+    const { draft } = this;
+    const length = this.bytes.length - draft.start;
     const row = this.order[this.used++]!;
-    this.offset[row] = bytes.length;
+    this.offset[row] = draft.start;
     this.length[row] = length;
     this.indexes[row / FIELDS] = index;
     this.next[row] = NONE;
@@ -101,8 +112,7 @@ export class RowStore {
     this.size[row] = draft.size;
     this.weight[row] = draft.weight;
     this.readAtSeconds[row] = draft.readAtSeconds;
-    this.holdsList[row] = Number(draft.holdsList);
-    bytes.append(draft.out, 0, length);
+    this.holdsList[row] = draft.holdsList ? 1 : 0;
     this.liveRows++;
     this.liveBytes += length;
     return row;
@@ -113,20 +123,7 @@ export class RowStore {
     return this.indexes[row / FIELDS]!;
   }
 
-  /** Brings rows into the cache. A copy would wait for each line in turn, and this waits for many at once. */
-  warm(rows: readonly RowId[]): void {
-    const { buffer } = this.bytes;
-    let sum = 0;
-    for (const row of rows) {
-      const start = this.offset[row]!;
-      const last = start + Math.min(this.length[row]!, WARMED_BYTES) - 1;
-      for (let at = start; at < last; at += CACHE_LINE) sum |= buffer[at]!;
-      sum |= buffer[last]!;
-    }
-    this.sink = sum;
-  }
-
-  /** Valid until the next `add`. */
+  /** Valid until the next `begin`. */
   bytesOf(row: RowId): Buffer {
     return this.bytes.buffer.subarray(this.offset[row], this.offset[row]! + this.length[row]!);
   }
@@ -137,40 +134,53 @@ export class RowStore {
     this.liveBytes -= this.length[row]!;
   }
 
-  private makeRoom(length: number): void {
+  private makeRoom(): void {
     this.compact();
-    const bytes = grown(this.bytes.buffer.length, this.liveBytes + length, this.capacity);
-    if (bytes > this.bytes.buffer.length) this.bytes.resize(bytes);
-    const ids = grown(this.order.length, this.liveRows + 1, Math.ceil(this.capacity / MIN_ROW_BYTES));
-    if (ids > this.order.length) this.addIds(ids);
+    const { bytes, liveBytes, capacity } = this;
+    const wanted = Math.max(liveBytes * WINDOW_SPREAD, Math.min(this.window * WINDOW_SPREAD, SMALL_WINDOW));
+    // Rows pass the capacity only if a caller ignores backpressure.
+    this.window = Math.max(Math.min(wanted, capacity), Math.ceil(liveBytes * 1.25));
+    const overhang = Math.min(this.window, MAX_OVERHANG);
+    if (this.window + overhang > bytes.buffer.length)
+      bytes.resize(grown(this.window, capacity) + MAX_OVERHANG);
+
+    const [ids, maxIds] = [this.order.length, Math.ceil(capacity / MIN_ROW_BYTES)];
+    const needed = Math.max(
+      Math.min((this.liveRows + 1) * WINDOW_SPREAD, maxIds),
+      (this.liveRows + 1) * 1.25,
+    );
+    if (needed > ids) this.addIds(grown(Math.ceil(needed), maxIds));
   }
 
   private compact(): void {
     const { order, offset, length, used } = this;
     const { buffer } = this.bytes;
     let live = 0;
-    // Rows that lie side by side move together: the run from `from`, to `to`.
-    let from = 0;
+    let highestId = NONE;
+    // Rows that lie side by side move together, as a run.
+    let runStart = 0;
+    let runEnd = 0;
     let to = 0;
-    let end = 0;
     for (let i = 0; i < used; i++) {
       const row = order[i]!;
       if (offset[row] === NONE) continue;
-      if (offset[row] !== from + end - to) {
-        if (from !== to) buffer.copyWithin(to, from, from + end - to);
-        from = offset[row]!;
-        to = end;
+      if (offset[row] !== runEnd) {
+        if (runStart !== to) buffer.copyWithin(to, runStart, runEnd);
+        to += runEnd - runStart;
+        runStart = runEnd = offset[row]!;
       }
-      offset[row] = end;
-      end += length[row]!;
+      offset[row] = to + runEnd - runStart;
+      runEnd += length[row]!;
       order[live++] = row;
+      if (row > highestId) highestId = row;
     }
-    if (from !== to) buffer.copyWithin(to, from, from + end - to);
+    if (runStart !== to) buffer.copyWithin(to, runStart, runEnd);
+    this.bytes.length = to + runEnd - runStart;
+
     // In rising order, the ids of new rows walk through the records instead of jumping about in them.
-    for (let row = 0, free = live; free < order.length; row += FIELDS) {
-      if (offset[row] === NONE) order[free++] = row;
-    }
-    this.bytes.length = end;
+    const end = Math.max(used, this.shuffled);
+    for (let row = 0, free = live; free < end; row += FIELDS) if (offset[row] === NONE) order[free++] = row;
+    this.shuffled = Math.floor(highestId / FIELDS) + 1;
     this.used = live;
     this.released = 0;
   }
@@ -191,13 +201,7 @@ export class RowStore {
   }
 }
 
-/**
- * The new size of a buffer. Once half full, it grows by a large step, or straight to `limit` if that is near. It passes
- * `limit` only if a caller ignores backpressure, and then in small steps that still leave room between compactions.
- */
-function grown(held: number, needed: number, limit: number): number {
-  if (held < limit && needed * 2 > held) {
-    return Math.max(needed, needed * GROWTH * 4 > limit ? limit : needed * GROWTH);
-  }
-  return needed > held * 0.9 ? Math.ceil(needed * 1.25) : held;
+/** The new size for a buffer that needs this much: twice that, or straight to `limit` if that is near. */
+function grown(needed: number, limit: number): number {
+  return needed * GROWTH > limit ? Math.max(limit, needed) : needed * 2;
 }

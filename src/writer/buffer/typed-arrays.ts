@@ -4,8 +4,8 @@
 /** Stands for no row, or no group. */
 export const NONE = -1;
 
-// In few, large steps, as V8 answers each large allocation with a full collection. Untouched pages cost nothing.
-export const GROWTH = 16;
+// Few steps, as V8 answers large allocations with a full collection. Untouched pages cost nothing.
+export const GROWTH = 4;
 
 export function resized<T extends Int32Array | Float64Array | Uint8Array>(column: T, length: number): T {
   const larger = new (column.constructor as new (length: number) => T)(length);

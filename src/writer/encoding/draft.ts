@@ -15,12 +15,11 @@ export function entryEnd(bytes: Buffer, entry: number): number {
 
 /** The row that is being encoded, and what batching needs to know of it. One is reused for every row. */
 export class Draft {
-  readonly out = new ByteWriter(4096);
+  /** Where the row starts in `out`. It ends where `out` does. */
+  start = 0;
   readonly token: Token = { high: 0, low: 0 };
-  /** On the monotonic clock. */
-  takenAt = 0;
-  /** For a row that was stamped when it was taken, and then had to wait. Otherwise 0. */
-  timestamp = 0;
+  /** Where its first entry has room for a timestamp of ours, or 0 if it needs none. */
+  stampAt = 0;
   entries = 0;
   /** The bytes of its values alone, which `batch.bytes` and rates count. */
   size = 0;
@@ -31,10 +30,19 @@ export class Draft {
   /** When a copied row was read, in whole seconds on the monotonic clock. Its TTLs are counted from then. */
   readAtSeconds = 0;
 
-  reset(): void {
-    this.out.reset();
-    this.entries = this.size = this.weight = this.readAtSeconds = 0;
+  constructor(readonly out = new ByteWriter(4096)) {}
+
+  /** Starts a row after what `out` holds. */
+  begin(): void {
+    this.start = this.out.length;
+    this.entries = this.size = this.weight = this.readAtSeconds = this.stampAt = 0;
     this.holdsList = false;
+  }
+
+  /** Takes back what has been written of the row. */
+  reset(): void {
+    this.out.length = this.start;
+    this.begin();
   }
 }
 

@@ -1,16 +1,19 @@
-import { MAX_KEY_BYTES, nextTimestamp, RoutingKey, type TableSchema } from '../../cluster/index.js';
+import { MAX_KEY_BYTES, RoutingKey, type TableSchema } from '../../cluster/index.js';
 import { ValueError } from '../../errors.js';
 import { type Conversions, locate, type ResultColumn } from '../../mapping/index.js';
 import {
   ByteReader,
   type ByteWriter,
   type CqlType,
+  DECLINED,
+  type DirectWriter,
   type Encoder,
   isMultiCell,
   NULL_LENGTH,
   UNSET_LENGTH,
   writeCell,
 } from '../../protocol/index.js';
+import { type CellLoop, cellLoop, type CellSource, type CellWriter, unrolledCellLoop } from './cell-loop.js';
 import { type Draft, ENTRY_HEADER, entryEnd } from './draft.js';
 import type { Marker, StatementPlan } from './statements.js';
 import { isWholeList } from './write-plan.js';
@@ -24,16 +27,15 @@ const ROW_WEIGHT = 64;
 type Role =
   'cell' | 'elements' | 'list' | 'operand' | 'counter' | 'partition' | 'clustering' | 'ttl' | 'timestamp';
 
-interface Slot {
+// Compiling pays for itself after about this many rows.
+const COMPILE_AFTER_ROWS = 500;
+
+/** What one of the statement's markers takes. */
+interface Binding extends CellSource {
   readonly role: Role;
   readonly name: string;
   readonly type: CqlType;
-  readonly source: number;
   readonly encode: Encoder;
-  /** The commonest of cells skips the call to its encoder. */
-  readonly isIntCell: boolean;
-  /** Where the last row's value starts. */
-  at: number;
 }
 
 export interface EntryOptions {
@@ -42,9 +44,20 @@ export interface EntryOptions {
   /** Added to the message for a missing clustering value. */
   readonly keyAdvice?: string;
   encoderFor(marker: Marker, type: CqlType): Encoder;
+  /** A shortcut for a column of a plain type, which is tried before its encoder. */
+  directWriterFor?(marker: Marker, type: CqlType): DirectWriter | undefined;
   /** The name under which a failure reports a row's own TTL or timestamp. */
   timeName?(source: number): string | undefined;
 }
+
+const STAMP_BYTES = 8;
+
+/** A row without a timestamp of its own is stamped once its partition is known. */
+const leaveRoomForStamp: DirectWriter = (view, at, value) => {
+  if (value !== undefined && value !== null) return DECLINED;
+  view.setInt32(at, STAMP_BYTES);
+  return at + 4 + STAMP_BYTES;
+};
 
 function roleOf(marker: Marker): Role {
   if ('time' in marker) return marker.time;
@@ -57,13 +70,27 @@ function roleOf(marker: Marker): Role {
 }
 
 /** Encodes values for one prepared statement, with each marker's encoder chosen beforehand. */
-export class EntryEncoder {
-  private readonly slots: readonly Slot[];
-  private readonly partitionKey: readonly Slot[];
-  private readonly routingKey = new RoutingKey();
+export class EntryEncoder implements CellWriter {
+  private readonly bindings: readonly Binding[];
+  /** These three are positions among the bindings. The timestamp's is -1 if there is none. */
+  private readonly partitionKey: readonly number[];
+  private readonly clusteringKey: readonly number[];
+  private readonly timestamp: number;
   /** In a compact table, a row that leaves all of these alone would not be stored. */
-  private readonly neededCells: readonly Slot[];
-  private clusteringBytes = 0;
+  private readonly neededCells: readonly Binding[];
+  /** The weight of an entry that sets every plain cell, without that of its values. */
+  private readonly baseWeight: number;
+  private readonly routingKey = new RoutingKey();
+  private writeCells: CellLoop;
+  private rowsUntilCompiling = COMPILE_AFTER_ROWS;
+
+  // The entry that is being written. Direct writers leave these alone, so each is a correction to the usual case.
+  readonly starts: Int32Array;
+  private index = 0;
+  private extraWeight = 0;
+  private timeBytes = 0;
+  private holdsList = false;
+  private needsStamp = false;
 
   constructor(
     private readonly number: number,
@@ -71,76 +98,74 @@ export class EntryEncoder {
     variables: readonly ResultColumn[],
     private readonly options: EntryOptions,
   ) {
-    this.slots = markers.map((marker, i) => {
+    const bindings = (this.bindings = markers.map((marker, i): Binding => {
       const { type, name } = variables[i]!;
+      const role = roleOf(marker);
       return {
-        role: roleOf(marker),
+        role,
         name: 'time' in marker ? (options.timeName?.(marker.source) ?? name) : marker.column.name,
         type,
         source: marker.source,
         encode: options.encoderFor(marker, type),
-        isIntCell: type.kind === 'int' && roleOf(marker) === 'cell',
-        at: 0,
+        direct:
+          role === 'timestamp'
+            ? leaveRoomForStamp
+            : 'time' in marker
+              ? undefined
+              : options.directWriterFor?.(marker, type),
+        isLocated: role === 'partition' || role === 'clustering' || role === 'timestamp',
       };
-    });
+    }));
+    const withRole = (role: Role): Binding[] => bindings.filter((each) => each.role === role);
     this.partitionKey = options.table.partitionKey.map(({ name }) =>
-      this.slots.find((slot) => slot.role === 'partition' && slot.name === name)!,
+      bindings.findIndex((each) => each.role === 'partition' && each.name === name),
     );
-    this.neededCells = options.table.isCompact
-      ? this.slots.filter(({ role }) => role === 'cell' || role === 'counter')
-      : [];
+    this.clusteringKey = withRole('clustering').map((each) => bindings.indexOf(each));
+    this.timestamp = bindings.findIndex(({ role }) => role === 'timestamp');
+    this.neededCells = options.table.isCompact ? [...withRole('cell'), ...withRole('counter')] : [];
+    this.baseWeight = ROW_WEIGHT + withRole('cell').length * CELL_WEIGHT;
+    this.starts = new Int32Array(bindings.length);
+    this.writeCells = cellLoop(bindings);
   }
 
+  /** A row's first entry may lack its timestamp. It then gets room for one, which `draft.stampAt` points to. */
   append(draft: Draft, values: readonly unknown[], index: number): void {
     const { out } = draft;
-    const { slots } = this;
-    out.uint8(this.number);
-    const cells = out.openLength();
-    this.clusteringBytes = 0;
-    let i = 0;
-    try {
-      for (; i < slots.length; i++) {
-        const slot = slots[i]!;
-        const value = values[slot.source];
-        if (value === undefined || value === null) {
-          this.writeAbsent(draft, slot, value);
-          continue;
-        }
-        if (slot.isIntCell && typeof value === 'number' && (value | 0) === value) {
-          out.intCell(value);
-          draft.size += 4;
-          draft.weight += 4 + CELL_WEIGHT;
-          continue;
-        }
-        const start = out.length + 4;
-        writeCell(out, slot.encode, value);
-        if (slot.role === 'cell') {
-          draft.size += out.length - start;
-          draft.weight += out.length - start + CELL_WEIGHT;
-        } else {
-          this.account(draft, slot, start);
-        }
-      }
-    } catch (error) {
-      throw locate(error, slots[i]!, index);
+    if (this.rowsUntilCompiling > 0 && --this.rowsUntilCompiling === 0) {
+      this.writeCells = unrolledCellLoop(this.bindings) ?? this.writeCells;
     }
+    this.index = index;
+    this.extraWeight = this.timeBytes = 0;
+    this.holdsList = false;
+    this.needsStamp = this.timestamp >= 0;
+
+    const start = out.reserve(ENTRY_HEADER) + ENTRY_HEADER;
+    this.writeCells(out, values, this);
+    out.buffer[start - ENTRY_HEADER] = this.number;
+    out.closeLength(start);
+
+    const timeBytes = this.timeBytes + (this.needsStamp ? STAMP_BYTES : 0);
+    const size = out.length - start - 4 * this.bindings.length - timeBytes;
+    // Only a large row can have a clustering key that is too long.
+    if (size > MAX_KEY_BYTES) this.checkClusteringKey(out);
     if (this.neededCells.length > 0) this.requireCell(values);
-    out.closeLength(cells);
-    draft.weight += ROW_WEIGHT;
-    if (draft.entries++ === 0) this.route(draft, index);
+    const keyBytes = this.assembleKey(out);
+    draft.size += size;
+    draft.weight += this.baseWeight + this.extraWeight + size - keyBytes;
+    this.reportTo(draft);
   }
 
   /** Where the value of a TTL or a timestamp is, among cells that start at `start`. */
   locateTime(out: ByteWriter, start: number, time: 'ttl' | 'timestamp'): number {
     let at = start;
-    for (let i = 0; this.slots[i]!.role !== time; i++) at += 4 + Math.max(0, out.getInt32(at));
+    for (let i = 0; this.bindings[i]!.role !== time; i++) at += 4 + Math.max(0, out.getInt32(at));
     return at + 4;
   }
 
   /** The columns that the entry at `entry` sets. */
   describe(bytes: Buffer, entry: number, conversions: Conversions): [string, unknown][] {
     const reader = new ByteReader(bytes, entry + ENTRY_HEADER, entryEnd(bytes, entry));
-    return this.slots.flatMap(({ role, name, type, source }): [string, unknown][] => {
+    return this.bindings.flatMap(({ role, name, type, source }): [string, unknown][] => {
       const length = reader.int32();
       const start = reader.skip(Math.max(length, 0));
       const isOurs =
@@ -151,19 +176,39 @@ export class EntryEncoder {
   }
 
   private requireCell(values: readonly unknown[]): void {
-    const isSet = ({ source }: Slot): boolean =>
+    const isSet = ({ source }: Binding): boolean =>
       values[source] !== undefined && !(values[source] === null && this.options.ignoreNulls);
     if (!this.neededCells.some(isSet)) {
       throw new ValueError('it has only its key, and a table with compact storage cannot hold such a row.');
     }
   }
 
-  private writeAbsent(draft: Draft, { role }: Slot, value: null | undefined): void {
-    const { out } = draft;
-    if (role === 'timestamp') {
-      out.int32(8);
-      out.int64(draft.timestamp || nextTimestamp(draft.takenAt));
-    } else if (role === 'partition' || role === 'clustering') {
+  private reportTo(draft: Draft): void {
+    if (this.holdsList) draft.holdsList = true;
+    if (draft.entries++ > 0) return;
+    if (this.needsStamp) draft.stampAt = this.starts[this.timestamp]! + 4;
+    const { high, low } = this.routingKey.token();
+    draft.token.high = high;
+    draft.token.low = low;
+  }
+
+  writeCell(out: ByteWriter, cell: number, value: unknown): void {
+    const binding = this.bindings[cell]!;
+    try {
+      if (value === undefined || value === null) {
+        this.writeAbsent(out, binding, value);
+        return;
+      }
+      const start = out.length + 4;
+      writeCell(out, binding.encode, value);
+      this.account(out, binding, start);
+    } catch (error) {
+      throw locate(error, binding, this.index);
+    }
+  }
+
+  private writeAbsent(out: ByteWriter, { role }: Binding, value: null | undefined): void {
+    if (role === 'partition' || role === 'clustering') {
       const advice = role === 'clustering' ? (this.options.keyAdvice ?? '') : '';
       throw new ValueError(
         `it is in the primary key, and cannot be ${value === null ? 'null' : 'missing'}.${advice}`,
@@ -174,48 +219,48 @@ export class EntryEncoder {
     } else if (value === undefined || role === 'ttl' || this.options.ignoreNulls) {
       // An unset TTL means the table's default. A null one would mean no expiry.
       out.int32(UNSET_LENGTH);
+      if (role === 'cell') this.extraWeight -= CELL_WEIGHT;
     } else if (role === 'counter') {
       throw new ValueError('null cannot be added to a counter. Leave it undefined, or pass ignoreNulls.');
     } else {
       out.int32(NULL_LENGTH);
-      draft.weight += CELL_WEIGHT;
+      if (role !== 'cell') this.extraWeight += CELL_WEIGHT;
     }
   }
 
-  private account(draft: Draft, slot: Slot, start: number): void {
-    const { role, type } = slot;
-    if (role === 'ttl' || role === 'timestamp') return;
-    const size = draft.out.length - start;
-    draft.size += size;
-    if (role === 'partition') {
-      slot.at = start;
-      return;
-    }
-    draft.weight += size;
-    if (role === 'clustering') {
-      this.clusteringBytes += size;
-      if (this.clusteringBytes > MAX_KEY_BYTES) throw keyTooLong(this.clusteringBytes);
-    } else if (role !== 'counter' && size > 0) {
-      const elements = type.kind === 'udt' ? type.fields.length : draft.out.getInt32(start);
-      draft.weight += CELL_WEIGHT + elements * ELEMENT_WEIGHT;
-      if (role === 'list' && elements > 0) draft.holdsList = true;
+  private account(out: ByteWriter, { role, type }: Binding, start: number): void {
+    const size = out.length - start;
+    if (role === 'ttl' || role === 'timestamp') {
+      this.timeBytes += size;
+      if (role === 'timestamp') this.needsStamp = false;
+    } else if ((role === 'elements' || role === 'list' || role === 'operand') && size > 0) {
+      const elements = type.kind === 'udt' ? type.fields.length : out.getInt32(start);
+      this.extraWeight += CELL_WEIGHT + elements * ELEMENT_WEIGHT;
+      if (role === 'list' && elements > 0) this.holdsList = true;
     }
   }
 
-  private route({ out, token }: Draft, index: number): void {
-    const key = this.routingKey.begin(this.partitionKey.length);
-    for (const { at } of this.partitionKey) key.add(out.buffer, at, at + out.getInt32(at - 4));
-    if (!key.isStorable) {
-      const problem =
-        key.length === 0 ? new ValueError('a partition key cannot be empty.') : keyTooLong(key.length);
-      const longest = this.partitionKey.reduce((a, b) =>
-        out.getInt32(b.at - 4) > out.getInt32(a.at - 4) ? b : a,
-      );
-      throw locate(problem, longest, index);
+  private checkClusteringKey(out: ByteWriter): void {
+    let bytes = 0;
+    for (const cell of this.clusteringKey) {
+      bytes += out.getInt32(this.starts[cell]!);
+      if (bytes > MAX_KEY_BYTES) throw locate(keyTooLong(bytes), this.bindings[cell]!, this.index);
     }
-    const { high, low } = key.token();
-    token.high = high;
-    token.low = low;
+  }
+
+  /** Returns the bytes of the partition key's values. */
+  private assembleKey(out: ByteWriter): number {
+    const bytes = this.routingKey.fromCells(out, this.starts, this.partitionKey);
+    if (!this.routingKey.isStorable) this.refuseKey(out);
+    return bytes;
+  }
+
+  private refuseKey(out: ByteWriter): never {
+    const { length } = this.routingKey;
+    const problem = length === 0 ? new ValueError('a partition key cannot be empty.') : keyTooLong(length);
+    const lengthOf = (cell: number): number => out.getInt32(this.starts[cell]!);
+    const longest = this.partitionKey.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
+    throw locate(problem, this.bindings[longest]!, this.index);
   }
 }
 

@@ -86,6 +86,7 @@ export class ObjectEncoder implements RowEncoder {
         : undefined,
       encoderFor: (marker, type) =>
         'time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type),
+      directWriterFor: (_, type) => conversions.directWriterFor(type),
       timeName: (source) => plan.sources[source]?.from?.toString(),
     };
     const retryOptions = shared.cluster.router.bulkRetryOptions('write', table, options.retries);

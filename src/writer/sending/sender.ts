@@ -15,6 +15,7 @@ import type { PartitionGroups } from '../buffer/partition-groups.js';
 import { notSent } from '../ledger.js';
 import { Delivery, type DeliveryContext } from './delivery.js';
 import { type NodeLanes, LaneAssignments } from './lane-assignments.js';
+import { Linger } from './linger.js';
 import { type RequestContext, WriteRequest } from './write-request.js';
 
 // Fuller groups go first. So that no row waits for ever, one request in eight of each node goes
@@ -29,12 +30,15 @@ export interface SenderContext extends DeliveryContext, RequestContext {
   readonly limiter: RateLimiter;
   /** For the whole save. Without it, each node's slots adapt. */
   readonly concurrency: number | undefined;
+  /** Whether the source or the end of the save waits for rows to be sent. */
+  readonly isUrgent: () => boolean;
   /** Called after each round of sending, which may have made room for more rows. */
   readonly afterSending: () => void;
 }
 
 /** Decides when each request goes, and to which node. */
 export class Sender {
+  readonly linger: Linger;
   private readonly assignments: LaneAssignments;
   /** Deliveries that are ready for another request. */
   private readonly resumed = new Map<Lane, Fifo<Delivery>>();
@@ -43,7 +47,7 @@ export class Sender {
   private inFlight = 0;
   private turn = 0;
   private scheduled = false;
-  /** For when the rate limit or a node's cooldown lets the next request go. */
+  /** For when the rate limit, a node's cooldown or the end of lingering lets the next request go. */
   private timer: NodeJS.Timeout | undefined;
   private table: PlannedTable;
   private awaitingNode = false;
@@ -54,6 +58,7 @@ export class Sender {
       context.groups.lanes,
       context.kind.pinned ?? false,
     );
+    this.linger = new Linger(context.groups, context.limits);
     this.table = new PlannedTable(context.schemas, context.encoder.table);
   }
 
@@ -89,6 +94,9 @@ export class Sender {
 
   private pump(): void {
     const { groups, limiter, concurrency } = this.context;
+    const { linger } = this;
+    const now = performance.now();
+    const mayLinger = !this.context.isUrgent();
     const candidates = this.assignments.current();
     const hasWork = (): boolean => !groups.isEmpty || this.resumed.size > 0;
     if (candidates.length === 0 && hasWork()) this.awaitNode();
@@ -96,7 +104,10 @@ export class Sender {
     // Nodes take turns. One with no room or nothing to send drops out of the round.
     let waitMs = Infinity;
     while (candidates.length > 0 && hasWork() && this.inFlight < (concurrency ?? Infinity)) {
-      const now = performance.now();
+      if (mayLinger && this.resumed.size === 0 && linger.holdsBack(now)) {
+        waitMs = Math.min(waitMs, linger.endsAt - now);
+        break;
+      }
       const paceMs = limiter.delay(now);
       if (paceMs > 0) {
         waitMs = paceMs;
@@ -133,8 +144,9 @@ export class Sender {
   private resumedFor({ node, lanes }: NodeLanes): Delivery | undefined {
     for (const lane of lanes) {
       const queue = this.resumed.get(lane);
-      if (!queue || (queue.peek()!.lastFailedNode === node && this.assignments.hasAlternative(lane)))
+      if (!queue || (queue.peek()!.lastFailedNode === node && this.assignments.hasAlternative(lane))) {
         continue;
+      }
       if (queue.length === 1) this.resumed.delete(lane);
       return queue.shift();
     }

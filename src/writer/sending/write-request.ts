@@ -47,7 +47,6 @@ export class WriteRequest implements Sendable {
   private writeEntries(out: ByteWriter, asText: boolean): void {
     const { bytes, offset, entries } = this.context.store;
     const heads = this.statements.map((statement) => headOf(statement, asText));
-    this.context.store.warm(this.rows);
     for (const row of this.rows) {
       let entry = offset[row]!;
       for (let left = entries[row]!; left > 0; left--, entry = entryEnd(bytes.buffer, entry)) {
