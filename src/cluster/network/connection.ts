@@ -63,6 +63,8 @@ export class Connection {
   readonly closed: Promise<Error>;
   /** The node has gone silent, but not for long enough to close the connection. */
   isSuspect = false;
+  /** How many requests of saves and reads have no reply yet. */
+  bulkLoad = 0;
   onEvent: ((event: ServerEvent) => void) | undefined;
   onSuspectChange: (() => void) | undefined;
   meter: Meter | undefined;
@@ -115,6 +117,7 @@ export class Connection {
   send(request: Request, onReply: OnReply, options: SendOptions = {}): void {
     const { timeoutMs = this.settings.requestTimeoutMs, isBulk = false, signal } = options;
     const call = { request, onReply, timeoutMs, isBulk, signal, sentAt: 0 };
+    if (isBulk) this.bulkLoad++;
     if (this.closeReason) this.fail(call, notSent(this.address, this.closeReason));
     else if (this.waiting.length === 0 && this.hasRoom()) this.write(call);
     else this.waiting.push(call);
@@ -160,6 +163,7 @@ export class Connection {
   private write(call: Call): void {
     const { request, signal } = call;
     if (signal?.aborted) {
+      if (call.isBulk) this.bulkLoad--;
       process.nextTick(call.onReply, abortError(signal));
       return;
     }
@@ -202,6 +206,7 @@ export class Connection {
 
   private fail(call: Call, error: Error): void {
     if (call.request !== PROBE) this.meter?.failed(error);
+    if (call.isBulk) this.bulkLoad--;
     process.nextTick(call.onReply, error);
   }
 
@@ -261,6 +266,7 @@ export class Connection {
         this.meter?.answered(call.sentAt, now);
         if (error) this.meter?.failed(error);
       }
+      if (call?.isBulk) this.bulkLoad--;
       call?.onReply(error ?? response);
       return call;
     } else {

@@ -24,6 +24,9 @@ export interface NodeInfo {
 // A connection that closes unused within this time counts as a failed attempt, so that reconnecting backs off.
 const STABLE_MS = 1000;
 
+// A node reads a connection's requests in turn, so this many bulk requests noticeably delay a statement behind them.
+const BULK_QUEUE = 4;
+
 export interface PoolOwner {
   readonly connectionsPerNode: number;
   open(endpoint: Endpoint): Promise<Connection>;
@@ -46,6 +49,8 @@ export class Node {
   private filling: Promise<void> | undefined;
   private retryTimer: NodeJS.Timeout | undefined;
   private failures = 0;
+  /** Once a statement has had to queue behind bulk work, the pool has one more connection, which takes no bulk work. */
+  private hasStatementConnection = false;
 
   constructor(
     readonly identity: NodeIdentity,
@@ -81,9 +86,18 @@ export class Node {
   }
 
   send(request: Request, onReply: OnReply, options?: SendOptions): void {
+    const { connections } = this;
+    const isBulk = options?.isBulk ?? false;
+    const usable = isBulk ? Math.min(connections.length, this.owner.connectionsPerNode) : connections.length;
     let chosen: Connection | undefined;
-    for (const connection of this.connections) {
+    for (let i = 0; i < connections.length; i++) {
+      const connection = connections[i]!;
+      if (i >= usable && !chosen?.isSuspect) break;
       if (!chosen || effectiveLoad(connection) < effectiveLoad(chosen)) chosen = connection;
+    }
+    if (options && !isBulk && !this.hasStatementConnection && chosen && chosen.bulkLoad >= BULK_QUEUE) {
+      this.hasStatementConnection = true;
+      void this.refill();
     }
     if (chosen) chosen.send(request, onReply, options);
     else process.nextTick(onReply, notSent(this.address, this.lastError));
@@ -113,12 +127,14 @@ export class Node {
 
   private refillLater(): void {
     clearTimeout(this.retryTimer);
-    if (this.needsConnections)
+    if (this.needsConnections) {
       this.retryTimer = setTimeout(() => void this.refill(), backoffMs(++this.failures));
+    }
   }
 
   private get needsConnections(): boolean {
-    return this.state === 'started' && this.connections.length < this.owner.connectionsPerNode;
+    const wanted = this.owner.connectionsPerNode + Number(this.hasStatementConnection);
+    return this.state === 'started' && this.connections.length < wanted;
   }
 
   private async fill(): Promise<void> {
