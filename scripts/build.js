@@ -53,7 +53,7 @@ if (spawnSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' }).status
 const { renderHelp } = await import('../dist/cli/program.js');
 const help = JSON.stringify(renderHelp());
 const entries = Object.values(ENTRIES);
-const writeCode = await join([...entries, 'cli/main', ...INNER_MODULES], '.js');
+const writeCode = await join([...entries, 'cli/main', 'files/ringwire-worker', ...INNER_MODULES], '.js');
 // Only what the entries mention is kept, so that no user needs DuckDB's types.
 const writeTypes = await join(entries, '.d.ts', [dts()]);
 

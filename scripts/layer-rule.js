@@ -9,6 +9,7 @@ const ORDER = [
   'near-match',
   'protocol',
   'cluster',
+  'threads',
   'mapping',
   'writer',
   'reader',

@@ -43,6 +43,7 @@ export type ErrorCode =
   | 'SAVE_FAILED'
   | 'TOO_MANY_ERRORS'
   | 'MISSING_DEPENDENCY'
+  | 'WORKER_FAILED'
   | 'ABORTED'
   | 'CLOSED';
 

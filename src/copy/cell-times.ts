@@ -1,4 +1,3 @@
-import { nextTimestamp } from '../cluster/index.js';
 import { ProtocolError } from '../errors.js';
 import { type CqlType, isMultiCell, type RowCursor, splitElements } from '../protocol/index.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
@@ -24,6 +23,7 @@ export function groupByTimes(
   plan: CopyPlan,
   live: readonly Transfer[],
   row: RowCursor,
+  nextTimestamp: () => number,
 ): { groups: CellGroup[]; rowTimes: CellTimes } {
   const own = new Map(plan.transfers.map((each) => [each, readTimes(row, each)]));
   const newest = [

@@ -1,40 +1,37 @@
-import { type Cluster, isKey, type PreparedStatement, type TableSchema } from '../cluster/index.js';
-import type { Conversions } from '../mapping/index.js';
-import { type ByteWriter, type CqlType, decodeValue, encoderFor } from '../protocol/index.js';
+import {
+  type Cluster,
+  isKey,
+  nextTimestamp,
+  type PreparedStatement,
+  type TableSchema,
+} from '../cluster/index.js';
+import type { Conversions, ResultColumn } from '../mapping/index.js';
+import { type ByteWriter, decodeValue, encoderFor } from '../protocol/index.js';
 import {
   describeRow,
   type Draft,
-  type EntryEncoder,
+  EntryEncoder,
+  type EntryOptions,
   type Failure,
-  insertStatement,
-  needsValue,
-  PreparedEntries,
   type RowEncoder,
   statementNumber,
-  type StatementPlan,
-  staticPart,
-  type Target,
-  updateStatement,
   type WriteKind,
 } from '../writer/index.js';
+import { type CopyStatements, keepsTimes, mapStatements } from './copy-statements.js';
 import { type CellTimes, groupByTimes, NO_TIMES } from './cell-times.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
 import { appendStaticCells, type SourceRow, splitStaticCells, staticRowOf } from './source-row.js';
 import { transferEncoder } from './transfer.js';
 
-interface Entries {
-  readonly statics: EntryEncoder | undefined;
-  /** For rows with the whole key, and then for each shorter key that a compact table takes. */
-  readonly rows: readonly Readonly<Record<'row' | 'bareKey', EntryEncoder | undefined>>[];
-}
-
-/**
- * Encodes fetched rows for the target table. With times to keep, it writes UPDATEs: an INSERT would add
- * a row marker, which would outlive the cells and leave a row of only its key.
- */
+/** Encodes fetched rows for the target table. */
 export class CopyEncoder implements RowEncoder {
   readonly kind: WriteKind;
   readonly unmatched = [];
+  /** Empty unless the encoder comes from `prepare`. */
+  statements: readonly PreparedStatement[] = [];
+  /** By statement number. */
+  private readonly all: EntryEncoder[] = [];
+  private readonly entries: CopyStatements<EntryEncoder>;
   private readonly keys: readonly Transfer[];
   private readonly cells: readonly Transfer[];
   /** A value for each transfer, then the TTL and the timestamp. A transfer's value is the cursor itself. */
@@ -49,61 +46,34 @@ export class CopyEncoder implements RowEncoder {
     conversions: Conversions,
     retries: number | undefined,
   ): Promise<CopyEncoder> {
-    const { transfers, write } = plan;
-    const options = {
-      table,
-      ignoreNulls: true,
-      encoderFor: (marker: StatementPlan['markers'][number], type: CqlType) =>
-        'time' in marker ? encoderFor(type) : transferEncoder(transfers[marker.source]!, type),
-    };
-    const prepared = new PreparedEntries(cluster.statements);
-    const prepare = async (statement: StatementPlan | undefined): Promise<EntryEncoder | undefined> =>
-      statement && prepared.add(statement, options, cluster.router.bulkRetryOptions('write', table, retries));
-
-    const times = { ttl: plan.keepsTtl ? transfers.length : undefined, timestamp: transfers.length + 1 };
-    const has = (kind: string): boolean => transfers.some(({ column }) => column.kind === kind);
-    const hasBareKeys = !needsValue(table) && (has('clustering') || table.clusteringKey.length === 0);
-    const rowStatements = (
-      targets: readonly Target[],
-      insert: StatementPlan,
-    ): (StatementPlan | undefined)[] => {
-      if (!keepsTimes(plan)) return [insert];
-      const rowPart = targets.filter(({ column }) => column.kind !== 'static');
-      const keyPart = targets.filter(({ column }) => isKey(column));
-      return [
-        has('regular') ? updateStatement(table, rowPart, times) : undefined,
-        hasBareKeys ? insertStatement(table, keyPart, times) : undefined,
-      ];
-    };
-    const staticStatement = keepsTimes(plan)
-      ? updateStatement(table, staticPart(transfers), times)
-      : write.partials[0]?.statement;
-    const forms = [write, ...(table.isCompact ? write.partials : [])].map(async ({ targets, statement }) => {
-      const [row, bareKey] = await Promise.all(rowStatements(targets, statement).map(prepare));
-      return { row, bareKey };
-    });
-    const [statics, ...rows] = await Promise.all([
-      prepare(has('static') ? staticStatement : undefined),
-      ...forms,
-    ]);
-    return new CopyEncoder(
-      table,
-      plan,
-      prepared.statements,
-      prepared.encoders,
-      { statics, rows },
-      conversions,
-    );
+    const retryOptions = cluster.router.bulkRetryOptions('write', table, retries);
+    const preparing: Promise<PreparedStatement>[] = [];
+    mapStatements(table, plan, ({ cql }) => preparing.push(cluster.statements.prepare(cql, retryOptions)));
+    const statements = await Promise.all(preparing);
+    const variables = statements.map((statement) => statement.variables);
+    return Object.assign(new CopyEncoder(table, plan, variables, conversions, nextTimestamp), { statements });
   }
 
-  private constructor(
+  /** `variables` are those of each statement. `clock` stamps the cells that have no write time to keep. */
+  constructor(
     readonly table: TableSchema,
     private readonly plan: CopyPlan,
-    readonly statements: readonly PreparedStatement[],
-    private readonly all: readonly EntryEncoder[],
-    private readonly entries: Entries,
+    variables: readonly (readonly ResultColumn[])[],
     private readonly conversions: Conversions,
+    private readonly clock: () => number,
   ) {
+    const { all } = this;
+    const options: EntryOptions = {
+      table,
+      ignoreNulls: true,
+      encoderFor: (marker, type) =>
+        'time' in marker ? encoderFor(type) : transferEncoder(plan.transfers[marker.source]!, type),
+    };
+    this.entries = mapStatements(table, plan, (statement) => {
+      const entry = new EntryEncoder(all.length, statement, variables[all.length]!, options);
+      all.push(entry);
+      return entry;
+    });
     this.kind = { ...plan.write.kind, hasTtlPerRow: plan.keepsTtl, hasTimestampPerRow: plan.keepsTimestamp };
     this.keys = plan.transfers.filter(({ column }) => isKey(column));
     this.cells = plan.transfers.filter(({ column }) => !isKey(column));
@@ -111,6 +81,10 @@ export class CopyEncoder implements RowEncoder {
 
   encode(input: unknown, index: number, draft: Draft): undefined {
     const source = input as SourceRow;
+    if (source.packed) {
+      source.packed.unpack(draft);
+      return;
+    }
     this.appendEntries(source, index, draft);
     if (this.plan.writesStaticsOnce) appendStaticCells(draft.out, this.plan, source);
   }
@@ -156,7 +130,7 @@ export class CopyEncoder implements RowEncoder {
       return;
     }
     draft.readAtSeconds = Math.floor(readAt / 1000);
-    const { groups, rowTimes } = groupByTimes(this.plan, live, cursor);
+    const { groups, rowTimes } = groupByTimes(this.plan, live, cursor, this.clock);
     for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
     const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
     if (bareKey && lacksRow) append(bareKey, [], rowTimes);
@@ -196,8 +170,4 @@ export class CopyEncoder implements RowEncoder {
     if (statics) this.staticRows.set(values, statics);
     return values;
   }
-}
-
-function keepsTimes({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
-  return keepsTtl || keepsTimestamp;
 }

@@ -1,7 +1,7 @@
 import { type ColumnSchema, displayTable, isKey, requireColumn, type TableSchema } from '../cluster/index.js';
 import { ArgumentError } from '../errors.js';
 import { toSelector } from '../mapping/index.js';
-import { isMultiCell } from '../protocol/index.js';
+import { isMultiCell, type RowCursor } from '../protocol/index.js';
 import { cellOf, type Output } from '../reader/index.js';
 import {
   defaultColumns,
@@ -126,4 +126,8 @@ function refuseUnrepeatable({ targets }: WritePlan, counts: boolean, keepsTimest
       `A share may be run again, which would ${consequence}. To copy it all the same, set option "resend".`,
     );
   }
+}
+
+export function isCopied({ skipWithout }: CopyPlan, row: RowCursor): boolean {
+  return skipWithout === undefined || row.lengths[skipWithout]! >= 0;
 }

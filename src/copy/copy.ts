@@ -1,4 +1,6 @@
-import { asError } from '../errors.js';
+import { asksForWorkers, workAhead, WorkerPool } from '../threads/index.js';
+import { pagePacker, type PagePackerSetup } from './page-packer.js';
+import { ArgumentError, asError } from '../errors.js';
 import { RowCursor } from '../protocol/index.js';
 import {
   Cancellation,
@@ -14,13 +16,14 @@ import {
   type DeliveryOptions,
   drive,
   type Failure,
+  PackedRows,
   type Pipeline,
   type RowEncoder,
   saveAll,
   type SaveReport,
 } from '../writer/index.js';
 import { CopyEncoder } from './copy-encoder.js';
-import { type CopyPlan, planCopy } from './copy-plan.js';
+import { type CopyPlan, isCopied, planCopy } from './copy-plan.js';
 import type { CopyOptions } from './options.js';
 import type { SourceRow } from './source-row.js';
 
@@ -38,14 +41,21 @@ interface PreparedCopy {
   readonly queries: Queries;
   readonly tasks: Iterator<Task>;
   readonly encoder: CopyEncoder;
+  readonly setup: PagePackerSetup;
 }
 
 async function prepare({ source, target, options, read }: CopyJob): Promise<PreparedCopy> {
   const from = await source.withSchema((table) => table, read.retries);
+  const elementTimes = source.cluster.oldestVersion >= 5;
   const [to, plan] = await target.withSchema(
-    (table) => [table, planCopy(from, table, options, source.cluster.oldestVersion >= 5)] as const,
+    (table) => [table, planCopy(from, table, options, elementTimes)] as const,
     options.write?.retries,
   );
+  if (stampsEachRow(plan) && asksForWorkers(options.threads)) {
+    throw new ArgumentError(
+      'Option "threads" does nothing for a copy that preserves TTLs and not timestamps.',
+    );
+  }
   const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
   const encoder = await CopyEncoder.prepare(
     target.cluster,
@@ -54,7 +64,15 @@ async function prepare({ source, target, options, read }: CopyJob): Promise<Prep
     target.conversions,
     options.write?.retries,
   );
-  return { plan, queries, tasks: await queries.tasks(read), encoder };
+  const { columns, preserve, counters } = options;
+  const variables = encoder.statements.map((statement) => statement.variables);
+  const setup = { from, to, options: { columns, preserve, counters }, elementTimes, variables };
+  return { plan, queries, tasks: await queries.tasks(read), encoder, setup };
+}
+
+/** Such a copy reads the clock while it encodes, which a worker thread cannot do. */
+function stampsEachRow({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
+  return keepsTtl && !keepsTimestamp;
 }
 
 export async function copy(job: CopyJob): Promise<SaveReport> {
@@ -74,29 +92,46 @@ export async function copy(job: CopyJob): Promise<SaveReport> {
         });
       }),
   });
-  const { plan, queries, tasks } = await preparing;
+  const { plan, queries, tasks, setup } = await preparing;
 
   const run = new Cancellation();
   void pipeline.stopped.then(run.end);
   const partitions = new WeakMap<Task, PartitionTracker>();
 
+  const pool = new WorkerPool(stampsEachRow(plan) ? 1 : job.options.threads);
+  const pages = workAhead(pool, readAhead(queries, tasks, job.read, run), {
+    name: 'copy',
+    factory: pagePacker,
+    setup,
+    blockOf: ({ data, rowCount, columnCount, askedAt }) => ({
+      input: data,
+      args: { rowCount, columnCount, readAt: askedAt },
+    }),
+  });
+
   return drive(pipeline, async (feeder) => {
-    for await (const page of readAhead(queries, tasks, job.read, run)) {
-      const cursor = new RowCursor(page);
+    for await (const { item: page, input, output } of pages) {
+      const cursor = new RowCursor({ ...page, data: input });
       const partition = partitions.get(page.task) ?? new PartitionTracker(plan.keyCells);
       partitions.set(page.task, partition);
-      while (pipeline.accepting && cursor.next()) {
-        if (plan.skipWithout !== undefined && cursor.lengths[plan.skipWithout]! < 0) continue;
+      const packedRows = output && new PackedRows(output.bytes);
+      for (let isFirst = true; pipeline.accepting && cursor.next();) {
+        if (!isCopied(plan, cursor)) continue;
+        const opensPartition = plan.writesStaticsOnce && partition.isNew(cursor);
+        // The packer took the page's first row for the first of its partition.
+        const isPacked = packedRows?.next() && !(isFirst && plan.writesStaticsOnce);
         const row: SourceRow = {
           cursor,
-          opensPartition: plan.writesStaticsOnce && partition.isNew(cursor),
+          opensPartition,
           readAt: page.askedAt,
+          packed: isPacked ? packedRows : undefined,
         };
-        const wait = feeder.feed(row);
+        const wait = feeder.feed(row, !isFirst);
+        isFirst = false;
         if (wait) await wait;
       }
     }
-  });
+  }).finally(() => pool.close());
 }
 
 /**

@@ -1,3 +1,4 @@
 // The copy layer joins a reader to a writer, and passes cells between them as bytes.
 export { copy } from './copy.js';
 export type { CopyOptions } from './options.js';
+export { pagePacker } from './page-packer.js';

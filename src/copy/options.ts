@@ -13,6 +13,8 @@ export interface CopyOptions<T = object>
   readonly counters?: 'add';
   /** Permits a `shard` that would apply its rows twice if it were run again. */
   readonly resend?: boolean;
+  /** How many threads share the work, counting the main one. By default that depends on the cores and the job's size. */
+  readonly threads?: number | 'auto';
   readonly read?: Omit<ReadDefaults, 'signal'>;
   readonly write?: Omit<DeliveryOptions, 'onError' | 'onProgress' | 'signal'>;
 }

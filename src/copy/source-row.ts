@@ -3,6 +3,7 @@
 //
 //   the fetched row with nulls for all but the partition's cells, when it was read (8), the length of both (4)
 import { ByteWriter, int32At, RowCursor } from '../protocol/index.js';
+import type { PackedRows } from '../writer/index.js';
 import type { CopyPlan } from './copy-plan.js';
 
 /** A row of a fetched page, still as bytes. */
@@ -14,6 +15,8 @@ export interface SourceRow {
   readonly staticsOnly?: boolean;
   /** When its TTLs were true, on the monotonic clock. */
   readonly readAt: number;
+  /** At this row, if it was encoded ahead. */
+  readonly packed?: PackedRows;
 }
 
 /** Only the length is written for a row that carries no static cells, or nothing else. */

@@ -2,7 +2,8 @@
 export { Engine, type EngineOptions } from './engine.js';
 export { formatDuration } from './duration-text.js';
 export { EngineError } from './connection.js';
-export type { QueryOptions, QueryResult, ResultChunk } from './results/query.js';
+export type { ColumnVector, Storage } from './results/column-vector.js';
+export type { QueryOptions, QueryResult, ResultChunk, VectorChunk } from './results/query.js';
 export type { ScriptedFunction } from './scripted-function.js';
 export { distinctNames, type TypeMapping } from './staging/engine-types.js';
 export type { StagedTable } from './staging/staged-table.js';

@@ -8,7 +8,7 @@ export {
   savesAllColumns,
   TIME_ENCODERS,
 } from './encoding/object-encoder.js';
-export { PreparedEntries } from './encoding/prepared-entries.js';
+export { PackedRows, RowPacker } from './encoding/packed-rows.js';
 export {
   insertStatement,
   type StatementPlan,

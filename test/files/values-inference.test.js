@@ -11,9 +11,13 @@ function infer(values, { delimiter, sawAll = true, ...spelling }) {
     else inference.addJson(value);
   }
   const type = inference.type(sawAll);
-  const { encoders, ambiguity } = detectSpelling([{ name: 'a', type, values }], spelling, delimiter);
+  const { spelling: detected, ambiguity } = detectSpelling(
+    [{ name: 'a', type, values }],
+    spelling,
+    delimiter,
+  );
   if (ambiguity) return `${formatType(type)}, in doubt`;
-  for (const value of values) encoders[0](new ByteWriter(), delimiter ? textOf(value) : value);
+  for (const value of values) detected.writers[0].encode(new ByteWriter(), delimiter ? textOf(value) : value);
   return formatType(type);
 }
 

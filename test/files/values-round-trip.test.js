@@ -17,15 +17,15 @@ it.each(['csv', 'json'])('reads back the bytes of every value that an unload spe
       const { plain, json } = valueFormatters(type);
       const isCsv = format === 'csv';
       const values = cells.map(({ value }) => (isCsv ? plain(value) : parseJson(json(value))));
-      const { encoders, findings, ambiguity } = detectSpelling(
-        [{ name: 'a', type, values }],
-        {},
-        isCsv ? ',' : undefined,
-      );
+      const {
+        spelling: { writers },
+        findings,
+        ambiguity,
+      } = detectSpelling([{ name: 'a', type, values }], {}, isCsv ? ',' : undefined);
       expect({ findings, ambiguity }).toEqual({ findings: [] });
       values.forEach((value, i) => {
         const out = new ByteWriter();
-        encoders[0](out, isCsv ? textOf(value) : value);
+        writers[0].encode(out, isCsv ? textOf(value) : value);
         expect(out.toBuffer().toString('hex')).toBe(encodeValue(type, cells[i].value).toString('hex'));
       });
     }),

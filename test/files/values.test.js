@@ -21,7 +21,10 @@ function column(type, sample, { delimiter = ',', json = false, beside, ...spelli
     // The digits around it show any reading past its ends.
     const bytes = Buffer.concat([Buffer.from('11'), Buffer.from(written), Buffer.from('00')]);
     const out = new ByteWriter(1);
-    detected.encoders[0](out, json ? parseJson(written) : { bytes, start: 2, end: bytes.length - 2 });
+    detected.spelling.writers[0].encode(
+      out,
+      json ? parseJson(written) : { bytes, start: 2, end: bytes.length - 2 },
+    );
     return decodeValue(stored, out.toBuffer());
   };
   return Object.assign(next, detected);

@@ -9,6 +9,7 @@ import {
   READING,
   REPORTING,
   SCOPE,
+  THREADS,
   WRITING,
 } from '../flags/shared.js';
 import { type Flag, nested } from '../flags/spec.js';
@@ -81,7 +82,7 @@ export const copy: CommandSpec = {
       MAX_ERRORS,
     ],
     Reading: nested(READING, 'read', 'read'),
-    Writing: nested(WRITING, 'write', 'write'),
+    Writing: [...nested(WRITING, 'write', 'write'), THREADS],
     Connection: CONNECTION,
     'Another cluster': [
       {

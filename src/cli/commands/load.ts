@@ -1,5 +1,5 @@
 import type { LoadOptions, LoadReport, Reject } from '../../files/index.js';
-import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, WRITING } from '../flags/shared.js';
+import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, THREADS, WRITING } from '../flags/shared.js';
 import type { Flag } from '../flags/spec.js';
 import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
@@ -170,7 +170,7 @@ export const load: CommandSpec = {
         help: 'Go on from a checkpoint, or load a share, even where that may apply some rows twice.',
       },
     ],
-    Writing: WRITING,
+    Writing: [...WRITING, THREADS],
     Connection: CONNECTION,
     Reporting: REPORTING,
   },

@@ -1,5 +1,5 @@
 import type { UnloadOptions, UnloadReport } from '../../files/index.js';
-import { CONNECTION, LIMIT, READING, REPORTING, SCOPE } from '../flags/shared.js';
+import { CONNECTION, LIMIT, READING, REPORTING, SCOPE, THREADS } from '../flags/shared.js';
 import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 
@@ -60,7 +60,7 @@ export const unload: CommandSpec = {
       ...SCOPE,
       LIMIT,
     ],
-    Reading: READING,
+    Reading: [...READING, THREADS],
     Connection: CONNECTION,
     Reporting: REPORTING,
   },

@@ -186,3 +186,10 @@ export const MAX_ERRORS: Flag = {
   kind: 'wholeOrUnlimited',
   help: 'Stop when more rows than this have failed, or "unlimited". Default: 100.',
 };
+
+export const THREADS: Flag = {
+  name: '--threads',
+  value: 'n',
+  kind: 'wholeOrAuto',
+  help: "Threads that share the work. Default: auto, by the cores and the job's size.",
+};

@@ -98,6 +98,9 @@ const shard: Check = (value, path) => {
 // An instance is refused, as its getters would be passed over and nothing would be filtered.
 const where = must('a plain object', isPlainObject);
 const scope = { where, split: record, shard };
+const MAX_THREADS = 64;
+const threads = or('auto', whole(1, MAX_THREADS));
+
 const SCOPE = ['split', 'shard'];
 const limits = { limit: whole(0), perPartitionLimit: whole(1) };
 const timeOfColumn: Check = (value, path) => {
@@ -142,7 +145,16 @@ const contactPoints: Check = (value, path) => {
 };
 
 /** For the options of the layers above. */
-export const OPTION_GROUPS = { sending, writing, reading, scope, limits, select, conf };
+export const OPTION_GROUPS = {
+  threads,
+  sending,
+  writing,
+  reading,
+  scope,
+  limits,
+  select,
+  conf,
+};
 
 const CHECKS = {
   connect: shape({
@@ -231,6 +243,7 @@ const CHECKS = {
       preserve: listOf(oneOf(['ttl', 'timestamp'])),
       counters: oneOf(['add']),
       resend: flag,
+      threads,
       read: shape(fetching),
       write: shape(sending),
     }),

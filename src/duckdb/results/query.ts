@@ -3,6 +3,7 @@ import { ValueError } from '../../errors.js';
 import { locate, type ResultColumn } from '../../mapping/index.js';
 import type { Library } from '../library.js';
 import { EngineError, type Connection } from '../connection.js';
+import { ColumnVector, type Storage, storageOf } from './column-vector.js';
 import { readerFor } from './nested-readers.js';
 import type { VectorReader } from './scalar-readers.js';
 
@@ -27,10 +28,17 @@ export interface ResultChunk {
   readonly columns: readonly (readonly unknown[])[];
 }
 
+export interface VectorChunk {
+  readonly rowCount: number;
+  readonly vectors: readonly ColumnVector[];
+}
+
 /** The rows of a SELECT. DuckDB works only a little ahead of what has been taken. */
 export class QueryResult {
   /** The columns, each with the nearest CQL type. A struct is a user type without a name. */
   readonly columns: readonly ResultColumn[];
+  /** How the `vectors` hold each column. */
+  readonly storages: readonly Storage[];
   private readonly readers: readonly VectorReader[];
 
   static async start(
@@ -60,20 +68,33 @@ export class QueryResult {
     this.readers = names.map((column, i) =>
       readerFor(result.columnType(i), { ...library, lossless, column }),
     );
+    this.storages = names.map((_, i) => storageOf(result.columnType(i), library));
     this.columns = names.map((name, i) => ({ name, type: this.readers[i]!.type }));
   }
 
   /** Can be read once. Leaving the loop closes the result. */
   async *chunks(): AsyncGenerator<ResultChunk, void> {
-    try {
-      for (;;) {
-        const chunk = await this.connection.call(() => this.result.fetchChunk());
-        if (!chunk?.rowCount) break;
-        yield this.read(chunk);
-      }
-      await this.checkEnd();
-    } finally {
-      await this.close();
+    for await (const chunk of this.fetch()) {
+      const read = {
+        rowCount: chunk.rowCount,
+        columns: this.readers.map((_, i) => this.readColumn(chunk, i)),
+      };
+      release(chunk);
+      yield read;
+    }
+  }
+
+  /** The same chunks, not yet decoded. */
+  async *vectors(): AsyncGenerator<VectorChunk, void> {
+    const { library } = this;
+    for await (const chunk of this.fetch()) {
+      const { rowCount } = chunk;
+      const vectors = this.storages.map((storage, i) => {
+        const vector = library.native.data_chunk_get_vector(chunk.chunk, i);
+        return new ColumnVector(library, vector, rowCount, storage, () => this.readColumn(chunk, i));
+      });
+      yield { rowCount, vectors };
+      release(chunk);
     }
   }
 
@@ -93,18 +114,26 @@ export class QueryResult {
     return this.connection.close();
   }
 
-  private read(chunk: DuckDBDataChunk): ResultChunk {
-    const { rowCount } = chunk;
-    const columns = this.readers.map((reader, i) => {
-      try {
-        return reader.read(this.library.native.data_chunk_get_vector(chunk.chunk, i), rowCount);
-      } catch (error) {
-        throw error instanceof ValueError ? locate(error, this.columns[i]!) : error;
+  private async *fetch(): AsyncGenerator<DuckDBDataChunk, void> {
+    try {
+      for (;;) {
+        const chunk = await this.connection.call(() => this.result.fetchChunk());
+        if (!chunk?.rowCount) break;
+        yield chunk;
       }
-    });
-    // The chunk's long values would stay in memory until it is collected, and V8 does not know their size.
-    chunk.reset();
-    return { rowCount, columns };
+      await this.checkEnd();
+    } finally {
+      await this.close();
+    }
+  }
+
+  private readColumn(chunk: DuckDBDataChunk, column: number): unknown[] {
+    try {
+      const vector = this.library.native.data_chunk_get_vector(chunk.chunk, column);
+      return this.readers[column]!.read(vector, chunk.rowCount);
+    } catch (error) {
+      throw error instanceof ValueError ? locate(error, this.columns[column]!) : error;
+    }
   }
 
   /**
@@ -116,4 +145,9 @@ export class QueryResult {
     await this.runAgain();
     throw new EngineError('The query failed part-way.');
   }
+}
+
+/** A chunk's long values would stay in memory until it is collected, and V8 does not know their size. */
+function release(chunk: DuckDBDataChunk): void {
+  chunk.reset();
 }

@@ -6,7 +6,7 @@ import type { Library, Native } from '../library.js';
 import type { ScalarKind } from '../staging/engine-types.js';
 import { dateOf, instantOf, timeOf } from './times.js';
 
-const MAX_INLINE_BYTES = 12;
+export const MAX_INLINE_BYTES = 12;
 
 export interface ReadContext extends Library {
   readonly lossless: boolean;
@@ -21,6 +21,18 @@ export interface VectorReader {
 /** Reads the slot at a byte offset. `view` and `bytes` are views of the same memory. */
 type SlotReader = (view: DataView, at: number, bytes: Buffer) => unknown;
 
+/** A bit for each row that is not null. There is no mask where nothing is null. */
+export function validityOf(native: Native, vector: Vector, count: number): Uint8Array | null {
+  return native.vector_get_validity(vector, Math.ceil(count / 64) * 8);
+}
+
+/** The bytes of a string that is too long for its slot, which is at `at`. */
+export function readStoredText(native: Native, slots: Buffer, at: number, length: number): Buffer {
+  return asBuffer(
+    native.get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + at + 8, length),
+  );
+}
+
 /** Calls `read` for each value that is not null. */
 export function mapValid(
   native: Native,
@@ -30,8 +42,7 @@ export function mapValid(
 ): unknown[] {
   const values = new Array<unknown>(count);
   if (count === 0) return values;
-  // There is no mask where nothing is null.
-  const validity = native.vector_get_validity(vector, Math.ceil(count / 64) * 8) as Uint8Array | null;
+  const validity = validityOf(native, vector, count);
   for (let i = 0; i < count; i++) {
     values[i] = !validity || validity[i >> 3]! & (1 << (i & 7)) ? read(i) : null;
   }
@@ -51,7 +62,7 @@ export function mapSlots(
   return mapValid(native, vector, count, (index) => read(view, index * width, bytes));
 }
 
-function asBuffer(bytes: Uint8Array): Buffer {
+export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -104,12 +115,7 @@ export function scalarReader(type: DuckDBType, { api, native, lossless, column }
     slots(kind, 16, (view, at, bytes) => {
       const length = view.getUint32(at, true);
       if (length <= MAX_INLINE_BYTES) return decode(bytes, at + 4, at + 4 + length);
-      const stored = native.get_data_from_pointer(
-        bytes.buffer as ArrayBuffer,
-        bytes.byteOffset + at + 8,
-        length,
-      );
-      return decode(asBuffer(stored), 0, length);
+      return decode(readStoredText(native, bytes, at, length), 0, length);
     });
   const instants = (digits: number, zone = ''): VectorReader => {
     const convert = instantOf(digits, lossless ? zone : undefined);

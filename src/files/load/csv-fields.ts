@@ -2,10 +2,15 @@ import { ArgumentError, ValueError } from '../../errors.js';
 import { showPlace } from '../file-error.js';
 import type { CsvScanner } from '../scanning/csv-scanner.js';
 import { SPACE, TAB } from '../scanning/record-scanner.js';
-import type { Text } from '../values/index.js';
+import { Text } from '../values/index.js';
 import type { FieldMatcher, Route } from './field-matcher.js';
-import type { NullRules, FieldReader, SlotsOf } from './field-reader.js';
+import { type FieldReader, isNullSpelling, type NullRules, type SlotsOf } from './field-reader.js';
 import type { CsvLayout } from './layout.js';
+
+export interface Padding {
+  readonly line: number;
+  readonly field: number;
+}
 
 interface Binding {
   readonly field: number;
@@ -42,7 +47,7 @@ export function routeFields(
 
 export class CsvFields implements FieldReader {
   /** The first unquoted text field that had spaces around it. */
-  firstPadded: { readonly line: number; readonly field: number } | undefined;
+  firstPadded: Padding | undefined;
   private readonly bindings: readonly Binding[];
   private readonly unnamed: readonly number[];
   /** The number of fields that every row must have. The later ones have no route, and may be missing. */
@@ -58,8 +63,9 @@ export class CsvFields implements FieldReader {
     this.bindings = routes.flatMap((route, field) =>
       (route ? slotsOf(route) : []).map((slot) => ({
         field,
-        ...slot,
-        text: { bytes: scanner.bytes, start: 0, end: 0 },
+        index: slot.index,
+        isVerbatim: slot.isVerbatim,
+        text: new Text(),
       })),
     );
     this.unnamed = [...routes.keys()].filter((field) => !routes[field]);
@@ -82,7 +88,8 @@ export class CsvFields implements FieldReader {
       if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) {
         this.handlePadding(bindings[i]!);
       }
-      values[index] = text.start === text.end || this.isNullSpelling(text) ? this.nullRules.value : text;
+      values[index] =
+        text.start === text.end || isNullSpelling(text, this.nulls) ? this.nullRules.value : text;
     }
   }
 
@@ -91,18 +98,8 @@ export class CsvFields implements FieldReader {
     let { start, end } = text;
     while (start < end && (bytes[start] === SPACE || bytes[start] === TAB)) start++;
     while (start < end && (bytes[end - 1] === SPACE || bytes[end - 1] === TAB)) end--;
-    if (!isVerbatim) Object.assign(text, { start, end });
+    if (!isVerbatim) text.point(bytes, start, end);
     else if (end - start < text.end - text.start) this.firstPadded ??= { line: this.scanner.line, field };
-  }
-
-  private isNullSpelling({ bytes, start, end }: Text): boolean {
-    for (const spelling of this.nulls) {
-      if (spelling.length !== end - start) continue;
-      let at = 0;
-      while (at < spelling.length && spelling[at] === bytes[start + at]) at++;
-      if (at === spelling.length) return true;
-    }
-    return false;
   }
 
   private checkWidth(): void {

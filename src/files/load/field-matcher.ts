@@ -41,6 +41,8 @@ export function findName(name: string, candidates: readonly string[]): string | 
   return undefined;
 }
 
+export type MatchOptions = Pick<LoadOptions, 'map' | 'ignore' | 'ttl' | 'timestamp'>;
+
 /** Matches the fields of files to the columns of a table. Without a table, each field names a new column. */
 export class FieldMatcher {
   /** The fields that an option names and that no file has had so far, each with the name of that option. */
@@ -50,7 +52,7 @@ export class FieldMatcher {
 
   constructor(
     readonly table: TableSchema | undefined,
-    private readonly options: Pick<LoadOptions, 'map' | 'ignore' | 'ttl' | 'timestamp'>,
+    private readonly options: MatchOptions,
   ) {
     this.map = new Map(
       Object.entries(options.map ?? {}).map(([field, column]) => [

@@ -1,6 +1,6 @@
 // What the CSV and the JSON readers share: where a field's value goes, and what counts as no value.
 import type { CqlType } from '../../protocol/index.js';
-import type { Json } from '../values/index.js';
+import { type Json, Text } from '../values/index.js';
 import type { Route } from './field-matcher.js';
 
 /** An index into the values of a row. */
@@ -11,6 +11,8 @@ export interface Slot {
    * changes nothing.
    */
   readonly isVerbatim: boolean;
+  /** That of its column, if there is one yet. */
+  readonly kind?: CqlType['kind'];
 }
 
 export function isVerbatim({ kind }: CqlType): boolean {
@@ -21,7 +23,7 @@ export type SlotsOf = (route: Route) => readonly Slot[];
 
 /** Takes the values out of the records of one input. */
 export interface FieldReader {
-  /** Sets a Text or a Json in the slots that the scanner's record has values for. Throws a ValueError. */
+  /** Sets what a ColumnWriter takes in the slots that the scanner's record has values for. Throws a ValueError. */
   fill(values: unknown[]): void;
 }
 
@@ -33,9 +35,23 @@ export interface NullRules {
 
 /** Copies a slot's value, so that it stays valid after the scanner has moved to the next record. */
 export function copyValue(value: unknown): Json | undefined {
-  if (typeof value !== 'object' || value === null || !('bytes' in value)) {
-    return (value ?? undefined) as Json | undefined;
+  return value instanceof Text ? String(value) : ((value ?? undefined) as Json | undefined);
+}
+
+export function isNullSpelling({ bytes, start, end }: Text, spellings: readonly Buffer[]): boolean {
+  for (let i = 0; i < spellings.length; i++) {
+    const spelling = spellings[i]!;
+    if (spelling.length !== end - start) continue;
+    let at = 0;
+    while (at < spelling.length && spelling[at] === bytes[start + at]) at++;
+    if (at === spelling.length) return true;
   }
-  const { bytes, start, end } = value as { bytes: Buffer; start: number; end: number };
-  return bytes.toString('utf8', start, end);
+  return false;
+}
+
+export function isBlankJson(value: Json, { isVerbatim }: Slot, { spellings }: NullRules): boolean {
+  return (
+    value === null ||
+    (!isVerbatim && typeof value === 'string' && (value === '' || spellings.includes(value)))
+  );
 }

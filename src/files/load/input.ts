@@ -98,6 +98,11 @@ export class Input {
     return this.range ? this.rawChunks(this.range) : (this.peeked?.chunks ?? this.utf8Chunks());
   }
 
+  /** What a load reads: the `chunks`, except that Parquet comes as whole records of its own, in a buffer that is reused. */
+  records(): AsyncIterable<Buffer> {
+    return this.parquet?.records((share) => this.noteProgress(share)) ?? this.chunks();
+  }
+
   /**
    * Converts a line number within the range to one in the file. That reads everything before the range, so only errors
    * use it.
@@ -178,13 +183,16 @@ export class Input {
   }
 
   private async *parquetLines(): AsyncGenerator<Buffer, void> {
-    const { size } = this;
-    if (size === undefined) {
+    if (this.size === undefined) {
       throw this.invalid('Parquet has its index at the end, so it must be a file, not a pipe.');
     }
     const { openParquet } = await import('../parquet/reading.js');
     this.parquet ??= await openParquet(this.name);
-    yield* this.parquet.jsonLines((share) => (this.bytesRead = Math.round(size * share)));
+    yield* this.parquet.jsonLines((share) => this.noteProgress(share));
+  }
+
+  private noteProgress(share: number): void {
+    this.bytesRead = Math.round(this.size! * share);
   }
 
   private invalid(problem: string, cause?: Error): FileError {

@@ -3,7 +3,7 @@ import { ValueError } from '../../errors.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
 import { type Json, parseJson } from '../values/index.js';
 import type { FieldMatcher } from './field-matcher.js';
-import type { NullRules, FieldReader, Slot, SlotsOf } from './field-reader.js';
+import { type FieldReader, isBlankJson, type NullRules, type Slot, type SlotsOf } from './field-reader.js';
 
 // With keys that never repeat, the cache would grow with the file.
 const MAX_CACHED_KEYS = 10_000;
@@ -36,15 +36,13 @@ export class JsonFields implements FieldReader {
     const { nullRules, lastFilledRow } = this;
     const row = ++this.rows;
     for (const [key, value] of parseRecord(this.scanner)) {
-      for (const { index, isVerbatim } of this.slots.get(key) ?? this.lookUpSlots(key)) {
+      for (const slot of this.slots.get(key) ?? this.lookUpSlots(key)) {
+        const { index } = slot;
         if (lastFilledRow[index] === row) {
           throw new ValueError(`Field "${key}" goes to the same column as an earlier one.`);
         }
         lastFilledRow[index] = row;
-        const isBlank =
-          value === null ||
-          (!isVerbatim && typeof value === 'string' && (value === '' || nullRules.spellings.includes(value)));
-        values[index] = isBlank ? nullRules.value : value;
+        values[index] = isBlankJson(value, slot, nullRules) ? nullRules.value : value;
       }
     }
   }

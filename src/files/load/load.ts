@@ -13,7 +13,8 @@ import {
 import { atLine, FileError } from '../file-error.js';
 import { OutcomeTracker } from './outcome-tracker.js';
 import { DryRun } from './dry-run.js';
-import { feedRecords } from './feeding.js';
+import { WorkerPool } from '../../threads/index.js';
+import { feedRecords, type RecordSink } from './feeding.js';
 import { listInputs } from './input-list.js';
 import { LoadCheckpoint } from './load-checkpoint.js';
 import { checkLoadOptions, type LoadInput, type LoadOptions } from './options.js';
@@ -59,6 +60,7 @@ class Load {
   private readonly startedAt = performance.now();
   private checkpoint: LoadCheckpoint | undefined;
   private rejects: Rejects | undefined;
+  private pool: WorkerPool | undefined;
   private stop: (reason: Error, halt: boolean) => void = () => undefined;
 
   constructor(
@@ -92,7 +94,8 @@ class Load {
       stop,
     });
 
-    const result = await (options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker));
+    const running = options.dryRun ? this.dryRun(prepared, tracker) : this.send(prepared, tracker);
+    const result = await running.finally(() => this.pool?.close());
     tracker.rejectStrandedRows(result.counts);
     const counts = tracker.adjustCounts(result.counts);
     let { cause } = result;
@@ -158,7 +161,7 @@ class Load {
         await this.feed(
           prepared,
           () => pipeline.accepting,
-          (cursor) => feeder.feed(cursor),
+          (record, wasAtHand) => feeder.feed(record, wasAtHand),
         );
       });
       return { counts };
@@ -178,20 +181,18 @@ class Load {
     const feeding = this.feed(
       prepared,
       () => run.accepting,
-      (cursor) => run.take(cursor),
+      (record) => run.take(record),
     );
     await abortable(feeding, this.options.signal).catch(stop);
     clearInterval(timer);
     return { counts: run.report(), cause: run.stoppedBy };
   }
 
-  private feed(
-    prepared: PreparedLoad,
-    isOpen: () => boolean,
-    take: (cursor: unknown) => Promise<void> | undefined,
-  ): Promise<void> {
+  private async feed(prepared: PreparedLoad, isOpen: () => boolean, take: RecordSink['take']): Promise<void> {
     const note = (message: string): void => this.options.onNote?.(message);
-    return feedRecords(prepared, this.checkpoint?.start.settledThrough ?? 0, { isOpen, take, note });
+    const knownBytes = this.share.inputs.reduce((sum, { size = 0 }) => sum + size, 0);
+    const pool = (this.pool = new WorkerPool(this.options.threads, knownBytes));
+    await feedRecords(prepared, this.checkpoint?.start.settledThrough ?? 0, { isOpen, take, note }, pool);
   }
 
   private async progress(counts: Counts, tracker: OutcomeTracker): Promise<void> {

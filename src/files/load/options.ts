@@ -64,6 +64,8 @@ export interface LoadOptions
   readonly shard?: { readonly index: number; readonly count: number };
   /** Goes on from a checkpoint, or loads a share, even where that may apply some rows twice. */
   readonly resend?: boolean;
+  /** How many threads share the work, counting the main one. By default that depends on the cores and the job's size. */
+  readonly threads?: number | 'auto';
   /** Takes no more rows, and finishes those already taken. */
   readonly signal?: AbortSignal;
   /** Called with a message about what was detected or created, or about data that looks wrong. */
@@ -115,6 +117,7 @@ export const checkLoadOptions = shape({
   checkpoint: text,
   shard: OPTION_GROUPS.scope.shard,
   resend: flag,
+  threads: OPTION_GROUPS.threads,
   onNote: callback,
   onReject: callback,
   onProgress: callback,

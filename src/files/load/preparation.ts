@@ -5,10 +5,16 @@ import type { TableAccess } from '../../client/index.js';
 import { displayTable, isKey, type TableName, type TableSchema } from '../../cluster/index.js';
 import { ArgumentError, SchemaError } from '../../errors.js';
 import { createTableStatement, schemaOf } from '../../mapping/index.js';
-import type { Encoder } from '../../protocol/index.js';
-import { defaultColumns, planSave, staticCounterWarning, type WritePlan } from '../../writer/index.js';
+import { asksForWorkers } from '../../threads/index.js';
+import {
+  defaultColumns,
+  planSave,
+  type SaveOptions,
+  staticCounterWarning,
+  type WritePlan,
+} from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { type Json, detectSpelling } from '../values/index.js';
+import { detectSpelling, type FileSpelling, type Json } from '../values/index.js';
 import { FieldMatcher, findName } from './field-matcher.js';
 import { copyValue } from './field-reader.js';
 import type { Input } from './input.js';
@@ -19,8 +25,10 @@ import { inferFromFiles } from './table-creation.js';
 
 export interface PreparedLoad {
   readonly sources: readonly SourceFile[];
-  /** For each source, the encoders of its values. */
-  readonly valueEncoders: readonly (readonly Encoder[])[];
+  /** One for each source. */
+  readonly spellings: readonly FileSpelling[];
+  /** What the plan was made from. */
+  readonly saveOptions: SaveOptions<unknown>;
   readonly plan: WritePlan;
   readonly encoder: RecordEncoder;
 }
@@ -113,14 +121,16 @@ async function bindToTable(
   table: TableSchema,
   options: LoadOptions,
 ): Promise<PreparedLoad> {
-  const plan = planLoad(sources, table, options);
+  refuseIdleThreads(sources, options);
+  const saveOptions = saveOptionsFor(sources, table, options);
+  const plan = planSave(table, saveOptions);
   const warning = staticCounterWarning(plan.targets.map(({ column }) => column));
   if (warning) options.onNote?.(warning);
   const encoder = new RecordEncoder(table, plan);
-  const valueEncoders: (readonly Encoder[])[] = [];
+  const spellings: FileSpelling[] = [];
   let lastFindings = '';
   for (const source of sources) {
-    const { encoders, findings } = await detectFileSpelling(source, encoder, options);
+    const { spelling, findings } = await detectFileSpelling(source, encoder, options);
     const { layout, input } = source;
     const all = [
       ...layout.findings,
@@ -131,12 +141,23 @@ async function bindToTable(
     const text = (input.parquet ? layout.findings : all).join('; ');
     if (text !== lastFindings) options.onNote?.(`${input.name}: ${text}.`);
     lastFindings = text;
-    valueEncoders.push(encoders);
+    spellings.push(spelling);
   }
-  return { sources, valueEncoders, plan, encoder };
+  return { sources, spellings, saveOptions, plan, encoder };
 }
 
-function planLoad(sources: readonly SourceFile[], table: TableSchema, options: LoadOptions): WritePlan {
+function refuseIdleThreads(sources: readonly SourceFile[], { threads }: LoadOptions): void {
+  if (!asksForWorkers(threads) || sources.some((source) => source.hasLines)) return;
+  throw new ArgumentError(
+    'Option "threads" needs CSV, JSON Lines or Parquet. Other JSON can be read only in one pass.',
+  );
+}
+
+function saveOptionsFor(
+  sources: readonly SourceFile[],
+  table: TableSchema,
+  options: LoadOptions,
+): SaveOptions<unknown> {
   const all = defaultColumns(table);
   const feeds = (source: SourceFile, name: string): boolean =>
     source.isOpenEnded || source.routes.some((route) => route?.column === name);
@@ -162,13 +183,13 @@ function planLoad(sources: readonly SourceFile[], table: TableSchema, options: L
     throw new ArgumentError(`Option "op" names column "${unused}", to which no field goes.`);
   }
   const { ttl, timestamp, ifNotExists, consistency } = options;
-  return planSave(table, {
+  return {
     ttl,
     timestamp,
     ifNotExists,
     consistency,
     columns: used.map((column) => ({ column, op: ops.get(column) })),
-  });
+  };
 }
 
 async function detectFileSpelling(

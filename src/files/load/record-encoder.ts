@@ -1,9 +1,10 @@
 import type { Cluster, PreparedStatement, TableSchema } from '../../cluster/index.js';
 import { Conversions } from '../../mapping/index.js';
-import { type ByteWriter, type CqlType, type Encoder, int32At } from '../../protocol/index.js';
+import { type ByteWriter, type CqlType, int32At } from '../../protocol/index.js';
 import {
   type Draft,
   EntryEncoder,
+  type PackedRows,
   type RowEncoder,
   statementNumber,
   type StatementPlan,
@@ -14,7 +15,8 @@ import {
 } from '../../writer/index.js';
 import type { Route } from './field-matcher.js';
 import { isVerbatim, type Slot } from './field-reader.js';
-import type { Cursor } from './source-file.js';
+import type { Cursor } from './cursor.js';
+import type { ColumnWriter } from '../values/index.js';
 
 /** A record as it stood in its file. */
 export interface Origin {
@@ -28,6 +30,12 @@ export interface Origin {
 export interface BoundCursor extends Cursor {
   readonly file: number;
   readonly entries: readonly EntryEncoder[];
+}
+
+/** A record that was encoded ahead, in a block whose line 1 follows `linesBefore`. */
+export interface PackedRecord {
+  readonly rows: PackedRows;
+  readonly linesBefore: number;
 }
 
 // Each row carries its record, so that it can go to the rejects file whenever it fails, within the
@@ -79,11 +87,15 @@ export class RecordEncoder implements RowEncoder {
       if (typeof type === 'string') {
         return times.includes(type === 'ttl' ? type : 'timestamp') ? { index, isVerbatim: false } : [];
       }
-      return name === column ? { index, isVerbatim: isVerbatim(type) } : [];
+      return name === column ? { index, isVerbatim: isVerbatim(type), kind: type.kind } : [];
     });
 
-  /** Returns an entry encoder for each statement. `encoders` has a value encoder for each slot. */
-  entriesFor(encoders: readonly Encoder[]): EntryEncoder[] {
+  bind({ scanner, fields }: Cursor, file: number, writers: readonly ColumnWriter[]): BoundCursor {
+    return { scanner, fields, file, entries: this.entriesFor(writers) };
+  }
+
+  /** Returns an entry encoder for each statement. `writers` has one for each slot. */
+  private entriesFor(writers: readonly ColumnWriter[]): EntryEncoder[] {
     const { table, plan, kind } = this;
     const conversions = new Conversions();
     return this.plans.map(
@@ -93,15 +105,21 @@ export class RecordEncoder implements RowEncoder {
           // A counter cannot be deleted by a write.
           ignoreNulls: kind.counter ?? false,
           encoderFor: (marker, type) =>
-            encoders[marker.source] ??
+            writers[marker.source]?.encode ??
             ('time' in marker ? TIME_ENCODERS[marker.time] : conversions.encoderFor(type)),
+          directWriterFor: (marker) => writers[marker.source]?.direct,
           timeName: (source) => plan.sources[source]?.from?.toString(),
         }),
     );
   }
 
   encode(input: unknown, index: number, draft: Draft): undefined {
-    const { fields, scanner, entries, file } = input as BoundCursor;
+    const record = input as BoundCursor | PackedRecord;
+    if ('rows' in record) unpack(record, draft);
+    else this.encodeRecord(record, index, draft);
+  }
+
+  private encodeRecord({ fields, scanner, entries, file }: BoundCursor, index: number, draft: Draft): void {
     const { values, plan } = this;
     for (let i = 0; i < plan.sources.length; i++) values[i] = undefined;
     fields.fill(values);
@@ -115,9 +133,10 @@ export class RecordEncoder implements RowEncoder {
 
     const { out } = draft;
     out.append(scanner.window, scanner.start, scanner.end);
-    out.int32(scanner.end - scanner.start);
-    out.int32(file);
-    out.float64(scanner.line);
+    const at = out.reserve(TRAILER_BYTES);
+    out.view.setInt32(at, scanner.end - scanner.start);
+    out.view.setInt32(at + 4, file);
+    out.view.setFloat64(at + 8, scanner.line);
   }
 
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
@@ -134,6 +153,12 @@ export class RecordEncoder implements RowEncoder {
     const { scanner, file } = input as BoundCursor;
     return { raw: Buffer.from(scanner.bytes.subarray(scanner.start, scanner.end)), file, line: scanner.line };
   }
+}
+
+function unpack({ rows, linesBefore }: PackedRecord, draft: Draft): void {
+  rows.unpack(draft);
+  const { view, length } = draft.out;
+  view.setFloat64(length - 8, view.getFloat64(length - 8) + linesBefore);
 }
 
 function variablesOf({ markers }: StatementPlan): { name: string; type: CqlType }[] {

@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { type FileHandle, open, stat, truncate } from 'node:fs/promises';
 import path from 'node:path';
 import { accessError } from '../file-error.js';
+import { recordAsJson } from '../parquet/record-cells.js';
 import { CR, LF, SPACE } from '../scanning/record-scanner.js';
 import type { Layout } from './layout.js';
 import type { LoadOptions } from './options.js';
@@ -92,11 +93,7 @@ export class Rejects {
       if (file.size === 0 && chunks.length === 0) {
         chunks.push(await input.decoding.toOriginalEncoding(preambleOf(layout), true));
       }
-      // A record from an array may span lines. JSON has no line ends inside its strings.
-      const raw =
-        layout.format === 'json'
-          ? record.raw.map((byte) => (byte === LF || byte === CR ? SPACE : byte))
-          : record.raw;
+      const raw = asLine(record.raw, this.sources[record.file]!);
       chunks.push(await input.decoding.toOriginalEncoding(Buffer.concat([raw, LINE_END]), false));
     }
     for (const [file, chunks] of parts) await this.append(file, Buffer.concat(chunks));
@@ -162,6 +159,12 @@ export class Rejects {
     const { dir, name, ext } = path.parse(rejects);
     return (await isDevice(rejects)) ? rejects : path.join(dir, name + tag + ext);
   }
+}
+
+function asLine(raw: Buffer, { layout, input }: SourceFile): Uint8Array {
+  if (input.parquet) return recordAsJson(input.parquet.names, raw);
+  // A record from an array may span lines. JSON has no line ends inside its strings.
+  return layout.format === 'json' ? raw.map((byte) => (byte === LF || byte === CR ? SPACE : byte)) : raw;
 }
 
 async function isDevice(file: string): Promise<boolean> {

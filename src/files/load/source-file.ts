@@ -1,22 +1,15 @@
 import { ArgumentError, ValueError } from '../../errors.js';
 import { showPlace } from '../file-error.js';
-import { CsvScanner } from '../scanning/csv-scanner.js';
-import { JsonScanner } from '../scanning/json-scanner.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
-import { CsvFields, routeFields } from './csv-fields.js';
-import type { FieldMatcher, Route } from './field-matcher.js';
-import type { FieldReader, SlotsOf } from './field-reader.js';
+import { routeFields } from './csv-fields.js';
+import { type Cursor, openCursor, openLoadCursor, type RecordSyntax } from './cursor.js';
+import type { FieldMatcher, MatchOptions, Route } from './field-matcher.js';
+import type { SlotsOf } from './field-reader.js';
 import type { Input } from './input.js';
-import { JsonFields, parseRecord } from './json-fields.js';
+import { parseRecord } from './json-fields.js';
 import type { Layout } from './layout.js';
 import { detectLayout } from './layout-detection.js';
 import type { LoadOptions } from './options.js';
-
-/** A scanner, and the reader of the fields of its current record. */
-export interface Cursor {
-  readonly scanner: RecordScanner;
-  readonly fields: FieldReader;
-}
 
 const SAMPLE_ROWS = 2000;
 
@@ -54,15 +47,28 @@ export class SourceFile {
     return this.layout.format === 'json' && !this.input.parquet;
   }
 
-  cursor(slotsOf: SlotsOf): Cursor {
-    const { layout, input, options } = this;
+  /** Whether a record is likely to start after each line end, so that threads can share the input. */
+  get hasLines(): boolean {
+    return this.layout.format === 'csv' || this.layout.shape === 'lines';
+  }
+
+  get syntax(): RecordSyntax {
+    const { layout, routes, input, options } = this;
     const nullRules = { spellings: options.null ?? [], value: options.empty === 'delete' ? null : undefined };
-    if (layout.format === 'csv') {
-      const scanner = new CsvScanner(input.name, layout.syntax);
-      return { scanner, fields: new CsvFields(scanner, this.routes, slotsOf, nullRules) };
-    }
-    const scanner = new JsonScanner(input.name, layout.shape, layout.skipLines + 1);
-    return { scanner, fields: new JsonFields(scanner, this.matcher, slotsOf, nullRules) };
+    return { name: input.name, layout, routes, nullRules, parquetColumns: input.parquet?.names };
+  }
+
+  get matchOptions(): MatchOptions {
+    const { map, ignore, ttl, timestamp } = this.options;
+    return { map, ignore, ttl, timestamp };
+  }
+
+  cursor(slotsOf: SlotsOf): Cursor {
+    return openCursor(this.syntax, this.matcher, slotsOf);
+  }
+
+  loadCursor(slotsOf: SlotsOf): Cursor {
+    return openLoadCursor(this.syntax, this.matcher, slotsOf);
   }
 
   /** Gives the whole input to the scanner, and yields whenever that may have more records. */

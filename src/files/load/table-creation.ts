@@ -3,7 +3,7 @@ import { ArgumentError } from '../../errors.js';
 import { defineTable, type TableDefinition } from '../../mapping/index.js';
 import { hint } from '../../near-match.js';
 import { formatType } from '../../protocol/index.js';
-import { type Json, JsonNumber, type Text, TypeInference } from '../values/index.js';
+import { type Json, JsonNumber, Text, textOf, TypeInference } from '../values/index.js';
 import { findName } from './field-matcher.js';
 import type { SlotsOf } from './field-reader.js';
 import type { CreateOptions, LoadOptions } from './options.js';
@@ -87,7 +87,7 @@ export async function inferFromFiles(
       for (const { index, inference, declared } of columns.values()) {
         const value = values[index];
         if (value === undefined || value === null || declared !== undefined) continue;
-        if (isCsv) inference.addText(value as Text);
+        if (value instanceof Text) inference.addText(value);
         else inference.addJson(value as Exclude<Json, null>);
       }
       const key = keySlots.map((index) =>
@@ -164,6 +164,5 @@ function checkKeyIsUnique(
 function asText(value: unknown): Text | undefined {
   const text = value instanceof JsonNumber ? value.text : value;
   if (typeof text !== 'string' && typeof text !== 'boolean') return undefined;
-  const bytes = Buffer.from(String(text));
-  return { bytes, start: 0, end: bytes.length };
+  return textOf(String(text));
 }

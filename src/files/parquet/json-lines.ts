@@ -6,7 +6,7 @@ const PIECE_LENGTH = 1 << 16;
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:E[+-]?\d+)?$/i;
 
 /** Turns a lossless value of the engine into JSON. */
-type Formatter = (value: unknown) => string;
+export type Formatter = (value: unknown) => string;
 
 const quote: Formatter = (value) => JSON.stringify(value);
 
@@ -70,24 +70,29 @@ function nonNullFormatter(type: CqlType, inner: readonly Formatter[]): Formatter
   }
 }
 
+/** `isUtc` says, for each scalar in the columns' types in turn, whether its timestamps need a `Z` added. */
+export function columnFormatters(
+  columns: readonly ResultColumn[],
+  isUtc: readonly boolean[],
+): { readonly format: Formatter; readonly addsZone: boolean }[] {
+  let leaves = 0;
+  const formatterFor = (type: CqlType): { format: Formatter; addsZone: boolean } => {
+    const inner = innerTypes(type).map((each) => formatterFor(each).format);
+    const addsZone = inner.length === 0 && Boolean(isUtc[leaves++]) && type.kind === 'timestamp';
+    const format: Formatter = addsZone ? (value) => `"${String(value)}Z"` : nonNullFormatter(type, inner);
+    return { format: (value) => (value === null ? 'null' : format(value)), addsZone };
+  };
+  return columns.map(({ type }) => formatterFor(type));
+}
+
 /** Formats chunks as JSON Lines, in pieces that end at a line end. */
 export class JsonLinesFormatter {
   private readonly keys: readonly string[];
   private readonly formatters: readonly Formatter[];
 
-  /** `isUtc` says, for each scalar in the columns' types in turn, whether its timestamps need a `Z` added. */
   constructor(columns: readonly ResultColumn[], isUtc: readonly boolean[]) {
-    let leaves = 0;
-    const formatterFor = (type: CqlType): Formatter => {
-      const inner = innerTypes(type).map(formatterFor);
-      const isLeaf = inner.length === 0;
-      const addsZone = isLeaf && isUtc[leaves] && type.kind === 'timestamp';
-      if (isLeaf) leaves++;
-      const format: Formatter = addsZone ? (value) => `"${String(value)}Z"` : nonNullFormatter(type, inner);
-      return (value) => (value === null ? 'null' : format(value));
-    };
     this.keys = columns.map(({ name }, i) => `${i === 0 ? '{' : ','}${quote(name)}:`);
-    this.formatters = columns.map(({ type }) => formatterFor(type));
+    this.formatters = columnFormatters(columns, isUtc).map(({ format }) => format);
   }
 
   *format({ rowCount, columns }: ResultChunk): Generator<Buffer, void> {

@@ -1,5 +1,5 @@
 import { ByteWriter } from '../../protocol/index.js';
-import type { Text } from '../values/index.js';
+import { Text } from '../values/index.js';
 import { BACKSLASH, byteSet, CR, LF, RecordScanner, SPACE, TAB } from './record-scanner.js';
 
 export interface CsvSyntax {
@@ -62,7 +62,7 @@ export class CsvScanner extends RecordScanner {
   }
 
   strings(): string[] {
-    const text = { bytes: this.bytes, start: 0, end: 0 };
+    const text = new Text();
     return Array.from({ length: this.count }, (_, field) => {
       this.read(field, text);
       return text.bytes.toString('utf8', text.start, text.end);

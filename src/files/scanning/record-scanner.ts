@@ -30,9 +30,33 @@ export abstract class RecordScanner {
   protected ended = false;
 
   private rescanAt = 0;
+  private isPastPreamble = false;
+  /** The first carriage return from some earlier position on, or `limit` if there is none. */
+  private nextCr = -1;
 
   constructor(readonly file: string) {
+    this.window.uint8(LF);
     this.bytes = this.window.buffer;
+  }
+
+  /** Whether the next byte that is pushed could start a record, or what stands between two. */
+  get isBetweenRecords(): boolean {
+    return this.isPastPreamble && this.unscannedBytes === 0;
+  }
+
+  get unscannedBytes(): number {
+    return this.limit - this.position;
+  }
+
+  /** Where another scanner would have to start to find the current record. */
+  get boundary(): number {
+    return this.start;
+  }
+
+  /** Forgets all bytes, and counts lines from 1 again. */
+  restart(): void {
+    this.position = this.limit = this.rescanAt = 0;
+    this.nextLine = 1;
   }
 
   push(chunk: Uint8Array): void {
@@ -44,6 +68,7 @@ export abstract class RecordScanner {
     this.limit = window.length;
     window.uint8(LF);
     this.bytes = window.buffer;
+    this.nextCr = -1;
   }
 
   /** Tells the scanner that no more bytes will come. */
@@ -88,10 +113,11 @@ export abstract class RecordScanner {
   }
 
   protected endOfLine(from: number): number {
-    const { bytes } = this;
-    let at = from;
-    while (bytes[at] !== LF && bytes[at] !== CR) at++;
-    return at;
+    if (this.nextCr < from) {
+      const found = this.bytes.subarray(0, this.limit).indexOf(CR, from);
+      this.nextCr = found < 0 ? this.limit : found;
+    }
+    return Math.min(this.bytes.indexOf(LF, from), this.nextCr);
   }
 
   /** Skips the lines before `line`, whatever is in them. Returns false if more bytes are needed. */
@@ -101,7 +127,7 @@ export abstract class RecordScanner {
       if (next < 0 || this.position >= this.limit) return false;
       this.position = next;
     }
-    return true;
+    return (this.isPastPreamble = true);
   }
 }
 

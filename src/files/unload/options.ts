@@ -27,6 +27,8 @@ export interface UnloadOptions<T = object>
   readonly partBytes?: number;
   /** The file that records how far the unload has come. If it exists, the unload goes on from there. */
   readonly checkpoint?: string;
+  /** How many threads share the work, counting the main one. By default that depends on the cores and the job's size. */
+  readonly threads?: number | 'auto';
   readonly onNote?: (message: string) => void;
   readonly onProgress?: (report: UnloadReport) => void;
 }
@@ -52,6 +54,7 @@ export const checkUnloadOptions = shape({
   spreadsheet: flag,
   partBytes: whole(1),
   checkpoint: must('a path', (value) => typeof value === 'string' && value !== ''),
+  threads: OPTION_GROUPS.threads,
   onNote: callback,
   onProgress: callback,
 });

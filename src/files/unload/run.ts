@@ -1,5 +1,8 @@
 import { onAbort } from '../../cluster/index.js';
 import { Cancellation, type ReadProgress, readAhead, type ReadRequest } from '../../reader/index.js';
+import { workAhead, WorkerPool } from '../../threads/index.js';
+import type { FileStyle } from './file-style.js';
+import { pageFormatter } from './formatting/pages.js';
 import { FileError } from '../file-error.js';
 import type { UnloadOptions } from './options.js';
 import { type Destination, statOf } from './output/destination.js';
@@ -15,6 +18,7 @@ const CHECKPOINT_MS = 1000;
 
 export interface PreparedUnload {
   readonly reading: PreparedRead;
+  readonly style: FileStyle;
   readonly request: ReadRequest;
   readonly readProgress: ReadProgress;
   readonly target: Destination | StreamSink;
@@ -76,22 +80,33 @@ export class UnloadRun {
   }
 
   private async transfer(): Promise<void> {
-    const { reading, request, readProgress, parts, target, checkpoint } = this.job;
+    const { reading, style, request, readProgress, parts, target, checkpoint } = this.job;
     const { cancellation } = this;
     const { limit = Infinity } = this.options;
     const checkTypes = typeGuard(reading);
     const broken = target instanceof StreamSink ? target.broken : undefined;
     const stopListening = onAbort(broken, () => cancellation.fail(broken?.reason));
     const timer = setInterval(() => this.reportProgress(), PROGRESS_MS);
+    const pool = new WorkerPool(style.format === 'parquet' ? 1 : this.options.threads);
     try {
       const pages = readAhead(reading.queries, readProgress.tasks, request, cancellation, {
         emptyPages: true,
       });
-      for await (const page of pages) {
+      const spelled = workAhead(pool, pages, {
+        name: 'unload',
+        factory: pageFormatter,
+        setup: { columns: reading.columns, csv: style.csv },
+        blockOf: ({ data, rowCount, columnCount }) => ({ input: data, args: { rowCount, columnCount } }),
+      });
+      for await (const { item, input, output } of spelled) {
+        // Pages that were read ahead are not written after a failure or an abort.
+        cancellation.check();
+        const page = { ...item, data: input };
         const rowCount = Math.min(page.rowCount, limit - this.rows);
         if (rowCount > 0) checkTypes(page);
         this.isConsistent = false;
-        if (rowCount > 0) await parts.write({ ...page, rowCount });
+        if (rowCount > 0)
+          await parts.write({ ...page, rowCount }, rowCount === page.rowCount ? output?.bytes : undefined);
         this.rows += rowCount;
         readProgress.record(page);
         this.isConsistent = true;
@@ -103,6 +118,8 @@ export class UnloadRun {
       cancellation.check();
       this.isRead = true;
     } finally {
+      cancellation.end();
+      pool.close();
       clearInterval(timer);
       stopListening();
     }

@@ -4,6 +4,7 @@ import { abortable, type Signals } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
 import { showValue } from '../../protocol/index.js';
 import { openReadProgress } from '../../reader/index.js';
+import { asksForWorkers } from '../../threads/index.js';
 import { chooseStyle, type FileStyle } from './file-style.js';
 import { identify } from './identity.js';
 import { checkUnloadOptions, type UnloadOptions, type UnloadOutput } from './options.js';
@@ -82,6 +83,11 @@ async function prepare<T>(
   const style = chooseStyle(path, options);
   const kind = path ? await kindOfPath(path) : 'stream';
   checkKind(kind, style, options);
+  if (style.format === 'parquet' && asksForWorkers(options.threads)) {
+    throw new ArgumentError(
+      'Option "threads" is for CSV and JSON Lines. DuckDB writes Parquet on a thread of its own.',
+    );
+  }
 
   const access = Table.access(table);
   const request = access.readOptions(options);
@@ -116,5 +122,5 @@ async function prepare<T>(
 
   const maxBytes = kind === 'folder' ? (options.partBytes ?? DEFAULT_PART_BYTES) : Infinity;
   const parts = new PartSeries(partOpener(target, reading.columns, style, maxBytes), start.written);
-  return { reading, request, readProgress, target, parts, checkpoint, start };
+  return { reading, style, request, readProgress, target, parts, checkpoint, start };
 }

@@ -23,14 +23,18 @@ function isCertainlyBase64(base64: string): boolean {
 }
 
 /** Returns the reader for one column. A value that could be hex or base64 is read like its unambiguous values. */
-export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json) => Buffer {
-  let [sawHex, sawBase64] = [false, false];
+export function blobReader({ dialect, findings, blobs, onChange }: ColumnSpelling): (value: Json) => Buffer {
+  const note = (form: keyof typeof blobs): void => {
+    if (!blobs[form]) onChange();
+    blobs[form] = true;
+  };
   return (value) => {
     if (typeof value !== 'string') refuse(value, "is not hex such as '0x00ff', or base64.");
     if (value === '') return Buffer.alloc(0);
+    const { sawHex, sawBase64 } = blobs;
     const isHex = value.length % 2 === 0 && HEX.test(value);
     if (isHex && (sawHex || !sawBase64 || !fromBase64(value))) {
-      sawHex ||= !fromBase64(value);
+      if (!sawHex && !fromBase64(value)) note('sawHex');
       return Buffer.from(value.slice(2), 'hex');
     }
     const bytes = fromBase64(value) ?? refuse(value, "is not hex such as '0x00ff', or base64.");
@@ -43,7 +47,7 @@ export function blobReader({ dialect, findings }: ColumnSpelling): (value: Json)
       }
       findings.add('base64');
     }
-    sawBase64 = true;
+    note('sawBase64');
     return bytes;
   };
 }

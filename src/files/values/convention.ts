@@ -20,6 +20,14 @@ export interface ConventionSpec<Choice extends string> {
   readonly names: Readonly<Record<Choice, string>>;
 }
 
+/** What decides how later values are read, once sampling has ended. */
+export interface ConventionState<Choice extends string> {
+  readonly decided: Choice | undefined;
+  readonly expected: Choice | undefined;
+  readonly shown: readonly Choice[];
+  readonly reliedOn: Choice | undefined;
+}
+
 /**
  * Which convention one column follows, such as its decimal mark. It counts evidence until `endSampling`, and checks
  * values against the result after that. Later evidence never decides an ambiguous value: the user was not told of it,
@@ -36,7 +44,7 @@ export class Convention<Choice extends string> {
   /** What unambiguous values must agree with. */
   private expected: Choice | undefined;
   /** The choices that anything in the file has shown. */
-  private shown: Choice[] = [];
+  private shown: readonly Choice[] = [];
   /** How an ambiguous value has been read. */
   private reliedOn: Choice | undefined;
   private isShared = false;
@@ -44,6 +52,8 @@ export class Convention<Choice extends string> {
   constructor(
     private readonly spec: ConventionSpec<Choice>,
     readonly given: Choice | undefined,
+    /** Called when a value has changed the `state`. */
+    private readonly onChange: () => void,
   ) {
     this.decided = this.expected = given;
   }
@@ -51,6 +61,15 @@ export class Convention<Choice extends string> {
   /** The choices that this column's values have shown, the most frequent first. */
   get evidence(): Choice[] {
     return [...this.votes].sort((a, b) => b[1] - a[1]).map(([choice]) => choice);
+  }
+
+  get state(): ConventionState<Choice> {
+    const { decided, expected, shown, reliedOn } = this;
+    return { decided, expected, shown, reliedOn };
+  }
+
+  restore(state: ConventionState<Choice>): void {
+    Object.assign(this, state, { isSampling: false });
   }
 
   get isContested(): boolean {
@@ -88,6 +107,7 @@ export class Convention<Choice extends string> {
     if (this.isSampling) return this.given ?? (Object.keys(this.spec.names)[0] as Choice);
     const choice = this.choiceForAmbiguous(usual);
     if (choice === undefined) throw this.ambiguousValue(value, this.spec.ambiguity);
+    if (this.reliedOn !== choice) this.onChange();
     this.reliedOn = choice;
     return choice;
   }
@@ -106,11 +126,13 @@ export class Convention<Choice extends string> {
       throw this.ambiguousValue(value, `suggests ${names[choice]}, but ${others} as ${names[this.reliedOn]}`);
     } else if (this.expected === undefined) {
       this.expected = choice;
-      this.shown.push(choice);
+      this.shown = [...this.shown, choice];
+      this.onChange();
     } else {
       // The file is mixed, so from here on nothing tells how an ambiguous value is meant.
       this.decided = undefined;
       this.shown = [this.expected, choice];
+      this.onChange();
       refuse(
         toText(value),
         `does not go with the ${names[this.expected]} of other values. See option "${option}".`,

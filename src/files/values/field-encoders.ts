@@ -1,4 +1,4 @@
-// The fast path, which encodes a CSV field straight from its bytes. Each type has a closure of its own, so that V8
+// The fast path, which encodes a field straight from its bytes. Each type has a closure of its own, so that V8
 // inlines its parser.
 import type { ByteWriter, Encoder } from '../../protocol/index.js';
 import { unescapeCqlsh } from './cql-literals.js';
@@ -27,7 +27,12 @@ const UUID_VERSION_AT = 14;
 const SHORT_TEXT = 128;
 
 /** Returns an encoder that takes a Text. A value that is not in a plain form is passed to `encode` as a string. */
-export function fieldEncoder(target: Target, spelling: ColumnSpelling, encode: Encoder): Encoder {
+export function fieldEncoder(
+  target: Target,
+  spelling: ColumnSpelling,
+  encode: Encoder,
+  unescapesText: boolean,
+): Encoder {
   const general: FieldEncoder = (out, text) => encode(out, stringOf(text));
   if (typeof target === 'string') return general as Encoder;
   if (!isText(target)) return (fastEncoder(target.kind, spelling, general) ?? general) as Encoder;
@@ -37,7 +42,7 @@ export function fieldEncoder(target: Target, spelling: ColumnSpelling, encode: E
     if (hasBackslash(text)) encode(out, unescapeCqlsh(stringOf(text)));
     else copy(out, text);
   };
-  return (spelling.dialect === 'cqlsh' ? unescaping : copy) as Encoder;
+  return (unescapesText ? unescaping : copy) as Encoder;
 }
 
 function hasBackslash({ bytes, start, end }: Text): boolean {

@@ -3,9 +3,9 @@
 import { ValueError } from '../../errors.js';
 import { ByteWriter, type Encoder } from '../../protocol/index.js';
 import { type AmbiguousValueError, findAmbiguity } from './convention.js';
-import { fieldEncoder } from './field-encoders.js';
+import { FileSpelling } from './file-spelling.js';
 import type { Json } from './json.js';
-import { columnSpelling, type Spelling } from './spelling.js';
+import type { Spelling } from './spelling.js';
 import { isText, type Target, valueEncoder } from './value-encoders.js';
 
 export interface ColumnSample {
@@ -16,11 +16,7 @@ export interface ColumnSample {
 }
 
 export interface DetectedSpelling {
-  /**
-   * An encoder for each column. It takes a Text for CSV, and a Json other than null for JSON. It throws a ValueError or
-   * an AmbiguousValueError.
-   */
-  readonly encoders: readonly Encoder[];
+  readonly spelling: FileSpelling;
   /** What was detected and is not the default, as short phrases such as "decimal commas". */
   readonly findings: readonly string[];
   /** The first sample value that is still ambiguous, given the options and the evidence. */
@@ -34,8 +30,9 @@ export function detectSpelling(
   delimiter?: string,
   isShared = false,
 ): DetectedSpelling {
-  const columns = samples.map(({ type, values }) => {
-    const spelling = columnSpelling(options, delimiter);
+  const file = new FileSpelling({ targets: samples.map(({ type }) => type), options, delimiter });
+  const columns = samples.map(({ type, values }, i) => {
+    const spelling = file.columns[i]!;
     const encode = valueEncoder(type, spelling);
     if (typeof type === 'string' || !isText(type)) encodeSample(encode, values);
     return { type, values, spelling, encode };
@@ -64,9 +61,7 @@ export function detectSpelling(
     ...spelling.findings,
   ]);
   return {
-    encoders: columns.map(({ type, spelling, encode }) =>
-      delimiter === undefined ? encode : fieldEncoder(type, spelling, encode),
-    ),
+    spelling: file,
     findings: [...new Set(findings)].filter((finding) => finding !== undefined),
     ...(ambiguity && { ambiguity }),
   };

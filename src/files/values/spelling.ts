@@ -14,11 +14,20 @@ export interface Spelling {
   readonly timezone?: string;
 }
 
+/** Whether a column has had values that can only be hex, and ones that can only be base64. */
+export interface BlobEvidence {
+  sawHex: boolean;
+  sawBase64: boolean;
+}
+
 /** How the values of one column are spelled: what the user said, and what the file shows. */
 export interface ColumnSpelling {
   readonly dialect: Dialect;
   readonly marks: Convention<DecimalMark>;
   readonly order: Convention<DateOrder>;
+  readonly blobs: BlobEvidence;
+  /** Call when a value has changed `blobs`. The conventions call it themselves. */
+  readonly onChange: () => void;
   readonly zone: Zone;
   /** Whether the point in `1.234` is a decimal mark when there is no evidence against that. */
   readonly prefersPoint: boolean;
@@ -41,12 +50,18 @@ const ORDER: ConventionSpec<DateOrder> = {
 };
 
 /** `delimiter` is that of a CSV file, and absent for JSON. */
-export function columnSpelling(spelling: Spelling, delimiter?: string): ColumnSpelling {
+export function columnSpelling(
+  spelling: Spelling,
+  delimiter?: string,
+  onChange = (): void => undefined,
+): ColumnSpelling {
   const { dialect = 'standard', decimalMark, dateOrder, timezone = 'UTC' } = spelling;
   return {
     dialect,
-    marks: new Convention(MARKS, decimalMark ?? (dialect === 'dsbulk' ? '.' : undefined)),
-    order: new Convention(ORDER, dateOrder),
+    marks: new Convention(MARKS, decimalMark ?? (dialect === 'dsbulk' ? '.' : undefined), onChange),
+    order: new Convention(ORDER, dateOrder, onChange),
+    blobs: { sawHex: false, sawBase64: false },
+    onChange,
     zone: zoneNamed(timezone),
     // Spreadsheets use semicolons as delimiters in the locales that use decimal commas.
     prefersPoint: delimiter !== ';' || dialect !== 'standard',

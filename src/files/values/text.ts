@@ -1,19 +1,29 @@
 import { isUtf8 } from 'node:buffer';
 import { refuse } from '../../protocol/index.js';
 
-/**
- * A CSV field's value: bytes that are not yet validated as UTF-8, without the file's quoting. It is reused for each
- * row.
- */
-export interface Text {
-  bytes: Buffer;
-  start: number;
-  end: number;
+const NO_BYTES = Buffer.alloc(0);
+
+/** A field's value: bytes that are not yet validated as UTF-8, without the file's quoting. It is reused for each row. */
+export class Text {
+  bytes: Buffer = NO_BYTES;
+  start = 0;
+  end = 0;
+
+  point(bytes: Buffer, start: number, end: number): this {
+    this.bytes = bytes;
+    this.start = start;
+    this.end = end;
+    return this;
+  }
+
+  toString(): string {
+    return looseString(this);
+  }
 }
 
 export function textOf(string: string): Text {
   const bytes = Buffer.from(string);
-  return { bytes, start: 0, end: bytes.length };
+  return new Text().point(bytes, 0, bytes.length);
 }
 
 /** Bytes that are not UTF-8 become U+FFFD. */

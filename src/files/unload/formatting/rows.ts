@@ -13,6 +13,11 @@ export interface RowFormat {
   write(out: ByteWriter, row: RowCursor): void;
 }
 
+/** CSV in this style, or without one JSON Lines. */
+export function textRows(columns: readonly ResultColumn[], csv: CsvStyle | undefined): RowFormat {
+  return csv ? csvRows(columns, csv) : jsonRows(columns);
+}
+
 export function csvRows(columns: readonly ResultColumn[], style: CsvStyle): RowFormat {
   const fields = new CsvFieldFormat(style);
   const formatters = columns.map(({ type }) => fields.formatterFor(type));

@@ -1,6 +1,6 @@
 import type { ResultColumn } from '../../../mapping/index.js';
 import type { FileStyle } from '../file-style.js';
-import { csvRows, jsonRows } from '../formatting/rows.js';
+import { textRows } from '../formatting/rows.js';
 import type { Destination } from './destination.js';
 import { FileSink } from './sink.js';
 import { ParquetPart, streamedParquetPart } from './parquet-part.js';
@@ -19,7 +19,7 @@ export function partOpener(
     if (target instanceof StreamSink) return () => streamedParquetPart(target, columns);
     return (index) => ParquetPart.open(target.draft(index), columns, maxBytes);
   }
-  const settings = { format: csv ? csvRows(columns, csv) : jsonRows(columns), gzip, maxBytes };
+  const settings = { format: textRows(columns, csv), gzip, maxBytes };
   if (target instanceof StreamSink) return () => Promise.resolve(new TextPart(target, settings));
   return async (index, from) =>
     new TextPart(await FileSink.open(target.draft(index), from?.bytes ?? 0), settings, from);

@@ -43,10 +43,10 @@ export class PartSeries {
     if (open || parts.length === 0) this.part = await this.openPart(parts.length, open);
   }
 
-  async write(page: RawRows): Promise<void> {
+  async write(page: RawRows, text?: Buffer): Promise<void> {
     for (let rest: RawRows | undefined = page; rest;) {
       this.part ??= await this.openPart(this.sizes.length);
-      rest = await this.part.write(rest);
+      rest = await this.part.write(rest, rest === page ? text : undefined);
       if (this.part.isFull) await this.finishPart();
     }
   }

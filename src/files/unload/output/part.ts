@@ -15,8 +15,8 @@ export interface Part {
   /** The size on disk so far. */
   readonly bytes: number;
   readonly isFull: boolean;
-  /** Returns the rows that it has no room for. */
-  write(page: RawRows): Promise<RawRows | undefined>;
+  /** Returns the rows that it has no room for. `text` is the page in this part's format, if that was spelled ahead. */
+  write(page: RawRows, text?: Buffer): Promise<RawRows | undefined>;
   /** Makes all rows so far durable. Absent if an unfinished file of this format cannot be resumed. */
   mark?(): Promise<PartMark>;
   finish(): Promise<void>;

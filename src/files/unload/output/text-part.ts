@@ -37,8 +37,11 @@ export class TextPart implements Part {
     if (from.textBytes === 0) this.filling.raw(settings.format.preamble);
   }
 
-  async write(page: RawRows): Promise<RawRows | undefined> {
-    const rest = this.formatRows(page);
+  async write(page: RawRows, text?: Buffer): Promise<RawRows | undefined> {
+    const fits =
+      text !== undefined && this.textBytes + this.filling.length + text.length <= this.settings.maxBytes;
+    if (fits) this.filling.raw(text);
+    const rest = fits ? undefined : this.formatRows(page);
     if (this.filling.length >= CHUNK_BYTES || performance.now() - this.flushedAt >= CHUNK_MS) {
       await this.flush();
     }
