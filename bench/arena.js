@@ -46,8 +46,8 @@ function printProgress(run, { rate, cpu, stolen }) {
 class Arena {
   #fingerprints = new Map();
 
-  constructor(cluster, db, { rounds, maxRows, earlier }) {
-    Object.assign(this, { cluster, db, rounds, maxRows, earlier });
+  constructor(cluster, db, { rounds, maxRows, earlier, baseline }) {
+    Object.assign(this, { cluster, db, rounds, maxRows, earlier, baseline });
   }
 
   /** A workload for each key, whose table exists and is empty. */
@@ -81,7 +81,7 @@ class Arena {
   /** Compares what is stored with the workload's rows, less any `blank` columns, and empties the table. */
   async checkSaved(workload, { label = 'save', blank = [] } = {}) {
     const columns = columnsOf(workload);
-    const id = [workload.rows, workload.copies, workload.extra, blank].join('/');
+    const id = [columns, workload.rows, workload.copies, blank].join('/');
     if (!this.#fingerprints.has(id)) {
       const given = columns.map((name) => (blank.includes(name) ? undefined : name));
       this.#fingerprints.set(id, await fingerprint(rowsOf(workload), given));
@@ -117,9 +117,11 @@ class Arena {
    */
   async race(workloads, entrants, check, { warmUps = 1, url = this.cluster.url } = {}) {
     const processes = new Map();
-    const processOf = (name) =>
-      processes.get(name) ??
-      processes.set(name, startContestant(name, url, serverPidsOf(this.cluster))).get(name);
+    const processOf = (name, build = '') => {
+      const id = name + build;
+      if (!processes.has(id)) processes.set(id, startContestant(name, url, serverPidsOf(this.cluster)));
+      return processes.get(id);
+    };
     const runs = [];
     try {
       for (let round = 1 - warmUps; round <= this.rounds; round++) {
@@ -130,7 +132,7 @@ class Arena {
             const workload = { ...whole, rows: Math.ceil(whole.rows * share) };
             const table = workload.title ?? workload.table;
             const attempt = async () => {
-              const result = await processOf(contestant).run(workload, options);
+              const result = await processOf(contestant, options?.build).run(workload, options);
               await check(workload, entrant, result);
               printProgress(`${round > 0 ? `round ${round}` : 'warm-up'}, ${table}, ${label}`, result);
               return result;

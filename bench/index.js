@@ -6,7 +6,10 @@ import { download } from './flights.js';
 import { readRecord, writeRecord } from './record.js';
 import { runPart } from './run-part.js';
 
-const PARTS = 'write forms read memory files sql execute replicas delay text vector shapes'.split(' ');
+const PARTS =
+  'write sink sink-files neighbour forms read memory files sql execute replicas delay text vector shapes'.split(
+    ' ',
+  );
 const SPARK_PARTS = ['spark-tuning', 'spark-write', 'spark-read'];
 const CHART = path.resolve(import.meta.dirname, '../docs/performance.svg');
 
@@ -22,12 +25,17 @@ function partNames(text) {
   throw new InvalidArgumentError(`The parts are ${known.join(', ')}.`);
 }
 
-const { only, spark, rounds, rows, out, chart } = program
+const { only, spark, rounds, rows, out, chart, baseline } = program
   .name('npm run bench --')
   .option('--only <parts>', `some of ${PARTS.join(', ')}, with commas, or none`, partNames)
   .option('--spark', `also run, or allow in --only: ${SPARK_PARTS.join(', ')}; needs Maven and a JDK 17`)
   .option('--rounds <n>', 'the rounds that count', count, 3)
   .option('--rows <n>', 'use no more flights than this, for a trial', count)
+  .option(
+    '--baseline <folder>',
+    'a built checkout, which then also runs write, neighbour and the sinks',
+    (name) => path.resolve(name),
+  )
   .option('--out <file>', 'keep the results as JSON, beside those that it has of other parts')
   .option('--chart [file]', 'draw the results, those in --out included (default: docs/performance.svg)')
   .parse()
@@ -41,7 +49,7 @@ if (!spark && names.some((name) => SPARK_PARTS.includes(name))) {
 await download();
 const record = readRecord(out);
 for (const name of names) {
-  record[name] = await runPart(name, { rounds, maxRows: rows ?? Infinity, earlier: record });
+  record[name] = await runPart(name, { rounds, maxRows: rows ?? Infinity, earlier: record, baseline });
   if (out) writeRecord(out, record);
 }
 if (chart) writeFileSync(chart === true ? CHART : chart, drawChart(record));

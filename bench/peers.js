@@ -3,6 +3,14 @@
 export const SAVE = { label: 'save', contestant: 'ringwire.save' };
 export const SCAN = { label: 'scan', contestant: 'ringwire.scan' };
 
+export const RUST = { label: 'Rust, batched by hand', contestant: 'rust.handBatched' };
+
+/** The entrant, and the same from the checkout that --baseline names, in a process of its own. */
+export function withBaseline({ baseline }, entrant) {
+  const options = { ...entrant.options, build: baseline };
+  return baseline ? [entrant, { ...entrant, label: `${entrant.label}, baseline`, options }] : [entrant];
+}
+
 export const SAVERS = [
   SAVE,
   { label: 'ceiling', contestant: 'ceiling.write' },

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { cached } from '../test/support/cache.js';
 
 const CQLSH = 'cqlsh==6.2.2';
-const BIN = path.resolve(import.meta.dirname, '../dist/cli/main.js');
+const ROOT = path.resolve(import.meta.dirname, '..');
 
 // Node cannot ask what a child has used. The memory is that of one process: cqlsh has workers besides.
 const METER = `
@@ -14,6 +14,7 @@ start = time.perf_counter()
 _, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdin=subprocess.DEVNULL, stdout=sys.stderr).pid, 0)
 print(json.dumps({
   'seconds': time.perf_counter() - start,
+  'micros': (usage.ru_utime + usage.ru_stime) * 1e6,
   'megabytes': usage.ru_maxrss / (2 ** 20 if sys.platform == 'darwin' else 2 ** 10),
 }))
 sys.exit(status != 0)`;
@@ -28,7 +29,8 @@ async function measure(command, options) {
 }
 
 export const node = (args, options) => measure([process.execPath, ...args], options);
-export const ringwire = (args, options) => node([BIN, ...args], options);
+export const ringwire = (args, { build = ROOT, ...options } = {}) =>
+  node([path.join(build, 'dist/cli/main.js'), ...args], options);
 
 /** Installs the real cqlsh once. Returns a function that runs one statement in it. */
 export function prepareCqlsh(address, cwd) {

@@ -1,6 +1,6 @@
 import { median, printResults } from './tables.js';
 
-const MEDIANS = ['rate', 'p50', 'p99', 'cpu', 'serverCpu'];
+const MEDIANS = ['rate', 'p50', 'p99', 'stallMs', 'cpu', 'serverCpu'];
 
 function summarise(runs) {
   const counted = runs.filter((run) => !run.warmUp);
@@ -12,7 +12,8 @@ function summarise(runs) {
     rows: first.rows,
     ...Object.fromEntries(MEDIANS.filter((key) => key in first).map((key) => [key, median(of(key))])),
     rates: of('rate'),
-    megabytes: Math.max(...of('megabytes')),
+    // A peer that runs in a process of its own may not tell.
+    ...(first.megabytes !== null && { megabytes: Math.max(...of('megabytes')) }),
     stolen: Math.max(...of('stolen')),
     ...('warnings' in first && { warnings: runs.reduce((sum, run) => sum + run.warnings, 0) }),
   };

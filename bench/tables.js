@@ -24,6 +24,7 @@ const RESULT_COLUMNS = [
   ['rates', 'Range', (rates) => `${thousands(Math.min(...rates))}-${thousands(Math.max(...rates))}`],
   ['p50', 'p50 ms', fixed(3)],
   ['p99', 'p99 ms', fixed(3)],
+  ['stallMs', 'Longest stall, ms', fixed(0)],
   ['cpu', 'CPU µs/row', fixed(2)],
   ['serverCpu', 'Server µs/row', fixed(2)],
   ['megabytes', 'Peak MB', fixed(0)],

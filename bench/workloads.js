@@ -1,5 +1,5 @@
 // A workload is plain data, so that it can be sent to a contestant:
-//   table, key    the table's name, and which of SHAPES is its primary key
+//   table, key    the table's name, and which of SHAPES is its primary key; or 'orders', for the second data set
 //   rows, copies  how many flights, and how many times over
 //   extra         one of EXTRAS, as a further column
 //   shuffled      whether the rows come in a fixed random order
@@ -10,6 +10,7 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { COLUMNS, flights, SHAPES, tableOf, TYPES } from './flights.js';
+import { ORDER_TYPES, orders } from './orders.js';
 
 /** Bytes that look random, and are the same in every process. */
 const noise = (seed, outputLength) => createHash('shake128', { outputLength }).update(`${seed}`).digest();
@@ -30,11 +31,20 @@ const EXTRAS = {
   },
 };
 
-export const columnsOf = ({ extra }) => (extra ? [...COLUMNS, EXTRAS[extra].column] : COLUMNS);
+const SHAPE_OF_ORDERS = { partition: ['id'], clustering: [] };
+
+/** Column name to CQL type. */
+function typesOf({ key, extra }) {
+  if (key === 'orders') return ORDER_TYPES;
+  const types = Object.fromEntries(COLUMNS.map((name, i) => [name, TYPES[i]]));
+  return extra ? { ...types, [EXTRAS[extra].column]: EXTRAS[extra].type } : types;
+}
+
+export const columnsOf = (workload) => Object.keys(typesOf(workload));
 
 export function createTableCql(workload) {
-  const { partition, clustering } = SHAPES[workload.key];
-  const columns = columnsOf(workload).map((name, i) => `${name} ${TYPES[i] ?? EXTRAS[workload.extra].type}`);
+  const { partition, clustering } = SHAPES[workload.key] ?? SHAPE_OF_ORDERS;
+  const columns = Object.entries(typesOf(workload)).map(([name, type]) => `${name} ${type}`);
   const primaryKey = `PRIMARY KEY (${[`(${partition})`, ...clustering]})`;
   return `CREATE TABLE IF NOT EXISTS ${tableOf(workload.table)} (${columns}, ${primaryKey})`;
 }
@@ -60,7 +70,8 @@ function shuffle(rows) {
   return rows;
 }
 
-export function rowsOf({ rows, copies, extra, shuffled }) {
+export function rowsOf({ key, rows, copies, extra, shuffled }) {
+  if (key === 'orders') return orders(rows);
   const all = extra ? widened(flights(copies, rows), EXTRAS[extra]) : flights(copies, rows);
   return shuffled ? shuffle([...all]) : all;
 }
@@ -69,7 +80,13 @@ export function rowsOf({ rows, copies, extra, shuffled }) {
 export function holder(form) {
   const lists = new Map();
   return (workload) => {
-    const id = [workload.rows, workload.extra, workload.shuffled].join();
+    const id = [
+      workload.key === 'orders',
+      workload.rows,
+      workload.copies,
+      workload.extra,
+      workload.shuffled,
+    ].join();
     if (!lists.has(id)) lists.set(id, Array.from(rowsOf(workload), form));
     return lists.get(id);
   };
@@ -83,6 +100,7 @@ export const keyOf = ({ carrier, flight, time_hour }) => ({ carrier, flight, tim
 
 function comparable(value) {
   if (value instanceof Date) return value.getTime();
+  if (value instanceof Map) return [...value].sort().join();
   return value && typeof value === 'object' ? crc32(new Float32Array(value)) : value;
 }
 
@@ -100,7 +118,7 @@ export async function fingerprint(rows, columns = COLUMNS) {
 /** Ten partitions where each has one row, else `rows` of one partition. Wide rows go in smaller batches. */
 export function batchSize({ key, extra }, rows) {
   const limits = extra ? EXTRAS[extra].batch : { partitions: 10, rows };
-  return key === 'unique' ? limits.partitions : limits.rows;
+  return key === 'unique' || key === 'orders' ? limits.partitions : limits.rows;
 }
 
 /** Batches as one would make them by hand. */

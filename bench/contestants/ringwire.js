@@ -1,7 +1,11 @@
+import path from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import { attachMapper, connect, defaultMapper } from 'ringwire';
 import { timeCalls } from '../calls.js';
 import { COLUMNS, tableOf } from '../flights.js';
+import { ringwire } from '../processes.js';
 import { holder, insertCql, keyOf, rowsOf, selectCql, valuesOf } from '../workloads.js';
 
 /** camelCase fields, a getter over a private one, and an override: each way that a mapper finds a column. */
@@ -36,11 +40,21 @@ async function saveFrom(db, { table, consistency }, source, options) {
   return { rows: written, warnings: warnings.length };
 }
 
-const saving = (form, options) => async (url) => {
-  const db = await connect(url);
+/** Returns a function that gives the process's one client, from this checkout or from another `build`. */
+function clientOnce(url) {
+  let client;
+  const open = async (build) => {
+    const library = build ? await import(pathToFileURL(path.join(build, 'dist/index.js'))) : { connect };
+    return library.connect(url);
+  };
+  return (build) => (client ??= open(build));
+}
+
+const saving = (form, options) => (url) => {
+  const client = clientOnce(url);
   const held = holder(form);
-  return (workload) => {
-    const rows = held(workload);
+  return async (workload, { build }) => {
+    const [db, rows] = [await client(build), held(workload)];
     return () => saveFrom(db, workload, rows, options);
   };
 };
@@ -48,6 +62,42 @@ const saving = (form, options) => async (url) => {
 export const save = saving((row) => row);
 export const saveArrays = saving(valuesOf, { columns: COLUMNS });
 export const saveInstances = saving((row) => new Flight(row));
+
+/** One point read after another, 5 ms apart, for as long as a save runs on the same client. */
+export function saveBesideReads(url) {
+  const client = clientOnce(url);
+  const held = holder((row) => row);
+  return async (workload, { build }) => {
+    const [db, rows] = [await client(build), held(workload)];
+    // No row has this key, so that the read costs the same however far the save has come.
+    const cql = selectCql({ table: 'number', key: 'number' });
+    const read = () => db.execute(cql, ['none', 0]);
+    await read();
+    return async () => {
+      const stalls = monitorEventLoopDelay({ resolution: 1 });
+      const latencies = [];
+      let isSaving = true;
+      stalls.enable();
+      const saving = saveFrom(db, workload, rows).finally(() => (isSaving = false));
+      while (await sleep(5).then(() => isSaving)) {
+        const start = performance.now();
+        await read();
+        latencies.push(performance.now() - start);
+      }
+      stalls.disable();
+      return { ...(await saving), latencies: Float64Array.from(latencies), stallMs: stalls.max / 1e6 };
+    };
+  };
+}
+
+/** The command, as a whole process. */
+export function load(url) {
+  return ({ table }, { file, rows, flags, build }) =>
+    async () => ({
+      rows,
+      ...(await ringwire(['load', tableOf(table), file, '--url', url, ...flags], { build })),
+    });
+}
 
 export async function saveGenerated(url) {
   const db = await connect(url);

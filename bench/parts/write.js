@@ -1,5 +1,5 @@
 // Saving the flights under each key.
-import { SAVERS, unwarned } from '../peers.js';
+import { SAVERS, unwarned, withBaseline } from '../peers.js';
 
 const TARGETS = {
   unique: { concurrent: 1.8, micros: 4 },
@@ -8,9 +8,12 @@ const TARGETS = {
 };
 
 export async function run(arena) {
-  const saves = await arena.raceSaves(await arena.workloads(), SAVERS);
+  const saves = await arena.raceSaves(await arena.workloads(), [
+    ...withBaseline(arena, SAVERS[0]),
+    ...SAVERS.slice(1),
+  ]);
   const targets = Object.entries(TARGETS).flatMap(([table, { concurrent, micros }]) => [
-    [...saves.ratio(table, 'save', 'ceiling'), '>=', 0.8],
+    [...saves.ratio(table, 'save', 'ceiling'), '>=', 0.9],
     [...saves.ratio(table, 'save', 'batched by hand'), '>=', 1],
     [...saves.ratio(table, 'save', 'executeConcurrent'), '>=', concurrent],
     [`${table}: save, µs of CPU a row`, saves.of(table, 'save').cpu, '<=', micros],
