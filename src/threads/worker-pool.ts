@@ -40,7 +40,7 @@ interface Member {
 export class WorkerPool {
   /** Notified when a worker starts, answers or dies. */
   readonly changed = new Condition();
-  /** Set once a worker has died. */
+  /** Set once a worker has died, or the pool is closed. */
   failure: Error | undefined;
   /** The threads of the job, with the main one. */
   readonly threads: number;
@@ -86,6 +86,9 @@ export class WorkerPool {
     const members = this.members ?? [];
     this.members = [];
     for (const { worker } of members) void worker.terminate();
+    // Whoever still waits for a block then lets go of its source.
+    this.failure ??= new RingwireError('CLOSED', 'The job has ended.');
+    this.changed.notifyAll();
   }
 
   private start(): Member[] {
