@@ -149,7 +149,7 @@ async function bindToTable(
 function refuseIdleThreads(sources: readonly SourceFile[], { threads }: LoadOptions): void {
   if (!asksForWorkers(threads) || sources.some((source) => source.hasLines)) return;
   throw new ArgumentError(
-    'Option "threads" needs CSV, JSON Lines or Parquet. Other JSON can be read only in one pass.',
+    'Option "threads" needs CSV, JSON Lines or Parquet. Other JSON is read by one thread, so leave the option out.',
   );
 }
 
