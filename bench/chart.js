@@ -21,6 +21,12 @@ const PANELS = [
     },
   },
   {
+    part: 'sink',
+    title: 'Saving to a sink',
+    columns: { unique: KEYS.unique, orders: 'A second table', route: KEYS.route },
+    bars: { save: 'ringwire save', 'Rust, batched by hand': 'Rust driver, batched by hand' },
+  },
+  {
     part: 'spark-write',
     title: 'Saving, beside Spark',
     bars: { save: 'ringwire save', tuned: 'Spark connector, tuned', defaults: 'Spark connector, defaults' },
@@ -91,7 +97,7 @@ export function drawChart(record) {
   const distinct = (key) => [...new Set(parts.map((part) => part[key]))];
   const notes = [
     ...(parts.some((part) => part.trial) ? ['A trial with few rows: these figures mean nothing.'] : []),
-    `Medians of ${distinct('rounds').join(' or ')} rounds. Each panel is one run, and has its own scale.`,
+    `Medians of ${distinct('rounds').sort().join(' or ')} rounds. Each panel is one run, and has its own scale.`,
     ...distinct('machine'),
   ];
 
