@@ -10,8 +10,9 @@ const MAX_COMPILED = 200;
  */
 export function compileFunction(body: string, helpers: Helpers = {}): unknown {
   const known = compiled.get(body);
-  if (known && Object.entries(helpers).every(([name, helper]) => known.helpers[name] === helper))
+  if (known && Object.entries(helpers).every(([name, helper]) => known.helpers[name] === helper)) {
     return known.result;
+  }
   if (compiled.size >= MAX_COMPILED) compiled.clear();
   const result = compile(body, helpers);
   compiled.set(body, { helpers, result });

@@ -72,8 +72,9 @@ export class WorkerPool {
   ): boolean {
     let chosen: Member | undefined;
     for (const member of this.members ?? []) {
-      if (member.hasStarted && member.awaited.length < (chosen?.awaited.length ?? BLOCKS_PER_WORKER))
+      if (member.hasStarted && member.awaited.length < (chosen?.awaited.length ?? BLOCKS_PER_WORKER)) {
         chosen = member;
+      }
     }
     if (!chosen) return false;
     chosen.worker.postMessage(chosen.task === task ? request : { ...request, task });

@@ -52,8 +52,9 @@ export class Intake {
 
   /** Says whether the row was encoded. If it was not, we still hold `input` itself. */
   take(input: unknown, mayBeReused: boolean): boolean {
-    if (this.isEncoding)
+    if (this.isEncoding) {
       throw new ArgumentError("A row's getter or converter cannot write to the same writer.");
+    }
     const index = this.context.ledger.taken++;
     const result = this.isDeferring ? 'deferred' : this.admit(input, input, index);
     if (result === 'deferred') {

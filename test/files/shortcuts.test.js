@@ -86,8 +86,9 @@ function linesOf({ names, records }) {
   const scanner = new ParquetScanner('in');
   scanner.push(records);
   let lines = '';
-  while (scanner.next())
+  while (scanner.next()) {
     lines += `${recordAsJson(names, scanner.bytes.subarray(scanner.start, scanner.end))}\n`;
+  }
   return lines;
 }
 

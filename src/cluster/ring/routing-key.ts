@@ -51,8 +51,9 @@ export class RoutingKey {
         view.setUint8(at + length, 0);
       }
       let done = 0;
-      for (; done + 4 <= length; done += 4)
+      for (; done + 4 <= length; done += 4) {
         view.setInt32(at + done, input.getInt32(start + done, true), true);
+      }
       for (; done < length; done++) view.setUint8(at + done, input.getUint8(start + done));
       total += length;
     }

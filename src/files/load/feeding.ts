@@ -76,8 +76,9 @@ class SourceFeed {
     const { source, spelling, load, file } = this;
     async function* blocks(): AsyncGenerator<Lines, void> {
       const records = source.input.records();
-      for await (const input of source.input.parquet ? records : wholeLines(records))
+      for await (const input of source.input.parquet ? records : wholeLines(records)) {
         yield { input, args: spelling.state };
+      }
     }
     const setup = {
       table: load.encoder.table,

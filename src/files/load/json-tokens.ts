@@ -86,8 +86,9 @@ export class JsonTokens {
   private skipSomeSpace(from: number): number {
     const { bytes, end } = this.scanner;
     let at = from;
-    while (at < end && (bytes[at] === SPACE || bytes[at] === TAB || bytes[at] === LF || bytes[at] === CR))
+    while (at < end && (bytes[at] === SPACE || bytes[at] === TAB || bytes[at] === LF || bytes[at] === CR)) {
       at++;
+    }
     return at;
   }
 
@@ -95,8 +96,9 @@ export class JsonTokens {
     const { view } = this.scanner.window;
     if (at + length > this.scanner.end) return false;
     let i = 0;
-    for (; i + 4 <= length; i += 4)
+    for (; i + 4 <= length; i += 4) {
       if (view.getInt32(at + i, true) !== quoted.getInt32(i, true)) return false;
+    }
     for (; i < length; i++) if (view.getUint8(at + i) !== quoted.getUint8(i)) return false;
     return true;
   }

@@ -32,8 +32,9 @@ export class ParquetFields implements FieldReader {
         .flat()
         .some((index) => own.includes(index)),
     );
-    if (second >= 0)
+    if (second >= 0) {
       this.problem = `Field "${columns[second]!.name}" goes to the same column as an earlier one.`;
+    }
   }
 
   fill(values: unknown[]): void {

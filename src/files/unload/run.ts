@@ -105,8 +105,9 @@ export class UnloadRun {
         const rowCount = Math.min(page.rowCount, limit - this.rows);
         if (rowCount > 0) checkTypes(page);
         this.isConsistent = false;
-        if (rowCount > 0)
+        if (rowCount > 0) {
           await parts.write({ ...page, rowCount }, rowCount === page.rowCount ? output?.bytes : undefined);
+        }
         this.rows += rowCount;
         readProgress.record(page);
         this.isConsistent = true;

@@ -23,9 +23,9 @@ export function columnWriter(target: Target, spelling: ColumnSpelling, isCsv: bo
   const encodeText = fieldEncoder(target, spelling, encodeJson, unescapesText);
   const encodeAny: Encoder = (out, value) => {
     if (value instanceof Text) encodeText(out, value);
-    else if (typeof value === 'number' || typeof value === 'bigint')
+    else if (typeof value === 'number' || typeof value === 'bigint') {
       encodeJson(out, new JsonNumber(String(value)));
-    else encodeJson(out, value instanceof Instant ? value.toString() : value);
+    } else encodeJson(out, value instanceof Instant ? value.toString() : value);
   };
   return { encode: isCsv ? encodeText : encodeAny, direct: directWriter(target, spelling, unescapesText) };
 }

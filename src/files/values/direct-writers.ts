@@ -64,8 +64,9 @@ function timestamp({ zone }: ColumnSpelling): DirectWriter {
   return (view, at, value) => {
     let millis = NaN;
     if (value instanceof Text) millis = plainTimestamp(value, zone);
-    else if (value instanceof Instant)
+    else if (value instanceof Instant) {
       millis = value.millis - (value.isUtc ? 0 : zone.offsetOfLocal(value.millis));
+    }
     return Number.isNaN(millis) ? DECLINED : putLongCell(view, at, millis);
   };
 }

@@ -141,8 +141,9 @@ export class RowStore {
     // Rows pass the capacity only if a caller ignores backpressure.
     this.window = Math.max(Math.min(wanted, capacity), Math.ceil(liveBytes * 1.25));
     const overhang = Math.min(this.window, MAX_OVERHANG);
-    if (this.window + overhang > bytes.buffer.length)
+    if (this.window + overhang > bytes.buffer.length) {
       bytes.resize(grown(this.window, capacity) + MAX_OVERHANG);
+    }
 
     const [ids, maxIds] = [this.order.length, Math.ceil(capacity / MIN_ROW_BYTES)];
     const needed = Math.max(

@@ -109,8 +109,9 @@ export class AllColumnsEncoder implements RowEncoder {
     const columns = columnNames(current.table.columns);
     if (table.columns.some(({ name }) => !columns.includes(name))) {
       // Every request still names the earlier statements.
-      if (!hasColumnsOf(table, current.table))
+      if (!hasColumnsOf(table, current.table)) {
         throw changedWhileInUse(table, 'a column was dropped or renamed.');
+      }
       this.current = await current.forPlan(table, this.planFor(table));
       for (const name of known.keys()) if (this.matches(name, table)) known.delete(name);
     }
