@@ -16,7 +16,7 @@ const ENVELOPE_HEADER = 9;
 const [SEGMENT_HEADER, SEGMENT_TRAILER, MAX_PAYLOAD] = [6, 4, 2 ** 17 - 1];
 
 /** `counted` gives the rows and the requests that the sink has answered since it was last called. */
-export async function startSink(address) {
+async function startSink(address) {
   const child = fork(SELF, [address], { execArgv: [] });
   const answer = async () => (await once(child, 'message', { signal: AbortSignal.timeout(60_000) }))[0];
   return {

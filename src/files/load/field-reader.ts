@@ -55,3 +55,8 @@ export function isBlankJson(value: Json, { isVerbatim }: Slot, { spellings }: Nu
     (!isVerbatim && typeof value === 'string' && (value === '' || spellings.includes(value)))
   );
 }
+
+/** The same rule, for a string that is still bytes. */
+export function isBlankText(text: Text, { isVerbatim }: Slot, spellings: readonly Buffer[]): boolean {
+  return !isVerbatim && (text.start === text.end || isNullSpelling(text, spellings));
+}

@@ -1,15 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { BACKSLASH, CR, LF, QUOTE, type RecordScanner, SPACE, TAB } from '../scanning/record-scanner.js';
-import { type Json, parseJson, plainDouble, Text } from '../values/index.js';
-import { isBlankJson, isNullSpelling, type NullRules, type Slot } from './field-reader.js';
+import { EXACT_DIGITS, type Json, parseJson, plainDouble, Text } from '../values/index.js';
+import { isBlankJson, isBlankText, type NullRules, type Slot } from './field-reader.js';
 
 const [COMMA, MINUS, POINT, ZERO, COLON] = [0x2c, 0x2d, 0x2e, 0x30, 0x3a];
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 // "null" and "true" as big-endian ints.
 const [NULL_WORD, TRUE_WORD] = [0x6e756c6c, 0x74727565];
 
-/** A double holds every integer of this many digits. */
-const EXACT_DIGITS = 15;
 const MAX_KEYS = 1000;
 
 /** What the methods that return an offset give for a record that is left to the parser. */
@@ -162,8 +160,7 @@ export class JsonTokens {
     if (close === UNUSUAL) return this.parse(at, key);
     const { text, slot } = key;
     text.point(this.scanner.bytes, at + 1, close);
-    const isBlank = !slot?.isVerbatim && (close === at + 1 || isNullSpelling(text, this.nulls));
-    this.value = isBlank ? this.nullRules.value : text;
+    this.value = slot && isBlankText(text, slot, this.nulls) ? this.nullRules.value : text;
     return close + 1;
   }
 

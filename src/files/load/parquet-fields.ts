@@ -2,7 +2,7 @@ import { ValueError } from '../../errors.js';
 import { CellReader, type CellValue, JsonText } from '../parquet/record-cells.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
 import { Instant, parseJson, Text } from '../values/index.js';
-import { type FieldReader, isBlankJson, isNullSpelling, type NullRules, type Slot } from './field-reader.js';
+import { type FieldReader, isBlankJson, isBlankText, type NullRules, type Slot } from './field-reader.js';
 
 interface Column {
   readonly reader: CellReader;
@@ -57,11 +57,7 @@ export class ParquetFields implements FieldReader {
       const json = value instanceof JsonText ? parseJson(String(value)) : String(value);
       return isBlankJson(json, slot, nullRules) ? nullRules.value : json;
     }
-    const isBlank =
-      value === null ||
-      (!slot.isVerbatim &&
-        value instanceof Text &&
-        (value.start === value.end || isNullSpelling(value, this.nulls)));
+    const isBlank = value === null || (value instanceof Text && isBlankText(value, slot, this.nulls));
     return isBlank ? nullRules.value : value;
   }
 }

@@ -5,7 +5,7 @@ export type { Dialect, Spelling } from './spelling.js';
 export { type ColumnSample, detectSpelling, type DetectedSpelling } from './spelling-detection.js';
 export { Text, textOf } from './text.js';
 export { Instant } from './instant.js';
-export { plainDouble } from './plain-forms.js';
+export { EXACT_DIGITS, plainDouble } from './plain-forms.js';
 export type { ColumnWriter } from './column-writers.js';
 export { FileSpelling, type SpellingSetup, type SpellingState } from './file-spelling.js';
 export { checkTimezone } from './time-zones.js';

@@ -18,7 +18,7 @@ export function textRows(columns: readonly ResultColumn[], csv: CsvStyle | undef
   return csv ? csvRows(columns, csv) : jsonRows(columns);
 }
 
-export function csvRows(columns: readonly ResultColumn[], style: CsvStyle): RowFormat {
+function csvRows(columns: readonly ResultColumn[], style: CsvStyle): RowFormat {
   const fields = new CsvFieldFormat(style);
   const formatters = columns.map(({ type }) => fields.formatterFor(type));
   const delimiter = style.delimiter.charCodeAt(0);
@@ -48,7 +48,7 @@ export function csvRows(columns: readonly ResultColumn[], style: CsvStyle): RowF
   };
 }
 
-export function jsonRows(columns: readonly ResultColumn[]): RowFormat {
+function jsonRows(columns: readonly ResultColumn[]): RowFormat {
   const formatters = columns.map(({ type }) => jsonFormatter(type));
   const labels = columns.map(({ name }, i) => {
     const label = new ByteWriter();
