@@ -120,7 +120,7 @@ export class CopyEncoder implements RowEncoder {
       const count = this.plan.transfers.length;
       for (const { source } of this.cells) values[source] = undefined;
       for (const { source } of transfers) values[source] = cursor;
-      values[count] = times.ttl;
+      values[count] = times.ttl && times.ttl + wholeSeconds(readAt);
       values[count + 1] = times.writetime;
       entry!.append(draft, values, index);
     };
@@ -129,7 +129,6 @@ export class CopyEncoder implements RowEncoder {
       append(isRowless && statics ? statics : row, live, NO_TIMES);
       return;
     }
-    draft.readAtSeconds = Math.floor(readAt / 1000);
     const { groups, rowTimes } = groupByTimes(this.plan, live, cursor, this.clock);
     for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
     const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
@@ -137,12 +136,12 @@ export class CopyEncoder implements RowEncoder {
     else if (groups.length === 0) append(statics ?? row, [], rowTimes);
   }
 
-  /** Takes the time that a row has waited off its TTLs. It never reaches 0, which would mean no expiry. */
-  patchOnSend(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void {
+  /** While a row waits, its TTL is kept as the second of its expiry. What is sent never reaches 0, which would mean no expiry. */
+  patchOnSend(statement: number, out: ByteWriter, start: number): void {
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
-    const ttl = out.getInt32(at);
-    if (ttl > 0) out.setInt32(at, Math.max(1, ttl - (Math.floor(performance.now() / 1000) - readAtSeconds)));
+    const expiry = out.getInt32(at);
+    if (expiry > 0) out.setInt32(at, Math.max(1, expiry - wholeSeconds(performance.now())));
   }
 
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number {
@@ -170,4 +169,8 @@ export class CopyEncoder implements RowEncoder {
     if (statics) this.staticRows.set(values, statics);
     return values;
   }
+}
+
+function wholeSeconds(milliseconds: number): number {
+  return Math.floor(milliseconds / 1000);
 }

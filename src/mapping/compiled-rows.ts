@@ -64,3 +64,29 @@ export function compileFieldCopier(
   };`;
   return compileFunction(body) as FieldCopier | undefined;
 }
+
+/** Objects of one prototype with exactly these fields, which between them supply the first `sources` sources. */
+export interface FieldShape {
+  readonly prototype: object | null;
+  readonly fields: readonly { readonly property: string; readonly source: number }[];
+  readonly sources: number;
+}
+
+/**
+ * Source code that returns false unless `row` has the shape, with all its fields defined, and otherwise declares a
+ * variable for each source. It needs the shape's `prototype` under that name.
+ */
+export function shapeCheck({ fields }: FieldShape, variableOf: (source: number) => string): string {
+  const steps = fields.map(({ property, source }) => {
+    const key = JSON.stringify(property);
+    if (source < 0) return `if (!(${key} in row)) return false;`;
+    return `const ${variableOf(source)} = row[${key}]; if (${variableOf(source)} === undefined) return false;`;
+  });
+  // After an `in`, V8 knows the row's hidden class, and so its prototype without a call.
+  return `if (typeof row !== 'object' || row === null || !(${JSON.stringify(fields[0]!.property)} in row)) return false;
+    if (Object.getPrototypeOf(row) !== prototype) return false;
+    let count = 0;
+    for (const _ in row) count++;
+    if (count !== ${fields.length}) return false;
+    ${steps.join('\n')}`;
+}

@@ -1,6 +1,7 @@
 // The mapping layer converts objects to and from columns, with mappers, converters and table definitions.
 export { accessorMapper } from './accessor-mapper.js';
 export { compileFunction } from './compile-function.js';
+export { type FieldShape, shapeCheck } from './compiled-rows.js';
 export { Conversions } from './conversions.js';
 export type { Converter } from './converter.js';
 export { defaultMapper } from './default-mapper.js';

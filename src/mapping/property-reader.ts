@@ -22,6 +22,8 @@ interface Match {
 export class PropertyReader {
   /** Some property feeds a column of another name, and so would go elsewhere if a column of its own name were added. */
   hasInexactMatch = false;
+  /** The fields that many rows in a row have had, if they supply every source. */
+  usualFields: readonly Match[] | undefined = undefined;
   /** For each source, the properties that can feed it, the exact name first. */
   private readonly candidates: string[][];
   private readonly matches = new Map<string, Match>();
@@ -30,8 +32,6 @@ export class PropertyReader {
   private readonly readsFields: boolean;
   private sameFieldsCount = 0;
   private copier: FieldCopier | undefined;
-  /** The copier sets a value for every source. */
-  private isCopierComplete = false;
 
   constructor(
     readonly mapper: Mapper<unknown>,
@@ -48,11 +48,11 @@ export class PropertyReader {
   }
 
   read(row: object, values: unknown[]): void {
-    if (this.isCopierComplete && this.copier!(row, values)) return;
+    if (this.usualFields && this.copier!(row, values)) return;
     this.clear(values);
     // `readFields` sees every property name. For a mapper that does not use it, the names must be listed here.
     if (this.onUnmatched && !this.readsFields) this.learn(row);
-    if (this.readsFields && (this.isCopierComplete || !this.copier?.(row, values))) {
+    if (this.readsFields && (this.usualFields || !this.copier?.(row, values))) {
       this.readFields(row as Record<string, unknown>, values);
     }
     // A row can have a property that earlier rows lacked, so a missing value starts a search for new names.
@@ -101,7 +101,7 @@ export class PropertyReader {
       const fields = recent.slice(0, position) as Match[];
       this.copier = copierFor(fields);
       const supplied = fields.filter(({ source }) => source >= 0).length;
-      this.isCopierComplete = this.copier !== undefined && supplied === this.sources.length;
+      if (this.copier && supplied === this.sources.length) this.usualFields = fields;
     }
   }
 

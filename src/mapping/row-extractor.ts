@@ -1,6 +1,7 @@
 import type { ColumnSchema, TableSchema } from '../cluster/index.js';
 import { ArgumentError, ValueError } from '../errors.js';
 import { isLong, showValue } from '../protocol/index.js';
+import type { FieldShape } from './compiled-rows.js';
 import type { Conversions } from './conversions.js';
 import type { Mapper } from './mapper.js';
 import type { MapperChoice } from './mapper-choice.js';
@@ -30,10 +31,12 @@ export interface ExtractorOptions {
 export class RowExtractor {
   /** The properties of the first row that match no column. */
   unmatched: readonly string[] | undefined;
+  /** Whether a property of some row was matched to a column of another name. */
+  hasInexactMatch = false;
   private readonly readers = new Map<Mapper<unknown>, PropertyReader>();
   private readonly prototypes = new WeakSet<object>();
   private newUnmatched: Map<string, Mapper<unknown>> | undefined;
-  private lastPrototype: unknown;
+  private lastPrototype: object | null = null;
   private lastReader: PropertyReader | undefined;
   private layout: { positions: number[]; length: number } | undefined;
 
@@ -47,9 +50,10 @@ export class RowExtractor {
     }
   }
 
-  /** Whether a property of the last row's form was matched to a column of another name. */
-  get hasInexactMatch(): boolean {
-    return this.lastReader?.hasInexactMatch ?? false;
+  /** The shape of the last row's kind, once many rows have had the same fields. */
+  get usualShape(): FieldShape | undefined {
+    const fields = this.lastReader?.usualFields;
+    return fields && { prototype: this.lastPrototype, fields, sources: this.options.sources.length };
   }
 
   /** The row's properties that match no column. */
@@ -76,6 +80,7 @@ export class RowExtractor {
       const reader = this.readerFor(row);
       this.unmatched ??= this.unmatchedIn(row);
       reader.read(row, values);
+      if (reader.hasInexactMatch) this.hasInexactMatch = true;
     } else {
       throw new ValueError(`${showValue(row)} is not an object or an array.`);
     }

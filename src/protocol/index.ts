@@ -2,7 +2,7 @@
 export * from './public.js';
 
 export { ByteReader, int32At } from './byte-reader.js';
-export { ByteWriter, NULL_LENGTH, UNSET_LENGTH } from './byte-writer.js';
+export { ByteWriter, copyRange, NULL_LENGTH, UNSET_LENGTH } from './byte-writer.js';
 export { type Compression, EVENT_STREAM, type ProtocolVersion } from './framing/envelope.js';
 export { displayName, NAME_PATTERN, quoteName, quoteText, unquoteName } from './identifier.js';
 export { MAX_BODY_SIZE } from './limits.js';

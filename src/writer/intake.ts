@@ -2,14 +2,15 @@ import { performance } from 'node:perf_hooks';
 import { advanceClock, nextTimestamp, nextTimestampIn, raiseClock } from '../cluster/index.js';
 import { ArgumentError, asError, ValueError } from '../errors.js';
 import { MAX_BODY_SIZE } from '../protocol/index.js';
+import type { Row } from './buffer/chunk.js';
+import type { ChunkStore } from './buffer/chunk-store.js';
 import type { PartitionGroups } from './buffer/partition-groups.js';
-import type { RowId, RowStore } from './buffer/row-store.js';
-import type { Draft, RowEncoder } from './encoding/draft.js';
+import { Draft, type RowEncoder } from './encoding/draft.js';
 import { type Ledger, notSent } from './ledger.js';
 
 export interface IntakeContext {
   readonly encoder: RowEncoder;
-  readonly store: RowStore;
+  readonly store: ChunkStore;
   readonly groups: PartitionGroups;
   readonly ledger: Ledger;
   /** No row that is taken later may be stamped below this. */
@@ -26,15 +27,14 @@ interface DeferredRow {
   /** What is encoded. It differs from `input` if the caller may have reused that. */
   readonly copy: unknown;
   readonly timestamp: number;
-  /** An empty row in the store, so that flushing and resuming know of this one. */
-  readonly placeholder: RowId;
+  readonly placeholder: Row;
 }
 
 /** Stamps and encodes each row as it is taken, and puts it in its partition's group. */
 export class Intake {
   /** On the monotonic clock. */
   private now = performance.now();
-  /** The store ends with half a row. */
+  private readonly draft = new Draft();
   private isEncoding = false;
   /** Once one row is deferred, all later ones are, as rows enter their groups in input order. */
   private readonly deferred: DeferredRow[] = [];
@@ -76,7 +76,8 @@ export class Intake {
    */
   private admit(input: unknown, copy: unknown, index: number, timestamp?: number): Admission {
     const { encoder, store, groups, ledger } = this.context;
-    const draft = store.begin();
+    const { draft } = this;
+    draft.reset();
     let ready: Promise<void> | undefined;
     try {
       this.isEncoding = true;
@@ -85,7 +86,7 @@ export class Intake {
         throw new ValueError("it is larger than the protocol's 256 MiB.");
       }
     } catch (cause) {
-      this.reject(input, index, draft, cause);
+      this.reject(input, index, cause);
       return 'rejected';
     } finally {
       this.isEncoding = false;
@@ -96,9 +97,8 @@ export class Intake {
     }
 
     if (draft.stampAt > 0) draft.out.setInt64(draft.stampAt, timestamp ?? nextTimestampIn(draft.token));
-    const row = store.add(index);
-    if (ledger.state === 'halted') ledger.settle([row], notSent(haltedMeanwhile()));
-    else groups.add(row, draft.token, this.now);
+    if (ledger.state === 'halted') ledger.settle([store.add(draft, index)], notSent(haltedMeanwhile()));
+    else groups.add(draft, index, this.now);
     return 'encoded';
   }
 
@@ -109,14 +109,13 @@ export class Intake {
     );
   }
 
-  private reject(input: unknown, index: number, draft: Draft, cause: unknown): void {
+  private reject(input: unknown, index: number, cause: unknown): void {
     const { encoder, store, ledger } = this.context;
     const isLocated = cause instanceof ValueError && cause.index === index;
     const error = isLocated
       ? cause
       : new ValueError(`Row ${index}: ${asError(cause).message}`, { cause, index });
-    draft.reset();
-    const row = store.add(index);
+    const row = store.placeholder(index);
     const values = encoder.describeInput ? encoder.describeInput(input) : input;
     ledger.settle([row], { outcome: 'rejected', error, needsResend: false, input: { values } });
   }
@@ -132,8 +131,7 @@ export class Intake {
 
   private defer(input: unknown, copy: unknown, index: number, timestamp: number): void {
     const { store, ledger } = this.context;
-    store.begin();
-    this.deferred.push({ input, copy, timestamp, placeholder: store.add(index) });
+    this.deferred.push({ input, copy, timestamp, placeholder: store.placeholder(index) });
     if (ledger.state === 'halted') this.abandon(haltedMeanwhile());
   }
 
@@ -141,7 +139,7 @@ export class Intake {
     const { store, restamper, onAdmitted } = this.context;
     let stamp = restamper.highest;
     for (const { input, copy, timestamp, placeholder } of this.deferred.splice(0)) {
-      const index = store.indexOf(placeholder);
+      const { index } = placeholder;
       store.release(placeholder);
       stamp = Math.max(timestamp, stamp + 1);
       if (this.isDeferring || this.admit(input, copy, index, stamp) === 'deferred') {

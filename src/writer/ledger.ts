@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { abortable, Fifo } from '../cluster/index.js';
 import { asError, ValueError } from '../errors.js';
-import type { RowStore, RowId } from './buffer/row-store.js';
+import { bytesOf, type Row, rowsIn, type Span } from './buffer/chunk.js';
+import type { ChunkStore } from './buffer/chunk-store.js';
 import type { RowEncoder } from './encoding/draft.js';
 import type { DeliveryOptions } from './options.js';
 import { type Failure, type Outcome, SaveError, type SaveReport } from './report.js';
@@ -56,7 +57,7 @@ export class Ledger {
   private readonly counts = { written: 0, rejected: 0, unknown: 0, 'not-applied': 0, 'not-sent': 0 };
   private readonly warnings = new Set<string>();
   /** Failures on their way to `onError`. Their rows stay in the store until then. */
-  private readonly notices = new Fifo<{ readonly row: RowId; readonly settlement: Unwritten }>();
+  private readonly notices = new Fifo<{ readonly row: Row; readonly settlement: Unwritten }>();
   private readonly failures: Failure[] = [];
   private readonly startedAt = performance.now();
   private stopCause: { readonly reason: string; readonly cause: unknown } | undefined;
@@ -72,7 +73,7 @@ export class Ledger {
 
   /** Once `closing` fires, `onError` is neither called nor waited for. */
   constructor(
-    private readonly store: RowStore,
+    private readonly store: ChunkStore,
     private readonly encoder: RowEncoder,
     private readonly options: Pick<DeliveryOptions, 'onError' | 'callerTracksResends'>,
     private readonly closing: AbortSignal,
@@ -98,16 +99,15 @@ export class Ledger {
   }
 
   /** Every row comes here exactly once. */
-  settle(rows: readonly RowId[], settlement: Settlement): void {
-    const { store } = this;
-    this.counts[settlement.outcome] += rows.length;
+  settle(spans: readonly Span[], settlement: Settlement): void {
+    for (const { rows } of spans) this.counts[settlement.outcome] += rows;
     if (settlement.outcome === 'written') {
-      for (const row of rows) this.bytes += store.size[row]!;
+      for (const { size } of spans) this.bytes += size;
     } else if (this.options.onError || settlement.outcome !== 'not-applied') {
-      if (rows.length > 0) this.fail(rows, settlement);
+      if (spans.length > 0) this.fail(rowsIn(spans), settlement);
       return;
     }
-    for (const row of rows) store.release(row);
+    for (const span of spans) this.store.release(span);
     this.owner.settled();
   }
 
@@ -151,7 +151,7 @@ export class Ledger {
     throw new SaveError(this.stopCause.reason, this.stopCause.cause, this.report(), failures);
   }
 
-  private fail(rows: readonly RowId[], settlement: Unwritten): void {
+  private fail(rows: readonly Row[], settlement: Unwritten): void {
     for (const row of rows) this.notices.push({ row, settlement });
     if (!this.isNotifying) {
       this.isNotifying = true;
@@ -164,7 +164,7 @@ export class Ledger {
     // The rows before one that could not be encoded are sound, and are still sent.
     if (input) this.stop('draining', { error });
     else {
-      const reason = `Row ${this.store.indexOf(rows[0]!)} ${FATES[outcome]!}: ${error.message}`;
+      const reason = `Row ${rows[0]!.index} ${FATES[outcome]!}: ${error.message}`;
       this.stop('halted', { error, reason });
     }
   }
@@ -209,11 +209,11 @@ export class Ledger {
     }
   }
 
-  private toFailure(row: RowId, { outcome, error, input }: Unwritten): Failure {
-    const values = input ? input.values : this.encoder.describe(this.store.bytesOf(row));
+  private toFailure(row: Row, { outcome, error, input }: Unwritten): Failure {
+    const values = input ? input.values : this.encoder.describe(bytesOf(row));
     const column = input && error instanceof ValueError ? error.column : undefined;
     return {
-      index: this.store.indexOf(row),
+      index: row.index,
       values,
       ...(column !== undefined && { column }),
       error,

@@ -12,9 +12,9 @@ import {
 } from '../cluster/index.js';
 import { ArgumentError, asError } from '../errors.js';
 import { batchLimits, DEFAULT_SERVER_LIMITS, type ServerLimits } from './buffer/batch-limits.js';
+import { ChunkStore } from './buffer/chunk-store.js';
 import { Destinations } from './buffer/destinations.js';
 import { PartitionGroups } from './buffer/partition-groups.js';
-import { RowStore } from './buffer/row-store.js';
 import type { RowEncoder } from './encoding/draft.js';
 import { Intake } from './intake.js';
 import { Ledger } from './ledger.js';
@@ -37,7 +37,7 @@ export class Pipeline {
   /** Resolves when intake has ended, for whatever reason. */
   readonly stopped: Promise<void>;
 
-  private readonly store: RowStore;
+  private readonly store: ChunkStore;
   private readonly groups: PartitionGroups;
   private readonly ledger: Ledger;
   private readonly sender: Sender;
@@ -64,7 +64,7 @@ export class Pipeline {
     const { kind } = encoder;
     const limiter = new RateLimiter(options.rate);
     const limits = batchLimits(options.batch ?? {}, kind, server, limiter);
-    this.store = new RowStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES, {
+    this.store = new ChunkStore(options.bufferBytes ?? DEFAULT_BUFFER_BYTES, {
       rows: limiter.rowsPerSecond * PACED_BACKLOG_SECONDS,
       bytes: limiter.bytesPerSecond * PACED_BACKLOG_SECONDS,
     });
@@ -75,7 +75,7 @@ export class Pipeline {
       settled: () => this.wake(),
     });
     const { store, groups, ledger } = this;
-    const parts = { encoder, store, groups, ledger, restamper: new ListRestamper(store, groups, encoder) };
+    const parts = { encoder, store, groups, ledger, restamper: new ListRestamper(groups, encoder) };
     this.intake = new Intake({ ...parts, onAdmitted: () => this.sender.schedule() });
     this.sender = new Sender({
       ...parts,

@@ -12,6 +12,7 @@ import { recordAsJson } from '../../src/files/parquet/record-cells.js';
 import { ParquetScanner } from '../../src/files/scanning/parquet-scanner.js';
 import { detectSpelling } from '../../src/files/values/index.js';
 import { defineTable, schemaOf } from '../../src/mapping/index.js';
+import { ENTRY_HEADER } from '../../src/writer/encoding/draft.js';
 import { Draft, planSave } from '../../src/writer/index.js';
 import { toArray } from '../support/database.js';
 import { scratchFolder } from '../support/files.js';
@@ -43,7 +44,7 @@ function encodeAll(open, bytes, { parquetColumns, spellings = ['NA'] } = {}) {
     try {
       encoder.encode(cursor, 0, draft);
       const { buffer } = draft.out;
-      results.push(buffer.toString('hex', 5, 5 + buffer.readInt32BE(1)));
+      results.push(buffer.toString('hex', ENTRY_HEADER, draft.entriesEnd));
     } catch (error) {
       results.push(error.message);
     }

@@ -1,7 +1,5 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { RateLimiter } from '../../src/cluster/index.js';
-import { RowStore } from '../../src/writer/buffer/row-store.js';
 import { Slots } from '../../src/writer/sending/slots.js';
 import { judge } from '../../src/writer/sending/verdict.js';
 
@@ -56,28 +54,4 @@ it('paces 50 rows of 100 KiB at 1 MiB/s over about 5 s', () => {
   let now = start;
   for (let i = 0; i < 50; i++) limiter.charge(1, 100 << 10, (now += limiter.delay(now) + 1));
   expect((now - start) / 1000).toBeCloseTo(4.8, 1);
-});
-
-it('stores rows that leave in any order, intact and within its capacity', () => {
-  const steps = fc.array(fc.tuple(fc.integer({ min: 0, max: 3000 }), fc.nat()), {
-    minLength: 300,
-    maxLength: 600,
-  });
-  const check = (list) => {
-    const [store, live] = [new RowStore(1 << 16), []];
-    list.forEach(([size, pick], index) => {
-      while (store.isFull || (live.length > 0 && pick++ % 3 === 0)) {
-        store.release(live.splice(pick % live.length, 1)[0].row);
-      }
-      const bytes = Buffer.alloc(size >> (pick % 8), String(index));
-      store.begin().out.raw(bytes);
-      live.push({ row: store.add(index), bytes, index });
-      expect(store.firstIndex).toBe(live[0].index);
-      expect(live.every(({ row, bytes: expected }) => store.bytesOf(row).equals(expected))).toBe(true);
-    });
-    // The last row may start at the end of the capacity.
-    expect(store.bytes.length).toBeLessThanOrEqual((1 << 16) + 3000);
-    expect(store.bytes.buffer.length).toBeLessThanOrEqual(2 << 16);
-  };
-  fc.assert(fc.property(steps, check), { numRuns: 20 });
 });

@@ -16,28 +16,36 @@ export function tokenValue({ high, low }: Token): bigint {
   return (BigInt(high) << 32n) | BigInt(low >>> 0);
 }
 
+const ONES = 0x01010101;
 const C1 = 0x87c37b91114253d5n;
 const C2 = 0x4cf5ad432745937fn;
 
 // V8 keeps a BigInt in a machine register for as long as `asUintN(64, …)` follows each step and the value stays within
-// one function. It must come from and go to a typed array: a DataView would allocate it, which takes four times as long.
+// one function. It must come from and go to a typed array: a DataView would allocate it, which takes 156 ns for a key against 55.
 const words = new BigUint64Array(2);
 /** The two halves of the hash, between blocks. */
 const state = new BigUint64Array(2);
 const halves = new Int32Array(words.buffer);
 const result: Token = { high: 0, low: 0 };
 
-/** Cassandra sign-extends each byte of the tail, which stock Murmur3 does not. */
+/** Up to four bytes as a little-endian int. */
+function wordAt(key: DataView, at: number, end: number): number {
+  const count = end - at;
+  if (count >= 4) return key.getInt32(at, true);
+  if (count <= 1) return count === 1 ? key.getUint8(at) : 0;
+  return key.getUint16(at, true) | (count === 3 ? key.getUint8(at + 2) << 16 : 0);
+}
+
+/** Loads up to eight bytes. Cassandra sign-extends each byte of the tail, which stock Murmur3 does not. */
 function loadTail(key: DataView, start: number, end: number, into: number): void {
-  let high = 0;
-  let low = 0;
-  for (let at = start, shift = 0; at < end && shift < 64; at++, shift += 8) {
-    const byte = key.getInt8(at);
-    if (shift < 32) low ^= byte << shift;
-    high ^= shift < 32 ? byte >> 31 : byte << (shift - 32);
-  }
-  halves[into + LOW] = low;
-  halves[into + HIGH] = high;
+  const low = wordAt(key, start, end);
+  const high = wordAt(key, start + 4, end);
+  // A byte is inverted once for each negative byte below it. Multiplying adds up their signs.
+  const lowSigns = (low >>> 7) & ONES;
+  const carry = (Math.imul(lowSigns, ONES) >>> 24) & 1;
+  const highSigns = (((high >>> 7) & ONES) << 8) | carry;
+  halves[into + LOW] = low ^ Math.imul(Math.imul(lowSigns << 8, ONES) & ONES, 0xff);
+  halves[into + HIGH] = high ^ Math.imul(Math.imul(highSigns, ONES) & ONES, 0xff);
 }
 
 function loadBlock(key: DataView, at: number): void {

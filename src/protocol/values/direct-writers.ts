@@ -8,7 +8,17 @@ import { writeUuid } from './uuid.js';
  * Writes a value with its length at `at`, where there is room for MAX_DIRECT_BYTES, and returns the offset after it.
  * Returns DECLINED for any value that it does not know, such as null.
  */
-export type DirectWriter = (view: DataView, at: number, value: unknown) => number;
+export interface DirectWriter {
+  (view: DataView, at: number, value: unknown): number;
+  /** The same for its commonest values, for code that has the value in a variable of this name. */
+  readonly inline?: (value: string) => InlineForm;
+}
+
+/** Source code that has the variables `view` and `at`, moves `at` on, and may use `number` as it likes. */
+interface InlineForm {
+  readonly when: string;
+  readonly write: string;
+}
 
 export const DECLINED = -1;
 
@@ -25,12 +35,16 @@ export function putLongCell(view: DataView, at: number, value: number): number {
   return at + 12;
 }
 
-const int: DirectWriter = (view, at, value) => {
+const int = (view: DataView, at: number, value: unknown): number => {
   if (typeof value !== 'number' || (value | 0) !== value) return DECLINED;
   view.setInt32(at, 4);
   view.setInt32(at + 4, value);
   return at + 8;
 };
+int.inline = (value: string): InlineForm => ({
+  when: `typeof ${value} === 'number' && (${value} | 0) === ${value}`,
+  write: `view.setInt32(at, 4); view.setInt32(at + 4, ${value}); at += 8;`,
+});
 
 const bigint: DirectWriter = (view, at, value) => {
   if (Number.isSafeInteger(value)) return putLongCell(view, at, value as number);
@@ -40,12 +54,16 @@ const bigint: DirectWriter = (view, at, value) => {
   return at + 12;
 };
 
-const double: DirectWriter = (view, at, value) => {
+const double = (view: DataView, at: number, value: unknown): number => {
   if (typeof value !== 'number') return DECLINED;
   view.setInt32(at, 8);
   view.setFloat64(at + 4, value);
   return at + 12;
 };
+double.inline = (value: string): InlineForm => ({
+  when: `typeof ${value} === 'number'`,
+  write: `view.setInt32(at, 8); view.setFloat64(at + 4, ${value}); at += 12;`,
+});
 
 const float: DirectWriter = (view, at, value) => {
   if (typeof value !== 'number' || !Number.isFinite(Math.fround(value))) return DECLINED;
@@ -69,10 +87,14 @@ const text: DirectWriter = (view, at, value) => {
   return end;
 };
 
-const timestamp: DirectWriter = (view, at, value) => {
+const timestamp = (view: DataView, at: number, value: unknown): number => {
   const millis = value instanceof Date ? value.getTime() : value;
   return Number.isSafeInteger(millis) ? putLongCell(view, at, millis as number) : DECLINED;
 };
+timestamp.inline = (value: string): InlineForm => ({
+  when: `${value} instanceof Date && Number.isSafeInteger((number = ${value}.getTime()))`,
+  write: `view.setInt32(at, 8); view.setInt32(at + 4, Math.floor(number / ${TWO_32})); view.setInt32(at + 8, number | 0); at += 12;`,
+});
 
 const uuid: DirectWriter = (view, at, value) => {
   if (typeof value !== 'string' || !writeUuid(view, at + 4, value)) return DECLINED;

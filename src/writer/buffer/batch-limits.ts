@@ -1,6 +1,7 @@
 import { MEGABYTE, type RateLimiter } from '../../cluster/index.js';
 import type { BatchOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
+import type { Chunk } from './chunk.js';
 import type { Sharing } from './destinations.js';
 
 /** What a server tolerates in a batch of several partitions. One of a single partition is exempt. */
@@ -21,8 +22,8 @@ const AUTO_ROWS = 256;
 const AUTO_SIZE = 64 << 10;
 
 /** No option lifts these: the protocol's limit on entries, and a size well within the server's 16 MiB for a mutation. */
-export const MAX_ENTRIES = 0xffff;
-export const MAX_WEIGHT = 8 * MEGABYTE;
+const MAX_ENTRIES = 0xffff;
+const MAX_WEIGHT = 8 * MEGABYTE;
 
 export interface BatchLimits {
   readonly rows: number;
@@ -66,4 +67,19 @@ export function batchLimits(
     countsLanesAsOpen,
     sharing: grouping === 'none' ? 'nothing' : needsAllReplicas ? 'all-replicas' : 'one-replica',
   };
+}
+
+/** Whether the chunk would still be a batch with this row in it. In a mixed chunk, each row is another partition. */
+export function hasRoomFor(
+  limits: BatchLimits,
+  chunk: Chunk,
+  row: Pick<Chunk, 'entries' | 'size' | 'weight'>,
+  isMixed: boolean,
+): boolean {
+  return (
+    chunk.rows < (isMixed ? Math.min(limits.rows, limits.partitions) : limits.rows) &&
+    chunk.size + row.size <= limits.size &&
+    chunk.weight + row.weight <= (isMixed ? limits.multiPartitionWeight : MAX_WEIGHT) &&
+    chunk.entries + row.entries <= MAX_ENTRIES
+  );
 }

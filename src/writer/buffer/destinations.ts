@@ -5,7 +5,8 @@ import {
   type ReplicaSet,
   type Token,
 } from '../../cluster/index.js';
-import { NONE } from './typed-arrays.js';
+
+const NONE = -1;
 
 // A large ring has tens of thousands of replica sets, and rows that were sorted by those would each travel alone.
 const MAX_REPLICA_SETS = 128;

@@ -1,63 +1,63 @@
 import type { ReplicaSet } from '../../cluster/index.js';
-import { NONE } from './typed-arrays.js';
-import type { GroupId, GroupTable } from './group-table.js';
+import { Group, UNRANKED } from './group.js';
+
+const RANKS = 32;
 
 /**
  * The groups that could go to one set of replicas. They queue by rank, the log2 of their rows, so that
  * adding a row and finding about the fullest group both take constant time.
  */
 export class Lane {
+  /** Rows that are each likely to be the only one of their partition. */
+  readonly mixed: Group = new Group(this, 0, 0);
   /** Groups that have rows, queued or held. */
   groups = 0;
   /** A bit for each rank that has a group. */
   private occupied = 0;
-  private readonly heads = new Int32Array(32).fill(NONE);
-  private readonly tails = new Int32Array(32).fill(NONE);
+  private readonly heads = new Array<Group | undefined>(RANKS).fill(undefined);
+  private readonly tails = [...this.heads];
 
-  constructor(
-    readonly number: number,
-    readonly replicas: ReplicaSet,
-    private readonly table: GroupTable,
-  ) {}
+  constructor(readonly replicas: ReplicaSet) {}
 
-  /** The highest bit of `occupied`. For 0, this gives -1, which is NONE. */
   get topRank(): number {
-    return 31 - Math.clz32(this.occupied);
+    return highestBit(this.occupied);
   }
 
-  /** The group that has been longest at this rank, or NONE. */
-  head(rank: number): GroupId {
-    return this.heads[rank]!;
+  /** The group that has been longest at this rank. */
+  head(rank: number): Group | undefined {
+    return this.heads[rank];
   }
 
   /** Puts a group where it now belongs, which is nowhere if it is empty or held. */
-  requeue(group: GroupId): void {
-    const { table, heads, tails } = this;
-    // As in `topRank`, no rows give NONE.
-    const rank = table.held[group] ? NONE : 31 - Math.clz32(table.rows[group]!);
-    if (rank === table.rank[group]) return;
-    if (table.rank[group] !== NONE) this.unlink(group);
-    table.rank[group] = rank;
-    if (rank === NONE) return;
+  requeue(group: Group): void {
+    const rank = group.isHeld ? UNRANKED : highestBit(group.rows);
+    if (rank === group.rank) return;
+    if (group.rank !== UNRANKED) this.unlink(group);
+    group.rank = rank;
+    if (rank !== UNRANKED) this.link(group);
+  }
 
-    const tail = tails[rank]!;
-    table.ahead[group] = tail;
-    table.behind[group] = NONE;
-    if (tail === NONE) heads[rank] = group;
-    else table.behind[tail] = group;
-    tails[rank] = group;
+  private link(group: Group): void {
+    const { rank } = group;
+    const tail = (group.ahead = this.tails[rank]);
+    if (tail) tail.behind = group;
+    else this.heads[rank] = group;
+    this.tails[rank] = group;
     this.occupied |= 1 << rank;
   }
 
-  private unlink(group: GroupId): void {
-    const { table, heads, tails } = this;
-    const rank = table.rank[group]!;
-    const ahead = table.ahead[group]!;
-    const behind = table.behind[group]!;
-    if (ahead === NONE) heads[rank] = behind;
-    else table.behind[ahead] = behind;
-    if (behind === NONE) tails[rank] = ahead;
-    else table.ahead[behind] = ahead;
-    if (heads[rank] === NONE) this.occupied &= ~(1 << rank);
+  private unlink(group: Group): void {
+    const { rank, ahead, behind } = group;
+    if (ahead) ahead.behind = behind;
+    else this.heads[rank] = behind;
+    if (behind) behind.ahead = ahead;
+    else this.tails[rank] = ahead;
+    if (!ahead && !behind) this.occupied &= ~(1 << rank);
+    group.ahead = group.behind = undefined;
   }
+}
+
+/** For 0, this gives -1, which is UNRANKED. */
+function highestBit(bits: number): number {
+  return 31 - Math.clz32(bits);
 }

@@ -56,19 +56,19 @@ export class AllColumnsEncoder implements RowEncoder {
   }
 
   encode(input: unknown, index: number, draft: Draft): Promise<void> | undefined {
+    const { current } = this;
+    const { extractor } = current;
+    if (!this.isCheckDue() && current.encodeIfUsual(input, index, draft)) return undefined;
     // An added column would shift the positions in an array.
     if (Array.isArray(input)) {
       this.first.encode(input, index, draft);
-      return;
+      return undefined;
     }
-    const { current } = this;
     current.extract(input);
-    const found = current.extractor.takeNewUnmatched();
-    if (found || this.known.size > 0 || current.extractor.hasInexactMatch) {
-      const check = this.checkIfNeeded(found);
-      if (check) return check;
-    }
-    this.unmatchedInFirstRow ??= current.extractor.unmatchedIn(input as object);
+    const found = extractor.takeNewUnmatched();
+    const check = found || this.isCheckDue() ? this.checkIfNeeded(found) : undefined;
+    if (check) return check;
+    this.unmatchedInFirstRow ??= extractor.unmatchedIn(input as object);
     current.append(index, draft);
     return undefined;
   }
@@ -91,6 +91,12 @@ export class AllColumnsEncoder implements RowEncoder {
       ...this.first.finalWarnings(),
       ...later.map((name) => `Property "${name}" of a later row matched no column, and was not saved.`),
     ];
+  }
+
+  /** The schema has changed, and some property may have gained a column of its own by that. */
+  private isCheckDue(): boolean {
+    const hasCandidates = this.known.size > 0 || this.current.extractor.hasInexactMatch;
+    return hasCandidates && this.checkedAt !== this.first.cluster.schemas.epoch;
   }
 
   private checkIfNeeded(found: ReadonlyMap<string, Mapper<unknown>> | undefined): Promise<void> | undefined {

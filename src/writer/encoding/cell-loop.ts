@@ -1,5 +1,11 @@
-import { compileFunction } from '../../mapping/index.js';
-import { type ByteWriter, DECLINED, type DirectWriter, MAX_DIRECT_BYTES } from '../../protocol/index.js';
+import { compileFunction, type FieldShape, shapeCheck } from '../../mapping/index.js';
+import {
+  type ByteWriter,
+  DECLINED,
+  type DirectWriter,
+  MAX_DIRECT_BYTES,
+  NULL_LENGTH,
+} from '../../protocol/index.js';
 
 export interface CellSource {
   /** Where the cell's value is among a row's values. */
@@ -7,6 +13,8 @@ export interface CellSource {
   readonly direct: DirectWriter | undefined;
   /** Whether to note where the cell starts. */
   readonly isLocated: boolean;
+  /** Whether null is written as null, and weighs as much as a value. */
+  readonly takesNull: boolean;
 }
 
 export interface CellWriter {
@@ -32,26 +40,54 @@ export function cellLoop(cells: readonly CellSource[]): CellLoop {
 }
 
 /**
- * The same loop, unrolled. Each cell then has a call site of its own, at which V8 inlines its writer.
+ * The same loop, unrolled, with the commonest types inline and a call site of its own for each other writer.
  * Returns `undefined` where the runtime forbids compiling code.
  */
 export function unrolledCellLoop(cells: readonly CellSource[]): CellLoop | undefined {
-  const room = cells.length * MAX_DIRECT_BYTES;
-  const steps = cells.map(({ source, direct, isLocated }, i) => {
-    const value = `values[${source}]`;
-    const generally = `at = writeGenerally(out, at, writer, ${i}, ${value}, ${room}); view = out.view;`;
-    const write = direct
-      ? `if ((end = direct${i}(view, at, ${value})) >= 0) at = end; else { ${generally} }`
-      : generally;
-    return isLocated ? `writer.starts[${i}] = at; ${write}` : write;
-  });
-  const body = `return function writeCells(out, values, writer) {
-    let at = out.ensure(${room}), view = out.view, end;
-    ${steps.join('\n')}
-    out.length = at;
+  const body = `return function writeCells(out, values, writer) { ${cellsCode(cells, 0)} };`;
+  return compileFunction(body, helpersFor(cells)) as CellLoop | undefined;
+}
+
+/** Takes its values from a row's fields, and only constants from `values`. Writes nothing for a row of another shape. */
+export type FieldLoop = (
+  out: ByteWriter,
+  values: readonly unknown[],
+  writer: CellWriter,
+  row: unknown,
+) => boolean;
+
+export function unrolledFieldLoop(cells: readonly CellSource[], shape: FieldShape): FieldLoop | undefined {
+  const body = `return function writeFields(out, values, writer, row) {
+    ${shapeCheck(shape, (source) => `value${source}`)}
+    ${cellsCode(cells, shape.sources)}
+    return true;
   };`;
-  const directs = Object.fromEntries(cells.map(({ direct }, i) => [`direct${i}`, direct]));
-  return compileFunction(body, { writeGenerally, ...directs }) as CellLoop | undefined;
+  return compileFunction(body, { ...helpersFor(cells), prototype: shape.prototype }) as FieldLoop | undefined;
+}
+
+function helpersFor(cells: readonly CellSource[]): Record<string, unknown> {
+  return { writeGenerally, ...Object.fromEntries(cells.map(({ direct }, i) => [`direct${i}`, direct])) };
+}
+
+/** The first `known` sources are in variables already. */
+function cellsCode(cells: readonly CellSource[], known: number): string {
+  const room = cells.length * MAX_DIRECT_BYTES;
+  const steps = cells.map(({ source, direct, isLocated, takesNull }, i) => {
+    const value = source < known ? `value${source}` : 'value';
+    const inline = direct?.inline?.(value);
+    return [
+      source >= known && `value = values[${source}];`,
+      isLocated && `starts[${i}] = at;`,
+      inline && `if (${inline.when}) { ${inline.write} } else`,
+      takesNull && `if (${value} === null) { view.setInt32(at, ${NULL_LENGTH}); at += 4; } else`,
+      direct && `if ((end = direct${i}(view, at, ${value}) | 0) >= 0) at = end; else`,
+      `{ at = writeGenerally(out, at, writer, ${i}, ${value}, ${room}) | 0; view = out.view; }`,
+    ];
+  });
+  return `const { starts } = writer;
+    let at = out.ensure(${room}) | 0, view = out.view, value, number, end;
+    ${steps.flat().filter(Boolean).join('\n')}
+    out.length = at;`;
 }
 
 /** Returns the offset after the cell, where there is `room` again. */

@@ -4,19 +4,26 @@ import type { WriteKind } from '../write-kinds.js';
 
 // An encoded row is one or more entries, each a statement with its values:
 //
-//   statement number (1 byte), length of the cells (4), cells as the protocol has them
+//   statement number (1 byte), length of the cells (4), 1 if it opens its row (1), room (15), cells as the protocol has them
 //
-// Any bytes after the last entry are for the encoder's own use. They stay with the row, and are not sent.
-export const ENTRY_HEADER = 5;
+// The header is as long as what a batch has before a statement's cells, so that one can be written over the other.
+// Any bytes after the last entry are the encoder's note. It stays with the row, and is not sent.
+export const ENTRY_HEADER = 21;
 
 export function entryEnd(bytes: Buffer, entry: number): number {
   return entry + ENTRY_HEADER + int32At(bytes, entry + 1);
+}
+
+export function opensRow(bytes: Buffer, entry: number): boolean {
+  return bytes[entry + 5] === 1;
 }
 
 /** The row that is being encoded, and what batching needs to know of it. One is reused for every row. */
 export class Draft {
   /** Where the row starts in `out`. It ends where `out` does. */
   start = 0;
+  /** Where its note starts. */
+  entriesEnd = 0;
   readonly token: Token = { high: 0, low: 0 };
   /** Where its first entry has room for a timestamp of ours, or 0 if it needs none. */
   stampAt = 0;
@@ -27,16 +34,23 @@ export class Draft {
   weight = 0;
   /** It sets a list that has elements and is not frozen. Sent twice as it is, it would double them. */
   holdsList = false;
-  /** When a copied row was read, in whole seconds on the monotonic clock. Its TTLs are counted from then. */
-  readAtSeconds = 0;
 
   constructor(readonly out = new ByteWriter(4096)) {}
 
   /** Starts a row after what `out` holds. */
   begin(): void {
-    this.start = this.out.length;
-    this.entries = this.size = this.weight = this.readAtSeconds = this.stampAt = 0;
+    this.start = this.entriesEnd = this.out.length;
+    this.entries = this.size = this.weight = this.stampAt = 0;
     this.holdsList = false;
+  }
+
+  /** Completes the entry at `entry`, whose cells end where `out` does. */
+  closeEntry(entry: number, statement: number): void {
+    const { view, length } = this.out;
+    view.setUint8(entry, statement);
+    view.setInt32(entry + 1, length - entry - ENTRY_HEADER);
+    view.setUint8(entry + 5, this.entries++ === 0 ? 1 : 0);
+    this.entriesEnd = length;
   }
 
   /** Takes back what has been written of the row. */
@@ -59,8 +73,8 @@ export interface RowEncoder {
   snapshot?(input: unknown): unknown;
   /** Where the timestamp's value is, among an entry's cells that start at `start`. */
   locateTimestamp(statement: number, bytes: ByteWriter, start: number): number;
-  /** May change an entry's cells as they go out. They start at `start`, and end where `out` does. */
-  patchOnSend?(statement: number, out: ByteWriter, start: number, readAtSeconds: number): void;
+  /** May change an entry's cells as they go out. They start at `start`. */
+  patchOnSend?(statement: number, out: ByteWriter, start: number): void;
   /** The values of an encoded row, for a failure. */
   describe(bytes: Buffer): unknown;
   /** The values of an input that could not be encoded. Without this method, a failure carries the input itself. */

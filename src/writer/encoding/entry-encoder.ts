@@ -1,6 +1,6 @@
 import { MAX_KEY_BYTES, RoutingKey, type TableSchema } from '../../cluster/index.js';
 import { ValueError } from '../../errors.js';
-import { type Conversions, locate, type ResultColumn } from '../../mapping/index.js';
+import { type Conversions, type FieldShape, locate, type ResultColumn } from '../../mapping/index.js';
 import {
   ByteReader,
   type ByteWriter,
@@ -13,7 +13,15 @@ import {
   UNSET_LENGTH,
   writeCell,
 } from '../../protocol/index.js';
-import { type CellLoop, cellLoop, type CellSource, type CellWriter, unrolledCellLoop } from './cell-loop.js';
+import {
+  type CellLoop,
+  cellLoop,
+  type CellSource,
+  type CellWriter,
+  type FieldLoop,
+  unrolledCellLoop,
+  unrolledFieldLoop,
+} from './cell-loop.js';
 import { type Draft, ENTRY_HEADER, entryEnd } from './draft.js';
 import type { Marker, StatementPlan } from './statements.js';
 import { isWholeList } from './write-plan.js';
@@ -114,6 +122,7 @@ export class EntryEncoder implements CellWriter {
               ? undefined
               : options.directWriterFor?.(marker, type),
         isLocated: role === 'partition' || role === 'clustering' || role === 'timestamp',
+        takesNull: role === 'cell' && !options.ignoreNulls,
       };
     }));
     const withRole = (role: Role): Binding[] => bindings.filter((each) => each.role === role);
@@ -130,29 +139,33 @@ export class EntryEncoder implements CellWriter {
 
   /** A row's first entry may lack its timestamp. It then gets room for one, which `draft.stampAt` points to. */
   append(draft: Draft, values: readonly unknown[], index: number): void {
-    const { out } = draft;
     if (this.rowsUntilCompiling > 0 && --this.rowsUntilCompiling === 0) {
       this.writeCells = unrolledCellLoop(this.bindings) ?? this.writeCells;
     }
-    this.index = index;
-    this.extraWeight = this.timeBytes = 0;
-    this.holdsList = false;
-    this.needsStamp = this.timestamp >= 0;
-
-    const start = out.reserve(ENTRY_HEADER) + ENTRY_HEADER;
-    this.writeCells(out, values, this);
-    out.buffer[start - ENTRY_HEADER] = this.number;
-    out.closeLength(start);
-
-    const timeBytes = this.timeBytes + (this.needsStamp ? STAMP_BYTES : 0);
-    const size = out.length - start - 4 * this.bindings.length - timeBytes;
-    // Only a large row can have a clustering key that is too long.
-    if (size > MAX_KEY_BYTES) this.checkClusteringKey(out);
+    const entry = this.open(draft, index);
+    this.writeCells(draft.out, values, this);
     if (this.neededCells.length > 0) this.requireCell(values);
-    const keyBytes = this.assembleKey(out);
-    draft.size += size;
-    draft.weight += this.baseWeight + this.extraWeight + size - keyBytes;
-    this.reportTo(draft);
+    this.close(draft, entry);
+  }
+
+  /** For `appendFields`. A compact table has none, as its rows need a further check. */
+  fieldLoopFor(shape: FieldShape): FieldLoop | undefined {
+    return this.neededCells.length > 0 ? undefined : unrolledFieldLoop(this.bindings, shape);
+  }
+
+  /** Appends a row's only entry, straight from its fields. Returns false for a row that is not of the loop's shape. */
+  appendFields(
+    draft: Draft,
+    loop: FieldLoop,
+    row: unknown,
+    constants: readonly unknown[],
+    index: number,
+  ): boolean {
+    const entry = this.open(draft, index);
+    const isOfShape = loop(draft.out, constants, this, row);
+    if (isOfShape) this.close(draft, entry);
+    else draft.reset();
+    return isOfShape;
   }
 
   /** Where the value of a TTL or a timestamp is, among cells that start at `start`. */
@@ -183,9 +196,28 @@ export class EntryEncoder implements CellWriter {
     }
   }
 
-  private reportTo(draft: Draft): void {
+  /** Returns where the entry starts. */
+  private open(draft: Draft, index: number): number {
+    this.index = index;
+    this.extraWeight = this.timeBytes = 0;
+    this.holdsList = false;
+    this.needsStamp = this.timestamp >= 0;
+    return draft.out.reserve(ENTRY_HEADER);
+  }
+
+  private close(draft: Draft, entry: number): void {
+    const { out } = draft;
+    const timeBytes = this.timeBytes + (this.needsStamp ? STAMP_BYTES : 0);
+    const size = out.length - entry - ENTRY_HEADER - 4 * this.bindings.length - timeBytes;
+    // Only a large row can have a clustering key that is too long.
+    if (size > MAX_KEY_BYTES) this.checkClusteringKey(out);
+    const keyBytes = this.assembleKey(out);
+    draft.size += size;
+    draft.weight += this.baseWeight + this.extraWeight + size - keyBytes;
     if (this.holdsList) draft.holdsList = true;
-    if (draft.entries++ > 0) return;
+    draft.closeEntry(entry, this.number);
+    if (draft.entries > 1) return;
+
     if (this.needsStamp) draft.stampAt = this.starts[this.timestamp]! + 4;
     const { high, low } = this.routingKey.token();
     draft.token.high = high;

@@ -20,6 +20,11 @@ export class IdleColumns {
     this.idle = targets.filter(isRegular);
   }
 
+  /** It is known that no column is idle. */
+  get hasNone(): boolean {
+    return this.idle.length === 0;
+  }
+
   /** Says whether this row leaves alone all the columns that were found. */
   areIdleIn(values: readonly unknown[]): boolean {
     if (this.rows < WATCHED_ROWS) {

@@ -16,6 +16,7 @@ import {
 import { type ByteWriter, type Encoder, showValue } from '../../protocol/index.js';
 import type { SaveOptions } from '../options.js';
 import type { WriteKind } from '../write-kinds.js';
+import type { FieldLoop } from './cell-loop.js';
 import type { Draft, RowEncoder } from './draft.js';
 import { describeRow, type EntryEncoder, type EntryOptions } from './entry-encoder.js';
 import { IdleColumns } from './idle-columns.js';
@@ -59,6 +60,8 @@ export class ObjectEncoder implements RowEncoder {
   private readonly values: unknown[];
   /** The sources that the user named, and for which no row has had a value yet. */
   private neverSet: number[];
+  /** Encodes a row of the usual shape in one step. `null` if that cannot be compiled. */
+  private fieldLoop: FieldLoop | null | undefined = undefined;
 
   static prepare(
     cluster: Cluster,
@@ -150,8 +153,15 @@ export class ObjectEncoder implements RowEncoder {
   }
 
   encode(input: unknown, index: number, draft: Draft): undefined {
+    if (this.encodeIfUsual(input, index, draft)) return;
     this.extract(input);
     this.append(index, draft);
+  }
+
+  /** Returns false, having written nothing, unless the row has the same fields as many before it. */
+  encodeIfUsual(input: unknown, index: number, draft: Draft): boolean {
+    const { fieldLoop } = this;
+    return fieldLoop ? this.forms[0]!.appendFields(draft, fieldLoop, input, this.values, index) : false;
   }
 
   /** The first half of `encode`: finds the row's values, and does not yet look into them. */
@@ -165,6 +175,7 @@ export class ObjectEncoder implements RowEncoder {
     if (this.neverSet.length > 0) this.noteValues();
     this.entryFor(values).append(draft, values, index);
     this.shared.hasEncoded = true;
+    if (this.fieldLoop === undefined) this.compileIfSettled();
   }
 
   snapshot(input: unknown): unknown {
@@ -186,6 +197,14 @@ export class ObjectEncoder implements RowEncoder {
       .map((i) => nameOf(this.plan.sources[i]!))
       .filter((name) => !namesSet.has(name));
     return hasEncoded ? names.map((name) => `No row had a value for "${name}".`) : [];
+  }
+
+  /** The compiled loop has one statement, and looks at no value beyond encoding it. */
+  private compileIfSettled(): void {
+    const { forms, extractor } = this;
+    if (forms.length > 1 || this.rowWriter || this.neverSet.length > 0 || !this.idleColumns.hasNone) return;
+    const shape = extractor.usualShape;
+    if (shape) this.fieldLoop = forms[0]!.fieldLoopFor(shape) ?? null;
   }
 
   private entryFor(values: readonly unknown[]): EntryEncoder {

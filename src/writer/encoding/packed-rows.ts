@@ -2,7 +2,7 @@
 import type { ByteWriter } from '../../protocol/index.js';
 import { Draft } from './draft.js';
 
-const [LENGTH, TOKEN_HIGH, TOKEN_LOW, STAMP_AT, ENTRIES, SIZE, WEIGHT, HOLDS_LIST, READ_AT] = [
+const [LENGTH, TOKEN_HIGH, TOKEN_LOW, STAMP_AT, ENTRIES, SIZE, WEIGHT, HOLDS_LIST, NOTE_AT] = [
   0, 4, 8, 12, 16, 20, 24, 28, 32,
 ];
 const HEADER = 36;
@@ -39,7 +39,7 @@ export class RowPacker {
     view.setInt32(at + SIZE, draft.size, true);
     view.setInt32(at + WEIGHT, draft.weight, true);
     view.setInt32(at + HOLDS_LIST, draft.holdsList ? 1 : 0, true);
-    view.setInt32(at + READ_AT, draft.readAtSeconds, true);
+    view.setInt32(at + NOTE_AT, draft.entriesEnd - draft.start, true);
   }
 }
 
@@ -72,6 +72,6 @@ export class PackedRows {
     draft.size = view.getInt32(at + SIZE, true);
     draft.weight = view.getInt32(at + WEIGHT, true);
     draft.holdsList = view.getInt32(at + HOLDS_LIST, true) === 1;
-    draft.readAtSeconds = view.getInt32(at + READ_AT, true);
+    draft.entriesEnd = draft.start + view.getInt32(at + NOTE_AT, true);
   }
 }

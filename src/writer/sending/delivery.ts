@@ -9,8 +9,8 @@ import {
 import { RingwireError } from '../../errors.js';
 import type { Response } from '../../protocol/index.js';
 import type { BatchLimits } from '../buffer/batch-limits.js';
-import type { Batch } from '../buffer/partition-groups.js';
-import type { RowId, RowStore } from '../buffer/row-store.js';
+import type { Batch } from '../buffer/batch.js';
+import { type Row, rowsIn, type Span } from '../buffer/chunk.js';
 import type { RowEncoder } from '../encoding/draft.js';
 import { type Ledger, notSent, type Settlement, WRITTEN } from '../ledger.js';
 import { canRepeatLists, type WriteKind } from '../write-kinds.js';
@@ -19,7 +19,6 @@ import { judge } from './verdict.js';
 
 export interface DeliveryContext {
   readonly router: Router;
-  readonly store: RowStore;
   readonly encoder: RowEncoder;
   readonly ledger: Ledger;
   readonly kind: WriteKind;
@@ -30,7 +29,7 @@ export interface DeliveryContext {
 
 /** Rows that travel in one request: a whole batch, or a piece of one that was refused. */
 interface Part {
-  readonly rows: readonly RowId[];
+  readonly spans: readonly Span[];
   /** Set if an attempt failed in a way that may still have stored these rows. */
   readonly ambiguousError?: Error;
   readonly budget?: RetryBudget;
@@ -50,7 +49,9 @@ export class Delivery {
     readonly batch: Batch,
     private readonly context: DeliveryContext,
   ) {
-    this.parts = [{ rows: batch.rows }];
+    this.parts = [{ spans: batch.chunks }];
+    // Mixed rows were put together when they were taken, and the server may have turned out stricter since.
+    if (batch.partitions > 1 && batch.weight > context.limits.multiPartitionWeight) this.divide();
   }
 
   get isDone(): boolean {
@@ -58,13 +59,13 @@ export class Delivery {
   }
 
   /** The rows to send next. */
-  get rows(): readonly RowId[] {
-    return this.parts.at(-1)!.rows;
+  get spans(): readonly Span[] {
+    return this.parts[this.parts.length - 1]!.spans;
   }
 
   succeeded({ message, warnings }: Response): void {
     const { ledger, kind, limits } = this.context;
-    const { rows, ambiguousError } = this.parts.pop()!;
+    const { spans, ambiguousError } = this.parts.pop()!;
     this.delayMs = 0;
     for (const warning of warnings) {
       ledger.warn(warning);
@@ -72,13 +73,13 @@ export class Delivery {
     }
     // The first cell of a conditional write's answer is [applied]. Its one byte follows a length of four.
     const isApplied = !kind.conditional || message.kind !== 'rows' || message.data[4] !== 0;
-    ledger.settle(rows, isApplied ? WRITTEN : rowExists(ambiguousError));
+    ledger.settle(spans, isApplied ? WRITTEN : rowExists(ambiguousError));
   }
 
   failed(error: Error, node: Node): Diagnosis {
     const { router, encoder, ledger, kind } = this.context;
     const part = this.parts.pop()!;
-    const { rows } = part;
+    const rows = rowsIn(part.spans);
     const diagnosis = diagnose(error, this.factsOf(rows));
     const canNeverSucceed = router.canNeverSucceed(error, encoder.table.keyspace, this.batch.lane.replicas);
     // A consistency level that can never be met fails at a batch's first partition, so nothing was written.
@@ -90,14 +91,14 @@ export class Delivery {
 
     switch (judge({ diagnosis, rows: rows.length, canNeverSucceed })) {
       case 'retry':
-        this.retry({ ...part, ambiguousError }, error, diagnosis, node);
+        this.retry({ ...part, spans: rows, ambiguousError }, error, diagnosis, node);
         break;
       case 'halve': {
         if (diagnosis.fault === 'size') this.lowerBatchLimit();
         const middle = Math.ceil(rows.length / 2);
         this.parts.push(
-          { rows: rows.slice(middle), ambiguousError },
-          { rows: rows.slice(0, middle), ambiguousError },
+          { spans: rows.slice(middle), ambiguousError },
+          { spans: rows.slice(0, middle), ambiguousError },
         );
         break;
       }
@@ -105,7 +106,7 @@ export class Delivery {
         ledger.settle(rows, { outcome: ambiguousError ? 'unknown' : 'rejected', error, needsResend: false });
         break;
       case 'halt':
-        this.parts.push({ rows, ambiguousError });
+        this.parts.push({ spans: rows, ambiguousError });
         ledger.stop('halted', { error });
     }
     return diagnosis;
@@ -113,15 +114,25 @@ export class Delivery {
 
   /** The save has halted before these rows were through. */
   abandon(reason: Error): void {
-    for (const { rows, ambiguousError } of this.parts.splice(0).reverse()) {
-      this.context.ledger.settle(rows, ambiguousError ? unknown(ambiguousError) : notSent(reason));
+    for (const { spans, ambiguousError } of this.parts.splice(0).reverse()) {
+      this.context.ledger.settle(spans, ambiguousError ? unknown(ambiguousError) : notSent(reason));
+    }
+  }
+
+  /** Cuts the batch into parts that should each be within the limit on several partitions. */
+  private divide(): void {
+    const rows = rowsIn(this.parts.pop()!.spans);
+    const share = this.context.limits.multiPartitionWeight / this.batch.weight;
+    const length = Math.max(1, Math.floor(rows.length * share));
+    for (let at = 0; at < rows.length; at += length) {
+      this.parts.unshift({ spans: rows.slice(at, at + length) });
     }
   }
 
   private retry(part: Part, error: Error, diagnosis: Diagnosis, node: Node): void {
     const { router, ledger, restamper, retries } = this.context;
     const { ambiguousError, budget = router.newRetryBudget('write', retries) } = part;
-    let { rows } = part;
+    let rows = rowsIn(part.spans);
     if (diagnosis.mayHaveRun) {
       const unrepeatable = rows.filter((row) => !this.isRepeatable(row));
       ledger.settle(unrepeatable, { outcome: 'unknown', error, needsResend: false });
@@ -134,22 +145,21 @@ export class Delivery {
       ledger.settle(rows, ambiguousError ? unknown(error) : notSent(error));
       return;
     }
-    this.parts.push({ rows, ambiguousError, budget });
+    this.parts.push({ spans: rows, ambiguousError, budget });
     this.lastFailedNode = node;
     this.delayMs = delayMs;
     if (diagnosis.mayHaveRun) {
-      const unsent = this.parts.flatMap((each) => each.rows);
-      restamper.prepareRepeat(this.batch, new Set(rows), new Set(unsent));
+      restamper.prepareRepeat(this.batch, new Set(rows), rowsIn(this.parts.flatMap(({ spans }) => spans)));
     }
   }
 
   /** Whether writing the row twice stores the same as writing it once. */
-  private isRepeatable(row: RowId): boolean {
-    const { kind, store } = this.context;
-    return store.holdsList[row] ? canRepeatLists(kind) : kind.repeatable;
+  private isRepeatable(row: Row): boolean {
+    const { kind } = this.context;
+    return row.holdsList ? canRepeatLists(kind) : kind.repeatable;
   }
 
-  private factsOf(rows: readonly RowId[]): RequestFacts {
+  private factsOf(rows: readonly Row[]): RequestFacts {
     const { conditional, hasTtlPerRow, hasTimestampPerRow } = this.context.kind;
     const isSingleMutation = !conditional && (this.batch.partitions === 1 || rows.length === 1);
     return { isSingleMutation, hasTtlPerRow, hasTimestampPerRow };

@@ -36,9 +36,11 @@ export class Linger {
   }
 
   holdsBack(now: number): boolean {
-    const { rows, groups, lanes, weight } = this.groups.waiting;
+    const { rows, mixedRows, groups, lanes, weight } = this.groups.waiting;
+    const partitions = groups + mixedRows;
     const canFillUp =
-      rows >= groups * MIN_ROWS_PER_GROUP || groups < lanes * this.limits.partitions * BATCHES_PER_LANE;
+      rows >= partitions * MIN_ROWS_PER_GROUP ||
+      partitions < lanes * this.limits.partitions * BATCHES_PER_LANE;
     return now < this.endsAt && weight < LINGERING_WEIGHT && canFillUp;
   }
 }

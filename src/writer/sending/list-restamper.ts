@@ -1,6 +1,7 @@
 import { raiseClock } from '../../cluster/index.js';
-import type { Batch, PartitionGroups } from '../buffer/partition-groups.js';
-import type { RowId, RowStore } from '../buffer/row-store.js';
+import type { Batch } from '../buffer/batch.js';
+import type { Row } from '../buffer/chunk.js';
+import type { PartitionGroups } from '../buffer/partition-groups.js';
 import { ENTRY_HEADER, entryEnd, type RowEncoder } from '../encoding/draft.js';
 
 /**
@@ -12,7 +13,6 @@ export class ListRestamper {
   highest = 0;
 
   constructor(
-    private readonly store: RowStore,
     private readonly groups: PartitionGroups,
     private readonly encoder: RowEncoder,
   ) {}
@@ -21,23 +21,23 @@ export class ListRestamper {
    * `repeated` may have been stored, and are about to be sent again. `unsent` are those and the batch's other
    * rows that are still to go. The later rows of a list's partition move up too, as far as it takes to stay later.
    */
-  prepareRepeat(batch: Batch, repeated: ReadonlySet<RowId>, unsent: ReadonlySet<RowId>): void {
+  prepareRepeat(batch: Batch, repeated: ReadonlySet<Row>, unsent: readonly Row[]): void {
     if (!this.encoder.kind.hasOurTimestamps) return;
-    for (const { group, start, end } of batch.holds) {
-      const rows = batch.rows.slice(start, end).filter((row) => unsent.has(row));
+    for (const { group, chunk } of batch.holds) {
+      const rows = unsent.filter((row) => row.chunk === chunk).sort((a, b) => a.index - b.index);
       let previous = 0;
       for (const row of [...rows, ...this.groups.waitingRows(group)]) {
-        previous = this.raise(row, previous, repeated.has(row) ? this.store.holdsList[row]! : 0);
+        previous = this.raise(row, previous, repeated.has(row) && row.holdsList ? 1 : 0);
       }
     }
     raiseClock(this.highest);
   }
 
   /** Adds `step` to the row's timestamps, or more if it takes that to pass `previous`. Returns the last of them. */
-  private raise(row: RowId, previous: number, step: number): number {
-    const { bytes, offset, entries } = this.store;
+  private raise({ chunk, start, end }: Row, previous: number, step: number): number {
+    const { bytes } = chunk.block;
     let stamp = previous;
-    for (let i = 0, entry = offset[row]!; i < entries[row]!; i++, entry = entryEnd(bytes.buffer, entry)) {
+    for (let entry = start; entry < end; entry = entryEnd(bytes.buffer, entry)) {
       const at = this.encoder.locateTimestamp(bytes.buffer[entry]!, bytes, entry + ENTRY_HEADER);
       const own = Number(bytes.buffer.readBigInt64BE(at));
       stamp = Math.max(own + step, stamp + 1);

@@ -154,13 +154,9 @@ export class Sender {
   }
 
   private send({ node, slots }: NodeLanes, delivery: Delivery, now: number): void {
-    const { schemas, store, encoder, ledger, limiter } = this.context;
-    const { rows } = delivery;
-    const size =
-      rows === delivery.batch.rows
-        ? delivery.batch.size
-        : rows.reduce((sum, row) => sum + store.size[row]!, 0);
-    limiter.charge(rows.length, size, now);
+    const { schemas, encoder, ledger, limiter } = this.context;
+    const request = new WriteRequest(delivery.spans, this.context);
+    limiter.charge(request.rows, request.size, now);
     ledger.requested(!delivery.isFirstAttempt);
     delivery.isFirstAttempt = false;
     this.inFlight++;
@@ -168,7 +164,7 @@ export class Sender {
 
     if (this.table.schema !== encoder.table) this.table = new PlannedTable(schemas, encoder.table);
     const options = { signal: this.halting.signal, table: this.table };
-    dispatch(node, new WriteRequest(rows, this.context), options, (reply: Response | Error) => {
+    dispatch(node, request, options, (reply: Response | Error) => {
       this.inFlight--;
       if (reply instanceof Error) {
         const { fault, retryAfterMs } = delivery.failed(reply, node);

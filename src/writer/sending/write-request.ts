@@ -1,68 +1,88 @@
 import type { PreparedStatement, Sendable } from '../../cluster/index.js';
-import { ByteWriter, type Request, writeEntryStatement } from '../../protocol/index.js';
-import type { RowStore, RowId } from '../buffer/row-store.js';
+import { ByteWriter, copyRange, type Request, writeEntryStatement } from '../../protocol/index.js';
+import type { Span } from '../buffer/chunk.js';
 import { ENTRY_HEADER, entryEnd, type RowEncoder } from '../encoding/draft.js';
 import type { DeliveryOptions } from '../options.js';
 
 export interface RequestContext extends Pick<DeliveryOptions, 'consistency' | 'serialConsistency'> {
-  readonly store: RowStore;
   readonly encoder: RowEncoder;
 }
 
-/** Rows as one EXECUTE or BATCH. Their bytes go from the store straight into the connection's buffer. */
+/** Rows as one EXECUTE or BATCH. Their bytes go from their chunks straight into the connection's buffer. */
 export class WriteRequest implements Sendable {
   readonly statements: readonly PreparedStatement[];
   readonly isBulk = true;
+  readonly rows: number = 0;
+  readonly size: number = 0;
+  private readonly entries: number = 0;
 
   constructor(
-    private readonly rows: readonly RowId[],
+    private readonly spans: readonly Span[],
     private readonly context: RequestContext,
   ) {
     this.statements = context.encoder.statements;
+    for (const { rows, size, entries } of spans) {
+      this.rows += rows;
+      this.size += size;
+      this.entries += entries;
+    }
   }
 
   request(asText: boolean): Request {
-    const { rows } = this;
-    const { store, encoder, consistency = 'LOCAL_ONE' } = this.context;
-    let count = 0;
-    for (const row of rows) count += store.entries[row]!;
-    if (count > 1) {
-      const entries = { count, writeTo: (out: ByteWriter) => this.writeEntries(out, asText) };
+    const { encoder, consistency = 'LOCAL_ONE' } = this.context;
+    if (this.entries > 1) {
+      const entries = { count: this.entries, writeTo: (out: ByteWriter) => this.writeEntries(out, asText) };
       return { kind: 'batch', type: encoder.kind.counter ? 'counter' : 'unlogged', consistency, entries };
     }
 
-    const row = rows[0]!;
-    const statementNumber = store.bytes.buffer[store.offset[row]!]!;
-    const { cql, id, result, variables } = this.statements[statementNumber]!;
+    const { chunk, start } = this.spans[0]!;
+    const { bytes } = chunk.block;
+    const { cql, id, result, variables } = this.statements[bytes.buffer[start]!]!;
     return {
       ...(asText ? { kind: 'query', cql } : { kind: 'execute', id, resultMetadataId: result.id }),
       consistency,
       serialConsistency: encoder.kind.conditional
         ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
         : undefined,
-      values: { count: variables.length, writeTo: (out) => this.writeCells(out, row, store.offset[row]!) },
+      values: { count: variables.length, writeTo: (out) => this.writeCells(out, bytes, start) },
     };
   }
 
   private writeEntries(out: ByteWriter, asText: boolean): void {
-    const { bytes, offset, entries } = this.context.store;
     const heads = this.statements.map((statement) => headOf(statement, asText));
-    for (const row of this.rows) {
-      let entry = offset[row]!;
-      for (let left = entries[row]!; left > 0; left--, entry = entryEnd(bytes.buffer, entry)) {
-        const head = heads[bytes.buffer[entry]!]!;
-        out.append(head, 0, head.length);
-        this.writeCells(out, row, entry);
-      }
+    const fitHeaders = heads.every(({ length }) => length === ENTRY_HEADER);
+    for (const span of this.spans) {
+      if (fitHeaders) this.writeAtOnce(out, span, heads);
+      else this.writeOneByOne(out, span, heads);
     }
   }
 
-  private writeCells(out: ByteWriter, row: RowId, entry: number): void {
-    const { store, encoder } = this.context;
-    const { buffer } = store.bytes;
+  private writeAtOnce(out: ByteWriter, { chunk, start, end }: Span, heads: readonly ByteWriter[]): void {
+    const { encoder } = this.context;
+    let entry = out.length;
+    out.append(chunk.block.bytes, start, end);
+    for (const { buffer, length } = out; entry < length;) {
+      const statement = buffer[entry]!;
+      const next = entryEnd(buffer, entry);
+      copyRange(heads[statement]!, 0, ENTRY_HEADER, out, entry);
+      encoder.patchOnSend?.(statement, out, entry + ENTRY_HEADER);
+      entry = next;
+    }
+  }
+
+  private writeOneByOne(out: ByteWriter, { chunk, start, end }: Span, heads: readonly ByteWriter[]): void {
+    const { bytes } = chunk.block;
+    for (let entry = start; entry < end; entry = entryEnd(bytes.buffer, entry)) {
+      const head = heads[bytes.buffer[entry]!]!;
+      out.append(head, 0, head.length);
+      this.writeCells(out, bytes, entry);
+    }
+  }
+
+  private writeCells(out: ByteWriter, bytes: ByteWriter, entry: number): void {
     const start = out.length;
-    out.append(store.bytes, entry + ENTRY_HEADER, entryEnd(buffer, entry));
-    encoder.patchOnSend?.(buffer[entry]!, out, start, store.readAtSeconds[row]!);
+    out.append(bytes, entry + ENTRY_HEADER, entryEnd(bytes.buffer, entry));
+    this.context.encoder.patchOnSend?.(bytes.buffer[entry]!, out, start);
   }
 }
 
