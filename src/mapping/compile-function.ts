@@ -1,6 +1,6 @@
 type Helpers = Readonly<Record<string, unknown>>;
 
-// A function that is used again has already been optimised, which takes as long as some ten thousand rows do.
+// A function that is used again has already been optimised, so the next save or scan starts at full speed.
 const compiled = new Map<string, { readonly helpers: Helpers; readonly result: unknown }>();
 const MAX_COMPILED = 200;
 

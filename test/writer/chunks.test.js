@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { bytesOf } from '../../src/writer/buffer/chunk.js';
 import { ChunkStore } from '../../src/writer/buffer/chunk-store.js';
-import { Group, GroupTable } from '../../src/writer/buffer/group.js';
+import { GroupTable } from '../../src/writer/buffer/group-table.js';
+import { Group } from '../../src/writer/buffer/lane.js';
 import { Recurrence } from '../../src/writer/buffer/recurrence.js';
 import { Draft, ENTRY_HEADER, entryEnd } from '../../src/writer/encoding/draft.js';
 

@@ -30,31 +30,30 @@ export class RoutingKey {
     if (this.composite) this.out.uint8(0);
   }
 
-  /**
-   * From the cells of `source` that start at `starts[cell]`, for each of `cells`. Returns the bytes of their values.
-   * This runs for every row of a save, and takes half the time of `add`.
-   */
+  /** From the cells of `source` that start at `starts[cell]`, for each of `cells`. Returns the bytes of their values. */
   fromCells(source: ByteWriter, starts: Int32Array, cells: readonly number[]): number {
     const { out } = this;
-    const input = source.view;
     const isComposite = cells.length > 1;
+    // Values are copied in whole words, which may reach past their ends.
+    source.ensure(3);
+    const input = source.view;
     let total = 0;
     out.length = 0;
     for (let i = 0; i < cells.length; i++) {
       const start = starts[cells[i]!]! + 4;
       const length = input.getInt32(start - 4);
-      let at = out.reserve(isComposite ? length + 3 : length);
+      let at = out.ensure(2 + length + 3);
       const { view } = out;
       if (isComposite) {
         view.setUint16(at, length);
         at += 2;
-        view.setUint8(at + length, 0);
       }
-      let done = 0;
-      for (; done + 4 <= length; done += 4) {
+      for (let done = 0; done < length; done += 4) {
         view.setInt32(at + done, input.getInt32(start + done, true), true);
       }
-      for (; done < length; done++) view.setUint8(at + done, input.getUint8(start + done));
+      at += length;
+      if (isComposite) view.setUint8(at++, 0);
+      out.length = at;
       total += length;
     }
     return total;

@@ -1,10 +1,10 @@
 import { ArgumentError, ValueError } from '../../errors.js';
 import { showPlace } from '../file-error.js';
-import type { CsvScanner } from '../scanning/csv-scanner.js';
+import { type CsvScanner, NOT_SHORT } from '../scanning/csv-scanner.js';
 import { SPACE, TAB } from '../scanning/record-scanner.js';
 import { Text } from '../values/index.js';
 import type { FieldMatcher, Route } from './field-matcher.js';
-import { type FieldReader, isNullSpelling, type NullRules, type SlotsOf } from './field-reader.js';
+import { type FieldReader, isNullSpelling, type NullRules, type Slot, type SlotsOf } from './field-reader.js';
 import type { CsvLayout } from './layout.js';
 
 export interface Padding {
@@ -12,10 +12,13 @@ export interface Padding {
   readonly field: number;
 }
 
+const INTEGER_KINDS = new Set<Slot['kind']>(['int', 'bigint', 'counter']);
+
 interface Binding {
   readonly field: number;
   readonly index: number;
   readonly isVerbatim: boolean;
+  readonly takesNumber: boolean;
   readonly text: Text;
 }
 
@@ -59,12 +62,16 @@ export class CsvFields implements FieldReader {
     private readonly routes: readonly (Route | undefined)[],
     slotsOf: SlotsOf,
     private readonly nullRules: NullRules,
+    /** Whether a short integer may be given as a number, if its column takes integers. */
+    givesNumbers = false,
   ) {
+    const mayBeNull = nullRules.spellings.some((spelling) => /^-?\d+$/.test(spelling));
     this.bindings = routes.flatMap((route, field) =>
       (route ? slotsOf(route) : []).map((slot) => ({
         field,
         index: slot.index,
         isVerbatim: slot.isVerbatim,
+        takesNumber: givesNumbers && !mayBeNull && INTEGER_KINDS.has(slot.kind),
         text: new Text(),
       })),
     );
@@ -78,19 +85,20 @@ export class CsvFields implements FieldReader {
     if (scanner.problem !== undefined) throw new ValueError(scanner.problem);
     if (scanner.count !== this.requiredFields || this.unnamed.length > 0) this.checkWidth();
     for (let i = 0; i < bindings.length; i++) {
-      const { field, index, isVerbatim, text } = bindings[i]!;
-      scanner.read(field, text);
-      if (isVerbatim && scanner.isQuoted(field)) {
-        values[index] = text;
-        continue;
-      }
-      const { bytes, start, end } = text;
-      if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) {
-        this.handlePadding(bindings[i]!);
-      }
-      values[index] =
-        text.start === text.end || isNullSpelling(text, this.nulls) ? this.nullRules.value : text;
+      const binding = bindings[i]!;
+      const number = binding.takesNumber ? scanner.shortInteger(binding.field) : NOT_SHORT;
+      values[binding.index] = number === NOT_SHORT ? this.textOf(binding) : number;
     }
+  }
+
+  private textOf(binding: Binding): Text | NullRules['value'] {
+    const { scanner } = this;
+    const { field, isVerbatim, text } = binding;
+    scanner.read(field, text);
+    if (isVerbatim && scanner.isQuoted(field)) return text;
+    const { bytes, start, end } = text;
+    if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.handlePadding(binding);
+    return text.start === text.end || isNullSpelling(text, this.nulls) ? this.nullRules.value : text;
   }
 
   private handlePadding({ field, isVerbatim, text }: Binding): void {

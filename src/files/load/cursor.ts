@@ -53,8 +53,11 @@ export function openLoadCursor(syntax: RecordSyntax, matcher: FieldMatcher, slot
     const columns = parquetColumns.map((column) => ({ name: column, slots: slotsOfKey(column) ?? [] }));
     return { scanner, fields: new ParquetFields(scanner, columns, nullRules) };
   }
+  if (layout.format === 'csv') {
+    const scanner = new CsvScanner(name, layout.syntax);
+    return { scanner, fields: new CsvFields(scanner, syntax.routes, slotsOf, nullRules, true) };
+  }
   const { scanner, fields } = openCursor(syntax, matcher, slotsOf);
-  if (layout.format === 'csv') return { scanner, fields };
   const tokens = new JsonTokens(scanner, slotsOfKey, nullRules);
   const fill = (values: unknown[]): void => {
     if (!tokens.fill(values)) fields.fill(values);

@@ -35,7 +35,8 @@ function columnNameFor(field: string): string {
 export function findName(name: string, candidates: readonly string[]): string | undefined {
   if (candidates.includes(name)) return name;
   for (const simplify of [foldName, columnNameFor]) {
-    const near = candidates.filter((each) => simplify(each) === simplify(name));
+    const simple = candidates.length > 0 ? simplify(name) : name;
+    const near = candidates.filter((each) => simplify(each) === simple);
     if (near.length === 1) return near[0];
   }
   return undefined;

@@ -20,6 +20,10 @@ export interface CsvSyntax {
 const MAX_FIELDS = 65_535;
 
 const [QUOTED, ESCAPED] = [1, 2];
+const [MINUS, ZERO] = [0x2d, 0x30];
+
+/** It has ten digits, and V8 still needs no memory for it. */
+export const NOT_SHORT = -(2 ** 30);
 
 /** Marks where each field of a record is, and copies nothing. */
 export class CsvScanner extends RecordScanner {
@@ -55,10 +59,26 @@ export class CsvScanner extends RecordScanner {
 
   /** Points `text` at a field's value, which is valid until the scanner moves to the next record. */
   read(field: number, text: Text): void {
-    text.bytes = this.bytes;
+    if (text.bytes !== this.bytes) text.bytes = this.bytes;
     text.start = this.starts[field]!;
     text.end = this.ends[field]!;
     if ((this.flags[field]! & ESCAPED) !== 0) this.unescape(text, this.isQuoted(field));
+  }
+
+  /** A field such as `-123`, of nine digits at most. Returns NOT_SHORT for any other. */
+  shortInteger(field: number): number {
+    const { bytes } = this;
+    const start = this.starts[field]!;
+    const end = this.ends[field]!;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    if (first >= end || end - first > 9) return NOT_SHORT;
+    let magnitude = 0;
+    for (let at = first; at < end; at++) {
+      const digit = bytes[at]! - ZERO;
+      if (digit < 0 || digit > 9) return NOT_SHORT;
+      magnitude = (magnitude * 10 + digit) | 0;
+    }
+    return first === start ? magnitude : -magnitude | 0;
   }
 
   strings(): string[] {

@@ -8,7 +8,7 @@ import { Text } from './text.js';
 import { type Target, valueEncoder } from './value-encoders.js';
 
 /**
- * Writes the values of one column of a file. A value is a Text for CSV. For JSON and Parquet it is a Json other than
+ * Writes the values of one column of a file. A value of CSV is a Text, or a number for its digits. For JSON and Parquet it is a Json other than
  * null, or a shortcut for one: a Text for a string, a number or a bigint for a JsonNumber, or an Instant.
  */
 export interface ColumnWriter {
@@ -27,5 +27,5 @@ export function columnWriter(target: Target, spelling: ColumnSpelling, isCsv: bo
       encodeJson(out, new JsonNumber(String(value)));
     } else encodeJson(out, value instanceof Instant ? value.toString() : value);
   };
-  return { encode: isCsv ? encodeText : encodeAny, direct: directWriter(target, spelling, unescapesText) };
+  return { encode: encodeAny, direct: directWriter(target, spelling, unescapesText) };
 }

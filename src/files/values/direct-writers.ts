@@ -13,35 +13,17 @@ import { Instant } from './instant.js';
 import { Text } from './text.js';
 import type { Target } from './value-encoders.js';
 
-const [MINUS, ZERO] = [0x2d, 0x30];
-/** Every number of this many digits is an int. */
-const INT_DIGITS = 9;
+/** Adds the digits of a file to what the writer of an integer type takes. */
+function withDigits(kind: 'int' | 'bigint'): DirectWriter {
+  const direct = directWriterFor({ kind })!;
+  const write: DirectWriter = (view, at, value) =>
+    direct(view, at, value instanceof Text ? plainInteger(value) : value);
+  return Object.assign(write, { inline: direct.inline });
+}
 
-const int: DirectWriter = (view, at, value) => {
-  let number = value;
-  if (value instanceof Text) {
-    const { bytes, start, end } = value;
-    const first = bytes[start] === MINUS ? start + 1 : start;
-    if (first >= end || end - first > INT_DIGITS) return DECLINED;
-    let magnitude = 0;
-    for (let i = first; i < end; i++) {
-      const digit = bytes[i]! - ZERO;
-      if (digit < 0 || digit > 9) return DECLINED;
-      magnitude = (magnitude * 10 + digit) | 0;
-    }
-    number = first === start ? magnitude : -magnitude | 0;
-  }
-  if (typeof number !== 'number' || (number | 0) !== number) return DECLINED;
-  view.setInt32(at, 4);
-  view.setInt32(at + 4, number);
-  return at + 8;
-};
-
-const numberAsLong = directWriterFor({ kind: 'bigint' })!;
+const int = withDigits('int');
+const bigint = withDigits('bigint');
 const numberAsFloat = directWriterFor({ kind: 'float' })!;
-
-const bigint: DirectWriter = (view, at, value) =>
-  numberAsLong(view, at, value instanceof Text ? plainInteger(value) : value);
 
 /** Any other number is rounded by its digits, and not by the double that is nearest to them. */
 const float: DirectWriter = (view, at, value) =>

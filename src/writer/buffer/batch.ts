@@ -1,7 +1,6 @@
 import type { BatchLimits } from './batch-limits.js';
 import type { Chunk } from './chunk.js';
-import type { Group } from './group.js';
-import type { Lane } from './lane.js';
+import type { Group, Lane } from './lane.js';
 
 /** The chunks of one request. */
 export class Batch {

@@ -1,7 +1,57 @@
-import type { ReplicaSet } from '../../cluster/index.js';
-import { Group, UNRANKED } from './group.js';
+import type { ReplicaSet, Token } from '../../cluster/index.js';
+import type { Chunk } from './chunk.js';
 
 const RANKS = 32;
+export const UNRANKED = -1;
+
+/** Waiting rows in input order: those of one partition, or the mixed rows of a lane. Each chunk but the last is a full batch. */
+export class Group implements Token {
+  first: Chunk | undefined = undefined;
+  last: Chunk | undefined = undefined;
+  rows = 0;
+  /** When its rows began to wait, on the monotonic clock. */
+  waitingSince = 0;
+  /** A request for its partition is under way, and the next must wait for that. */
+  isHeld = false;
+
+  // Its place in its lane.
+  rank = UNRANKED;
+  ahead: Group | undefined = undefined;
+  behind: Group | undefined = undefined;
+
+  /** The next group in its bucket of the GroupTable. */
+  chained: Group | undefined = undefined;
+
+  constructor(
+    readonly lane: Lane,
+    readonly high: number,
+    readonly low: number,
+  ) {}
+
+  get isMixed(): boolean {
+    return this === this.lane.mixed;
+  }
+
+  *chunks(): Generator<Chunk, void> {
+    for (let chunk = this.first; chunk; chunk = chunk.next) yield chunk;
+  }
+
+  /** The caller counts the chunk's rows. */
+  push(chunk: Chunk): Chunk {
+    if (this.last) this.last.next = chunk;
+    else this.first = chunk;
+    return (this.last = chunk);
+  }
+
+  shift(): Chunk {
+    const chunk = this.first!;
+    this.first = chunk.next;
+    if (!this.first) this.last = undefined;
+    chunk.next = undefined;
+    this.rows -= chunk.rows;
+    return chunk;
+  }
+}
 
 /**
  * The groups that could go to one set of replicas. They queue by rank, the log2 of their rows, so that

@@ -6,8 +6,8 @@ import { type BatchLimits, hasRoomFor } from './batch-limits.js';
 import { type Chunk, type Row, rowsIn } from './chunk.js';
 import type { ChunkStore } from './chunk-store.js';
 import type { Destinations } from './destinations.js';
-import { Group, GroupTable, UNRANKED } from './group.js';
-import { Lane } from './lane.js';
+import { GroupTable } from './group-table.js';
+import { Group, Lane, UNRANKED } from './lane.js';
 import { Recurrence } from './recurrence.js';
 
 /** Sorts waiting rows into chunks by partition and replicas, and makes batches of those. */
