@@ -5,10 +5,10 @@ import { Condition, Fifo, MEGABYTE } from '../cluster/index.js';
 import { RingwireError } from '../errors.js';
 import type { BlockReply, BlockRequest } from './blocks.js';
 
-// Beyond this many, the main thread cannot send what the others prepare.
+// The main thread stamps, groups and sends every row, which limits what further threads can add.
 const MAX_DEFAULT_THREADS = 4;
 
-// A worker takes about as long to start and to compile its code as this much input takes without it.
+// A worker must start and compile its code before it helps, which a small job would not repay.
 const WORTHWHILE_BYTES = 16 * MEGABYTE;
 
 // With one block waiting, a worker need not idle until the main thread has seen its last reply.

@@ -19,29 +19,41 @@ it.each([
 });
 
 describe('slots', () => {
-  /** The limit after many rounds against a node that serves `perMs` requests a millisecond. */
-  function settle({ roundTrip, perMs }, slots = new Slots()) {
-    for (let round = 0, now = 0; round < 200; round++) {
+  /** The median limit, once it has settled, against a node that takes `latencyOf(requests)` for that many at once. */
+  function settle(latencyOf, slots = new Slots()) {
+    const limits = [];
+    for (let round = 0, now = 0; round < 2000; round++) {
       while (slots.hasRoom) slots.sent();
       const sentAt = now;
-      now += Math.max(roundTrip, slots.inFlight / perMs);
-      while (slots.inFlight > 0) slots.answered(sentAt, now);
+      now += latencyOf(slots.inFlight);
+      while (slots.inFlight > 0) slots.answered(sentAt, now, 1000);
+      if (round >= 1000) limits.push(slots.limit);
     }
-    return slots.limit;
+    return limits.sort((a, b) => a - b)[500];
   }
 
+  const node = (roundTrip, perMs) => (requests) => Math.max(roundTrip, requests / perMs);
+
   it.each([
-    [{ roundTrip: 1, perMs: 1 }, 10, 60],
-    [{ roundTrip: 1, perMs: 10 }, 100, 400],
-    [{ roundTrip: 100, perMs: 3 }, 300, 1024],
-    [{ roundTrip: 1, perMs: 0.01 }, 4, 16],
-  ])('fill a node that is %o, without a long queue', (node, least, most) => {
-    expect(settle(node)).toSatisfy((limit) => limit >= least && limit <= most);
+    [1, 1, 4, 20],
+    [1, 10, 10, 100],
+    [100, 3, 300, 1024],
+    [1, 0.01, 4, 16],
+  ])('fill a node that is %d ms away and serves %d a millisecond, without a long queue', (...figures) => {
+    const [roundTrip, perMs, least, most] = figures;
+    expect(settle(node(roundTrip, perMs))).toSatisfy((limit) => limit >= least && limit <= most);
+  });
+
+  it('accept a higher latency for as long as throughput rises with it', () => {
+    // Latency is 5 ms above twice its floor at about 100 requests, and throughput stops rising at 400.
+    const latencyOf = (requests) => Math.max(5 * Math.min(requests, 400) ** 0.3, requests / 13.25);
+    expect(settle(latencyOf)).toSatisfy((limit) => limit >= 280 && limit <= 560);
   });
 
   it('halve once for a burst of timeouts', () => {
     const slots = new Slots();
-    const limit = settle({ roundTrip: 1, perMs: 10 }, slots);
+    settle(node(1, 10), slots);
+    const { limit } = slots;
     for (let i = 0; i < 20; i++) slots.sent();
     for (let i = 0; i < 20; i++) slots.failed(1e6, 1e6 + 2000 + i, true);
     expect(slots.limit).toBe(limit >> 1);

@@ -86,21 +86,14 @@ export class Node {
   }
 
   send(request: Request, onReply: OnReply, options?: SendOptions): void {
-    const { connections } = this;
-    const isBulk = options?.isBulk ?? false;
-    const usable = isBulk ? Math.min(connections.length, this.owner.connectionsPerNode) : connections.length;
-    let chosen: Connection | undefined;
-    for (let i = 0; i < connections.length; i++) {
-      const connection = connections[i]!;
-      if (i >= usable && !chosen?.isSuspect) break;
-      if (!chosen || effectiveLoad(connection) < effectiveLoad(chosen)) chosen = connection;
+    const chosen = this.connectionFor(options?.isBulk ?? false);
+    if (!chosen) {
+      process.nextTick(onReply, notSent(this.address, this.lastError));
+      return;
     }
-    if (options && !isBulk && !this.hasStatementConnection && chosen && chosen.bulkLoad >= BULK_QUEUE) {
-      this.hasStatementConnection = true;
-      void this.refill();
-    }
-    if (chosen) chosen.send(request, onReply, options);
-    else process.nextTick(onReply, notSent(this.address, this.lastError));
+    // Our own requests, such as those that prepare, come without options.
+    if (options && !options.isBulk && chosen.bulkLoad >= BULK_QUEUE) this.addStatementConnection();
+    chosen.send(request, onReply, options);
   }
 
   /** Gossip can be wrong or late, so an event only triggers a reconnection or a probe. */
@@ -115,6 +108,23 @@ export class Node {
     this.state = 'closed';
     clearTimeout(this.retryTimer);
     for (const connection of this.connections) connection.closeWhenIdle();
+  }
+
+  /** The least loaded. Bulk work takes the statements' connection only if its own are suspect. */
+  private connectionFor(isBulk: boolean): Connection | undefined {
+    const { connections } = this;
+    const shared = isBulk ? this.owner.connectionsPerNode : Infinity;
+    let chosen = connections[0];
+    for (let i = 1; chosen && i < connections.length && (i < shared || chosen.isSuspect); i++) {
+      if (effectiveLoad(connections[i]!) < effectiveLoad(chosen)) chosen = connections[i];
+    }
+    return chosen;
+  }
+
+  private addStatementConnection(): void {
+    if (this.hasStatementConnection) return;
+    this.hasStatementConnection = true;
+    void this.refill();
   }
 
   private refill(): Promise<void> {

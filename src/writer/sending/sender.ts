@@ -170,7 +170,7 @@ export class Sender {
         const { fault, retryAfterMs } = delivery.failed(reply, node);
         slots.failed(now, performance.now(), fault === 'load', retryAfterMs);
       } else {
-        slots.answered(now, performance.now());
+        slots.answered(now, performance.now(), request.size);
         delivery.succeeded(reply);
       }
       this.continueDelivery(delivery);
