@@ -38,14 +38,17 @@ export class WriteRequest implements Sendable {
     const { chunk, start } = this.spans[0]!;
     const { bytes } = chunk.block;
     const { cql, id, result, variables } = this.statements[bytes.buffer[start]!]!;
-    return {
-      ...(asText ? { kind: 'query', cql } : { kind: 'execute', id, resultMetadataId: result.id }),
-      consistency,
-      serialConsistency: encoder.kind.conditional
-        ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
-        : undefined,
-      values: { count: variables.length, writeTo: (out) => this.writeCells(out, bytes, start) },
+    const serialConsistency = encoder.kind.conditional
+      ? (this.context.serialConsistency ?? 'LOCAL_SERIAL')
+      : undefined;
+    const values = {
+      count: variables.length,
+      writeTo: (out: ByteWriter) => this.writeCells(out, bytes, start),
     };
+    // A spread would give each request a hidden class of its own, which costs a third of a one-row request's time.
+    return asText
+      ? { kind: 'query', cql, consistency, serialConsistency, values }
+      : { kind: 'execute', id, resultMetadataId: result.id, consistency, serialConsistency, values };
   }
 
   private writeEntries(out: ByteWriter, asText: boolean): void {
