@@ -99,7 +99,7 @@ export class PropertyReader {
     }
     if (++this.sameFieldsCount === COMPILE_AFTER_ROWS && !this.copier) {
       const fields = recent.slice(0, position) as Match[];
-      this.copier = copierFor(fields);
+      this.copier = copierFor(fields, row);
       const supplied = fields.filter(({ source }) => source >= 0).length;
       if (this.copier && supplied === this.sources.length) this.usualFields = fields;
     }
@@ -137,10 +137,12 @@ export class PropertyReader {
 
 /**
  * Returns `undefined` where only the loop is correct: if two fields supply one source, or a field has an inherited name
- * such as `constructor`.
+ * such as `constructor`. A field with a getter would be called twice for a row that turns out to have other fields.
  */
-function copierFor(fields: readonly Match[]): FieldCopier | undefined {
+function copierFor(fields: readonly Match[], row: object): FieldCopier | undefined {
   const sources = fields.flatMap(({ source }) => (source < 0 ? [] : source));
-  const isPlain = new Set(sources).size === sources.length && !fields.some(({ property }) => property in {});
+  const isPlainField = ({ property }: Match): boolean =>
+    !(property in {}) && 'value' in (Object.getOwnPropertyDescriptor(row, property) ?? {});
+  const isPlain = new Set(sources).size === sources.length && fields.every(isPlainField);
   return isPlain ? compileFieldCopier(fields) : undefined;
 }

@@ -92,3 +92,16 @@ it('treats a row of any form after many usual ones as it does in a save of its o
   expect([alone.failures.length > 50, alone.stored.length > 50]).toEqual([true, true]);
   expect(await save(range(1500, (i) => usual(-1 - i)))).toEqual(alone);
 });
+
+it('calls a getter once for each row, also where a late row has other fields', async () => {
+  const table = await space.create('(id int PRIMARY KEY, v text)');
+  let next = 0;
+  const rowOf = (i) => ({
+    get id() {
+      return next++;
+    },
+    v: i === 1200 ? undefined : 'a',
+  });
+  await table.save(range(1300, rowOf));
+  expect((await space.stored(table, 'id')).sort(byId)).toEqual(range(1300, (id) => ({ id })));
+});
