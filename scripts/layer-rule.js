@@ -7,6 +7,7 @@ const SOURCE = path.resolve(import.meta.dirname, '../src');
 const ORDER = [
   'errors',
   'near-match',
+  'paths',
   'protocol',
   'cluster',
   'threads',

@@ -1,6 +1,8 @@
 import { ProtocolError } from '../errors.js';
 import { type CqlType, isMultiCell, type RowCursor, splitElements } from '../protocol/index.js';
+import type { Target } from '../writer/index.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
+import type { CopyStatements } from './copy-statements.js';
 
 /** A TTL of 0 means no expiry. `undefined` means not known, or not kept. */
 export interface CellTimes {
@@ -9,45 +11,78 @@ export interface CellTimes {
 }
 
 /** Cells that share their times, and so can share a statement. */
-export interface CellGroup extends CellTimes {
+interface CellGroup<Cell> extends CellTimes {
   readonly isStatic: boolean;
-  readonly transfers: Transfer[];
+  readonly cells: Cell[];
+}
+
+interface Grouping<Cell> {
+  readonly groups: readonly CellGroup<Cell>[];
+  readonly rowTimes: CellTimes;
 }
 
 export const NO_TIMES: CellTimes = { ttl: undefined, writetime: undefined };
 
 const LIST: CqlType = { kind: 'list', element: { kind: 'blob' } };
 
-/** A value without times of its own, such as one from the source's key, gets `rowTimes`, the latest of its row. */
+/** Groups the live cells of a fetched row. */
 export function groupByTimes(
   plan: CopyPlan,
   live: readonly Transfer[],
   row: RowCursor,
   nextTimestamp: () => number,
-): { groups: CellGroup[]; rowTimes: CellTimes } {
+): Grouping<Transfer> {
   const own = new Map(plan.transfers.map((each) => [each, readTimes(row, each)]));
-  const newest = [
+  const newest = latestOf([
     ...plan.transfers.flatMap((each) => (each.from.kind === 'regular' ? own.get(each)! : [])),
     ...plan.uncopiedCells.map((each) => readTimes(row, each)),
-  ].reduce(latest, NO_TIMES);
-  const rowTimes = {
-    ttl: plan.keepsTtl ? (newest.ttl ?? 0) : undefined,
-    writetime: (plan.keepsTimestamp ? newest.writetime : undefined) ?? BigInt(nextTimestamp()),
-  };
+  ]);
+  return groupCells(plan, live, own, newest, nextTimestamp);
+}
 
-  const groups: CellGroup[] = [];
-  for (const transfer of live) {
-    const times = own.get(transfer)!;
-    const ttl = plan.keepsTtl ? (times.ttl ?? rowTimes.ttl) : undefined;
-    const writetime = (plan.keepsTimestamp ? times.writetime : undefined) ?? rowTimes.writetime;
-    const isStatic = transfer.column.kind === 'static';
+/** A value without times of its `own`, such as one from the source's key, gets `newest`, the latest of its row. */
+export function groupCells<Cell extends Target>(
+  { keepsTtl, keepsTimestamp }: Pick<CopyPlan, 'keepsTtl' | 'keepsTimestamp'>,
+  live: readonly Cell[],
+  own: ReadonlyMap<Cell, CellTimes>,
+  newest: CellTimes,
+  nextTimestamp: () => number,
+): Grouping<Cell> {
+  const rowTimes = {
+    ttl: keepsTtl ? (newest.ttl ?? 0) : undefined,
+    writetime: (keepsTimestamp ? newest.writetime : undefined) ?? BigInt(nextTimestamp()),
+  };
+  const groups: CellGroup<Cell>[] = [];
+  for (const cell of live) {
+    const times = own.get(cell)!;
+    const ttl = keepsTtl ? (times.ttl ?? rowTimes.ttl) : undefined;
+    const writetime = (keepsTimestamp ? times.writetime : undefined) ?? rowTimes.writetime;
+    const isStatic = cell.column.kind === 'static';
     const group = groups.find(
       (each) => each.ttl === ttl && each.writetime === writetime && each.isStatic === isStatic,
     );
-    if (group) group.transfers.push(transfer);
-    else groups.push({ ttl, writetime, isStatic, transfers: [transfer] });
+    if (group) group.cells.push(cell);
+    else groups.push({ ttl, writetime, isStatic, cells: [cell] });
   }
   return { groups, rowTimes };
+}
+
+/** The statement for each group, and one for the key of a row that has no cell. `isRowless` is for a partition's static cells alone. */
+export function timedEntries<Cell, Entry>(
+  { groups, rowTimes }: Grouping<Cell>,
+  { row, bareKey }: CopyStatements<Entry>['rows'][number],
+  statics: Entry | undefined,
+  isRowless: boolean,
+): { entry: Entry; group: CellGroup<Cell> }[] {
+  const entries = groups.map((group) => ({ entry: (group.isStatic ? statics : row) as Entry, group }));
+  const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics !== undefined);
+  const last = (lacksRow ? bareKey : undefined) ?? (groups.length === 0 ? (statics ?? row) : undefined);
+  if (last !== undefined) entries.push({ entry: last, group: { ...rowTimes, isStatic: false, cells: [] } });
+  return entries;
+}
+
+export function latestOf(times: readonly CellTimes[]): CellTimes {
+  return times.reduce(latest, NO_TIMES);
 }
 
 /**

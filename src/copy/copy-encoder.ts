@@ -18,7 +18,7 @@ import {
   type WriteKind,
 } from '../writer/index.js';
 import { type CopyStatements, keepsTimes, mapStatements } from './copy-statements.js';
-import { type CellTimes, groupByTimes, NO_TIMES } from './cell-times.js';
+import { type CellTimes, groupByTimes, NO_TIMES, timedEntries } from './cell-times.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
 import { appendStaticCells, type SourceRow, splitStaticCells, staticRowOf } from './source-row.js';
 import { transferEncoder } from './transfer.js';
@@ -110,7 +110,7 @@ export class CopyEncoder implements RowEncoder {
     const { values } = this;
     const { statics, rows } = this.entries;
     for (const key of this.keys) values[key.source] = isLive(key) ? cursor : null;
-    const { row, bareKey } = rows[rows.length > 1 ? statementNumber(this.plan.write, values) : 0]!;
+    const forms = rows[rows.length > 1 ? statementNumber(this.plan.write, values) : 0]!;
 
     const append = (
       entry: EntryEncoder | undefined,
@@ -126,14 +126,13 @@ export class CopyEncoder implements RowEncoder {
     };
 
     if (!keepsTimes(this.plan)) {
-      append(isRowless && statics ? statics : row, live, NO_TIMES);
+      append(isRowless && statics ? statics : forms.row, live, NO_TIMES);
       return;
     }
-    const { groups, rowTimes } = groupByTimes(this.plan, live, cursor, this.clock);
-    for (const group of groups) append(group.isStatic ? statics : row, group.transfers, group);
-    const lacksRow = groups.every((group) => group.isStatic) && !(isRowless && statics);
-    if (bareKey && lacksRow) append(bareKey, [], rowTimes);
-    else if (groups.length === 0) append(statics ?? row, [], rowTimes);
+    const grouping = groupByTimes(this.plan, live, cursor, this.clock);
+    for (const { entry, group } of timedEntries(grouping, forms, statics, isRowless)) {
+      append(entry, group.cells, group);
+    }
   }
 
   /** While a row waits, its TTL is kept as the second of its expiry. What is sent never reaches 0, which would mean no expiry. */

@@ -4,6 +4,7 @@ import {
   needsValue,
   type StatementPlan,
   staticPart,
+  type Target,
   updateStatement,
 } from '../writer/index.js';
 import type { CopyPlan } from './copy-plan.js';
@@ -15,7 +16,11 @@ export interface CopyStatements<T> {
   readonly rows: readonly Readonly<Record<'row' | 'bareKey', T | undefined>>[];
 }
 
-export function keepsTimes({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
+type StatementShape = Pick<CopyPlan, 'write' | 'keepsTtl' | 'keepsTimestamp'> & {
+  readonly transfers: readonly Target[];
+};
+
+export function keepsTimes({ keepsTtl, keepsTimestamp }: StatementShape): boolean {
   return keepsTtl || keepsTimestamp;
 }
 
@@ -25,7 +30,7 @@ export function keepsTimes({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
  */
 export function mapStatements<T>(
   table: TableSchema,
-  plan: CopyPlan,
+  plan: StatementShape,
   use: (statement: StatementPlan) => T,
 ): CopyStatements<T> {
   const { transfers, write } = plan;

@@ -36,7 +36,13 @@ export function accessError(file: string, cause: unknown): RingwireError {
   if (cause instanceof RingwireError) return cause;
   // "ENOENT: no such file or directory, open 'x'" has its reason in the middle.
   const { message } = asError(cause);
-  return new FileError('FILE_ACCESS', { file }, `${/^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message}.`, {
-    cause,
-  });
+  const problem = diskProblemOf(cause) ?? `${/^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message}.`;
+  return new FileError('FILE_ACCESS', { file }, problem, { cause });
+}
+
+/** DuckDB gives the system's words, and no code. */
+export function diskProblemOf(cause: unknown): string | undefined {
+  const { code, message } = asError(cause) as NodeJS.ErrnoException;
+  if (code === 'ENOSPC' || /no space left on device/i.test(message)) return 'The disk is full.';
+  return code === 'EDQUOT' || /quota exceeded/i.test(message) ? 'The disk quota is used up.' : undefined;
 }

@@ -7,4 +7,5 @@ export { LoadError, type LoadReport, type Reject } from './load/report.js';
 export type { UnloadOptions, UnloadOutput } from './unload/options.js';
 export { UnloadError, type UnloadReport } from './unload/report.js';
 export { unload } from './unload/unload.js';
-export type { DateOrder, DecimalMark, Dialect } from './values/spelling.js';
+export type { Dialect } from './values/dialects.js';
+export type { DateOrder, DecimalMark, EpochUnit } from './values/spelling.js';

@@ -82,7 +82,7 @@ export class Intake {
     try {
       this.isEncoding = true;
       ready = encoder.encode(copy, index, draft);
-      if (draft.out.length - draft.start > MAX_BODY_SIZE) {
+      if (draft.entriesEnd > MAX_BODY_SIZE) {
         throw new ValueError("it is larger than the protocol's 256 MiB.");
       }
     } catch (cause) {

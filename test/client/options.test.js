@@ -142,3 +142,13 @@ it('lets the nearest option win, knob by knob, and an option beat conf', async (
   await db.execute(`SELECT * FROM ${shared.name}`);
   expect(proxy.reads.map(({ consistency }) => consistency)).toEqual([4, 4]);
 });
+
+it.each([
+  ['JKS', 'feedfeed00000002', /Java keystore.*keytool/],
+  ['PKCS12', '308209c202010330', /PKCS12.*openssl pkcs12/],
+  ['DER', '3082031d30820205', /DER.*openssl x509/],
+  ['a path', Buffer.from('ca.pem').toString('hex'), /-----BEGIN/],
+])('refuses %s as a certificate authority, before it connects', async (_, hex, message) => {
+  const tls = { ca: Buffer.from(hex, 'hex') };
+  await expect(connect('cassandra://127.0.0.1:1', { tls })).rejects.toThrow(message);
+});

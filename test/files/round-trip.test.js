@@ -81,6 +81,17 @@ async function roundTrip({ table, definition }, extension, writing, reading) {
   return { table: copy, definition };
 }
 
+/** SELECT JSON prints some values as null, so the two tables are compared by what it prints. */
+async function throughSelectJson(columns) {
+  const { table, definition } = await fromColumns(columns);
+  const printed = async ({ name }) =>
+    (await db.execute(`SELECT JSON * FROM ${name}`)).rows.map((row) => row['[json]']);
+  const lines = await printed(table);
+  const file = path.join(scratchFolder(), 'rows.jsonl');
+  fs.writeFileSync(file, lines.join('\n'));
+  expect(await printed(await loaded(definition, file))).toEqual(lines);
+}
+
 const empty = (type) => `blobAs${type}(0x)`;
 const TEXTS = [
   '',
@@ -161,6 +172,15 @@ describe('extreme values', async () => {
     roundTrip(beyond, format),
   );
 
+  // In a collection, the null that it prints for NaN cannot be stored.
+  it('load from what SELECT JSON prints', () =>
+    throughSelectJson([
+      ...EXTREMES.filter(([type]) => type !== 'set<double>'),
+      ['timestamp', [2n ** 63n - 1n]],
+      ['date', [0, 4294967295]],
+      ['map<double, frozen<list<float>>>', ['{1.234: [1e-40, 3.4e38], -1e300: []}']],
+    ]));
+
   it('that Parquet cannot hold are refused, and leave no file', async () => {
     const folder = scratchFolder();
     await expect(unload(beyond.table, path.join(folder, 'a.parquet'))).rejects.toThrow('unload to CSV');
@@ -192,11 +212,13 @@ describe('extreme values', async () => {
 describe('random types and values', async () => {
   const scalars = Object.entries(SCALARS).map(([cql, values]) => ({ cql, values }));
   const chosen = [...scalars, ...fc.sample(types(3), 40)];
-  const random = await fromColumns(
-    chosen.map(({ cql, values }) => [cql, fc.sample(values, 25).map(({ literal }) => literal)]),
-  );
+  const columns = chosen.map(({ cql, values }) => [cql, fc.sample(values, 25).map(({ literal }) => literal)]);
+  const random = await fromColumns(columns);
 
   it.each(FORMATS)('come back from %s', (format) => roundTrip(random, format));
+  // It prints no NaN, and no sign for a timestamp before the year 1.
+  it('load from what SELECT JSON prints', () =>
+    throughSelectJson(columns.filter(([type]) => !/float|double|timestamp/.test(type))));
 });
 
 describe('tables', async () => {

@@ -114,14 +114,14 @@ describe('the CSV scanner', () => {
     expect(csv('a\n"x\ny",b,"c\nd\ne\n').at(-1)).toMatchObject({ code: 'INVALID_FILE', line: 3 });
   });
 
-  it('takes a record of 16 MiB, and refuses a longer one without reading on', () => {
-    expect(csv(`${'x'.repeat(16 << 20)}\r\nb`, {}, [1 << 16]).map(({ raw }) => raw.length)).toEqual([
-      16 << 20,
+  it('takes a record of 128 MiB, and refuses a longer one without reading on', () => {
+    expect(csv(`${'x'.repeat(128 << 20)}\r\nb`, {}, [1 << 24]).map(({ raw }) => raw.length)).toEqual([
+      128 << 20,
       1,
     ]);
 
     const scanner = new CsvScanner('f', STANDARD);
-    const chunk = Buffer.alloc(1 << 16, 'x\n');
+    const chunk = Buffer.alloc(1 << 22, `${'x'.repeat(99)}\n`);
     let pushed = 0;
     scanner.push(Buffer.from('a\n"'));
     expect(() => {
@@ -130,8 +130,8 @@ describe('the CSV scanner', () => {
         pushed += chunk.length;
         scanner.push(chunk);
       }
-    }).toThrow(/^f, line 2: .*16 MiB. Is a quote not closed/);
-    expect(pushed).toBeLessThanOrEqual((16 << 20) + chunk.length);
+    }).toThrow(/^f, line 2: .*128 MiB. Is a quote not closed/);
+    expect(pushed).toBeLessThanOrEqual((128 << 20) + chunk.length);
   });
 });
 

@@ -5,6 +5,7 @@ import {
   AmbiguousValueError,
   parseJson,
   detectSpelling,
+  Text,
 } from '../../src/files/values/index.js';
 import { ByteWriter, decodeValue, EMPTY, parseType } from '../../src/protocol/index.js';
 
@@ -23,7 +24,7 @@ function column(type, sample, { delimiter = ',', json = false, beside, ...spelli
     const out = new ByteWriter(1);
     detected.spelling.writers[0].encode(
       out,
-      json ? parseJson(written) : { bytes, start: 2, end: bytes.length - 2 },
+      json ? parseJson(written) : new Text().point(bytes, 2, bytes.length - 2),
     );
     return decodeValue(stored, out.toBuffer());
   };

@@ -134,6 +134,42 @@ it('reads the Parquet that unload writes, but for a type that Spark lacks', asyn
   expect((await errorOf(rows('SELECT * FROM parquet.`no/such`'))).message).toMatch(/no\/such cannot be read/);
 });
 
+describe('folders named column=value', () => {
+  it("give a column after those of Spark's files", async () => {
+    const folder = `${import.meta.dirname}/../files/fixtures/tools/spark/parquet`;
+    expect(
+      await rows(`SELECT id, region FROM parquet.\`${folder}\` WHERE id IN (1, 3, 4, 6) ORDER BY id`),
+    ).toEqual([
+      [1, 'eu'],
+      [3, 'a/b=c 100%'],
+      [4, 'Île'],
+      [6, null],
+    ]);
+  });
+
+  it('give columns whose types are inferred', async () => {
+    const file = scratchFolder();
+    file("t/n=01/day=2024-01-05/x=1.5/s=it's/a.csv", 'a\n');
+    file('t/n=2/day=2024-01-06/x=2/s=7/a.csv', 'b\n');
+    const name = `csv.\`${file('t')}\``;
+    expect(await typesOf(name)).toEqual(['_c0 string', 'n int', 'day date', 'x double', 's string']);
+    expect(await rows(`SELECT _c0, n, x, s FROM ${name} ORDER BY n`)).toEqual([
+      ['a', 1, 1.5, "it's"],
+      ['b', 2, 2, '7'],
+    ]);
+  });
+
+  it.each([
+    ['t/m=1/a.csv', /other columns or types/],
+    ['t/plain/a.csv', /not named like column=value/],
+    ['t/_delta_log/0.json', /Delta Lake table/],
+  ])('are refused beside %s', async (name, message) => {
+    const file = scratchFolder();
+    for (const each of ['t/n=1/a.csv', name]) file(each, 'a\n');
+    expect((await errorOf(rows(`SELECT * FROM csv.\`${file('t')}\``))).message).toMatch(message);
+  });
+});
+
 it('spills a join that is larger than its memory, and leaves no file', async () => {
   const folder = scratchFolder()();
   vi.stubEnv('TMPDIR', folder);

@@ -6,6 +6,7 @@ import {
   CONNECTION,
   LIMIT,
   MAX_ERRORS,
+  PRESERVE,
   READING,
   REPORTING,
   SCOPE,
@@ -31,10 +32,9 @@ const TARGET: readonly Flag[] = nested(ACCESS, 'target', 'to').map((flag, i) => 
       : `As ${ACCESS[i]!.name}.`,
 }));
 
-interface CopyFlags extends Omit<CopyOptions, 'columns' | 'preserve'> {
+interface CopyFlags extends Omit<CopyOptions, 'columns'> {
   readonly columns?: readonly string[];
   readonly map?: Readonly<Record<string, string>>;
-  readonly preserve?: readonly string[];
   readonly resend?: true;
   readonly maxErrors?: number;
   readonly target?: ConnectionFlags;
@@ -62,12 +62,7 @@ export const copy: CommandSpec = {
         kind: 'whole',
         help: 'No more rows of each partition than this.',
       },
-      {
-        name: '--preserve',
-        value: 'ttl,timestamp',
-        kind: 'list',
-        help: "Keep each cell's TTL, its write time, or both.",
-      },
+      PRESERVE,
       {
         name: '--counters',
         value: 'action',
@@ -110,14 +105,10 @@ async function run(job: Job): Promise<void> {
   const {
     columns,
     map = {},
-    preserve,
     maxErrors = DEFAULT_MAX_ERRORS,
     target: access,
     ...options
   } = job.options as CopyFlags;
-  if (preserve?.some((time) => time !== 'ttl' && time !== 'timestamp')) {
-    job.refuse('--preserve takes ttl, timestamp or both.');
-  }
   const { RingwireError } = await import('../../errors.js');
   const { defaultColumns, SaveError } = await import('../../writer/index.js');
 
@@ -142,7 +133,6 @@ async function run(job: Job): Promise<void> {
     job.refuse(`--map names "${unknownColumn}", which is not among the columns that are copied.`);
   }
   const selectors = chosen.map((column) => ({ column: renamed.get(column) ?? column, from: column }));
-  const times = preserve as CopyOptions['preserve'];
   const where = await job.filterFor(source);
   await job.warnOfMissedWrites(source, options.read ?? {});
 
@@ -158,7 +148,6 @@ async function run(job: Job): Promise<void> {
     const report = await source.copyTo(target, {
       ...options,
       where,
-      preserve: times,
       columns: selectors,
       signal: AbortSignal.any([job.signal, tooMany.signal]),
       onError,

@@ -1,5 +1,5 @@
 import type { LoadOptions, LoadReport, Reject } from '../../files/index.js';
-import { CONNECTION, MAX_ERRORS, REPORTING, SHARD, THREADS, WRITING } from '../flags/shared.js';
+import { CONNECTION, MAX_ERRORS, PRESERVE, REPORTING, SHARD, THREADS, WRITING } from '../flags/shared.js';
 import type { Flag } from '../flags/spec.js';
 import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
@@ -42,10 +42,16 @@ export const load: CommandSpec = {
       {
         name: '--dialect',
         value: 'name',
-        choices: ['standard', 'cqlsh', 'dsbulk'],
-        help: 'The tool that wrote the file.',
+        choices: ['standard', 'cqlsh', 'dsbulk', 'postgres', 'mysql'],
+        help: "The tool that wrote the file. Spark's CSV is as dsbulk's.",
       },
       { name: '--encoding', value: 'name', help: 'Such as utf-8, utf-16le or windows-1252.' },
+      {
+        name: '--json-path',
+        value: 'path',
+        help: 'Where the rows are in a JSON document, such as data or result.items.',
+      },
+      { name: '--comment', value: 'char', help: 'Skip the lines that start with this character.' },
       { ...SHARD, help: 'Only one of N shares of the files. I counts from 0.' },
     ],
     CSV,
@@ -64,6 +70,14 @@ export const load: CommandSpec = {
       },
       { name: '--decimal-mark', value: 'char', choices: ['.', ','], help: 'As in 1.5 or 1,5.' },
       { name: '--date-order', value: 'order', choices: ['dmy', 'mdy'], help: 'How to read 03/04/2024.' },
+      { name: '--date-format', value: 'pattern', help: 'Such as "dd/MM/yy HH:mm" or "%d/%m/%y %H:%M".' },
+      {
+        name: '--epoch',
+        value: 'unit',
+        choices: ['seconds', 'millis', 'micros', 'nanos'],
+        help: 'What a number for a timestamp or a date counts since 1970.',
+      },
+      { name: '--truncate-times', help: 'Cut times to the milliseconds that a timestamp keeps.' },
       {
         name: '--timezone',
         value: 'zone',
@@ -78,6 +92,17 @@ export const load: CommandSpec = {
         help: 'Send a field, by name or position from 1, to a column. Repeatable.',
       },
       { name: '--ignore', value: 'a,b', kind: 'list', help: 'Leave these fields out. Repeatable.' },
+      { name: '--ignore-unknown', help: 'Leave out the fields that match no column.' },
+      {
+        name: '--set',
+        value: 'column=value',
+        kind: 'pairs',
+        help: 'For every row: a constant, uuid(), timeuuid(), now(), line() or file(). Repeatable.',
+      },
+      {
+        ...PRESERVE,
+        help: "Take each cell's TTL, write time or both from fields such as ttl(v) and writetime(v).",
+      },
       {
         name: '--op',
         value: 'column=op',
@@ -187,6 +212,10 @@ export const load: CommandSpec = {
     [
       'Load the first of four shares, as one of four machines',
       'ringwire load shop.orders exports/ --shard 0/4',
+    ],
+    [
+      "Load what PostgreSQL's COPY wrote",
+      'ringwire load shop.orders orders.txt --dialect postgres --fields id,customer,placed --truncate-times',
     ],
     [
       'Load what cqlsh COPY TO wrote, from a pipe',

@@ -1,5 +1,5 @@
 import type { UnloadOptions, UnloadReport } from '../../files/index.js';
-import { CONNECTION, LIMIT, READING, REPORTING, SCOPE, THREADS } from '../flags/shared.js';
+import { CONNECTION, LIMIT, PRESERVE, READING, REPORTING, SCOPE, THREADS } from '../flags/shared.js';
 import type { CommandSpec } from '../running/command.js';
 import type { Job } from '../running/job.js';
 
@@ -43,6 +43,12 @@ export const unload: CommandSpec = {
     CSV: [
       { name: '--delimiter', value: 'char', kind: 'character', help: 'One character, or \\t or "tab".' },
       { name: '--no-header', help: 'Write no header.' },
+      {
+        name: '--dialect',
+        value: 'name',
+        choices: ['standard', 'cqlsh'],
+        help: "With cqlsh, write for that tool's COPY FROM.",
+      },
       { name: '--null', value: 'text', kind: 'text', help: 'How to spell null. Default: an empty field.' },
       {
         name: '--spreadsheet',
@@ -57,6 +63,7 @@ export const unload: CommandSpec = {
         kind: 'selection',
         help: 'In this order. Also ttl(a) and writetime(a), each perhaps "AS name". Default: all.',
       },
+      { ...PRESERVE, help: "Add each cell's TTL, write time or both, for a load with the same flag." },
       ...SCOPE,
       LIMIT,
     ],

@@ -193,3 +193,10 @@ export const THREADS: Flag = {
   kind: 'wholeOrAuto',
   help: "Threads that share the work. Default: auto, by the cores and the job's size.",
 };
+
+export const PRESERVE: Flag = {
+  name: '--preserve',
+  value: 'ttl,timestamp',
+  kind: 'times',
+  help: "Keep each cell's TTL, its write time, or both.",
+};

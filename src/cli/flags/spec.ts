@@ -16,6 +16,7 @@ export type ValueKind =
   | 'field'
   | 'ttl'
   | 'timestamp'
+  | 'times'
   | 'clusteringKey'
   | 'shard'
   | 'conditions'

@@ -68,6 +68,12 @@ function timestamp(text: string): bigint {
   return BigInt(milliseconds) * 1000n + BigInt(fraction.padEnd(6, '0'));
 }
 
+function times(text: string): string[] {
+  const names = list(text);
+  if (names.every((name) => name === 'ttl' || name === 'timestamp')) return names;
+  throw new Error('takes ttl, timestamp or both.');
+}
+
 function clusteringColumn(item: string): unknown {
   const [, column, order] = /^(.+):(asc|desc)$/i.exec(item) ?? [];
   return order ? { column, order: order.toLowerCase() } : item;
@@ -116,6 +122,7 @@ export const READERS: Readonly<Record<ValueKind, Reader>> = {
   field: (from) => ({ from }),
   ttl,
   timestamp,
+  times: repeatable(times),
   clusteringKey: repeatable((text) => list(text).map(clusteringColumn)),
   text: (text) => text,
   selection: repeatable((text) => list(text).map(selected)),

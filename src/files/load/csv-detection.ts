@@ -3,7 +3,9 @@ import { ArgumentError } from '../../errors.js';
 import { defaultColumns } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { CsvScanner, type CsvSyntax } from '../scanning/csv-scanner.js';
-import { type FieldMatcher, findName, isPosition } from './field-matcher.js';
+import { DIALECTS, findName } from '../values/index.js';
+import { escapesIn } from './escape-detection.js';
+import { type FieldMatcher, isPosition } from './field-matcher.js';
 import { isVerbatim } from './field-reader.js';
 import type { CsvLayout } from './layout.js';
 import type { LoadOptions } from './options.js';
@@ -42,7 +44,6 @@ const DELIMITERS = new Map([
   ['\t', 'tabs'],
   ['|', 'pipes'],
 ]);
-const BACKSLASHES = { standard: 'nowhere', cqlsh: 'everywhere', dsbulk: 'in-quotes' } as const;
 const SAMPLE_RECORDS = 100;
 const MAX_TITLE_RECORDS = 30;
 
@@ -55,12 +56,17 @@ export function detectCsv(
   matcher: FieldMatcher,
   options: LoadOptions,
 ): CsvLayout | undefined {
-  const { dialect = 'standard', quote = '"' } = options;
+  const { dialect = 'standard', comment } = options;
+  const { backslash, dump } = DIALECTS[dialect];
+  const { quote = dump ? 'none' : '"' } = options;
   const declared = /^"?sep=([^\r\n"\\\x80-\xFF])"?[,;\t]*[\r\n]/i.exec(
     source.head.toString('latin1', 0, 1000),
   )?.[1];
   const skipLines = Math.max(options.skipLines ?? 0, Number(declared !== undefined));
-  const given = options.delimiter ?? declared;
+  const given =
+    options.delimiter ??
+    declared ??
+    (dump && !hasEnclosedFields(source) && source.head.includes('\t') ? '\t' : undefined);
   if (given === quote) throw new ArgumentError('Option "delimiter" and option "quote" must differ.');
   const delimiters = given === undefined ? [...DELIMITERS.keys()].filter((each) => each !== quote) : [given];
   // The first of equally good delimiters wins, so the one that the extension suggests goes first.
@@ -70,12 +76,17 @@ export function detectCsv(
   const key = matcher.table?.partitionKey ?? [];
   const keepsEmptyStrings = key.length > 1 && key.every(({ type }) => isVerbatim(type));
 
+  const isCrText = dump?.isPostgres === false && /(?<![\r\\])\n/.test(source.head.toString('latin1'));
+
   const candidates = delimiters.map((delimiter) => {
     const syntax = {
       delimiter,
       quote: quote === 'none' ? '' : quote,
-      backslash: BACKSLASHES[dialect],
-      trim: options.trim ?? isPadded(source, delimiter, skipLines),
+      backslash,
+      dump,
+      comment,
+      isCrText,
+      trim: options.trim ?? (!dump && isPadded(source, delimiter, skipLines)),
       firstLine: skipLines + 1,
       keepsEmptyStrings,
     };
@@ -83,8 +94,64 @@ export function detectCsv(
   });
   const best = chooseCandidate(source, candidates, matcher, options);
   if (best.records.length === 0 && source.isWhole) return undefined;
+  if (dump?.isPostgres === false && options.quote === undefined && hasEnclosedFields(source)) {
+    const problem = `Its quotes may enclose the fields, or be part of them. Set option "quote" to '"' or none.`;
+    throw new FileError('AMBIGUOUS_DATA', { file: source.file }, problem);
+  }
+  const escapes = escapesIn(source.head, best.syntax.delimiter, options);
+  if (escapes) options.onNote?.(`${source.file}: ${escapes}`);
+  const layout = toLayout(source, best, matcher, options);
+  if (!matcher.table && layout.header) refuseDroppingHeader(source.file, best, candidates);
+  const watchesForNullMarks = options.dialect === undefined && !escapes;
   const sepLine = declared === undefined ? '' : `sep=${declared}`;
-  return { ...toLayout(source, best, matcher, options), format: 'csv', skipLines, sepLine };
+  return { ...layout, format: 'csv', skipLines, sepLine, watchesForNullMarks };
+}
+
+/** Whether a dump looks as MySQL writes it with ENCLOSED BY: most of its lines have a field that starts and ends with a quote. */
+function hasEnclosedFields({ head }: FileHead): boolean {
+  const lines = head
+    .toString('latin1', 0, 1 << 16)
+    .replace(/\\./gs, '_')
+    .split('\n')
+    .filter((line) => line !== '');
+  const enclosing = lines.filter((line) =>
+    /(?:^|[,;|\t])"[^"]*"(?:\r?$|[,;|\t])/.test(line.replace(/[[{].*[\]}](?=\t|$)/, '')),
+  );
+  return enclosing.length * 2 > lines.length;
+}
+
+/**
+ * Without column names to match, a title is told from a header by its shape alone. It is dropped only if no delimiter
+ * makes it a header for the lines below, and the header stands out from the rows or has a blank line above it.
+ */
+function refuseDroppingHeader(file: string, best: Candidate, candidates: readonly Candidate[]): void {
+  const { records, topRecord } = best;
+  if (topRecord === 0) return;
+  const header = records[topRecord]!;
+  const headsLinesBelow = ({ records: all }: Candidate, line: number): boolean => {
+    const [top, ...below] = all.filter((record) => record.line >= line);
+    const width = top ? filledFields(top).length : 0;
+    const fitting = below.filter((record) => record.fields.length > 1 && usedWidth(record) <= width);
+    return width > 1 && fitting.length * 2 > below.length;
+  };
+  const rival = records
+    .slice(0, topRecord)
+    .find(({ line }) => candidates.some((each) => headsLinesBelow(each, line)));
+  const rows = records.slice(topRecord + 1);
+  const isTyped = (field: number): boolean =>
+    rows.filter(({ fields }) => NUMBER_OR_DATE.test(fields[field] ?? '')).length * 2 > rows.length;
+  const standsOut =
+    header.line > records[topRecord - 1]!.nextLine || header.fields.some((_, field) => isTyped(field));
+  if (!rival && standsOut) return;
+  const problem =
+    `This could be the header, or a title above the one on line ${header.line}. ` +
+    'Say how many lines are above the header with option "skipLines", and check option "delimiter".';
+  throw new FileError('AMBIGUOUS_DATA', { file, line: (rival ?? records[0]!).line }, problem);
+}
+
+/** The number of fields, without the empty ones at the end. */
+function usedWidth({ fields }: SampleRecord): number {
+  return fields.findLastIndex((field) => field.trim() !== '') + 1;
 }
 
 /** Whether the file is written like `1, Alder, 3.5`: every field but the first starts with a space or a quote. */
@@ -105,7 +172,10 @@ function tryDelimiter(
   const records = sampleRecords(source, syntax);
   const { width, count } = commonestWidth(records);
 
-  const isFixed = options.skipLines !== undefined || hasNoHeader(options) || options.dialect === 'cqlsh';
+  const isFixed =
+    options.skipLines !== undefined ||
+    hasNoHeader(options) ||
+    !DIALECTS[options.dialect ?? 'standard'].hasHeader;
   const above = records.slice(0, isFixed ? 1 : MAX_TITLE_RECORDS);
   const scores = above.map((record) =>
     matcher.table ? new Set(filledFields(record).filter((field) => matcher.isKnownName(field))).size : 0,
@@ -113,8 +183,9 @@ function tryDelimiter(
   const columnMatches = Math.max(0, ...scores);
   // Without column names to match, a record is taken for a title if it has fewer fields than the rows, or a value only
   // in its first field.
+  const rowsWidth = Math.max(0, ...records.filter(({ fields }) => fields.length === width).map(usedWidth));
   const isFull = (record: SampleRecord): boolean =>
-    record.fields.length >= width &&
+    record.fields.length >= rowsWidth &&
     (width === 1 || record.fields.slice(1).some((field) => field.trim() !== ''));
   const topRecord = Math.max(0, columnMatches > 0 ? scores.indexOf(columnMatches) : above.findIndex(isFull));
   // Below a header of one column, semicolons and the like are part of the values.
@@ -165,10 +236,12 @@ function chooseCandidate(
   options: LoadOptions,
 ): Candidate {
   const expected = options.fields?.length ?? (matcher.table && defaultColumns(matcher.table).length);
+  const isTsv = /^(tsv|tab)$/.test(source.extension);
   /** Scores for a candidate, the most important first. */
-  const rank = ({ columnMatches, width, uniformity, records, topRecord }: Candidate): number[] => [
+  const rank = ({ columnMatches, width, uniformity, records, topRecord, syntax }: Candidate): number[] => [
     hasNoHeader(options) ? 0 : columnMatches,
     Number(width === expected && uniformity > 0.5),
+    Number(isTsv && syntax.delimiter === '\t' && records.length > 0 && usedWidth(records[0]!) > 1),
     Number(records[topRecord]?.fields.length === width && width > 1 && topRecord === 0),
     uniformity,
   ];
@@ -181,7 +254,7 @@ function chooseCandidate(
   const tied = others.find(
     (each) => each.syntax.delimiter !== best.syntax.delimiter && compare(best, each) === 0,
   );
-  if (tied && best.uniformity > 0 && best.width <= tied.width && !/^(tsv|tab)$/.test(source.extension)) {
+  if (tied && best.uniformity > 0 && best.width <= tied.width && !isTsv) {
     const [one, other] = [best, tied].map(({ syntax }) => DELIMITERS.get(syntax.delimiter)!);
     const problem = `Its fields could be separated by ${one!} or by ${other!}. Set option "delimiter".`;
     throw new FileError('AMBIGUOUS_DATA', { file: source.file }, problem);
@@ -205,6 +278,11 @@ function toLayout(
       throw new ArgumentError(`${file} has no header, so its columns need names. Set option "fields".`);
     }
     const byPosition = !options.fields && Object.keys(options.map ?? {}).some(isPosition);
+    if (syntax.dump && !options.fields && !byPosition) {
+      throw new ArgumentError(
+        `${file} has no header, and the order of its fields is that of another database. Name them with option "fields".`,
+      );
+    }
     const names = byPosition ? Array.from({ length: candidate.width }, () => '') : fields;
     findings.push(byPosition ? 'no header' : `no header, so the fields are ${names.join(', ')}`);
     return { syntax, fields: names, header: undefined, findings };
@@ -241,9 +319,10 @@ function guessHeader(
   options: LoadOptions,
 ): boolean {
   const { records, topRecord, columnMatches } = candidate;
-  const { fields, dialect } = options;
+  const { fields, dialect = 'standard' } = options;
+  const { hasHeader } = DIALECTS[dialect];
   const first = records[topRecord];
-  if (!first) return !fields && dialect !== 'cqlsh';
+  if (!first) return !fields && hasHeader;
   const { line } = first;
   const names = filledFields(first);
   const ambiguous = (problem: string): FileError => new FileError('AMBIGUOUS_DATA', { file, line }, problem);
@@ -256,8 +335,7 @@ function guessHeader(
     }
     return false;
   }
-  // cqlsh writes a header only when it is told to.
-  if (dialect === 'cqlsh') {
+  if (!hasHeader) {
     if (columnMatches > 0 && columnMatches < names.length) {
       throw ambiguous(`This could be a header. ${advice}`);
     }

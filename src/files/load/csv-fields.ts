@@ -1,10 +1,17 @@
 import { ArgumentError, ValueError } from '../../errors.js';
 import { showPlace } from '../file-error.js';
 import { type CsvScanner, NOT_SHORT } from '../scanning/csv-scanner.js';
-import { SPACE, TAB } from '../scanning/record-scanner.js';
+import { BACKSLASH, SPACE, TAB } from '../scanning/record-scanner.js';
 import { Text } from '../values/index.js';
 import type { FieldMatcher, Route } from './field-matcher.js';
-import { type FieldReader, isNullSpelling, type NullRules, type Slot, type SlotsOf } from './field-reader.js';
+import {
+  type FieldReader,
+  isBlankText,
+  isNullSpelling,
+  type NullRules,
+  type Slot,
+  type SlotsOf,
+} from './field-reader.js';
 import type { CsvLayout } from './layout.js';
 
 export interface Padding {
@@ -12,6 +19,7 @@ export interface Padding {
   readonly field: number;
 }
 
+const HASH = 0x23;
 const INTEGER_KINDS = new Set<Slot['kind']>(['int', 'bigint', 'counter']);
 
 interface Binding {
@@ -35,7 +43,7 @@ export function routeFields(
   return fields.map((field, i) => {
     const route = matcher.route(field, i + 1);
     if (!route && field.trim() !== '') fail(matcher.explainUnmatched(field));
-    const column = route?.column;
+    const column = route?.column ?? route?.cellTime;
     if (column === undefined) return route;
     const name = `${i + 1} (${JSON.stringify(field)})`;
     if (taken.has(column)) {
@@ -51,6 +59,8 @@ export function routeFields(
 export class CsvFields implements FieldReader {
   /** The first unquoted text field that had spaces around it. */
   firstPadded: Padding | undefined;
+  /** The line of the first text that is `\N`, in a file that is not read as a dump. */
+  firstNullMark: number | undefined;
   private readonly bindings: readonly Binding[];
   private readonly unnamed: readonly number[];
   /** The number of fields that every row must have. The later ones have no route, and may be missing. */
@@ -92,13 +102,21 @@ export class CsvFields implements FieldReader {
   }
 
   private textOf(binding: Binding): Text | NullRules['value'] {
-    const { scanner } = this;
+    const { scanner, nullRules, nulls } = this;
     const { field, isVerbatim, text } = binding;
+    if (scanner.isNullMark(field)) return nullRules.value;
     scanner.read(field, text);
-    if (isVerbatim && scanner.isQuoted(field)) return text;
+    if (isVerbatim && scanner.isQuoted(field)) {
+      return isBlankText(text, binding, nullRules, nulls) ? nullRules.value : text;
+    }
     const { bytes, start, end } = text;
     if (start < end && (bytes[start]! <= SPACE || bytes[end - 1]! <= SPACE)) this.handlePadding(binding);
-    return text.start === text.end || isNullSpelling(text, this.nulls) ? this.nullRules.value : text;
+    const isBlank = text.start === text.end && !(isVerbatim && nullRules.emptyIsText);
+    if (isBlank || isNullSpelling(text, nulls)) return nullRules.value;
+    if (bytes[start] === BACKSLASH && end - start === 2 && String(text) === '\\N') {
+      this.firstNullMark ??= scanner.line;
+    }
+    return text;
   }
 
   private handlePadding({ field, isVerbatim, text }: Binding): void {
@@ -116,7 +134,11 @@ export class CsvFields implements FieldReader {
     let last = count;
     while (last > routes.length && scanner.isEmpty(last - 1)) last--;
     if (count < requiredFields || last > routes.length) {
-      throw new ValueError(`The row has ${count} ${count === 1 ? 'field' : 'fields'}, not ${routes.length}.`);
+      const advice =
+        scanner.bytes[scanner.start] === HASH ? ` If it is a comment, set option "comment" to '#'.` : '';
+      throw new ValueError(
+        `The row has ${count} ${count === 1 ? 'field' : 'fields'}, not ${routes.length}.${advice}`,
+      );
     }
     const stray = this.unnamed.find((field) => field < count && !scanner.isEmpty(field));
     if (stray !== undefined) {

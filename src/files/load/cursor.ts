@@ -1,6 +1,8 @@
 import { CsvScanner } from '../scanning/csv-scanner.js';
 import { JsonScanner } from '../scanning/json-scanner.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
+import { textOf } from '../values/index.js';
+import { type AddedField, withAddedFields } from './added-fields.js';
 import { CsvFields } from './csv-fields.js';
 import type { FieldMatcher, Route } from './field-matcher.js';
 import type { FieldReader, NullRules, Slot, SlotsOf } from './field-reader.js';
@@ -23,12 +25,31 @@ export interface RecordSyntax {
   /** The route of each field. For JSON, these are the routes of the keys in the first rows. */
   readonly routes: readonly (Route | undefined)[];
   readonly nullRules: NullRules;
+  readonly added?: readonly AddedField[];
   /** The names of the columns, if the input is Parquet. */
   readonly parquetColumns: readonly string[] | undefined;
 }
 
 /** A cursor over an input's `chunks`, which gives a Text for each value of CSV, and otherwise a Json. */
-export function openCursor(
+export function openCursor(syntax: RecordSyntax, matcher: FieldMatcher, slotsOf: SlotsOf): Cursor {
+  return adding(ownFields(syntax, matcher, slotsOf), syntax, slotsOf, textOf);
+}
+
+/** A cursor over an input's `records`, which gives values in the cheapest form that a ColumnWriter takes. */
+export function openLoadCursor(syntax: RecordSyntax, matcher: FieldMatcher, slotsOf: SlotsOf): Cursor {
+  return adding(ownFieldsToLoad(syntax, matcher, slotsOf), syntax, slotsOf, (text) => text);
+}
+
+function adding(
+  { scanner, fields }: Cursor,
+  { added = [], nullRules }: RecordSyntax,
+  slotsOf: SlotsOf,
+  wrap: (text: string) => unknown,
+): Cursor {
+  return { scanner, fields: withAddedFields(fields, scanner, added, slotsOf, wrap, nullRules.value) };
+}
+
+function ownFields(
   { name, layout, routes, nullRules }: RecordSyntax,
   matcher: FieldMatcher,
   slotsOf: SlotsOf,
@@ -37,12 +58,11 @@ export function openCursor(
     const scanner = new CsvScanner(name, layout.syntax);
     return { scanner, fields: new CsvFields(scanner, routes, slotsOf, nullRules) };
   }
-  const scanner = new JsonScanner(name, layout.shape, layout.skipLines + 1);
+  const scanner = new JsonScanner(name, layout.shape, layout.skipLines + 1, layout.comment);
   return { scanner, fields: new JsonFields(scanner, matcher, slotsOf, nullRules) };
 }
 
-/** A cursor over an input's `records`, which gives values in the cheapest form that a ColumnWriter takes. */
-export function openLoadCursor(syntax: RecordSyntax, matcher: FieldMatcher, slotsOf: SlotsOf): Cursor {
+function ownFieldsToLoad(syntax: RecordSyntax, matcher: FieldMatcher, slotsOf: SlotsOf): Cursor {
   const { name, layout, nullRules, parquetColumns } = syntax;
   const slotsOfKey = (key: string): readonly Slot[] | undefined => {
     const route = matcher.route(key);
@@ -57,7 +77,7 @@ export function openLoadCursor(syntax: RecordSyntax, matcher: FieldMatcher, slot
     const scanner = new CsvScanner(name, layout.syntax);
     return { scanner, fields: new CsvFields(scanner, syntax.routes, slotsOf, nullRules, true) };
   }
-  const { scanner, fields } = openCursor(syntax, matcher, slotsOf);
+  const { scanner, fields } = ownFields(syntax, matcher, slotsOf);
   const tokens = new JsonTokens(scanner, slotsOfKey, nullRules);
   const fill = (values: unknown[]): void => {
     if (!tokens.fill(values)) fields.fill(values);

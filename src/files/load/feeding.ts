@@ -61,7 +61,7 @@ class SourceFeed {
   async run(pool: WorkerPool): Promise<number> {
     const { source, sink } = this;
     const { scanner } = this.cursor;
-    if (pool.threads > 1 && source.hasLines) {
+    if (pool.threads > 1 && source.canBeShared) {
       for await (const block of this.packAhead(pool)) if (!(await this.feedBlock(block))) break;
     } else {
       for await (const chunk of source.input.records()) if (!(await this.scan(chunk))) break;

@@ -1,53 +1,40 @@
 import { columnNames, displayTable, requireColumn, type TableSchema } from '../../cluster/index.js';
 import { hint } from '../../near-match.js';
 import { perRowSource } from '../../writer/index.js';
+import { columnNameFor, findName, foldName } from '../values/index.js';
 import type { LoadOptions } from './options.js';
 
 /** Where a field's values go. An ignored field goes nowhere. */
 export interface Route {
   readonly column?: string;
   readonly times: readonly ('ttl' | 'timestamp')[];
+  /** For the field of one cell's time, its name as an unload writes it: `ttl(v)` or `writetime(v)`. */
+  readonly cellTime?: string;
 }
 
-/** Folds case and separators, so that `Order Date`, `orderDate` and `order_date` are equal. */
-function foldName(name: string): string {
-  return name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[\s_.\p{Cf}-]+/gu, '');
-}
+const IGNORED: Route = { times: [] };
+const CELL_TIME = /^\s*(ttl|writetime)\((.+)\)\s*$/is;
+const MAX_LEFT_OUT = 100;
 
 /** In an option, a number stands for the field at that position, unless a field has it as its name. */
 export function isPosition(field: string): boolean {
   return /^\d+$/.test(field);
 }
 
-/** The name of the column that is created for a field. */
-function columnNameFor(field: string): string {
-  const words = field
-    .normalize('NFC')
-    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-    .match(/[\p{L}\p{M}\p{N}]+/gu);
-  return words?.join('_').toLowerCase() ?? field.trim();
-}
-
-/** Finds a name exactly, or else the only one that differs just in its case and spacing. */
-export function findName(name: string, candidates: readonly string[]): string | undefined {
-  if (candidates.includes(name)) return name;
-  for (const simplify of [foldName, columnNameFor]) {
-    const simple = candidates.length > 0 ? simplify(name) : name;
-    const near = candidates.filter((each) => simplify(each) === simple);
-    if (near.length === 1) return near[0];
-  }
-  return undefined;
-}
-
-export type MatchOptions = Pick<LoadOptions, 'map' | 'ignore' | 'ttl' | 'timestamp'>;
+export type MatchOptions = Pick<
+  LoadOptions,
+  'map' | 'ignore' | 'ignoreUnknown' | 'ttl' | 'timestamp' | 'preserve'
+>;
 
 /** Matches the fields of files to the columns of a table. Without a table, each field names a new column. */
 export class FieldMatcher {
   /** The fields that an option names and that no file has had so far, each with the name of that option. */
   readonly unseen: Map<string, string>;
+  /** The names of fields, and of folders' fields, that match nothing and are left out. */
+  readonly unknownFields = new Set<string>();
+  readonly unknownFolders = new Set<string>();
+  /** The fields that some folder gives as the word NULL. */
+  readonly nullWordFolders = new Set<string>();
   private readonly map: ReadonlyMap<string, string>;
   private readonly timeFields: readonly (readonly ['ttl' | 'timestamp', string])[];
 
@@ -74,6 +61,28 @@ export class FieldMatcher {
 
   /** Returns `undefined` if neither a column nor an option matches the field. `position` counts from 1. */
   route(field: string, position?: number): Route | undefined {
+    const route = this.match(field, position);
+    if (route || !this.options.ignoreUnknown) return route;
+    if (this.unknownFields.size < MAX_LEFT_OUT) this.unknownFields.add(field);
+    return IGNORED;
+  }
+
+  /** A folder may have been named so for another reason, and is no error if it matches nothing. */
+  routeFolder(name: string, value: string | null): Route | undefined {
+    const route = this.match(name);
+    if (!route) this.unknownFolders.add(name);
+    else if (value === 'NULL' && route.column !== undefined) this.nullWordFolders.add(name);
+    return route?.column !== undefined || route?.times.length ? route : undefined;
+  }
+
+  columnToSet(name: string): string {
+    const { table } = this;
+    return table
+      ? requireColumn(table, findName(name, columnNames(table.columns)) ?? name).name
+      : columnNameFor(name);
+  }
+
+  private match(field: string, position?: number): Route | undefined {
     const findIn = (names: Iterable<string>): string | undefined => {
       const all = [...names];
       const found = findName(field, all) ?? all.find((name) => name === String(position));
@@ -84,23 +93,39 @@ export class FieldMatcher {
     const mapped = findIn(this.map.keys());
     if (mapped !== undefined) return { column: this.map.get(mapped), times };
     if (findIn(this.options.ignore ?? []) !== undefined) return { times };
+    const cellTime = times.length === 0 ? this.matchCellTime(field) : undefined;
+    if (cellTime) return cellTime;
     const column = this.columnFor(field, times.length > 0);
     return column !== undefined || times.length > 0 ? { column, times } : undefined;
   }
 
   /** Whether a column or an option has this name, which suggests a header. A position in an option does not count. */
   isKnownName(field: string): boolean {
-    return (isPosition(foldName(field)) ? this.columnFor(field, false) : this.route(field)) !== undefined;
+    return (isPosition(foldName(field)) ? this.columnFor(field, false) : this.match(field)) !== undefined;
   }
 
   explainUnmatched(field: string): string {
     const table = this.table!;
+    if (CELL_TIME.test(field) && !this.options.preserve?.length) {
+      return `Field ${JSON.stringify(field.slice(0, 100))} holds a cell's time. Keep such times with option "preserve", or leave them out with option "ignoreUnknown".`;
+    }
     const advice =
       hint(field, columnNames(table.columns)) || ` Its columns are ${columnNames(table.columns).join(', ')}.`;
     return (
       `Field ${JSON.stringify(field.slice(0, 100))} matches no column of ${displayTable(table)}.${advice} ` +
-      'Give it one with option "map", or leave it out with option "ignore".'
+      'Give it one with option "map", or leave it out with option "ignore" or option "ignoreUnknown".'
     );
+  }
+
+  /** A time goes where its cell goes. It is ignored if that cell is, or if times of its kind are not preserved. */
+  private matchCellTime(field: string): Route | undefined {
+    const { preserve = [] } = this.options;
+    const [, time = '', name] = (preserve.length > 0 && CELL_TIME.exec(field)) || [];
+    const cell = name === undefined ? undefined : this.match(name);
+    if (!cell) return undefined;
+    const kind = time.toLowerCase();
+    const isKept = cell.column !== undefined && preserve.includes(kind === 'ttl' ? kind : 'timestamp');
+    return isKept ? { times: [], cellTime: `${kind}(${cell.column})` } : IGNORED;
   }
 
   private columnFor(field: string, isTime: boolean): string | undefined {

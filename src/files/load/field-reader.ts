@@ -23,6 +23,8 @@ export type SlotsOf = (route: Route) => readonly Slot[];
 
 /** Takes the values out of the records of one input. */
 export interface FieldReader {
+  /** The reader of the record's own fields, if this one adds others. */
+  readonly own?: FieldReader;
   /** Sets what a ColumnWriter takes in the slots that the scanner's record has values for. Throws a ValueError. */
   fill(values: unknown[]): void;
 }
@@ -31,6 +33,10 @@ export interface NullRules {
   readonly spellings: readonly string[];
   /** What an empty field becomes. */
   readonly value: null | undefined;
+  /** Whether a spelling counts in quotes too, and for text in JSON. */
+  readonly appliesInQuotes?: boolean;
+  /** Whether a field that is empty without quotes is empty text, as null has a spelling of its own. */
+  readonly emptyIsText?: boolean;
 }
 
 /** Copies a slot's value, so that it stays valid after the scanner has moved to the next record. */
@@ -49,14 +55,26 @@ export function isNullSpelling({ bytes, start, end }: Text, spellings: readonly 
   return false;
 }
 
-export function isBlankJson(value: Json, { isVerbatim }: Slot, { spellings }: NullRules): boolean {
+export function isBlankJson(value: Json, slot: Slot, rules: NullRules): boolean {
+  if (typeof value !== 'string') return value === null;
   return (
-    value === null ||
-    (!isVerbatim && typeof value === 'string' && (value === '' || spellings.includes(value)))
+    (value === '' && !hasEmptyValue(slot)) || (takesSpellings(slot, rules) && rules.spellings.includes(value))
   );
 }
 
 /** The same rule, for a string that is still bytes. */
-export function isBlankText(text: Text, { isVerbatim }: Slot, spellings: readonly Buffer[]): boolean {
-  return !isVerbatim && (text.start === text.end || isNullSpelling(text, spellings));
+export function isBlankText(text: Text, slot: Slot, rules: NullRules, spellings: readonly Buffer[]): boolean {
+  return (
+    (text.start === text.end && !hasEmptyValue(slot)) ||
+    (takesSpellings(slot, rules) && isNullSpelling(text, spellings))
+  );
+}
+
+/** SELECT JSON prints a duration of zero as the empty string. */
+function hasEmptyValue({ isVerbatim, kind }: Slot): boolean {
+  return isVerbatim || kind === 'duration';
+}
+
+function takesSpellings({ isVerbatim }: Slot, { appliesInQuotes = false }: NullRules): boolean {
+  return !isVerbatim || appliesInQuotes;
 }

@@ -1,11 +1,13 @@
 import { readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { ArgumentError } from '../../errors.js';
+import { isHidden, refuseUrl, tableFormatAround, tableFormatOf } from '../../paths/index.js';
 import { showValue } from '../../protocol/index.js';
 import { accessError, FileError } from '../file-error.js';
 import { Input } from './input.js';
 import type { LoadInput, LoadOptions } from './options.js';
 import { isRejectsFile } from './rejects.js';
+import { unreadableName } from './unreadable.js';
 
 const DATA_FILE = /\.(?:(?:csv|tsv|tab|psv|txt|json|jsonl|ndjson)(?:\.gz)?|parquet)$/i;
 
@@ -29,35 +31,50 @@ export async function listInputs(
 }
 
 async function atPath(file: string, options: LoadOptions): Promise<Input[]> {
+  refuseUrl(file, 'The input', 'in');
   try {
     const stats = await stat(file);
+    if (stats.isDirectory() || /\.parquet$/i.test(file)) refuseTable(file, await tableFormatAround(file));
     if (!stats.isDirectory()) return [Input.ofPath(file, stats, options)];
-    const inputs = await inFolder(file, options);
-    if (inputs.length === 0) throw new FileError('INVALID_FILE', { file }, 'The folder has no data files.');
-    return inputs;
+    const passedOver: string[] = [];
+    const inputs = await inFolder(file, options, passedOver);
+    if (inputs.length > 0) return inputs;
+    const unreadable = passedOver.find((name) => unreadableName(name) !== undefined);
+    const reason = unreadable === undefined ? '' : ` ${unreadable} is ${unreadableName(unreadable)!}.`;
+    throw new FileError('INVALID_FILE', { file }, `The folder has no data files.${reason}`);
   } catch (error) {
     throw accessError(file, error);
   }
 }
 
-async function inFolder(folder: string, options: LoadOptions): Promise<Input[]> {
+function refuseTable(file: string, problem: string | undefined): void {
+  if (problem !== undefined) throw new FileError('INVALID_FILE', { file }, problem);
+}
+
+async function inFolder(folder: string, options: LoadOptions, passedOver: string[]): Promise<Input[]> {
   const names = (await readdir(folder)).sort(new Intl.Collator('en', { numeric: true }).compare);
   if (names.some((name) => UNFINISHED.test(name))) {
     throw new FileError('INVALID_FILE', { file: folder }, 'An unload to this folder has not finished.');
   }
+  refuseTable(folder, await tableFormatOf(folder, names));
   noteMissingShards(folder, names, options);
   const inputs: Input[] = [];
-  // Hidden files, and markers such as Spark's _SUCCESS, are not data.
-  for (const name of names.filter((each) => !/^[._]/.test(each))) {
+  for (const name of names.filter((each) => !isHidden(each))) {
     const file = path.join(folder, name);
     const stats = await stat(file);
     const isOurs =
       isRejectsFile(file, options.rejects) ||
       (options.checkpoint !== undefined && path.resolve(file).startsWith(path.resolve(options.checkpoint)));
-    if (stats.isDirectory()) inputs.push(...(await inFolder(file, options)));
+    if (stats.isDirectory()) inputs.push(...(await inFolder(file, options, passedOver)));
     else if (stats.isFile() && !isOurs && (options.format !== undefined || DATA_FILE.test(name))) {
       inputs.push(Input.ofPath(file, stats, options));
-    } else options.onNote?.(`${file} is passed over. To load it, name it.`);
+    } else {
+      passedOver.push(file);
+      const what = unreadableName(name);
+      options.onNote?.(
+        `${file} is passed over. ${what === undefined ? 'To load it, name it' : `It is ${what}`}.`,
+      );
+    }
   }
   return inputs;
 }

@@ -9,25 +9,18 @@ import { MEGABYTE } from '../../cluster/index.js';
 import { adoptSource } from '../../mapping/index.js';
 import { accessError, FileError } from '../file-error.js';
 import type { ParquetFile } from '../parquet/reading.js';
+import { selectArrays } from './json-path.js';
 import { countLines, readRange } from './line-ranges.js';
 import type { LoadOptions } from './options.js';
 import { type Peek, peek } from './peek.js';
 import type { ByteRange } from './share-plan.js';
 import { TextDecoding } from './text-decoding.js';
+import { unreadableContent } from './unreadable.js';
 
 const CHUNK_BYTES = 128 << 10;
 const HEAD_BYTES = MEGABYTE / 2;
 // Types are inferred from all of a file, but only from the head of a stream.
 const INFERENCE_HEAD_BYTES = 8 * MEGABYTE;
-
-// Formats that cannot be loaded, each with its magic bytes as Latin-1 text.
-const UNREADABLE = [
-  ['PK\x03\x04', 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
-  ['\xD0\xCF\x11\xE0', 'an Excel workbook. Save it as CSV'],
-  ['\x28\xB5\x2F\xFD', 'compressed with zstd. Pipe it through zstdcat'],
-  ['\xFD7zXZ', 'compressed with xz. Pipe it through xzcat'],
-  ['BZh91AY', 'compressed with bzip2. Pipe it through bzcat'],
-] as const;
 
 /** One file or stream, as UTF-8: unpacked, decoded, and for Parquet turned into JSON Lines. */
 export class Input {
@@ -39,6 +32,7 @@ export class Input {
   /** A stream's head cannot be read again, so it is kept. */
   private peeked: Peek | undefined;
   private stream: unknown;
+  private digest: string | undefined;
   private earlierLines: Promise<number> | undefined;
 
   static ofPath(path: string, stats: Stats, options: LoadOptions): Input {
@@ -77,7 +71,9 @@ export class Input {
     private readonly options: LoadOptions,
     readonly range?: ByteRange,
   ) {
-    this.decoding = new TextDecoding(name, options.encoding, (message) => options.onNote?.(message));
+    // MySQL dumps blobs as they are, from which no encoding can be guessed.
+    const encoding = options.encoding ?? (options.dialect === 'mysql' ? 'utf-8' : undefined);
+    this.decoding = new TextDecoding(name, encoding, (message) => options.onNote?.(message));
   }
 
   async head(): Promise<Pick<Peek, 'head' | 'isWhole'>> {
@@ -127,10 +123,11 @@ export class Input {
   }
 
   async sha256(): Promise<string> {
+    if (this.digest !== undefined) return this.digest;
     const hash = createHash('sha256');
     for await (const chunk of this.rawChunks(this.range)) hash.update(chunk);
     this.bytesRead = 0;
-    return hash.digest('hex');
+    return (this.digest = hash.digest('hex'));
   }
 
   /** Destroys the stream, which would keep the process alive while it waits for more data. */
@@ -156,14 +153,17 @@ export class Input {
   private async *utf8Chunks(): AsyncGenerator<Buffer, void> {
     const { head, chunks } = await peek(this.rawChunks(), 4);
     const magic = head.toString('latin1', 0, 8);
-    const { format } = this.options;
+    const { format, jsonPath } = this.options;
     try {
-      const [, what] = UNREADABLE.find(([start]) => magic.startsWith(start)) ?? [];
+      const what = unreadableContent(this.name, head);
       if (what) throw this.invalid(`It is ${what}.`);
       this.isGzip = magic.startsWith('\x1F\x8B');
       if (format === 'parquet' || (format === undefined && /^PAR1[^\w ,;|-]/.test(magic))) {
         yield* this.parquetLines();
-      } else yield* this.decoding.decode(this.isGzip ? this.gunzip(chunks) : chunks);
+      } else {
+        const text = this.decoding.decode(this.isGzip ? this.gunzip(chunks) : chunks);
+        yield* jsonPath === undefined ? text : selectArrays(this.name, jsonPath, text);
+      }
     } finally {
       await chunks.return?.();
     }

@@ -4,16 +4,16 @@ import type { LoadOptions } from './options.js';
 
 /** Whether a file that begins with these whole lines is certainly JSON Lines. */
 export function isJsonLines(file: string, text: string, options: LoadOptions): boolean {
-  const lines = firstLines(text, 0);
+  const lines = firstLines(text, 0, options.comment);
   const isJsonFormat = options.format?.startsWith('json') ?? isJson(lines, extensionOf(file), options);
   return isJsonFormat && /^\{[^\0]*\},?$/.test(lines[0]?.trim() ?? '');
 }
 
-export function firstLines(text: string, skipLines: number): string[] {
+export function firstLines(text: string, skipLines: number, comment?: string): string[] {
   return text
-    .split(/\r\n?|\n/, skipLines + 100)
+    .split(/\r\n?|\n/, comment === undefined ? skipLines + 100 : undefined)
     .slice(skipLines)
-    .filter((line) => line.trim() !== '');
+    .filter((line) => line.trim() !== '' && (comment === undefined || !line.startsWith(comment)));
 }
 
 export function extensionOf(file: string): string {
@@ -35,4 +35,24 @@ export function shapeOf(lines: readonly string[]): JsonShape {
   if (first.startsWith('[')) return 'array';
   const spansLines = first.startsWith('{') && !/\},?$/.test(first) && !second.startsWith('{');
   return spansLines && lines.length > 1 ? 'sequence' : 'lines';
+}
+
+/** The keys that lead to the outermost array of objects in an object, of which `head` may be only the start. */
+export function arrayOfObjectsIn(head: Buffer): string[] | undefined {
+  const text = head.toString('utf8', 0, 1 << 16);
+  const path: (string | undefined)[] = [];
+  let found: string[] | undefined;
+  for (const [token, key] of text.matchAll(/"([^"\\]*(?:\\.[^"\\]*)*)"\s*:?|\[\s*\{|[[\]{}]/g)) {
+    if (token.startsWith('"')) {
+      if (token.endsWith(':')) path[path.length - 1] = key;
+    } else if (token === '}' || token === ']') {
+      path.pop();
+    } else {
+      const isArrayOfObjects = token.length > 1;
+      const isOutermost = path.length > 0 && path.length < (found?.length ?? Infinity);
+      if (isArrayOfObjects && isOutermost && !path.includes(undefined)) found = [...path] as string[];
+      path.push(...(isArrayOfObjects ? [undefined, undefined] : [undefined]));
+    }
+  }
+  return found;
 }

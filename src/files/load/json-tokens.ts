@@ -160,7 +160,7 @@ export class JsonTokens {
     if (close === UNUSUAL) return this.parse(at, key);
     const { text, slot } = key;
     text.point(this.scanner.bytes, at + 1, close);
-    this.value = slot && isBlankText(text, slot, this.nulls) ? this.nullRules.value : text;
+    this.value = slot && isBlankText(text, slot, this.nullRules, this.nulls) ? this.nullRules.value : text;
     return close + 1;
   }
 

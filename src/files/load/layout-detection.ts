@@ -13,14 +13,19 @@ export async function detectLayout(
   matcher: FieldMatcher,
   options: LoadOptions,
 ): Promise<Layout | undefined> {
-  if (input.range) return { format: 'json', shape: 'lines', skipLines: 0, findings: [SHAPE_NAMES.lines] };
+  const { skipLines = 0, comment, jsonPath } = options;
+  if (input.range) {
+    return { format: 'json', shape: 'lines', skipLines: 0, comment, findings: [SHAPE_NAMES.lines] };
+  }
   const { head, isWhole } = await input.head();
   if (input.parquet) return { format: 'json', shape: 'lines', skipLines: 0, findings: ['Parquet'] };
   const text = head.toString();
   if (isWhole && text.trim() === '') return undefined;
+  if (jsonPath !== undefined) {
+    return { format: 'json', shape: 'array', skipLines, findings: [SHAPE_NAMES.array] };
+  }
 
-  const { skipLines = 0 } = options;
-  const lines = firstLines(text, skipLines);
+  const lines = firstLines(text, skipLines, comment);
   const extension = extensionOf(input.name);
   const format = options.format ?? (isJson(lines, extension, options) ? 'json' : 'csv');
   if (format === 'csv' || format === 'tsv') {
@@ -29,5 +34,5 @@ export async function detectLayout(
   }
   const shape = shapeOf(lines);
 
-  return { format: 'json', shape, skipLines, findings: [SHAPE_NAMES[shape]] };
+  return { format: 'json', shape, skipLines, comment, findings: [SHAPE_NAMES[shape]] };
 }

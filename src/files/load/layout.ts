@@ -16,11 +16,14 @@ export interface CsvLayout extends CommonLayout {
   readonly sepLine: string;
   /** The header's bytes, as they are in the file. */
   readonly header: Buffer | undefined;
+  /** No dialect is given, and the head of the file has shown no sign of one. */
+  readonly watchesForNullMarks?: boolean;
 }
 
 export interface JsonLayout extends CommonLayout {
   readonly format: 'json';
   readonly shape: JsonShape;
+  readonly comment?: string;
 }
 
 /** Where the records of one input are, and how they are written. */

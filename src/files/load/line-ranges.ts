@@ -18,7 +18,7 @@ export async function* readRange(file: string, { start, end }: ByteRange): Async
 /** Whether the file is plain JSON Lines in UTF-8. This reads a fixed number of bytes, so that all shares agree. */
 export async function canCut(file: string, options: LoadOptions): Promise<boolean> {
   const { encoding = 'utf-8', skipLines = 0 } = options;
-  if (skipLines > 0 || !/^utf-?8$/i.test(encoding)) return false;
+  if (skipLines > 0 || options.jsonPath !== undefined || !/^utf-?8$/i.test(encoding)) return false;
   const head = await buffer(readRange(file, { start: await textStart(file), end: HEAD_BYTES }));
   const lines = head.subarray(0, Math.max(head.lastIndexOf(LF), head.lastIndexOf(CR), 0));
   return isUtf8(lines) && isJsonLines(file, lines.toString(), options);

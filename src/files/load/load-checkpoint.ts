@@ -27,6 +27,8 @@ export interface Position {
 interface State extends Identity, Position {
   /** The write-time clock when the checkpoint was saved, in microseconds. */
   readonly stamp: number;
+  /** When the first run began, in milliseconds. Only a load with option "set" has it. */
+  readonly startedAt?: number;
 }
 
 const NUMBERING_OPTIONS = [
@@ -38,6 +40,9 @@ const NUMBERING_OPTIONS = [
   'skipLines',
   'fields',
   'shard',
+  'comment',
+  'jsonPath',
+  'set',
 ] as const;
 const START: Position = { settledThrough: 0, failed: 0, rejects: [], state: 'stopped' };
 
@@ -62,13 +67,19 @@ export class LoadCheckpoint {
       );
       raiseClock(saved.stamp + STAMP_MARGIN_MICROS);
     }
-    return new LoadCheckpoint(file, identity, saved ?? START);
+    return new LoadCheckpoint(
+      file,
+      identity,
+      saved ?? START,
+      options.set && (saved?.startedAt ?? Date.now()),
+    );
   }
 
   private constructor(
     private readonly file: CheckpointFile<State>,
     private readonly identity: Identity,
     readonly start: Position,
+    readonly startedAt: number | undefined,
   ) {}
 
   /** Throws if the earlier run ended abruptly. `effect` says what sending a row twice would do. */
@@ -83,7 +94,12 @@ export class LoadCheckpoint {
   }
 
   save(position: Position): Promise<void> {
-    return this.file.write({ ...this.identity, ...position, stamp: nextTimestamp() });
+    return this.file.write({
+      ...this.identity,
+      ...position,
+      stamp: nextTimestamp(),
+      startedAt: this.startedAt,
+    });
   }
 }
 
@@ -113,6 +129,11 @@ function differenceOf(saved: Identity, now: Identity): string | undefined {
   }
   const changed = now.inputs.find(({ sha256 }, i) => sha256 !== saved.inputs[i]?.sha256);
   if (changed) return `${changed.name} has changed`;
+  // The values of option "set" can depend on a file's name.
+  const moved = now.inputs.findIndex(({ name }, i) => name !== saved.inputs[i]!.name);
+  if (moved >= 0 && now.options.set) {
+    return `${now.inputs[moved]!.name} was named ${saved.inputs[moved]!.name}`;
+  }
   return option && `option "${option}" has changed`;
 }
 
@@ -125,6 +146,7 @@ function isState({
   rejects,
   state,
   stamp,
+  startedAt = 0,
 }: Record<string, unknown>): boolean {
   const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0;
   const isRejects = (file: Partial<RejectsFile> | null): boolean =>
@@ -133,7 +155,7 @@ function isState({
     typeof table === 'string' &&
     Array.isArray(inputs) &&
     options instanceof Object &&
-    [settledThrough, failed, stamp].every(isCount) &&
+    [settledThrough, failed, stamp, startedAt].every(isCount) &&
     Array.isArray(rejects) &&
     rejects.every(isRejects) &&
     ['running', 'stopped', 'done'].includes(state as string)

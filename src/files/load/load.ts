@@ -18,7 +18,8 @@ import { feedRecords, type RecordSink } from './feeding.js';
 import { listInputs } from './input-list.js';
 import { LoadCheckpoint } from './load-checkpoint.js';
 import { checkLoadOptions, type LoadInput, type LoadOptions } from './options.js';
-import { type PreparedLoad, prepareLoad, refuseOverwriting } from './preparation.js';
+import { checkCombinations, refuseOverwriting } from './option-checks.js';
+import { type PreparedLoad, prepareLoad } from './preparation.js';
 import { Rejects } from './rejects.js';
 import { type Counts, LoadError, type LoadReport } from './report.js';
 import { refuseWritingAmongInputs, type Share, takeShare } from './share.js';
@@ -43,6 +44,7 @@ export async function load<T>(
   options: LoadOptions = {},
 ): Promise<LoadReport> {
   checkLoadOptions(options, '');
+  checkCombinations(options);
   const access = Table.access(table);
   const inputs = await listInputs(input, options);
   try {
@@ -117,7 +119,7 @@ class Load {
       }
       if (settledThrough > 0) options.onNote?.(`Going on after the first ${settledThrough} rows.`);
     }
-    return prepareLoad(access, table, inputs, options);
+    return prepareLoad(access, table, inputs, options, this.checkpoint?.startedAt ?? Date.now());
   }
 
   private refuseResending(resendEffect: string): void {

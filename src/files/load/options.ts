@@ -1,7 +1,8 @@
 import { type Check, checks, type Configurable, OPTION_GROUPS } from '../../client/index.js';
 import { COLLECTION_OPS, type CollectionOp, type TableDefinition } from '../../mapping/index.js';
 import type { WriteDefaults } from '../../writer/index.js';
-import { checkTimezone, type Spelling } from '../values/index.js';
+import { checkTimezone, compileDatePattern, DIALECTS, type Spelling } from '../values/index.js';
+import { parseJsonPath } from './json-path.js';
 import type { LoadReport, Reject } from './report.js';
 
 /** The path of a file or a folder, or a stream of one file's bytes. */
@@ -20,6 +21,10 @@ export interface ReadingOptions extends Spelling {
   readonly skipLines?: number;
   /** Whether spaces around a field are dropped. Those inside quotes never are. */
   readonly trim?: boolean;
+  /** One character. A line that starts with it is skipped. */
+  readonly comment?: string;
+  /** The keys that lead to the array of rows in a JSON document, such as `data` or `result.items`. */
+  readonly jsonPath?: string;
 }
 
 export interface MappingOptions {
@@ -28,6 +33,12 @@ export interface MappingOptions {
   /** From field to column, where their names do not match. */
   readonly map?: Readonly<Record<string, string>>;
   readonly ignore?: readonly string[];
+  /** Leaves out every field that matches no column. */
+  readonly ignoreUnknown?: boolean;
+  /** From column to a value for every row: a constant, `uuid()`, `timeuuid()`, `now()`, `line()` or `file()`. */
+  readonly set?: Readonly<Record<string, string>>;
+  /** Which of each cell's times to take from fields such as `ttl(v)` and `writetime(v)`. */
+  readonly preserve?: readonly ('ttl' | 'timestamp')[];
   /** From column to the way in which its collection is changed. */
   readonly op?: Readonly<Record<string, CollectionOp>>;
   /** Further spellings of an empty field, such as `NA`. */
@@ -90,19 +101,27 @@ export const checkLoadOptions = shape({
   signal,
   conf: OPTION_GROUPS.conf,
   format: oneOf(['csv', 'tsv', 'json', 'jsonl', 'parquet']),
-  dialect: oneOf(['standard', 'cqlsh', 'dsbulk']),
+  dialect: oneOf(Object.keys(DIALECTS)),
   encoding: text,
   delimiter: character,
   quote: or('none', character),
   header: flag,
   skipLines: whole(0),
   trim: flag,
+  comment: character,
+  jsonPath: parsedBy((value) => parseJsonPath(String(value))),
   decimalMark: oneOf(['.', ',']),
   dateOrder: oneOf(['dmy', 'mdy']),
   timezone: parsedBy((value) => checkTimezone(String(value))),
+  dateFormat: parsedBy((value) => compileDatePattern(String(value))),
+  epoch: oneOf(['seconds', 'millis', 'micros', 'nanos']),
+  truncateTimes: flag,
   fields: listOf(text),
   map: recordOf(text),
   ignore: listOf(text),
+  ignoreUnknown: flag,
+  set: recordOf(text),
+  preserve: listOf(oneOf(['ttl', 'timestamp'])),
   op: recordOf(oneOf(COLLECTION_OPS)),
   null: listOf(text),
   empty: oneOf(['leave', 'delete']),

@@ -2,19 +2,15 @@ import { diagnose, isTransient } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { findAmbiguity } from '../values/index.js';
+import { findAmbiguity, NULL_LIKE } from '../values/index.js';
 import type { Input } from './input.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';
 import type { LoadOptions } from './options.js';
 import type { Origin } from './record-encoder.js';
 import type { Rejects } from './rejects.js';
 import type { Counts, Reject } from './report.js';
+import { DEFAULT_MAX_ERRORS } from './row-tally.js';
 import type { SourceFile } from './source-file.js';
-
-const DEFAULT_MAX_ERRORS = 100;
-
-// Matches an error message about a value that looks like null. Such a message starts with the value, in quotes.
-const NULL_LIKE = /^'(NA|N\/A|#N\/A|NULL|None|nil|\\\\N|-|\.|\?)' /i;
 
 export interface TrackerContext {
   readonly sources: readonly SourceFile[];
@@ -192,8 +188,9 @@ export class OutcomeTracker {
     // The writer's own message counts rows, where the user needs the file's line.
     const reason =
       error instanceof ValueError && error.index !== undefined ? asError(error.cause).message : error.message;
-    const spelling = NULL_LIKE.exec(reason)?.[1]?.replace('\\\\', '\\');
-    if (spelling === undefined || this.suggestedNulls.has(spelling)) return reason;
+    // A message about a value starts with that value, in quotes.
+    const spelling = /^'([^']+)' /.exec(reason)?.[1]?.replace('\\\\', '\\') ?? '';
+    if (!NULL_LIKE.test(spelling) || this.suggestedNulls.has(spelling)) return reason;
     this.suggestedNulls.add(spelling);
     return `${reason} If it means no value, set option "null" to ${spelling}`;
   }

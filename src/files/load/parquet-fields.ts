@@ -68,7 +68,8 @@ export class ParquetFields implements FieldReader {
       const json = value instanceof JsonText ? parseJson(String(value)) : String(value);
       return isBlankJson(json, slot, nullRules) ? nullRules.value : json;
     }
-    const isBlank = value === null || (value instanceof Text && isBlankText(value, slot, this.nulls));
+    const isBlank =
+      value === null || (value instanceof Text && isBlankText(value, slot, nullRules, this.nulls));
     return isBlank ? nullRules.value : value;
   }
 }

@@ -1,27 +1,31 @@
 // Everything that can be wrong with a load as a whole is found here, before a row is sent.
-import { stat } from 'node:fs/promises';
-import path from 'node:path';
 import type { TableAccess } from '../../client/index.js';
-import { displayTable, isKey, type TableName, type TableSchema } from '../../cluster/index.js';
-import { ArgumentError, SchemaError } from '../../errors.js';
-import { createTableStatement, schemaOf } from '../../mapping/index.js';
-import { asksForWorkers } from '../../threads/index.js';
+import { displayTable, isKey, systemQuery, type TableName, type TableSchema } from '../../cluster/index.js';
+import { ArgumentError, asError, SchemaError } from '../../errors.js';
+import { createTableStatement } from '../../mapping/index.js';
+import { ByteWriter } from '../../protocol/index.js';
 import {
   defaultColumns,
+  Draft,
+  perRowSource,
   planSave,
   type SaveOptions,
   staticCounterWarning,
   type WritePlan,
 } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
-import { detectSpelling, type FileSpelling, type Json } from '../values/index.js';
-import { FieldMatcher, findName } from './field-matcher.js';
+import { detectSpelling, type FileSpelling, findName, type Json, spellingIn } from '../values/index.js';
+import { type AddingContext, differsByRow } from './added-fields.js';
+import { FieldMatcher } from './field-matcher.js';
 import { copyValue } from './field-reader.js';
 import type { Input } from './input.js';
+import { checkAgainstSources, checkAgainstTable, checkPreservable } from './option-checks.js';
 import type { LoadOptions } from './options.js';
 import { RecordEncoder } from './record-encoder.js';
+import { RowTally } from './row-tally.js';
 import { SourceFile } from './source-file.js';
-import { inferFromFiles } from './table-creation.js';
+import { plannedSchema } from './table-creation.js';
+import { inferFromFiles } from './table-inference.js';
 
 export interface PreparedLoad {
   readonly sources: readonly SourceFile[];
@@ -33,12 +37,13 @@ export interface PreparedLoad {
   readonly encoder: RecordEncoder;
 }
 
-/** Returns `undefined` if the table exists and every input is empty. */
+/** Returns `undefined` if the table exists and every input is empty. `startedAt` is the time of `now()`. */
 export async function prepareLoad(
   access: TableAccess,
   name: TableName,
   inputs: readonly Input[],
   options: LoadOptions,
+  startedAt: number,
 ): Promise<PreparedLoad | undefined> {
   const existing = await access.source
     .withSchema((table) => table, options.retries)
@@ -53,57 +58,74 @@ export async function prepareLoad(
     );
   }
   if (existing && options.create) options.onNote?.(`${displayTable(name)} exists, and is used as it is.`);
-  const sources = await openSources(inputs, existing, options);
+  const sources = await openSources(inputs, {
+    matcher: new FieldMatcher(existing, options),
+    options,
+    startedAt,
+  });
   if (sources.length === 0 && existing) return undefined;
-  if (existing) return bindToTable(sources, existing, options);
+  if (sources.length > 0) checkAgainstSources(sources, options);
+  if (existing) {
+    await noteDefaultTtl(access, existing, options);
+    return bindToTable(sources, existing, options);
+  }
 
   const definition = await inferFromFiles(sources, options);
+  const prepared = await bindToTable(sources, await plannedSchema(access, name, definition), options);
+  await tryFirstRows(prepared, options);
   const cql = createTableStatement(name, definition);
-  const prepared = await bindToTable(sources, schemaOf(name, definition), options);
   options.signal?.throwIfAborted();
   options.onNote?.(`${cql};`);
-  if (options.dryRun) return prepared;
-  await access.execute(cql);
-  // Only the server knows the fields of a user type that option "types" names, so the schema is read back.
-  const usesTypes = Object.keys(options.create?.types ?? {}).length > 0;
-  return usesTypes
-    ? bindToTable(sources, await access.source.withSchema((table) => table), {
-        ...options,
-        onNote: undefined,
-      })
-    : prepared;
+  if (!options.dryRun) await access.execute(cql);
+  return prepared;
 }
 
-/** The files that a load writes must not be among those that it reads. */
-export async function refuseOverwriting(inputs: readonly Input[], options: LoadOptions): Promise<void> {
-  const { rejects, checkpoint } = options;
-  if (rejects === undefined) return;
-  if (checkpoint !== undefined && path.resolve(checkpoint) === path.resolve(rejects)) {
-    throw new ArgumentError('Option "rejects" and option "checkpoint" must name different files.');
-  }
-  const target = await stat(rejects).catch(() => undefined);
-  if (!target?.isFile()) return;
-  for (const input of inputs) {
-    const source = await input.stats();
-    if (source?.dev === target.dev && source.ino === target.ino) {
-      throw new ArgumentError(`Option "rejects" names ${rejects}, which is being loaded. Name another file.`);
-    }
-  }
+/** A file cannot show whether a row without a TTL is meant to live for ever, as an unloaded cell without one did. */
+async function noteDefaultTtl(
+  access: TableAccess,
+  table: TableSchema,
+  { ttl, onNote }: LoadOptions,
+): Promise<void> {
+  const field = perRowSource(ttl);
+  if (field === undefined || !onNote) return;
+  const cql =
+    'SELECT default_time_to_live AS seconds FROM system_schema.tables WHERE keyspace_name = ? AND table_name = ?';
+  const [row] = await access.source.cluster.control.use((connection) =>
+    systemQuery<{ seconds: number | null }>(connection, cql, table.keyspace, table.name),
+  );
+  if (!row?.seconds) return;
+  onNote(
+    `A row with no value in field "${field}" takes the table's default TTL of ${row.seconds} seconds. ` +
+      'To keep cells that had no TTL from expiring, unload and load with option "preserve".',
+  );
 }
 
-async function openSources(
-  inputs: readonly Input[],
-  table: TableSchema | undefined,
-  options: LoadOptions,
-): Promise<SourceFile[]> {
-  const matcher = new FieldMatcher(table, options);
+/** Encodes the first rows of each source. They have a spelling of their own here, so that the load starts afresh. */
+async function tryFirstRows({ sources, encoder }: PreparedLoad, options: LoadOptions): Promise<void> {
+  const tally = new RowTally();
+  const draft = new Draft();
+  for (const source of sources) {
+    const { spelling } = await detectFileSpelling(source, encoder, options);
+    const cursor = encoder.bind(source.cursor(encoder.slotsOf), 0, spelling.writers);
+    const encode = (): void => {
+      draft.reset();
+      encoder.encode(cursor, 0, draft);
+    };
+    await source.sample(cursor.scanner, encode, tally);
+  }
+  tally.refuseHopelessLoad(options.maxErrors);
+}
+
+async function openSources(inputs: readonly Input[], context: AddingContext): Promise<SourceFile[]> {
+  const { matcher, options } = context;
   const sources: SourceFile[] = [];
   for (const input of inputs) {
     options.signal?.throwIfAborted();
-    const source = await SourceFile.open(input, matcher, options);
+    const source = await SourceFile.open(input, context);
     if (source) sources.push(source);
     else options.onNote?.(`${input.name} is empty.`);
   }
+  noteUnusedNames(matcher, options);
   const [unseen] = matcher.unseen;
   if (unseen && sources.length > 0) {
     const [field, option] = unseen;
@@ -116,21 +138,44 @@ async function openSources(
   return sources;
 }
 
+function noteUnusedNames(
+  { unknownFields, unknownFolders, nullWordFolders }: FieldMatcher,
+  options: LoadOptions,
+): void {
+  const note = (names: ReadonlySet<string>, message: (list: string) => string): void => {
+    if (names.size > 0) {
+      options.onNote?.(message(Array.from(names, (name) => JSON.stringify(name)).join(', ')));
+    }
+  };
+  note(unknownFields, (list) => `These fields match no column, and are left out: ${list}.`);
+  note(
+    unknownFolders,
+    (list) => `The names of folders give fields that match no column, and are left out: ${list}.`,
+  );
+  if (options.null?.includes('NULL')) return;
+  note(
+    nullWordFolders,
+    (list) => `A folder's name gives ${list} as NULL. If that means no value, set option "null" to NULL`,
+  );
+}
+
 async function bindToTable(
   sources: readonly SourceFile[],
   table: TableSchema,
   options: LoadOptions,
 ): Promise<PreparedLoad> {
-  refuseIdleThreads(sources, options);
+  checkPreservable(table, options);
   const saveOptions = saveOptionsFor(sources, table, options);
   const plan = planSave(table, saveOptions);
   const warning = staticCounterWarning(plan.targets.map(({ column }) => column));
   if (warning) options.onNote?.(warning);
-  const encoder = new RecordEncoder(table, plan);
+  const encoder = new RecordEncoder(table, plan, options.preserve);
+  checkAgainstTable(sources, encoder, plan, options);
   const spellings: FileSpelling[] = [];
   let lastFindings = '';
   for (const source of sources) {
     const { spelling, findings } = await detectFileSpelling(source, encoder, options);
+    checkAddedFields(source, encoder, spelling);
     const { layout, input } = source;
     const all = [
       ...layout.findings,
@@ -146,11 +191,25 @@ async function bindToTable(
   return { sources, spellings, saveOptions, plan, encoder };
 }
 
-function refuseIdleThreads(sources: readonly SourceFile[], { threads }: LoadOptions): void {
-  if (!asksForWorkers(threads) || sources.some((source) => source.hasLines)) return;
-  throw new ArgumentError(
-    'Option "threads" needs CSV, JSON Lines or Parquet. Other JSON is read by one thread, so leave the option out.',
-  );
+/** A value that is the same for all rows of a file would fail every one of them. */
+function checkAddedFields(
+  { added, input }: SourceFile,
+  encoder: RecordEncoder,
+  { writers }: FileSpelling,
+): void {
+  for (const field of added) {
+    const { name, origin, route, text } = field;
+    for (const { index } of text && !differsByRow(field) ? encoder.slotsOf(route) : []) {
+      try {
+        writers[index]!.encode(new ByteWriter(), text);
+      } catch (cause) {
+        const problem = `"${name}" a value that does not fit: ${asError(cause).message}`;
+        throw origin === 'folder'
+          ? new FileError('INVALID_FILE', { file: input.name }, `A folder's name gives ${problem}`, { cause })
+          : new ArgumentError(`Option "set" gives ${problem}`, { cause });
+      }
+    }
+  }
 }
 
 function saveOptionsFor(
@@ -159,19 +218,17 @@ function saveOptionsFor(
   options: LoadOptions,
 ): SaveOptions<unknown> {
   const all = defaultColumns(table);
-  const feeds = (source: SourceFile, name: string): boolean =>
-    source.isOpenEnded || source.routes.some((route) => route?.column === name);
-  const used = all.filter((name) => sources.some((source) => feeds(source, name)));
+  const used = all.filter((name) => sources.some((source) => source.feeds(name)));
   for (const source of sources) {
     const onlyStatic = table.columns.every(
-      (column) => column.kind === 'static' || column.kind === 'partition_key' || !feeds(source, column.name),
+      (column) => column.kind === 'static' || column.kind === 'partition_key' || !source.feeds(column.name),
     );
-    const hasStatic = table.columns.some((column) => column.kind === 'static' && feeds(source, column.name));
+    const hasStatic = table.columns.some((column) => column.kind === 'static' && source.feeds(column.name));
     const key = onlyStatic && hasStatic ? table.partitionKey : table.columns.filter(isKey);
-    const missing = key.find(({ name }) => !feeds(source, name));
+    const missing = key.find(({ name }) => !source.feeds(name));
     if (missing) {
       throw new ArgumentError(
-        `${source.input.name} has no field for "${missing.name}", which is in the primary key. Name one with option "map".`,
+        `${source.input.name} has no field for "${missing.name}", which is in the primary key. Name one with option "map", or generate it with option "set".`,
       );
     }
   }
@@ -185,7 +242,8 @@ function saveOptionsFor(
   const { ttl, timestamp, ifNotExists, consistency } = options;
   return {
     ttl,
-    timestamp,
+    // The plan only needs to know that the timestamps are not the writer's own.
+    timestamp: options.preserve?.includes('timestamp') ? 0n : timestamp,
     ifNotExists,
     consistency,
     columns: used.map((column) => ({ column, op: ops.get(column) })),
@@ -208,7 +266,9 @@ async function detectFileSpelling(
   });
   const result = detectSpelling(
     columns,
-    source.input.parquet ? { timezone: options.timezone } : options,
+    source.input.parquet
+      ? { ...spellingIn(options), dialect: undefined, decimalMark: undefined, dateOrder: undefined }
+      : options,
     source.delimiter,
     source.input.range !== undefined,
   );

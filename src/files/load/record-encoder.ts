@@ -1,4 +1,9 @@
-import type { Cluster, PreparedStatement, TableSchema } from '../../cluster/index.js';
+import {
+  type Cluster,
+  nextTimestamp,
+  type PreparedStatement,
+  type TableSchema,
+} from '../../cluster/index.js';
 import { Conversions } from '../../mapping/index.js';
 import { type ByteWriter, type CqlType, int32At } from '../../protocol/index.js';
 import {
@@ -15,6 +20,7 @@ import {
 } from '../../writer/index.js';
 import type { Route } from './field-matcher.js';
 import { isVerbatim, type Slot } from './field-reader.js';
+import { type Preserved, PreservedTimes } from './preserved-times.js';
 import type { Cursor } from './cursor.js';
 import type { ColumnWriter } from '../values/index.js';
 
@@ -29,6 +35,7 @@ export interface Origin {
 /** A cursor, with the index of its file and the encoders for that file's values. */
 export interface BoundCursor extends Cursor {
   readonly file: number;
+  readonly writers: readonly ColumnWriter[];
   readonly entries: readonly EntryEncoder[];
 }
 
@@ -54,22 +61,30 @@ export class RecordEncoder implements RowEncoder {
   readonly slots: readonly { readonly name: string; readonly type: CqlType | 'ttl' | 'writetime' }[];
   private readonly plans: readonly StatementPlan[];
   private readonly values: unknown[];
+  private readonly times: PreservedTimes | undefined;
   /** Used only to locate cells in an encoded row, which does not depend on the file that the row came from. */
   private readonly layouts: readonly EntryEncoder[];
 
   constructor(
     readonly table: TableSchema,
     private readonly plan: WritePlan,
+    preserve: Preserved = [],
+    clock = nextTimestamp,
   ) {
-    this.kind = plan.kind;
-    this.plans = statementsOf(plan);
+    const times = (this.times =
+      preserve.length > 0 ? new PreservedTimes(table, plan, preserve, clock) : undefined);
+    this.kind = times
+      ? { ...plan.kind, hasTtlPerRow: times.keeps.keepsTtl, hasTimestampPerRow: times.keeps.keepsTimestamp }
+      : plan.kind;
+    this.plans = times?.statements ?? statementsOf(plan);
     this.values = [...plan.sources.map(() => undefined), ...plan.constants];
-    this.slots = plan.sources.map(({ from }, source) => {
+    const slots = plan.sources.map(({ from }, source): RecordEncoder['slots'][number] => {
       const isTtl = plan.statement.markers.some(
         (each) => each.source === source && 'time' in each && each.time === 'ttl',
       );
       return plan.targets[source]?.column ?? { name: String(from), type: isTtl ? 'ttl' : 'writetime' };
     });
+    this.slots = [...slots, ...(times?.slots ?? [])];
     this.layouts = this.entriesFor([]);
   }
 
@@ -82,19 +97,26 @@ export class RecordEncoder implements RowEncoder {
     return this;
   }
 
-  readonly slotsOf = ({ column, times }: Route): Slot[] =>
+  readonly slotsOf = ({ column, times, cellTime }: Route): Slot[] =>
     this.slots.flatMap(({ name, type }, index) => {
       if (typeof type === 'string') {
-        return times.includes(type === 'ttl' ? type : 'timestamp') ? { index, isVerbatim: false } : [];
+        const isFed = name === cellTime || times.includes(type === 'ttl' ? type : 'timestamp');
+        return isFed ? { index, isVerbatim: false } : [];
       }
       return name === column ? { index, isVerbatim: isVerbatim(type), kind: type.kind } : [];
     });
 
   bind({ scanner, fields }: Cursor, file: number, writers: readonly ColumnWriter[]): BoundCursor {
-    return { scanner, fields, file, entries: this.entriesFor(writers) };
+    return {
+      scanner,
+      fields,
+      file,
+      writers,
+      entries: this.entriesFor(writers.slice(0, this.plan.sources.length)),
+    };
   }
 
-  /** Returns an entry encoder for each statement. `writers` has one for each slot. */
+  /** Returns an entry encoder for each statement. `writers` has one for each of the plan's sources. */
   private entriesFor(writers: readonly ColumnWriter[]): EntryEncoder[] {
     const { table, plan, kind } = this;
     const conversions = new Conversions();
@@ -119,9 +141,13 @@ export class RecordEncoder implements RowEncoder {
     else this.encodeRecord(record, index, draft);
   }
 
-  private encodeRecord({ fields, scanner, entries, file }: BoundCursor, index: number, draft: Draft): void {
-    const { values, plan } = this;
-    for (let i = 0; i < plan.sources.length; i++) values[i] = undefined;
+  private encodeRecord(
+    { fields, scanner, entries, writers, file }: BoundCursor,
+    index: number,
+    draft: Draft,
+  ): void {
+    const { values, plan, times, slots } = this;
+    for (let i = 0; i < slots.length; i++) values[i] = undefined;
     fields.fill(values);
     // An empty field is how a file spells the null at the end of a compact table's key.
     if (this.table.isCompact) {
@@ -129,7 +155,8 @@ export class RecordEncoder implements RowEncoder {
         if (column.kind === 'clustering') values[source] ??= null;
       }
     }
-    entries[statementNumber(plan, values)]!.append(draft, values, index);
+    if (times) times.append(draft, entries, writers, values, index);
+    else entries[statementNumber(plan, values)]!.append(draft, values, index);
 
     const { out } = draft;
     out.append(scanner.window, scanner.start, scanner.end);

@@ -30,7 +30,14 @@ export interface Packed {
  */
 export const recordPacker: TaskFactory<PackerSetup, SpellingState, Packed> = (setup) => {
   const { table, file } = setup;
-  const encoder = new RecordEncoder(table, planSave(table, setup.saveOptions));
+  const encoder = new RecordEncoder(
+    table,
+    planSave(table, setup.saveOptions),
+    setup.matchOptions.preserve,
+    () => {
+      throw new Error("Only the main thread's clock may stamp a row.");
+    },
+  );
   const matcher = new FieldMatcher(table, setup.matchOptions);
   const spelling = new FileSpelling(setup.spelling);
   const syntax = withoutPreamble(setup.syntax);

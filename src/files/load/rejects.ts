@@ -3,11 +3,11 @@ import { createReadStream } from 'node:fs';
 import { type FileHandle, open, stat, truncate } from 'node:fs/promises';
 import path from 'node:path';
 import { accessError } from '../file-error.js';
-import { recordAsJson } from '../parquet/record-cells.js';
-import { CR, LF, SPACE } from '../scanning/record-scanner.js';
+import { valuesOfPlace } from './added-fields.js';
 import type { Layout } from './layout.js';
 import type { LoadOptions } from './options.js';
 import type { Origin } from './record-encoder.js';
+import { asLine, LINE_END, preambleOf, withFields } from './reject-lines.js';
 import type { SourceFile } from './source-file.js';
 
 /** A rejects file, as a checkpoint records it. */
@@ -25,8 +25,6 @@ export interface FailedRecord extends Origin {
   readonly index: number;
   readonly outcome: 'rejected' | 'unknown';
 }
-
-const LINE_END = Buffer.of(LF);
 
 /** Whether a load could have written its rejects to this file. */
 export function isRejectsFile(file: string, option: string | undefined): boolean {
@@ -86,14 +84,24 @@ export class Rejects {
     this.pending = this.pending.filter((record) => record.index >= index);
     const parts = new Map<RejectsFile, Buffer[]>();
     for (const record of due) {
-      const { layout, input } = this.sources[record.file]!;
+      const source = this.sources[record.file]!;
+      const { layout, input } = source;
+      const added = valuesOfPlace(source.added, record.line);
       const file = await this.fileFor(record);
       const chunks = parts.get(file) ?? [];
       parts.set(file, chunks);
       if (file.size === 0 && chunks.length === 0) {
-        chunks.push(await input.decoding.toOriginalEncoding(preambleOf(layout), true));
+        chunks.push(
+          await input.decoding.toOriginalEncoding(
+            preambleOf(
+              layout,
+              added.map(([name]) => name),
+            ),
+            true,
+          ),
+        );
       }
-      const raw = asLine(record.raw, this.sources[record.file]!);
+      const raw = withFields(asLine(record.raw, source), added, source);
       chunks.push(await input.decoding.toOriginalEncoding(Buffer.concat([raw, LINE_END]), false));
     }
     for (const [file, chunks] of parts) await this.append(file, Buffer.concat(chunks));
@@ -126,9 +134,15 @@ export class Rejects {
   }
 
   private async fileFor({ file, outcome }: FailedRecord): Promise<RejectsFile> {
-    const { layout, input } = this.sources[file]!;
+    const { layout, input, added } = this.sources[file]!;
     const shape = layout.format === 'csv' ? [layout.syntax.delimiter, layout.syntax.trim, layout.fields] : [];
-    const kind = JSON.stringify([outcome, layout.format, input.decoding.encoding, ...shape]);
+    const kind = JSON.stringify([
+      outcome,
+      layout.format,
+      input.decoding.encoding,
+      ...shape,
+      ...valuesOfPlace(added, 0).map(([name]) => name),
+    ]);
     const known = this.files.find((each) => each.kind === kind);
     if (known) return known;
 
@@ -161,28 +175,8 @@ export class Rejects {
   }
 }
 
-function asLine(raw: Buffer, { layout, input }: SourceFile): Uint8Array {
-  if (input.parquet) return recordAsJson(input.parquet.names, raw);
-  // A record from an array may span lines. JSON has no line ends inside its strings.
-  return layout.format === 'json' ? raw.map((byte) => (byte === LF || byte === CR ? SPACE : byte)) : raw;
-}
-
 async function isDevice(file: string): Promise<boolean> {
   return (await stat(file).catch(() => undefined))?.isFile() === false;
-}
-
-/**
- * What precedes the first record. Skipped lines are kept as blank ones, or loading with the same options would skip
- * rows.
- */
-function preambleOf(layout: Layout): Buffer {
-  const skipped = Buffer.alloc(layout.skipLines, LF);
-  if (layout.format === 'json') return skipped;
-  return Buffer.concat([
-    Buffer.from(layout.sepLine),
-    skipped,
-    ...(layout.header ? [layout.header, LINE_END] : []),
-  ]);
 }
 
 /** `undefined` unless the file still starts with what the checkpoint recorded. */

@@ -3,6 +3,7 @@ import { CsvScanner } from '../scanning/csv-scanner.js';
 import { QUOTE } from '../scanning/record-scanner.js';
 import { CsvFields, type Padding } from './csv-fields.js';
 import type { Cursor } from './cursor.js';
+import { DUMP_ADVICE } from './escape-detection.js';
 import type { Layout } from './layout.js';
 
 const [LOWER_T, CASE_BIT] = [0x74, 0x20];
@@ -13,6 +14,7 @@ export interface Suspicions {
   /** Only the last row counts. */
   readonly totals: number | undefined;
   readonly padding: Padding | undefined;
+  readonly nullMark: number | undefined;
 }
 
 /** Finds CSV rows that load without an error but are probably mistakes. They are loaded, and each kind is noted once. */
@@ -21,13 +23,18 @@ export class SuspiciousRows {
   private repeatedHeader: number | undefined;
   private totals: number | undefined;
   private padding: Padding | undefined;
+  private nullMark: number | undefined;
+  private readonly fields: CsvFields | undefined;
 
   constructor(
-    layout: Layout,
+    private readonly layout: Layout,
     private readonly cursor: Cursor,
   ) {
     this.header = layout.format === 'csv' ? layout.header : undefined;
-    if (cursor.fields instanceof CsvFields) cursor.fields.firstPadded = undefined;
+    const fields = cursor.fields.own ?? cursor.fields;
+    if (!(fields instanceof CsvFields)) return;
+    this.fields = fields;
+    fields.firstPadded = fields.firstNullMark = undefined;
   }
 
   /** Looks at the cursor's row. */
@@ -42,27 +49,37 @@ export class SuspiciousRows {
   }
 
   get found(): Suspicions {
-    const { fields } = this.cursor;
-    const padding = this.padding ?? (fields instanceof CsvFields ? fields.firstPadded : undefined);
-    return { repeatedHeader: this.repeatedHeader, totals: this.totals, padding };
+    const { fields, repeatedHeader, totals } = this;
+    return {
+      repeatedHeader,
+      totals,
+      padding: this.padding ?? fields?.firstPadded,
+      nullMark: this.nullMark ?? fields?.firstNullMark,
+    };
   }
 
   /** Adds what was found in the next rows, whose line 1 follows `linesBefore`. */
-  add({ repeatedHeader, totals, padding }: Suspicions, linesBefore: number): void {
+  add({ repeatedHeader, totals, padding, nullMark }: Suspicions, linesBefore: number): void {
+    this.nullMark = this.found.nullMark ?? (nullMark && nullMark + linesBefore);
     this.repeatedHeader ??= repeatedHeader && repeatedHeader + linesBefore;
     this.totals = totals && totals + linesBefore;
     this.padding = this.found.padding ?? (padding && { ...padding, line: padding.line + linesBefore });
   }
 
   notes(file: string): string[] {
-    const { repeatedHeader, totals, padding } = this.found;
+    const { repeatedHeader, totals, padding, nullMark } = this.found;
+    const { layout } = this;
+    if (layout.format !== 'csv') return [];
     const note = (line: number | undefined, finding: string): string[] =>
       line === undefined ? [] : [`${showPlace({ file, line })}: ${finding}`];
     const spaces = 'has spaces around it. Such spaces were kept. To drop them, set option "trim".';
     return [
       ...note(repeatedHeader, 'This repeats the header, and was taken as a row.'),
       ...note(totals, 'This looks like a line of totals, and was taken as a row.'),
-      ...(padding ? note(padding.line, `Field ${padding.field + 1} ${spaces}`) : []),
+      ...(padding && !layout.syntax.dump ? note(padding.line, `Field ${padding.field + 1} ${spaces}`) : []),
+      ...(layout.watchesForNullMarks
+        ? note(nullMark, `A field of \\N was taken as text. ${DUMP_ADVICE}`)
+        : []),
     ];
   }
 

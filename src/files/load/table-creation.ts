@@ -1,168 +1,104 @@
-import { RoutingKey } from '../../cluster/index.js';
+// Option "create". Nothing is created until the server would take the table, and the table would take the rows.
+import type { TableAccess } from '../../client/index.js';
+import {
+  type ColumnSchema,
+  isKey,
+  systemQuery,
+  type TableName,
+  type TableSchema,
+} from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import { defineTable, type TableDefinition } from '../../mapping/index.js';
+import { schemaOf, type TableDefinition } from '../../mapping/index.js';
 import { hint } from '../../near-match.js';
-import { formatType } from '../../protocol/index.js';
-import { type Json, JsonNumber, Text, textOf, TypeInference } from '../values/index.js';
-import { findName } from './field-matcher.js';
-import type { SlotsOf } from './field-reader.js';
-import type { CreateOptions, LoadOptions } from './options.js';
-import { ignoreValueErrors, type SourceFile } from './source-file.js';
+import {
+  containsKind,
+  type CqlType,
+  formatType,
+  innerTypes,
+  isCollection,
+  isMultiCell,
+  schemaTypeParser,
+  type UserTypeRow,
+} from '../../protocol/index.js';
 
-// Each key takes eight bytes of memory.
-const MAX_KEYS_COMPARED = 4_000_000;
+const TABLE_NAME = /^\w{1,222}$/;
 
-/** Counts the rows whose key an earlier row had, by 52 bits of its hash. */
-class DuplicateKeyCounter {
-  private hashes = new Float64Array(1024);
-  private count = 0;
-  private readonly key = new RoutingKey();
-
-  get isPartial(): boolean {
-    return this.count === MAX_KEYS_COMPARED;
+/** The schema that the table will have. Throws for one that the server would refuse. */
+export async function plannedSchema(
+  access: TableAccess,
+  name: TableName,
+  definition: TableDefinition,
+): Promise<TableSchema> {
+  if (!TABLE_NAME.test(name.name)) {
+    throw new ArgumentError(
+      `A table cannot be named "${name.name}". Use up to 222 ASCII letters, digits and underscores.`,
+    );
   }
-
-  add(parts: readonly Text[]): void {
-    if (this.isPartial) return;
-    const key = this.key.begin(parts.length);
-    for (const { bytes, start, end } of parts) key.add(bytes, start, end);
-    if (!key.isStorable) return;
-    if (this.count === this.hashes.length) {
-      const larger = new Float64Array(this.count * 2);
-      larger.set(this.hashes);
-      this.hashes = larger;
+  const table = await withUserTypes(access, schemaOf(name, definition));
+  const hasCounter = table.columns.some(({ type }) => type.kind === 'counter');
+  for (const column of table.columns) {
+    const problem = problemWith(column, hasCounter);
+    if (problem) {
+      throw new ArgumentError(`Column "${column.name}" would be ${formatType(column.type)}. ${problem}`);
     }
-    const { high, low } = key.token();
-    this.hashes[this.count++] = (high >> 11) * 2 ** 32 + (low >>> 0);
   }
-
-  duplicates(): number {
-    return this.hashes
-      .subarray(0, this.count)
-      .sort()
-      .reduce((sum, hash, i, all) => sum + Number(hash === all[i - 1]), 0);
-  }
+  return table;
 }
 
-/** Infers a table definition from every row of files, and from the first rows of streams. */
-export async function inferFromFiles(
-  sources: readonly SourceFile[],
-  options: LoadOptions,
-): Promise<TableDefinition> {
-  const { create = {}, signal } = options;
-  const columns = new Map<string, { index: number; inference: TypeInference; declared?: string }>();
-  const slotsIn =
-    (source: SourceFile): SlotsOf =>
-    ({ column }) => {
-      if (column === undefined) return [];
-      const known = columns.get(column) ?? {
-        index: columns.size,
-        inference: new TypeInference(options, source.delimiter),
-      };
-      columns.set(column, known);
-      return [{ index: known.index, isVerbatim: false }];
-    };
-  for (const source of sources) {
-    for (const route of source.routes) if (route) slotsIn(source)(route);
-    source.input.parquet?.columns.forEach(({ type }, i) => {
-      const column = columns.get(source.routes[i]?.column ?? '');
-      if (column) column.declared ??= formatType(type);
-    });
-  }
-  if (columns.size === 0) throw new ArgumentError('The input has no fields to make columns of.');
-
-  const keys = keysOf(create, [...columns.keys()]);
-  const keySlots = [...keys.partitionKey, ...keys.clusteringKey.map(({ column }) => column)].map(
-    (name) => columns.get(name)!.index,
+/** A definition has only the names of its user types. */
+async function withUserTypes(access: TableAccess, table: TableSchema): Promise<TableSchema> {
+  if (!table.columns.some(({ type }) => containsKind(type, 'udt'))) return table;
+  const cql = 'SELECT * FROM system_schema.types WHERE keyspace_name = ?';
+  const rows = await access.source.cluster.control.use((connection) =>
+    systemQuery<UserTypeRow>(connection, cql, table.keyspace),
   );
-  const keyCounter = new DuplicateKeyCounter();
-  let sawAll = true;
-  for (const source of sources) {
-    const { scanner, fields } = source.cursor(slotsIn(source));
-    const isCsv = source.layout.format === 'csv';
-    const values: unknown[] = [];
-    const visit = (): void => {
-      values.fill(undefined);
-      fields.fill(values);
-      for (const { index, inference, declared } of columns.values()) {
-        const value = values[index];
-        if (value === undefined || value === null || declared !== undefined) continue;
-        if (value instanceof Text) inference.addText(value);
-        else inference.addJson(value as Exclude<Json, null>);
-      }
-      const key = keySlots.map((index) =>
-        isCsv ? (values[index] as Text | undefined) : asText(values[index]),
+  const known = rows.map((row) => row.type_name);
+  const check = (type: CqlType): void => {
+    if (type.kind === 'udt' && !known.includes(type.name)) {
+      throw new ArgumentError(
+        `Option "types" names "${type.name}", which is no type in ${table.keyspace}.${hint(type.name, known)}`,
       );
-      if (key.every((part) => part != null)) keyCounter.add(key);
-    };
-    if (source.input.size === undefined) {
-      await source.sample(scanner, visit, Infinity);
-      sawAll &&= (await source.input.head()).isWhole;
-      continue;
     }
-    const chunks = source.feed(scanner);
-    while (!(await chunks.next()).done && !signal?.aborted) {
-      while (scanner.next()) ignoreValueErrors(visit);
-    }
-    source.input.bytesRead = 0;
-  }
-
-  checkKeyIsUnique(keyCounter, sawAll, keys.partitionKey, options);
-  const types = new Map(
-    Object.entries(create.types ?? {}).map(([name, type]) => [columnOf(name, [...columns.keys()]), type]),
+    innerTypes(type).forEach(check);
+  };
+  const parse = schemaTypeParser(table.keyspace, rows);
+  const columns = table.columns.map(
+    (column) => (check(column.type), { ...column, type: parse(formatType(column.type)) }),
   );
-  const typed = [...columns].map(([name, { declared, inference }]) => [
-    name,
-    types.get(name) ?? declared ?? formatType(inference.type(sawAll)),
-  ]);
-  return defineTable(Object.fromEntries(typed) as Record<string, string>, keys);
-}
-
-function keysOf(
-  { partitionKey, clusteringKey = [] }: CreateOptions,
-  names: readonly string[],
-): { partitionKey: string[]; clusteringKey: { column: string; order?: 'asc' | 'desc' }[] } {
+  const named = (key: readonly ColumnSchema[]): ColumnSchema[] =>
+    key.map(({ name }) => columns.find((each) => each.name === name)!);
   return {
-    partitionKey: (partitionKey?.length ? partitionKey : names.slice(0, 1)).map((name) =>
-      columnOf(name, names),
-    ),
-    clusteringKey: clusteringKey
-      .map((key) => (typeof key === 'string' ? { column: key } : key))
-      .map((key) => ({ ...key, column: columnOf(key.column, names) })),
+    ...table,
+    columns,
+    partitionKey: named(table.partitionKey),
+    clusteringKey: named(table.clusteringKey),
   };
 }
 
-function columnOf(name: string, names: readonly string[]): string {
-  const found = findName(name, names);
-  if (found !== undefined) return found;
-  throw new ArgumentError(
-    `The input has no field "${name}".${hint(name, names) || ` It has ${names.join(', ')}.`}`,
-  );
-}
-
-/**
- * Rows that share a key overwrite each other. That gets a note if the user chose the key, and is an error if we did.
- */
-function checkKeyIsUnique(
-  keyCounter: DuplicateKeyCounter,
-  sawAll: boolean,
-  partitionKey: readonly string[],
-  options: LoadOptions,
-): void {
-  const duplicates = keyCounter.duplicates();
-  const finding = `${duplicates} ${duplicates === 1 ? 'row has' : 'rows have'} the key of an earlier row`;
-  if (options.create?.partitionKey?.length) {
-    if (duplicates > 0) options.onNote?.(`${finding}, and will overwrite it.`);
-  } else if (duplicates > 0 || !sawAll || keyCounter.isPartial) {
-    throw new ArgumentError(
-      `Choose a key with option "partitionKey" and option "clusteringKey". With "${partitionKey[0]!}" as the partition key, ` +
-        `${duplicates > 0 ? finding : 'rows might overwrite each other: there are too many to check'}.`,
-    );
+function problemWith(column: ColumnSchema, hasCounter: boolean): string | undefined {
+  const { type } = column;
+  if (isKey(column)) {
+    const advice = 'Choose another key with option "partitionKey"';
+    if (isMultiCell(type)) {
+      return `A key must be frozen. ${advice}, or make it frozen<${formatType(type)}> with option "types".`;
+    }
+    const unordered = (['counter', 'duration'] as const).find((kind) => containsKind(type, kind));
+    if (unordered) return `A key cannot hold a ${unordered}. ${advice}.`;
+  } else if (hasCounter && type.kind !== 'counter') {
+    return 'Beside a counter, every column outside the key must be a counter.';
   }
+  if (innerTypes(type).some((inner) => containsKind(inner, 'counter'))) {
+    return 'A counter cannot be inside another type.';
+  }
+  if (isMultiCell(type) && isCollection(type) && innerTypes(type).some(isMultiCell)) {
+    return 'What is inside a collection must be frozen.';
+  }
+  return ordersDurations(type) ? 'A duration cannot be in a set, or the key of a map.' : undefined;
 }
 
-function asText(value: unknown): Text | undefined {
-  const text = value instanceof JsonNumber ? value.text : value;
-  if (typeof text !== 'string' && typeof text !== 'boolean') return undefined;
-  return textOf(String(text));
+function ordersDurations(type: CqlType): boolean {
+  const ordered = type.kind === 'set' ? type.element : type.kind === 'map' ? type.key : undefined;
+  return (
+    (ordered !== undefined && containsKind(ordered, 'duration')) || innerTypes(type).some(ordersDurations)
+  );
 }

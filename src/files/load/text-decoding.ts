@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { ArgumentError } from '../../errors.js';
 import { FileError } from '../file-error.js';
+import { LF } from '../scanning/record-scanner.js';
 import { peek } from './peek.js';
 
 const BYTE_ORDER_MARKS = [
@@ -52,9 +53,11 @@ export class TextDecoding {
       marked ?? (this.given === undefined ? detectUtf16(head) : await canonicalEncoding(this.given));
     this.byteOrderMark = byteOrderMark ?? this.byteOrderMark;
     let rest: AsyncIterableIterator<Buffer> = chunks;
+    let line = 1;
     try {
       let first = ((await rest.next()).value as Buffer | undefined)?.subarray(byteOrderMark?.length ?? 0);
       while (first && this.detected === undefined && isAscii(first)) {
+        line += lineFeedsIn(first);
         yield first;
         first = (await rest.next()).value as Buffer | undefined;
       }
@@ -62,20 +65,20 @@ export class TextDecoding {
       if (this.detected === undefined) {
         const ahead = await peek(rest, SAMPLE_BYTES, () => true);
         rest = ahead.chunks;
-        this.detected = this.guessEncoding(Buffer.concat([first, ahead.head]), ahead.isWhole);
+        this.detected = this.guessEncoding(Buffer.concat([first, ahead.head]), ahead.isWhole, line);
       }
       if (this.detected === 'utf-8') {
         yield first;
         yield* rest;
       } else {
-        yield* this.transcode(first, rest);
+        yield* this.transcode(first, rest, line);
       }
     } finally {
       await rest.return?.();
     }
   }
 
-  private guessEncoding(sample: Buffer, isWhole: boolean): string {
+  private guessEncoding(sample: Buffer, isWhole: boolean, line: number): string {
     const text = sample.toString('latin1');
     const complete = isWhole ? text : text.replace(/[\xC0-\xFF][\x80-\xBF]{0,2}$/, '');
     const bytes = sample.subarray(0, complete.length);
@@ -86,7 +89,9 @@ export class TextDecoding {
     if (isUtf8(bytes) || (invalidCount * 2 <= nonAscii.length && LIKELY_UTF8.test(text))) return 'utf-8';
     const foreign = (text.match(NOT_WESTERN) ?? []).join('').length;
     if (foreign * 4 > text.replace(/[^\x80-\xFF]+/g, '').length) {
-      throw this.ambiguousEncoding('It is not UTF-8, and does not look like Windows-1252');
+      const at = text.search(NOT_WESTERN);
+      const finding = `It is not UTF-8, and with the byte ${hexOf(sample[at]!)} here does not look like Windows-1252`;
+      throw this.ambiguousEncoding(finding, line + lineFeedsIn(sample.subarray(0, at)));
     }
     this.note(
       `${this.file} is not UTF-8, and is read as Windows-1252. If that is wrong, set option "encoding".`,
@@ -94,15 +99,21 @@ export class TextDecoding {
     return WINDOWS_1252;
   }
 
-  private async *transcode(first: Buffer, rest: AsyncIterator<Buffer>): AsyncGenerator<Buffer, void> {
+  private async *transcode(
+    first: Buffer,
+    rest: AsyncIterator<Buffer>,
+    firstLine: number,
+  ): AsyncGenerator<Buffer, void> {
     const { encoding } = this;
     const decoder = (await iconv()).getDecoder(encoding, { stripBOM: false });
     const isGuess = encoding === WINDOWS_1252 && this.given === undefined;
     let held = '';
-    let line = 1;
+    let line = firstLine;
     for (let chunk: Buffer | undefined = first; ; chunk = (await rest.next()).value as Buffer | undefined) {
-      if (chunk && isGuess && LIKELY_UTF8.test(chunk.toString('latin1'))) {
-        throw this.ambiguousEncoding('It has both Windows-1252 and UTF-8');
+      const utf8At = chunk && isGuess ? chunk.toString('latin1').search(LIKELY_UTF8) : -1;
+      if (utf8At >= 0) {
+        const utf8Line = line + lineFeedsIn(chunk!.subarray(0, utf8At));
+        throw this.ambiguousEncoding('It has both Windows-1252 and UTF-8, as here', utf8Line);
       }
       const all = held + (chunk ? decoder.write(chunk) : (decoder.end() ?? ''));
       // A chunk can end between the halves of a surrogate pair.
@@ -111,20 +122,32 @@ export class TextDecoding {
       const invalidAt = text.search(encoding.startsWith('utf') ? /\p{Surrogate}/u : /\uFFFD/);
       line += text.slice(0, invalidAt < 0 ? undefined : invalidAt).split('\n').length - 1;
       if (invalidAt >= 0) {
-        const problem = `The bytes here are not ${encoding}. Set option "encoding".`;
-        // A guess is made at the first byte that is not ASCII, and lines are counted only from there.
-        throw new FileError('INVALID_FILE', { file: this.file, line: isGuess ? undefined : line }, problem);
+        // Windows-1252 has one byte for each character.
+        const bytes =
+          encoding === WINDOWS_1252 && chunk ? `byte ${hexOf(chunk[invalidAt]!)} here is` : 'bytes here are';
+        const problem = `The ${bytes} not ${encoding}. Mend the file, or set option "encoding".`;
+        throw new FileError('INVALID_FILE', { file: this.file, line }, problem);
       }
       yield Buffer.from(text);
       if (!chunk) return;
     }
   }
 
-  private ambiguousEncoding(finding: string): FileError {
+  private ambiguousEncoding(finding: string, line: number): FileError {
     const advice =
       'Name its encoding with option "encoding": utf-8, windows-1252, windows-1251, gbk, shift_jis or another.';
-    return new FileError('AMBIGUOUS_DATA', { file: this.file }, `${finding}. ${advice}`);
+    return new FileError('AMBIGUOUS_DATA', { file: this.file, line }, `${finding}. ${advice}`);
   }
+}
+
+function lineFeedsIn(bytes: Buffer): number {
+  let count = 0;
+  for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1)) count++;
+  return count;
+}
+
+function hexOf(byte: number): string {
+  return `0x${byte.toString(16).toUpperCase()}`;
 }
 
 // Node's own decoder lacks the € of Windows-1252 in some releases, and cannot encode.

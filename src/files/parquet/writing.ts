@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { Engine, EngineError, type StagedTable, type TypeMapping } from '../../duckdb/index.js';
 import { ValueError } from '../../errors.js';
 import type { RawRows, ResultColumn } from '../../mapping/index.js';
-import { accessError, FileError } from '../file-error.js';
+import { accessError, diskProblemOf, FileError } from '../file-error.js';
 import { METADATA_KEY, recordTypes } from './recorded-types.js';
 import { WriteBudget } from './write-budget.js';
 
@@ -134,7 +134,7 @@ function translateError(file: string, cause: unknown): Error {
     const advice = 'Parquet cannot be written with it: unload to CSV or JSON Lines.';
     return new ValueError(`${cause.message} ${advice}`, { cause, column: cause.column });
   }
-  if (!(cause instanceof EngineError)) return accessError(file, cause);
+  if (!(cause instanceof EngineError) || diskProblemOf(cause)) return accessError(file, cause);
   const problem = `DuckDB could not write it. ${cause.message.split('\n')[0]!}`;
   return new FileError('FILE_ACCESS', { file }, problem, { cause });
 }

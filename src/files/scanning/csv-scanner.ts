@@ -1,5 +1,6 @@
 import { ByteWriter } from '../../protocol/index.js';
-import { Text } from '../values/index.js';
+import { type DumpRules, Text } from '../values/index.js';
+import { unescapeDump } from './dump-escapes.js';
 import { BACKSLASH, byteSet, CR, LF, RecordScanner, SPACE, TAB } from './record-scanner.js';
 
 export interface CsvSyntax {
@@ -14,13 +15,18 @@ export interface CsvSyntax {
   readonly firstLine: number;
   /** Whether `"",""` is a row. Some tools write blank rows so. */
   readonly keepsEmptyStrings?: boolean;
+  /** One ASCII character. A line that starts with it is no record. */
+  readonly comment?: string;
+  readonly dump?: DumpRules;
+  /** Only a line feed ends a record. MySQL does not escape a carriage return. */
+  readonly isCrText?: boolean;
 }
 
 // A statement cannot have more bind markers than this.
 const MAX_FIELDS = 65_535;
 
 const [QUOTED, ESCAPED] = [1, 2];
-const [MINUS, ZERO] = [0x2d, 0x30];
+const [MINUS, POINT, ZERO, CAPITAL_N] = [0x2d, 0x2e, 0x30, 0x4e];
 
 /** It has ten digits, and V8 still needs no memory for it. */
 export const NOT_SHORT = -(2 ** 30);
@@ -33,6 +39,7 @@ export class CsvScanner extends RecordScanner {
   private flags = new Int32Array(64);
   private readonly delimiter: number;
   private readonly quote: number;
+  private readonly comment: number;
   private readonly bareStops: Uint8Array;
   private readonly quotedStops: Uint8Array;
   private readonly padding: Uint8Array;
@@ -48,13 +55,20 @@ export class CsvScanner extends RecordScanner {
     super(file);
     const delimiter = (this.delimiter = syntax.delimiter.charCodeAt(0));
     this.quote = syntax.quote === '' ? -1 : syntax.quote.charCodeAt(0);
-    this.bareStops = byteSet(delimiter, LF, CR, syntax.backslash === 'everywhere' && BACKSLASH);
-    this.quotedStops = byteSet(this.quote, LF, CR, syntax.backslash !== 'nowhere' && BACKSLASH);
+    this.comment = syntax.comment?.charCodeAt(0) ?? -1;
+    const cr = !syntax.isCrText && CR;
+    this.bareStops = byteSet(delimiter, LF, cr, syntax.backslash === 'everywhere' && BACKSLASH);
+    this.quotedStops = byteSet(this.quote, LF, cr, syntax.backslash !== 'nowhere' && BACKSLASH);
     this.padding = byteSet(delimiter !== SPACE && SPACE, delimiter !== TAB && TAB);
   }
 
   isQuoted(field: number): boolean {
     return (this.flags[field]! & QUOTED) !== 0;
+  }
+
+  /** Whether a field is a dump's `\N`. */
+  isNullMark(field: number): boolean {
+    return this.isLoneEscape(field, CAPITAL_N) && this.syntax.dump !== undefined;
   }
 
   /** Points `text` at a field's value, which is valid until the scanner moves to the next record. */
@@ -100,7 +114,11 @@ export class CsvScanner extends RecordScanner {
 
   protected scan(): boolean {
     if (!this.skipTo(this.syntax.firstLine)) return false;
-    while (this.position < this.limit && this.scanRecord()) if (!this.isBlank()) return true;
+    while (this.position < this.limit) {
+      const isComment = this.bytes[this.position] === this.comment;
+      if (!(isComment ? this.skipLine() : this.scanRecord())) return false;
+      if (!isComment && !this.isBlank()) return true;
+    }
     return false;
   }
 
@@ -108,7 +126,13 @@ export class CsvScanner extends RecordScanner {
     return ' Is a quote not closed?';
   }
 
+  private isLoneEscape(field: number, byte: number): boolean {
+    const start = this.starts[field]!;
+    return this.flags[field] === ESCAPED && this.ends[field] === start + 2 && this.bytes[start + 1] === byte;
+  }
+
   private isBlank(): boolean {
+    if (this.count === 1 && this.syntax.dump?.isPostgres && this.isLoneEscape(0, POINT)) return true;
     const quotesCount = this.count === 1 || this.syntax.keepsEmptyStrings;
     for (let field = 0; field < this.count; field++) {
       if (!this.isEmpty(field) || (this.isQuoted(field) && quotesCount)) return false;
@@ -225,9 +249,17 @@ export class CsvScanner extends RecordScanner {
   /** Unescapes into a separate buffer, because the record must stay unchanged for the rejects file. */
   private unescape(text: Text, quoted: boolean): void {
     const { bytes, quote, unescaped } = this;
-    const { backslash } = this.syntax;
+    const { backslash, dump } = this.syntax;
     const start = unescaped.reserve(text.end - text.start);
     const { buffer } = unescaped;
+    if (dump) {
+      text.point(
+        buffer,
+        start,
+        unescapeDump(dump, bytes.subarray(text.start, text.end), buffer, start, quoted ? quote : -1),
+      );
+      return;
+    }
     let to = start;
     for (let at = text.start; at < text.end; at++) {
       const following = at + 1 < text.end ? bytes[at + 1] : undefined;
@@ -238,8 +270,6 @@ export class CsvScanner extends RecordScanner {
           : quoted && bytes[at] === quote;
       buffer[to++] = bytes[escapes ? ++at : at]!;
     }
-    text.bytes = buffer;
-    text.start = start;
-    text.end = to;
+    text.point(buffer, start, to);
   }
 }

@@ -12,13 +12,16 @@ const IN_STRING = byteSet(QUOTE, BACKSLASH, CR, LF);
 /** Finds where each JSON record begins and ends. Validation is left to the parser, so that a bad record fails alone. */
 export class JsonScanner extends RecordScanner {
   private arrayState: 'before' | 'inside' | 'after' = 'before';
+  private readonly comment: number;
 
   constructor(
     file: string,
     private readonly shape: JsonShape,
     private readonly firstLine = 1,
+    comment?: string,
   ) {
     super(file);
+    this.comment = comment?.charCodeAt(0) ?? -1;
   }
 
   protected scan(): boolean {
@@ -27,7 +30,7 @@ export class JsonScanner extends RecordScanner {
   }
 
   protected longRecordHint(): string {
-    return this.shape === 'lines' ? '' : ' Is a bracket not closed?';
+    return `${this.shape === 'lines' ? '' : ' Is a bracket not closed?'} If the rows are inside it, set option "jsonPath".`;
   }
 
   /** Passes over what stands between records, and says whether one follows. */
@@ -38,6 +41,9 @@ export class JsonScanner extends RecordScanner {
       if (WHITESPACE[byte] === 1) {
         if (byte === CR && this.afterLineEnd(this.position) < 0) return false;
         if (this.endsLine(this.position)) this.nextLine++;
+      } else if (byte === this.comment) {
+        if (!this.skipLine()) return false;
+        this.position--;
       } else if (shape === 'array' && this.arrayState !== 'inside') {
         // Arrays follow each other where files were joined.
         if (byte !== OPEN_ARRAY) throw this.fail('There is text outside the array.');

@@ -2,8 +2,8 @@ import { MEGABYTE } from '../../cluster/index.js';
 import { ByteWriter } from '../../protocol/index.js';
 import { FileError } from '../file-error.js';
 
-/** The largest request that a server takes by default. */
-const MAX_RECORD_BYTES = 16 * MEGABYTE;
+/** A server takes 16 MiB by default, and a value's text can be several times its size: a control character has six bytes in JSON. */
+const MAX_RECORD_BYTES = 128 * MEGABYTE;
 
 // An unfinished record is scanned again from its start. Above this size, the rescan waits until its bytes have doubled.
 const LONG_RECORD_BYTES = 256 << 10;
@@ -21,6 +21,10 @@ export abstract class RecordScanner {
   line = 0;
   /** The line on which scanning goes on. */
   nextLine = 1;
+  /** How many records have been found, this one included. */
+  records = 0;
+  /** The line on which the record before this one began. */
+  previousLine = 0;
   /** What is wrong with the record, if it is malformed but has an end. */
   problem: string | undefined;
 
@@ -79,12 +83,17 @@ export abstract class RecordScanner {
   /** Moves to the next record that is not blank. Returns false if more bytes are needed, or no record is left. */
   next(): boolean {
     if (this.limit - this.position < this.rescanAt && !this.ended) return false;
+    const { line } = this;
     const found = this.scan();
     const size = found ? this.end - this.start : this.limit - this.position;
     // An unfinished record may be waiting only for the second half of its line end.
     if (size > MAX_RECORD_BYTES + Number(!found)) {
-      const problem = `The record that begins here is larger than the limit of 16 MiB.${this.longRecordHint()}`;
+      const problem = `The record that begins here is larger than the limit of 128 MiB.${this.longRecordHint()}`;
       throw this.fail(problem, found ? this.line : this.nextLine);
+    }
+    if (found) {
+      this.records++;
+      this.previousLine = line;
     }
     this.rescanAt = found || size < LONG_RECORD_BYTES ? 0 : Math.min(size * 2, MAX_RECORD_BYTES + 2);
     return found;
@@ -120,13 +129,18 @@ export abstract class RecordScanner {
     return Math.min(this.bytes.indexOf(LF, from), this.nextCr);
   }
 
-  /** Skips the lines before `line`, whatever is in them. Returns false if more bytes are needed. */
+  /** Moves past the line at `position`, whatever is in it. Returns false if more bytes are needed. */
+  protected skipLine(): boolean {
+    const next = this.afterLineEnd(this.endOfLine(this.position));
+    if (next < 0 || this.position >= this.limit) return false;
+    this.position = next;
+    this.nextLine++;
+    return true;
+  }
+
+  /** Skips the lines before `line`. Returns false if more bytes are needed. */
   protected skipTo(line: number): boolean {
-    for (; this.nextLine < line; this.nextLine++) {
-      const next = this.afterLineEnd(this.endOfLine(this.position));
-      if (next < 0 || this.position >= this.limit) return false;
-      this.position = next;
-    }
+    while (this.nextLine < line) if (!this.skipLine()) return false;
     return (this.isPastPreamble = true);
   }
 }

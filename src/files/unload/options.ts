@@ -15,6 +15,8 @@ export interface CsvOptions {
   readonly null?: string;
   /** Keeps text from being taken for a formula. Such a file does not load back exactly. */
   readonly spreadsheet?: boolean;
+  /** `cqlsh` writes for that tool's COPY FROM, and with no header by default. */
+  readonly dialect?: 'standard' | 'cqlsh';
 }
 
 export interface UnloadOptions<T = object>
@@ -23,6 +25,8 @@ export interface UnloadOptions<T = object>
   readonly format?: 'csv' | 'tsv' | 'jsonl' | 'parquet';
   /** Default: whether the path ends in `.gz`. */
   readonly gzip?: boolean;
+  /** Which of each cell's times to write, in fields such as `ttl(v)` and `writetime(v)`. */
+  readonly preserve?: readonly ('ttl' | 'timestamp')[];
   /** The size of a folder's part files, before compression. Default: 256 MiB. */
   readonly partBytes?: number;
   /** The file that records how far the unload has come. If it exists, the unload goes on from there. */
@@ -33,7 +37,7 @@ export interface UnloadOptions<T = object>
   readonly onProgress?: (report: UnloadReport) => void;
 }
 
-const { callback, flag, must, oneOf, shape, text, whole } = checks;
+const { callback, flag, listOf, must, oneOf, shape, text, whole } = checks;
 
 export const checkUnloadOptions = shape({
   ...OPTION_GROUPS.reading,
@@ -52,6 +56,8 @@ export const checkUnloadOptions = shape({
   header: flag,
   null: text,
   spreadsheet: flag,
+  dialect: oneOf(['standard', 'cqlsh']),
+  preserve: listOf(oneOf(['ttl', 'timestamp'])),
   partBytes: whole(1),
   checkpoint: must('a path', (value) => typeof value === 'string' && value !== ''),
   threads: OPTION_GROUPS.threads,

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { Table } from '../../client/index.js';
-import { abortable, type Signals } from '../../cluster/index.js';
+import { abortable, quoteTable, type Signals } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import { showValue } from '../../protocol/index.js';
+import { refuseUrl } from '../../paths/index.js';
+import { quoteName, quoteText, showValue } from '../../protocol/index.js';
 import { openReadProgress } from '../../reader/index.js';
 import { asksForWorkers } from '../../threads/index.js';
-import { chooseStyle, type FileStyle } from './file-style.js';
+import { chooseStyle, type CsvStyle, type FileStyle } from './file-style.js';
 import { identify } from './identity.js';
 import { checkUnloadOptions, type UnloadOptions, type UnloadOutput } from './options.js';
 import { FileDestination, kindOfPath } from './output/destination.js';
@@ -13,7 +14,7 @@ import { FolderDestination } from './output/folder-destination.js';
 import { partOpener } from './output/part-opener.js';
 import { PartSeries } from './output/part-series.js';
 import { StreamSink } from './output/stream-sink.js';
-import { prepareRead } from './reading.js';
+import { type PreparedRead, prepareRead } from './reading.js';
 import type { UnloadReport } from './report.js';
 import { type PreparedUnload, UnloadRun } from './run.js';
 import { type Position, UnloadCheckpoint } from './unload-checkpoint.js';
@@ -72,6 +73,17 @@ function checkKind(kind: string, { format }: FileStyle, { checkpoint, partBytes 
   }
 }
 
+/** cqlsh's COPY TO escapes twice and its COPY FROM unescapes once, so no file suits both. */
+function cqlshAdvice({ columns, queries }: PreparedRead, csv: CsvStyle, file: string): string {
+  const names = columns.map(({ name }) => quoteName(name)).join(', ');
+  const delimiter = csv.delimiter === '\t' ? '\\t' : csv.delimiter;
+  const settings = `HEADER = ${String(csv.header)} AND DELIMITER = ${quoteText(delimiter)} AND NULL = ${quoteText(csv.null)}`;
+  return (
+    'This file is for cqlsh alone: a load in that dialect expects COPY TO, and would alter its backslashes. ' +
+    `In cqlsh, run COPY ${quoteTable(queries.plan.table)} (${names}) FROM ${quoteText(file)} WITH ${settings};`
+  );
+}
+
 /** Makes every check that can refuse the unload, before anything is written. */
 async function prepare<T>(
   table: Table<T>,
@@ -80,8 +92,10 @@ async function prepare<T>(
   signals: Signals,
 ): Promise<PreparedUnload> {
   const path = typeof output === 'string' ? output : '';
-  const style = chooseStyle(path, options);
+  refuseUrl(path, 'The output', 'out');
+  refuseUrl(options.checkpoint ?? '', 'Option "checkpoint"');
   const kind = path ? await kindOfPath(path) : 'stream';
+  const style = chooseStyle(kind === 'folder' ? `${path}/` : path, options);
   checkKind(kind, style, options);
   if (style.format === 'parquet' && asksForWorkers(options.threads)) {
     throw new ArgumentError(
@@ -92,7 +106,7 @@ async function prepare<T>(
   const access = Table.access(table);
   const request = access.readOptions(options);
   const reading = await abortable(
-    prepareRead(access.source, request, options.onProgress !== undefined),
+    prepareRead(access.source, request, options.onProgress !== undefined, options),
     signals,
   );
   const identity = identify(reading, style, options);
@@ -109,6 +123,9 @@ async function prepare<T>(
   const readProgress = await abortable(openReadProgress(reading.queries, request, start.left), signals);
   const note = start.state === 'reading' && (await abortable(weakReadNote(table, options), signals));
   if (note) options.onNote?.(note);
+  if (style.csv?.dialect === 'cqlsh') {
+    options.onNote?.(cqlshAdvice(reading, style.csv, kind === 'file' ? path : 'FILE'));
+  }
 
   let target: PreparedUnload['target'];
   if (output instanceof StreamSink) target = output;

@@ -2,6 +2,7 @@
 // it leaves dates and times bare, prints a null field as nothing, and escapes with backslashes.
 import { type CqlType, refuse, type UserType } from '../../protocol/index.js';
 import { isJsonNumber, type Json, JsonNumber } from './json.js';
+import { findName } from './names.js';
 
 const ESCAPE = /\\(?:[\\nrt]|x[\da-f]{2})/g;
 const ESCAPED: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r', '\\t': '\t' };
@@ -94,6 +95,14 @@ class LiteralParser {
         fields.find((each) => each.name === name) ??
         (inPlace && isSanitizedName(name, inPlace.name, position) ? inPlace : undefined) ??
         fields.find((each) => each.name === name.toLowerCase()) ??
+        fields.find(
+          (each) =>
+            each.name ===
+            findName(
+              name,
+              fields.map((other) => other.name),
+            ),
+        ) ??
         refuse(this.text, `has a field "${name}", which type ${typeName} has not.`);
       if (values.has(field.name)) refuse(this.text, `has field "${name}" twice.`);
       if (!this.take(':')) this.expected('":"');
@@ -108,6 +117,8 @@ class LiteralParser {
       const string = this.unescape(this.quoted("'"));
       return !isText && string === PYTHON_NULL ? null : string;
     }
+    // Python puts text in double quotes if it has an apostrophe. With a backslash, that text would need its escapes.
+    if (isText && !this.isCqlsh && this.peek() === '"' && !this.text.includes('\\')) return this.quoted('"');
     const { at } = this;
     const word = this.bare(bare);
     if (word === '' ? this.isCqlsh : word === PYTHON_NULL || word.toLowerCase() === 'null') return null;

@@ -40,7 +40,7 @@ const CLOCK = /^(\d\d?)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?= ?[ap]\.?m))(?: ?
 /** JavaScript, Java and Go add the zone's name to its offset. */
 const ZONE_NAME = /(?<=[\dZ])(?: \([^()]+\)|\[[\w/+-]+\]| [A-Z]{3,5})$/;
 
-const NOT_A_DATE = "is not a date such as '2024-01-31' or '2024-01-31 08:00:00'.";
+const NOT_A_DATE = `is not a date such as '2024-01-31' or '2024-01-31 08:00:00'. See option "dateFormat".`;
 
 /** Recent versions of ICU put a narrow no-break space before AM and PM. */
 function normalizeSpaces(text: string): string {
@@ -48,7 +48,7 @@ function normalizeSpaces(text: string): string {
 }
 
 export function parseDateTime(text: string, spelling: ColumnSpelling): DateTime {
-  let rest = normalizeSpaces(text);
+  let rest = followPattern(normalizeSpaces(text), text, spelling);
   const weekday = WEEKDAY.exec(rest);
   rest = rest.slice(weekday?.[0].length).replace(YEAR_AFTER_CLOCK, '$1 $3 $2');
   rest = rest.replace(
@@ -76,6 +76,16 @@ export function parseDateTime(text: string, spelling: ColumnSpelling): DateTime 
   return { days, nanos, offset };
 }
 
+/** A file may have ISO 8601 in some columns beside the pattern in others. */
+function followPattern(normal: string, text: string, { datePattern }: ColumnSpelling): string {
+  if (!datePattern) return normal;
+  const isIso = datePattern.allowsIso && /^\d{4}-\d\d-\d\d/.test(normal);
+  return (
+    datePattern.rewrite(normal) ??
+    (isIso ? normal : refuse(text, 'does not have the pattern of option "dateFormat".'))
+  );
+}
+
 /** Nanoseconds since midnight. */
 export function parseTimeOfDay(text: string): number {
   const clock = CLOCK.exec(normalizeSpaces(text));
@@ -100,7 +110,10 @@ function matchDate(
   const fullYear = (year = ''): number =>
     year.length === 4
       ? Number(year)
-      : refuse(text, 'has a year of two digits, which leaves the century open. Write all four.');
+      : refuse(
+          text,
+          'has a year of two digits, which leaves the century open. Write all four, or set option "dateFormat".',
+        );
 
   const iso = YEAR_FIRST.exec(rest) ?? (spelling.dialect === 'cqlsh' ? SHORT_YEAR_FIRST.exec(rest) : null);
   if (iso) {

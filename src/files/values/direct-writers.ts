@@ -42,10 +42,11 @@ const asciiText: DirectWriter = (view, at, value) => {
   return at + 4 + end - start;
 };
 
-function timestamp({ zone }: ColumnSpelling): DirectWriter {
+function timestamp(spelling: ColumnSpelling): DirectWriter {
+  const { zone } = spelling;
   return (view, at, value) => {
     let millis = NaN;
-    if (value instanceof Text) millis = plainTimestamp(value, zone);
+    if (value instanceof Text) millis = plainTimestamp(value, spelling);
     else if (value instanceof Instant) {
       millis = value.millis - (value.isUtc ? 0 : zone.offsetOfLocal(value.millis));
     }

@@ -131,13 +131,13 @@ function fastEncoder(
       };
     case 'timestamp':
       return (out, text) => {
-        const millis = plainTimestamp(text, spelling.zone);
+        const millis = plainTimestamp(text, spelling);
         if (!Number.isNaN(millis)) out.int64(millis);
         else general(out, text);
       };
     case 'date':
       return (out, text) => {
-        const days = plainDate(text);
+        const days = plainDate(text, spelling);
         if (!Number.isNaN(days)) out.int32(days + DATE_BIAS);
         else general(out, text);
       };

@@ -7,6 +7,7 @@ import {
   type DateOrder,
   type DecimalMark,
   type Spelling,
+  spellingIn,
 } from './spelling.js';
 import type { Target } from './value-encoders.js';
 
@@ -34,9 +35,10 @@ export class FileSpelling {
   readonly setup: SpellingSetup;
   readonly columns: readonly ColumnSpelling[];
   readonly writers: readonly ColumnWriter[];
+  private knownState: SpellingState | undefined;
 
-  constructor({ targets, options: { dialect, decimalMark, dateOrder, timezone }, delimiter }: SpellingSetup) {
-    const options = { dialect, decimalMark, dateOrder, timezone };
+  constructor({ targets, options: given, delimiter }: SpellingSetup) {
+    const options = spellingIn(given);
     this.setup = { targets, options, delimiter };
     this.columns = targets.map(() => columnSpelling(options, delimiter, () => this.revision++));
     this.writers = targets.map((target, i) =>
@@ -45,12 +47,13 @@ export class FileSpelling {
   }
 
   get state(): SpellingState {
+    if (this.knownState?.revision === this.revision) return this.knownState;
     const columns = this.columns.map(({ marks, order, blobs }) => ({
       marks: marks.state,
       order: order.state,
       blobs: { ...blobs },
     }));
-    return { revision: this.revision, columns };
+    return (this.knownState = { revision: this.revision, columns });
   }
 
   /** From now on, reads values as the FileSpelling that had this state would. */

@@ -1,8 +1,9 @@
-import type { CqlType } from '../../protocol/index.js';
+import { type CqlType, showValue } from '../../protocol/index.js';
 import { MAX_DECIMAL_DIGITS } from './numbers.js';
 import { nearestDouble, nonFinite, type Numeral, parseNumeral, trimmed } from './numerals.js';
 import { EXACT_DIGITS } from './plain-forms.js';
 import type { DecimalMark } from './spelling.js';
+import { looseString, type Text } from './text.js';
 
 /**
  * Digits that are a code, not a number: with leading zeros or a plus, as in postcodes and telephone numbers, or in the
@@ -11,6 +12,11 @@ import type { DecimalMark } from './spelling.js';
 const CODE = /^(?:\+|-?0\d|(?:[12]\d\d\.){3}[012]\d\d$)/;
 /** Text such as `12E3` is as likely to be a part number as a power of ten. */
 const CODE_OR_POWER = /^\d+E\d+$/;
+
+/** `555 123 456` is as likely to be a telephone number. */
+const SPACED_DIGITS = /^\d+(?: \d+)+$/;
+
+const [POINT, ZERO] = [0x2e, 0x30];
 
 /** What a column's numbers need, if they are read with one decimal mark. */
 class NumberRequirements {
@@ -56,6 +62,10 @@ export class NumberInference {
   private hasDigits = false;
   private hasNonFinite = false;
   private hasCodeOrPower = false;
+  private spacedDigits: string | undefined;
+  /** The fewest digits after a point, and the value with the most of them that ends in a zero. */
+  private shortestFraction = Infinity;
+  private padded: { readonly text: string; readonly digits: number } | undefined;
 
   constructor(mark: DecimalMark | undefined) {
     this.candidates = (mark ? [mark] : (['.', ','] as const)).map((each) => new NumberRequirements(each));
@@ -65,6 +75,43 @@ export class NumberInference {
   addInteger(value: number): void {
     this.hasDigits = true;
     if ((value | 0) !== value) this.exceedsInt = true;
+  }
+
+  /** For a file that declares the type of a number. */
+  widenTo(kind: string): void {
+    if (kind === 'bigint') this.exceedsInt = true;
+    for (const candidate of this.candidates) {
+      candidate.hasFraction ||= kind === 'double' || kind === 'decimal';
+      candidate.exceedsDouble ||= kind === 'decimal';
+    }
+  }
+
+  /** Watches for `1.10` beside `1.1`, which may be versions or sections, and not equal. */
+  noteFraction(text: Text): void {
+    const { bytes, start, end } = text;
+    let first = end;
+    while (first > start && bytes[first - 1]! >= ZERO && bytes[first - 1]! <= ZERO + 9) first--;
+    if (first === start || bytes[first - 1] !== POINT) return;
+    const digits = end - first;
+    this.shortestFraction = Math.min(this.shortestFraction, digits);
+    if (bytes[end - 1] === ZERO && digits > (this.padded?.digits ?? 0)) {
+      this.padded = { text: looseString(text), digits };
+    }
+  }
+
+  /** What the user should know about `type`, as the end of a sentence that starts with the column. */
+  doubts({ kind }: CqlType): string[] {
+    const { spacedDigits, padded } = this;
+    if (kind === 'text' && spacedDigits !== undefined) {
+      return [
+        `is text, as ${showValue(spacedDigits)} may be a code. If it is a number, give its type with option "types".`,
+      ];
+    }
+    if (kind === 'text' || !padded || padded.digits <= this.shortestFraction) return [];
+    const [written, shorter] = [padded.text, padded.text.slice(0, -1)].map(showValue);
+    return [
+      `is ${kind}, in which ${written!} equals ${shorter!}. If these are versions or codes, make it text with option "types".`,
+    ];
   }
 
   /** Whether a short number with a decimal point would change nothing. */
@@ -81,6 +128,7 @@ export class NumberInference {
       return true;
     }
     this.hasDigits = true;
+    if (SPACED_DIGITS.test(text)) this.spacedDigits ??= text;
     if (CODE_OR_POWER.test(text) && text.length <= EXACT_DIGITS) {
       this.hasCodeOrPower = true;
       const numeral = parseNumeral(text, '.')!;
@@ -94,7 +142,8 @@ export class NumberInference {
   type(sawAll: boolean): CqlType {
     const { candidates } = this;
     const hasFraction = candidates.some((candidate) => candidate.hasFraction);
-    if (!this.hasDigits || (this.hasCodeOrPower && !hasFraction)) return { kind: 'text' };
+    const mayBeCodes = this.hasCodeOrPower || this.spacedDigits !== undefined;
+    if (!this.hasDigits || (mayBeCodes && !hasFraction)) return { kind: 'text' };
     if (hasFraction || this.hasNonFinite) {
       if (!candidates.some((candidate) => candidate.exceedsDouble)) return { kind: 'double' };
       return { kind: this.hasNonFinite ? 'text' : 'decimal' };

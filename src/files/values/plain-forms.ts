@@ -2,8 +2,8 @@
 // value-encoders.ts, which also produces the errors.
 import type { ByteWriter } from '../../protocol/index.js';
 import { DAY_MS, dayNumber } from './calendar.js';
+import type { ColumnSpelling } from './spelling.js';
 import type { Text } from './text.js';
-import type { Zone } from './time-zones.js';
 
 const SPACE = 0x20;
 const PLUS = 0x2b;
@@ -99,12 +99,14 @@ function dayAt(bytes: Buffer, at: number): number {
 }
 
 /** `2024-01-31` as days since 1970, or NaN. */
-export function plainDate({ bytes, start, end }: Text): number {
-  return end - start === 10 ? dayAt(bytes, start) : NaN;
+export function plainDate({ bytes, start, end }: Text, { datePattern }: ColumnSpelling): number {
+  return end - start === 10 && !datePattern ? dayAt(bytes, start) : NaN;
 }
 
 /** `2024-01-31T08:00:00`, perhaps with a fraction and a zone, as milliseconds since 1970, or NaN. */
-export function plainTimestamp({ bytes, start, end }: Text, zone: Zone): number {
+export function plainTimestamp({ bytes, start, end }: Text, spelling: ColumnSpelling): number {
+  const { zone, truncatesTimes, datePattern } = spelling;
+  if (datePattern) return NaN;
   if (end - start < 19 || bytes[start + 13] !== COLON || bytes[start + 16] !== COLON) return NaN;
   if (bytes[start + 10] !== LETTER_T && bytes[start + 10] !== SPACE) return NaN;
   const hours = digits(bytes, start + 11, start + 13);
@@ -116,7 +118,8 @@ export function plainTimestamp({ bytes, start, end }: Text, zone: Zone): number 
   if (end - at >= 4 && bytes[at] === POINT) {
     local += digits(bytes, at + 1, at + 4);
     at += 4;
-    while (at < end && bytes[at] === ZERO) at++;
+    const highest = truncatesTimes ? ZERO + 9 : ZERO;
+    while (at < end && bytes[at]! >= ZERO && bytes[at]! <= highest) at++;
   }
   if (Number.isNaN(local)) return NaN;
   return local - (at === end ? zone.offsetOfLocal(local) : offsetAt(bytes, at, end));

@@ -6,7 +6,7 @@ import { type AmbiguousValueError, findAmbiguity } from './convention.js';
 import { FileSpelling } from './file-spelling.js';
 import type { Json } from './json.js';
 import type { Spelling } from './spelling.js';
-import { isText, type Target, valueEncoder } from './value-encoders.js';
+import { isBlob, isText, type Target, valueEncoder } from './value-encoders.js';
 
 export interface ColumnSample {
   readonly name: string;
@@ -34,7 +34,9 @@ export function detectSpelling(
   const columns = samples.map(({ type, values }, i) => {
     const spelling = file.columns[i]!;
     const encode = valueEncoder(type, spelling);
-    if (typeof type === 'string' || !isText(type)) encodeSample(encode, values);
+    const isVerbatim =
+      typeof type !== 'string' && (isText(type) || (isBlob(type) && options.dialect === 'mysql'));
+    if (!isVerbatim) encodeSample(encode, values);
     return { type, values, spelling, encode };
   });
 

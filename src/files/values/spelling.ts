@@ -1,9 +1,11 @@
 import { Convention, type ConventionSpec } from './convention.js';
+import { compileDatePattern, type DatePattern } from './date-patterns.js';
+import { type Dialect, DIALECTS } from './dialects.js';
 import { type Zone, zoneNamed } from './time-zones.js';
 
-export type Dialect = 'standard' | 'cqlsh' | 'dsbulk';
 export type DecimalMark = '.' | ',';
 export type DateOrder = 'dmy' | 'mdy';
+export type EpochUnit = 'seconds' | 'millis' | 'micros' | 'nanos';
 
 /** How values are spelled, where the user says so. */
 export interface Spelling {
@@ -12,6 +14,18 @@ export interface Spelling {
   readonly dateOrder?: DateOrder;
   /** An IANA name or an offset, for times that have no zone. Default: UTC. */
   readonly timezone?: string;
+  /** A pattern for dates and timestamps, such as `dd/MM/yy HH:mm` or `%d/%m/%y %H:%M`. */
+  readonly dateFormat?: string;
+  /** What a number in a column of timestamps or dates counts since 1970. */
+  readonly epoch?: EpochUnit;
+  /** Cuts a time that is finer than its column keeps. Without it, such a row fails. */
+  readonly truncateTimes?: boolean;
+}
+
+/** The options that are a Spelling, as plain data. */
+export function spellingIn(options: Spelling): Spelling {
+  const { dialect, decimalMark, dateOrder, timezone, dateFormat, epoch, truncateTimes } = options;
+  return { dialect, decimalMark, dateOrder, timezone, dateFormat, epoch, truncateTimes };
 }
 
 /** Whether a column has had values that can only be hex, and ones that can only be base64. */
@@ -29,6 +43,9 @@ export interface ColumnSpelling {
   /** Call when a value has changed `blobs`. The conventions call it themselves. */
   readonly onChange: () => void;
   readonly zone: Zone;
+  readonly datePattern: DatePattern | undefined;
+  readonly epoch: EpochUnit | undefined;
+  readonly truncatesTimes: boolean;
   /** Whether the point in `1.234` is a decimal mark when there is no evidence against that. */
   readonly prefersPoint: boolean;
   /** Forms found in the values that the user should be told about, such as "base64". */
@@ -55,14 +72,21 @@ export function columnSpelling(
   delimiter?: string,
   onChange = (): void => undefined,
 ): ColumnSpelling {
-  const { dialect = 'standard', decimalMark, dateOrder, timezone = 'UTC' } = spelling;
+  const { dialect = 'standard', decimalMark, dateOrder, timezone = 'UTC', dateFormat } = spelling;
   return {
     dialect,
-    marks: new Convention(MARKS, decimalMark ?? (dialect === 'dsbulk' ? '.' : undefined), onChange),
+    marks: new Convention(
+      MARKS,
+      decimalMark ?? (DIALECTS[dialect].hasDecimalPoint ? '.' : undefined),
+      onChange,
+    ),
     order: new Convention(ORDER, dateOrder, onChange),
     blobs: { sawHex: false, sawBase64: false },
     onChange,
     zone: zoneNamed(timezone),
+    datePattern: dateFormat === undefined ? undefined : compileDatePattern(dateFormat),
+    epoch: spelling.epoch,
+    truncatesTimes: spelling.truncateTimes ?? false,
     // Spreadsheets use semicolons as delimiters in the locales that use decimal commas.
     prefersPoint: delimiter !== ';' || dialect !== 'standard',
     findings: new Set(),

@@ -1,5 +1,6 @@
 import { ValueError } from '../../errors.js';
-import type { CqlType } from '../../protocol/index.js';
+import { type CqlType, formatType, showValue } from '../../protocol/index.js';
+import { type Unwrapped, unwrapExtendedJson } from './extended-json.js';
 import { type Json, JsonNumber } from './json.js';
 import { parseTimeOfDay, parseDateTime } from './date-times.js';
 import { NumberInference } from './number-inference.js';
@@ -18,7 +19,18 @@ import { looseString, type Text, textOf } from './text.js';
 
 /** `mixed` is for JSON values of several shapes, which only their JSON text keeps apart. */
 type Shape =
-  'none' | 'boolean' | 'number' | 'date' | 'timestamp' | 'time' | 'uuid' | 'text' | 'list' | 'map' | 'mixed';
+  | 'none'
+  | 'boolean'
+  | 'number'
+  | 'date'
+  | 'timestamp'
+  | 'time'
+  | 'uuid'
+  | 'blob'
+  | 'text'
+  | 'list'
+  | 'map'
+  | 'mixed';
 
 const STRING_SHAPES = new Set<Shape>(['date', 'timestamp', 'time', 'uuid', 'text']);
 
@@ -32,6 +44,10 @@ const LONGEST_TIME = 100;
 const NON_FINITE = new Set(['NaN', 'Infinity', '-Infinity']);
 const SHORT_INTEGER = /^-?\d{1,15}$/;
 
+/** Common spellings of no value. */
+export const NULL_LIKE = /^(?:NA|N\/A|#N\/A|NULL|None|NaT|nil|\\N|-|\.|\?)$/i;
+const LONGEST_NULL = 4;
+
 /** Finds the narrowest type that holds all of a field's values unaltered. */
 export class TypeInference {
   private shape: Shape = 'none';
@@ -41,6 +57,9 @@ export class TypeInference {
   private inner: TypeInference | undefined;
   private depth = 0;
   private hasNonFiniteString = false;
+  /** The first value that looks like a spelling of null, and the first time that a timestamp cannot keep. */
+  private nullLike: string | undefined;
+  private fineTime: string | undefined;
 
   constructor(
     private readonly options: Spelling,
@@ -52,6 +71,7 @@ export class TypeInference {
   /** Adds a CSV field, which must be neither empty nor a spelling of null. */
   addText(text: Text): void {
     if (this.shape === 'text' || this.shape === 'mixed') return;
+    if (this.setsAside(text)) return;
     const shape = this.shapeOfField(text);
     if (shape !== this.shape) this.merge(shape, 'text');
   }
@@ -62,6 +82,7 @@ export class TypeInference {
       this.hasNonFiniteString = true;
       return;
     }
+    if (typeof value === 'string' && value.length <= LONGEST_NULL && this.setsAside(textOf(value))) return;
     const shape = this.shapeOfJson(value);
     if (shape !== this.shape) {
       this.merge(shape, STRING_SHAPES.has(shape) && STRING_SHAPES.has(this.shape) ? 'text' : 'mixed');
@@ -70,6 +91,35 @@ export class TypeInference {
 
   /** Unless every value was seen, the type leaves room for larger ones. */
   type(sawAll: boolean): CqlType {
+    return this.nullLike === undefined && this.fineTime === undefined
+      ? this.typeOfRest(sawAll)
+      : { kind: 'text' };
+  }
+
+  /** What the user should know about the type, as the end of a sentence that starts with the column. */
+  doubts(sawAll: boolean): string[] {
+    const { nullLike, fineTime } = this;
+    const otherwise = this.typeOfRest(sawAll);
+    const reasons = [
+      nullLike && `has ${showValue(nullLike)}. If that means no value, set option "null" to ${nullLike}`,
+      fineTime &&
+        `has times such as ${showValue(fineTime)}, finer than a timestamp keeps. To cut them, set option "truncateTimes".`,
+    ].filter((reason) => reason !== undefined);
+    if (otherwise.kind !== 'text' && reasons.length > 0) {
+      return reasons.map((reason) => `is text, not ${formatType(otherwise)}, because it ${reason}`);
+    }
+    return this.shape === 'number' ? this.numbers!.doubts(otherwise) : (this.inner?.doubts(sawAll) ?? []);
+  }
+
+  /** Whether the value looks like null. It makes the column text, but what the others would allow is still found out. */
+  private setsAside(text: Text): boolean {
+    const isCandidate = text.end - text.start <= LONGEST_NULL && Number.isNaN(plainInteger(text));
+    if (!isCandidate || !NULL_LIKE.test(looseString(text))) return false;
+    this.nullLike ??= looseString(text);
+    return true;
+  }
+
+  private typeOfRest(sawAll: boolean): CqlType {
     const { shape } = this;
     if (shape === 'number') {
       if (this.hasNonFiniteString) this.numbers!.add('NaN');
@@ -100,9 +150,13 @@ export class TypeInference {
       }
       const isShort = text.end - text.start <= EXACT_DIGITS;
       if (isShort && numbers.coversShortFractions && !Number.isNaN(plainDouble(text))) {
+        numbers.noteFraction(text);
         return hasLeadingZero(text) ? 'text' : 'number';
       }
-      if (numbers.add(looseString(text))) return 'number';
+      if (numbers.add(looseString(text))) {
+        numbers.noteFraction(text);
+        return 'number';
+      }
     }
     return plainBoolean(text) === undefined ? this.shapeOfString(text) : 'boolean';
   }
@@ -120,6 +174,8 @@ export class TypeInference {
       else if (!numbers.add(value.text.toLowerCase())) return 'mixed';
       return 'number';
     }
+    const wrapped = unwrapExtendedJson(value);
+    if (wrapped) return this.shapeOfWrapped(wrapped);
     if (this.depth === MAX_DEPTH) return 'mixed';
     const inner = (this.inner ??= new TypeInference(this.options));
     inner.depth = this.depth + 1;
@@ -131,9 +187,18 @@ export class TypeInference {
     return inner.shape === 'mixed' ? 'mixed' : Array.isArray(value) ? 'list' : 'map';
   }
 
+  private shapeOfWrapped({ kind, value }: Unwrapped): Shape {
+    if (!(value instanceof JsonNumber)) {
+      return kind === 'timestamp' || kind === 'uuid' || kind === 'blob' ? kind : 'text';
+    }
+    const shape = this.shapeOfJson(value);
+    this.numbers!.widenTo(kind);
+    return shape;
+  }
+
   private shapeOfString(text: Text): Shape {
-    if (!Number.isNaN(plainTimestamp(text, this.spelling.zone))) return 'timestamp';
-    if (!Number.isNaN(plainDate(text))) return 'date';
+    if (!Number.isNaN(plainTimestamp(text, this.spelling))) return 'timestamp';
+    if (!Number.isNaN(plainDate(text, this.spelling))) return 'date';
     if (isPlainUuid(text)) return 'uuid';
     try {
       return this.shapeOfTime(looseString(text));
@@ -145,15 +210,15 @@ export class TypeInference {
 
   private shapeOfTime(string: string): Shape {
     // Digits alone are more likely to be a code than a date.
-    if (/^\d*$/.test(string)) return 'text';
-    if (/^\d\d?:/.test(string)) {
+    const hasPattern = this.spelling.datePattern?.rewrite(string) !== undefined;
+    if (!hasPattern && /^\d*$/.test(string)) return 'text';
+    if (!hasPattern && /^\d\d?:/.test(string)) {
       parseTimeOfDay(string);
       return 'time';
     }
     const { days, nanos, offset } = parseDateTime(string, this.spelling);
-    if (this.spelling.order.isContested || Math.abs(days) > MAX_DAYS || (nanos ?? 0) % 1e6 !== 0) {
-      return 'text';
-    }
+    if (this.spelling.order.isContested || Math.abs(days) > MAX_DAYS) return 'text';
+    if ((nanos ?? 0) % 1e6 !== 0 && !this.spelling.truncatesTimes) this.fineTime ??= string;
     return nanos === undefined && offset === undefined ? 'date' : 'timestamp';
   }
 }

@@ -7,12 +7,17 @@ import {
   innerTypes,
   isMultiCell,
   refuse,
+  type UserType,
 } from '../../protocol/index.js';
 import { ttlSeconds } from '../../writer/index.js';
 import { blobReader } from './blobs.js';
 import { parseLiteral } from './cql-literals.js';
+import type { Dialect } from './dialects.js';
+import { withoutWrapper } from './extended-json.js';
 import { formatJson, isJsonNumber, type Json, JsonNumber, parseJson } from './json.js';
+import { findName } from './names.js';
 import { MAX_VARINT_DIGITS, readDecimal, readDouble, readFloat, readInteger, scalarText } from './numbers.js';
+import { parsePostgresArray } from './postgres-arrays.js';
 import type { ColumnSpelling } from './spelling.js';
 import { readDate, readTime, readTimestamp, readWriteTime } from './times.js';
 
@@ -53,7 +58,7 @@ const READERS: Partial<Record<CqlType['kind'], Reader>> = {
   timeuuid: readUuid,
   duration: (value) =>
     typeof value === 'string' && value.length <= LONGEST_DURATION
-      ? value
+      ? value || '0s'
       : refuse(value, "is not a duration such as '1h30m'."),
 };
 
@@ -70,30 +75,42 @@ const NUMERIC_KINDS = new Set([
 
 /** The encoder takes a Json other than null. */
 export function valueEncoder(target: Target, spelling: ColumnSpelling): Encoder {
-  if (target === 'ttl') return (out, value) => out.int32(ttlSeconds(readInteger(trim(value), spelling)));
-  if (target === 'writetime') return (out, value) => out.int64(readWriteTime(trim(value), spelling));
+  if (target === 'ttl') return (out, value) => out.int32(readTtl(value, spelling));
+  if (target === 'writetime') return (out, value) => out.int64(readWriteTime(scalarIn(value), spelling));
   return encoderFor(target, (type, encode) => {
     if (isText(type)) {
-      return (out, value) => encode(out, typeof value === 'string' ? value : formatJson(value as Json));
+      return (out, value) => {
+        const plain = withoutWrapper(value, type.kind);
+        encode(out, typeof plain === 'string' ? plain : formatJson(plain as Json));
+      };
     }
     if (isBlob(type)) {
       const read = blobReader(spelling);
-      return (out, value) => encode(out, read(trim(value)));
+      return (out, value) => encode(out, read(scalarIn(value, 'blob')));
     }
     const write = writerFor(type, encode, spelling);
     const canBeEmpty = type.kind !== 'counter' && !(type === target && isMultiCell(type));
+    const isScalar = type.kind !== 'udt' && innerTypes(type).length === 0;
     return (out, value) => {
-      const trimmed = trim(value);
+      const trimmed = isScalar ? scalarIn(value) : trim(value);
       if (trimmed !== EMPTY_SPELLING || !canBeEmpty) write(out, trimmed);
     };
   });
+}
+
+function readTtl(value: unknown, spelling: ColumnSpelling): number {
+  return ttlSeconds(readInteger(scalarIn(value), spelling));
+}
+
+function scalarIn(value: unknown, kind = ''): Json {
+  return trim(withoutWrapper(value, kind));
 }
 
 export function isText({ kind }: CqlType): boolean {
   return kind === 'text' || kind === 'ascii';
 }
 
-function isBlob({ kind }: CqlType): boolean {
+export function isBlob({ kind }: CqlType): boolean {
   return kind === 'blob' || kind === 'custom';
 }
 
@@ -143,7 +160,19 @@ function readComposite(value: Json, type: CqlType, spelling: ColumnSpelling): un
   ) {
     return new Map(type.fields.map(({ name }, i) => [name, parts[i]]));
   }
-  return parts;
+  return type.kind === 'udt' && parts instanceof Map ? withFieldNames(parts, type) : parts;
+}
+
+/** A key that matches no field keeps its name, for the encoder to refuse. */
+function withFieldNames(members: Map<string, Json>, { fields }: UserType): Map<string, Json> {
+  const names = fields.map(({ name }) => name);
+  const renamed = new Map<string, Json>();
+  for (const [key, value] of members) {
+    const name = findName(key, names) ?? key;
+    if (renamed.has(name)) refuse(members, `has two values for field "${name}".`);
+    renamed.set(name, value);
+  }
+  return renamed;
 }
 
 function parseComposite(text: string, type: CqlType, { dialect }: ColumnSpelling): Json {
@@ -154,6 +183,14 @@ function parseComposite(text: string, type: CqlType, { dialect }: ColumnSpelling
     );
   }
   if (dialect === 'cqlsh') return parseLiteral(text, type, true);
+  const takesArray = type.kind === 'list' || type.kind === 'set' || type.kind === 'vector';
+  return (
+    (takesArray ? parsePostgresArray(text, dialect === 'postgres') : undefined) ??
+    parseJsonOrCql(text, type, dialect)
+  );
+}
+
+function parseJsonOrCql(text: string, type: CqlType, dialect: Dialect): Json {
   try {
     const json = parseJson(text);
     // In CQL, `{}` is also the empty set.
@@ -163,7 +200,7 @@ function parseComposite(text: string, type: CqlType, { dialect }: ColumnSpelling
     const isMeantAsJson = dialect === 'dsbulk' || /^[[{\s]*"/.test(text);
     try {
       // DSBulk takes single quotes and bare keys too, but with JSON's escapes.
-      if (dialect === 'standard' || !text.includes('\\')) return parseLiteral(text, type, false);
+      if (dialect !== 'dsbulk' || !text.includes('\\')) return parseLiteral(text, type, false);
     } catch (literalError) {
       if (!isMeantAsJson) throw literalError;
     }

@@ -1,6 +1,7 @@
 import type { ResultColumn } from '../../../mapping/index.js';
 import { ByteWriter, type RowCursor } from '../../../protocol/index.js';
 import type { CsvStyle } from '../file-style.js';
+import { CqlshFieldFormat } from './cqlsh.js';
 import { CsvFieldFormat } from './csv.js';
 import { jsonFormatter } from './json.js';
 
@@ -19,15 +20,15 @@ export function textRows(columns: readonly ResultColumn[], csv: CsvStyle | undef
 }
 
 function csvRows(columns: readonly ResultColumn[], style: CsvStyle): RowFormat {
-  const fields = new CsvFieldFormat(style);
-  const formatters = columns.map(({ type }) => fields.formatterFor(type));
+  const fields = style.dialect === 'cqlsh' ? new CqlshFieldFormat(style) : new CsvFieldFormat(style);
+  const formatters = columns.map(({ type, name }) => fields.formatterFor(type, name));
   const delimiter = style.delimiter.charCodeAt(0);
 
   const preamble = new ByteWriter();
   // Without a byte-order mark, Excel does not take the file for UTF-8.
   if (style.spreadsheet) preamble.utf8('\ufeff');
   if (style.header) {
-    const formatName = fields.formatterFor({ kind: 'text' });
+    const formatName = fields.formatterFor({ kind: 'text' }, 'header');
     for (const [i, { name }] of columns.entries()) {
       formatName(preamble, Buffer.from(name), 0, Buffer.byteLength(name));
       preamble.uint8(i < columns.length - 1 ? delimiter : LINE_FEED);

@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { RawRows, ResultColumn } from '../../../mapping/index.js';
 import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
-import { type Draft, type ByteSink, writeError, withWriteErrors } from './sink.js';
+import { accessError } from '../../file-error.js';
+import { type Draft, type ByteSink, withWriteErrors } from './sink.js';
 import type { Part } from './part.js';
 
 // The Parquet sink makes temporary files. They go in a folder named after the draft, to be found after a crash.
@@ -26,7 +27,7 @@ export class ParquetPart implements Part {
       return new ParquetPart(await openParquetSink(workFile(draft), columns), draft, maxBytes);
     } catch (error) {
       await removeWorkFolder(draft);
-      throw writeError(draft.name, error);
+      throw accessError(draft.name, error);
     }
   }
 

@@ -12,18 +12,11 @@ export interface ByteSink {
   abandon(): Promise<void>;
 }
 
-export function writeError(file: string, cause: unknown): Error {
-  const { code } = cause as NodeJS.ErrnoException;
-  if (code !== 'ENOSPC' && code !== 'EDQUOT') return accessError(file, cause);
-  const problem = code === 'ENOSPC' ? 'The disk is full.' : 'The disk quota is used up.';
-  return new FileError('FILE_ACCESS', { file }, problem, { cause });
-}
-
 export async function withWriteErrors<T>(file: string, work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
-    throw writeError(file, error);
+    throw accessError(file, error);
   }
 }
 

@@ -3,7 +3,8 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { abortable, pause, type Signals } from '../../../cluster/index.js';
-import { type ByteSink, writeError, withWriteErrors } from './sink.js';
+import { accessError } from '../../file-error.js';
+import { type ByteSink, withWriteErrors } from './sink.js';
 
 const CLOSED_CODES = new Set<unknown>([
   'EPIPE',
@@ -98,7 +99,7 @@ export class StreamSink implements ByteSink {
   private readonly onError = (given: Error | undefined): void => {
     const error: NodeJS.ErrnoException | undefined = this.stream.errored ?? given;
     this.failure.abort(
-      !error || CLOSED_CODES.has(error.code) ? new OutputClosed() : writeError(this.name, error),
+      !error || CLOSED_CODES.has(error.code) ? new OutputClosed() : accessError(this.name, error),
     );
   };
 }
