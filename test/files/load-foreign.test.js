@@ -172,6 +172,10 @@ describe('dialects', () => {
     ['postgres', 'id\tv\n1\t\\101\\x42\\v\\q\n\\.\n', {}, ['AB\vq']],
     ['mysql', 'id\tv\r\n1\t\\0\\Z\\101\r\n2\ta\r\n', {}, ['\0\x1a101', 'a']],
     ['mysql', '1\ta\r\n2\tb\n', { fields: ['id', 'v'] }, ['a\r', 'b']],
+    ['mysql', '1\tx\ny\\\r\r\n2\t\\N\r\n', { fields: ['id', 'v'] }, ['x\ny\r', null]],
+    ['mysql', '"1","x\ny"\r\n"2",\\N\r\n', { fields: ['id', 'v'], quote: '"' }, ['x\ny', null]],
+    ['postgres', 'a,\n\nf,\n', { fields: ['v'], set: { id: 'line()' } }, ['a,', '', 'f,']],
+    ['postgres', '\t\n\na\tb\n', { fields: ['v', 'w'], ignore: ['w'], set: { id: 'line()' } }, ['', 'a']],
     ['cqlsh', 'id,v\n1,NULL\n2,"NULL"\n3,\n', { null: ['NULL'] }, [null, null, '']],
     ['dsbulk', 'id,v\n1,NULL\n2,"NULL"\n3,\n4,""\n', { null: ['NULL'] }, [null, null, null, '']],
     ['standard', 'id,v\n1,NULL\n2,"NULL"\n3,\n', { null: ['NULL'] }, [null, 'NULL', null]],
@@ -373,6 +377,15 @@ it('matches the fields of a user type as it does columns', async () => {
   expect(rejected).toEqual([expect.stringMatching(/two values for field "zip_code"/)]);
 });
 
+it("takes cqlsh's spelling of null inside a user type", async () => {
+  await db.execute('CREATE TYPE part (n int, name text)');
+  const { values } = await valuesOf('frozen<part>', ["{n: NIL, name: 'NIL'}"], {
+    dialect: 'cqlsh',
+    null: ['NIL'],
+  });
+  expect(values).toEqual([{ n: null, name: 'NIL' }]);
+});
+
 it('leaves out unknown fields, and says which', async () => {
   const table = await create('(id int PRIMARY KEY, v text)');
   const { notes } = await run(
@@ -442,6 +455,7 @@ describe('set', () => {
     const file = scratchFolder();
     const inputs = [file('a/in.csv', 'v\nx\n'), file('b/in.csv', 'v\nx\n')];
     for (const run of ['1', '2', '2']) await load(table, inputs, { set: { id: 'uuid()', run } });
+    await load(table, `${file('b')}/../a/in.csv`, { set: { id: 'uuid()', run: '1' } });
     expect(await table.count()).toBe(4);
   });
 

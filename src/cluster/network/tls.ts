@@ -17,7 +17,7 @@ const ENCODINGS: readonly (readonly [RegExp, string])[] = [
   ],
   [/^30(?:80|82....|83......)020103/, 'and this is PKCS12. Convert it: openssl pkcs12 -in FILE -nodes'],
   [/^308[0-3]/, 'and this is DER. Convert a certificate with: openssl x509 -inform der -in FILE'],
-  [/^/, 'which has a line that starts with -----BEGIN. Give the content of the file, not its name.'],
+  [/^/, 'which has a line that starts with -----BEGIN, and this has none.'],
 ];
 
 export type TlsFor = (endpoint: Endpoint) => ConnectionOptions;

@@ -99,7 +99,8 @@ async function textFor(
       // The same file gives the same UUIDs, so that a row that is sent again replaces itself.
       const content = input.size === undefined ? randomUUID() : await input.sha256();
       const settings = Object.entries(context.options.set!).sort();
-      return hash('sha1', JSON.stringify([content, input.name, input.range?.start ?? 0, column, settings]));
+      const place = [path.basename(input.name), partitionValuesIn(path.dirname(input.name)), input.copy];
+      return hash('sha1', JSON.stringify([content, place, input.range?.start ?? 0, column, settings]));
     }
     case 'now':
       return new Date(context.startedAt).toISOString();

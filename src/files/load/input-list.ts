@@ -27,6 +27,11 @@ export async function listInputs(
     } else throw new ArgumentError(`${showValue(each)} is not a path or a stream.`);
   }
   if (inputs.length === 0) throw new ArgumentError('There is nothing to load.');
+  const copies = new Map<string, number>();
+  for (const input of inputs) {
+    const id = `${path.basename(input.name)}/${input.size ?? ''}`;
+    copies.set(id, (input.copy = copies.get(id) ?? 0) + 1);
+  }
   return inputs;
 }
 

@@ -27,6 +27,8 @@ export class Input {
   readonly decoding: TextDecoding;
   /** Counts the bytes as they are stored, before they are unpacked or decoded. */
   bytesRead = 0;
+  /** How many earlier inputs of the load have the same size and the same name, apart from their folders. */
+  copy = 0;
   isGzip = false;
   parquet: ParquetFile | undefined;
   /** A stream's head cannot be read again, so it is kept. */

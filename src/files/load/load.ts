@@ -211,7 +211,9 @@ class Load {
     return {
       ...{ taken, written, rejected, unknown, notApplied, notSent },
       earlier: { rows: checkpoint?.start.settledThrough ?? 0, failed: checkpoint?.start.failed ?? 0 },
-      rejectsFiles: (this.rejects?.files ?? checkpoint?.start.rejects ?? []).map(({ path }) => path),
+      rejectsFiles: (this.rejects?.files ?? checkpoint?.start.rejects ?? []).flatMap(({ path, size }) =>
+        size > 0 ? path : [],
+      ),
       ...{ warnings, requests, retries },
       bytesRead: inputs.reduce((sum, { bytesRead }) => sum + bytesRead, 0),
       ...(!Number.isNaN(totalBytes) && { totalBytes }),

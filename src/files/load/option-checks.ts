@@ -1,5 +1,5 @@
 // Options that would do nothing, or harm, given the other options, the inputs or the table.
-import { stat } from 'node:fs/promises';
+import { access, constants, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { isKey, type TableSchema } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
@@ -7,6 +7,7 @@ import { refuseUrl } from '../../paths/index.js';
 import { containsKind } from '../../protocol/index.js';
 import { asksForWorkers } from '../../threads/index.js';
 import { hasCounters, isWholeList, type WritePlan } from '../../writer/index.js';
+import { accessError } from '../file-error.js';
 import { DIALECTS } from '../values/index.js';
 import { type AddedField, isUuid } from './added-fields.js';
 import type { Input } from './input.js';
@@ -60,6 +61,12 @@ export async function refuseOverwriting(inputs: readonly Input[], options: LoadO
       throw new ArgumentError(`Option "rejects" names ${rejects}, which is being loaded. Name another file.`);
     }
   }
+}
+
+export function requireFolderOf(file: string): Promise<void> {
+  return access(path.dirname(file), constants.W_OK).catch((error: unknown) =>
+    Promise.reject(accessError(file, error)),
+  );
 }
 
 export function checkAgainstSources(sources: readonly SourceFile[], options: LoadOptions): void {

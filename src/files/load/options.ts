@@ -41,8 +41,6 @@ export interface MappingOptions {
   readonly preserve?: readonly ('ttl' | 'timestamp')[];
   /** From column to the way in which its collection is changed. */
   readonly op?: Readonly<Record<string, CollectionOp>>;
-  /** Further spellings of an empty field, such as `NA`. */
-  readonly null?: readonly string[];
   /** What an empty field does to its cell. Default: `leave`. */
   readonly empty?: 'leave' | 'delete';
 }

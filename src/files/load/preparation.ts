@@ -15,15 +15,21 @@ import {
 } from '../../writer/index.js';
 import { FileError } from '../file-error.js';
 import { detectSpelling, type FileSpelling, findName, type Json, spellingIn } from '../values/index.js';
-import { type AddingContext, differsByRow } from './added-fields.js';
+import { differsByRow } from './added-fields.js';
 import { FieldMatcher } from './field-matcher.js';
 import { copyValue } from './field-reader.js';
 import type { Input } from './input.js';
-import { checkAgainstSources, checkAgainstTable, checkPreservable } from './option-checks.js';
+import {
+  checkAgainstSources,
+  checkAgainstTable,
+  checkPreservable,
+  requireFolderOf,
+} from './option-checks.js';
 import type { LoadOptions } from './options.js';
 import { RecordEncoder } from './record-encoder.js';
 import { RowTally } from './row-tally.js';
-import { SourceFile } from './source-file.js';
+import type { SourceFile } from './source-file.js';
+import { openSources } from './source-opening.js';
 import { plannedSchema } from './table-creation.js';
 import { inferFromFiles } from './table-inference.js';
 
@@ -73,6 +79,7 @@ export async function prepareLoad(
   const definition = await inferFromFiles(sources, options);
   const prepared = await bindToTable(sources, await plannedSchema(access, name, definition), options);
   await tryFirstRows(prepared, options);
+  if (options.checkpoint !== undefined) await requireFolderOf(options.checkpoint);
   const cql = createTableStatement(name, definition);
   options.signal?.throwIfAborted();
   options.onNote?.(`${cql};`);
@@ -114,49 +121,6 @@ async function tryFirstRows({ sources, encoder }: PreparedLoad, options: LoadOpt
     await source.sample(cursor.scanner, encode, tally);
   }
   tally.refuseHopelessLoad(options.maxErrors);
-}
-
-async function openSources(inputs: readonly Input[], context: AddingContext): Promise<SourceFile[]> {
-  const { matcher, options } = context;
-  const sources: SourceFile[] = [];
-  for (const input of inputs) {
-    options.signal?.throwIfAborted();
-    const source = await SourceFile.open(input, context);
-    if (source) sources.push(source);
-    else options.onNote?.(`${input.name} is empty.`);
-  }
-  noteUnusedNames(matcher, options);
-  const [unseen] = matcher.unseen;
-  if (unseen && sources.length > 0) {
-    const [field, option] = unseen;
-    const finding = `Option "${option}" names field "${field}", which`;
-    if (!sources.some((source) => source.isOpenEnded)) {
-      throw new ArgumentError(`${finding} the input does not have.`);
-    }
-    options.onNote?.(`${finding} the first rows do not have.`);
-  }
-  return sources;
-}
-
-function noteUnusedNames(
-  { unknownFields, unknownFolders, nullWordFolders }: FieldMatcher,
-  options: LoadOptions,
-): void {
-  const note = (names: ReadonlySet<string>, message: (list: string) => string): void => {
-    if (names.size > 0) {
-      options.onNote?.(message(Array.from(names, (name) => JSON.stringify(name)).join(', ')));
-    }
-  };
-  note(unknownFields, (list) => `These fields match no column, and are left out: ${list}.`);
-  note(
-    unknownFolders,
-    (list) => `The names of folders give fields that match no column, and are left out: ${list}.`,
-  );
-  if (options.null?.includes('NULL')) return;
-  note(
-    nullWordFolders,
-    (list) => `A folder's name gives ${list} as NULL. If that means no value, set option "null" to NULL`,
-  );
 }
 
 async function bindToTable(
@@ -205,7 +169,12 @@ function checkAddedFields(
       } catch (cause) {
         const problem = `"${name}" a value that does not fit: ${asError(cause).message}`;
         throw origin === 'folder'
-          ? new FileError('INVALID_FILE', { file: input.name }, `A folder's name gives ${problem}`, { cause })
+          ? new FileError(
+              'INVALID_FILE',
+              { file: input.name },
+              `A folder's name gives ${problem} If it is no field, leave it out with option "ignore".`,
+              { cause },
+            )
           : new ArgumentError(`Option "set" gives ${problem}`, { cause });
       }
     }

@@ -13,6 +13,7 @@ const UNREADABLE: readonly (readonly [
   [/^BZh[1-9](?:1AY&|\x17rE8)/, /\.bz2$/i, 'compressed with bzip2. Pipe it through bzcat'],
   [/^(?:\x04"M|\x02!L)\x18/, undefined, 'compressed with lz4. Pipe it through lz4cat'],
   [/^(?:\xFF\x06\0\0sNaP|\x82SNAPPY)/, /\.sz$/i, 'compressed with snappy. Pipe it through snzip -dc'],
+  [undefined, /\.(?:tgz|tar(?:\.gz)?)$/i, 'a tar archive. Unpack it'],
   // Hadoop's codecs have no signature, and their own way of framing blocks.
   [undefined, /\.lz4$/i, "compressed with Hadoop's lz4. Pipe it through hadoop fs -text"],
   [undefined, /\.snappy$/i, "compressed with Hadoop's snappy. Pipe it through hadoop fs -text"],

@@ -18,8 +18,9 @@ export interface CsvSyntax {
   /** One ASCII character. A line that starts with it is no record. */
   readonly comment?: string;
   readonly dump?: DumpRules;
-  /** Only a line feed ends a record. MySQL does not escape a carriage return. */
-  readonly isCrText?: boolean;
+  readonly keepsEmptyLines?: boolean;
+  /** If given, only this ends a record, and the other line ends are text. */
+  readonly lineEnd?: 'lf' | 'crlf';
 }
 
 // A statement cannot have more bind markers than this.
@@ -56,7 +57,7 @@ export class CsvScanner extends RecordScanner {
     const delimiter = (this.delimiter = syntax.delimiter.charCodeAt(0));
     this.quote = syntax.quote === '' ? -1 : syntax.quote.charCodeAt(0);
     this.comment = syntax.comment?.charCodeAt(0) ?? -1;
-    const cr = !syntax.isCrText && CR;
+    const cr = syntax.lineEnd !== 'lf' && CR;
     this.bareStops = byteSet(delimiter, LF, cr, syntax.backslash === 'everywhere' && BACKSLASH);
     this.quotedStops = byteSet(this.quote, LF, cr, syntax.backslash !== 'nowhere' && BACKSLASH);
     this.padding = byteSet(delimiter !== SPACE && SPACE, delimiter !== TAB && TAB);
@@ -132,7 +133,11 @@ export class CsvScanner extends RecordScanner {
   }
 
   private isBlank(): boolean {
-    if (this.count === 1 && this.syntax.dump?.isPostgres && this.isLoneEscape(0, POINT)) return true;
+    const { dump, keepsEmptyLines } = this.syntax;
+    if (dump) {
+      const isEmptyLine = this.end === this.start && !keepsEmptyLines;
+      return isEmptyLine || (dump.isPostgres && this.count === 1 && this.isLoneEscape(0, POINT));
+    }
     const quotesCount = this.count === 1 || this.syntax.keepsEmptyStrings;
     for (let field = 0; field < this.count; field++) {
       if (!this.isEmpty(field) || (this.isQuoted(field) && quotesCount)) return false;
@@ -157,7 +162,7 @@ export class CsvScanner extends RecordScanner {
       } else {
         this.fieldFlags = 0;
         while (bareStops[bytes[at]!] === 0) at++;
-        if (bytes[at] === BACKSLASH) at = this.endOfEscaped(at);
+        if (bytes[at] !== delimiter) at = this.endOfBare(at);
         end = at;
         if (trim) while (end > start && padding[bytes[end - 1]!] === 1) end--;
       }
@@ -213,12 +218,15 @@ export class CsvScanner extends RecordScanner {
     return at;
   }
 
-  private endOfEscaped(from: number): number {
+  /** Goes on from a byte that may end a field without quotes, past any escapes, and line feeds that are text. */
+  private endOfBare(from: number): number {
     const { bytes, bareStops, limit } = this;
     let at = from;
-    this.fieldFlags = ESCAPED;
-    while (bytes[at] === BACKSLASH) {
-      if (++at >= limit) return limit;
+    while (bytes[at] === BACKSLASH || (bytes[at] === LF && at < limit && this.syntax.lineEnd === 'crlf')) {
+      if (bytes[at] === BACKSLASH) {
+        this.fieldFlags = ESCAPED;
+        if (++at >= limit) return limit;
+      }
       if (this.endsLine(at++)) this.innerLines++;
       while (bareStops[bytes[at]!] === 0) at++;
     }

@@ -80,7 +80,8 @@ function cqlshAdvice({ columns, queries }: PreparedRead, csv: CsvStyle, file: st
   const settings = `HEADER = ${String(csv.header)} AND DELIMITER = ${quoteText(delimiter)} AND NULL = ${quoteText(csv.null)}`;
   return (
     'This file is for cqlsh alone: a load in that dialect expects COPY TO, and would alter its backslashes. ' +
-    `In cqlsh, run COPY ${quoteTable(queries.plan.table)} (${names}) FROM ${quoteText(file)} WITH ${settings};`
+    `In cqlsh, run COPY ${quoteTable(queries.plan.table)} (${names}) FROM ${quoteText(file)} WITH ${settings}; ` +
+    'If any text has a line break, cqlsh stores all rows and then does not exit.'
   );
 }
 

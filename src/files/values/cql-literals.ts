@@ -10,6 +10,9 @@ const ESCAPED: Record<string, string> = { '\\\\': '\\', '\\n': '\n', '\\r': '\r'
 /** How cqlsh prints a null in a tuple, in quotes if the type has them. */
 const PYTHON_NULL = 'None';
 
+/** Python puts text in double quotes if it has an apostrophe. With a backslash, that text would need its escapes. */
+const PYTHON_STRING = /"[^"'\\]*'[^"\\]*"/y;
+
 const CLOSERS: Record<string, string> = { '[': ']', '{': '}', '(': ')' };
 const BARE_VALUE = /[^,\]})]*/y;
 const BARE_KEY = /[^,\]}):]*/y;
@@ -24,9 +27,14 @@ export function unescapeCqlsh(text: string): string {
   );
 }
 
-/** A map is returned as an array of pairs, since its keys can be of any type. */
-export function parseLiteral(text: string, type: CqlType, isCqlsh: boolean): Json {
-  return new LiteralParser(text, isCqlsh).document(type);
+/** A map is returned as an array of pairs, since its keys can be of any type. `nulls` are further words for null. */
+export function parseLiteral(
+  text: string,
+  type: CqlType,
+  isCqlsh: boolean,
+  nulls: readonly string[] = [],
+): Json {
+  return new LiteralParser(text, isCqlsh, nulls).document(type);
 }
 
 /** cqlsh prints a field's name after Python's driver has changed it into a valid identifier. */
@@ -41,6 +49,7 @@ class LiteralParser {
   constructor(
     private readonly text: string,
     private readonly isCqlsh: boolean,
+    private readonly nulls: readonly string[],
   ) {}
 
   document(type: CqlType): Json {
@@ -117,11 +126,12 @@ class LiteralParser {
       const string = this.unescape(this.quoted("'"));
       return !isText && string === PYTHON_NULL ? null : string;
     }
-    // Python puts text in double quotes if it has an apostrophe. With a backslash, that text would need its escapes.
-    if (isText && !this.isCqlsh && this.peek() === '"' && !this.text.includes('\\')) return this.quoted('"');
+    PYTHON_STRING.lastIndex = this.at;
+    if (isText && !this.isCqlsh && PYTHON_STRING.test(this.text)) return this.quoted('"');
     const { at } = this;
     const word = this.bare(bare);
     if (word === '' ? this.isCqlsh : word === PYTHON_NULL || word.toLowerCase() === 'null') return null;
+    if (this.nulls.includes(word)) return null;
     if (word === '' || isText) {
       this.at = at;
       this.expected(word === '' ? 'a value' : 'text in single quotes');

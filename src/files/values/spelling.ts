@@ -20,12 +20,14 @@ export interface Spelling {
   readonly epoch?: EpochUnit;
   /** Cuts a time that is finer than its column keeps. Without it, such a row fails. */
   readonly truncateTimes?: boolean;
+  /** Further spellings of an empty field, such as `NA`. */
+  readonly null?: readonly string[];
 }
 
 /** The options that are a Spelling, as plain data. */
 export function spellingIn(options: Spelling): Spelling {
   const { dialect, decimalMark, dateOrder, timezone, dateFormat, epoch, truncateTimes } = options;
-  return { dialect, decimalMark, dateOrder, timezone, dateFormat, epoch, truncateTimes };
+  return { dialect, decimalMark, dateOrder, timezone, dateFormat, epoch, truncateTimes, null: options.null };
 }
 
 /** Whether a column has had values that can only be hex, and ones that can only be base64. */
@@ -46,6 +48,7 @@ export interface ColumnSpelling {
   readonly datePattern: DatePattern | undefined;
   readonly epoch: EpochUnit | undefined;
   readonly truncatesTimes: boolean;
+  readonly nulls: readonly string[];
   /** Whether the point in `1.234` is a decimal mark when there is no evidence against that. */
   readonly prefersPoint: boolean;
   /** Forms found in the values that the user should be told about, such as "base64". */
@@ -87,6 +90,7 @@ export function columnSpelling(
     datePattern: dateFormat === undefined ? undefined : compileDatePattern(dateFormat),
     epoch: spelling.epoch,
     truncatesTimes: spelling.truncateTimes ?? false,
+    nulls: spelling.null ?? [],
     // Spreadsheets use semicolons as delimiters in the locales that use decimal commas.
     prefersPoint: delimiter !== ';' || dialect !== 'standard',
     findings: new Set(),

@@ -175,14 +175,14 @@ function withFieldNames(members: Map<string, Json>, { fields }: UserType): Map<s
   return renamed;
 }
 
-function parseComposite(text: string, type: CqlType, { dialect }: ColumnSpelling): Json {
+function parseComposite(text: string, type: CqlType, { dialect, nulls }: ColumnSpelling): Json {
   if (!/^[[{(]/.test(text)) {
     refuse(
       text,
       `is not ${type.kind === 'map' || type.kind === 'udt' ? 'an object such as {"a": 1}' : 'an array such as [1, 2]'}.`,
     );
   }
-  if (dialect === 'cqlsh') return parseLiteral(text, type, true);
+  if (dialect === 'cqlsh') return parseLiteral(text, type, true, nulls);
   const takesArray = type.kind === 'list' || type.kind === 'set' || type.kind === 'vector';
   return (
     (takesArray ? parsePostgresArray(text, dialect === 'postgres') : undefined) ??
