@@ -45,7 +45,7 @@ export class WriteRequest implements Sendable {
       count: variables.length,
       writeTo: (out: ByteWriter) => this.writeCells(out, bytes, start),
     };
-    // A spread would give each request a hidden class of its own, which costs a third of a one-row request's time.
+    // A spread would give each request a hidden class of its own, which makes one-row requests 1.5 times as slow.
     return asText
       ? { kind: 'query', cql, consistency, serialConsistency, values }
       : { kind: 'execute', id, resultMetadataId: result.id, consistency, serialConsistency, values };
