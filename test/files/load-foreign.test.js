@@ -450,6 +450,25 @@ describe('set', () => {
     expect([first.length, await stored(table)]).toEqual([500, first]);
   });
 
+  // A load may be resumed by a later release, so these values must never change.
+  it('gives the same values after a stored checkpoint', async () => {
+    const table = await create('(id uuid PRIMARY KEY, tid timeuuid, at timestamp, v text)');
+    const file = scratchFolder();
+    const input = file('in.csv', 'v\na\nb\n');
+    const saved = JSON.parse(readFileSync(`${import.meta.dirname}/fixtures/load-v1-set.checkpoint.json`));
+    saved.table = `${table.keyspace}.${table.name}`;
+    saved.inputs[0].name = input;
+    await load(table, input, { ...saved.options, checkpoint: file('checkpoint', JSON.stringify(saved)) });
+    expect(await stored(table)).toEqual([
+      {
+        id: '941f8ddd-5bbd-51e3-bb2b-c67893764417',
+        tid: '6c96c002-aba0-11ee-8cf3-a5264047e212',
+        at: new Date(1704441600000),
+        v: 'b',
+      },
+    ]);
+  });
+
   it('gives equal files in other places, or with other constants, other UUIDs', async () => {
     const table = await create('(id uuid PRIMARY KEY, v text, run int)');
     const file = scratchFolder();
