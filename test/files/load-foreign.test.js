@@ -245,6 +245,7 @@ describe('times', () => {
     [{ epoch: 'micros' }, '1704441600123999', /"truncateTimes"/],
     [{}, '1704441600', /may count seconds.*"epoch"/],
     [{ dateFormat: 'dd/MM/yyyy' }, '04/13/2024', /not a day in the calendar/],
+    [{ dateFormat: 'yyyy-dd-MM' }, '2024-03-05T08:00:00Z', /does not have the pattern/],
     [{ dateFormat: 'dd/MM/yyyy' }, '03-04-2024', /does not have the pattern/],
   ])('with %j, refuses %s', async (options, field, reason) => {
     expect((await valuesOf('timestamp', [field], options)).rejected).toEqual([expect.stringMatching(reason)]);

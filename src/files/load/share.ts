@@ -53,8 +53,9 @@ export async function takeShare(inputs: readonly Input[], options: LoadOptions):
       ? await withAccessErrors(input.name, wholeLines(input.name, size, plan.get(file)!))
       : undefined;
     if (!range) own.push(input);
-    else if (range.start < range.end)
+    else if (range.start < range.end) {
       own.push(Object.assign(Input.ofLines(input.name, range, options), { copy: input.copy }));
+    }
   }
   if (own.length === 0) {
     onNote?.(`Share ${shard.index}/${shard.count} has nothing to load: the others have it all.`);

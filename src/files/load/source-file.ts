@@ -153,7 +153,8 @@ export class SourceFile {
         throw new ArgumentError(`${showPlace({ file: input.name })}: ${problem}`);
       }
     }
-    if (path && !(matcher.table && matcher.isKnownName(path[0]!)))
+    if (path && !(matcher.table && matcher.isKnownName(path[0]!))) {
       this.options.onNote?.(`${input.name}: ${wrapperAdvice!}`);
+    }
   }
 }

@@ -56,15 +56,16 @@ export function compileDatePattern(pattern: string): DatePattern {
     const touchesPart = [pieces[i - 1], pieces[i + 1]].some((each) => typeof each === 'object');
     return `(?<${piece[0]}>${touchesPart ? (piece[2] ?? piece[1]) : piece[1]})`;
   });
-  // After a pattern of a date alone, a time of day may follow in any usual form.
-  const rest = names.some((name) => name.startsWith('hour')) ? '' : '(?<rest>[T ].*)?';
+  const allowsIso = !names.join().includes('year,day');
+  // After a pattern of a date alone, a time of day may follow in any usual form. A "T" is the mark of ISO 8601.
+  const rest = names.some((name) => name.startsWith('hour')) ? '' : `(?<rest>[${allowsIso ? 'T' : ''} ].*)?`;
   const matcher = new RegExp(`^${source.join('')}${rest}$`, 'i');
   return {
     rewrite(text) {
       const parts = matcher.exec(text)?.groups;
       return parts && spell(parts);
     },
-    allowsIso: !names.join().includes('year,day'),
+    allowsIso,
   };
 }
 
