@@ -23,7 +23,7 @@ export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
 export type { SchemaCache } from './schema/schema-cache.js';
-export { noSuchKeyspace, noVirtualTables } from './schema/schema-tables.js';
+export { noSuchKeyspace, noVirtualTables, readUserTypes } from './schema/schema-tables.js';
 export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';
 export {
   columnNames,

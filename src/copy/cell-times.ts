@@ -99,9 +99,9 @@ function readTimes(
   };
   const ttls = parts(ttlCell);
   // Only a live cell has a write time. Without one, a missing TTL does not mean "for ever".
-  return parts(writetimeCell)
-    .map((writetime, i) => (writetime ? decodeTimes(ttls[i], writetime) : NO_TIMES))
-    .reduce(latest, NO_TIMES);
+  return latestOf(
+    parts(writetimeCell).map((writetime, i) => (writetime ? decodeTimes(ttls[i], writetime) : NO_TIMES)),
+  );
 }
 
 function decodeTimes(ttl: Buffer | null | undefined, writetime: Buffer): CellTimes {

@@ -40,6 +40,14 @@ export function accessError(file: string, cause: unknown): RingwireError {
   return new FileError('FILE_ACCESS', { file }, problem, { cause });
 }
 
+export async function withAccessErrors<T>(file: string, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw accessError(file, error);
+  }
+}
+
 /** DuckDB gives the system's words, and no code. */
 export function diskProblemOf(cause: unknown): string | undefined {
   const { code, message } = asError(cause) as NodeJS.ErrnoException;

@@ -6,8 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { errorOf, outcomes, range, useKeyspace } from '../support/database.js';
 import { scratchFolder } from '../support/files.js';
 
-const { db, create } = await useKeyspace();
-const stored = async ({ name }, columns = '*') => (await db.execute(`SELECT ${columns} FROM ${name}`)).rows;
+const { db, create, selected } = await useKeyspace();
 const byId = (a, b) => a.id - b.id;
 let created = 0;
 const newTable = () => db.table(`created_${created++}`);
@@ -38,7 +37,7 @@ async function valuesOf(type, fields, options, name = 'in.csv') {
     name === 'in.csv' ? `${id},"${field.replaceAll('"', '""')}"` : `{"id":${id},"v":${field}}`;
   const text = (name === 'in.csv' ? 'id,v\n' : '') + fields.map(lineOf).join('\n');
   const { rejected } = await run(table, { [name]: text }, options);
-  return { values: (await stored(table)).sort(byId).map(({ v }) => v), rejected };
+  return { values: (await selected(table)).sort(byId).map(({ v }) => v), rejected };
 }
 
 describe('folders named column=value', () => {
@@ -50,7 +49,7 @@ describe('folders named column=value', () => {
       'Region=/year=__HIVE_DEFAULT_PARTITION__/c.csv': 'id\n4\n',
       'Region=no/d.csv': 'id,region\n5,own\n',
     });
-    expect((await stored(table)).sort(byId).map(Object.values)).toEqual([
+    expect((await selected(table)).sort(byId).map(Object.values)).toEqual([
       [1, 'eu', 2024],
       [2, 'us', 2025],
       [3, 'us', 1999],
@@ -79,7 +78,7 @@ describe('folders named column=value', () => {
     const table = await create('(id int PRIMARY KEY, year int)');
     const error = await errorOf(run(table, { 'year=1/a.csv': 'id\n1\n', 'year=x/a.csv': 'id\n2\n' }));
     expect(error.message).toMatch(/year=x.*folder's name gives "year" a value that does not fit/);
-    expect(await stored(table)).toEqual([]);
+    expect(await selected(table)).toEqual([]);
   });
 
   it.each([
@@ -165,7 +164,7 @@ describe('dialects', () => {
     const table = await create('(id int PRIMARY KEY, v text)');
     const { notes, rejected } = await run(table, text, options);
     expect(rejected).toEqual([]);
-    return { texts: (await stored(table)).sort(byId).map(({ v }) => v), notes };
+    return { texts: (await selected(table)).sort(byId).map(({ v }) => v), notes };
   }
 
   it.each([
@@ -307,7 +306,7 @@ describe("mongoexport's wrappers", () => {
     await run(table, { 'in.jsonl': `${line}\n${other}\n` }, { create: {} });
     const column = (pick) => Object.fromEntries(CASES.map((each, i) => [`c${i}`, each[pick]]));
     expect(await typesOf(table)).toEqual({ id: 'int', ...column(0) });
-    expect((await stored(table)).sort(byId)[0]).toEqual({ id: 1, ...column(2) });
+    expect((await selected(table)).sort(byId)[0]).toEqual({ id: 1, ...column(2) });
   });
 
   it('give an object id to a blob, and stay as they are for a map', async () => {
@@ -335,7 +334,7 @@ describe('jsonPath', () => {
         rejects: scratchFolder()('r'),
         onReject: ({ line }) => lines.push(line),
       });
-      expect([(await stored(table)).sort(byId), lines]).toEqual([
+      expect([(await selected(table)).sort(byId), lines]).toEqual([
         [{ id: 1 }, { id: 2 }],
         [5, 10],
       ]);
@@ -361,7 +360,7 @@ it.each([
 ])('skips the comments of %s', async (name, text, v) => {
   const table = await create('(id int PRIMARY KEY, v text)');
   expect((await run(table, { [name]: text }, { comment: '#' })).rejected).toEqual([]);
-  expect(await stored(table)).toEqual([{ id: 2, v }]);
+  expect(await selected(table)).toEqual([{ id: 2, v }]);
 });
 
 it('matches the fields of a user type as it does columns', async () => {
@@ -394,7 +393,7 @@ it('leaves out unknown fields, and says which', async () => {
     { 'a.csv': ',id,spare,v\n0,1,x,a\n', 'b.jsonl': '{"id":2,"v":"b","more":[1]}\n' },
     { ignoreUnknown: true },
   );
-  expect((await stored(table)).sort(byId)).toEqual([
+  expect((await selected(table)).sort(byId)).toEqual([
     { id: 1, v: 'a' },
     { id: 2, v: 'b' },
   ]);
@@ -407,7 +406,7 @@ describe('set', () => {
     const set = { id: 'uuid()', at: 'now()', line: 'line()', file: 'file()', batch: '7', word: "'now()'" };
     const before = new Date();
     await run(table, 'v\na\n\na\n', { set, create: {} });
-    const rows = (await stored(table)).sort((a, b) => Number(a.line - b.line));
+    const rows = (await selected(table)).sort((a, b) => Number(a.line - b.line));
     expect(await typesOf(table)).toEqual({
       id: 'uuid',
       v: 'text',
@@ -437,7 +436,7 @@ describe('set', () => {
     const input = file('in.json', JSON.stringify(range(500, (n) => ({ n: n >> 1 }))));
     const options = { set: { id: `${type}()` }, checkpoint: file('checkpoint') };
     await load(table, input, options);
-    const first = await stored(table);
+    const first = await selected(table);
     // As if the process had been killed, with rows stored beyond its checkpoint.
     file(
       'checkpoint',
@@ -448,7 +447,7 @@ describe('set', () => {
       }),
     );
     expect(outcomes(await load(table, input, options))).toEqual({ written: 377 });
-    expect([first.length, await stored(table)]).toEqual([500, first]);
+    expect([first.length, await selected(table)]).toEqual([500, first]);
   });
 
   // A load may be resumed by a later release, so these values must never change.
@@ -460,7 +459,7 @@ describe('set', () => {
     saved.table = `${table.keyspace}.${table.name}`;
     saved.inputs[0].name = input;
     await load(table, input, { ...saved.options, checkpoint: file('checkpoint', JSON.stringify(saved)) });
-    expect(await stored(table)).toEqual([
+    expect(await selected(table)).toEqual([
       {
         id: '941f8ddd-5bbd-51e3-bb2b-c67893764417',
         tid: '6c96c002-aba0-11ee-8cf3-a5264047e212',
@@ -518,7 +517,7 @@ it.each(['csv', 'jsonl'])('reads back a blob of 8.25 MiB from %s', async (extens
   const file = scratchFolder()(`large.${extension}`);
   await unload(source, file);
   await load(target, file);
-  expect((await stored(target))[0].v.equals(v)).toBe(true);
+  expect((await selected(target))[0].v.equals(v)).toBe(true);
 });
 
 describe('what cannot be read is named', () => {

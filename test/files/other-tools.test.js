@@ -6,8 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { outcomes, useKeyspace } from '../support/database.js';
 import { scratchFolder } from '../support/files.js';
 
-const { db, create } = await useKeyspace();
-const stored = async ({ name }, columns = '*') => (await db.execute(`SELECT ${columns} FROM ${name}`)).rows;
+const { db, create, selected } = await useKeyspace();
 const fixture = (name) => path.join(import.meta.dirname, 'fixtures/tools', name);
 const SOURCE = JSON.parse(readFileSync(fixture('source.json'), 'utf8'));
 const fields = Object.keys(SOURCE[0]);
@@ -60,7 +59,7 @@ it.each([
   const table = await create(COLUMNS);
   const { report, rejected } = await loadFixture(table, name, options);
   expect([rejected, outcomes(report)]).toEqual([[], { written: SOURCE.length }]);
-  expect((await stored(table)).sort(byId)).toEqual(expected(losses));
+  expect((await selected(table)).sort(byId)).toEqual(expected(losses));
 });
 
 describe('without the option that it needs', () => {
@@ -91,5 +90,5 @@ it.each([
   const table = db.table(`created_${name.replace('/', '_')}`);
   await loadFixture(table, name, { ...options, create: {} });
   const columns = ({ id, region, note, at }) => ({ id, region, note, at });
-  expect((await stored(table)).map(columns).sort(byId)).toEqual(expected({}).map(columns));
+  expect((await selected(table)).map(columns).sort(byId)).toEqual(expected({}).map(columns));
 });

@@ -4,8 +4,7 @@ import { expect, it } from 'vitest';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { scratchFolder } from '../support/files.js';
 
-const { db, create } = await useKeyspace();
-const stored = async ({ name }, columns = '*') => (await db.execute(`SELECT ${columns} FROM ${name}`)).rows;
+const { db, create, selected } = await useKeyspace();
 const COLUMNS = '(p int, c int, a text, "B" int, tags set<int>, s text STATIC, PRIMARY KEY (p, c))';
 const DEFAULT_TTL = `${COLUMNS} WITH default_time_to_live = 500`;
 const preserve = ['ttl', 'timestamp'];
@@ -15,7 +14,7 @@ async function cellsOf(table) {
   const selectors = ['a', '"B"', 's'].map(
     (name, i) => `${name}, writetime(${name}) AS w${i}, ttl(${name}) AS t${i}`,
   );
-  const rows = await stored(table, `p, c, tags, ${selectors}`);
+  const rows = await selected(table, `p, c, tags, ${selectors}`);
   const rounded = (row, key) => [key, /^t\d$/.test(key) && row[key] ? Math.ceil(row[key] / 1000) : row[key]];
   return rows.map((row) => Object.fromEntries(Object.keys(row).map((key) => rounded(row, key))));
 }
@@ -44,7 +43,7 @@ it('keeps them in worker threads, and lets a row expire with its last cell', asy
     preserve: ['timestamp'],
     threads: 2,
   });
-  const rows = await stored(table, 'id, v, writetime(v) AS at');
+  const rows = await selected(table, 'id, v, writetime(v) AS at');
   expect(rows).toHaveLength(30_000);
   expect(rows.filter(({ id, v, at }) => (id % 1000 === 0 ? v !== null : at !== BigInt(id + 1)))).toEqual([]);
   await db.execute(`DELETE v FROM ${table.name} WHERE id = 1`);

@@ -43,6 +43,11 @@ export async function useKeyspace(cluster = 'oneNode', replication = simple(1)) 
         .map((json) => JSON.parse(json));
     },
 
+    /** The rows as the client decodes them, in the server's order. */
+    async selected({ name }, columns = '*') {
+      return (await db.execute(`SELECT ${columns} FROM ${name}`)).rows;
+    },
+
     /** A further client, for the current test. */
     async client(options) {
       const client = await connect(url, { keyspace, ...options });

@@ -33,6 +33,10 @@ interface IndexRow {
 const COLUMN_ORDER = ['partition_key', 'clustering', 'static', 'regular'];
 const WHOLE_COLUMN = new RegExp(`^(?:(${NAME_PATTERN})|full\\((${NAME_PATTERN})\\))$`);
 
+export function readUserTypes(connection: Connection, keyspace: string): Promise<UserTypeRow[]> {
+  return systemQuery(connection, 'SELECT * FROM system_schema.types WHERE keyspace_name = ?', keyspace);
+}
+
 export async function readTable(connection: Connection, table: TableName): Promise<TableSchema> {
   const { keyspace, name } = table;
   const select = <T>(from: string, key = 'table_name'): Promise<T[]> =>
@@ -47,11 +51,7 @@ export async function readTable(connection: Connection, table: TableName): Promi
     select<TableRow>('system_schema.tables'),
     select('system_schema.views', 'view_name'),
     select<IndexRow>('system_schema.indexes'),
-    systemQuery<UserTypeRow>(
-      connection,
-      'SELECT * FROM system_schema.types WHERE keyspace_name = ?',
-      keyspace,
-    ),
+    readUserTypes(connection, keyspace),
   ]);
   const isVirtual = storedColumns.length === 0;
   const columnRows = isVirtual

@@ -21,6 +21,11 @@ export function isPosition(field: string): boolean {
   return /^\d+$/.test(field);
 }
 
+/** The column that an option names, perhaps in another case or spacing. Throws if there is none. */
+function columnNamed(table: TableSchema, name: string): string {
+  return requireColumn(table, findName(name, columnNames(table.columns)) ?? name).name;
+}
+
 export type MatchOptions = Pick<
   LoadOptions,
   'map' | 'ignore' | 'ignoreUnknown' | 'ttl' | 'timestamp' | 'preserve'
@@ -45,7 +50,7 @@ export class FieldMatcher {
     this.map = new Map(
       Object.entries(options.map ?? {}).map(([field, column]) => [
         field,
-        table ? requireColumn(table, findName(column, columnNames(table.columns)) ?? column).name : column,
+        table ? columnNamed(table, column) : column,
       ]),
     );
     this.timeFields = (['ttl', 'timestamp'] as const).flatMap((time) => {
@@ -77,9 +82,7 @@ export class FieldMatcher {
 
   columnToSet(name: string): string {
     const { table } = this;
-    return table
-      ? requireColumn(table, findName(name, columnNames(table.columns)) ?? name).name
-      : columnNameFor(name);
+    return table ? columnNamed(table, name) : columnNameFor(name);
   }
 
   private match(field: string, position?: number): Route | undefined {

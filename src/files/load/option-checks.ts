@@ -7,7 +7,7 @@ import { refuseUrl } from '../../paths/index.js';
 import { containsKind } from '../../protocol/index.js';
 import { asksForWorkers } from '../../threads/index.js';
 import { hasCounters, isWholeList, type WritePlan } from '../../writer/index.js';
-import { accessError } from '../file-error.js';
+import { withAccessErrors } from '../file-error.js';
 import { DIALECTS } from '../values/index.js';
 import { type AddedField, isUuid } from './added-fields.js';
 import type { Input } from './input.js';
@@ -64,9 +64,7 @@ export async function refuseOverwriting(inputs: readonly Input[], options: LoadO
 }
 
 export function requireFolderOf(file: string): Promise<void> {
-  return access(path.dirname(file), constants.W_OK).catch((error: unknown) =>
-    Promise.reject(accessError(file, error)),
-  );
+  return withAccessErrors(file, access(path.dirname(file), constants.W_OK));
 }
 
 export function checkAgainstSources(sources: readonly SourceFile[], options: LoadOptions): void {

@@ -36,6 +36,7 @@ export class PreservedTimes {
   readonly keeps: { readonly keepsTtl: boolean; readonly keepsTimestamp: boolean };
   private readonly numbers: CopyStatements<number>;
   private readonly cells: readonly Target[];
+  private readonly clustering: readonly Target[];
   private readonly scratch = new ByteWriter();
 
   /** `clock` stamps the cells that have no write time to keep. */
@@ -47,6 +48,7 @@ export class PreservedTimes {
   ) {
     this.keeps = { keepsTtl: preserve.includes('ttl'), keepsTimestamp: preserve.includes('timestamp') };
     this.cells = plan.targets.filter(({ column }) => !isKey(column));
+    this.clustering = plan.targets.filter(({ column }) => column.kind === 'clustering');
     this.slots = this.cells.flatMap(({ column }) =>
       (['ttl', 'writetime'] as const).map((type) => ({ name: `${type}(${column.name})`, type })),
     );
@@ -61,7 +63,7 @@ export class PreservedTimes {
     values: readonly unknown[],
     index: number,
   ): void {
-    const { plan, cells } = this;
+    const { plan, cells, clustering } = this;
     const { targets } = plan;
     const isSet = ({ source }: Target): boolean => values[source] !== undefined && values[source] !== null;
     const live = cells.filter(isSet);
@@ -69,7 +71,6 @@ export class PreservedTimes {
     const newest = latestOf(live.flatMap((cell) => (cell.column.kind === 'regular' ? own.get(cell)! : [])));
     const grouping = groupCells(this.keeps, live, own, newest, this.clock);
 
-    const clustering = targets.filter(({ column }) => column.kind === 'clustering');
     const isRowless =
       live.length > 0 && live.every(({ column }) => column.kind === 'static') && !clustering.some(isSet);
     const { rows, statics } = this.numbers;

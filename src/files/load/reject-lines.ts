@@ -1,7 +1,7 @@
 // How a failed record is written to a rejects file, so that the file loads as its source did.
 import { recordAsJson } from '../parquet/record-cells.js';
 import { CR, LF, SPACE } from '../scanning/record-scanner.js';
-import { type Json, parseJson } from '../values/index.js';
+import { parseJson } from '../values/index.js';
 import type { CsvLayout, Layout } from './layout.js';
 import type { SourceFile } from './source-file.js';
 
@@ -32,8 +32,9 @@ export function withFields(
     return Buffer.concat([line, Buffer.from(fields.join(''))]);
   }
   const text = Buffer.from(line).toString();
+  const keys = keysOf(text);
   const members = added
-    .filter(([name]) => !hasKey(text, name))
+    .filter(([name]) => !keys.includes(name))
     .map((pair) => pair.map((each) => JSON.stringify(each)).join(':'));
   if (!text.startsWith('{') || members.length === 0) return line;
   return Buffer.concat([
@@ -42,11 +43,12 @@ export function withFields(
   ]);
 }
 
-function hasKey(object: string, key: string): boolean {
+function keysOf(object: string): string[] {
   try {
-    return (parseJson(object) as Map<string, Json>).has(key);
+    const parsed = parseJson(object);
+    return parsed instanceof Map ? [...parsed.keys()] : [];
   } catch {
-    return false;
+    return [];
   }
 }
 

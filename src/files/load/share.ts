@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { ArgumentError } from '../../errors.js';
-import { accessError } from '../file-error.js';
+import { withAccessErrors } from '../file-error.js';
 import { Input } from './input.js';
 import { canCut, wholeLines } from './line-ranges.js';
 import type { LoadInput, LoadOptions } from './options.js';
@@ -97,8 +97,4 @@ function toListedFile(input: Input): ListedFile {
     );
   }
   return { input, size, key: path.resolve(name).split(path.sep).reverse().join('\0'), isCut: false };
-}
-
-function withAccessErrors<T>(file: string, work: Promise<T>): Promise<T> {
-  return work.catch((error: unknown) => Promise.reject(accessError(file, error)));
 }

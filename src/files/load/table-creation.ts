@@ -3,7 +3,7 @@ import type { TableAccess } from '../../client/index.js';
 import {
   type ColumnSchema,
   isKey,
-  systemQuery,
+  readUserTypes,
   type TableName,
   type TableSchema,
 } from '../../cluster/index.js';
@@ -18,7 +18,6 @@ import {
   isCollection,
   isMultiCell,
   schemaTypeParser,
-  type UserTypeRow,
 } from '../../protocol/index.js';
 
 const TABLE_NAME = /^\w{1,222}$/;
@@ -48,9 +47,8 @@ export async function plannedSchema(
 /** A definition has only the names of its user types. */
 async function withUserTypes(access: TableAccess, table: TableSchema): Promise<TableSchema> {
   if (!table.columns.some(({ type }) => containsKind(type, 'udt'))) return table;
-  const cql = 'SELECT * FROM system_schema.types WHERE keyspace_name = ?';
   const rows = await access.source.cluster.control.use((connection) =>
-    systemQuery<UserTypeRow>(connection, cql, table.keyspace),
+    readUserTypes(connection, table.keyspace),
   );
   const known = rows.map((row) => row.type_name);
   const check = (type: CqlType): void => {
@@ -62,9 +60,10 @@ async function withUserTypes(access: TableAccess, table: TableSchema): Promise<T
     innerTypes(type).forEach(check);
   };
   const parse = schemaTypeParser(table.keyspace, rows);
-  const columns = table.columns.map(
-    (column) => (check(column.type), { ...column, type: parse(formatType(column.type)) }),
-  );
+  const columns = table.columns.map((column) => {
+    check(column.type);
+    return { ...column, type: parse(formatType(column.type)) };
+  });
   const named = (key: readonly ColumnSchema[]): ColumnSchema[] =>
     key.map(({ name }) => columns.find((each) => each.name === name)!);
   return {

@@ -104,14 +104,7 @@ class LiteralParser {
         fields.find((each) => each.name === name) ??
         (inPlace && isSanitizedName(name, inPlace.name, position) ? inPlace : undefined) ??
         fields.find((each) => each.name === name.toLowerCase()) ??
-        fields.find(
-          (each) =>
-            each.name ===
-            findName(
-              name,
-              fields.map((other) => other.name),
-            ),
-        ) ??
+        findField(name, fields) ??
         refuse(this.text, `has a field "${name}", which type ${typeName} has not.`);
       if (values.has(field.name)) refuse(this.text, `has field "${name}" twice.`);
       if (!this.take(':')) this.expected('":"');
@@ -181,4 +174,10 @@ class LiteralParser {
       `is not a CQL literal of the column's type: expected ${what} at character ${this.at + 1}.`,
     );
   }
+}
+
+function findField(name: string, fields: UserType['fields']): UserType['fields'][number] | undefined {
+  const names = fields.map((each) => each.name);
+  const found = findName(name, names);
+  return fields.find((each) => each.name === found);
 }

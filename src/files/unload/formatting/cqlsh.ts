@@ -1,6 +1,6 @@
 // CSV for cqlsh's COPY FROM. A backslash escapes a quote or itself, and collections are CQL literals.
 import { ValueError } from '../../../errors.js';
-import { ByteWriter, type CqlType, innerTypes, splitElements } from '../../../protocol/index.js';
+import { ByteWriter, type CqlType, innerTypes, quoteText, splitElements } from '../../../protocol/index.js';
 import type { CsvStyle } from '../file-style.js';
 import { isComposite } from './json.js';
 import { writeInt64 } from './numbers.js';
@@ -53,13 +53,13 @@ export class CqlshFieldFormat {
       const plain = this.speller(each, column);
       const isNullable = type.kind === 'udt' || (type.kind === 'map' && i === 1);
       const spell = isNullable ? this.nonNull(plain, column) : plain;
-      return QUOTED_KINDS.has(each.kind) ? (bytes) => quote(spell(bytes)) : spell;
+      return QUOTED_KINDS.has(each.kind) ? (bytes) => quoteText(spell(bytes)) : spell;
     });
     return (bytes) => {
       const parts = splitElements(type, bytes);
       if (type.kind === 'udt') {
         const fields = type.fields.flatMap(({ name }, i) =>
-          parts[i] ? `${/^\w+$/.test(name) ? name : quote(name)}: ${inner[i]!(parts[i])}` : [],
+          parts[i] ? `${/^\w+$/.test(name) ? name : quoteText(name)}: ${inner[i]!(parts[i])}` : [],
         );
         return `{${fields.join(', ')}}`;
       }
@@ -84,8 +84,4 @@ function scalarSpeller(type: CqlType): Spell {
     format(out, bytes, 0, bytes.length);
     return out.written().toString();
   };
-}
-
-function quote(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
 }

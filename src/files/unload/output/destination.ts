@@ -1,7 +1,8 @@
 import { constants, type Stats } from 'node:fs';
 import { access, chmod, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { type Draft, withWriteErrors } from './sink.js';
+import { withAccessErrors } from '../../file-error.js';
+import type { Draft } from './sink.js';
 
 /** The names of a file's or a folder's parts, and the step that makes them appear. */
 export interface Destination {
@@ -21,7 +22,7 @@ export function statOf(file: string): Promise<Stats | undefined> {
   const absent = (error: NodeJS.ErrnoException): undefined => {
     if (error.code !== 'ENOENT') throw error;
   };
-  return withWriteErrors(file, stat(file).catch(absent));
+  return withAccessErrors(file, stat(file).catch(absent));
 }
 
 export async function kindOfPath(file: string): Promise<'file' | 'folder' | 'pipe' | 'device'> {
@@ -69,7 +70,7 @@ async function followLinks(file: string): Promise<string> {
 export class FileDestination implements Destination {
   static async at(file: string, id: string): Promise<FileDestination> {
     const existing = await statOf(file);
-    const target = await withWriteErrors(file, followLinks(file));
+    const target = await withAccessErrors(file, followLinks(file));
     const draft = path.join(path.dirname(target), draftName(path.basename(target), id));
     return new FileDestination(target, { path: draft, name: file, mode: existing && existing.mode & 0o777 });
   }
@@ -82,7 +83,7 @@ export class FileDestination implements Destination {
   /** Checks the write permission, because a rename would replace even a read-only file. */
   async claim(): Promise<void> {
     if (this.onlyDraft.mode !== undefined) {
-      await withWriteErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
+      await withAccessErrors(this.onlyDraft.name, access(this.target, constants.W_OK));
     }
   }
 
@@ -96,7 +97,7 @@ export class FileDestination implements Destination {
     if (await statOf(draft)) {
       // Some file systems have no permissions to set.
       if (mode !== undefined) await chmod(draft, mode).catch(() => undefined);
-      await withWriteErrors(name, rename(draft, this.target));
+      await withAccessErrors(name, rename(draft, this.target));
     }
     await syncFolder(folder);
     const own = path.basename(this.target);

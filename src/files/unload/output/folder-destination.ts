@@ -1,7 +1,7 @@
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { isPlainObject } from '../../../protocol/index.js';
-import { FileError } from '../../file-error.js';
+import { FileError, withAccessErrors } from '../../file-error.js';
 import { difference, type Identity } from '../identity.js';
 import {
   type Destination,
@@ -11,7 +11,7 @@ import {
   statOf,
   syncFolder,
 } from './destination.js';
-import { type Draft, withWriteErrors } from './sink.js';
+import type { Draft } from './sink.js';
 
 const MANIFEST = '_UNLOAD.json';
 const VERSION = 1;
@@ -39,7 +39,7 @@ export class FolderDestination implements Destination {
   }
 
   claim(): Promise<void> {
-    return withWriteErrors(this.folder, this.prepareFolder());
+    return withAccessErrors(this.folder, this.prepareFolder());
   }
 
   draft(index: number): Draft {
@@ -48,7 +48,7 @@ export class FolderDestination implements Destination {
   }
 
   publish(count: number): Promise<void> {
-    return withWriteErrors(this.folder, this.renameAll(count));
+    return withAccessErrors(this.folder, this.renameAll(count));
   }
 
   /** Keeps the marker, so that the folder still shows as incomplete. */

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { RawRows, ResultColumn } from '../../../mapping/index.js';
 import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
-import { accessError } from '../../file-error.js';
-import { type Draft, type ByteSink, withWriteErrors } from './sink.js';
+import { accessError, withAccessErrors } from '../../file-error.js';
+import type { Draft, ByteSink } from './sink.js';
 import type { Part } from './part.js';
 
 // The Parquet sink makes temporary files. They go in a folder named after the draft, to be found after a crash.
@@ -43,11 +43,11 @@ export class ParquetPart implements Part {
 
   async write(page: RawRows): Promise<undefined> {
     this.pageBytes += page.data.length;
-    await withWriteErrors(this.draft.name, Promise.resolve(this.sink.write(page)));
+    await withAccessErrors(this.draft.name, Promise.resolve(this.sink.write(page)));
   }
 
   finish(): Promise<void> {
-    return withWriteErrors(this.draft.name, this.close());
+    return withAccessErrors(this.draft.name, this.close());
   }
 
   async abandon(): Promise<void> {
@@ -66,7 +66,7 @@ export class ParquetPart implements Part {
 
 /** DuckDB writes only files, so a stream gets a copy of a temporary one. */
 export async function streamedParquetPart(output: ByteSink, columns: readonly ResultColumn[]): Promise<Part> {
-  const folder = await withWriteErrors(tmpdir(), mkdtemp(path.join(tmpdir(), 'ringwire-')));
+  const folder = await withAccessErrors(tmpdir(), mkdtemp(path.join(tmpdir(), 'ringwire-')));
   const file = path.join(folder, 'rows.parquet');
   const part = await ParquetPart.open({ path: file, name: file }, columns, Infinity).catch(
     async (error: unknown) => {

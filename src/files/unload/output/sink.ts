@@ -1,5 +1,5 @@
 import { type FileHandle, open } from 'node:fs/promises';
-import { accessError, FileError } from '../../file-error.js';
+import { FileError, withAccessErrors } from '../../file-error.js';
 
 /** Takes the bytes of one file. The caller waits for each call before it makes the next. */
 export interface ByteSink {
@@ -10,14 +10,6 @@ export interface ByteSink {
   finish(): Promise<void>;
   /** Releases all resources. It may be called at any time, and never fails. */
   abandon(): Promise<void>;
-}
-
-export async function withWriteErrors<T>(file: string, work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } catch (error) {
-    throw accessError(file, error);
-  }
 }
 
 /** A file that is being written under a name that no reader looks for. */
@@ -32,9 +24,9 @@ export interface Draft {
 export class FileSink implements ByteSink {
   /** Opens the draft for appending, after truncating it to `size` bytes. */
   static async open({ path, name, mode }: Draft, size: number): Promise<FileSink> {
-    const sink = new FileSink(await withWriteErrors(name, open(path, 'a', mode)), name, size);
+    const sink = new FileSink(await withAccessErrors(name, open(path, 'a', mode)), name, size);
     try {
-      await withWriteErrors(name, sink.handle.truncate(size));
+      await withAccessErrors(name, sink.handle.truncate(size));
     } catch (error) {
       await sink.abandon();
       throw error;
@@ -50,21 +42,21 @@ export class FileSink implements ByteSink {
 
   async write(bytes: Buffer): Promise<void> {
     for (let at = 0; at < bytes.length;) {
-      at += (await withWriteErrors(this.name, this.handle.write(bytes, at))).bytesWritten;
+      at += (await withAccessErrors(this.name, this.handle.write(bytes, at))).bytesWritten;
     }
     this.size += bytes.length;
   }
 
   async sync(): Promise<void> {
-    await withWriteErrors(this.name, this.handle.datasync());
-    if ((await withWriteErrors(this.name, this.handle.stat())).size !== this.size) {
+    await withAccessErrors(this.name, this.handle.datasync());
+    if ((await withAccessErrors(this.name, this.handle.stat())).size !== this.size) {
       throw new FileError('FILE_ACCESS', { file: this.name }, 'Another process is writing the same file.');
     }
   }
 
   async finish(): Promise<void> {
     await this.sync();
-    await withWriteErrors(this.name, this.handle.close());
+    await withAccessErrors(this.name, this.handle.close());
   }
 
   abandon(): Promise<void> {

@@ -3,8 +3,8 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { abortable, pause, type Signals } from '../../../cluster/index.js';
-import { accessError } from '../../file-error.js';
-import { type ByteSink, withWriteErrors } from './sink.js';
+import { accessError, withAccessErrors } from '../../file-error.js';
+import type { ByteSink } from './sink.js';
 
 const CLOSED_CODES = new Set<unknown>([
   'EPIPE',
@@ -51,7 +51,7 @@ export class StreamSink implements ByteSink {
     };
     let fd: number | undefined;
     while (fd === undefined) {
-      fd = await withWriteErrors(path, promisify(open)(path, flags).catch(awaitReader));
+      fd = await withAccessErrors(path, promisify(open)(path, flags).catch(awaitReader));
     }
     const stream = isPipe ? new Socket({ fd, readable: false }) : createWriteStream(path, { fd });
     return new StreamSink(stream, signals, path);
