@@ -1,11 +1,13 @@
 // The tests of this file build on each other, as schema changes are slow.
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { errorOf, range, useKeyspace } from '../support/database.js';
+import { forge } from '../support/proxy.js';
 import { useSql } from '../support/sql.js';
+import { replies } from '../support/wire.js';
 
 const space = await useKeyspace();
 const { db } = space;
-const { sql, rows, plan } = await useSql(space);
+const { sql, rows, plan, proxied } = await useSql(space);
 const { dataCenter } = db.nodes[0];
 const [lab, nts] = [`${space.keyspace}_Lab`, `${space.keyspace}_nts`];
 const table = `c.${lab}.testTable`;
@@ -200,6 +202,7 @@ describe('tables', () => {
     ['DROP COLUMN newCl', 'NO_SUCH_COLUMN', /Did you mean "newCol"/],
     ['ADD COLUMN NEWCOL INT', 'ALREADY_EXISTS', /"newCol"/],
     ["SET TBLPROPERTIES (gc_grace_second='1')", 'SQL_INVALID', /Did you mean "gc_grace_seconds"/],
+    ["SET TBLPROPERTIES (created_by='me')", 'SQL_INVALID', /no table property "created_by"/],
     ["SET TBLPROPERTIES (clustering_key='cc1')", 'SQL_INVALID', /fixed/],
     ["SET TBLPROPERTIES (gc_grace_seconds='1 AND cdc = true')", 'SYNTAX_ERROR', /1 AND cdc = true/],
     ['RENAME TO other', 'SQL_UNSUPPORTED', /RENAME/],
@@ -250,6 +253,11 @@ describe('tables', () => {
     ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (clustering_key='cc')", 'SQL_INVALID', /no such column/],
     ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (clustering_key='k')", 'SQL_INVALID', /twice/],
     ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (compation='{}')", 'SQL_INVALID', /Did you mean "compaction"/],
+    [
+      "(k INT, c INT) PARTITIONED BY (k) TBLPROPERTIES (clusteringKey='c')",
+      'SQL_INVALID',
+      /"clustering_key"/,
+    ],
     ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (compaction='x')", 'SQL_INVALID', /is a map/],
     ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (cdc='on')", 'SQL_INVALID', /true or false/],
     ['(k INT, K INT) PARTITIONED BY (k)', 'SQL_INVALID', /two columns/],
@@ -305,5 +313,158 @@ describe('tables', () => {
     expect(await sql.catalog().listTables(lab)).toEqual(['copy', 'kinds', 'source']);
     await sql.query(`DROP DATABASE c.${lab} CASCADE`);
     expect(await keyspaceOf(lab)).toBeUndefined();
+  });
+});
+
+it('leaves out an unknown option of a new table, with a warning', async () => {
+  const { warnings } = await sql.query(`CREATE TABLE c.${space.keyspace}.tagged (k INT) PARTITIONED BY (k)
+    TBLPROPERTIES ('created.By'='me', GC_grace_seconds='7')`);
+  expect(warnings).toEqual(['Cassandra has no table option "created.By", so it is left out.']);
+  expect(await stored('tables', space.keyspace, 'tagged')).toMatchObject([{ gc_grace_seconds: 7 }]);
+});
+
+describe('replacing a table', () => {
+  const { keyspace } = space;
+  const confirmed = { confirmTruncate: true };
+  const kv = `c.${keyspace}.kv`;
+  const kept = (name = 'kv') => space.stored({ name });
+  const drafts = async () =>
+    (await stored('tables', keyspace)).map((row) => row.table_name).filter((name) => name.includes('draft'));
+  const DOUBLE = `REPLACE TABLE ${kv} PARTITIONED BY (k) AS SELECT k, v * 2 AS v FROM ${kv}`;
+  const [DROP, CREATE, INSERT] = ['DROP TABLE', 'CREATE TABLE', 'INSERT INTO'].map(
+    (verb) => new RegExp(`^${verb} (IF EXISTS )?"?${keyspace}"?\\."?kv\\b`),
+  );
+  const ROWS = [
+    { k: 1, v: 10 },
+    { k: 2, v: 20 },
+  ];
+  const DOUBLED = ROWS.map(({ k, v }) => ({ k, v: v * 2 }));
+  const restore = async () => {
+    for (const name of await drafts()) await db.execute(`DROP TABLE ${name}`);
+    await db.execute('CREATE TABLE IF NOT EXISTS kv (k int PRIMARY KEY, v int)');
+    await db.table('kv').save(ROWS);
+  };
+
+  it('creates a missing one only with CREATE OR', async () => {
+    const rest = `${kv} (k INT, v STRING) USING cassandra PARTITIONED BY (k)`;
+    await refuses(`REPLACE TABLE ${rest}`, 'NO_SUCH_TABLE', /kv does not exist/);
+    await refuses(`CREATE OR REPLACE TABLE IF NOT EXISTS ${rest}`, 'SQL_SYNTAX', /IF NOT EXISTS/);
+    await refuses(`REPLACE TABLE IF NOT EXISTS ${rest}`, 'SQL_SYNTAX', /IF NOT EXISTS/);
+    await sql.query(`CREATE OR REPLACE TABLE ${rest}`);
+    expect(await kept()).toEqual([]);
+  });
+
+  it('replaces an empty one without confirmation, under the name that it had', async () => {
+    const text = `REPLACE TABLE c.${keyspace}.KV (k INT, v FLOAT) PARTITIONED BY (k) COMMENT 'new'`;
+    expect(await sql.query(text)).toEqual({ rows: [], columns: [], warnings: [] });
+    expect(await stored('tables', keyspace, 'kv')).toMatchObject([{ comment: 'new' }]);
+    await sql.query(`INSERT INTO ${kv} VALUES (1, 10.5), (2, 20.5)`);
+    expect(await rows(`SELECT v FROM ${kv} WHERE k = 1`)).toEqual([[10.5]]);
+  });
+
+  it('needs confirmation if there are rows, and may read them into columns of other types', async () => {
+    const text = `CREATE OR REPLACE TABLE ${kv} PARTITIONED BY (k) AS SELECT k, CAST(v AS INT) AS v FROM ${kv}`;
+    await refuses(text, 'SQL_INVALID', /removes every row of .*kv.*confirm.truncate=true/);
+    expect((await sql.query(text, [], confirmed)).report.written).toBe(2);
+    expect(await kept()).toEqual(ROWS);
+    expect(await rows(`SELECT v FROM ${kv} WHERE k = 1`)).toEqual([[10]]);
+    expect(await stored('tables', keyspace, 'kv')).toMatchObject([{ comment: '' }]);
+    expect(await drafts()).toEqual([]);
+  });
+
+  it.each([
+    ['(k INT)', 'SQL_INVALID', /needs a partition key/],
+    ['PARTITIONED BY (k) AS SELECT absent AS k', 'SQL_INVALID', /no column "absent"/],
+    ["(k INT) PARTITIONED BY (k) TBLPROPERTIES (gc_grace_seconds='-1')", 'SQL_FAILED', /unchanged.*gc_grace/],
+    ['PARTITIONED BY (k) AS SELECT * FROM VALUES (1), (NULL) AS t(k)', 'SQL_FAILED', /unchanged.*"k"/],
+    [
+      "PARTITIONED BY (k) OPTIONS (clustering_key='c') AS SELECT 1 AS k, repeat('x', 70000) AS c",
+      'SQL_FAILED',
+      /unchanged/,
+    ],
+  ])('keeps the old one for %s', async (rest, code, message) => {
+    expect(await errorOf(sql.query(`REPLACE TABLE ${kv} ${rest}`, [], confirmed))).toMatchObject({
+      code,
+      message: expect.stringMatching(message),
+    });
+    expect([await kept(), await drafts()]).toEqual([ROWS, []]);
+  });
+
+  it('counts static cells as rows, refuses materialized views, and warns of indexes', async () => {
+    const { name } = await space.create('(p int, c int, s int STATIC, v int, PRIMARY KEY (p, c))');
+    const replace = (target) => `REPLACE TABLE c.${keyspace}.${target} (k INT) PARTITIONED BY (k)`;
+    await db.execute(`INSERT INTO ${name} (p, s) VALUES (1, 1)`);
+    await refuses(replace(name), 'SQL_INVALID', /confirm.truncate/);
+    await db.execute(`CREATE INDEX by_v ON ${name} (v)`);
+    await db.execute(`CREATE MATERIALIZED VIEW by_c AS SELECT c, p FROM ${name}
+      WHERE c IS NOT NULL AND p IS NOT NULL PRIMARY KEY (c, p)`);
+    await refuses(replace(name), 'SQL_INVALID', /has materialized views.*by_c/);
+    await refuses(replace('by_c'), 'SQL_INVALID', /is a materialized view/);
+    await db.execute('DROP MATERIALIZED VIEW by_c');
+    expect((await sql.query(replace(name), [], confirmed)).warnings).toEqual([
+      expect.stringMatching(/indexes .* dropped with it: by_v/),
+    ]);
+  });
+
+  it('turns counters into plain numbers, also under the longest name', async () => {
+    const name = 'n'.repeat(48);
+    const target = `c.${keyspace}.${name}`;
+    await db.execute(`CREATE TABLE ${name} (k int PRIMARY KEY, n counter)`);
+    await db.execute(`UPDATE ${name} SET n = n + 5 WHERE k = 1`);
+    await sql.query(`REPLACE TABLE ${target} PARTITIONED BY (k) AS SELECT * FROM ${target}`, [], confirmed);
+    expect(await kept(name)).toEqual([{ k: 1, n: 5 }]);
+    expect((await stored('columns', keyspace, name)).map(({ type }) => type)).toEqual(['int', 'bigint']);
+  });
+
+  it('keeps one that gets its first row meanwhile, or whose replicas cannot all be asked', async () => {
+    const { name } = await space.create('(k int PRIMARY KEY)');
+    const text = `REPLACE TABLE c.${keyspace}.${name} (j INT) PARTITIONED BY (j)`;
+    const { proxy, sql } = await proxied();
+    proxy.when({ statement: 'LIMIT 1' }, forge(replies.unavailable()));
+    expect((await errorOf(sql.query(text))).message).toMatch(/all its replicas.*confirm.truncate/);
+    proxy.clearRules();
+    proxy.when({ statement: 'CREATE TABLE' }, (_, forward) =>
+      db.execute(`INSERT INTO ${name} (k) VALUES (1)`).then(forward),
+    );
+    expect((await errorOf(sql.query(text))).message).toMatch(/removes every row/);
+    expect([await kept(name), await drafts()]).toEqual([[{ k: 1 }], []]);
+  });
+
+  it.each([
+    ['a refused DROP', DROP, replies.invalid(), 'SQL_FAILED', /kv is unchanged/, []],
+    ['a DROP in doubt', DROP, replies.serverError(), 'SQL_FAILED', /kv may have been dropped/, [DOUBLED]],
+    ['a refused CREATE', CREATE, replies.invalid(), 'SQL_FAILED', /kv was dropped/, [DOUBLED]],
+    ['refused rows', INSERT, replies.invalid(), 'SAVE_FAILED', /kv was replaced, and may lack/, [DOUBLED]],
+  ])('says what is left after %s', async (_, statement, reply, code, state, inDrafts) => {
+    onTestFinished(restore);
+    const { proxy, sql } = await proxied();
+    proxy.when({ statement }, forge(reply));
+    const error = await errorOf(sql.query(DOUBLE, [], confirmed));
+    expect(error).toMatchObject({ code, message: expect.stringMatching(state) });
+    const names = await drafts();
+    expect(await Promise.all(names.map(kept))).toEqual(inDrafts);
+    for (const name of names) expect(error.message).toContain(`new rows are in ${keyspace}.${name}.`);
+  });
+
+  async function cancelAt(statement) {
+    const { proxy, sql } = await proxied();
+    const controller = new AbortController();
+    proxy.when({ statement }, (_, forward) => (controller.abort(), forward()));
+    return errorOf(sql.query(DOUBLE, [], { ...confirmed, signal: controller.signal }));
+  }
+
+  it('changes nothing if it is cancelled before the DROP', async () => {
+    expect((await cancelAt(/^INSERT INTO .*draft/)).code).toBe('ABORTED');
+    expect([await kept(), await drafts()]).toEqual([ROWS, []]);
+  });
+
+  it('creates the table and keeps the rows if it is cancelled at the DROP', async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockReturnValue();
+    onTestFinished(() => warn.mockRestore());
+    const { code, message } = await cancelAt(DROP);
+    const [draft] = await drafts();
+    expect([code, message]).toEqual(['ABORTED', expect.stringContaining(draft)]);
+    expect(warn.mock.calls.map(([text]) => text)).toEqual([expect.stringContaining(draft)]);
+    expect([await kept(), await kept(draft)]).toEqual([[], DOUBLED]);
   });
 });

@@ -223,6 +223,26 @@ export class Catalog {
     }
   }
 
+  /** @internal The names of the materialized views that are made from a table. */
+  async viewsOf({ keyspace, name }: TableName): Promise<string[]> {
+    const views = await this.#select<{ name: string; base: string }>(
+      'views WHERE keyspace_name = ?',
+      [keyspace],
+      'view_name AS name, base_table_name AS base',
+    );
+    return columnNames(views.filter(({ base }) => base === name));
+  }
+
+  /** @internal Asks every replica, because one that has missed writes would call the table empty. */
+  async hasRows(table: TableSchema): Promise<boolean> {
+    const cql = `SELECT ${quoteName(table.partitionKey[0]!.name)} FROM ${quoteTable(table)} LIMIT 1`;
+    const { signal } = this.#caller;
+    const { rows } = await (
+      await this.#client()
+    ).execute(cql, [], { consistency: 'ALL', prepare: false, signal });
+    return rows.length > 0;
+  }
+
   /** @internal The keyspace that the catalog's URL or options name. */
   async defaultNamespace(): Promise<string | undefined> {
     return (await this.#cluster()).keyspace;
@@ -297,7 +317,7 @@ export class Catalog {
   }
 }
 
-function unlessAbsent<T>(lookUp: Promise<T>, mayBeAbsent = false): Promise<T | undefined> {
+export function unlessAbsent<T>(lookUp: Promise<T>, mayBeAbsent = false): Promise<T | undefined> {
   return lookUp.catch((error: unknown) => {
     if (mayBeAbsent && isAbsence(error)) return undefined;
     throw error;

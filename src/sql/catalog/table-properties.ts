@@ -1,9 +1,10 @@
 // A table's key and options as Spark has them: one flat list of properties.
 import { columnNames, type TableSchema } from '../../cluster/index.js';
 import type { TableDefinition } from '../../mapping/index.js';
-import { hint } from '../../near-match.js';
+import { hint, nearMatches } from '../../near-match.js';
 import { isPlainObject, quoteText } from '../../protocol/index.js';
 import { invalid, unsupported } from '../sql-error.js';
+import type { Properties } from '../syntax/clauses.js';
 import type { CreateTable } from '../syntax/schema-statements.js';
 import { declareType } from './column-types.js';
 import { assertDistinct, matchName } from './names.js';
@@ -24,6 +25,7 @@ const OPTIONS = [
     'min_index_interval read_repair read_repair_chance speculative_retry'
   ).split(' '),
 ];
+const PROPERTIES = [...KEYS, ...OPTIONS];
 
 /** Checks that each name is one of Cassandra's table options, and converts each value to text or a map of texts. */
 export function checkProperties(properties: TableProperties): Checked {
@@ -34,9 +36,8 @@ export function checkProperties(properties: TableProperties): Checked {
         invalid(`${name} is not an option: a table's key is fixed when it is created.`);
       }
       if (!OPTIONS.includes(name)) {
-        const known = [...KEYS, ...OPTIONS];
         invalid(
-          `There is no table property "${key}".${hint(key, known) || ` There are ${known.join(', ')}.`}`,
+          `There is no table property "${key}".${hint(key, PROPERTIES) || ` There are ${PROPERTIES.join(', ')}.`}`,
         );
       }
       if (MAPS.includes(name)) return [name, mapOf(name, value)];
@@ -95,10 +96,29 @@ export function showTable(
   return Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-export function definitionOf({ columns, partitionedBy, properties }: CreateTable): TableDefinition {
+/**
+ * Statements that were written for Spark often have properties for other tools, which its connector passes over.
+ * One that is like a known name is kept, so that it is refused as a slip.
+ */
+function withoutForeign(properties: Properties, warn: (message: string) => void): Properties {
+  return Object.fromEntries(
+    Object.entries(properties).filter(([key]) => {
+      const isForeign = nearMatches(key, PROPERTIES).length === 0;
+      if (isForeign) warn(`Cassandra has no table option "${key}", so it is left out.`);
+      return !isForeign;
+    }),
+  );
+}
+
+export function definitionOf(
+  { columns, partitionedBy, properties }: CreateTable,
+  warn: (message: string) => void,
+): TableDefinition {
   const names = columnNames(columns);
   assertDistinct(names);
-  const lowered = Object.entries(properties).map(([key, value]) => [key.toLowerCase(), value] as const);
+  const lowered = Object.entries(withoutForeign(properties, warn)).map(
+    ([key, value]) => [key.toLowerCase(), value] as const,
+  );
   const {
     partition_key,
     clustering_key = '',

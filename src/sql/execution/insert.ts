@@ -26,8 +26,10 @@ export interface Destination {
   /** A constant, or the name of a column of the query. The write time is in microseconds. */
   readonly ttl?: number | string;
   readonly writetime?: bigint | string;
-  /** Given for INSERT OVERWRITE, and called once every row has been computed. */
+  /** Given for INSERT OVERWRITE and REPLACE TABLE, and called once every row has been computed and checked. */
   readonly truncate?: () => Promise<void>;
+  /** Given for REPLACE TABLE. The rows are checked by writing them all to this table, which has `schema`. */
+  readonly draft?: Table;
 }
 
 /** What one column of the query is stored as. */
@@ -195,7 +197,10 @@ export async function insert(
         targets.map(({ type }) => toEncodable(type)),
       );
     if (truncate) {
-      await dryRun(table, await read(), options);
+      const { draft } = destination;
+      if (draft) {
+        await draft.save(new RowIterator(await read(), undefined), { ...options, signal: run.signal });
+      } else await dryRun(table, await read(), options);
       await truncate();
     }
     pages = await read();

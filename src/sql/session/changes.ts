@@ -1,6 +1,7 @@
 // The statements that change a cluster: its schema or its rows.
 import { columnNames, displayTable } from '../../cluster/index.js';
 import { asError } from '../../errors.js';
+import { unlessAbsent } from '../catalog/catalog.js';
 import { declareType, storedType } from '../catalog/column-types.js';
 import { assertDistinct, matchName } from '../catalog/names.js';
 import { definitionOf } from '../catalog/table-properties.js';
@@ -10,6 +11,7 @@ import { invalid, SqlError, unsupported } from '../sql-error.js';
 import type { ColumnDefinition, CreateTable, SchemaStatement } from '../syntax/schema-statements.js';
 import type { Insert } from '../syntax/statements.js';
 import type { CallContext } from './call-context.js';
+import { Replacement } from './replacement.js';
 import { NO_ROWS, type StatementResult, type Task } from './task.js';
 
 export async function changeSchema(
@@ -70,16 +72,22 @@ export async function createTable(task: Task, statement: CreateTable): Promise<S
   const { call } = task;
   const query = statement.query && (await task.analyze(statement.query));
   const columns = query ? columnsFor(query) : statement.columns;
-  const definition = definitionOf({ ...statement, columns });
+  const definition = definitionOf({ ...statement, columns }, call.caller.warn);
   const ref = await call.resolveTableName(statement.name.parts);
   const { catalogEntry, keyspace, table } = ref;
-  const { ifNotExists } = statement;
-  if (!(await call.catalog(catalogEntry).createTable(keyspace, table, definition, { ifNotExists }))) {
+  const { ifNotExists, replace } = statement;
+  const catalog = call.catalog(catalogEntry);
+  const old =
+    replace && (await unlessAbsent(catalog.describeTable(keyspace, table), replace === 'or-create'));
+  // Once the table exists, an abort must not stop the statement from reporting that, or from dropping it again.
+  const uncancellable = call.catalog(catalogEntry, { ...call.caller, signal: new AbortController().signal });
+  if (old) {
+    const report = await new Replacement(task, ref, old, definition).run(query);
+    if (report) return { ...NO_ROWS, report };
+  } else if (!(await catalog.createTable(keyspace, table, definition, { ifNotExists }))) {
     return NO_ROWS;
   }
 
-  // The table now exists, so an abort must not stop the statement from reporting that, or from dropping it again.
-  const uncancellable = call.catalog(catalogEntry, { ...call.caller, signal: new AbortController().signal });
   if (!query) {
     warnOfComments(call, columns);
     const order = columnNames((await uncancellable.describeTable(keyspace, table)).columns);

@@ -1,7 +1,7 @@
 // The statements that change a cluster's schema.
 import type { CqlType } from '../../protocol/index.js';
 import { storedType } from '../catalog/column-types.js';
-import { invalid, unsupported, withSpan } from '../sql-error.js';
+import { invalid, SqlError, unsupported, withSpan } from '../sql-error.js';
 import {
   acceptNamespaceWord,
   type Name,
@@ -26,6 +26,8 @@ export interface CreateTable {
   readonly kind: 'create-table';
   readonly name: Name;
   readonly ifNotExists: boolean;
+  /** REPLACE TABLE needs the table to exist, and CREATE OR REPLACE TABLE does not. */
+  readonly replace?: 'existing' | 'or-create';
   readonly columns: readonly ColumnDefinition[];
   readonly partitionedBy: readonly string[] | undefined;
   readonly properties: Properties;
@@ -43,6 +45,16 @@ export type SchemaStatement =
       | { readonly kind: 'drop-table'; readonly ifExists: boolean }
       | { readonly kind: 'truncate' }
     ));
+
+export function parseReplaceTable(tokens: Tokens): CreateTable | undefined {
+  const orCreate = tokens.accept('CREATE', 'OR', 'REPLACE', 'TABLE');
+  if (!orCreate && !tokens.accept('REPLACE', 'TABLE')) return undefined;
+  if (tokens.at('IF', 'NOT', 'EXISTS')) {
+    const message = 'IF NOT EXISTS keeps a table, and REPLACE does not. Leave one of them out.';
+    throw new SqlError('SQL_SYNTAX', message, tokens.peek());
+  }
+  return { ...parseCreateTable(tokens, false), replace: orCreate ? 'or-create' : 'existing' };
+}
 
 export function parseSchemaStatement(tokens: Tokens): SchemaStatement | undefined {
   if (tokens.accept('TRUNCATE')) {
@@ -72,7 +84,6 @@ export function parseSchemaStatement(tokens: Tokens): SchemaStatement | undefine
   rejectUnsupported(
     tokens,
     verb,
-    'OR REPLACE TABLE',
     'EXTERNAL TABLE',
     'TEMPORARY TABLE',
     'TEMPORARY FUNCTION',

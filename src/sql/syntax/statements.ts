@@ -3,7 +3,7 @@ import { type Name, rejectUnsupported } from './clauses.js';
 import { type Command, parseCommand, parseSetting } from './commands.js';
 import { atQuery, parseQuery, parseWith, startsQuery } from './queries.js';
 import { parseNames } from './relations.js';
-import { parseSchemaStatement, type SchemaStatement } from './schema-statements.js';
+import { parseReplaceTable, parseSchemaStatement, type SchemaStatement } from './schema-statements.js';
 import { Tokens } from './tokens.js';
 import type { Query } from './tree.js';
 
@@ -50,7 +50,7 @@ function parseAny(tokens: Tokens): Statement {
     const query = 'query' in explained ? explained.query : undefined;
     return { kind: 'explain', query: query ?? unsupported('EXPLAIN of a statement without a query', first) };
   }
-  const command = parseCommand(tokens) ?? parseSchemaStatement(tokens);
+  const command = parseReplaceTable(tokens) ?? parseCommand(tokens) ?? parseSchemaStatement(tokens);
   if (command) return command;
 
   const { start } = tokens.peek();
