@@ -11,6 +11,14 @@ export class EngineError extends Error {
   get isOutOfMemory(): boolean {
     return this.message.startsWith('Out of Memory Error');
   }
+
+  get isOverSpillLimit(): boolean {
+    return /^[^\n]*failed to offload data block/.test(this.message);
+  }
+
+  get isNotImplemented(): boolean {
+    return /^(?:[\w ]+: )*Not implemented Error/.test(this.message);
+  }
 }
 
 /** A DuckDB connection whose calls run one at a time, and are interrupted when it is closed. */

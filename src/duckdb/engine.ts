@@ -1,21 +1,22 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, symlink } from 'node:fs/promises';
+import { mkdtemp, statfs, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { abortError, RingwireError } from '../errors.js';
-import type { ResultColumn } from '../mapping/index.js';
 import { type Library, loadLibrary } from './library.js';
 import { Connection } from './connection.js';
 import { type Parameter, type QueryOptions, QueryResult } from './results/query.js';
 import { registerScratch, removeScratch } from './scratch.js';
 import { defineFunction, type ScriptedFunction } from './scripted-function.js';
 import type { TypeMapping } from './staging/engine-types.js';
-import { StagedTable } from './staging/staged-table.js';
+import { type StagedColumn, StagedTable } from './staging/staged-table.js';
 
 export interface EngineOptions {
   /** Beyond this, tables and intermediate results spill to the engine's folder. */
   readonly memoryBytes: number;
+  /** The most that may spill. It is never more than nine tenths of the folder's free space. */
+  readonly spillBytes?: number;
   /** Default: one for each core. */
   readonly threads?: number;
   /** Closes the engine. What is under way then fails with ABORTED. */
@@ -33,7 +34,7 @@ export class Engine {
   private closing: Promise<void> | undefined;
   private readonly onAbort = (): void => void this.stop(abortError(this.signal!));
 
-  static async open({ memoryBytes, threads, signal }: EngineOptions): Promise<Engine> {
+  static async open({ memoryBytes, spillBytes = Infinity, threads, signal }: EngineOptions): Promise<Engine> {
     const library = await loadLibrary();
     const folder = await mkdtemp(join(resolve(tmpdir()), 'ringwire-'));
     registerScratch(folder);
@@ -54,6 +55,11 @@ export class Engine {
       });
       engine = new Engine(library, instance, folder, signal);
       await engine.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+      const { bavail, bsize } = await statfs(folder);
+      // As an option of `create`, this is shown as set and has no effect.
+      await engine.run(
+        `SET max_temp_directory_size = '${Math.ceil(Math.min(spillBytes, bavail * bsize * 0.9))}B'`,
+      );
       return engine;
     } catch (error) {
       await engine?.close();
@@ -108,7 +114,7 @@ export class Engine {
   }
 
   /** Creates a table that takes pages of these columns. */
-  stage(name: string, columns: readonly ResultColumn[], mapping: TypeMapping): Promise<StagedTable> {
+  stage(name: string, columns: readonly StagedColumn[], mapping: TypeMapping): Promise<StagedTable> {
     return this.startOnNewConnection((connection) =>
       StagedTable.create(this.library, connection, name, columns, mapping),
     );

@@ -6,4 +6,4 @@ export type { ColumnVector, Storage } from './results/column-vector.js';
 export type { QueryOptions, QueryResult, ResultChunk, VectorChunk } from './results/query.js';
 export type { ScriptedFunction } from './scripted-function.js';
 export { distinctNames, type TypeMapping } from './staging/engine-types.js';
-export type { StagedTable } from './staging/staged-table.js';
+export type { StagedColumn, StagedTable } from './staging/staged-table.js';

@@ -12,6 +12,7 @@ import {
 } from '../protocol/index.js';
 import type { Converter } from './converter.js';
 import { mapperOfValue } from './default-mapper.js';
+import { Encoded } from './encoded.js';
 import type { Shape } from './mapper.js';
 import { reviverFor } from './shapes.js';
 
@@ -23,11 +24,12 @@ export class Conversions {
   ) {}
 
   encoderFor(type: CqlType): Encoder {
-    return encoderFor(type, (level, plain) => {
+    const encodeValue = encoderFor(type, (level, plain) => {
       const encode: Encoder =
         level.kind === 'udt' ? (out, value) => plain(out, fieldsOf(level, value)) : plain;
       return this.converters.length === 0 ? encode : (out, value) => encode(out, this.toCql(value));
     });
+    return (out, value) => (value instanceof Encoded ? out.raw(value.bytes) : encodeValue(out, value));
   }
 
   /** A shortcut past `encoderFor`. Only a timestamp's takes objects, for which there may be a converter. */

@@ -5,6 +5,7 @@ export { type FieldShape, shapeCheck } from './compiled-rows.js';
 export { Conversions } from './conversions.js';
 export type { Converter } from './converter.js';
 export { defaultMapper } from './default-mapper.js';
+export { Encoded } from './encoded.js';
 export { attachMapper, type Class, type Mapper, type Shape } from './mapper.js';
 export { chooseMapper, type MapperChoice } from './mapper-choice.js';
 export type { MapperOptions, PropertyName } from './mapper-options.js';

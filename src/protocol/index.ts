@@ -22,6 +22,7 @@ export {
   type Field,
   innerTypes,
   isCollection,
+  isByteString,
   isMultiCell,
   type ScalarKind,
   sharesEncoding,

@@ -21,7 +21,8 @@ export { cellOf, type Output, type ReadPlan, resolveSelect } from './planning/re
 export { PartitionTracker } from './planning/row-filter.js';
 export { Queries, type Task } from './queries.js';
 export { estimateBytes } from './ranges/size-estimate.js';
-export { explainFilters, lookUpRaw, scanRaw } from './raw-pages.js';
+export { explainFilters, lookUpRaw, pageFilterFor, scanRaw } from './raw-pages.js';
+export { sampleSize, type TableSize } from './sample.js';
 export { splitTable } from './ranges/splits.js';
 export { readAhead, type TaskPage } from './read-ahead.js';
 export { type Results, Scan } from './scan.js';

@@ -86,4 +86,8 @@ export interface SplitOptions extends Pick<ReadDefaults, 'splitBytes'> {
 }
 
 /** A read's options as the reader takes them: without the row's type, and with the form of the result. */
-export type ReadRequest = ScanOptions & ResultForm;
+export type ReadRequest = ScanOptions &
+  ResultForm & {
+    /** Whether the filters that the client applies take EMPTY for null. */
+    readonly emptyIsNull?: boolean;
+  };

@@ -7,6 +7,7 @@ import type { ReadRequest } from './options.js';
 import { explain, type Explanation } from './planning/explanation.js';
 import type { Predicate } from './planning/predicates.js';
 import { type ReadPlan, resolveSelect } from './planning/read-plan.js';
+import { type PageFilter, pageFilters } from './planning/row-filter.js';
 import { Queries } from './queries.js';
 import { readAhead, type TaskPage } from './read-ahead.js';
 import { planRequest, type TableSource } from './table-source.js';
@@ -58,6 +59,11 @@ export async function* lookUpRaw(
     });
     yield* readAhead(queries, tasks.values(), request, new Cancellation());
   }
+}
+
+/** Applies a request's filters to the pages of a scan that has the same `select`, which must include their columns. */
+export async function pageFilterFor(source: TableSource, request: ReadRequest): Promise<PageFilter> {
+  return pageFilters(await planPages(source, { ...request, pushdown: false }, false))();
 }
 
 /** Which filters `scanRaw`, or `lookUpRaw` if `isJoined`, would leave to the server. */

@@ -21,9 +21,9 @@ export function planRequest(
   outputs: ReadGoal['outputs'],
   joined: readonly Predicate[] = [],
 ): ReadPlan {
-  const { where = {}, pushdown, limit, perPartitionLimit } = request;
+  const { where = {}, pushdown, limit, perPartitionLimit, emptyIsNull } = request;
   const predicates = [...joined, ...parseWhere(table, where, mapperOfForm(request), conversions)];
-  return planRead(table, { outputs, predicates, pushdown, limit, perPartitionLimit });
+  return planRead(table, { outputs, predicates, pushdown, limit, perPartitionLimit, emptyIsNull });
 }
 
 /** Everything that can be wrong with a request for rows fails here, before any is read. */

@@ -4,7 +4,7 @@ import { useWorkplace } from './workplace.js';
 
 const space = await useKeyspace();
 const { ringwire, start, write, read } = useWorkplace(space);
-await space.db.execute('CREATE TABLE animals (id int PRIMARY KEY, name text, tags set<text>)');
+await space.db.execute('CREATE TABLE animals (id int PRIMARY KEY, name text, tags frozen<tuple<text>>)');
 await space.db.table('animals').save([
   [1, '猫\x1b[0m', ['a']],
   [20, 'fox, red', null],

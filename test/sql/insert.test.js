@@ -135,7 +135,10 @@ describe.each([
     expect(await plan(select('1, 2'))).toMatch(route);
     expect((await rows(select('1, 2'))).sort(([a], [b]) => a - b)).toEqual([
       [1, ...TYPES.map(([, , value]) => value)],
-      [2, ...TYPES.map(() => null)],
+      [
+        2,
+        ...TYPES.map(([type]) => ({ list: [], set: new Set(), map: new Map() })[type.split('<')[0]] ?? null),
+      ],
     ]);
   });
 
@@ -213,4 +216,51 @@ it('adds to counters, and reads them', async () => {
   await sql.query(`INSERT INTO ${counters} VALUES (1, 2), (1, 3)`);
   expect(await rows(`SELECT n FROM ${counters}`)).toEqual([[5n]]);
   expect(await rows(`SELECT n, n + 1 FROM ${counters}`)).toEqual([[5n, 6n]]);
+});
+
+describe('a column that is passed on untouched', async () => {
+  const shape = '(k decimal PRIMARY KEY, n int, tags frozen<list<int>>, ip inet, v text)';
+  const [from, to] = [await space.create(shape), await space.create(shape)];
+  await db.execute(`INSERT INTO ${from.name} (k, n, v) VALUES (1.50, blobAsInt(0x), 'a')`);
+  await db.execute(
+    `INSERT INTO ${from.name} (k, n, tags, ip, v) VALUES (1E+3, 2, [], blobAsInet(0x00000000000000000000ffff7f000001), 'b')`,
+  );
+  const exactly = (table) => space.stored(table, 'decimalAsBlob(k), intAsBlob(n), tags, inetAsBlob(ip)');
+  const all = `SELECT k, n, tags, ip, upper(v) FROM ${nameOf(from)}`;
+
+  it.each([
+    ['a computed neighbour', all],
+    [
+      'a join',
+      `SELECT b.k, b.n, a.tags, a.ip, 'x' FROM ${nameOf(from)} a FULL JOIN ${nameOf(from)} b USING (v)`,
+    ],
+    ['DISTINCT and a limit', `SELECT DISTINCT * FROM (${all}) LIMIT 5`],
+    ['UNION ALL', `${all} WHERE v = 'a' UNION ALL ${all} WHERE v = 'b'`],
+    ['UNION', `${all} UNION ${all}`],
+    ['INTERSECT', `${all} INTERSECT ${all}`],
+    ['EXCEPT ALL', `${all} UNION ALL ${all} EXCEPT ALL ${all}`],
+    ['EXCEPT', `${all} EXCEPT SELECT 7, 7, array(7), '', ''`],
+  ])('keeps its stored bytes through %s', async (_, query) => {
+    await db.execute(`DELETE FROM ${to.name} WHERE k IN (1.50, 1E+3)`);
+    const { report } = await sql.query(`INSERT INTO ${nameOf(to)} (k, n, tags, ip, v) ${query}`);
+    expect(report.written).toBe(2);
+    expect(await exactly(to)).toEqual(await exactly(from));
+  });
+
+  it('may share its column with computed values', async () => {
+    const table = await space.create('(k decimal PRIMARY KEY)');
+    await sql.query(`INSERT INTO ${nameOf(table)} SELECT k FROM ${nameOf(from)} UNION SELECT 7`);
+    expect((await space.selected(table)).map(({ k }) => k).sort()).toEqual([
+      '1.50',
+      '1E+3',
+      '7.000000000000000000',
+    ]);
+  });
+
+  it('keeps a tuple that is shorter than its type, which as a key is another partition', async () => {
+    const [short, copy] = await Promise.all(range(2, () => space.create('(k tuple<int, int> PRIMARY KEY)')));
+    await db.execute(`INSERT INTO ${short.name} (k) VALUES ((1))`);
+    await sql.query(`INSERT INTO ${nameOf(copy)} SELECT * FROM ${nameOf(short)}`);
+    expect(await space.stored(copy, 'token(k)')).toEqual(await space.stored(short, 'token(k)'));
+  });
 });

@@ -25,6 +25,12 @@ export const sql: CommandSpec = {
         kind: 'bytes',
         help: 'What a query may hold before it spills to disk. Default: 1G.',
       },
+      {
+        name: '--spill-bytes',
+        value: 'size',
+        kind: 'bytes',
+        help: 'What a query may spill before it fails. Default: 16G.',
+      },
     ],
     Connection: [
       {

@@ -11,6 +11,7 @@ interface SqlFlags {
   readonly file?: Buffer;
   readonly format?: Format;
   readonly memoryBytes?: number;
+  readonly spillBytes?: number;
   readonly catalog?: Readonly<Record<string, string>>;
 }
 
@@ -20,13 +21,14 @@ const OWN_CATALOG = 'cassandra';
 const CLUSTER_KEY = /^spark\.cassandra\.(?:auth\.|connection\.|read\.timeout)/;
 
 export async function runSql(job: Job): Promise<void> {
-  const { execute, file, format = 'table', memoryBytes } = job.options as SqlFlags;
+  const { execute, file, format = 'table', memoryBytes, spillBytes } = job.options as SqlFlags;
   const { conf = {} } = job.connection;
   const catalogs = await catalogsOf(job);
   const sql = await openSql({
     catalogs,
     conf,
     memoryBytes,
+    spillBytes,
     defaultCatalog: 'spark.sql.defaultCatalog' in conf ? undefined : Object.keys(catalogs)[0],
     onWarning: (message) => job.warn(message),
   });

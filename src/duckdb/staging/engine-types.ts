@@ -35,6 +35,10 @@ export interface TypeMapping {
   readonly spellings?: Partial<Record<ScalarKind, (value: unknown) => string>>;
   /** What stands for EMPTY where a type other than text is staged as VARCHAR. Without it, EMPTY is refused. */
   readonly emptyText?: string;
+  /** Whether EMPTY is null, as a column or a field. */
+  readonly emptyIsNull?: boolean;
+  /** Whether a null list, set or map is an empty one, as a column or a field. */
+  readonly collectionsAreNeverNull?: boolean;
 }
 
 /** DuckDB ignores case in names. One that it would take for an earlier one gets a suffix: `a`, `A_1`. */

@@ -1,6 +1,13 @@
 import type { Vector } from '@duckdb/node-bindings';
 import { ProtocolError, ValueError } from '../../errors.js';
-import { type CqlType, innerTypes, int32At, NULL_LENGTH, splitElements } from '../../protocol/index.js';
+import {
+  type CqlType,
+  innerTypes,
+  int32At,
+  isByteString,
+  NULL_LENGTH,
+  splitElements,
+} from '../../protocol/index.js';
 import type { Native } from '../library.js';
 import type { TypeMapping } from './engine-types.js';
 import { scalarBuilder, type ValueStats } from './scalar-builders.js';
@@ -46,8 +53,9 @@ class StructBuilder extends VectorBuilder {
     if (at < end) throw new ValueError('a value has more fields than its type had when the read began.');
   }
 
-  protected override setNull(data: Buffer): void {
-    for (const field of this.fields) field.add(data, 0, NULL_LENGTH);
+  override addNull(): void {
+    super.addNull();
+    for (const field of this.fields) field.addNull();
   }
 }
 
@@ -59,6 +67,7 @@ class ListBuilder extends VectorBuilder {
   constructor(
     private readonly elements: VectorBuilder,
     private readonly unpack: Unpack,
+    private readonly isNeverNull = false,
   ) {
     super(16);
   }
@@ -68,6 +77,15 @@ class ListBuilder extends VectorBuilder {
     native.list_vector_reserve(vector, this.elements.count);
     native.list_vector_set_size(vector, this.elements.count);
     this.elements.moveTo(native, native.list_vector_get_child(vector));
+  }
+
+  protected override addAbsent(): void {
+    if (!this.isNeverNull) {
+      this.addNull();
+      return;
+    }
+    const index = this.claimSlot();
+    this.words[index * 4] = this.elements.count;
   }
 
   protected set(index: number, data: Buffer, start: number, length: number): void {
@@ -99,8 +117,16 @@ function unpackVector(type: Extract<CqlType, { kind: 'vector' }>, elements: Vect
   };
 }
 
+/** The builder of a column or a field. */
 export function builderFor(type: CqlType, mapping: TypeMapping, stats: ValueStats): VectorBuilder {
-  const inner = innerTypes(type).map((each) => builderFor(each, mapping, stats));
+  const builder = valueBuilder(type, mapping, stats);
+  if (mapping.emptyIsNull && !isByteString(type)) builder.leastLength = 1;
+  return builder;
+}
+
+function valueBuilder(type: CqlType, mapping: TypeMapping, stats: ValueStats): VectorBuilder {
+  const innerBuilder = type.kind === 'tuple' || type.kind === 'udt' ? builderFor : valueBuilder;
+  const inner = innerTypes(type).map((each) => innerBuilder(each, mapping, stats));
   const first = inner[0]!;
   switch (type.kind) {
     case 'list':
@@ -108,12 +134,14 @@ export function builderFor(type: CqlType, mapping: TypeMapping, stats: ValueStat
       return new ListBuilder(
         first,
         unpackCollection((data, at, end) => addCell(first, data, at, end)),
+        mapping.collectionsAreNeverNull,
       );
     case 'map': {
       const entries = new StructBuilder(inner);
       return new ListBuilder(
         entries,
         unpackCollection((data, at, end) => entries.addEntry(data, at, end)),
+        mapping.collectionsAreNeverNull,
       );
     }
     case 'vector':

@@ -177,6 +177,17 @@ class StringBuilder extends VectorBuilder {
   }
 }
 
+/** A cell as a row has it, with its length in front. So it is never null. */
+export class RawCellBuilder extends StringBuilder {
+  constructor() {
+    super(false);
+  }
+
+  override add(data: Buffer, start: number, length: number): void {
+    super.add(data, start - 4, Math.max(length, 0) + 4);
+  }
+}
+
 /** A value of another type, as text. */
 class FormattedStringBuilder extends StringBuilder {
   private readonly format: (data: Buffer, start: number, end: number) => string;

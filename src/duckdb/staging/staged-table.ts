@@ -6,16 +6,24 @@ import type { Library, Native } from '../library.js';
 import type { Connection } from '../connection.js';
 import { declareFields, type TypeMapping } from './engine-types.js';
 import { builderFor } from './nested-builders.js';
-import type { ValueStats } from './scalar-builders.js';
+import { RawCellBuilder, type ValueStats } from './scalar-builders.js';
 import type { VectorBuilder } from './vector-builder.js';
 
 // Unless it is flushed, the appender holds 204,800 rows of any size, outside the memory limit.
 const FLUSH_BYTES = 2 << 20;
 
+export interface StagedColumn extends ResultColumn {
+  /** Which cell of each row it takes. Default: that at its own position. */
+  readonly position?: number;
+  /** Whether it is a blob of the cell's length and bytes, whatever its type. */
+  readonly isRaw?: boolean;
+}
+
 /** A DuckDB table that is filled from pages. Its columns are named by `distinctNames`. */
 export class StagedTable {
   readonly stats: ValueStats = { hasNegativeZero: false };
   private readonly builders: readonly VectorBuilder[];
+  private readonly positions: readonly number[];
   private readonly chunkRows: number;
   private unflushedBytes = 0;
   private failure: { readonly error: unknown } | undefined;
@@ -24,10 +32,11 @@ export class StagedTable {
     { api, native }: Library,
     connection: Connection,
     name: string,
-    columns: readonly ResultColumn[],
+    columns: readonly StagedColumn[],
     mapping: TypeMapping,
   ): Promise<StagedTable> {
-    const sql = `CREATE TABLE ${quoteName(name)} (${declareFields(columns, mapping)})`;
+    const fields = columns.map((each) => (each.isRaw ? { ...each, type: { kind: 'blob' } as const } : each));
+    const sql = `CREATE TABLE ${quoteName(name)} (${declareFields(fields, mapping)})`;
     await connection.call((duckdb) => duckdb.run(sql));
     const appender = await connection.call((duckdb) => duckdb.createAppender(name));
     const chunk = api.DuckDBDataChunk.create(columns.map((_, i) => appender.columnType(i)));
@@ -43,15 +52,18 @@ export class StagedTable {
     private readonly connection: Connection,
     private readonly appender: DuckDBAppender,
     private readonly chunk: DuckDBDataChunk,
-    private readonly columns: readonly ResultColumn[],
+    private readonly columns: readonly StagedColumn[],
     mapping: TypeMapping,
   ) {
-    this.builders = columns.map(({ type }) => builderFor(type, mapping, this.stats));
+    this.builders = columns.map(({ type, isRaw }) =>
+      isRaw ? new RawCellBuilder() : builderFor(type, mapping, this.stats),
+    );
+    this.positions = columns.map(({ position }, i) => position ?? i);
     this.chunkRows = native.vector_size();
   }
 
   /**
-   * Appends the leading cells of each row. The page's bytes may be reused once this returns. Throws a ValueError for a
+   * Appends the rows of a page. The page's bytes may be reused once this returns. Throws a ValueError for a
    * value that does not fit. After any error, the table cannot be used.
    */
   append(page: RawRows): void {
@@ -65,11 +77,15 @@ export class StagedTable {
     }
   }
 
-  /** Flushes the rows. Queries do not see all of them until this has finished. */
+  /** Queries do not see all the rows until they are flushed. */
+  flush(): void {
+    if (this.failure) throw this.failure.error;
+    this.connection.callSync(() => this.appender.flushSync());
+  }
+
   async finish(): Promise<void> {
     try {
-      if (this.failure) throw this.failure.error;
-      this.connection.callSync(() => this.appender.flushSync());
+      this.flush();
     } finally {
       await this.connection.close();
     }
@@ -95,14 +111,15 @@ export class StagedTable {
   }
 
   private fillBuilders(cursor: RowCursor, lastPosition: number): number {
-    const { builders, chunkRows } = this;
+    const { builders, positions, chunkRows } = this;
     const { data, starts, lengths } = cursor;
     let rows = 0;
     let column = 0;
     try {
       for (; rows < chunkRows && cursor.position < lastPosition && cursor.next(); rows++) {
         for (column = 0; column < builders.length; column++) {
-          builders[column]!.add(data, starts[column]!, lengths[column]!);
+          const cell = positions[column]!;
+          builders[column]!.add(data, starts[cell]!, lengths[cell]!);
         }
       }
     } catch (error) {

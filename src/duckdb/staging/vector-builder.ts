@@ -10,6 +10,8 @@ const INITIAL_CAPACITY = 2048;
  */
 export abstract class VectorBuilder {
   count = 0;
+  /** A value of fewer bytes is absent. */
+  leastLength = 0;
   /** Two views of the slots, replaced when they grow. DuckDB runs only on little-endian machines. */
   protected bytes: Uint8Array<ArrayBuffer>;
   protected words: Int32Array;
@@ -24,14 +26,14 @@ export abstract class VectorBuilder {
 
   /** Takes a value's wire bytes, which must stay as they are until `moveTo`. A negative length is null. */
   add(data: Buffer, start: number, length: number): void {
+    if (length >= this.leastLength) this.set(this.claimSlot(), data, start, length);
+    else this.addAbsent();
+  }
+
+  addNull(): void {
     const index = this.claimSlot();
-    if (length >= 0) {
-      this.set(index, data, start, length);
-    } else {
-      this.validity[index >> 3]! &= ~(1 << (index & 7));
-      this.hasNulls = true;
-      this.setNull?.(data);
-    }
+    this.validity[index >> 3]! &= ~(1 << (index & 7));
+    this.hasNulls = true;
   }
 
   /** Fills a vector that has room for the values, and starts again. */
@@ -51,7 +53,9 @@ export abstract class VectorBuilder {
   /** The slot is all zeros beforehand. */
   protected abstract set(index: number, data: Buffer, start: number, length: number): void;
 
-  protected setNull?(data: Buffer): void;
+  protected addAbsent(): void {
+    this.addNull();
+  }
 
   protected claimSlot(): number {
     if (this.count === this.capacity) this.grow();

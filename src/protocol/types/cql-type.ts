@@ -117,6 +117,11 @@ export function sharesEncoding(source: CqlType, target: CqlType): boolean {
   return linesUp && from.every((inner, i) => sharesEncoding(inner, to[i]!));
 }
 
+/** Whether zero bytes are an ordinary value of the type, and not EMPTY. */
+export function isByteString({ kind }: CqlType): boolean {
+  return kind === 'text' || kind === 'ascii' || kind === 'blob' || kind === 'custom';
+}
+
 export function spellType(type: CqlType, spellName: (name: string) => string): string {
   if (type.kind === 'custom') return quoteText(type.className);
   const inner = type.kind === 'udt' ? [] : innerTypes(type).map((each) => spellType(each, spellName));

@@ -19,6 +19,7 @@ export interface ReadGoal {
   readonly pushdown?: boolean;
   readonly limit?: number;
   readonly perPartitionLimit?: number;
+  readonly emptyIsNull?: boolean;
 }
 
 export interface ReadPlan extends Pushdown {
@@ -35,6 +36,7 @@ export interface ReadPlan extends Pushdown {
   readonly perPartitionLimit: number | undefined;
   /** An IN has no values, so no row can match. */
   readonly isEmpty: boolean;
+  readonly emptyIsNull: boolean;
 }
 
 export const SYMBOLS: Record<Operator, string> = {
@@ -133,6 +135,7 @@ export function planRead(table: TableSchema, goal: ReadGoal): ReadPlan {
     limit: goal.limit,
     perPartitionLimit,
     isEmpty,
+    emptyIsNull: goal.emptyIsNull ?? false,
   };
 }
 

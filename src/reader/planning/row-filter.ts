@@ -1,5 +1,11 @@
 import type { RawRows } from '../../mapping/index.js';
-import { type Comparator, comparatorFor, RowCursor, splitElements } from '../../protocol/index.js';
+import {
+  type Comparator,
+  comparatorFor,
+  isByteString,
+  RowCursor,
+  splitElements,
+} from '../../protocol/index.js';
 import { equalityOf, operandType, type Predicate } from './predicates.js';
 import { cellOf, type ReadPlan } from './read-plan.js';
 
@@ -31,9 +37,10 @@ export function pageFilters(plan: ReadPlan): () => PageFilter {
   const tests = local.map(({ predicate }) => {
     const position = cellOf(fetched, predicate.column);
     const test = testFor(predicate);
+    const leastBytes = plan.emptyIsNull && !isByteString(predicate.column.type) ? 1 : 0;
     return (row: RowCursor): boolean => {
       const cell = row.cell(position);
-      return cell ? test(cell) : predicate.op === 'isNull';
+      return cell && cell.length >= leastBytes ? test(cell) : predicate.op === 'isNull';
     };
   });
   const matches = (row: RowCursor): boolean => tests.every((test) => test(row));

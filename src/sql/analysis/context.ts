@@ -1,4 +1,4 @@
-import type { CassandraTable, Cell, EngineTable, Plan, Scan, Subquery } from '../planning/plan.js';
+import type { CassandraTable, Cell, EngineTable, Plan, Projection, Scan } from '../planning/plan.js';
 import type { Query } from '../syntax/tree.js';
 import type { Expr } from '../typing/expr.js';
 import type { Attribute, OuterScope } from './scope.js';
@@ -22,7 +22,7 @@ export type TableResolver = (parts: readonly string[]) => NamedTable;
 
 /** The state that the analysis of one statement shares among all its clauses and subqueries. */
 export interface StatementState {
-  readonly subqueries: Map<string, Subquery>;
+  readonly subqueries: Map<string, Projection>;
   /** The scan and the cell behind each column that comes straight from Cassandra, by the column's name. */
   readonly origins: Map<string, Cell & { readonly scan: Scan }>;
   /** When the statement began, in milliseconds since 1970. */

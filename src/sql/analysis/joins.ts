@@ -57,18 +57,18 @@ function usingAttribute({ attributes }: AnalyzedRelation, name: string): Attribu
  * subquery, and uses only one side, becomes a column of that side.
  */
 function pushSubqueriesIntoSides(step: Join): Join {
-  const plan = { ...step };
-  plan.conditions = step.conditions.map((condition) => {
+  const sides = { left: step.left, right: step.right };
+  const conditions = step.conditions.map((condition) => {
     const { type, sql } = condition;
     if (namesIn(sql, 'q').length === 0) return condition;
     const uses = (side: Plan): boolean => namesIn(sql, 'c').some((name) => provides(side, name));
     if (uses(step.left) && uses(step.right)) return condition;
     const side = uses(step.left) ? 'left' : 'right';
     const column = freshColumn(type);
-    plan[side] = { kind: 'project', input: plan[side], items: [{ column, sql }] };
+    sides[side] = { kind: 'project', input: sides[side], items: [{ column, sql }] };
     return column;
   });
-  return plan;
+  return { ...step, ...sides, conditions };
 }
 
 export function analyzeLateralJoin(context: Context, node: RelationOf<'join'>): AnalyzedRelation {

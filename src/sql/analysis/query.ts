@@ -5,6 +5,7 @@ import { cast } from '../typing/casts.js';
 import { commonType, comparable, withFieldNamesOf } from '../typing/coercion.js';
 import { freshColumn } from '../typing/expr.js';
 import { BITS } from '../typing/number-casts.js';
+import { commonSpelling } from '../typing/spelled-values.js';
 import { isIntegral } from '../typing/sql-type.js';
 import type { AnalyzedRelation, Context } from './context.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
@@ -65,7 +66,7 @@ function analyzeSetOperation(context: Context, node: SetOperation): AnalyzedRela
         [column.type, withFieldNamesOf(column.type, right.attributes[i]!.column.type)],
         `The sides of ${operator} in column ${i + 1}`,
       );
-      const result = freshColumn(type);
+      const result = { ...freshColumn(type), ...commonSpelling(column, right.attributes[i]!.column) };
       if (operator !== 'UNION' || !all) comparable(result);
       return { name, qualifier, column: result };
     });

@@ -7,6 +7,7 @@ import { cast } from '../typing/casts.js';
 import { commonType } from '../typing/coercion.js';
 import { type Expr, freshColumn, isConstant } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
+import { spellingOf } from '../typing/spelled-values.js';
 import { BIGINT, DOUBLE } from '../typing/sql-type.js';
 import type { AnalyzedRelation, Context, NamedTable } from './context.js';
 import { analyzeGenerator } from './generators.js';
@@ -123,7 +124,7 @@ function analyzeNamedTable(
     case 'cassandra': {
       const scan: Scan = { kind: 'scan', source, cells: new Map(), where: new Map() };
       const attributes = source.schema.columns.map((stored) => {
-        const column = freshColumn(sqlTypeOf(stored.type));
+        const column = { ...freshColumn(sqlTypeOf(stored.type)), ...spellingOf(stored) };
         scan.cells.set(column.sql, { column: stored });
         statement.origins.set(column.sql, { scan, column: stored });
         return { name: stored.name, qualifier, column };

@@ -9,14 +9,15 @@ import { analyzeValues } from '../analysis/relations.js';
 import { isSameName } from '../analysis/scope.js';
 import { invalid, SqlError, withSpan } from '../sql-error.js';
 import type { Insert } from '../syntax/statements.js';
-import { sqlTypeOf, toEncodable } from '../typing/cassandra-types.js';
+import { sqlTypeOf } from '../typing/cassandra-types.js';
 import { cast } from '../typing/casts.js';
 import { bindOnce, type Expr, stringSql, typed } from '../typing/expr.js';
 import { innerTypes, isIntegral, type SqlType, type StructField } from '../typing/sql-type.js';
-import { analyze, type AnalyzedQuery, asScanOnly, converted, optimize, streamScan } from './query.js';
+import { analyze, type AnalyzedQuery, asScanOnly, optimize, streamScan } from './query.js';
 import type { Run } from './run.js';
 import { stageAll } from './staging.js';
 import { cellType } from './table-reads.js';
+import { rowsToStore, VERBATIM } from './untouched-columns.js';
 
 export interface Destination {
   readonly table: Table;
@@ -167,43 +168,37 @@ export async function insert(
   const { table, schema, truncate } = destination;
   const targets = targetsOf(destination, analyzed.names);
   const options = saveOptions(destination, targets);
-  const query = {
-    ...analyzed,
-    values: analyzed.values.map((value, i) => {
-      const stored = castForStore(value, targets[i]!);
-      return stored.type.kind === 'timestamp' && !analyzed.origins.has(stored.sql)
-        ? requireWholeMilliseconds(stored, targets[i]!)
-        : stored;
-    }),
-  };
+  const { query, toRow } = rowsToStore(
+    { ...analyzed, values: analyzed.values.map((value, i) => castForStore(value, targets[i]!)) },
+    targets.map(({ type }) => type),
+    (value, i) => (value.type.kind === 'timestamp' ? requireWholeMilliseconds(value, targets[i]!) : value),
+  );
   const compiled = await optimize(run, query);
   const warning = staticCounterWarning(targets.flatMap(({ column }) => column ?? []));
   if (warning) Table.access(table).source.cluster.warnings.emit(warning);
 
-  const scanOnly = truncate ? undefined : asScanOnly(query);
+  const scanOnly = truncate ? undefined : asScanOnly(compiled);
   const streams =
     scanOnly?.cells.every((cell, i) => sharesEncoding(cellType(cell), targets[i]!.type)) &&
     !mayChange(schema, scanOnly.scan.source.schema);
   let pages: AsyncGenerator<unknown[][], void>;
   if (scanOnly && streams) {
-    pages = streamScan(run, scanOnly);
+    pages = streamScan(run, scanOnly, VERBATIM);
   } else {
     // The whole result is computed first, so that a bad value fails the statement before anything has changed.
     await stageAll(run, compiled);
     await run.execute(`CREATE TABLE result AS ${compiled.sql}`);
-    const read = async (): Promise<typeof pages> =>
-      converted(
-        (await run.query('FROM result')).rows(),
-        targets.map(({ type }) => toEncodable(type)),
-      );
+    const read = async function* (): typeof pages {
+      for await (const rows of (await run.query('FROM result')).rows()) yield rows.map(toRow);
+    };
     if (truncate) {
       const { draft } = destination;
       if (draft) {
-        await draft.save(new RowIterator(await read(), undefined), { ...options, signal: run.signal });
-      } else await dryRun(table, await read(), options);
+        await draft.save(new RowIterator(read(), undefined), { ...options, signal: run.signal });
+      } else await dryRun(table, read(), options);
       await truncate();
     }
-    pages = await read();
+    pages = read();
   }
   return table.save(new RowIterator(pages, undefined), { ...options, signal: run.signal });
 }

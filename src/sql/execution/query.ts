@@ -1,23 +1,22 @@
 import { Table } from '../../client/index.js';
 import { ArgumentError, ValueError } from '../../errors.js';
 import { Conversions, locate, type ResultColumn } from '../../mapping/index.js';
-import { containsKind } from '../../protocol/index.js';
-import { estimateBytes, Scan as TableScan } from '../../reader/index.js';
+import { Scan as TableScan } from '../../reader/index.js';
 import type { Context, StatementState, TableResolver } from '../analysis/context.js';
 import { analyzeQuery } from '../analysis/query.js';
 import { compile, type CompiledQuery } from '../planning/compiler.js';
-import { planDirectJoins } from '../planning/direct-join.js';
+import { bareScan } from '../planning/limits.js';
+import { optimized } from '../planning/optimizer.js';
 import type { Cell, QueryPlan, Scan } from '../planning/plan.js';
-import { bareScan, pushDown } from '../planning/push-down.js';
 import { invalid } from '../sql-error.js';
 import type { Query } from '../syntax/tree.js';
 import { type Convert, cqlTypeOf, toComputed, toScanValue } from '../typing/cassandra-types.js';
 import type { Expr } from '../typing/expr.js';
 import { parameterOf } from '../typing/parameters.js';
-import { engineDecimal } from './decimals.js';
 import type { Run } from './run.js';
+import { scanValueInSql } from './scan-values.js';
 import { stageAll } from './staging.js';
-import { requestOf } from './table-reads.js';
+import { distinctCells, positionOf, requestOf } from './table-reads.js';
 
 /** Values for `?` in order, or for `:name`. */
 export type SqlParams = readonly unknown[] | Readonly<Record<string, unknown>>;
@@ -81,26 +80,16 @@ export function analyze(context: Context, query: Query): AnalyzedQuery {
   };
 }
 
-/** Decides what Cassandra is asked for. */
 export async function optimize(run: Run, query: QueryPlan): Promise<CompiledQuery> {
-  const subqueries = [...query.subqueries.values()];
-  await pushDown(
-    [query, ...subqueries].map(({ plan }) => plan),
-    async (constants) => {
-      const [row] = await (await run.query(`SELECT ${constants.join(', ')}`)).toArray();
-      return row!;
-    },
-  );
-  for (const { plan } of [query, ...subqueries.filter(({ isCorrelated }) => !isCorrelated)]) {
-    await planDirectJoins(plan, ({ source }) =>
-      estimateBytes(Table.access(source.table).source.cluster.control, source.schema),
-    );
-  }
-  return compile(query);
+  const evaluate = async (constants: readonly string[]): Promise<unknown[]> => {
+    const [row] = await (await run.query(`SELECT ${constants.join(', ')}`)).toArray();
+    return row!;
+  };
+  return compile(await optimized(query, evaluate, run.sizes));
 }
 
-/** The query as a single scan, if it is nothing more. This depends on push-down, so call it after `optimize`. */
-export function asScanOnly({ plan, values }: QueryPlan): ScanOnlyQuery | undefined {
+/** The query as a single scan, if it is nothing more. */
+export function asScanOnly({ query: { plan, values } }: CompiledQuery): ScanOnlyQuery | undefined {
   const isPushedLimit =
     plan.kind === 'limit' && plan.offset === 0 && bareScan(plan.input)?.limit === plan.limit;
   const scan = bareScan(isPushedLimit ? plan.input : plan);
@@ -112,13 +101,14 @@ export function asScanOnly({ plan, values }: QueryPlan): ScanOnlyQuery | undefin
 export async function* streamScan(
   run: Run,
   { scan, cells }: ScanOnlyQuery,
-): AsyncGenerator<unknown[][], void> {
-  const distinct = [...new Set(cells)];
-  const positions = cells.map((cell) => distinct.indexOf(cell));
-  const { source } = Table.access(scan.source.table);
   // A client's own conversions would make these values differ from those that pass through the engine.
+  conversions = PLAIN_CONVERSIONS,
+): AsyncGenerator<unknown[][], void> {
+  const distinct = distinctCells(scan, cells);
+  const positions = cells.map((cell) => positionOf(distinct, cell));
+  const { source } = Table.access(scan.source.table);
   const pages = new TableScan<unknown[]>(
-    { ...source, conversions: PLAIN_CONVERSIONS },
+    { ...source, conversions },
     requestOf(scan, distinct, run.signal),
   ).pages();
   for await (const rows of pages) {
@@ -154,13 +144,8 @@ export function resultColumns({ names, values, origins }: AnalyzedQuery): Result
 export async function openQuery(run: Run, query: AnalyzedQuery): Promise<Cursor> {
   const compiled = await optimize(run, query);
   const columns = resultColumns(query);
-  const scanOnly = asScanOnly(query);
-  if (scanOnly && columns.every(({ type }) => type.kind === 'decimal' || !containsKind(type, 'decimal'))) {
-    const converts = columns.map((column) =>
-      column.type.kind === 'decimal' ? engineDecimal(column) : undefined,
-    );
-    return { columns, pages: converted(streamScan(run, scanOnly), converts) };
-  }
+  const scanOnly = asScanOnly(compiled);
+  if (scanOnly) return { columns, pages: converted(streamScan(run, scanOnly), columns.map(scanValueInSql)) };
   const converts = query.values.map(({ sql, type }, i) =>
     query.origins.has(sql) ? toScanValue(columns[i]!.type) : toComputed(type),
   );

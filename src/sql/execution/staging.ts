@@ -1,28 +1,56 @@
+// Fills the DuckDB tables that a compiled query reads.
+import { isDeepStrictEqual } from 'node:util';
 import { Table } from '../../client/index.js';
 import { displayTable } from '../../cluster/index.js';
 import type { RawRows } from '../../mapping/index.js';
-import { count, lookUpRaw, scanRaw } from '../../reader/index.js';
-import type { CompiledQuery, Stage } from '../planning/compiler.js';
-import { equalStoredValues } from '../planning/key-values.js';
-import type { Run } from './run.js';
-import { cellName, cellsToRead, cellType, requestOf } from './table-reads.js';
+import { count, explainFilters, pageFilterFor, type ReadRequest, scanRaw } from '../../reader/index.js';
+import type { CompiledQuery } from '../planning/compiler.js';
+import type { Cell } from '../planning/plan.js';
+import { type Computation, isCount, type Read, servedBy, type Stage } from '../planning/stages.js';
+import { CELL_STAGING } from '../typing/cassandra-types.js';
+import { isWorthLookingUp, lookUp } from './look-ups.js';
+import type { Run, Staging } from './run.js';
+import { cellName, cellsToRead, cellType, distinctCells, positionOf, requestOf } from './table-reads.js';
 
-type Read = Stage & { readonly kind: 'read' };
-
-// A look-up costs the server about as much as scanning some dozens of rows.
-// Above this many keys, a table of unknown size is scanned after all.
-const MAX_LOOKUPS_WITHOUT_ESTIMATE = 50_000;
-
-/** Fills the DuckDB tables that a compiled query reads. */
 export async function stageAll(run: Run, { stages }: CompiledQuery): Promise<void> {
-  for (const stage of stages) {
-    if (stage.kind === 'materialize') await run.execute(`CREATE TABLE ${stage.table} AS ${stage.sql}`);
-    else await (isCount(stage) ? stageCount(run, stage) : stageRows(run, stage));
+  const pending = new Set(stages);
+  for (const stage of pending) {
+    pending.delete(stage);
+    if (stage.kind === 'materialize') await compute(run, stage);
+    else if (isCount(stage)) await stageCount(run, stage);
+    else {
+      const isLookup = await isWorthLookingUp(run, stage);
+      const others = isLookup ? [] : await sharersOf(run, stage, pending);
+      for (const other of others) pending.delete(other);
+      await (others.length > 0 ? stageShared(run, [stage, ...others]) : stageRows(run, stage, isLookup));
+    }
   }
 }
 
-export function isCount({ cells, scan, keysSql }: Read): boolean {
-  return cells.length === 0 && scan.limit === undefined && keysSql === undefined && scan.source.pushdown;
+/** The reads among `stages` that the scan for `read` serves too. */
+export async function sharersOf(run: Run, read: Read, stages: Iterable<Stage>): Promise<Read[]> {
+  const { source } = Table.access(read.scan.source.table);
+  const { pushed } = await explainFilters(source, requestOf(read.scan, [], run.signal), false);
+  return servedBy(read, pushed.length === 0, stages);
+}
+
+async function compute(run: Run, { table, sql, stop }: Computation): Promise<void> {
+  const create = (): Promise<void> => run.execute(`CREATE OR REPLACE TABLE ${table} AS ${sql}`);
+  if (!stop) return create();
+  const { read, rows } = stop;
+  const staging = await openStaging(run, read, read.cells);
+  // Each try takes all the rows so far, so they are twice as many each time.
+  let [taken, nextTry] = [0, rows];
+  for await (const page of pagesOf(run, read, await isWorthLookingUp(run, read))) {
+    staging.append(page);
+    if ((taken += page.rowCount) < nextTry) continue;
+    staging.flush();
+    await create();
+    if ((await run.count(table)) >= rows) return staging.finish();
+    nextTry = taken * 2;
+  }
+  await staging.finish();
+  await create();
 }
 
 async function stageCount(run: Run, { table, scan }: Read): Promise<void> {
@@ -34,37 +62,52 @@ async function stageCount(run: Run, { table, scan }: Read): Promise<void> {
   await run.execute(`CREATE VIEW ${table} AS FROM range(${rows})`);
 }
 
-async function stageRows(run: Run, stage: Read): Promise<void> {
-  const { table, scan } = stage;
-  const cells = cellsToRead(scan, stage.cells);
-  const describeColumn = (i: number): string =>
-    `${displayTable(scan.source.schema)}, column "${cellName(cells[i]!)}"`;
-  await run.stage(table, cells.map(cellType), await pagesOf(run, stage), describeColumn);
+async function stageRows(run: Run, read: Read, isLookup: boolean): Promise<void> {
+  const staging = await openStaging(run, read, read.cells);
+  for await (const page of pagesOf(run, read, isLookup)) staging.append(page);
+  await staging.finish();
 }
 
-async function pagesOf(run: Run, { scan, cells, keysSql }: Read): Promise<AsyncIterable<RawRows>> {
+function pagesOf(run: Run, read: Read, isLookup: boolean): AsyncIterable<RawRows> {
+  const request = requestOf(read.scan, read.cells, run.signal);
+  return isLookup
+    ? lookUp(run, read, request)
+    : scanRaw(Table.access(read.scan.source.table).source, request);
+}
+
+/** One scan for several uses of a table. It has the filters that they share, and each then applies its own. */
+async function stageShared(run: Run, reads: readonly Read[]): Promise<void> {
+  const { scan } = reads[0]!;
   const { source } = Table.access(scan.source.table);
-  const request = requestOf(scan, cells, run.signal);
-  if (keysSql === undefined) return scanRaw(source, request);
-  if (scan.lookup!.isOptional) {
-    const result = await run.query(`SELECT count(*) FROM (${keysSql})`);
-    const [row] = await result.toArray();
-    if (Number(row?.[0]) > MAX_LOOKUPS_WITHOUT_ESTIMATE) return scanRaw(source, request);
+  const fetched = reads.flatMap((read): Cell[] => [
+    ...cellsToRead(read.scan, read.cells),
+    ...scan.source.schema.columns.flatMap((column) => (read.scan.where.has(column.name) ? { column } : [])),
+  ]);
+  const requestFor = (where: Read['scan']['where']): ReadRequest =>
+    requestOf({ ...scan, where }, fetched, run.signal);
+  const shared = [...scan.where].filter(([name, operators]) =>
+    reads.every((read) => isDeepStrictEqual(read.scan.where.get(name), operators)),
+  );
+  const targets = [];
+  for (const read of reads) {
+    const filter = await pageFilterFor(source, requestFor(read.scan.where));
+    targets.push({ filter, staging: await openStaging(run, read, fetched) });
   }
-  const joined = [...scan.lookup!.values.keys()];
-  // One value can equal several stored ones, so a row gives every combination of those.
-  const keysOf = (row: readonly unknown[]): unknown[][] => {
-    let prefixes: unknown[][] = [[]];
-    for (const { name, type } of scan.source.schema.partitionKey) {
-      const parts = joined.includes(name)
-        ? equalStoredValues(type, row[joined.indexOf(name)])
-        : [scan.where.get(name)!.eq];
-      prefixes = prefixes.flatMap((prefix) => parts.map((part) => [...prefix, part]));
-    }
-    return prefixes;
-  };
-  async function* keys(sql: string): AsyncGenerator<unknown[][], void> {
-    for await (const rows of (await run.query(sql)).rows()) yield rows.flatMap(keysOf);
+  for await (const page of scanRaw(source, requestFor(new Map(shared)))) {
+    for (const { filter, staging } of targets) staging.append(filter(page));
   }
-  return lookUpRaw(source, keys(keysSql), request);
+  for (const { staging } of targets) await staging.finish();
+}
+
+/** `fetched` are the cells that the reader was asked for. */
+function openStaging(run: Run, { table, scan, cells }: Read, fetched: readonly Cell[]): Promise<Staging> {
+  const row = distinctCells(scan, fetched);
+  const columns = cellsToRead(scan, cells).map((cell) => ({
+    label: `${displayTable(scan.source.schema)}, column "${cellName(cell)}"`,
+    type: cellType(cell),
+    position: positionOf(row, cell),
+    // A column that only stands for its rows must not fail on a value that SQL cannot hold.
+    isRaw: cell.isRaw ?? cells.length === 0,
+  }));
+  return run.openStaging(table, columns, CELL_STAGING);
 }

@@ -19,20 +19,30 @@ export function cellsToRead({ source }: Scan, cells: readonly Cell[]): readonly 
   return cells.length > 0 ? cells : [{ column: source.schema.partitionKey[0]! }];
 }
 
-/** The reader's request for a scan. Each row that it gives is an array of `cells`. */
+/** The cells of each row that the reader gives, which has a value and its raw cell only once. */
+export function distinctCells(scan: Scan, cells: readonly Cell[]): Cell[] {
+  return cellsToRead(scan, cells).filter((cell, i, all) => positionOf(all, cell) === i);
+}
+
+export function positionOf(row: readonly Cell[], { column, time }: Cell): number {
+  return row.findIndex((each) => each.column.name === column.name && each.time === time);
+}
+
+/** The reader's request for a scan. Each row that it gives is an array of the `distinctCells`. */
 export function requestOf(scan: Scan, cells: readonly Cell[], signal: AbortSignal): ReadRequest {
   const { source, where, limit } = scan;
-  const select = cellsToRead(scan, cells).map((cell): Selected<object> => {
+  const select = distinctCells(scan, cells).map((cell): Selected<object> => {
     const { column, time } = cell;
     if (time === 'ttl') return { ttl: column.name, as: cellName(cell) };
     if (time === 'writetime') return { writetime: column.name, as: cellName(cell) };
     return column.name;
   });
-  return Table.access(source.table).readOptions({
+  const options = Table.access(source.table).readOptions({
     select,
     where: Object.fromEntries(where),
     limit,
     signal,
     as: 'array',
   });
+  return { ...options, emptyIsNull: true };
 }

@@ -6,7 +6,8 @@ import {
   unifyForIn,
 } from '../typing/coercion.js';
 import type { Comparison, Expr } from '../typing/expr.js';
-import { BOOLEAN } from '../typing/sql-type.js';
+import { spelledAlike, storedOrder } from '../typing/spelled-values.js';
+import { BOOLEAN, isIntegral } from '../typing/sql-type.js';
 import { ARITHMETIC } from './arithmetic/index.js';
 import { CONVERSIONS } from './conversions.js';
 import { checkCount, type Definitions, scalar, type Scalar } from './definition.js';
@@ -14,14 +15,33 @@ import { checkCount, type Definitions, scalar, type Scalar } from './definition.
 function comparison(op: Comparison): Scalar {
   return scalar((args, call) => {
     checkCount(args, call, 2);
-    const operands = (op === '=' ? unifyForEquality : unifyForComparison)(args[0]!, args[1]!);
-    // Spark turns `test = false` into NOT.
-    const isFalse = ({ constant }: Expr): boolean => constant?.value === false;
-    const test = op === '=' && operands.some(isFalse) ? operands.find(({ negate }) => negate) : undefined;
-    if (test) return negation(test);
-    const [a, b] = op === '=' ? operands : (operands.map(orderable) as [Expr, Expr]);
-    return { type: BOOLEAN, sql: `(${a.sql} ${op} ${b.sql})`, predicate: { op, operands } };
+    if (op === '=') return equality(args[0]!, args[1]!);
+    const unified = unifyForComparison(args[0]!, args[1]!);
+    const [a, b] = unified.map(orderable) as [Expr, Expr];
+    const order = storedOrder(a, b);
+    return {
+      type: BOOLEAN,
+      sql: order ? `(${order.sql} ${op} 0)` : `(${a.sql} ${op} ${b.sql})`,
+      predicate: { op, operands: order ? spelledAlike(unified) : unified },
+    };
   });
+}
+
+function equality(...sides: [Expr, Expr]): Expr {
+  // Spark turns `test = true` and `test = 1` into the test itself, and their opposites into NOT.
+  const test = sides.find(({ negate }) => negate);
+  const other = sides.find((side) => side !== test);
+  const value =
+    other &&
+    (other.type.kind === 'boolean' || isIntegral(other.type)) &&
+    Number(other.constant?.value ?? NaN);
+  if (test && (value === 0 || value === 1)) return value === 1 ? test : negation(test);
+  const operands = spelledAlike(unifyForEquality(...sides));
+  return {
+    type: BOOLEAN,
+    sql: `(${operands[0].sql} = ${operands[1].sql})`,
+    predicate: { op: '=', operands },
+  };
 }
 
 function junction(op: 'and' | 'or', operands: readonly Expr[]): Expr {
@@ -56,7 +76,7 @@ export const OPERATORS: Definitions = {
   '>=': comparison('>='),
   '<=> equal_null': scalar((args, call) => {
     checkCount(args, call, 2);
-    const [a, b] = unifyForEquality(args[0]!, args[1]!);
+    const [a, b] = spelledAlike(unifyForEquality(args[0]!, args[1]!));
     return { type: BOOLEAN, sql: `(${a.sql} IS NOT DISTINCT FROM ${b.sql})` };
   }),
   and: scalar((args) => junction('and', args.map(condition))),
@@ -65,8 +85,11 @@ export const OPERATORS: Definitions = {
     checkCount(args, call, 1);
     return negation(condition(args[0]!));
   }),
-  in: scalar((args) => {
-    const operands = unifyForIn(args);
+  in: scalar((args, call) => {
+    checkCount(args, call, 2, Infinity);
+    const operands = spelledAlike(unifyForIn(args));
+    // Spark turns a list of one into `=`.
+    if (operands.length === 2 && operands[0]!.negate) return equality(operands[0]!, operands[1]!);
     const [value, ...items] = operands.map(({ sql }) => sql);
     return { type: BOOLEAN, sql: `(${value!} IN (${items.join(', ')}))`, predicate: { op: 'in', operands } };
   }),

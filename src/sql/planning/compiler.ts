@@ -2,9 +2,11 @@
 import { withoutNegativeZero } from '../typing/coercion.js';
 import { freshName, namesIn } from '../typing/expr.js';
 import {
-  type Cell,
   type ComputedColumn,
+  isCorrelated,
+  isInnerJoin,
   type Join,
+  type KeyPart,
   type Materialize,
   type Plan,
   type Projection,
@@ -13,20 +15,11 @@ import {
   type Scan,
   sortSql,
 } from './plan.js';
-
-/** A DuckDB table that must be filled before the query can run. */
-export type Stage =
-  | { readonly kind: 'materialize'; readonly table: string; readonly sql: string }
-  /** With no `cells`, only the number of rows is needed. For a direct join, `keysSql` selects the keys to look up. */
-  | {
-      readonly kind: 'read';
-      readonly table: string;
-      readonly scan: Scan;
-      readonly cells: readonly Cell[];
-      readonly keysSql?: string;
-    };
+import { setOperationSql } from './set-operations.js';
+import { inRunningOrder, type Read, type Stage } from './stages.js';
 
 export interface CompiledQuery {
+  readonly query: QueryPlan;
   /** In the order in which they must run. */
   readonly stages: readonly Stage[];
   readonly sql: string;
@@ -35,7 +28,9 @@ export interface CompiledQuery {
 export function compile(query: QueryPlan): CompiledQuery {
   const compiler = new Compiler(query.subqueries);
   const sql = compiler.projection(query);
-  return { stages: compiler.stages, sql };
+  // The keys of a direct join use steps whose columns are settled only once the whole query has been compiled.
+  for (const read of compiler.reads.values()) read.keysSql = read.scan.lookup?.parts.map(compiler.keys);
+  return { query, stages: inRunningOrder([...compiler.stages.values()]), sql };
 }
 
 const named = ({ column, sql }: ComputedColumn): string => `${sql} AS ${column.sql}`;
@@ -46,8 +41,8 @@ const allOf = (conditions: readonly { readonly sql: string }[]): string =>
   conditions.map(({ sql }) => sql).join(' AND ') || 'true';
 
 class Compiler {
-  readonly stages: Stage[] = [];
-  private readonly materialized = new Map<Materialize, string>();
+  readonly stages = new Map<string, Stage>();
+  readonly reads = new Map<Scan, Read>();
   private readonly rendered = new Map<string, string>();
 
   constructor(private readonly subqueries: QueryPlan['subqueries']) {}
@@ -56,6 +51,9 @@ class Compiler {
     const items = values.map(({ sql }, i) => `${this.inlineSubqueries(sql)} AS r${i}`);
     return select(items, this.from(plan, columnsIn(...values.map(({ sql }) => sql))));
   }
+
+  readonly keys = ({ plan, values }: KeyPart): string =>
+    `SELECT DISTINCT ${[...values.values()].join(', ')} FROM ${this.from(plan, columnsIn(...values.values()))}`;
 
   /** `wanted` may name columns that the plan does not have: those of a join's other side, or of an outer query. */
   private from(plan: Plan, wanted: Iterable<string>): string {
@@ -73,13 +71,9 @@ class Compiler {
     switch (plan.kind) {
       case 'scan':
         return this.scan(plan, needed);
-      case 'materialize': {
-        const sql = select(list, input(plan.input));
-        const table = this.nextTable();
-        this.stages.push({ kind: 'materialize', table, sql });
-        this.materialized.set(plan, table);
-        return select(list, table);
-      }
+      case 'materialize':
+        if (!this.stages.has(plan.table)) this.stage(plan, select(list, input(plan.input)));
+        return select(list, plan.table);
       case 'read':
         return select(list, plan.from);
       case 'project':
@@ -89,8 +83,13 @@ class Compiler {
         const condition = allOf(plan.conditions);
         return `${select(list, input(plan.input, condition))} WHERE ${this.inlineSubqueries(condition)}`;
       }
-      case 'join':
-        return select(list, this.join(plan, needed));
+      case 'join': {
+        if (plan.type !== 'anti' || !isCorrelated(plan)) return select(list, this.join(plan, needed));
+        // DuckDB has no ANTI JOIN over an outer query's columns.
+        const condition = allOf(plan.conditions);
+        const matches = `FROM ${input(plan.right, condition)} WHERE ${this.inlineSubqueries(condition)}`;
+        return `${select(list, input(plan.left, condition))} WHERE NOT EXISTS (${matches})`;
+      }
       case 'aggregate': {
         const keys = plan.keys.map(({ sql }) => sql);
         // Without keys, count(*) keeps the query an aggregate, of one row, even if none of its values is needed.
@@ -135,57 +134,38 @@ class Compiler {
       }
       case 'limit':
         return `${select(list, input(plan.input))} ${plan.limit === undefined ? '' : `LIMIT ${plan.limit} `}OFFSET ${plan.offset}`;
-      case 'set-operation': {
-        // Only UNION ALL can leave out columns, because the other operators compare whole rows.
-        const used = [...plan.columns.keys()].filter(
-          (i) => plan.operator !== 'UNION ALL' || needed.includes(plan.columns[i]!.sql),
-        );
-        const sides = plan.inputs.map(
-          (side) => `(${this.projection({ plan: side.plan, values: used.map((i) => side.values[i]!) })})`,
-        );
-        return select(
-          used.map((i, at) => {
-            const { type, sql } = plan.columns[i]!;
-            const own = `r${at}`;
-            return `${plan.operator === 'UNION ALL' ? own : withoutNegativeZero({ type, sql: own })} AS ${sql}`;
-          }),
-          `(${sides.join(` ${plan.operator} `)})`,
-        );
-      }
+      case 'set-operation':
+        return setOperationSql(plan, needed, (side) => this.projection(side));
     }
   }
 
   private join({ type, left, right, conditions, lateral }: Join, needed: readonly string[]): string {
     const condition = allOf(conditions);
     const wanted = [...needed, ...columnsIn(condition), ...(lateral ?? [])];
-    // The side that has a direct join's keys is compiled first, so that it is staged before the look-ups.
-    const stagedRight = right.kind === 'materialize' ? this.from(right, wanted) : undefined;
-    const leftSql = this.from(left, wanted);
-    const rightSql = stagedRight ?? this.from(right, wanted);
-    return `${leftSql} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${rightSql} ON ${this.inlineSubqueries(condition)}`;
+    // DuckDB orders inner joins by the true sizes of their tables, but only those within one FROM.
+    const leftSql =
+      type === 'inner' && !lateral && isInnerJoin(left) ? this.join(left, wanted) : this.from(left, wanted);
+    return `${leftSql} ${type.toUpperCase()} JOIN ${lateral ? 'LATERAL ' : ''}${this.from(right, wanted)} ON ${this.inlineSubqueries(condition)}`;
+  }
+
+  private stage({ table, stop }: Materialize, sql: string): void {
+    const read = stop && this.reads.get(stop.scan);
+    if (read) this.stages.delete(read.table);
+    this.stages.set(table, { kind: 'materialize', table, sql, stop: read && { read, rows: stop.rows } });
   }
 
   private scan(scan: Scan, needed: readonly string[]): string {
-    const { lookup } = scan;
-    const table = this.nextTable();
-    const keysSql =
-      lookup &&
-      `SELECT DISTINCT ${[...lookup.values.values()].join(', ')} FROM ${this.materialized.get(lookup.keys)!}`;
-    this.stages.push({
-      kind: 'read',
-      table,
-      scan,
-      cells: needed.map((name) => scan.cells.get(name)!),
-      keysSql,
-    });
+    const cells = needed.map((name) => scan.cells.get(name)!);
+    if (!this.reads.has(scan)) {
+      const first: Read = { kind: 'read', table: freshName('t'), scan, cells };
+      this.reads.set(scan, first);
+      this.stages.set(first.table, first);
+    }
+    const read = this.reads.get(scan)!;
     return select(
-      needed.map((name, i) => `v${i} AS ${name}`),
-      table,
+      needed.map((name, i) => `v${read.cells.indexOf(cells[i]!)} AS ${name}`),
+      read.table,
     );
-  }
-
-  private nextTable(): string {
-    return `stage_${this.stages.length}`;
   }
 
   private inlineSubqueries(sql: string): string {

@@ -4,8 +4,10 @@ import { type CqlType, decodeValue, encodeValue } from '../../protocol/index.js'
 import { javaAddress } from '../typing/cassandra-types.js';
 import { bindOnce, type Expr, isColumn } from '../typing/expr.js';
 import { engineType } from '../typing/sql-type.js';
+import type { Scan } from './plan.js';
 
-const ORDERED = [
+// Decimals are left out, because the keys 1.0 and 1.00 are two partitions.
+const COMPARED_ALIKE = [
   'tinyint',
   'smallint',
   'int',
@@ -20,13 +22,20 @@ const ORDERED = [
   'timestamp',
   'float',
   'double',
+  'uuid',
+  'timeuuid',
+  'inet',
 ];
-// Spark orders these types as text, and Cassandra does not. Decimals are in neither list, because the keys 1.0
-// and 1.00 are two partitions.
-const EQUALITY_ONLY = ['uuid', 'timeuuid', 'inet'];
 
-export function canPush({ type }: ColumnSchema, isRange: boolean): boolean {
-  return ORDERED.includes(type.kind) || (!isRange && EQUALITY_ONLY.includes(type.kind));
+export function canPush({ type }: ColumnSchema): boolean {
+  return COMPARED_ALIKE.includes(type.kind);
+}
+
+/** Whether a scan's filters give the whole partition key, so that it reads only those partitions. */
+export function hasPartitionKeyFilter({ source, where }: Scan): boolean {
+  return source.schema.partitionKey.every(({ name }) =>
+    ['eq', 'in'].some((op) => op in (where.get(name) ?? {})),
+  );
 }
 
 /** The column that an operand refers to, directly or through a lossless cast. */
@@ -50,7 +59,7 @@ export function narrowedSql(value: Expr, column: Expr): string {
 }
 
 /**
- * The stored values that Spark considers equal to a value from DuckDB. There are none for `'ABC'` as a uuid,
+ * The stored values that Spark considers equal to a value from DuckDB. There are none for `'abc'` as a uuid,
  * and two for 0.0.
  */
 export function equalStoredValues(type: CqlType, value: unknown): unknown[] {

@@ -1,13 +1,26 @@
-// Hands to the reader the conditions and limits that it applies exactly as Spark would, and takes them out of the plan.
-import { type Comparison, type Expr, isConstant, namesIn } from '../typing/expr.js';
+// Hands to the reader the conditions that it applies exactly as Spark would, and takes them out of the plan.
+import { type Comparison, type Expr, isConstant, type SpelledKind } from '../typing/expr.js';
+import { spelledKind } from '../typing/spelled-values.js';
 import { canPush, columnUnder, equalStoredValues, narrowedSql } from './key-values.js';
-import { type Join, type Plan, provides, type Scan, walkPlan } from './plan.js';
+import {
+  hasSubquery,
+  isInnerJoin,
+  isOver,
+  isPreserved,
+  type Join,
+  type Plan,
+  provides,
+  type Scan,
+  walkPlan,
+} from './plan.js';
 
 /** A condition on one column. `operands` is SQL for constants of the column's type. */
 interface ColumnFilter {
   readonly column: string;
   readonly op: Exclude<Comparison, '='> | 'in' | 'isnull' | 'isnotnull';
   readonly operands: readonly string[];
+  /** The CQL type in whose order a range of strings is meant, if not in that of text. */
+  readonly order?: SpelledKind;
 }
 
 /** Gives the value of each piece of constant SQL. */
@@ -47,51 +60,25 @@ export async function pushDown(roots: readonly Plan[], evaluate: Evaluate): Prom
       return !push(step[side], filter);
     });
   }
-  for (const step of steps) {
-    if (step.kind !== 'limit' || step.limit === undefined) continue;
-    const scan = bareScan(step.input);
-    if (scan?.source.pushdown) scan.limit = step.limit + step.offset;
-  }
 }
 
-/** Whether the join gives rows of this side that have no match. */
-function isPreserved({ type }: Join, side: 'left' | 'right'): boolean {
-  return type === 'full' || type === side || (type === 'anti' && side === 'left');
-}
-
-/** `FROM a, b WHERE a.k = b.k` is a join on that equality, which push-down and direct joins look for in the join. */
+/** `FROM a, b WHERE a.k = b.k` is a join on that equality, through which a filter on one key reaches the other. */
 function moveIntoJoins(step: Plan & { kind: 'filter' }): void {
   const move = (plan: Plan, condition: Expr): boolean => {
     if (plan.kind === 'project') return move(plan.input, condition);
-    const uses = namesIn(condition.sql, 'c');
-    if (
-      plan.kind !== 'join' ||
-      plan.type !== 'inner' ||
-      plan.lateral ||
-      !uses.every((name) => provides(plan, name))
-    ) {
-      return false;
-    }
-    const side = [plan.left, plan.right].find((each) => uses.every((name) => provides(each, name)));
+    if (!isInnerJoin(plan) || !isOver(plan, condition)) return false;
+    const side = [plan.left, plan.right].find((each) => isOver(each, condition));
     if (side) return move(side, condition);
     plan.conditions = [...plan.conditions, condition];
     return true;
   };
   step.conditions = step.conditions.filter(
-    (each) => !(each.predicate?.op === '=' && namesIn(each.sql, 'q').length === 0 && move(step.input, each)),
+    (each) => !(each.predicate?.op === '=' && !hasSubquery(each) && move(step.input, each)),
   );
 }
 
-/** The scan under a plan, if the plan gives all of that scan's rows in their order. */
-export function bareScan(plan: Plan): Scan | undefined {
-  if (plan.kind === 'project' || (plan.kind === 'filter' && plan.conditions.length === 0)) {
-    return bareScan(plan.input);
-  }
-  return plan.kind === 'scan' ? plan : undefined;
-}
-
 function toColumnFilter({ predicate }: Expr): ColumnFilter | undefined {
-  if (!predicate || predicate.op === 'and') return undefined;
+  if (!predicate || predicate.op === 'and' || 'subquery' in predicate) return undefined;
   if (predicate.op === 'or') {
     const filters = predicate.operands.map(toColumnFilter);
     const isList = filters.every((filter) => filter?.op === 'in' && filter.column === filters[0]!.column);
@@ -106,6 +93,7 @@ function toColumnFilter({ predicate }: Expr): ColumnFilter | undefined {
     column: column.sql,
     op: op === '=' ? 'in' : op,
     operands: constants.map((constant) => narrowedSql(constant, column)),
+    order: column.hasStoredOrder ? column.storedAs : undefined,
   };
 }
 
@@ -160,11 +148,12 @@ function pushIntoJoin(join: Join, filter: ColumnFilter, values: readonly unknown
 
 function pushIntoScan(
   { source, cells, where }: Scan,
-  { column: name, op }: ColumnFilter,
+  { column: name, op, order }: ColumnFilter,
   values: readonly unknown[],
 ): boolean {
   const { column, time } = cells.get(name)!;
-  if (time || !source.pushdown || !canPush(column, op in OPERATORS)) return false;
+  if (time || !source.pushdown || !canPush(column)) return false;
+  if (op in OPERATORS && order !== spelledKind(column.type)) return false;
   const stored = values.flatMap((value) => equalStoredValues(column.type, value));
   let entry: [string, unknown];
   if (op === 'isnull' || op === 'isnotnull') entry = [op === 'isnull' ? 'eq' : 'ne', null];
@@ -173,11 +162,10 @@ function pushIntoScan(
 
   const [operator, operand] = entry;
   const operators = where.get(column.name) ?? {};
-  // Spark takes all NaNs as equal whatever their bits, so NaN is not pushed. A range's bound must be exactly
-  // one stored value.
-  if (operator in operators || stored.some(Number.isNaN) || (op in OPERATORS && stored.length !== 1)) {
-    return false;
-  }
+  // Spark takes all NaNs as equal whatever their bits, so NaN is not pushed. A range's bound must be one stored value,
+  // which 0.0 is not. An address counts as one, as it is ordered by its plain form.
+  const isOneValue = stored.length === 1 || (order === 'inet' && stored.length > 0);
+  if (operator in operators || stored.some(Number.isNaN) || (op in OPERATORS && !isOneValue)) return false;
   where.set(column.name, { ...operators, [operator]: operand });
   return true;
 }

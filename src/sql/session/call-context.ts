@@ -132,7 +132,13 @@ export class CallContext {
     const schema = await catalog.describeTable(ref.keyspace, ref.table);
     const { pushdown, directJoinSetting, directJoinSizeRatio } = this.settings(ref);
     const table = await catalog.handle(schema, this.tableOptions(ref) as TableOptions);
-    return { kind: 'cassandra', table, schema, pushdown, directJoinSetting, directJoinSizeRatio };
+    const identity = JSON.stringify([
+      ref.catalogEntry.name,
+      schema.keyspace,
+      schema.name,
+      [...(ref.level?.conf ?? [])],
+    ]);
+    return { kind: 'cassandra', table, schema, identity, pushdown, directJoinSetting, directJoinSizeRatio };
   }
 
   /**

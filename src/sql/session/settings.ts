@@ -17,8 +17,10 @@ export interface SqlSettings {
   readonly pushdown?: boolean;
   /** Whether a join on a whole partition key looks up each key. Default: 'auto'. */
   readonly directJoinSetting?: 'auto' | 'on' | 'off';
-  /** 'auto' looks up keys if they are smaller than this share of the table. Default: 0.9. */
+  /** 'auto' looks up keys if that costs less than this share of a scan. Default: 0.9. */
   readonly directJoinSizeRatio?: number;
+  /** The most that a statement may keep in temporary files. Default: 16 GiB. */
+  readonly spillBytes?: number;
   /** Lets INSERT OVERWRITE empty its table. In `conf`, it is `confirm.truncate`. */
   readonly confirmTruncate?: boolean;
   /** Seconds, or the name of a column of the inserted rows. */
@@ -41,12 +43,13 @@ export interface Settings {
   readonly pushdown: boolean;
   readonly directJoinSetting: 'auto' | 'on' | 'off';
   readonly directJoinSizeRatio: number;
+  readonly spillBytes: number;
   readonly confirmTruncate: boolean;
   readonly ttl: number | string | undefined;
   readonly writetime: bigint | string | undefined;
 }
 
-const { flag, must, nameOr, oneOf, parsedBy, shape, mustWithoutEcho } = checks;
+const { flag, must, nameOr, oneOf, parsedBy, shape, mustWithoutEcho, whole } = checks;
 
 const checkConfValue = mustWithoutEcho('a string, a number or a boolean', (value) =>
   ['string', 'number', 'bigint', 'boolean'].includes(typeof value),
@@ -56,6 +59,7 @@ export const SETTING_CHECKS = {
   pushdown: flag,
   directJoinSetting: oneOf(['auto', 'on', 'off']),
   directJoinSizeRatio: must('a number', Number.isFinite),
+  spillBytes: whole(0),
   confirmTruncate: flag,
   ttl: nameOr(must('seconds or the name of a column', (value) => typeof value === 'number')),
   writetime: nameOr(parsedBy(timestampMicros)),
@@ -77,6 +81,11 @@ const KEYS: Readonly<
     (text) => (Number.isNaN(parseFloat(text)) ? text : Number(text)),
     SETTING_CHECKS.directJoinSizeRatio,
     '0.9',
+  ],
+  spillBytes: [
+    (text) => (isNumeral(text) ? Number(text) : text),
+    SETTING_CHECKS.spillBytes,
+    String(16 * 2 ** 30),
   ],
   'confirm.truncate': [asFlag, flag, 'false'],
   ttl: [(text) => (isNumeral(text) ? Number(text) : text), nameOr(parsedBy(ttlSeconds))],
@@ -154,12 +163,22 @@ export function levelOf(
   options: SqlSettings & Defaults,
   conf: readonly (readonly [string, string])[],
 ): Level {
-  const { pushdown, directJoinSetting, directJoinSizeRatio, confirmTruncate, ttl, writetime, read, write } =
-    options;
+  const {
+    pushdown,
+    directJoinSetting,
+    directJoinSizeRatio,
+    spillBytes,
+    confirmTruncate,
+    ttl,
+    writetime,
+    read,
+    write,
+  } = options;
   const named = Object.entries({
     pushdown: pushdown ?? read?.pushdown,
     directJoinSetting,
     directJoinSizeRatio,
+    spillBytes,
     'confirm.truncate': confirmTruncate,
     ttl,
     writetime: writetime instanceof Date ? timestampMicros(writetime) : writetime,

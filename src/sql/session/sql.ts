@@ -27,8 +27,10 @@ import {
   type Defaults,
   DEFAULTS_CHECKS,
   entriesOf,
+  type Level,
   levelOf,
   SETTING_CHECKS,
+  settingsOf,
   type SqlSettings,
 } from './settings.js';
 import { SessionState } from './state.js';
@@ -233,8 +235,11 @@ export class Sql implements AsyncDisposable {
 
   #call(options: QueryOptions): CallContext {
     this.#assertOpen();
-    const caller = { signal: this.#closer.signal, warn: this.#warn };
-    return new CallContext(this.#state, caller, levelOf(options, entriesOf(options.conf)));
+    return this.#callAt(levelOf(options, entriesOf(options.conf)));
+  }
+
+  #callAt(level: Level): CallContext {
+    return new CallContext(this.#state, { signal: this.#closer.signal, warn: this.#warn }, level);
   }
 
   /** Checks the arguments now, and gives the function that starts the statement. */
@@ -256,6 +261,7 @@ export class Sql implements AsyncDisposable {
     return () => {
       const run = new Run({
         memoryBytes: this.#memoryBytes,
+        spillBytes: settingsOf(this.#callAt(level).levels()).spillBytes,
         signals: [options.signal, consumerExit, this.#closer.signal],
       });
       const warnings: string[] = [];

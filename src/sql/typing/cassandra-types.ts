@@ -45,6 +45,9 @@ export const STAGING: TypeMapping = {
   },
 };
 
+/** For the cells of a table, which the connector reads in this way. Other rows keep their nulls. */
+export const CELL_STAGING: TypeMapping = { ...STAGING, emptyIsNull: true, collectionsAreNeverNull: true };
+
 export function sqlTypeOf(type: CqlType): SqlType {
   switch (type.kind) {
     case 'ascii':

@@ -10,18 +10,33 @@ export interface Expr {
   readonly constant?: { readonly value: string | number | bigint | boolean | Buffer | null };
   /** The same value in a narrower type, if this is a cast that loses nothing. */
   readonly narrower?: Expr;
+  /** For a string that comes straight from a column of one of these CQL types, which decides what equals it. */
+  readonly storedAs?: SpelledKind;
+  /** Whether a range on such a string goes by its CQL type's order. */
+  readonly hasStoredOrder?: boolean;
   /** The structure of a condition, which push-down and direct joins inspect. */
   readonly predicate?: Predicate;
   /** Gives the negation of a condition for which SQL's NOT would be wrong, such as IN with a subquery. */
   readonly negate?: () => Expr;
 }
 
+/** The CQL types that are strings in SQL, and have an order and other spellings of their own. */
+export type SpelledKind = 'uuid' | 'timeuuid' | 'inet';
+
 export type Comparison = '=' | '<' | '<=' | '>' | '>=';
 
 /** The operands of a comparison have one type. `in` compares the first with each of the others. */
 export type Predicate =
   | { readonly op: 'and' | 'or' | 'in' | 'isnull' | 'isnotnull'; readonly operands: readonly Expr[] }
-  | { readonly op: Comparison; readonly operands: readonly [Expr, Expr] };
+  | { readonly op: Comparison; readonly operands: readonly [Expr, Expr] }
+  | SubqueryTest;
+
+/** Whether the subquery has a row (`semi`), or has none (`anti`), for which all the `operands` hold. */
+export interface SubqueryTest {
+  readonly op: 'semi' | 'anti';
+  readonly subquery: string;
+  readonly operands: readonly Expr[];
+}
 
 // Every generated name contains this character, and `stringSql` keeps it out of the user's text. So the
 // columns, subqueries and UDFs that an expression uses can be found by searching its SQL.
@@ -29,10 +44,10 @@ const MARK = '\u0001';
 const MARKED = new RegExp(`${MARK}([a-z])(\\d+)`, 'g');
 
 /**
- * The kinds of generated name: `c` for a column, `q` for a subquery, `f` for a UDF, and `v` for a variable such
- * as a lambda's parameter.
+ * The kinds of generated name: `c` for a column, `q` for a subquery, `f` for a UDF, `t` for a staged table, and
+ * `v` for a variable such as a lambda's parameter.
  */
-export type Namespace = 'c' | 'q' | 'f' | 'v';
+export type Namespace = 'c' | 'q' | 'f' | 't' | 'v';
 
 let lastId = 0;
 

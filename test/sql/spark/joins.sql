@@ -163,3 +163,14 @@ SELECT * FROM VALUES (1), ('a')
 {tu} SELECT * FROM t, LATERAL (SELECT t.*)
 {tu} SELECT k, filter(array(1, 3, 9), x -> x > k) AS a, coalesce((SELECT max(w) FROM u WHERE u.k = t.k), 'none') AS b,
   round((SELECT avg(u.k) FROM u WHERE u.k = t.k) / 7, 2) AS c FROM t
+@compared = <> true | = true | != false | <=> true | <=> false | IN (true) | NOT IN (true) | IN (true, false) | = 1 | <> 1 | = 0 | IS NOT TRUE | IS FALSE | IS NULL | > false
+{tu} SELECT k FROM t WHERE (k IN (SELECT k FROM u)) {compared}
+{tu} SELECT k FROM t WHERE NOT (true = (k IN (SELECT k FROM u)))
+{tu} SELECT k FROM t WHERE (k NOT IN (SELECT k FROM u)) <> true
+{tu} SELECT k FROM t WHERE (EXISTS (SELECT 1 FROM u WHERE u.k = t.k)) <> true
+{tu} SELECT k FROM t WHERE EXISTS (SELECT 1 FROM u ANTI JOIN t b ON b.k = u.k + 1 WHERE u.k = t.k)
+{tu} SELECT k FROM t WHERE EXISTS (SELECT 1 FROM (SELECT * FROM u WHERE u.k = t.k) a {outer} JOIN u b ON b.k = a.k + 2)
+{tu} SELECT k, (SELECT count(*) FROM (SELECT * FROM u WHERE u.k = t.k) a ANTI JOIN u b ON b.k = a.k + 2) AS n FROM t
+{tu} SELECT k FROM t WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.k = t.k AND t.v > 5 AND w IS NOT NULL)
+{tu} SELECT k FROM t WHERE k IN (SELECT k FROM u WHERE w > t.g) AND EXISTS (SELECT 1 FROM u WHERE u.k = t.k AND u.k IN (SELECT k FROM t))
+{tu} SELECT a.k, b.k, c.w FROM t a, t b, u c WHERE c.k = a.k AND c.k + 1 = b.k AND a.k IN (SELECT k FROM u)
