@@ -14,11 +14,12 @@ import { columnsOf, createTableCql, fingerprint, rowsOf } from './workloads.js';
 const PATIENT = { write_request_timeout: '30s', read_request_timeout: '30s', range_request_timeout: '30s' };
 
 /** Every node holds every row. */
-export async function withArena({ nodes = 1, ...settings }, work) {
+export async function withArena({ nodes = 1, jmx, ...settings }, work) {
   const cluster = await startCassandra({
     racks: Array(nodes).fill('dc1/r1'),
     heapMegabytes: 6144 / nodes,
     fullSpeed: true,
+    jmx,
     // As Cassandra's own start script does. Else the first runs pay for each new page of the heap.
     jvmArguments: ['-XX:+AlwaysPreTouch'],
     settings: PATIENT,

@@ -10,7 +10,7 @@ const PARTS =
   'write sink sink-files neighbour forms read memory files sql execute replicas delay text vector shapes'.split(
     ' ',
   );
-const SPARK_PARTS = ['spark-tuning', 'spark-write', 'spark-read'];
+const SPARK_PARTS = ['spark-tuning', 'spark-write', 'spark-read', 'tpch'];
 const CHART = path.resolve(import.meta.dirname, '../docs/performance.svg');
 
 function count(text) {

@@ -8,11 +8,11 @@ function judge([name, value, relation, bound]) {
   return { name, value, relation, bound, met: relation === '>=' ? value >= bound : value <= bound };
 }
 
-/** A file of parts/ exports `run`, which takes an arena and gives `results` and `targets`, and perhaps its `nodes`. */
+/** A file of parts/ exports `run`, which takes an arena and gives `results` and `targets`, and perhaps `nodes` and `jmx`. */
 export async function runPart(name, settings) {
-  const { run, nodes } = await import(`./parts/${name}.js`);
+  const { run, nodes, jmx } = await import(`./parts/${name}.js`);
   const start = Date.now();
-  return withArena({ nodes, ...settings }, async (arena) => {
+  return withArena({ nodes, jmx, ...settings }, async (arena) => {
     const [{ release_version }] = (await arena.db.execute('SELECT release_version FROM system.local')).rows;
     const machine = `Cassandra ${release_version}, Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`;
     console.log(`\n## ${name}\n\n${machine}`);
