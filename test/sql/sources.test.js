@@ -134,6 +134,33 @@ it('reads the Parquet that unload writes, but for a type that Spark lacks', asyn
   expect((await errorOf(rows('SELECT * FROM parquet.`no/such`'))).message).toMatch(/no\/such cannot be read/);
 });
 
+describe('a control character in the name of a column', () => {
+  const names = ['a\u0001f1', '\u0001q1', '\u0001c1', 'tab\t', 'bell\u0007'];
+  const row = Object.fromEntries(names.map((name, i) => [name, String(i)]));
+
+  it('is kept in Parquet, and refused in a field', async () => {
+    const file = scratchFolder()('odd.parquet');
+    const { DuckDBInstance } = await import('@duckdb/node-api');
+    const engine = await DuckDBInstance.create();
+    onTestFinished(() => engine.closeSync());
+    const connection = await engine.connect();
+    const cells = names.map((name, i) => `'${i}' AS "${name}"`);
+    await connection.run(`COPY (SELECT ${cells}, struct_pack("x\u0001f1" := 1) AS s) TO '${file}'`);
+    connection.closeSync();
+    const listed = names.map((name) => `\`${name}\``);
+    expect((await sql.query(`SELECT ${listed} FROM parquet.\`${file}\``)).rows).toEqual([row]);
+    expect((await errorOf(rows(`SELECT s FROM parquet.\`${file}\``))).message).toMatch(
+      /"s" has a field with a control/,
+    );
+  });
+
+  it('is kept in CSV', async () => {
+    const file = scratchFolder()('odd.csv', `${names}\n0,1,2,3,4\n`);
+    await sql.query(`CREATE TEMPORARY VIEW odd USING csv OPTIONS (path '${file}', header 'true')`);
+    expect((await sql.query('SELECT * FROM odd')).rows).toEqual([row]);
+  });
+});
+
 describe('folders named column=value', () => {
   it("give a column after those of Spark's files", async () => {
     const folder = `${import.meta.dirname}/../files/fixtures/tools/spark/parquet`;

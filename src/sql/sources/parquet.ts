@@ -1,4 +1,3 @@
-import { quoteName } from '../../protocol/index.js';
 import type { Run } from '../execution/run.js';
 import type { EngineTable } from '../planning/plan.js';
 import { invalid, unsupported } from '../sql-error.js';
@@ -44,13 +43,18 @@ export async function parquetTable(
       invalid(`The Parquet files have different columns or types, as ${source} shows.`);
     }
   }
-  const columns = schema!.map(([name = '', text = '']) => {
-    const type = parseEngineType(text);
+  const columns = schema!.map(([name = '', text = ''], i) => {
+    const hasOddField = /\p{Cc}/u.test(text);
+    const type = hasOddField ? undefined : parseEngineType(text);
+    const problem = hasOddField
+      ? 'has a field with a control character in its name, which is not supported'
+      : `has the type ${text}, which Spark SQL lacks`;
     // The error is raised only when the column is read, so a query that does not use it can still run.
-    const refusal = `error(${stringSql(`Column "${name}" has the type ${text}, which Spark SQL lacks.`)})`;
-    return { name, ...typed(type ?? STRING, type ? quoteName(name) : refusal) };
+    const refusal = `error(${stringSql(`Column "${name}" ${problem}.`)})`;
+    return { name, ...typed(type ?? STRING, type ? `c${i}` : refusal) };
   });
-  return { from: read(sources), columns };
+  // Columns go by position, because a name can have characters that the generated SQL must not.
+  return { from: `${read(sources)} AS file(${columns.map((_, i) => `c${i}`).join(', ')})`, columns };
 }
 
 /** From DuckDB's spelling, such as `STRUCT(a INTEGER, "b c" DECIMAL(5,2))[]`. `undefined` if Spark has no such type. */
