@@ -1,6 +1,7 @@
 // Compares with the answers that scripts/ask-spark.js recorded from real Spark. We must give the same, or a clear
-// error. Where Spark has an answer and we give an error, that stands in the group's .refused.txt.
-import { readFileSync } from 'node:fs';
+// error. Where Spark has an answer and we give an error, that must not blame the statement, and it
+// stands in the group's .refused.txt.
+import { existsSync, readFileSync } from 'node:fs';
 import { openSql } from 'ringwire/sql';
 import { afterAll, expect, it } from 'vitest';
 import { JsonNumber, parseJson } from '../../src/files/values/index.js';
@@ -13,7 +14,8 @@ const sql = await openSql();
 afterAll(() => sql.close());
 
 const BATCH = 60;
-const CLEAR_ERRORS = ['SQL_SYNTAX', 'SQL_INVALID', 'SQL_UNSUPPORTED', 'SQL_FAILED', 'INVALID_VALUE'];
+const MISTAKES = ['SQL_SYNTAX', 'SQL_INVALID'];
+const CLEAR_ERRORS = [...MISTAKES, 'SQL_UNSUPPORTED', 'SQL_FAILED', 'INVALID_VALUE'];
 
 /** `1.50`, `15E-1` and `1.5` are one number. The type has the scale. */
 function exactly(text) {
@@ -113,7 +115,7 @@ async function answerExpressions(cases) {
   }
 }
 
-async function answerAll(cases, answers) {
+async function answerAll(cases, answers, refused) {
   const ours = new Map();
   const batchable = [];
   for (const text of cases) {
@@ -128,8 +130,11 @@ async function answerAll(cases, answers) {
       (error) => ours.set(text, failure(error)),
     );
   }
-  for (let at = 0; at < batchable.length; at += BATCH) {
-    const batch = batchable.slice(at, at + BATCH);
+  // A case that fails has its batch run again in halves, so those that are known to fail go alone.
+  const batches = batchable.filter(({ text }) => refused.has(text)).map((each) => [each]);
+  const others = batchable.filter(({ text }) => !refused.has(text));
+  for (let at = 0; at < others.length; at += BATCH) batches.push(others.slice(at, at + BATCH));
+  for (const batch of batches) {
     (await answerExpressions(batch)).forEach((answer, i) => ours.set(batch[i].text, answer));
   }
   return ours;
@@ -185,10 +190,14 @@ it.each(groups())(
       );
     const wrong = [];
     const refused = [];
-    for (const [text, ours] of await answerAll(cases, answers)) {
+    for (const [text, ours] of await answerAll(cases, answers, refusedOf(group))) {
       const theirs = answers.get(text);
       if (ours.error && !CLEAR_ERRORS.includes(ours.error.code)) wrong.push(`${text}: ${ours.error.stack}`);
-      else if (ours.error) {
+      else if (MISTAKES.includes(ours.error?.code) && typeof theirs !== 'string') {
+        wrong.push(
+          `${text}: Spark has an answer, so this is no ${ours.error.code}: ${ours.error.message.split('\n')[0]}`,
+        );
+      } else if (ours.error) {
         typeof theirs === 'string' ||
           refused.push(`${text}\n    ${ours.error.message.split('\n')[0].replace(/^Line .*?: /, '')}\n`);
       } else if (typeof theirs === 'string' || !isSame(text, ours, theirs)) {
@@ -223,5 +232,6 @@ it('lists every function in the manual', () => {
 });
 
 function refusedOf(group) {
-  return new Set(readFileSync(`${FOLDER}/${group}.refused.txt`, 'utf8').split('\n'));
+  const file = `${FOLDER}/${group}.refused.txt`;
+  return new Set(existsSync(file) ? readFileSync(file, 'utf8').split('\n') : []);
 }

@@ -49,29 +49,48 @@ export function applyAggregate(
   return definition.build(args, { name, apply, distinct, ignoreNulls, isWindowed: over !== '' });
 }
 
+export interface GroupingKey {
+  readonly value: Expr;
+  /** The SQL of its canonical expression. Keys that have the same are one key. */
+  readonly canonical: string;
+}
+
+/** `resolve` is called twice, for the value and for its canonical expression. */
+export function groupingKey(resolver: Resolver, resolve: (resolver: Resolver) => Expr): GroupingKey {
+  const value = resolve(resolver);
+  const hasSubquery = namesIn(value.sql, 'q').length > 0;
+  return { value, canonical: (hasSubquery ? value : resolve(resolver.with({ isCanonical: true }))).sql };
+}
+
 /** The grouping keys of one SELECT, and the aggregates that its clauses use. */
 export class Groups {
   private readonly keyItems: ComputedColumn[] = [];
   readonly keys: readonly Expr[];
   private readonly items: ComputedColumn[] = [];
   private readonly plain: Resolver;
+  private readonly canonical: Resolver;
+  /** The column of each key, by the SQL of its canonical expression. */
+  private readonly keyColumns = new Map<string, Expr>();
 
   constructor(
     private readonly input: AnalyzedRelation,
     resolver: Resolver,
-    keys: readonly Expr[],
+    keys: readonly GroupingKey[],
     private readonly sets: readonly (readonly number[])[] | undefined,
   ) {
     this.plain = resolver.with({ clause: 'inside an aggregate' });
-    this.keys = keys.map((key) => (isColumn(comparable(key)) ? key : ensureColumn(this.keyItems, key)));
+    this.canonical = this.plain.with({ isCanonical: true });
+    this.keys = keys.map((key) => this.columnOf(key.canonical) ?? this.addKey(key));
   }
 
-  /** The grouping column for an expression that repeats a key, such as `a + 1` after `GROUP BY a + 1`. */
+  /** The grouping column for an expression that repeats a key, such as `1 + a` after `GROUP BY a + 1`. */
   readonly computed = (node: Node): Expr | undefined => {
     if (this.keyItems.length === 0 || node.kind === 'literal' || node.kind === 'subquery') return undefined;
     if (someCall(node, (call) => isAggregate(call) || call.over !== undefined)) return undefined;
     try {
-      return this.keyFor(this.plain.resolve(node));
+      const value = this.plain.resolve(node);
+      if (namesIn(value.sql, 'q').length > 0) return this.keyFor(value);
+      return this.columnOf(this.canonical.resolve(node).sql) ?? this.keyFor(value);
     } catch {
       // The node may use an alias or a lambda's parameter, which this resolver cannot see. A real mistake is
       // reported when the node's own clause resolves it.
@@ -80,6 +99,7 @@ export class Groups {
   };
 
   keyFor({ sql }: Expr): Expr | undefined {
+    if (this.keys.some((key) => key.sql === sql)) return undefined;
     return this.keyItems.find((item) => isSameSql(item.sql, sql))?.column;
   }
 
@@ -105,6 +125,10 @@ export class Groups {
       outer?.has(name) === true;
     const ungrouped = namesIn(sql, 'c').find((name) => !isKnown(name));
     if (ungrouped === undefined) return;
+    // Each use of a subquery is analysed by itself, so it never equals a key.
+    if (namesIn(sql, 'q').length > 0 && this.keyItems.some((key) => namesIn(key.sql, 'q').length > 0)) {
+      unsupported('A subquery in GROUP BY', span, 'Give it a name in an inner SELECT.');
+    }
     const name = this.input.attributes.find(({ column }) => column.sql === ungrouped)?.name;
     invalid(
       `${name === undefined ? 'This' : `"${name}"`} is neither in GROUP BY nor inside an aggregate.`,
@@ -128,6 +152,19 @@ export class Groups {
       items: this.items,
     };
     return hasRows ? { kind: 'filter', input: plan, conditions: [hasRows] } : plan;
+  }
+
+  private columnOf(canonical: string): Expr | undefined {
+    return [...this.keyColumns].find(([each]) => isSameSql(each, canonical))?.[1];
+  }
+
+  /** Grouping sets can leave out one of two keys that have the same value, so there each needs its own column. */
+  private addKey({ value, canonical }: GroupingKey): Expr {
+    const isPlain = isColumn(comparable(value)) && (!this.sets || canonical === value.sql);
+    const column = isPlain ? value : freshColumn(value.type);
+    if (!isPlain) this.keyItems.push({ column, sql: value.sql });
+    this.keyColumns.set(canonical, column);
+    return column;
   }
 
   /** Under EXISTS or IN, Spark 3.5 groups by the correlated columns, so an aggregate of no rows gives no row. */

@@ -2,6 +2,7 @@ import { sortSql } from '../planning/plan.js';
 import type { Bound, Node, NodeOf, Window } from '../syntax/tree.js';
 import { floatingText } from '../typing/number-text.js';
 import { showType } from '../typing/sql-type.js';
+import { bareCall } from './bare-calls.js';
 
 const INFIX = /^(?:[^a-z]+|and|or|div)$/;
 const PREFIX: Partial<Record<string, string>> = { not: 'NOT ', negative: '- ', positive: '+ ' };
@@ -17,6 +18,7 @@ const DEFAULTS: Partial<Record<string, readonly string[]>> = {
   'substr 2': ['2147483647'],
   'substring 2': ['2147483647'],
   'sort_array 1': ['true'],
+  'percentile_approx 2': ['10000'],
   'lag 1': ['1', 'NULL'],
   'lag 2': ['NULL'],
   'lead 1': ['1', 'NULL'],
@@ -24,13 +26,14 @@ const DEFAULTS: Partial<Record<string, readonly string[]>> = {
 };
 const RANKINGS = new Set(['row_number', 'rank', 'dense_rank', 'percent_rank', 'ntile']);
 
-/** The name that Spark gives a column with no alias. */
-export function columnName(node: Node): string {
+/** The name that Spark gives a column with no alias. `meaningOf` tells a column from a call without parentheses. */
+export function columnName(written: Node, meaningOf = (node: Node): Node => node): string {
+  const node = meaningOf(written);
   if (node.kind === 'name') return node.parts.at(-1)!;
   if (node.kind === 'alias') return node.name;
   let inner = node as Node;
   for (let operand = castOperand(inner); operand; operand = castOperand(inner)) inner = operand;
-  if (inner.kind === 'name') return columnName(inner);
+  if (meaningOf(inner).kind === 'name') return columnName(inner);
   return node.kind === 'field' && node.value.kind !== 'call' ? node.name : show(node);
 }
 
@@ -41,7 +44,7 @@ function castOperand(node: Node): Node | undefined {
 
 /** The field name that an argument of `struct` gets, or `undefined` if it is named by its position. */
 export function fieldName(node: Node): string | undefined {
-  if (node.kind === 'field') return node.name;
+  if (node.kind === 'field' || (node.kind === 'call' && node.name === 'window')) return node.name;
   if (node.kind === 'name' || node.kind === 'alias') return columnName(node);
   const key = node.kind === 'subscript' ? node.index : undefined;
   return key?.kind === 'literal' && key.form === 'string' ? key.text : undefined;
@@ -60,8 +63,10 @@ function show(node: Node): string {
       return `INTERVAL ${node.parts.map(([amount, unit]) => `'${amount}' ${unit.toUpperCase()}`).join(' ')}`;
     case 'parameter':
       return typeof node.key === 'number' ? '?' : `:${node.key}`;
-    case 'name':
-      return node.parts.at(-1)!;
+    case 'name': {
+      const call = bareCall(node);
+      return call?.kind === 'call' && call.name !== 'current_user' ? show(call) : node.parts.at(-1)!;
+    }
     case 'star':
       return '1';
     case 'cast':
@@ -87,6 +92,7 @@ function show(node: Node): string {
       if (INFIX.test(name) && others.length > 0) {
         return args.reduce((a, b) => `(${a} ${name === 'div' ? name : name.toUpperCase()} ${b})`);
       }
+      if (name === 'window') return name;
       if (name === 'in') return `(${first} IN (${others.join(', ')}))`;
       if (name === 'like') return args.join(' LIKE ');
       if (name === 'extract') return `extract(${args.join(' FROM ')})`;
@@ -97,7 +103,11 @@ function show(node: Node): string {
       if (Object.hasOwn(PREFIX, name)) return `(${PREFIX[name]!}${first})`;
       if (Object.hasOwn(POSTFIX, name)) return `(${first} ${POSTFIX[name]!})`;
       const filter = node.filter ? ` FILTER (WHERE ${show(node.filter)})` : '';
-      return `${name}(${node.distinct ? 'DISTINCT ' : ''}${args.join(', ')})${filter}${node.over ? ` OVER ${showWindow(node, node.over)}` : ''}`;
+      const call =
+        name === 'percentile_disc'
+          ? `${name}(${others[0]!}) WITHIN GROUP (ORDER BY ${first}${others[1] === 'true' ? ' DESC' : ''})`
+          : `${name}(${node.distinct ? 'DISTINCT ' : ''}${args.join(', ')})`;
+      return `${call}${filter}${node.over ? ` OVER ${showWindow(node, node.over)}` : ''}`;
     }
   }
 }

@@ -27,7 +27,10 @@ export function analyzeGenerator(
   return withSpan(call, () => {
     const definition = findFunction(call.name);
     if (definition.kind !== 'generator' || call.over) invalid(`${call.name}() makes no rows.`);
-    const { array, outputs } = definition.build(call.args.map(resolver.resolve), { name: call.name });
+    const { array, outputs } = definition.build(
+      resolver.argumentsOf(call).map(({ column }) => column),
+      { name: call.name },
+    );
     if (array.type.kind !== 'array') invalid(`${call.name}() takes an array or a map.`);
     const [element, position] = [freshColumn(array.type.element), freshColumn(INT)];
     const columns = outputs(element, position).map(({ name, value }) => ({

@@ -37,7 +37,7 @@ export function analyzePivot(
   const groups = new Groups(
     input,
     resolver,
-    keys.map(({ column }) => column),
+    keys.map(({ column }) => ({ value: column, canonical: column.sql })),
     undefined,
   );
   const matches = (value: Node): Node => {
@@ -115,7 +115,13 @@ export function analyzeUnpivot(
     ),
   );
   const cells = sets.flatMap(({ columns, alias }): Node[] => [
-    { kind: 'literal', form: 'string', text: alias ?? columns.map(columnName).join('_'), start, end },
+    {
+      kind: 'literal',
+      form: 'string',
+      text: alias ?? columns.map((each) => columnName(each)).join('_'),
+      start,
+      end,
+    },
     ...columns.map((value, i): Node => ({ kind: 'cast', value, type: types[i]!, isTry: false, start, end })),
   ]);
   const count: Node = { kind: 'literal', form: 'number', text: String(sets.length), start, end };

@@ -9,6 +9,8 @@ import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '..
 import { fieldOf, subscript } from '../typing/extract-value.js';
 import { intervalLiteral, parseLiteral } from '../typing/literals.js';
 import { BIGINT, INT, NULL, type SqlType } from '../typing/sql-type.js';
+import { bareCall } from './bare-calls.js';
+import { canonical } from './canonical.js';
 import { fieldName } from './column-names.js';
 import type { AnalyzedRelation, Context } from './context.js';
 
@@ -38,6 +40,12 @@ export interface ClauseRules {
   readonly window?: (call: NodeOf<'call'>, resolver: Resolver) => Expr;
   /** Takes a call such as `rand()` out of the expression in the same way. */
   readonly pullOutRandom?: (call: Node, value: Expr) => Expr;
+  /** The column that holds the value of each call of `window()`. */
+  readonly timeWindows?: ReadonlyMap<Node, Expr>;
+  /** Set for an ORDER BY, where a name such as `current_date` is a call unless that column is selected. */
+  readonly sortsOutput?: boolean;
+  /** Gives canonical expressions, which can be compared but not run. */
+  readonly isCanonical?: boolean;
 }
 
 /** Resolves the names and the types in the expressions of one clause. */
@@ -57,8 +65,24 @@ export class Resolver {
 
   /** The scope that a subquery in this clause sees as its outer one. */
   outerScope(): OuterScope {
-    return { references: new Set(), find: (parts) => this.find(parts) };
+    return {
+      references: new Set(),
+      find: (parts) => this.find(parts),
+      hasTable: (qualifier) => this.input.attributes.some((each) => isQualifiedBy(each, qualifier)),
+    };
   }
+
+  /** The call that a name such as `current_date` stands for here, or else the node itself. */
+  readonly meaningOf = (node: Node): Node => {
+    const call = bareCall(node);
+    if (!call || node.kind !== 'name') return node;
+    // Spark tries the function before an earlier item's alias, and before an outer query's column.
+    const { shadowing = [], sortsOutput } = this.rules;
+    const isColumnName =
+      findAttribute(shadowing, node.parts) ??
+      (sortsOutput ? undefined : findAttribute(this.input.attributes, node.parts));
+    return isColumnName ? node : call;
+  };
 
   readonly resolve = (node: Node): Expr =>
     withSpan(node, () => {
@@ -79,11 +103,10 @@ export class Resolver {
       qualifier.length > 0 ? isQualifiedBy(each, qualifier) : !each.isHidden,
     );
     if (found.length > 0) return found;
-    const struct =
-      qualifier.length > 0 ? this.resolve({ ...star, kind: 'name', parts: qualifier }) : undefined;
-    if (struct?.type.kind !== 'struct') {
-      invalid(struct ? `"${qualifier.join('.')}" is no table and no struct.` : '* needs a FROM.', star);
-    }
+    if (qualifier.length === 0) unsupported('* without a FROM', star);
+    if (this.context.outerScope?.hasTable(qualifier)) unsupported("* for an outer query's table", star);
+    const struct = this.resolve({ ...star, kind: 'name', parts: qualifier });
+    if (struct.type.kind !== 'struct') invalid(`"${qualifier.join('.')}" is no table and no struct.`, star);
     return struct.type.fields.map(({ name }) => ({ name, qualifier: [], column: fieldOf(struct, name) }));
   }
 
@@ -103,14 +126,13 @@ export class Resolver {
         return intervalLiteral(node.parts);
       case 'parameter':
         return this.context.statement.parameter(node.key);
-      case 'name': {
-        const { column, fields } =
-          this.find(node.parts) ??
-          unknownColumn(node.parts, [...this.input.attributes, ...(this.rules.shadowing ?? [])]);
-        return fields.reduce(fieldOf, column);
+      case 'name':
+        return this.name(node);
+      case 'cast': {
+        const value = this.resolve(node.value);
+        const result = cast(value, node.type, node.isTry ? 'try' : 'plain');
+        return this.rules.isCanonical ? canonical('cast', [value], result) : result;
       }
-      case 'cast':
-        return cast(this.resolve(node.value), node.type, node.isTry ? 'try' : 'plain');
       case 'case': {
         const otherwise = node.otherwise ? this.resolve(node.otherwise) : nullOf(NULL);
         const results = unify(
@@ -134,12 +156,29 @@ export class Resolver {
       case 'subquery':
         return resolveSubquery(node, this);
       case 'call':
-        return this.call(node);
+        return this.rules.timeWindows?.get(node) ?? this.call(node);
       case 'star':
         return invalid('* cannot stand here.');
       case 'lambda':
         return invalid('A lambda can only be given to a function that takes one.');
     }
+  }
+
+  private name(node: NodeOf<'name'>): Expr {
+    const meaning = this.meaningOf(node);
+    if (meaning.kind === 'call' && meaning.name === 'current_user') {
+      const written = node.parts.join();
+      unsupported(
+        `"${written}", which Spark reads here as current_user(),`,
+        node,
+        `If it is a column, put its table before it, as in t.${written}.`,
+      );
+    }
+    if (meaning !== node) return this.resolve(meaning);
+    const { column, fields } =
+      this.find(node.parts) ??
+      unknownColumn(node.parts, [...this.input.attributes, ...(this.rules.shadowing ?? [])]);
+    return fields.reduce(fieldOf, column);
   }
 
   private find(parts: readonly string[]): Match | undefined {
@@ -167,7 +206,10 @@ export class Resolver {
     }
     switch (definition.kind) {
       case 'aggregate':
-        return aggregate ? aggregate(node) : invalid(`The aggregate ${name}() cannot stand ${clause}.`);
+        if (aggregate) return aggregate(node);
+        return this.usesOnlyOuterColumns(node)
+          ? unsupported("An aggregate over an outer query's column")
+          : invalid(`The aggregate ${name}() cannot stand ${clause}.`);
       case 'window':
         return invalid(`${name}() needs an OVER clause.`);
       case 'generator':
@@ -178,6 +220,14 @@ export class Resolver {
         }
         return this.callPlain(node, definition);
     }
+  }
+
+  /** Such an aggregate belongs to the outer query, whatever clause of this one it stands in. */
+  private usesOnlyOuterColumns(call: NodeOf<'call'>): boolean {
+    const { outerScope } = this.context;
+    if (!outerScope || call.args.some(({ kind }) => kind === 'star')) return false;
+    const used = call.args.flatMap((arg) => namesIn(this.resolve(arg).sql, 'c'));
+    return used.length > 0 && used.every((name) => outerScope.references.has(name));
   }
 
   private callPlain(
@@ -193,11 +243,9 @@ export class Resolver {
     }
     const args = this.argumentsOf(node);
     const { statement } = this.context;
-    const result = definition.build(
-      args.map(({ column }) => column),
-      { name, names: args.map((arg) => arg.name), now: statement.now },
-    );
-    if (!definition.isRandom) return result;
+    const values = args.map(({ column }) => column);
+    const result = definition.build(values, { name, names: args.map((arg) => arg.name), now: statement.now });
+    if (!definition.isRandom) return this.rules.isCanonical ? canonical(name, values, result) : result;
     statement.randomCalls++;
     return (
       this.rules.pullOutRandom?.(node, result) ??

@@ -53,6 +53,7 @@ export function findAttribute(attributes: readonly Attribute[], parts: readonly 
 /** What a subquery can see of the query around it. `references` collects the outer columns that it uses. */
 export interface OuterScope {
   find(parts: readonly string[]): Match | undefined;
+  hasTable(qualifier: readonly string[]): boolean;
   readonly references: Set<string>;
   /** Whether the subquery belongs to an EXISTS or an IN. */
   readonly isPredicate?: boolean;

@@ -1,9 +1,10 @@
 import { type ComputedColumn, conjunctsOf, type Plan, type SortKey } from '../planning/plan.js';
-import { invalid, type Span, withSpan } from '../sql-error.js';
+import { invalid, type Span, unsupported, withSpan } from '../sql-error.js';
 import { type Node, type Ordering, partsOf, type Select, type SelectItem } from '../syntax/tree.js';
 import { comparable, sortable } from '../typing/coercion.js';
 import { type Expr, isColumn, isSameSql, namesIn } from '../typing/expr.js';
-import { distinctColumns, ensureColumn, Groups, hasAggregate } from './aggregation.js';
+import { distinctColumns, ensureColumn, groupingKey, Groups, hasAggregate } from './aggregation.js';
+import { bareCall, isBareCallName } from './bare-calls.js';
 import { columnName } from './column-names.js';
 import type { AnalyzedRelation, Context } from './context.js';
 import { analyzeGenerator, type GeneratorCall, isGenerator } from './generators.js';
@@ -11,6 +12,7 @@ import { hasRandomCall, RandomColumns } from './random-columns.js';
 import { analyzeRelation, ONE_ROW } from './relations.js';
 import { Resolver } from './resolver.js';
 import { type Attribute, findAttribute, isSameName } from './scope.js';
+import { addTimeWindow } from './time-windows.js';
 import { Windows } from './windows.js';
 
 /** An item of the select list, after each `*` has been expanded. */
@@ -26,14 +28,17 @@ export function analyzeSelect(
   const [inputRandoms, outputRandoms] = hasRandomCall([select, orderBy])
     ? [new RandomColumns(), new RandomColumns()]
     : [];
-  const input = analyzeFromWhere(context, select, inputRandoms);
-  const plain = new Resolver(context, input, { clause: 'here', pullOutRandom: inputRandoms?.pullOutRandom });
+  const rows = analyzeFromWhere(context, select, inputRandoms);
+  const rules = { clause: 'here', pullOutRandom: inputRandoms?.pullOutRandom };
+  const ofRows = new Resolver(context, rows, rules);
+  const { input, timeWindows } = addTimeWindow(select, rows, ofRows);
+  const plain = new Resolver(context, input, { ...rules, timeWindows });
   const items = select.items.flatMap((item): Item[] => {
     const { value } = item;
     if (value.kind !== 'star') return [item];
     return item.aliases
       ? invalid('* cannot have an alias.', value)
-      : plain.expand(value).map((expanded) => ({ value, expanded }));
+      : ofRows.expand(value).map((expanded) => ({ value, expanded }));
   });
   const groups = groupsOf(select, items, input, plain);
   const windows = new Windows(select.windows);
@@ -51,9 +56,11 @@ export function analyzeSelect(
       .condition(select.having);
   const ordering = resolver.with({
     clause: 'in this ORDER BY',
+    sortsOutput: true,
     // In ORDER BY, a name is not ambiguous if all the items that have it have the same value.
     shadowing: outputs.map((output) => ({ ...output, alias: undefined })),
-    computed: (node) => (usesAlias(node, outputs, input) ? undefined : groups?.computed(node)),
+    computed: (node) =>
+      usesAlias(node, outputs, input) || bareCall(node) ? undefined : groups?.computed(node),
   });
   const orderings = expandOrderByAll(orderBy, outputs, input);
   const sortValues = orderings.map(
@@ -162,6 +169,19 @@ function resolveItems(
       );
       generators.push(generator);
       outputs.push(...generator.attributes);
+      for (const name of item.aliases ?? []) {
+        aliased.push({
+          name,
+          qualifier: [],
+          get column() {
+            return unsupported(
+              "Using a generator's alias in the same SELECT",
+              undefined,
+              'Use a LATERAL VIEW.',
+            );
+          },
+        });
+      }
     } else {
       if (item.aliases && item.aliases.length > 1) {
         invalid('Only a generator can have several aliases.', value);
@@ -170,11 +190,11 @@ function resolveItems(
       const source =
         value.kind === 'name' && !item.aliases
           ? input.attributes.find(
-              ({ name, column }) => column === resolved && isSameName(name, columnName(value)),
+              ({ name, column }) => column === resolved && isSameName(name, value.parts.at(-1)!),
             )
           : undefined;
       const output = {
-        name: item.aliases?.[0] ?? columnName(value),
+        name: item.aliases?.[0] ?? columnName(value, resolver.meaningOf),
         qualifier: source?.qualifier ?? [],
         column: groups?.keyFor(resolved) ?? resolved,
         alias: item.aliases ? value : source?.alias,
@@ -195,15 +215,22 @@ function groupsOf(
 ): Groups | undefined {
   if (!groupBy && !having && !hasAggregate([items.map(({ value }) => value), windows])) return undefined;
   const resolver = plain.with({ clause: 'in GROUP BY' });
-  const valueOf = (item: Item): Expr =>
-    'expanded' in item ? item.expanded.column : resolver.resolve(item.value);
+  const valueOf = (item: Item, by: Resolver): Expr =>
+    'expanded' in item ? item.expanded.column : by.resolve(item.value);
   const nonAggregates = items.filter(({ value }) => !hasAggregate(value));
-  if (groupBy === 'all') return new Groups(input, plain, nonAggregates.map(valueOf), undefined);
+  const names = [
+    ...input.attributes.filter(({ isHidden }) => !isHidden).map(({ name }) => name),
+    ...items.flatMap((item) => ('aliases' in item && item.aliases) || []),
+  ];
+  if (groupBy && !groupBy.sets && isAll(groupBy.keys) && !names.some((name) => isSameName(name, 'all'))) {
+    const keys = nonAggregates.map((item) => groupingKey(resolver, (by) => valueOf(item, by)));
+    return new Groups(input, plain, keys, undefined);
+  }
 
   // An alias is resolved only when GROUP BY uses it, because its item may not be valid as a key.
-  const keyOf = (node: Node): Expr => {
+  const keyOf = (node: Node, by: Resolver): Expr => {
     const position = byPosition(node, items);
-    if (position) return valueOf(position);
+    if (position) return valueOf(position, by);
     const fallback = nonAggregates.flatMap((item) => {
       const name = 'aliases' in item ? item.aliases?.[0] : undefined;
       if (name === undefined) return [];
@@ -211,13 +238,19 @@ function groupsOf(
         name,
         qualifier: [],
         get column() {
-          return valueOf(item);
+          return valueOf(item, by);
         },
       };
     });
-    return resolver.with({ fallback }).resolve(node);
+    // Spark would group by the constant that an alias such as `user` calls, and then reject the aliased item.
+    const shadowing = fallback.filter(
+      ({ name }) => isBareCallName(name) && !findAttribute(input.attributes, [name]),
+    );
+    return by.with({ shadowing, fallback }).resolve(node);
   };
-  const keys = (groupBy?.keys ?? []).map((node) => withSpan(node, () => comparable(keyOf(node))));
+  const keys = (groupBy?.keys ?? []).map((node) =>
+    withSpan(node, () => groupingKey(resolver, (by) => comparable(keyOf(node, by)))),
+  );
   return new Groups(input, plain, keys, groupBy?.sets);
 }
 
@@ -253,16 +286,19 @@ function byPosition<T>(node: Node, list: readonly T[]): T | undefined {
   );
 }
 
+function isAll([only, ...others]: readonly Node[]): boolean {
+  return only?.kind === 'name' && isSameName(only.parts.join(), 'all') && others.length === 0;
+}
+
 /** Expands `ORDER BY ALL` to every output column, unless a column is named `all`. */
 function expandOrderByAll(
   orderBy: readonly Ordering[],
   outputs: readonly Attribute[],
   input: AnalyzedRelation,
 ): readonly Ordering[] {
-  const [only, ...others] = orderBy;
-  const isAll =
-    only?.value.kind === 'name' && only.value.parts.join().toLowerCase() === 'all' && others.length === 0;
-  if (!isAll || findAttribute(outputs, ['all']) || findAttribute(input.attributes, ['all'])) return orderBy;
+  const [only] = orderBy;
+  if (!only || !isAll(orderBy.map(({ value }) => value))) return orderBy;
+  if (findAttribute(outputs, ['all']) || findAttribute(input.attributes, ['all'])) return orderBy;
   return outputs.map((_, i) => ({
     ...only,
     value: { ...only.value, kind: 'literal', form: 'number', text: String(i + 1) },

@@ -27,8 +27,8 @@ export class Windows {
       if (window.orderBy.length === 0) invalid(`The window of ${name}() needs an ORDER BY.`, window);
       if (window.frame && !definition.takesFrame) unsupported(`A frame for ${name}()`, window);
     }
-    if (name === 'median' && (window.frame || window.orderBy.length > 0)) {
-      invalid('The window of median() takes no ORDER BY and no frame.', window);
+    if ((name === 'median' || name === 'percentile_disc') && (window.frame || window.orderBy.length > 0)) {
+      invalid(`The window of ${name}() takes no ORDER BY and no frame.`, window);
     }
     const over = withSpan(window, () => overSql(window, resolver));
     return ensureColumn(this.items, applyAggregate(call, definition, resolver, over));

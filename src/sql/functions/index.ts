@@ -13,6 +13,7 @@ import { RANDOM } from './random.js';
 import { STRINGS } from './strings/index.js';
 import { WINDOWS } from './windows.js';
 
+export { type TimeWindow, timeWindowOf } from './dates/time-windows.js';
 export type { Aggregation, Definition, Lambda } from './definition.js';
 
 export const FUNCTIONS: ReadonlyMap<string, Definition> = new Map(

@@ -1,7 +1,7 @@
-import { invalid } from '../sql-error.js';
+import { invalid, unsupported } from '../sql-error.js';
 import { cast } from '../typing/casts.js';
 import { commonType, implicitCast } from '../typing/coercion.js';
-import { type Expr, nullOf, typed } from '../typing/expr.js';
+import { type Expr, isConstant, nullOf, typed } from '../typing/expr.js';
 import { DOUBLE, innerTypes, INT, isSameType, type SqlType } from '../typing/sql-type.js';
 import { type Aggregation, bindArguments, type Call, checkCount, type Definitions } from './definition.js';
 
@@ -9,6 +9,7 @@ function ranking(type: SqlType): Aggregation {
   return {
     kind: 'window',
     build(args, call) {
+      if (args.length > 0 && call.name.endsWith('rank')) unsupported(`An argument for ${call.name}()`);
       checkCount(args, call, 0);
       return typed(type, call.apply(call.name, ''));
     },
@@ -19,8 +20,9 @@ function ranking(type: SqlType): Aggregation {
 function countOf(argument: Expr | undefined, { name }: Call, least = -Infinity): number {
   if (!argument) return 1;
   const value = argument.type.kind === 'int' ? argument.constant?.value : undefined;
+  if (!isConstant(argument)) invalid(`The number in ${name}() must be a constant.`);
   if (value === undefined || value === null) {
-    invalid(`The number in ${name}() must be a literal of type int.`);
+    unsupported(`A number in ${name}() that is not a literal of type int`);
   }
   return Number(value) >= least
     ? Number(value)
@@ -29,10 +31,10 @@ function countOf(argument: Expr | undefined, { name }: Call, least = -Infinity):
 
 function asDefault(value: Expr, type: SqlType, { name }: Call): Expr {
   const what = `The default of ${name}()`;
-  return innerTypes(type).length > 0 &&
-    isSameType(commonType([type, value.type], `${what} and its value`, false), type)
+  if (innerTypes(type).length === 0) return implicitCast(value, type, what);
+  return isSameType(commonType([type, value.type], `${what} and its value`), type)
     ? cast(value, type)
-    : implicitCast(value, type, what);
+    : unsupported(`${what} with another type than its value`, undefined, 'Use a CAST.');
 }
 
 export const WINDOWS: Definitions = {

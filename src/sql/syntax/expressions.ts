@@ -6,7 +6,7 @@ import type { Tokens } from './tokens.js';
 import type { Node, Ordering } from './tree.js';
 
 const PRECEDENCE_LEVELS = [
-  ['=', '==', '<=>', '<>', '!=', '<', '<=', '>', '>='],
+  ['=', '==', '<=>', '<>', '!=', '!<', '!>', '<', '<=', '>', '>='],
   ['|'],
   ['^'],
   ['&'],
@@ -14,7 +14,13 @@ const PRECEDENCE_LEVELS = [
   ['*', '/', '%', 'DIV'],
 ];
 
-const SYNONYMS: Partial<Record<string, string>> = { '==': '=', '||': 'concat', DIV: 'div' };
+const SYNONYMS: Partial<Record<string, string>> = {
+  '==': '=',
+  '!<': '>=',
+  '!>': '<=',
+  '||': 'concat',
+  DIV: 'div',
+};
 
 // A chain such as a + b + c is a tree as deep as it is long.
 const MAX_CHAIN = 200;
@@ -45,9 +51,11 @@ function parseJunction(tokens: Tokens, word: string, operand: () => Node): Node 
     : { kind: 'call', name: word.toLowerCase(), args, ...tokens.spanFrom(start) };
 }
 
+const acceptNot = (tokens: Tokens): boolean => tokens.acceptOne('NOT', '!') !== undefined;
+
 function parseNot(tokens: Tokens): Node {
   const { start } = tokens.peek();
-  if (tokens.acceptOne('NOT', '!')) {
+  if (!tokens.atLoneWord() && acceptNot(tokens)) {
     return callOf(
       tokens,
       start,
@@ -58,9 +66,7 @@ function parseNot(tokens: Tokens): Node {
   const value = parseValue(tokens);
   if (tokens.accept('IS')) return parseIs(tokens, start, value);
   const negated =
-    tokens.at('NOT') &&
-    ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'].includes(tokens.peek(1).key) &&
-    tokens.accept('NOT');
+    ['BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP'].includes(tokens.peek(1).key) && acceptNot(tokens);
   const negate = (test: Node): Node => (negated ? callOf(tokens, start, 'not', test) : test);
 
   switch (tokens.acceptOne('BETWEEN', 'IN', 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP')) {
@@ -104,7 +110,7 @@ function parseLike(tokens: Tokens, name: string, value: Node, negate: (test: Nod
 }
 
 function parseIs(tokens: Tokens, start: number, value: Node): Node {
-  const negated = tokens.accept('NOT');
+  const negated = acceptNot(tokens);
   if (tokens.acceptOne('NULL', 'UNKNOWN')) {
     return callOf(tokens, start, negated ? 'isnotnull' : 'isnull', value);
   }

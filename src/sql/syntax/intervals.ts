@@ -1,6 +1,6 @@
 import { invalid } from '../sql-error.js';
 import type { Tokens } from './tokens.js';
-import type { Node } from './tree.js';
+import type { Node, NodeOf } from './tree.js';
 
 const UNIT = /^(YEAR|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
 
@@ -22,13 +22,13 @@ export function atInterval(tokens: Tokens): boolean {
   return (
     tokens.at('INTERVAL') &&
     (['number', 'string'].includes(tokens.peek(1).kind) ||
-      (tokens.peek(1).key === '-' && UNIT.test(tokens.peek(3).key)))
+      (['-', '+'].includes(tokens.peek(1).key) && UNIT.test(tokens.peek(3).key)))
   );
 }
 
 export function parseInterval(tokens: Tokens): Node {
   const { start } = tokens.take();
-  if (tokens.peek(tokens.at('-') ? 3 : 2).key === 'TO') return parseSpan(tokens, start);
+  if (tokens.peek(tokens.at('-') || tokens.at('+') ? 3 : 2).key === 'TO') return parseSpan(tokens, start);
   const words: string[] = [];
   const isUnitAt = (ahead: number): boolean => UNIT.test(tokens.peek(ahead).key);
   for (;;) {
@@ -36,25 +36,35 @@ export function parseInterval(tokens: Tokens): Node {
     const sign = isUnitAt(2) ? tokens.acceptOne('-', '+') : undefined;
     if (!sign && words.length > 0 && !isUnitAt(1)) break;
     if (!['number', 'string'].includes(tokens.peek().kind)) break;
-    words.push(...`${sign ?? ''}${tokens.take().text}`.trim().split(/\s+/));
+    const amount = tokens.take().text.trim();
+    words.push(sign === '-' ? `-${amount}`.replace(/^--/, '').replace(/^-\+/, '-') : amount);
     if (isUnitAt(0)) words.push(tokens.take().text);
   }
   const span = tokens.spanFrom(start);
+  const parts =
+    intervalParts(words.join(' ')) ??
+    invalid('An interval is amounts with their units, as in INTERVAL 1 DAY 2 HOURS.', span);
+  return { kind: 'interval', parts, ...span };
+}
+
+/** The amounts and units of text such as `1 day -2 hours`, or `undefined` if it is no such text. */
+export function intervalParts(text: string): NodeOf<'interval'>['parts'] | undefined {
+  const words = text
+    .trim()
+    .replace(/^interval\s+/i, '')
+    .replace(/(?<=[+-])\s+/g, '')
+    .split(/\s+/);
   const parts = words.flatMap((amount, i) =>
     i % 2 === 0 ? [[amount, UNIT.exec(words[i + 1] ?? '')?.[1]?.toLowerCase() ?? ''] as const] : [],
   );
-  if (
-    parts.length === 0 ||
-    parts.some(([amount, unit]) => unit === '' || !/^[+-]?\d+(\.\d+)?$/.test(amount))
-  ) {
-    invalid('An interval is amounts with their units, as in INTERVAL 1 DAY 2 HOURS.', span);
-  }
-  return { kind: 'interval', parts, ...span };
+  return parts.every(([amount, unit]) => unit !== '' && /^[+-]?(\d+\.?\d*|\.\d+)$/.test(amount))
+    ? parts
+    : undefined;
 }
 
 /** `INTERVAL '1 02:03' DAY TO MINUTE` */
 function parseSpan(tokens: Tokens, start: number): Node {
-  const isNegated = tokens.accept('-');
+  const isNegated = tokens.acceptOne('-', '+') === '-';
   const text = tokens.string().trim();
   const from = tokens.name().toLowerCase();
   tokens.expect('TO');

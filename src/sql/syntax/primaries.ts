@@ -14,7 +14,7 @@ const TYPED_LITERALS: Partial<Record<string, LiteralForm>> = {
   X: 'binary',
 };
 
-// Spark would read these as names, and then report the error further from the mistake.
+// Before an expression these are taken for a mistake. Spark would read them as names, and report it further on.
 const RESERVED_WORDS = new Set(
   'SELECT FROM WHERE HAVING UNION INTERSECT EXCEPT JOIN ON AND OR AS WHEN THEN ELSE'.split(' '),
 );
@@ -43,13 +43,16 @@ export function parsePrimary(tokens: Tokens): Node {
   if (kind === 'number') return literal('number', tokens.take().text);
   if (kind === 'string') return literal('string', tokens.string());
   if (typed && tokens.accept(key)) return literal(typed, tokens.string());
+  if (key === 'TIMESTAMP_NTZ' && tokens.peek(1).kind === 'string') {
+    unsupported('The type TIMESTAMP_NTZ', token);
+  }
   if (tokens.accept('NULL')) return literal('null', '');
   if (tokens.acceptOne('TRUE', 'FALSE')) return literal('boolean', key.toLowerCase());
   if (tokens.accept('?')) return { kind: 'parameter', key: tokens.markers++, ...tokens.spanFrom(start) };
   if (tokens.accept(':')) return { kind: 'parameter', key: tokens.name(), ...tokens.spanFrom(start) };
   if (tokens.accept('*')) return { kind: 'star', qualifier: [], ...tokens.spanFrom(start) };
   if (key === '(') return parseParenthesised(tokens);
-  if (key === 'CASE') return tokens.nested(() => parseCase(tokens));
+  if (key === 'CASE' && !tokens.atLoneWord()) return tokens.nested(() => parseCase(tokens));
   if (atInterval(tokens)) return parseInterval(tokens);
   if (key === 'EXISTS' && atQuery(tokens, 1)) {
     tokens.take();
@@ -60,25 +63,17 @@ export function parsePrimary(tokens: Tokens): Node {
       ...tokens.spanFrom(start),
     };
   }
-  if (!tokens.atName() || RESERVED_WORDS.has(key)) tokens.expected('an expression');
+  if (!tokens.atName() || (RESERVED_WORDS.has(key) && !tokens.atLoneWord())) tokens.expected('an expression');
   if (tokens.peek(1).key === '(') return parseCall(tokens);
   if (tokens.peek(1).key === '->') return parseLambda(tokens);
-  if (tokens.acceptOne('CURRENT_DATE', 'CURRENT_TIMESTAMP')) return callOf(tokens, start, key.toLowerCase());
-
-  if (tokens.accept('GROUPING__ID')) {
-    return {
-      kind: 'alias',
-      value: callOf(tokens, start, 'grouping_id'),
-      name: token.text,
-      ...tokens.spanFrom(start),
-    };
-  }
 
   const parts = [tokens.name()];
   while (tokens.accept('.')) {
     if (tokens.accept('*')) return { kind: 'star', qualifier: parts, ...tokens.spanFrom(start) };
     parts.push(tokens.name());
   }
+  if (tokens.at('(')) unsupported('A function with a qualified name', tokens.spanFrom(start));
+  if (tokens.at('=', '>')) unsupported('A named argument', tokens.spanFrom(start));
   return { kind: 'name', parts, ...tokens.spanFrom(start) };
 }
 
@@ -101,9 +96,9 @@ function parseParenthesised(tokens: Tokens): Node {
     : callOf(tokens, start, 'struct', ...items);
 }
 
-function parseField(tokens: Tokens): Node {
+function parseField(tokens: Tokens, mayOmitAs = false): Node {
   const value = parseExpression(tokens);
-  return tokens.accept('AS')
+  return tokens.accept('AS') || (mayOmitAs && tokens.atName())
     ? { kind: 'alias', value, name: tokens.name(), ...tokens.spanFrom(value.start) }
     : value;
 }
@@ -152,6 +147,9 @@ export function parseCall(tokens: Tokens): Node {
   const given = tokens.parenthesised(
     () => parseKeywordArguments(tokens, name) ?? parseArguments(tokens, name),
   );
+  if (name === 'percentile_disc' && !tokens.at('WITHIN', 'GROUP')) {
+    tokens.expected('WITHIN GROUP (ORDER BY …)');
+  }
   const call = tokens.accept('WITHIN', 'GROUP') ? parseWithinGroup(tokens, given) : given;
   const filter =
     tokens.at('FILTER', '(') && tokens.accept('FILTER')
@@ -168,21 +166,40 @@ export function parseCall(tokens: Tokens): Node {
 
 type Arguments = Pick<NodeOf<'call'>, 'name' | 'args' | 'distinct' | 'ignoreNulls'>;
 
-function parseWithinGroup(tokens: Tokens, { name, args }: Arguments): Arguments {
+function parseWithinGroup(tokens: Tokens, { name, args, distinct }: Arguments): Arguments {
   const { value, descending } = tokens.parenthesised(() => {
     tokens.expect('ORDER', 'BY');
     return parseOrdering(tokens);
   });
-  return name === 'percentile_cont' && args.length === 1 && !descending
-    ? { name: 'percentile', args: [value, ...args] }
-    : unsupported('WITHIN GROUP, but for percentile_cont() in ascending order,', value);
+  if (name !== 'percentile_cont' && name !== 'percentile_disc') {
+    unsupported(`WITHIN GROUP for ${name}()`, value);
+  }
+  if (args.length !== 1 || distinct) {
+    invalid(`${name}() takes one fraction, and no DISTINCT.`, args[0] ?? value);
+  }
+  if (name === 'percentile_cont') {
+    return descending
+      ? unsupported('percentile_cont() in descending order', value)
+      : { name: 'percentile', args: [value, ...args] };
+  }
+  const { start, end } = value;
+  return {
+    name,
+    args: [value, ...args, { kind: 'literal', form: 'boolean', text: String(descending), start, end }],
+  };
+}
+
+/** Takes DISTINCT or ALL, unless it is the name of a column, and says whether it was DISTINCT. */
+export function acceptQuantifier(tokens: Tokens): boolean {
+  const isFactor =
+    tokens.peek(1).key === '*' && (tokens.peek(2).kind === 'number' || tokens.peek(2).key === '(');
+  return !tokens.atLoneWord() && !isFactor && tokens.acceptOne('DISTINCT', 'ALL') === 'DISTINCT';
 }
 
 function parseArguments(tokens: Tokens, name: string): Arguments {
   if (tokens.at(')')) return { name, args: [] };
-  const distinct = tokens.accept('DISTINCT');
-  if (tokens.at('ALL') && ![',', ')'].includes(tokens.peek(1).key)) tokens.take();
-  const args = tokens.list(() => (name === 'struct' ? parseField(tokens) : parseExpression(tokens)));
+  const distinct = acceptQuantifier(tokens);
+  const args = tokens.list(() => (name === 'struct' ? parseField(tokens, true) : parseExpression(tokens)));
   const [first] = args;
   if (UNIT_FUNCTIONS.has(name) && args.length === 3 && first?.kind === 'name') {
     const unit = { ...first, kind: 'literal', form: 'string', text: first.parts.join('.') } as const;
@@ -211,7 +228,7 @@ function parseKeywordArguments(tokens: Tokens, name: string): Arguments | undefi
     return { name, args: [{ ...field, kind: 'literal', form: 'string' }, ...after('FROM')] };
   }
   if ((name === 'substring' || name === 'substr') && wordAhead('FROM')) {
-    return { name, args: [parseValue(tokens), ...after('FROM', 'FOR')] };
+    return { name, args: [parseValue(tokens), ...after('FROM', 'FOR', ',')] };
   }
   if (name === 'position' && wordAhead('IN')) return { name, args: [parseValue(tokens), ...after('IN')] };
   if (name === 'overlay' && wordAhead('PLACING')) {
@@ -238,7 +255,7 @@ export function parseWindow(tokens: Tokens): Window {
   if (tokens.peek(2).key === ')' && tokens.atName(1)) return tokens.parenthesised(named);
   const window = tokens.parenthesised(() => {
     const partitionBy =
-      tokens.accept('PARTITION', 'BY') || tokens.accept('DISTRIBUTE', 'BY')
+      tokens.accept('PARTITION', 'BY') || tokens.accept('DISTRIBUTE', 'BY') || tokens.accept('CLUSTER', 'BY')
         ? tokens.list(() => parseExpression(tokens))
         : [];
     const orderBy =

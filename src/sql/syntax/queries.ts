@@ -1,12 +1,13 @@
 import { unsupported } from '../sql-error.js';
 import { parseExpression, parseOrdering } from './expressions.js';
-import { parseWindow } from './primaries.js';
+import { acceptQuantifier, parseWindow } from './primaries.js';
 import { acceptAlias, parseFrom, parseNames, parseValues } from './relations.js';
 import type { Tokens } from './tokens.js';
 import type { Node, Ordering, Query, Select, SelectItem } from './tree.js';
 
 const QUERY_KEYWORDS = ['SELECT', 'WITH', 'VALUES', 'TABLE', 'FROM'];
-const AFTER_QUERY = [')', 'UNION', 'INTERSECT', 'EXCEPT', 'MINUS', 'ORDER', 'LIMIT', 'OFFSET'];
+const SET_OPERATORS = ['UNION', 'INTERSECT', 'EXCEPT', 'MINUS'];
+const AFTER_QUERY = [')', ...SET_OPERATORS, 'ORDER', 'LIMIT', 'OFFSET'];
 const MAX_CUBE_KEYS = 12;
 // Spark's own limit, as each key takes one bit of grouping_id().
 const MAX_GROUPING_KEYS = 64;
@@ -53,9 +54,25 @@ export function parseQuery(tokens: Tokens): Query {
     const spread = [...keysAfter('CLUSTER'), ...keysAfter('DISTRIBUTE')];
     orderBy = [...keysAfter('SORT'), ...spread];
   }
+  if (tokens.at('WINDOW')) unsupported('WINDOW in this place', tokens.peek(), 'Put it before ORDER BY.');
   const limit = tokens.accept('LIMIT') && !tokens.accept('ALL') ? parseExpression(tokens) : undefined;
   const offset = tokens.accept('OFFSET') ? parseExpression(tokens) : undefined;
-  return { kind: 'query', with: common, body, orderBy, limit, offset, ...tokens.spanFrom(start) };
+  return {
+    kind: 'query',
+    with: common,
+    body: unwrapped(body),
+    orderBy,
+    limit,
+    offset,
+    ...tokens.spanFrom(start),
+  };
+}
+
+/** An ORDER BY after a SELECT in parentheses can still use the columns that are not selected. */
+function unwrapped(body: Query['body']): Query['body'] {
+  const isBare =
+    body.kind === 'query' && body.with.length + body.orderBy.length === 0 && !body.limit && !body.offset;
+  return isBare ? body.body : body;
 }
 
 function parseOperations(
@@ -103,12 +120,20 @@ function parseOperand(tokens: Tokens): Query['body'] {
 function parseSelect(tokens: Tokens): Select {
   const { start } = tokens.peek();
   const leading = tokens.at('FROM') ? parseFrom(tokens) : undefined;
+  rejectOtherBodies(tokens, leading !== undefined);
   tokens.expect('SELECT');
-  const distinct = tokens.acceptOne('DISTINCT', 'ALL') === 'DISTINCT';
+  const distinct = acceptQuantifier(tokens);
   const items = tokens.list((): SelectItem => {
     const value = parseExpression(tokens);
-    if (tokens.at('AS', '(') && tokens.accept('AS')) return { value, aliases: parseNames(tokens) };
-    const alias = acceptAlias(tokens);
+    if (tokens.at('(') || (tokens.at('AS', '(') && tokens.accept('AS'))) {
+      return { value, aliases: parseNames(tokens) };
+    }
+    // Before the next item or FROM, even a word such as ORDER can only be an alias.
+    const isLast = tokens.peek(1).key === 'FROM' && !SET_OPERATORS.includes(tokens.peek().key);
+    const alias =
+      tokens.atName() && !tokens.at('AS') && (isLast || tokens.peek(1).key === ',')
+        ? tokens.name()
+        : acceptAlias(tokens);
     return { value, aliases: alias === undefined ? undefined : [alias] };
   });
   const from = leading ?? parseFrom(tokens);
@@ -122,6 +147,9 @@ function parseSelect(tokens: Tokens): Select {
         return [name, parseWindow(tokens)] as const;
       })
     : [];
+  if (leading && tokens.at('SELECT')) {
+    unsupported('A second SELECT after one FROM', tokens.peek(), 'Use UNION ALL.');
+  }
   return {
     kind: 'select',
     distinct,
@@ -135,9 +163,17 @@ function parseSelect(tokens: Tokens): Select {
   };
 }
 
+/** Hive's forms that stand where a SELECT would. */
+function rejectOtherBodies(tokens: Tokens, isAfterFrom: boolean): void {
+  const isScript = tokens.at('SELECT', 'TRANSFORM', '(')
+    ? ['USING', 'ROW', 'RECORDWRITER'].includes(tokens.peek(tokens.closing(2) + 1).key)
+    : isAfterFrom && (tokens.at('MAP') || tokens.at('REDUCE'));
+  if (isScript) unsupported('Passing rows through a script', tokens.peek());
+  if (isAfterFrom && tokens.at('INSERT')) unsupported('FROM before INSERT', tokens.peek());
+}
+
 /** Each item of the clause stands for some sets of keys, and the clause for every combination of those. */
 function parseGrouping(tokens: Tokens): Select['groupBy'] {
-  if (tokens.at('ALL') && tokens.peek(1).key !== '(' && tokens.accept('ALL')) return 'all';
   const keys: Node[] = [];
   const key = (): number => keys.push(parseExpression(tokens)) - 1;
   // `(a, b)` is a set, but `(a) + 1` is an expression.

@@ -24,7 +24,8 @@ export function parseNames(tokens: Tokens): string[] {
 }
 
 export function parseAlias(tokens: Tokens): Alias | undefined {
-  const name = acceptAlias(tokens);
+  // Spark takes AS for the table's name here.
+  const name = tokens.at('AS', '(') ? tokens.name() : acceptAlias(tokens);
   return name === undefined ? undefined : { name, columns: tokens.at('(') ? parseNames(tokens) : undefined };
 }
 
@@ -70,6 +71,8 @@ function parseFunction(tokens: Tokens): NodeOf<'call'> {
 
 /** In Spark a comma binds as tightly as JOIN, so `a, b RIGHT JOIN c` is `(a, b) RIGHT JOIN c`. */
 function parseJoins(tokens: Tokens): Relation {
+  // The first relation has nothing to its left, so LATERAL changes nothing.
+  if (tokens.at('LATERAL', '(') || (tokens.at('LATERAL') && tokens.peek(2).key === '(')) tokens.take();
   let left = parseRelation(tokens);
   for (let count = 0; ; count++) {
     if (count > MAX_JOINS) unsupported(`A chain of more than ${MAX_JOINS} joins`, tokens.peek());

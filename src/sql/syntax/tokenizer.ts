@@ -12,7 +12,7 @@ export interface Token extends Span {
 const SPACE = /[\s\uFEFF]+|--[^\r\n]*/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:bd|[ysldf])?(?![\w.])/iy;
 const WORD = /\w+/y;
-const SYMBOL = /<=>|<>|<=|>=|!=|==|\|\||->|[-+*/%(),.;<>=[\]&|^~?:!]/y;
+const SYMBOL = /<=>|<>|<=|>=|![=<>]|==|\|\||->|[-+*/%(),.;<>=[\]&|^~?:!]/y;
 
 // Numbers are tried first, because WORD matches digits too.
 const UNQUOTED_TOKENS = [

@@ -1,8 +1,11 @@
-import { type Span, SqlError } from '../sql-error.js';
+import { type Span, SqlError, unsupported } from '../sql-error.js';
 import { type Token, tokenize } from './tokenizer.js';
 
 // Analysis recurses as deep as parsing does, and so does DuckDB.
 const MAX_DEPTH = 100;
+
+// No expression begins with one of these.
+const AFTER_OPERAND = new Set(', ) ] [ . ; = == <=> <> != !< !> < <= > >= / % & | ^ || AS FROM'.split(' '));
 
 /** A position in a statement's tokens, and the steps that every rule of the grammar takes. */
 export class Tokens {
@@ -67,7 +70,18 @@ export class Tokens {
     return kind === 'word' || kind === 'name';
   }
 
+  /** Whether the next word is a name even if it is a keyword, because no expression follows it. */
+  atLoneWord(): boolean {
+    const endsOperand = (ahead: number): boolean =>
+      this.peek(ahead).kind === 'end' || AFTER_OPERAND.has(this.peek(ahead).key);
+    // In `DISTINCT from, b` the second word is the name.
+    return this.atName() && endsOperand(1) && !(this.atName(1) && endsOperand(2));
+  }
+
   name(what = 'a name'): string {
+    if (this.at('IDENTIFIER', '(') && ['', ':', '?'].includes(this.peek(2).key) && !this.atName(2)) {
+      unsupported('IDENTIFIER()', this.peek());
+    }
     return this.atName() ? this.take().text : this.expected(what);
   }
 

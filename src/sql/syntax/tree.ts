@@ -91,8 +91,7 @@ export interface Select extends Span {
   readonly from?: Relation;
   readonly where?: Node;
   /** `sets` is absent for a plain GROUP BY. It holds positions in `keys`. */
-  readonly groupBy?:
-    'all' | { readonly keys: readonly Node[]; readonly sets?: readonly (readonly number[])[] };
+  readonly groupBy?: { readonly keys: readonly Node[]; readonly sets?: readonly (readonly number[])[] };
   readonly having?: Node;
   readonly windows: ReadonlyMap<string, Window>;
 }

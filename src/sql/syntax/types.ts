@@ -1,5 +1,5 @@
 import { invalid, unsupported } from '../sql-error.js';
-import { decimal, MAX_PRECISION, type SqlType } from '../typing/sql-type.js';
+import { decimal, MAX_PRECISION, type SqlType, type StructField } from '../typing/sql-type.js';
 import type { Tokens } from './tokens.js';
 
 const SIMPLE: Partial<Record<string, SqlType>> = Object.fromEntries(
@@ -20,6 +20,15 @@ const SIMPLE: Partial<Record<string, SqlType>> = Object.fromEntries(
     ] as const
   ).flatMap(([kind, names]) => names.split(' ').map((name) => [name, { kind }])),
 );
+
+export function parseStructField(tokens: Tokens): StructField {
+  const name = tokens.name();
+  tokens.accept(':');
+  const type = parseType(tokens);
+  if (tokens.at('NOT', 'NULL')) unsupported('NOT NULL for a field', tokens.peek());
+  if (tokens.accept('COMMENT')) tokens.string();
+  return { name, type };
+}
 
 export function parseType(tokens: Tokens): SqlType {
   const token = tokens.peek();
@@ -48,6 +57,7 @@ export function parseType(tokens: Tokens): SqlType {
     // Spark casts to these as it does to STRING.
     case 'VARCHAR':
     case 'CHAR':
+    case 'CHARACTER':
       tokens.parenthesised(() => tokens.integer());
       return { kind: 'string' };
     case 'ARRAY':
@@ -59,14 +69,8 @@ export function parseType(tokens: Tokens): SqlType {
         return { kind: 'map', key, value: parseType(tokens) };
       });
     case 'STRUCT':
-      return inside(() => ({
-        kind: 'struct',
-        fields: tokens.list(() => {
-          const field = tokens.name();
-          tokens.accept(':');
-          return { name: field, type: parseType(tokens) };
-        }),
-      }));
+      if (tokens.at('<>') || tokens.at('<', '>')) unsupported('A struct with no fields', token);
+      return inside(() => ({ kind: 'struct', fields: tokens.list(() => parseStructField(tokens)) }));
     default:
       return SIMPLE[name] ?? unsupported(`The type ${name}`, token);
   }

@@ -42,7 +42,7 @@ export function subscript(value: Expr, index: Expr): Expr {
   }
   const name = index.type.kind === 'string' ? index.constant?.value : undefined;
   if (typeof name === 'string') return fieldOf(value, name);
-  if (type.kind !== 'array' || !isIntegral(index.type)) {
+  if (type.kind !== 'array' || !(isIntegral(index.type) || index.type.kind === 'null')) {
     invalid(`${showType(type)} cannot be indexed by ${showType(index.type)}.`);
   }
   const position = bindOnce(

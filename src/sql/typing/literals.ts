@@ -1,4 +1,4 @@
-import { invalid, unsupported } from '../sql-error.js';
+import { invalid } from '../sql-error.js';
 import type { LiteralForm } from '../syntax/tree.js';
 import { type Expr, nullOf, stringSql, typed } from './expr.js';
 import { type IntervalUnit, intervalOf } from './intervals.js';
@@ -94,21 +94,27 @@ export function numberLiteral(text: string): Expr {
 }
 
 function decimalLiteral(text: string): Expr {
-  if (text.includes('e')) unsupported('A decimal with an exponent');
-  const [whole = '', fraction = ''] = text.replace('-', '').split('.');
-  const precision = Math.max(1, fraction.length, (whole + fraction).replace(/^0+/, '').length);
+  const [, sign = '', whole = '', fraction = '', exponent = '0'] =
+    /^(-?)(\d*)\.?(\d*)(?:e(.+))?$/.exec(text) ?? [];
+  const digits = (whole + fraction).replace(/^0+/, '') || '0';
+  // Spark has no negative scale, so 2E2 is 200.
+  const zeros = Math.max(0, Number(exponent) - fraction.length);
+  const scale = Math.max(0, fraction.length - Number(exponent));
+  const precision = Math.max(scale, digits.length + zeros);
   if (precision > MAX_PRECISION) {
     invalid(`A decimal can have ${MAX_PRECISION} digits, and this has ${precision}.`);
   }
-  return literal(decimal(precision, fraction.length), text);
+  const padded = (digits + '0'.repeat(zeros)).padStart(scale + 1, '0');
+  const plain = scale === 0 ? padded : `${padded.slice(0, -scale)}.${padded.slice(-scale)}`;
+  return literal(decimal(precision, scale), /e/.test(text) ? sign + plain : text);
 }
 
 export function intervalLiteral(parts: readonly (readonly [amount: string, unit: string])[]): Expr {
   const sum = (sizes: typeof UNIT_MONTHS): bigint =>
     parts.reduce((total, [amount, unit]) => {
       const [whole = '', fraction = ''] = amount.split('.');
-      if (fraction !== '' && (unit !== 'second' || fraction.length > 6)) {
-        invalid('Only seconds can have a fraction, of six digits at most.');
+      if (fraction !== '' && (unit !== 'second' || fraction.length > 9)) {
+        invalid('Only seconds can have a fraction, of nine digits at most.');
       }
       return total + (BigInt(whole + fraction) * (sizes[unit] ?? 0n)) / 10n ** BigInt(fraction.length);
     }, 0n);

@@ -99,3 +99,30 @@ SELECT size(collect_set(CAST(id * 0 + x AS FLOAT))) FROM range(2), VALUES {twins
 SELECT size(collect_set(DISTINCT x)) FROM VALUES {twins} t(x)
 SELECT mode(x) FROM VALUES {twins} t(x)
 SELECT collect_set(x) FROM VALUES (-0D), (NULL) t(x)
+
+-- On few rows, Spark's approximate answers are exact, as ours always are.
+@few = (1), (2), (2), (NULL), (-9), (40) | (0.5D), (double('Infinity')), (-double('Infinity')), (0.5D) | (1.25), (-2.50), (7.00) | (1.5F), (2.5F) | (1Y), (5Y) | ('10'), ('9'), ('x') | (NULL) |
+  (DATE '2024-01-05'), (DATE '1969-12-31') | (TIMESTAMP '2024-01-05 08:00:00'), (TIMESTAMP '1969-12-31 00:00:00') | (true), (false)
+SELECT approx_count_distinct(x), percentile_approx(x, 0.5), percentile_approx(x, array(1, 0, 0.25, 0.75), 100), percentile_approx(DISTINCT x, 0.6) FROM VALUES {few} t(x)
+SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY x), percentile_disc(array(0, 0.3, 0.5, 1)) WITHIN GROUP (ORDER BY x DESC) FROM VALUES {few} t(x)
+SELECT approx_count_distinct(a), approx_count_distinct(b), approx_count_distinct(c), approx_count_distinct(DISTINCT d, 0.01), approx_count_distinct(map(1, e)), approx_count_distinct(e) FILTER (WHERE e > 1)
+  FROM VALUES (0D, array(1), struct(1, 'a'), X'00', 1), (-0D, array(2), struct(1, 'a'), X'', 2), (NULL, NULL, NULL, NULL, 2) t(a, b, c, d, e)
+SELECT approx_count_distinct(x), percentile_disc(array(0, 1)) WITHIN GROUP (ORDER BY x), percentile_disc(array(0, 1)) WITHIN GROUP (ORDER BY x DESC) FROM VALUES (double('NaN')), (1D), (double('NaN')) t(x)
+SELECT approx_count_distinct(id), percentile_approx(id, 0.5), percentile_approx(id, array(0.5)), percentile_disc(0.5) WITHIN GROUP (ORDER BY id) FROM range(0)
+SELECT percentile_approx(d, 0.5), percentile_approx(m, 0.6), percentile_disc(0.5) WITHIN GROUP (ORDER BY d DESC), percentile_disc(0.5) WITHIN GROUP (ORDER BY m)
+  FROM VALUES (INTERVAL 1 DAY, INTERVAL 1 YEAR), (INTERVAL 3 DAY, INTERVAL 3 YEAR) t(d, m)
+-- In doubles, 100 * 0.07 is above 7, and 100 * 0.29 is below 29.
+@hundredths = array(0.01, 0.07, 0.14, 0.28, 0.29, 0.55, 0.56, 0.57, 0.58, 0.99, 0.999, 1e-20)
+SELECT n, percentile_disc({hundredths}) WITHIN GROUP (ORDER BY id), percentile_disc({hundredths}) WITHIN GROUP (ORDER BY id DESC), percentile_approx(id, {hundredths})
+  FROM range(1000), VALUES 1, 2, 25, 50, 100, 300, 1000 t(n) WHERE id < n GROUP BY n
+SELECT id, percentile_disc(0.25) WITHIN GROUP (ORDER BY id DESC) OVER (PARTITION BY id % 2), percentile_approx(id, 0.5) OVER (ORDER BY id ROWS 3 PRECEDING), approx_count_distinct(id DIV 2) OVER (ORDER BY id) FROM range(9)
+SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY id) FILTER (WHERE id > 4), percentile_disc('0.5') WITHIN GROUP (ORDER BY id DESC NULLS FIRST) FROM range(9)
+@wrong = percentile_disc(1.1) WITHIN GROUP (ORDER BY id) | percentile_disc(NULL) WITHIN GROUP (ORDER BY id) | percentile_disc(id) WITHIN GROUP (ORDER BY id) | percentile_disc(id, 0.5, true) |
+  percentile_disc(0.5) WITHIN GROUP (ORDER BY id) OVER (ORDER BY id) | percentile_disc(DISTINCT 0.5) WITHIN GROUP (ORDER BY id) | percentile_approx(id, -0.1) | percentile_approx(id, array(0.5, 2)) |
+  percentile_approx(id, 0.5, 0) | percentile_approx(id, 0.5, NULL) | percentile_approx(id, 0.5, id) | percentile_approx(id, 0.5, 2147483648) | percentile_approx(id, 0.5, 1.5) | percentile_approx(id, 0.5, '100') |
+  approx_count_distinct(id, 0.39) | approx_count_distinct(id, 0.4) | approx_count_distinct(id, NULL) | approx_count_distinct(id, '0.1') | approx_count_distinct(id, id) | median(INTERVAL 1 DAY)
+SELECT {wrong} FROM range(1)
+
+-- Spark wraps an argument that overflows, whatever is done with it afterwards.
+@overflowing = try_sum(l + 1L) | try_sum(i + 1) | sum(1 + i) | try_avg(l + 1L) | max(try_add(i + 1, 1)) | count_if(i + 1 > 0) | count_if(i * 2 = -2) | count_if(-2 - i < 0)
+SELECT {overflowing} FROM VALUES (2147483647, 9223372036854775807L), (1, 1L) t(i, l)

@@ -52,3 +52,26 @@ VALUES (1, 'a'), (2.5, NULL)
 SELECT 'it''s' AS a, "b\"\n\u00e9\%" AS b, r'\n' AS c, 1 AS `x``y` /* a /* nested */ comment */
 SELECT CASE k WHEN 1 THEN 'one' WHEN 2 THEN 2 END AS c, k BETWEEN 2 AND 3 AS b, v IS DISTINCT FROM 10 AS d FROM {t}
 SELECT 2147483648 AS a, -2147483648 AS b, 1.50 AS c, 1e1 AS d, 1Y AS e, 0.001 AS f, X'0aff' AS g, 9223372036854775808 AS h, 0.0 AS i
+
+-- Rarer forms, which are answered or refused, but are no mistakes.
+@rare = 2E2BD | -1.50e1bd | 1.5E-3BD | 0E3BD | .5E1BD | 1E37BD | 1E38BD | 1E-39BD | TIMESTAMP_NTZ '2024-01-05 08:00:00' | CAST(NULL AS TIMESTAMP_NTZ) |
+  INTERVAL -'-1' YEAR | INTERVAL +'1-1' YEAR TO MONTH | INTERVAL 'interval - 1 day' | string(INTERVAL -1.123456789 SECOND) | string(INTERVAL '1:02.999999999' MINUTE TO SECOND) |
+  IDENTIFIER('abs')(-1) | mask('a', lowerChar => 'q') | CAST(NULL AS STRUCT<>) | CAST(NULL AS STRUCT<a: INT NOT NULL>) | CAST('a' AS CHARACTER(1))
+{rare}
+SELECT g FROM {t} GROUP BY g HAVING EXISTS (SELECT 1 FROM {u} WHERE u.k = max(t.k))
+SELECT g FROM {t} GROUP BY g HAVING EXISTS (SELECT 1 FROM {u} WHERE u.k = max(u.k))
+SELECT * FROM LATERAL (SELECT 1 AS a), LATERAL (SELECT a + 1 AS b)
+SELECT * FROM LATERAL explode(array(1, 2))
+SELECT * FROM {t}, LATERAL (SELECT *)
+SELECT TRANSFORM(k) USING 'cat' AS (a) FROM {t}
+SELECT 1 !> 2 AS a, 1 !< 2 AS b, 1 ! IN (2) AS c, 1 IS ! NULL AS d, struct(1 x) AS e, substring('abc' FROM 2, 1) AS f, count(*) OVER (CLUSTER BY 1) AS g
+SELECT posexplode(array(5)) (i, x)
+SELECT stack(1, *) FROM VALUES (1, 2) AS (a, b)
+SELECT explode(array(1)) AS a, a + 1 AS b
+SELECT k IN (SELECT k FROM {u}) AS known, count(*) AS n FROM {t} GROUP BY known
+SELECT * FROM (FROM {t} SELECT k SELECT v)
+@computed = signum(INTERVAL 1 DAY) | width_bucket(INTERVAL 1 DAY, INTERVAL 0 DAY, INTERVAL 9 DAY, 3) | map_keys(NULL) | to_json(NULL) | array_repeat(1, NULL) | arrays_zip() |
+  named_struct('a' || 'b', 1) | date_add(DATE '2024-01-05', '1' || '0') | filter(array(1), true)
+{computed}
+SELECT stack(1 + 1, 1, 2)
+SELECT mode(map(1, 1))

@@ -2,7 +2,7 @@
 import { unsupported } from '../../sql-error.js';
 import { comparable, orderable } from '../../typing/coercion.js';
 import { bindOnce, type Expr, typed } from '../../typing/expr.js';
-import { isFloating } from '../../typing/sql-type.js';
+import { contains, isFloating } from '../../typing/sql-type.js';
 import { arrayOf, errorSql, flagOf, listFilter } from '../collections/operands.js';
 import type { AggregateCall, Aggregation, Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
@@ -54,7 +54,8 @@ function collectSet(call: AggregateCall, value: Expr): Expr {
 /** Of values that are equally frequent, Spark gives the one that comes first in its hash table. */
 function mode({ apply, distinct }: AggregateCall, value: Expr): Expr {
   if (distinct) unsupported('DISTINCT in mode()');
-  const { type, sql } = comparable(value);
+  if (contains(value.type, 'map')) unsupported('A map in mode()');
+  const { type, sql } = value;
   // A histogram of doubles cannot hold NaN.
   const counts = apply('histogram', isFloating(type) ? `CAST(${sql} AS VARCHAR)` : sql);
   const commonest = bindOnce([`map_entries(${counts})`, `list_max(map_values(${counts}))`], (entries, most) =>

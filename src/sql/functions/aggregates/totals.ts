@@ -17,7 +17,7 @@ import {
   type SqlType,
 } from '../../typing/sql-type.js';
 import { callUdf } from '../../typing/udf.js';
-import { errorSql } from '../collections/operands.js';
+import { errorSql, refuseBareNull } from '../collections/operands.js';
 import { type AggregateCall, checkCount, type Definitions } from '../definition.js';
 import { aggregate } from './aggregate.js';
 
@@ -27,11 +27,15 @@ const AVERAGE_DIGITS = 4;
 // Spark computes a decimal average in doubles if the result has at most this many digits.
 const DOUBLE_DIGITS = 15;
 
+// From this error up, Spark's sketch would have too few registers.
+const MAX_RELATIVE_ERROR = 1.106 / Math.sqrt(8);
+
 const bounded = (precision: number, scale: number): DecimalType =>
   decimal(Math.min(precision, MAX_PRECISION), Math.min(scale, MAX_PRECISION));
 
 export function numericArgument(value: Expr, { name }: AggregateCall): Expr {
   const { type } = value;
+  if (type.kind === 'timestamp') return cast(value, DOUBLE);
   return isIntegral(type) || isInterval(type) || type.kind === 'decimal'
     ? value
     : implicitCast(value, DOUBLE, `The argument of ${name}()`);
@@ -88,6 +92,13 @@ export function average(call: AggregateCall, argument: Expr): Expr {
   });
 }
 
+function checkRelativeError({ type, constant }: Expr): void {
+  const error = type.kind === 'double' || type.kind === 'decimal' ? Number(constant?.value) : NaN;
+  if (!(error > 0 && error < MAX_RELATIVE_ERROR)) {
+    invalid('The error in approx_count_distinct() must be a literal above 0 and up to 0.39.');
+  }
+}
+
 export const TOTALS: Definitions = {
   count: {
     kind: 'aggregate',
@@ -99,6 +110,11 @@ export const TOTALS: Definitions = {
       return { type: BIGINT, sql: call.apply('count', `row(${operands.join(', ')})`, allPresent) };
     },
   },
+  // The exact count is within any error that Spark's estimate may have.
+  approx_count_distinct: aggregate(['any', 'any?'], ({ apply, distinct }, { sql }, error?: Expr) => {
+    if (error) checkRelativeError(error);
+    return { type: BIGINT, sql: apply('count', `${distinct ? '' : 'DISTINCT '}${sql}`) };
+  }),
   count_if: aggregate(['boolean'], ({ apply }, { sql }) => ({
     type: BIGINT,
     sql: apply('count', `nullif(${sql}, false)`),
@@ -111,11 +127,13 @@ export const TOTALS: Definitions = {
     type: BOOLEAN,
     sql: apply('bool_or', sql),
   })),
-  'bit_and bit_or bit_xor': aggregate(['any'], ({ apply, name }, { type, sql }) =>
-    isIntegral(type)
+  'bit_and bit_or bit_xor': aggregate(['any'], ({ apply, name }, value) => {
+    const { type, sql } = value;
+    refuseBareNull(value, { name });
+    return isIntegral(type)
       ? { type, sql: apply(name, sql) }
-      : invalid(`${name}() takes a whole number, not ${showType(type)}.`),
-  ),
+      : invalid(`${name}() takes a whole number, not ${showType(type)}.`);
+  }),
   'sum try_sum': aggregate(['any'], sum),
   'avg mean try_avg': aggregate(['any'], average),
   // These need the grouping keys, so analysis builds them. Only a call with OVER gets here.

@@ -13,7 +13,7 @@ export { divide } from './decimals.js';
 
 export function arithmetic(op: Operator, a: Expr, b: Expr, isTry = false): Expr {
   return [a, b].some(({ type }) => isTime(type) || isInterval(type))
-    ? timeArithmetic(op, a, b)
+    ? timeArithmetic(op, a, b, isTry)
     : numberArithmetic(op, a, b, isTry);
 }
 

@@ -3,11 +3,36 @@ import { cast } from '../../typing/casts.js';
 import { commonType, minimalDecimalType } from '../../typing/coercion.js';
 import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { tryCast } from '../../typing/number-casts.js';
-import { BIGINT, DOUBLE, isFloating, isIntegral, isNumeric, showType } from '../../typing/sql-type.js';
+import {
+  BIGINT,
+  DOUBLE,
+  isFloating,
+  isIntegral,
+  isNumeric,
+  showType,
+  type SqlType,
+} from '../../typing/sql-type.js';
 import { decimalArithmetic, type Operator } from './decimals.js';
+
+// Under these names DuckDB computes each operation as written. With the operators it turns `a + 1 > 5` into `a > 4`,
+// and `sum(a + 1)` into `sum(a) + count(a)`, which hides an overflow that changes Spark's answer.
+const CHECKED = { '+': 'add', '-': 'subtract', '*': 'multiply' };
 
 export function mismatch(op: string, a: Expr, b: Expr): never {
   return invalid(`${op} cannot be applied to ${showType(a.type)} and ${showType(b.type)}.`);
+}
+
+/** For operands that the engine holds as integers. An overflow is an error, or null with `isTry`. */
+export function integerArithmetic(
+  op: '+' | '-' | '*',
+  type: SqlType,
+  a: string,
+  b: string,
+  isTry: boolean,
+): Expr {
+  return isTry
+    ? tryCast(type, `CAST(${a} AS HUGEINT) ${op} ${b}`)
+    : typed(type, `${CHECKED[op]}(${a}, ${b})`);
 }
 
 /** Whole numbers that overflow are an error, or null with `isTry`. A division by zero is null. */
@@ -29,9 +54,7 @@ export function numberArithmetic(op: Operator, left: Expr, right: Expr, isTry: b
   const type = op === 'div' ? BIGINT : op === '/' || common.kind === 'null' ? DOUBLE : common;
   const [a, b] = operands.map((value) => cast(value, type).sql) as [string, string];
   if (op === '+' || op === '-' || op === '*') {
-    return isTry && isIntegral(type)
-      ? tryCast(type, `CAST(${a} AS HUGEINT) ${op} ${b}`)
-      : typed(type, `${a} ${op} ${b}`);
+    return isIntegral(type) ? integerArithmetic(op, type, a, b, isTry) : typed(type, `${a} ${op} ${b}`);
   }
   // DuckDB overflows on the lowest integer % -1. Dividing by 1 instead gives the same remainder, 0.
   const otherwise = isIntegral(type) && op !== 'div' ? (y: string) => `WHEN ${y} = -1 THEN 1 ` : () => '';

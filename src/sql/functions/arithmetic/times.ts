@@ -16,20 +16,21 @@ import {
 } from '../../typing/sql-type.js';
 import { callUdf } from '../../typing/udf.js';
 import type { Operator } from './decimals.js';
-import { mismatch } from './numbers.js';
+import { integerArithmetic, mismatch } from './numbers.js';
 
 const DAY_MICROS = 86_400_000_000;
 
-export function timeArithmetic(op: Operator, a: Expr, b: Expr): Expr {
+/** With `isTry`, an interval that is too long or is divided by zero is null. */
+export function timeArithmetic(op: Operator, a: Expr, b: Expr, isTry: boolean): Expr {
   switch (op) {
     case '+':
-      return combine(op, a, b) ?? shift(op, a, b) ?? shift(op, b, a) ?? mismatch(op, a, b);
+      return combine(op, a, b, isTry) ?? shift(op, a, b) ?? shift(op, b, a) ?? mismatch(op, a, b);
     case '-':
-      return combine(op, a, b) ?? shift(op, a, b) ?? difference(a, b) ?? mismatch(op, a, b);
+      return combine(op, a, b, isTry) ?? shift(op, a, b) ?? difference(a, b) ?? mismatch(op, a, b);
     case '*':
-      return scale(op, a, b) ?? scale(op, b, a) ?? mismatch(op, a, b);
+      return scale(op, a, b, isTry) ?? scale(op, b, a, isTry) ?? mismatch(op, a, b);
     case '/':
-      return scale(op, a, b) ?? mismatch(op, a, b);
+      return scale(op, a, b, isTry) ?? mismatch(op, a, b);
     case 'div':
       return ratio(a, b) ?? mismatch(op, a, b);
     default:
@@ -37,10 +38,10 @@ export function timeArithmetic(op: Operator, a: Expr, b: Expr): Expr {
   }
 }
 
-function combine(op: '+' | '-', a: Expr, b: Expr): Expr | undefined {
+function combine(op: '+' | '-', a: Expr, b: Expr, isTry: boolean): Expr | undefined {
   if (![a, b].every(({ type }) => isInterval(type) || type.kind === 'null')) return undefined;
   const [x, y] = unify([a, b], 'The two sides') as [Expr, Expr];
-  return typed(x.type, `${x.sql} ${op} ${y.sql}`);
+  return integerArithmetic(op, x.type, x.sql, y.sql, isTry);
 }
 
 function shift(op: '+' | '-', start: Expr, { type: by, sql: amount }: Expr): Expr | undefined {
@@ -82,7 +83,7 @@ function ratio(a: Expr, b: Expr): Expr | undefined {
 }
 
 /** Rounds half up, to months or to microseconds. */
-function scale(op: '*' | '/', interval: Expr, number: Expr): Expr | undefined {
+function scale(op: '*' | '/', interval: Expr, number: Expr, isTry: boolean): Expr | undefined {
   const by = number.type;
   if (!isInterval(interval.type) || !(isNumeric(by) || by.kind === 'string' || by.kind === 'null')) {
     return undefined;
@@ -91,19 +92,25 @@ function scale(op: '*' | '/', interval: Expr, number: Expr): Expr | undefined {
   const type = isNumeric(by) && !isFloating(by) ? asDecimal(by) : DOUBLE;
   const one = powerOfTen(type.kind === 'decimal' ? type.scale : 0);
   const scaled = (amount: bigint, factor: number | bigint): bigint | undefined => {
-    if (op === '/' && Number(factor) === 0) throw new RangeError('An interval cannot be divided by zero.');
     if (typeof factor === 'bigint') {
       return op === '*' ? roundedQuotient(amount * factor, one) : roundedQuotient(amount * one, factor);
     }
     const value = op === '*' ? Number(amount) * factor : Number(amount) / factor;
     return Number.isFinite(value) ? BigInt(Math.sign(value) * Math.round(Math.abs(value))) : undefined;
   };
-  const run = (amount: number | bigint, factor: number | bigint): number | bigint => {
-    const result = scaled(BigInt(amount), factor);
-    if (result === undefined || BigInt.asIntN(inMonths ? 32 : 64, result) !== result) {
-      throw new RangeError('An interval is too long.');
+  const run = (amount: number | bigint, factor: number | bigint): number | bigint | undefined => {
+    const isByZero = op === '/' && Number(factor) === 0;
+    const result = isByZero ? undefined : scaled(BigInt(amount), factor);
+    if (result !== undefined && BigInt.asIntN(inMonths ? 32 : 64, result) === result) {
+      return inMonths ? Number(result) : result;
     }
-    return inMonths ? Number(result) : result;
+    if (isTry) return undefined;
+    throw new RangeError(isByZero ? 'An interval cannot be divided by zero.' : 'An interval is too long.');
   };
-  return callUdf(op, [interval, cast(number, type)], { kind: inMonths ? 'months' : 'micros' }, run);
+  return callUdf(
+    `${isTry ? 'try ' : ''}${op}`,
+    [interval, cast(number, type)],
+    { kind: inMonths ? 'months' : 'micros' },
+    run,
+  );
 }

@@ -74,7 +74,7 @@ export const ARRAYS: Definitions = {
     );
   }),
   arrays_zip: scalar((args, call) => {
-    checkCount(args, call, 1, Infinity);
+    if (args.length === 0) unsupported('arrays_zip() without arguments');
     const types = args.map((arg) => asArray(arg, call).type.element);
     const names = args.map((_, i) => call.names[i] ?? String(i));
     const row = (values: readonly string[]): Expr =>

@@ -3,7 +3,7 @@ import { cast } from '../../typing/casts.js';
 import { nullOf } from '../../typing/expr.js';
 import { isSameType, NULL, showType } from '../../typing/sql-type.js';
 import { checkCount, type Definitions, type Generator } from '../definition.js';
-import { asArray, asMap, entriesOf, listOf } from './operands.js';
+import { asArray, asMap, entriesOf, listOf, refuseComputed } from './operands.js';
 import { fieldsOf, structOf } from './structs.js';
 
 const MAX_STACK_ROWS = 10_000;
@@ -48,6 +48,7 @@ const stack: Generator = {
   build(args, call) {
     checkCount(args, call, 2, Infinity);
     const [first, ...cells] = args;
+    refuseComputed(first!, 'the number of rows in stack()');
     const height = first!.type.kind === 'int' ? Number(first!.constant?.value) : 0;
     if (!(height > 0)) invalid('stack() takes a positive number of rows first.');
     if (height > MAX_STACK_ROWS) unsupported(`stack() of more than ${MAX_STACK_ROWS} rows`);

@@ -1,5 +1,5 @@
 // Functions that take a lambda.
-import { invalid } from '../../sql-error.js';
+import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { condition } from '../../typing/coercion.js';
 import { bindOnce, type Expr, freshName, nullOf, typed } from '../../typing/expr.js';
@@ -31,11 +31,11 @@ function higherOrder(
     build(args, call) {
       checkCount(args, call, values + 1, values + lambdas);
       const misplaced = args.findIndex((arg, i) => (i < values ? isLambda(arg) : !isLambda(arg)));
-      if (misplaced >= 0) {
-        invalid(
-          `Argument ${misplaced + 1} of ${call.name}() ${misplaced < values ? 'cannot' : 'must'} be a lambda.`,
-        );
+      const argument = `argument ${misplaced + 1} of ${call.name}()`;
+      if (misplaced >= values) {
+        unsupported(`A value as ${argument}`, undefined, 'Give a lambda, as in x -> x + 1.');
       }
+      if (misplaced >= 0) invalid(`A lambda cannot be ${argument}.`);
       return build(args.slice(0, values) as Expr[], args.slice(values) as Lambda[], call);
     },
   };

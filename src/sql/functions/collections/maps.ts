@@ -84,7 +84,7 @@ export const MAPS: Definitions = {
   }),
   // DuckDB's own map_concat would keep the later of two equal keys, where Spark fails.
   map_concat: scalar((args, call) => {
-    checkCount(args, call, 1, Infinity);
+    if (args.length === 0) unsupported('map_concat() without arguments');
     const maps = unify(args, 'The maps in map_concat()').map((each) => asMap(each, call));
     return typed(maps[0]!.type, `map_from_entries(${maps.map((map) => entriesOf(map).sql).join(' || ')})`);
   }),

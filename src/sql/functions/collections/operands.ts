@@ -1,8 +1,8 @@
 // The arguments of functions on arrays and maps, and the SQL that all of them need.
-import { invalid } from '../../sql-error.js';
+import { invalid, unsupported } from '../../sql-error.js';
 import { cast } from '../../typing/casts.js';
 import { commonType } from '../../typing/coercion.js';
-import { bindOnce, type Expr, freshName, stringSql, typed } from '../../typing/expr.js';
+import { bindOnce, type Expr, freshName, isConstant, stringSql, typed } from '../../typing/expr.js';
 import { innerTypes, INT, isIntegral, isSameType, showType, type SqlType } from '../../typing/sql-type.js';
 import { bindArguments, type Call, type Parameter, type Scalar, scalar } from '../definition.js';
 
@@ -13,8 +13,14 @@ export const arrayOf = (element: SqlType): ArrayExpr['type'] => ({ kind: 'array'
 
 export const errorSql = (message: string): string => `error(${stringSql(message)})`;
 
+/** Spark gives a bare NULL the type that some functions need, and rejects it in others. */
+export function refuseBareNull({ type }: Expr, { name }: Call): void {
+  if (type.kind === 'null') unsupported(`A NULL without a type in ${name}()`, undefined, 'Use a CAST.');
+}
+
 export function asArray(value: Expr, { name }: Call): ArrayExpr {
   const { type } = value;
+  refuseBareNull(value, { name });
   return type.kind === 'array'
     ? { ...value, type }
     : invalid(`${name}() takes an array, not ${showType(type)}.`);
@@ -22,6 +28,7 @@ export function asArray(value: Expr, { name }: Call): ArrayExpr {
 
 export function asMap(value: Expr, { name }: Call): MapExpr {
   const { type } = value;
+  refuseBareNull(value, { name });
   return type.kind === 'map' ? { ...value, type } : invalid(`${name}() takes a map, not ${showType(type)}.`);
 }
 
@@ -77,12 +84,22 @@ export function typedBindOnce(
 
 /** For an int parameter to which Spark casts only tinyint and smallint. */
 export function asInt(value: Expr, { name }: Call): Expr {
+  refuseBareNull(value, { name });
   return isIntegral(value.type) && value.type.kind !== 'bigint'
     ? cast(value, INT)
     : invalid(`${name}() takes an int, not ${showType(value.type)}. Use a CAST.`);
 }
 
-export function flagOf({ type, constant }: Expr, { name }: Call): boolean {
+/** Spark computes a constant expression where it needs a value before the query runs, and ringwire does not. */
+export function refuseComputed(value: Expr, what: string): void {
+  if (!value.constant && isConstant(value)) {
+    unsupported(`An expression as ${what}`, undefined, 'Give a literal.');
+  }
+}
+
+export function flagOf(flag: Expr, { name }: Call): boolean {
+  const { type, constant } = flag;
+  refuseComputed(flag, `the flag of ${name}()`);
   return type.kind === 'boolean' && typeof constant?.value === 'boolean'
     ? constant.value
     : invalid(`The flag of ${name}() must be true or false.`);

@@ -2,6 +2,7 @@ import { invalid, unsupported } from '../../sql-error.js';
 import type { Expr } from '../../typing/expr.js';
 import { engineField } from '../../typing/sql-type.js';
 import { type Definitions, scalar } from '../definition.js';
+import { refuseComputed } from './operands.js';
 
 export function structOf(names: readonly string[], values: readonly Expr[]): Expr {
   if (names.length === 0) unsupported('A struct with no fields');
@@ -25,11 +26,13 @@ export const STRUCTS: Definitions = {
     if (args.length % 2 !== 0) invalid('named_struct() takes a value for each name.');
     const names = args
       .filter((_, i) => i % 2 === 0)
-      .map(({ type, constant }) =>
-        type.kind === 'string' && typeof constant?.value === 'string'
+      .map((name) => {
+        const { type, constant } = name;
+        refuseComputed(name, 'a name in named_struct()');
+        return type.kind === 'string' && typeof constant?.value === 'string'
           ? constant.value
-          : invalid('The names in named_struct() must be string literals.'),
-      );
+          : invalid('The names in named_struct() must be string literals.');
+      });
     return structOf(
       names,
       args.filter((_, i) => i % 2 === 1),

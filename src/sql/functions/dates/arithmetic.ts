@@ -1,6 +1,7 @@
 import { invalid } from '../../sql-error.js';
 import { bindOnce, type Expr, typed } from '../../typing/expr.js';
 import { BIGINT, DATE, DOUBLE, INT, showType, TIMESTAMP } from '../../typing/sql-type.js';
+import { refuseComputed } from '../collections/operands.js';
 import { bindArguments, type Call, type Definitions, type Scalar, scalar, simple } from '../definition.js';
 import { byName, DAY, HOUR, MILLISECOND, MINUTE, SECOND, timeOfDay } from './units.js';
 
@@ -30,7 +31,9 @@ function unitOf({ constant }: Expr, call: Call): Unit {
 }
 
 /** For a number of days, Spark does not narrow a wider number, and accepts a string only if it is a literal. */
-function dayCount({ type, sql, constant }: Expr, { name }: Call): string {
+function dayCount(days: Expr, { name }: Call): string {
+  const { type, sql, constant } = days;
+  if (type.kind === 'string') refuseComputed(days, `the text for the days of ${name}()`);
   const fits =
     type.kind === 'string'
       ? /^[+-]?\d+$/.test(String(constant?.value))

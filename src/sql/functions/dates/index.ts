@@ -5,6 +5,7 @@ import { EPOCH } from './epoch.js';
 import { FIELDS } from './fields.js';
 import { FORMATTING } from './formatting.js';
 import { PARSING } from './parsing.js';
+import { TIME_WINDOWS } from './time-windows.js';
 import { TRUNCATION } from './truncation.js';
 import { ZONES } from './zones.js';
 
@@ -15,6 +16,7 @@ export const DATES: Definitions = {
   ...FIELDS,
   ...FORMATTING,
   ...PARSING,
+  ...TIME_WINDOWS,
   ...TRUNCATION,
   ...ZONES,
 };

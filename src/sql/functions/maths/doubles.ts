@@ -1,7 +1,8 @@
 // Functions of doubles. Outside a function's domain DuckDB fails, where Spark gives NaN or null.
+import { unsupported } from '../../sql-error.js';
 import { bindOnce, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { BIGINT, DOUBLE } from '../../typing/sql-type.js';
+import { BIGINT, DOUBLE, isInterval } from '../../typing/sql-type.js';
 import { callUdf } from '../../typing/udf.js';
 import {
   bindArguments,
@@ -18,6 +19,15 @@ const MAX_SQUARED = Math.sqrt(Number.MAX_VALUE);
 
 const unary = (sql: (x: string) => string): Scalar => simple(['double'], DOUBLE, (x) => bindOnce([x], sql));
 const native = (name: string): Scalar => simple(['double'], DOUBLE, (x) => `${name}(${x})`);
+
+/** For a function that in Spark takes intervals too. */
+function refusingIntervals(definition: Scalar): Scalar {
+  return scalar((args, call) =>
+    args.some(({ type }) => isInterval(type))
+      ? unsupported(`An interval in ${call.name}()`)
+      : definition.build(args, call),
+  );
+}
 
 function withDomain(isOutside: (x: string) => string, sql: (x: string) => string): Scalar {
   return unary((x) => `CASE WHEN ${isOutside(x)} THEN ${NAN} ELSE ${sql(x)} END`);
@@ -55,7 +65,9 @@ function widthBucket(value: number, from: number, to: number, buckets: bigint): 
 export const DOUBLES: Definitions = {
   pi: simple([], DOUBLE, () => doubleSql(Math.PI)),
   e: simple([], DOUBLE, () => doubleSql(Math.E)),
-  'sign signum': unary((x) => `CASE WHEN ${x} = 0 OR isnan(${x}) THEN ${x} ELSE sign(${x}) END`),
+  'sign signum': refusingIntervals(
+    unary((x) => `CASE WHEN ${x} = 0 OR isnan(${x}) THEN ${x} ELSE sign(${x}) END`),
+  ),
   rint: doubleUdf(['double'], roundHalfEven),
   sqrt: withDomain(
     (x) => `${x} < 0`,
@@ -106,12 +118,14 @@ export const DOUBLES: Definitions = {
   atanh: doubleUdf(['double'], (x) => 0.5 * (Math.log1p(x) - Math.log1p(-x))),
   degrees: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(180 / Math.PI)}`),
   radians: simple(['double'], DOUBLE, (x) => `${x} * ${doubleSql(Math.PI / 180)}`),
-  width_bucket: scalar((args, call) =>
-    callUdf(
-      call.name,
-      bindArguments(args, call, ['double', 'double', 'double', 'bigint']),
-      BIGINT,
-      widthBucket,
+  width_bucket: refusingIntervals(
+    scalar((args, call) =>
+      callUdf(
+        call.name,
+        bindArguments(args, call, ['double', 'double', 'double', 'bigint']),
+        BIGINT,
+        widthBucket,
+      ),
     ),
   ),
 };

@@ -1,9 +1,9 @@
 // Builders that the definitions of the string functions share.
 import type { ScriptedFunction } from '../../../duckdb/index.js';
-import { unsupported } from '../../sql-error.js';
+import { invalid, unsupported } from '../../sql-error.js';
 import { bindOnce, type Expr, nullOf, stringSql, typed } from '../../typing/expr.js';
 import { literal } from '../../typing/literals.js';
-import { type SqlType, STRING } from '../../typing/sql-type.js';
+import { showType, type SqlType, STRING } from '../../typing/sql-type.js';
 import { callUdf } from '../../typing/udf.js';
 import { bindArguments, type Parameter, type Scalar, scalar } from '../definition.js';
 
@@ -50,6 +50,19 @@ export function nullIntolerant(
 
 export function scalarUdf(parameters: readonly Parameter[], result: SqlType, run: Run): Scalar {
   return scalar((args, call) => callUdf(call.name, bindArguments(args, call, parameters), result, run));
+}
+
+/** Like `scalarUdf`, for the functions to whose string parameters Spark casts no other type. */
+export function strictTextUdf(
+  parameters: readonly ('string' | 'string?')[],
+  result: SqlType,
+  run: Run,
+): Scalar {
+  return scalar((args, call) => {
+    const wrong = args.find(({ type }) => type.kind !== 'string' && type.kind !== 'null');
+    if (wrong) invalid(`${call.name}() takes a string, not ${showType(wrong.type)}.`);
+    return scalarUdf(parameters, result, run).build(args, call);
+  });
 }
 
 /** Computes a string from other strings: now if they are all constant, and otherwise in a UDF for each row. */

@@ -10,6 +10,7 @@ import { LIKES } from './like.js';
 import { REGEXES } from './regexes.js';
 import { SEARCHING } from './searching.js';
 import { SUBSTRINGS } from './substrings.js';
+import { URLS } from './urls.js';
 
 export const STRINGS: Definitions = {
   ...CONCATENATION,
@@ -19,6 +20,7 @@ export const STRINGS: Definitions = {
   ...LIKES,
   ...REGEXES,
   ...ENCODINGS,
+  ...URLS,
   ...HASHES,
   ...FORMATTING,
   ...JSON_PATHS,

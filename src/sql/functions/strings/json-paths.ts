@@ -1,8 +1,9 @@
+// The functions that look into JSON without a schema.
 import { unsupported } from '../../sql-error.js';
-import { STRING } from '../../typing/sql-type.js';
+import { INT, STRING } from '../../typing/sql-type.js';
 import type { Definitions } from '../definition.js';
-import { scalarUdf } from './builders.js';
-import { isNull, type Json, readJson, write } from './json-text.js';
+import { scalarUdf, strictTextUdf, STRING_ARRAY } from './builders.js';
+import { isNull, type Json, readJson, wellFormed, write } from './json-text.js';
 
 /** A field, an index, or null for [*]. */
 type Step = string | number | null;
@@ -50,9 +51,17 @@ function getJsonObject(text: string, path: string): string | undefined {
   if (!first) return undefined;
   if (more.length > 0) return `[${[first, ...more].map(write).join(',')}]`;
   if (first.kind !== 'text' || steps.includes(null)) return write(first);
-  return first.value.isWellFormed() ? first.value : unsupported('JSON with half of a surrogate pair');
+  return wellFormed(first.value);
 }
 
 export const JSON_PATHS: Definitions = {
   get_json_object: scalarUdf(['string', 'string'], STRING, getJsonObject),
+  json_array_length: strictTextUdf(['string'], INT, (text: string) => {
+    const root = readJson(text);
+    return root?.kind === 'array' ? root.members.length : undefined;
+  }),
+  json_object_keys: strictTextUdf(['string'], STRING_ARRAY, (text: string) => {
+    const root = readJson(text);
+    return root?.kind === 'object' ? root.members.map(([key]) => wellFormed(String(key))) : undefined;
+  }),
 };

@@ -79,6 +79,9 @@ export function hasRawControl(text: string): boolean {
 
 export const isNull = (json: Json): boolean => json.kind === 'word' && json.value === 'null';
 
+export const wellFormed = (text: string): string =>
+  text.isWellFormed() ? text : unsupported('JSON with half of a surrogate pair');
+
 /** A number with a fraction or an exponent is read as a double, and written as Java writes that. */
 function writeWord(word: string): string {
   if (!/\d[.eE]/.test(word)) return word === '-0' ? '0' : word;

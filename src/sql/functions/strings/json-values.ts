@@ -1,7 +1,7 @@
 // to_json, from_json and json_tuple.
 import { invalid, SqlError, unsupported } from '../../sql-error.js';
 import { Tokens } from '../../syntax/tokens.js';
-import { parseType } from '../../syntax/types.js';
+import { parseStructField, parseType } from '../../syntax/types.js';
 import { isAtomic } from '../../typing/cast-rules.js';
 import { cast } from '../../typing/casts.js';
 import { bindOnce, type Expr, stringSql, typed } from '../../typing/expr.js';
@@ -17,11 +17,12 @@ import {
   STRING,
 } from '../../typing/sql-type.js';
 import { callUdf } from '../../typing/udf.js';
-import { listOf, listTransform, typedBindOnce } from '../collections/operands.js';
+import { listOf, listTransform, refuseBareNull, typedBindOnce } from '../collections/operands.js';
 import { fieldsOf, structOf } from '../collections/structs.js';
 import { bindArguments, type Definitions, type Generator, scalar } from '../definition.js';
 import { STRING_ARRAY, unsupportedSql } from './builders.js';
-import { hasRawControl, isNull, type Json, quote, readJson, write } from './json-text.js';
+import { castableText, isParsedType } from './json-scalars.js';
+import { hasRawControl, isNull, type Json, quote, readJson, wellFormed, write } from './json-text.js';
 
 /** Unlike `quote`, this does not escape a surrogate pair. */
 const quoteText = (text: string): string =>
@@ -84,11 +85,13 @@ function jsonOf(value: Expr): string {
 
 /** Parses a list of fields such as `a INT, b STRING`, or a single type. */
 function parseSchema(text: string): SqlType {
+  if (text.trimStart().startsWith('{')) {
+    unsupported('A schema in JSON', undefined, "Write it as in 'a INT, b STRING'.");
+  }
   try {
     const tokens = new Tokens(text);
-    const field = (): { name: string; type: SqlType } => ({ name: tokens.name(), type: parseType(tokens) });
     const type: SqlType = tokens.atName(1)
-      ? { kind: 'struct', fields: tokens.list(field) }
+      ? { kind: 'struct', fields: tokens.list(() => parseStructField(tokens)) }
       : parseType(tokens);
     return tokens.peek().kind === 'end' ? type : tokens.expected('the end of the schema');
   } catch (error) {
@@ -103,9 +106,16 @@ function parseSchema(text: string): SqlType {
  */
 type TextTree = string | null | readonly TextTree[];
 
-/** Spark keeps some parts of a value that does not fit its schema and drops others, so such a value is refused. */
-function toTextTree(json: Json | undefined, type: SqlType): TextTree {
+/**
+ * Spark keeps some parts of a value that does not fit its schema and drops others, so such a value is refused.
+ * But a time or a decimal in a field of the outermost struct is simply null if it cannot be read.
+ */
+function toTextTree(json: Json | undefined, type: SqlType, place?: 'root' | 'root field'): TextTree {
   if (!json || isNull(json)) return null;
+  if (isParsedType(type)) {
+    const text = castableText(json, type);
+    if (text !== undefined || place === 'root field') return text ?? null;
+  }
   if (type.kind === 'string') return json.kind === 'text' ? wellFormed(json.value) : write(json);
   if (json.kind === 'array' && type.kind === 'array') {
     return json.members.map(([, item]) => toTextTree(item, type.element));
@@ -114,7 +124,9 @@ function toTextTree(json: Json | undefined, type: SqlType): TextTree {
     const members = new Map(json.members);
     if (members.size < json.members.length) unsupported('A repeated key in from_json()');
     if (type.kind === 'struct') {
-      return type.fields.map((field) => toTextTree(members.get(field.name), field.type));
+      return type.fields.map((field) =>
+        toTextTree(members.get(field.name), field.type, place === 'root' ? 'root field' : undefined),
+      );
     }
     if (type.kind === 'map') {
       return [
@@ -131,9 +143,6 @@ function toTextTree(json: Json | undefined, type: SqlType): TextTree {
   );
 }
 
-const wellFormed = (text: string): string =>
-  text.isWellFormed() ? text : unsupported('JSON with half of a surrogate pair');
-
 function fits(word: string, type: SqlType): boolean {
   if (word === 'true' || word === 'false') return type.kind === 'boolean';
   if (!isIntegral(type)) return isFloating(type) && word !== '-0';
@@ -143,7 +152,13 @@ function fits(word: string, type: SqlType): boolean {
 /** Converts the JSON of a `TextTree` to a value of `type`. */
 function unpack(sql: string, type: SqlType): Expr {
   const text = { type: STRING, sql };
-  if (type.kind === 'string' || type.kind === 'boolean' || isIntegral(type) || isFloating(type)) {
+  if (
+    type.kind === 'string' ||
+    type.kind === 'boolean' ||
+    isIntegral(type) ||
+    isFloating(type) ||
+    isParsedType(type)
+  ) {
     return cast(text, type);
   }
   if (isAtomic(type) || (type.kind === 'map' && type.key.kind !== 'string')) {
@@ -196,7 +211,7 @@ const fromJson = scalar((args, call) => {
       if (isDoubtful || (!json && /NaN|INF|Infinity/.test(source))) {
         unsupported('Malformed JSON in from_json()', undefined, 'Use get_json_object().');
       }
-      if (json && !isNull(json)) return JSON.stringify(toTextTree(json, schemaType));
+      if (json && !isNull(json)) return JSON.stringify(toTextTree(json, schemaType, 'root'));
       return schemaType.kind === 'struct' ? '[]' : undefined;
     },
   );
@@ -232,6 +247,7 @@ export const JSON_VALUES: Definitions = {
   to_json: scalar((args, call) => {
     if (args.length === 2) unsupported('Options for to_json()');
     const [value] = bindArguments(args, call, ['any']) as [Expr];
+    refuseBareNull(value, call);
     if (isAtomic(value.type)) {
       invalid(`to_json() takes a struct, an array or a map, not ${showType(value.type)}.`);
     }
