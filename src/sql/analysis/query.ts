@@ -88,17 +88,20 @@ const FOLDS = new Map<string, (a: bigint, b: bigint) => bigint>([
   ['*', (a, b) => a * b],
 ]);
 
-/** Evaluates an integer expression that is made of literals and parameters. */
-export function evaluateInteger(context: Context, node: Node): bigint {
+/** Evaluates an integer expression that is made of literals and parameters. `isCast` says that Spark casts other types. */
+export function evaluateInteger(context: Context, node: Node, isCast = false): bigint {
   if (node.kind === 'call' && FOLDS.has(node.name) && node.args.length === 2) {
-    const result = node.args.map((arg) => evaluateInteger(context, arg)).reduce(FOLDS.get(node.name)!);
+    const result = node.args
+      .map((arg) => evaluateInteger(context, arg, isCast))
+      .reduce(FOLDS.get(node.name)!);
     const { type } = new Resolver(context, ONE_ROW, { clause: 'here' }).resolve(node);
     return BigInt.asIntN(BITS[type.kind]!, result);
   }
   const { type, constant } = new Resolver(context, ONE_ROW, { clause: 'here' }).resolve(node);
   if (!constant) unsupported('An expression here', node, 'Give a number or a parameter.');
-  return isIntegral(type) && constant.value !== null
-    ? BigInt(constant.value as number | bigint)
+  if (isIntegral(type) && constant.value !== null) return BigInt(constant.value as number | bigint);
+  return isCast && constant.value !== null
+    ? unsupported('Another type than a whole number here', node)
     : invalid('This must be a whole number.', node);
 }
 

@@ -169,7 +169,7 @@ function analyzeTableFunction(
 }
 
 function analyzeRange(context: Context, { call }: RelationOf<'function'>): AnalyzedRelation {
-  const numbers = call.args.map((node) => evaluateInteger(context, node));
+  const numbers = call.args.map((node) => evaluateInteger(context, node, true));
   // A fourth argument is Spark's number of partitions, and is ignored.
   const [start = 0n, end, step = 1n] = numbers.length === 1 ? [0n, ...numbers] : numbers;
   if (end === undefined || numbers.length > 4 || step === 0n) {
