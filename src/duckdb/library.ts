@@ -2,7 +2,13 @@ import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
 import { RingwireError } from '../errors.js';
 
-const PACKAGE = '@duckdb/node-api@1.5.6-r.1';
+// The peer dependencies take any version, and the range is checked here. DuckDB's versions on npm are all
+// prereleases, which no other range matches, and npm refuses a whole project in which an optional peer is out of range.
+const RECOMMENDED = '1.5.6-r.1';
+// Before this, DuckDB writes a time to Parquet as text, and drops the nanoseconds of one that it reads.
+const OLDEST = '1.5.6';
+// This has a type for Parquet's UTC nanoseconds that our readers do not know.
+const TOO_NEW = '2.0.0';
 
 /** DuckDB's C functions, which `@duckdb/node-api` wraps and depends on. Only these give access to a vector's memory. */
 export type Native = typeof Bindings.default;
@@ -18,6 +24,12 @@ function importUnbundled(name: string): Promise<unknown> {
 }
 
 export async function loadLibrary(): Promise<Library> {
+  const library = await importLibrary();
+  checkVersions(library);
+  return library;
+}
+
+async function importLibrary(): Promise<Library> {
   try {
     const api = (await importUnbundled('@duckdb/node-api')) as typeof Api;
     const bindings = (await importUnbundled('@duckdb/node-bindings')) as typeof Bindings;
@@ -25,8 +37,33 @@ export async function loadLibrary(): Promise<Library> {
   } catch (cause) {
     throw new RingwireError(
       'MISSING_DEPENDENCY',
-      `This needs DuckDB, which could not be loaded. Install it beside ringwire: npm install ${PACKAGE}`,
+      `This needs DuckDB, which could not be loaded. Install it beside ringwire: npm install @duckdb/node-api@${RECOMMENDED}`,
       { cause },
     );
   }
+}
+
+function checkVersions({ api, native }: Library): void {
+  const [version, nativeVersion] = [api.version(), native.library_version()].map((each) =>
+    each.replace(/^v/, ''),
+  ) as [string, string];
+  if (isBefore(version, OLDEST) || !isBefore(version, TOO_NEW)) {
+    throw new RingwireError(
+      'MISSING_DEPENDENCY',
+      `This needs DuckDB ${OLDEST} or later, but before ${TOO_NEW}, and found ${version}. Install it beside ringwire: npm install @duckdb/node-api@${RECOMMENDED}`,
+    );
+  }
+  // One copy of the native library must not be given the pointers of another.
+  if (nativeVersion !== version) {
+    throw new RingwireError(
+      'MISSING_DEPENDENCY',
+      `@duckdb/node-api has DuckDB ${version}, and @duckdb/node-bindings has ${nativeVersion}. Install the same version of both: npm install @duckdb/node-api@${RECOMMENDED} @duckdb/node-bindings@${RECOMMENDED}`,
+    );
+  }
+}
+
+function isBefore(version: string, other: string): boolean {
+  const others = other.split('.').map(Number);
+  const differences = version.split('.', 3).map((part, i) => parseInt(part, 10) - others[i]!);
+  return (differences.find((each) => each !== 0) ?? 0) < 0;
 }

@@ -18,8 +18,9 @@ import { BIN, ROOT, run } from '../support/program.js';
 import { commitWorkingTree, install, LOCK, npm, pack } from './projects.js';
 
 const MAX_INSTALLED_BYTES = 5_000_000;
-const DUCKDB_VERSION = LOCK.packages[''].peerDependencies['@duckdb/node-api'];
-const NEEDS_DUCKDB = `This needs DuckDB, which could not be loaded. Install it beside ringwire: npm install @duckdb/node-api@${DUCKDB_VERSION}`;
+const DUCKDB_VERSION = LOCK.packages[''].devDependencies['@duckdb/node-api'];
+const ADVICE = `Install it beside ringwire: npm install @duckdb/node-api@${DUCKDB_VERSION}`;
+const NEEDS_DUCKDB = `This needs DuckDB, which could not be loaded. ${ADVICE}`;
 
 const { db, keyspace, url } = await useKeyspace();
 const folder = mkdtempSync(path.join(tmpdir(), 'ringwire-user-'));
@@ -86,12 +87,12 @@ function writeProgram(cwd, format) {
   return file;
 }
 
-async function expectToWork(file, { hasDuckDb, encoding = 'utf8' }) {
+async function expectToWork(file, { hasDuckDb, reason = NEEDS_DUCKDB, encoding = 'utf8' }) {
   const cwd = path.dirname(file);
   const table = newTable();
   writeFileSync(path.join(cwd, 'words.csv'), 'word,n\ncafé,12\n', encoding);
   const { stdout, stderr } = await run(process.execPath, [file, url, table, 'words.csv'], { cwd });
-  const refusal = `MISSING_DEPENDENCY: ${NEEDS_DUCKDB}`;
+  const refusal = `MISSING_DEPENDENCY: ${reason}`;
   expect(JSON.parse(stdout)).toEqual({
     sum: hasDuckDb ? 42 : refusal,
     parquet: hasDuckDb ? 2 : refusal,
@@ -206,6 +207,25 @@ describe.each(['esm', 'cjs'])('bundled by esbuild as %s', (format) => {
       format === 'esm' ? { banner: { js } } : {},
     );
     await expectToWork(file, { hasDuckDb: false, encoding: 'latin1' });
+  });
+});
+
+it('installs beside a DuckDB that it cannot use, and refuses only what needs that', async () => {
+  // npm's cache has no other DuckDB. Like every real one, this stand-in is a prerelease.
+  const dependencies = {};
+  for (const [name, code] of [
+    ['@duckdb/node-api', "exports.version = () => 'v1.2.0';"],
+    ['@duckdb/node-bindings', "exports.library_version = () => 'v1.2.0';"],
+  ]) {
+    mkdirSync(project(name), { recursive: true });
+    writeFileSync(project(`${name}/package.json`), JSON.stringify({ name, version: '1.2.0-alpha.15' }));
+    writeFileSync(project(`${name}/index.js`), code);
+    dependencies[name] = `file:${project(name)}`;
+  }
+  await install(project('other-duckdb'), tarball, dependencies);
+  await expectToWork(writeProgram(project('other-duckdb'), 'esm'), {
+    hasDuckDb: false,
+    reason: `This needs DuckDB 1.5.6 or later, but before 2.0.0, and found 1.2.0. ${ADVICE}`,
   });
 });
 

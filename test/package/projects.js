@@ -45,7 +45,8 @@ export async function pack(folder, url) {
 
 /** Makes a project that starts with our lock file's versions, as the cache holds those. npm drops what it does not need. */
 export async function install(cwd, spec, dependencies = {}) {
-  const hasDuckDb = '@duckdb/node-api' in dependencies;
+  const hasDuckDb =
+    dependencies['@duckdb/node-api'] === LOCK.packages['node_modules/@duckdb/node-api'].version;
   const locked = Object.entries(LOCK.packages).filter(
     ([name]) => name && (hasDuckDb || !name.includes('@duckdb/')),
   );

@@ -1,0 +1,29 @@
+import { expect, it, vi } from 'vitest';
+import manifest from '../../package.json';
+import { loadLibrary } from '../../src/duckdb/library.js';
+import { errorOf } from '../support/database.js';
+
+const INSTALL = `npm install @duckdb/node-api@${manifest.devDependencies['@duckdb/node-api']}`;
+
+function loadWith(version, nativeVersion = version) {
+  vi.doMock('@duckdb/node-api', () => ({ version: () => `v${version}` }));
+  vi.doMock('@duckdb/node-bindings', () => ({ default: { library_version: () => `v${nativeVersion}` } }));
+  return loadLibrary();
+}
+
+it.each(['1.5.6', '1.5.10', '1.10.0'])('takes DuckDB %s', async (version) => {
+  expect((await loadWith(version)).api.version()).toBe(`v${version}`);
+});
+
+it.each(['0.10.3', '1.4.10', '1.5.5', '2.0.0', '2.0.0-dev12', '10.0.0'])(
+  'refuses DuckDB %s, and says what to install',
+  async (version) => {
+    const { code, message } = await errorOf(loadWith(version));
+    expect(code).toBe('MISSING_DEPENDENCY');
+    expect(message).toContain(`found ${version}. Install it beside ringwire: ${INSTALL}`);
+  },
+);
+
+it('refuses bindings of another version than the API', async () => {
+  expect((await errorOf(loadWith('1.5.6', '1.4.5'))).message).toMatch(/1\.4\.5.*same version of both/);
+});
