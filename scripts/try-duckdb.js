@@ -27,7 +27,8 @@ const tests = files.filter(
     NEEDS_DUCKDB.test(file + readFileSync(path.join(ROOT, file), 'utf8')),
 );
 
-const copy = mkdtempSync(path.join(tmpdir(), 'ringwire-duckdb-'));
+// The name must not mention DuckDB: a test looks for that in the paths of the loaded modules.
+const copy = mkdtempSync(path.join(tmpdir(), 'ringwire-copy-'));
 const succeeds = (command, ...args) => spawnSync(command, args, { cwd: copy, stdio: 'inherit' }).status === 0;
 // Ctrl-C ends the command that is running, after which the copy is still removed.
 process.on('SIGINT', () => {});

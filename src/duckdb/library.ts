@@ -44,20 +44,19 @@ async function importLibrary(): Promise<Library> {
 }
 
 function checkVersions({ api, native }: Library): void {
-  const [version, nativeVersion] = [api.version(), native.library_version()].map((each) =>
-    each.replace(/^v/, ''),
-  ) as [string, string];
+  const version = api.version().replace(/^v/, '');
   if (isBefore(version, OLDEST) || !isBefore(version, TOO_NEW)) {
     throw new RingwireError(
       'MISSING_DEPENDENCY',
       `This needs DuckDB ${OLDEST} or later, but before ${TOO_NEW}, and found ${version}. Install it beside ringwire: npm install @duckdb/node-api@${RECOMMENDED}`,
     );
   }
-  // One copy of the native library must not be given the pointers of another.
-  if (nativeVersion !== version) {
+  // One copy of the bindings must not be given the pointers of another. Their versions cannot tell them apart, as on
+  // Linux both use the native library that was loaded first. This object is one that the API takes from its own copy.
+  if (api.ResultReturnType !== native.ResultType) {
     throw new RingwireError(
       'MISSING_DEPENDENCY',
-      `@duckdb/node-api has DuckDB ${version}, and @duckdb/node-bindings has ${nativeVersion}. Install the same version of both: npm install @duckdb/node-api@${RECOMMENDED} @duckdb/node-bindings@${RECOMMENDED}`,
+      `@duckdb/node-api uses another copy of @duckdb/node-bindings than ringwire finds. Install the same version of both: npm install @duckdb/node-api@${RECOMMENDED} @duckdb/node-bindings@${RECOMMENDED}`,
     );
   }
 }

@@ -5,9 +5,11 @@ import { errorOf } from '../support/database.js';
 
 const INSTALL = `npm install @duckdb/node-api@${manifest.devDependencies['@duckdb/node-api']}`;
 
-function loadWith(version, nativeVersion = version) {
-  vi.doMock('@duckdb/node-api', () => ({ version: () => `v${version}` }));
-  vi.doMock('@duckdb/node-bindings', () => ({ default: { library_version: () => `v${nativeVersion}` } }));
+const ResultType = {};
+
+function loadWith(version, bindings = { ResultType }) {
+  vi.doMock('@duckdb/node-api', () => ({ version: () => `v${version}`, ResultReturnType: ResultType }));
+  vi.doMock('@duckdb/node-bindings', () => ({ default: bindings }));
   return loadLibrary();
 }
 
@@ -24,6 +26,6 @@ it.each(['0.10.3', '1.4.10', '1.5.5', '2.0.0', '2.0.0-dev12', '10.0.0'])(
   },
 );
 
-it('refuses bindings of another version than the API', async () => {
-  expect((await errorOf(loadWith('1.5.6', '1.4.5'))).message).toMatch(/1\.4\.5.*same version of both/);
+it('refuses bindings that are not those of the API', async () => {
+  expect((await errorOf(loadWith('1.5.6', { ResultType: {} }))).message).toMatch(/same version of both/);
 });
