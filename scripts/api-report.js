@@ -49,7 +49,14 @@ function extract(folder) {
       compiler: {
         overrideTsconfig: {
           files: [entry],
-          compilerOptions: { module: 'nodenext', target: 'es2023', strict: true, types: ['node'] },
+          compilerOptions: {
+            module: 'nodenext',
+            target: 'es2023',
+            lib: ['es2023', 'esnext.disposable'],
+            skipLibCheck: true,
+            strict: true,
+            types: ['node'],
+          },
         },
       },
       apiReport: {

@@ -5,7 +5,7 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { rollup } from 'rollup';
-import { dts } from 'rollup-plugin-dts';
+import { isBuilt, markBuilt, sourceDigest } from './build-stamp.js';
 import { ENTRIES } from './entries.js';
 
 // The benchmark, the fuzzer and some tests load these by path. The package's `exports` hides them from users.
@@ -45,6 +45,10 @@ function restoreTypeOnlyExports(declarations, values) {
   );
 }
 
+// npm runs `prepare` twice for a git URL, and most commands here build first.
+const sources = sourceDigest();
+if (isBuilt(sources)) process.exit(0);
+
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 // Types are checked by `npm run lint`. Checking them here would double the time of every install.
@@ -54,6 +58,8 @@ const { renderHelp } = await import('../dist/cli/program.js');
 const help = JSON.stringify(renderHelp());
 const entries = Object.values(ENTRIES);
 const writeCode = await join([...entries, 'cli/main', 'files/ringwire-worker', ...INNER_MODULES], '.js');
+// The plugin loads the compiler, which a build that is skipped has no use for.
+const { dts } = await import('rollup-plugin-dts');
 // Only what the entries mention is kept, so that no user needs DuckDB's types.
 const writeTypes = await join(entries, '.d.ts', [dts()]);
 
@@ -66,3 +72,4 @@ for (const { name, exports } of output.filter((chunk) => chunk.isEntry && entrie
 }
 writeFileSync('dist/cli/help.json', help);
 chmodSync('dist/cli/main.js', 0o755);
+markBuilt(sources);

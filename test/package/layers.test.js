@@ -1,11 +1,15 @@
 import path from 'node:path';
 import { ESLint } from 'eslint';
+import ts from 'typescript-eslint';
 import { expect, it } from 'vitest';
 import { ROOT } from '../support/program.js';
 
+// Our rules need no types, and finding those would take seconds.
+const eslint = new ESLint({ cwd: ROOT, overrideConfig: ts.configs.disableTypeChecked });
+
 /** What one of our rules says if `file` has nothing but this code. */
 async function lint(rule, file, code) {
-  const [{ messages }] = await new ESLint({ cwd: ROOT }).lintText(code, { filePath: path.join(ROOT, file) });
+  const [{ messages }] = await eslint.lintText(code, { filePath: path.join(ROOT, file) });
   const relevant = messages.filter(({ ruleId, fatal }) => fatal || ruleId === `ringwire/${rule}`);
   return relevant.map(({ message }) => message);
 }

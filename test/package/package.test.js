@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   cpSync,
   lstatSync,
@@ -127,26 +128,6 @@ describe.each(['tarball', 'git'])('installed without DuckDB, by %s', (name) => {
     expect((await run(process.execPath, ['-e', script], { cwd })).stdout).toBe('true SaveError\n');
   });
 
-  it.each([
-    ['nodenext', 'nodenext', ['types.mts', 'types.cts']],
-    ['bundler', 'esnext', ['types.ts']],
-  ])('type-checks under %s resolution', async (moduleResolution, module, files) => {
-    for (const file of files) cpSync(path.join(import.meta.dirname, 'types.ts'), path.join(cwd, file));
-    const compilerOptions = {
-      strict: true,
-      skipLibCheck: false,
-      module,
-      moduleResolution,
-      target: 'es2022',
-      lib: ['es2022'],
-      types: [],
-      declaration: true,
-      noEmit: true,
-    };
-    writeFileSync(path.join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
-    expect((await tool('tsc', [], cwd)).stdout).toBe('');
-  });
-
   it('runs its command', async () => {
     const ringwire = (...args) =>
       run(path.join(cwd, 'node_modules/.bin/ringwire'), [...args, '--url', url], { cwd });
@@ -175,6 +156,43 @@ describe.each(['tarball', 'git'])('installed without DuckDB, by %s', (name) => {
   });
 });
 
+// So what tools make of the files is checked on one of the two.
+it('has the same files, whether installed by tarball or by git', () => {
+  function digestsOf(name) {
+    const modules = path.join(project(name), 'node_modules');
+    const digestOf = (file) =>
+      createHash('sha256')
+        .update(readFileSync(path.join(modules, file)))
+        .digest('hex');
+    return readdirSync(modules, { recursive: true })
+      .filter((file) => file !== '.package-lock.json' && lstatSync(path.join(modules, file)).isFile())
+      .sort()
+      .map((file) => `${file} ${digestOf(file)}`);
+  }
+  expect(digestsOf('git')).toEqual(digestsOf('tarball'));
+});
+
+it.each([
+  ['nodenext', 'nodenext', ['types.mts', 'types.cts']],
+  ['bundler', 'esnext', ['types.ts']],
+])('type-checks under %s resolution', async (moduleResolution, module, files) => {
+  const cwd = project('tarball');
+  for (const file of files) cpSync(path.join(import.meta.dirname, 'types.ts'), path.join(cwd, file));
+  const compilerOptions = {
+    strict: true,
+    skipLibCheck: false,
+    module,
+    moduleResolution,
+    target: 'es2022',
+    lib: ['es2022'],
+    types: [],
+    declaration: true,
+    noEmit: true,
+  };
+  writeFileSync(path.join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+  expect((await tool('tsc', [], cwd)).stdout).toBe('');
+});
+
 describe.each(['esm', 'cjs'])('bundled by esbuild as %s', (format) => {
   async function bundle(cwd, outdir, options) {
     const source = writeProgram(cwd, format);
@@ -191,8 +209,8 @@ describe.each(['esm', 'cjs'])('bundled by esbuild as %s', (format) => {
     return outfile;
   }
 
-  it.each(['tarball', 'git'])('runs far from its project, installed by %s', async (name) => {
-    await expectToWork(await bundle(project(name), project('bundles')), { hasDuckDb: false });
+  it('runs far from its project', async () => {
+    await expectToWork(await bundle(project('tarball'), project('bundles')), { hasDuckDb: false });
   });
 
   it('uses the DuckDB that is installed beside it', async () => {
@@ -215,7 +233,7 @@ it('installs beside a DuckDB that it cannot use, and refuses only what needs tha
   const dependencies = {};
   for (const [name, code] of [
     ['@duckdb/node-api', "exports.version = () => 'v1.2.0';"],
-    ['@duckdb/node-bindings', "exports.library_version = () => 'v1.2.0';"],
+    ['@duckdb/node-bindings', ''],
   ]) {
     mkdirSync(project(name), { recursive: true });
     writeFileSync(project(`${name}/package.json`), JSON.stringify({ name, version: '1.2.0-alpha.15' }));

@@ -1,7 +1,8 @@
 // Users' projects, in a folder outside the checkout. npm stays offline: it takes all from the cache that `npm ci` fills.
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { STAMP } from '../../scripts/build-stamp.js';
 import { ROOT, run } from '../support/program.js';
 
 export const LOCK = JSON.parse(readFileSync(path.join(ROOT, 'package-lock.json')));
@@ -29,16 +30,23 @@ export async function commitWorkingTree(folder) {
   const git = (...args) => run('git', args, { env: { ...clean, GIT_CONFIG_GLOBAL: '/dev/null' } });
   const place = [`--git-dir=${repository}`, `--work-tree=${ROOT}`];
   await git('init', '--bare', repository);
+  // .gitignore covers the folder, but not a link in its place, through which npm would then install.
+  mkdirSync(path.join(repository, 'info'), { recursive: true });
+  writeFileSync(path.join(repository, 'info/exclude'), 'node_modules\n');
   await git(...place, 'add', '--all');
   await git(...place, '-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '-qm', 'Test');
   return pathToFileURL(repository).href;
 }
 
-/** Packs a clone, since packing builds anew and other tests are using the checkout's dist/. */
+/** Packs a clone, since packing may build anew and other tests are using the checkout's dist/. */
 export async function pack(folder, url) {
   const clone = path.join(folder, 'clone');
   await run('git', ['clone', '-q', url, clone]);
   symlinkSync(path.join(ROOT, 'node_modules'), path.join(clone, 'node_modules'));
+  // The checkout's build serves if it is up to date. The install from a git URL builds from nothing.
+  for (const name of ['dist', STAMP].filter((each) => existsSync(path.join(ROOT, each)))) {
+    cpSync(path.join(ROOT, name), path.join(clone, name), { recursive: true });
+  }
   await npm(['pack', '--pack-destination', folder], clone);
   return path.join(folder, `${LOCK.name}-${LOCK.version}.tgz`);
 }

@@ -16,7 +16,12 @@ const QUICK_START = [
 ];
 
 /** Most tests end before the optimising compiler has repaid its cost, and none outlives its machine. */
-const FRUGAL = ['-XX:TieredStopAtLevel=1', '-Dcassandra.skip_sync=true'];
+const FRUGAL = [
+  '-XX:TieredStopAtLevel=1',
+  '-Dcassandra.skip_sync=true',
+  // Updating this clock every 2 ms costs each node 1% of a core, even while it is idle.
+  '-Dcassandra.approximate_time_precision_ms=20',
+];
 
 export const tuningOf = ({ fullSpeed, jvmArguments = [] }) => [
   ...QUICK_START,
