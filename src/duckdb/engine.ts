@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { abortError, RingwireError } from '../errors.js';
-import { type Library, loadLibrary } from './library.js';
+import { type Library, loadLibrary, requireParquetTimes } from './library.js';
 import { Connection } from './connection.js';
 import { type Parameter, type QueryOptions, QueryResult } from './results/query.js';
 import { registerScratch, removeScratch } from './scratch.js';
@@ -118,6 +118,11 @@ export class Engine {
     return this.startOnNewConnection((connection) =>
       StagedTable.create(this.library, connection, name, columns, mapping),
     );
+  }
+
+  /** Throws if this version of DuckDB would alter a time with nanoseconds in a Parquet file. */
+  requireParquetTimes(): void {
+    requireParquetTimes(this.library);
   }
 
   limitMemory(bytes: number): Promise<void> {

@@ -5,8 +5,9 @@ import { RingwireError } from '../errors.js';
 // The peer dependencies take any version, and the range is checked here. DuckDB's versions on npm are all
 // prereleases, which no other range matches, and npm refuses a whole project in which an optional peer is out of range.
 const RECOMMENDED = '1.5.6-r.1';
+const OLDEST = '1.5.0';
 // Before this, DuckDB writes a time to Parquet as text, and drops the nanoseconds of one that it reads.
-const OLDEST = '1.5.6';
+const OLDEST_FOR_TIMES = '1.5.6';
 // This has a type for Parquet's UTC nanoseconds that our readers do not know.
 const TOO_NEW = '2.0.0';
 
@@ -43,14 +44,22 @@ async function importLibrary(): Promise<Library> {
   }
 }
 
-function checkVersions({ api, native }: Library): void {
+export function requireParquetTimes(library: Library): void {
+  requireVersion(library, OLDEST_FOR_TIMES, 'A time with nanoseconds in Parquet');
+}
+
+function requireVersion({ api }: Library, oldest: string, subject: string): void {
   const version = api.version().replace(/^v/, '');
-  if (isBefore(version, OLDEST) || !isBefore(version, TOO_NEW)) {
+  if (isBefore(version, oldest) || !isBefore(version, TOO_NEW)) {
     throw new RingwireError(
       'MISSING_DEPENDENCY',
-      `This needs DuckDB ${OLDEST} or later, but before ${TOO_NEW}, and found ${version}. Install it beside ringwire: npm install @duckdb/node-api@${RECOMMENDED}`,
+      `${subject} needs DuckDB ${oldest} or later, but before ${TOO_NEW}, and found ${version}. Install it beside ringwire: npm install @duckdb/node-api@${RECOMMENDED}`,
     );
   }
+}
+
+function checkVersions({ api, native }: Library): void {
+  requireVersion({ api, native }, OLDEST, 'This');
   // One copy of the bindings must not be given the pointers of another. Their versions cannot tell them apart, as on
   // Linux both use the native library that was loaded first. This object is one that the API takes from its own copy.
   if (api.ResultReturnType !== native.ResultType) {

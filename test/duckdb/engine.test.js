@@ -106,7 +106,7 @@ describe('the engine', () => {
     expect(await errorOf(Engine.open({ memoryBytes: 1 << 20 }))).toMatchObject({
       code: 'MISSING_DEPENDENCY',
       message: expect.stringContaining(
-        `npm install @duckdb/node-api@${manifest.peerDependencies['@duckdb/node-api']}`,
+        `npm install @duckdb/node-api@${manifest.devDependencies['@duckdb/node-api']}`,
       ),
     });
   });

@@ -40,6 +40,9 @@ export async function readSchema(engine: Engine, source: string): Promise<FileSc
       `"${long.name}" is a decimal of ${long.precision!} digits, and DuckDB reads only ${MAX_DECIMAL_DIGITS} exactly.`,
     );
   }
+  if (leaves.some(({ logicalType }) => /^TimeType.*NanoSeconds/.test(logicalType ?? ''))) {
+    engine.requireParquetTimes();
+  }
   const [size] = await select('SELECT num_rows FROM parquet_file_metadata($1)');
   const [record] = await select(`SELECT value FROM parquet_kv_metadata($1) WHERE key = '${METADATA_KEY}'`);
   const scan = await engine.query(`${SCAN} LIMIT 0`, [source]);

@@ -3,6 +3,7 @@ import { open, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Engine, EngineError, type StagedTable, type TypeMapping } from '../../duckdb/index.js';
 import { ValueError } from '../../errors.js';
+import { containsKind } from '../../protocol/index.js';
 import type { RawRows, ResultColumn } from '../../mapping/index.js';
 import { accessError, diskProblemOf, FileError } from '../file-error.js';
 import { METADATA_KEY, recordTypes } from './recorded-types.js';
@@ -118,6 +119,7 @@ export async function openParquetSink(path: string, columns: readonly ResultColu
   let engine: Engine | undefined;
   try {
     engine = await Engine.open({ memoryBytes: budget.stagingBytes, threads: 1 });
+    if (columns.some(({ type }) => containsKind(type, 'time'))) engine.requireParquetTimes();
     // An unwritable path should fail now, not after the whole table has been read.
     await writeFile(partialPath, '', { flag: 'wx' });
     engine.removeOnClose(partialPath);

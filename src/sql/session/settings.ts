@@ -21,7 +21,7 @@ export interface SqlSettings {
   readonly directJoinSizeRatio?: number;
   /** The most that a statement may keep in temporary files. Default: 16 GiB. */
   readonly spillBytes?: number;
-  /** Lets INSERT OVERWRITE empty its table. In `conf`, it is `confirm.truncate`. */
+  /** Lets INSERT OVERWRITE and REPLACE TABLE remove a table's rows. In `conf`, it is `confirm.truncate`. */
   readonly confirmTruncate?: boolean;
   /** Seconds, or the name of a column of the inserted rows. */
   readonly ttl?: number | string;
