@@ -55,6 +55,8 @@ export class Engine {
       });
       engine = new Engine(library, instance, folder, signal);
       await engine.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+      // In a race, DuckDB 1.5.6 applies a join's filter below an ORDER BY with a LIMIT, and so takes other rows.
+      await engine.run("SET disabled_optimizers = 'join_filter_pushdown'");
       const { bavail, bsize } = await statfs(folder);
       // As an option of `create`, this is shown as set and has no effect.
       await engine.run(

@@ -271,3 +271,13 @@ describe('results', () => {
     }
   });
 });
+
+it("keeps a join's filter out of an ORDER BY with a LIMIT", async () => {
+  await engine.run(
+    'CREATE TABLE scores AS SELECT CAST(i AS INT) AS id, i * 10 AS points FROM range(10) t(i)',
+  );
+  await engine.run('CREATE TABLE chosen AS SELECT 2 AS id');
+  const join = 'FROM (FROM scores ORDER BY id DESC, points LIMIT 3) JOIN chosen USING (id)';
+  // It goes wrong only in a race.
+  for (let i = 0; i < 200; i++) expect(await select(join)).toEqual([]);
+});

@@ -234,6 +234,11 @@ describe('a column that is passed on untouched', async () => {
       'a join',
       `SELECT b.k, b.n, a.tags, a.ip, 'x' FROM ${nameOf(from)} a FULL JOIN ${nameOf(from)} b USING (v)`,
     ],
+    [
+      'FULL JOIN with USING',
+      `SELECT k, b.n, b.tags, b.ip, 'x' FROM (${all} WHERE v = 'a') FULL JOIN ${nameOf(from)} b USING (k)`,
+    ],
+    ['a lateral join', `SELECT b.* FROM range(1), LATERAL (${all} WHERE length(v) > id) b`],
     ['DISTINCT and a limit', `SELECT DISTINCT * FROM (${all}) LIMIT 5`],
     ['UNION ALL', `${all} WHERE v = 'a' UNION ALL ${all} WHERE v = 'b'`],
     ['UNION', `${all} UNION ${all}`],
@@ -263,4 +268,11 @@ describe('a column that is passed on untouched', async () => {
     await sql.query(`INSERT INTO ${nameOf(copy)} SELECT * FROM ${nameOf(short)}`);
     expect(await space.stored(copy, 'token(k)')).toEqual(await space.stored(short, 'token(k)'));
   });
+});
+
+it('says that INSERT OVERWRITE had truncated the table, if its rows are then refused', async () => {
+  const table = await space.create('(k int PRIMARY KEY)');
+  const options = { confirmTruncate: true, write: { consistency: 'THREE' } };
+  const error = await errorOf(sql.query(`INSERT OVERWRITE ${nameOf(table)} VALUES (1)`, [], options));
+  expect(error.message).toContain(`${table.name} had been truncated`);
 });

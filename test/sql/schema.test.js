@@ -323,6 +323,16 @@ it('leaves out an unknown option of a new table, with a warning', async () => {
   expect(await stored('tables', space.keyspace, 'tagged')).toMatchObject([{ gc_grace_seconds: 7 }]);
 });
 
+it.each(['clustering_columns', 'primary_key'])(
+  'refuses the unknown option %s, which speaks of the key',
+  (name) =>
+    refuses(
+      `CREATE TABLE c.${space.keyspace}.keyed (k INT, c INT) PARTITIONED BY (k) TBLPROPERTIES (${name}='c')`,
+      'SQL_INVALID',
+      new RegExp(name),
+    ),
+);
+
 describe('replacing a table', () => {
   const { keyspace } = space;
   const confirmed = { confirmTruncate: true };

@@ -21,7 +21,19 @@ it.each([
   [`t < '${DAYS[1]}' OR day = 3`, [1, 3]],
   [`t > (SELECT t FROM ${events} WHERE day = 2)`, [3]],
   [`EXISTS (SELECT 1 FROM ${events} b WHERE b.day = 2 AND b.t > a.t)`, [1]],
-  [`t >= (SELECT min(t) FROM ${events})`, [1, 2, 3]],
+  [`t > (SELECT max_by(t, day) FROM ${events} WHERE day < 3)`, [3]],
+  [`t > coalesce(nullif('${DAYS[1]}', 'x'), t)`, [3]],
+  [`EXISTS (SELECT 1 FROM (SELECT '${DAYS[1]}' AS x) WHERE t > x)`, [3]],
+  [
+    `day IN (SELECT day FROM (SELECT day, t FROM ${events} UNION SELECT 9, NULL) WHERE t > '${DAYS[1]}')`,
+    [3],
+  ],
+  [`day IN (SELECT b.day FROM ${events} b FULL JOIN ${events} c USING (t) WHERE t > '${DAYS[1]}')`, [3]],
+  [
+    `day IN (SELECT day FROM (SELECT *, lag(t) OVER (ORDER BY day) AS was FROM ${events}) WHERE t > was)`,
+    [2, 3],
+  ],
+  [`coalesce(ip, NULL) = '::2'`, [2]],
   [`id = upper('${ID}') AND day = 1`, [1]],
   [`id <=> '${ID.toUpperCase()}' AND t NOT IN ('${DAYS[0].toUpperCase()}', 'x')`, [2, 3]],
   [`id IN (SELECT upper(id) FROM ${events}) AND day = 2`, [2]],
@@ -50,4 +62,9 @@ it('refuses a range on a timeuuid whose bound is other text', async () => {
       "'2024-01-02' is no timeuuid",
     );
   }
+});
+
+it('refuses a range of time from a timeuuid that was chosen as text', async () => {
+  const error = await errorOf(rows(`SELECT day FROM ${events} WHERE t > (SELECT max(t) FROM ${events})`));
+  expect(error).toMatchObject({ code: 'SQL_UNSUPPORTED', message: expect.stringContaining('max_by') });
 });

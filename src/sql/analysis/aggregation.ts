@@ -5,6 +5,7 @@ import { type Node, type NodeOf, partsOf } from '../syntax/tree.js';
 import { comparable } from '../typing/coercion.js';
 import { type Expr, freshColumn, isColumn, isSameSql, namesIn, typed } from '../typing/expr.js';
 import { literal } from '../typing/literals.js';
+import { commonSpelling, spellingOfCall } from '../typing/spelled-values.js';
 import { BIGINT, BOOLEAN, INT, isSameType } from '../typing/sql-type.js';
 import type { AnalyzedRelation } from './context.js';
 import type { Resolver } from './resolver.js';
@@ -46,7 +47,10 @@ export function applyAggregate(
     const where = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(' AND ')})` : '';
     return `${engineName}(${distinct ? 'DISTINCT ' : ''}${operands})${where}${over}`;
   };
-  return definition.build(args, { name, apply, distinct, ignoreNulls, isWindowed: over !== '' });
+  return {
+    ...definition.build(args, { name, apply, distinct, ignoreNulls, isWindowed: over !== '' }),
+    ...spellingOfCall(name, args),
+  };
 }
 
 export interface GroupingKey {
@@ -161,7 +165,7 @@ export class Groups {
   /** Grouping sets can leave out one of two keys that have the same value, so there each needs its own column. */
   private addKey({ value, canonical }: GroupingKey): Expr {
     const isPlain = isColumn(comparable(value)) && (!this.sets || canonical === value.sql);
-    const column = isPlain ? value : freshColumn(value.type);
+    const column = isPlain ? value : { ...freshColumn(value.type), ...commonSpelling(value) };
     if (!isPlain) this.keyItems.push({ column, sql: value.sql });
     this.keyColumns.set(canonical, column);
     return column;
@@ -202,10 +206,11 @@ export class Groups {
 }
 
 /** Returns the column of `items` that computes this expression, and adds one if there is none. */
-export function ensureColumn(items: ComputedColumn[], { type, sql }: Expr): Expr {
+export function ensureColumn(items: ComputedColumn[], value: Expr): Expr {
+  const { type, sql } = value;
   const known = items.find((item) => isSameSql(item.sql, sql) && isSameType(item.column.type, type));
   if (known) return known.column;
-  const column = freshColumn(type);
+  const column = { ...freshColumn(type), ...commonSpelling(value) };
   items.push({ column, sql });
   return column;
 }

@@ -3,6 +3,7 @@ import { type ComputedColumn, conjunctsOf, type Join, type Plan, provides } from
 import { invalid } from '../sql-error.js';
 import type { RelationOf } from '../syntax/tree.js';
 import { type Expr, freshColumn, namesIn } from '../typing/expr.js';
+import { commonSpelling } from '../typing/spelled-values.js';
 import type { AnalyzedRelation, Context } from './context.js';
 import { analyzeRelation } from './relations.js';
 import { Resolver } from './resolver.js';
@@ -35,8 +36,8 @@ export function analyzeJoin(context: Context, node: RelationOf<'join'>): Analyze
   const merged = pairs.map(([a, b]): Attribute => {
     if (type !== 'full') return type === 'right' ? b : a;
     const { type: common, sql } = callByName('coalesce', a.column, b.column);
-    const column = freshColumn(common);
-    items.push({ column, sql });
+    const column = { ...freshColumn(common), ...commonSpelling(a.column, b.column) };
+    items.push({ column, sql, passes: [a.column, b.column] });
     return { name: a.name, qualifier: [], column };
   });
   const others = (filtersLeft ? left.attributes : both).filter((each) => !merged.includes(each));
@@ -82,8 +83,9 @@ export function analyzeLateralJoin(context: Context, node: RelationOf<'join'>): 
   // The right side may select a column of the left. That needs a copy, which is null where nothing matches.
   const items = inner.attributes.map((each) => ({
     ...each,
-    column: freshColumn(each.column.type),
+    column: { ...freshColumn(each.column.type), ...commonSpelling(each.column) },
     sql: each.column.sql,
+    passes: [each.column],
   }));
   const right: AnalyzedRelation = { plan: { kind: 'project', input: inner.plan, items }, attributes: items };
   const conditions = conditionsOf(context, node, left, right);

@@ -8,6 +8,7 @@ import { condition, unify } from '../typing/coercion.js';
 import { type Expr, freshColumn, freshName, isColumn, namesIn, nullOf } from '../typing/expr.js';
 import { fieldOf, subscript } from '../typing/extract-value.js';
 import { intervalLiteral, parseLiteral } from '../typing/literals.js';
+import { spellingOfCall } from '../typing/spelled-values.js';
 import { BIGINT, INT, NULL, type SqlType } from '../typing/sql-type.js';
 import { bareCall } from './bare-calls.js';
 import { canonical } from './canonical.js';
@@ -244,7 +245,8 @@ export class Resolver {
     const args = this.argumentsOf(node);
     const { statement } = this.context;
     const values = args.map(({ column }) => column);
-    const result = definition.build(values, { name, names: args.map((arg) => arg.name), now: statement.now });
+    const built = definition.build(values, { name, names: args.map((arg) => arg.name), now: statement.now });
+    const result = { ...built, ...spellingOfCall(name, values) };
     if (!definition.isRandom) return this.rules.isCanonical ? canonical(name, values, result) : result;
     statement.randomCalls++;
     return (

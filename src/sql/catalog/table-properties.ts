@@ -103,7 +103,9 @@ export function showTable(
 function withoutForeign(properties: Properties, warn: (message: string) => void): Properties {
   return Object.fromEntries(
     Object.entries(properties).filter(([key]) => {
-      const isForeign = nearMatches(key, PROPERTIES).length === 0;
+      // A key that was left out would merge rows, so a name that speaks of one is never passed over.
+      const isForeign =
+        nearMatches(key, PROPERTIES).length === 0 && !/cluster|partition|primary|(?:\b|_)keys?\b/i.test(key);
       if (isForeign) warn(`Cassandra has no table option "${key}", so it is left out.`);
       return !isForeign;
     }),

@@ -200,7 +200,14 @@ export async function insert(
     }
     pages = read();
   }
-  return table.save(new RowIterator(pages, undefined), { ...options, signal: run.signal });
+  try {
+    return await table.save(new RowIterator(pages, undefined), { ...options, signal: run.signal });
+  } catch (error) {
+    if (truncate && !destination.draft && error instanceof Error) {
+      error.message += `\n${displayTable(schema)} had been truncated, and now has only the rows that were written.`;
+    }
+    throw error;
+  }
 }
 
 /** Encodes every row and sends none, so that a table is not truncated for rows that it cannot store. */

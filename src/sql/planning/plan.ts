@@ -41,6 +41,8 @@ export interface Cell {
 export interface ComputedColumn {
   readonly column: Column;
   readonly sql: string;
+  /** Set if it only passes on these columns: in each row, the first that comes from a row of its own table. */
+  readonly passes?: readonly Column[];
 }
 
 export interface Scan {

@@ -25,11 +25,13 @@ export function withRawCells(plan: Plan, value: Expr, type: CqlType): RawCells |
     return { plan, raw, isComplete: true };
   }
 
-  // An item that only renames a column, as those of a lateral join do, passes it on too.
-  const item = 'items' in plan ? plan.items.find(({ column }) => column.sql === value.sql) : undefined;
-  const passed = item ? { type: value.type, sql: item.sql } : value;
-  const input = inputsOf(plan).find((each) => provides(each, passed.sql));
-  const below = input && withRawCells(input, passed, type);
+  if (plan.kind === 'project') {
+    const passes = plan.items.find(({ column }) => column.sql === value.sql)?.passes;
+    if (passes) return throughItem(plan, passes, type);
+  }
+
+  const input = inputsOf(plan).find((each) => provides(each, value.sql));
+  const below = input && withRawCells(input, value, type);
   if (!below) return undefined;
   const step = withInputs(
     plan,
@@ -40,6 +42,24 @@ export function withRawCells(plan: Plan, value: Expr, type: CqlType): RawCells |
   const any = `min(${below.raw.sql})`;
   const sql = step.sets ? `CASE WHEN GROUPING(${value.sql}) = 0 THEN ${any} END` : any;
   return { ...below, plan: { ...step, items: [...step.items, { column: raw, sql }] }, raw };
+}
+
+function throughItem(
+  plan: Extract<Plan, { kind: 'project' | 'window' }>,
+  passes: readonly Column[],
+  type: CqlType,
+): RawCells | undefined {
+  let { input } = plan;
+  const sides = passes.map((column) => {
+    const side = provides(input, column.sql) ? withRawCells(input, column, type) : undefined;
+    input = side?.plan ?? input;
+    return side;
+  });
+  const raws = sides.flatMap((side) => side?.raw.sql ?? []);
+  if (raws.length === 0) return undefined;
+  const raw = freshColumn(BINARY);
+  const items = [...plan.items, { column: raw, sql: `coalesce(${raws.join(', ')})` }];
+  return { plan: { ...plan, input, items }, raw, isComplete: sides.every((side) => side?.isComplete) };
 }
 
 function throughSetOperation(plan: SetOperation, value: Column, type: CqlType): RawCells | undefined {

@@ -1,7 +1,7 @@
 // A uuid, a timeuuid or an inet is a string in SQL. A column of one is still compared as a value of its own type.
 import type { ColumnSchema } from '../../cluster/index.js';
 import { comparatorFor, type CqlType, decodeValue, encodeValue, showValue } from '../../protocol/index.js';
-import { invalid } from '../sql-error.js';
+import { invalid, unsupported } from '../sql-error.js';
 import { javaAddress } from './cassandra-types.js';
 import { type Expr, isConstant, type SpelledKind } from './expr.js';
 import { literal } from './literals.js';
@@ -21,11 +21,25 @@ export function spellingOf({ type, kind }: ColumnSchema): Spelling {
 }
 
 /** The spelling of a value that is one of these. */
-export function commonSpelling(...values: readonly Expr[]): Spelling {
-  const { storedAs } = values[0]!;
-  return values.every((each) => each.storedAs === storedAs)
+export function commonSpelling(...all: readonly Expr[]): Spelling {
+  const values = all.filter(({ type }) => type.kind !== 'null');
+  const storedAs = values[0]?.storedAs;
+  return storedAs && values.every((each) => each.storedAs === storedAs)
     ? { storedAs, hasStoredOrder: values.every((each) => each.hasStoredOrder) }
     : {};
+}
+
+// Functions that give one of their operands: the first, or any of them.
+const PICKS_FIRST = 'any_value first first_value last last_value max_by min_by nth_value nullif'.split(' ');
+const PICKS_ANY = ['coalesce', 'ifnull', 'nvl'];
+
+/** The spelling of a function's result. `min` and `max` choose by text, so theirs has no other order. */
+export function spellingOfCall(name: string, args: readonly Expr[]): Spelling {
+  if (name === 'min' || name === 'max') return { storedAs: args[0]?.storedAs };
+  if (name === 'lag' || name === 'lead') return commonSpelling(...args.filter((_, i) => i !== 1));
+  return commonSpelling(
+    ...(PICKS_ANY.includes(name) ? args : PICKS_FIRST.includes(name) ? args.slice(0, 1) : []),
+  );
 }
 
 /** If one of these values is such a column, spells the other strings as that column would. */
@@ -53,13 +67,22 @@ function spellAddress(text: string): string {
 }
 
 /**
- * A number with the sign of `a - b` in Cassandra's order, if one is such a column, and the other a constant or of the
- * same type. A computed string, such as `max(t)`, is compared as the text by which it was chosen.
+ * A number with the sign of `a - b` in Cassandra's order, if one side has that order. Against a uuid or an inet, the
+ * other side must be a constant or have it too.
  */
 export function storedOrder(a: Expr, b: Expr): Expr | undefined {
-  const kind = a.storedAs ?? b.storedAs;
-  if (!kind || ![a, b].every((side) => (side.hasStoredOrder && side.storedAs === kind) || isConstant(side))) {
+  const sides = [a, b];
+  const kind = sides.find(({ hasStoredOrder }) => hasStoredOrder)?.storedAs;
+  const isOrdered = (side: Expr): boolean => side.storedAs === kind && side.hasStoredOrder === true;
+  if (!kind || (kind !== 'timeuuid' && !sides.every((side) => isOrdered(side) || isConstant(side)))) {
     return undefined;
+  }
+  if (sides.some((side) => side.storedAs === 'timeuuid' && !side.hasStoredOrder)) {
+    unsupported(
+      'A range of time up to or from min() or max() of a timeuuid',
+      undefined,
+      'They choose by text. For the latest, use max_by(t, concat(substr(t, 16, 3), substr(t, 10, 4), substr(t, 1, 8))).',
+    );
   }
   for (const text of [a, b].map(({ constant }) => constant?.value)) {
     if (typeof text === 'string') boundOf(kind, text, invalid);
