@@ -7,10 +7,10 @@ import { readRecord, writeRecord } from './record.js';
 import { runPart } from './run-part.js';
 
 const PARTS =
-  'write sink sink-files neighbour forms read memory files sql execute replicas delay text vector shapes'.split(
+  'write sink sink-files neighbour forms read memory files copy sql execute replicas delay text vector shapes'.split(
     ' ',
   );
-const SPARK_PARTS = ['spark-tuning', 'spark-write', 'spark-read', 'tpch'];
+const SPARK_PARTS = ['spark-tuning', 'spark-write', 'spark-read', 'spark-copy', 'tpch'];
 const CHART = path.resolve(import.meta.dirname, '../docs/performance.svg');
 
 function count(text) {

@@ -13,12 +13,14 @@ Each executor needs the `ringwire` command, and for a login, RINGWIRE_PASSWORD i
 """
 
 import argparse
+import collections
 import contextlib
 import ctypes
 import dataclasses
 import datetime
 import decimal
 import ipaddress
+import itertools
 import json
 import os
 import re
@@ -35,6 +37,7 @@ PASSWORD = re.compile(r"cassandra://[^/@]*:.*@|spark\.cassandra\.[\w.]*password"
 EXIT_REJECTED = 1
 PR_SET_PDEATHSIG = 1
 LOG_TAIL_BYTES = 4000
+DIFFERENCES_PER_SHARE = 100
 
 
 class ShareFailed(Exception):
@@ -67,6 +70,10 @@ class Ringwire:
     def copy(self, source, target, flags=()):
         return self.run(["copy", *flags, "--", source, target])
 
+    def compare(self, source, target, flags=()):
+        """Differences fail no share. The report's `differences` has the first hundred of each, as lines of JSON."""
+        return self.run(["compare", *flags, "--", source, target])
+
     def run(self, words):
         """Runs a command, given as its arguments, once for each share."""
         verb, *rest = words
@@ -76,7 +83,8 @@ class Ringwire:
         count = self.shares or self.context.defaultParallelism
 
         def share(index):
-            return run_share([*start, "--shard", f"{index}/{count}", *rest], allow_rejects)
+            words = [*start, "--shard", f"{index}/{count}", *rest]
+            return run_share(words, allow_rejects or verb == "compare", compares=verb == "compare")
 
         return add_up(self.context.parallelize(range(count), count).map(share).collect())
 
@@ -109,7 +117,7 @@ def with_folder(words):
     return [*words[:at], os.path.join(words[at], ""), *words[at + 1 :]]
 
 
-def run_share(words, allow_rejects, lines=()):
+def run_share(words, allow_rejects, lines=(), compares=False):
     """Returns the command's report, or raises, so that Spark runs the task again."""
     # Files, since a pipe that nobody reads while we write would fill up.
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as log:
@@ -124,12 +132,28 @@ def run_share(words, allow_rejects, lines=()):
             child.wait()
             log.seek(0)
             sys.stderr.writelines(line.decode(errors="replace") for line in log)
-        if code == 0 or (code == EXIT_REJECTED and allow_rejects and os.fstat(out.fileno()).st_size > 0):
+        if code == 0 or (code == EXIT_REJECTED and allow_rejects and has_report(log if compares else out)):
             out.seek(0)
-            return json.load(out)
+            return comparison_of(out, log) if compares else json.load(out)
         log.seek(max(0, log.tell() - LOG_TAIL_BYTES))
         ending = f"was killed by signal {-code}" if code < 0 else f"exited with {code}"
         raise ShareFailed(f"{' '.join(words)} {ending}:\n{log.read().decode(errors='replace')}")
+
+
+def last_line(file):
+    file.seek(0)
+    return b"".join(collections.deque(file, maxlen=1))
+
+
+def has_report(file):
+    """Node itself exits with 1 too, if it cannot start the command."""
+    return last_line(file).startswith(b"{")
+
+
+def comparison_of(out, log):
+    """The differences take stdout, so the report is the last line of the log."""
+    differences = [line.decode().rstrip() for line in itertools.islice(out, DIFFERENCES_PER_SHARE)]
+    return {**json.loads(last_line(log)), "differences": differences}
 
 
 def feed(pipe, lines):
@@ -215,7 +239,7 @@ def main():
     parser.add_argument("--shares", type=int, help="Default: Spark's default parallelism.")
     parser.add_argument("--command", default="ringwire", help="Its path on the executors.")
     parser.add_argument("--allow-rejects", action="store_true", help="Bad rows do not fail a share.")
-    parser.add_argument("verb", choices=["load", "unload", "count", "copy"])
+    parser.add_argument("verb", choices=["load", "unload", "count", "copy", "compare"])
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="As for ringwire, without --shard.")
     given = parser.parse_args()
     with SparkSession.builder.appName(f"ringwire {given.verb}").getOrCreate() as spark:

@@ -44,6 +44,7 @@ export type {
   TableSchema,
   TlsOptions,
 } from './cluster/index.js';
+export type { ColumnDifference, CompareOptions, CompareReport, Difference } from './compare/index.js';
 export type { CopyOptions } from './copy/index.js';
 export {
   ArgumentError,

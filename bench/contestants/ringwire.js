@@ -161,3 +161,18 @@ const calling = (cqlOf, paramsOf) => async (url) => {
 
 export const writeCalls = calling(insertCql, valuesOf);
 export const readCalls = calling(selectCql, (row) => valuesOf(keyOf(row)));
+
+/** The workload's table is the target, and its `from` the source. */
+const betweenTables = (work) => async (url) => {
+  const { db } = await open(url);
+  return ({ from, table }) =>
+    () =>
+      work(db.table(tableOf(from)), db.table(tableOf(table)));
+};
+
+export const copy = betweenTables(async (source, target) => ({
+  rows: (await source.copyTo(target)).written,
+}));
+export const compare = betweenTables(async (source, target) => ({
+  rows: (await source.compareTo(target)).equal,
+}));

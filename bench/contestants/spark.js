@@ -1,8 +1,8 @@
 // The Spark connector's saves and scans.
 import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { startSpark } from '../../test/support/spark-jvm.js';
-import { COLUMNS, KEYSPACE, TYPES } from '../flights.js';
+import { startSpark, startSparkSql } from '../../test/support/spark-jvm.js';
+import { COLUMNS, KEYSPACE, tableOf, TYPES } from '../flights.js';
 import { rowsOf, valuesOf } from '../workloads.js';
 
 function writeRows(workload, cwd) {
@@ -35,3 +35,17 @@ export const save = jobs((workload, cwd) => ({
   types: TYPES,
 }));
 export const scan = jobs(() => ({}));
+
+export function copy(url) {
+  const { ask } = startSparkSql(url);
+  return async ({ from, table, rows }, { conf }) => {
+    const settings = { 'input.fetch.sizeInRows': 5000, 'input.metrics': false, ...conf };
+    for (const [name, value] of Object.entries(settings)) await ask(`SET spark.cassandra.${name}=${value}`);
+    return async () => {
+      const { error } = await ask(`INSERT INTO c.${tableOf(table)} SELECT * FROM c.${tableOf(from)}`);
+      if (error) throw new Error(error);
+      // The JVM's own CPU time and memory are not told.
+      return { rows, megabytes: null };
+    };
+  };
+}

@@ -2,6 +2,7 @@
 // reported at once.
 import { createRequire } from 'node:module';
 import { Command, CommanderError, Option, type OutputConfiguration } from 'commander';
+import { compare } from './commands/compare.js';
 import { copy } from './commands/copy.js';
 import { count } from './commands/count.js';
 import { load } from './commands/load.js';
@@ -11,7 +12,7 @@ import { unload } from './commands/unload.js';
 import type { GivenFlag } from './running/arguments.js';
 import { type CommandSpec, EXIT, flagsOf } from './running/command.js';
 
-const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, sql, ring];
+const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, compare, sql, ring];
 
 const HELP_WIDTH = 80;
 const EXIT_CODES =

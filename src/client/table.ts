@@ -1,5 +1,6 @@
 import { abortable, displayTable, type TableName, type TableSchema } from '../cluster/index.js';
-import { copy, type CopyOptions } from '../copy/index.js';
+import { compare, type CompareOptions, type CompareReport } from '../compare/index.js';
+import { copy, copyTimes, type CopyOptions } from '../copy/index.js';
 import { ArgumentError } from '../errors.js';
 import {
   adoptSource,
@@ -47,7 +48,7 @@ import {
   type Writer,
 } from '../writer/index.js';
 import { checkOptions } from './options/option-rules.js';
-import { chooseResultForm, type OptionLevels } from './options/levels.js';
+import { chooseResultForm, OptionLevels } from './options/levels.js';
 import { createTable } from './save-as-new.js';
 import type { Session } from './session.js';
 import { execute } from './statements/execute.js';
@@ -226,25 +227,56 @@ export class Table<T = PlainRow> {
   /** Copies rows into another table, of this client or of another. */
   async copyTo<U>(target: Table<U>, options: CopyOptions<T> & Configurable = {}): Promise<SaveReport> {
     checkOptions('copyTo', options);
-    if (!(target instanceof Table)) {
-      throw new ArgumentError(`The target must be a db.table(…), not ${showValue(target)}.`);
-    }
-    if (target.#session === this.#session && displayTable(target) === displayTable(this)) {
-      throw new ArgumentError(`${displayTable(this)} cannot be copied onto itself.`);
-    }
-    const { where, split, shard, limit, perPartitionLimit, onError, onProgress, signal, conf } = options;
+    this.#requireOther(target, 'copied onto');
+    const { where, split, shard, limit, perPartitionLimit, onError, signal, conf } = options;
     const { write } = target.#levels.overriddenBy({
       conf,
-      write: { ...options.write, onError, onProgress, signal },
+      write: { ...options.write, onError, signal },
     });
     return copy({
       source: this.#source,
       target: target.#source,
-      options: { ...options, write },
+      options: { ...options, onError: write.onError, signal: write.signal },
+      times: copyTimes(options, OptionLevels.none.overriddenBy({ conf }).writeConf, target.#levels.writeConf),
       read: this.#readOptions({ ...options.read, conf, where, split, shard, limit, perPartitionLimit }),
       write,
       openPipeline: (encoder, delivery) => target.#session.openSave(encoder, delivery),
     });
+  }
+
+  /** Finds the rows in which another table, of this client or of another, differs from this one. */
+  async compareTo<U>(
+    target: Table<U>,
+    options: CompareOptions<T> & Configurable = {},
+  ): Promise<CompareReport> {
+    checkOptions('compareTo', options);
+    this.#requireOther(target, 'compared with');
+    const { where, split, shard, signal, conf } = options;
+    const session = target.#session;
+    const { write } = target.#levels.overriddenBy({ conf, write: { ...options.write, signal } });
+    const { consistency, retries } = write;
+    return compare({
+      source: this.#source,
+      target: target.#source,
+      options,
+      read: this.#readOptions({ ...options.read, conf, where, split, shard }),
+      readTarget: target.#readOptions({ ...options.read, conf }),
+      write,
+      openPipeline: (encoder, delivery) => session.openSave(encoder, delivery),
+      execute: (cql, values) =>
+        session.track(() =>
+          execute(session, cql, values, { consistency, retries, signal, idempotent: true }),
+        ),
+    });
+  }
+
+  #requireOther<U>(target: Table<U>, action: string): void {
+    if (!(target instanceof Table)) {
+      throw new ArgumentError(`The target must be a db.table(…), not ${showValue(target)}.`);
+    }
+    if (target.#session === this.#session && displayTable(target) === displayTable(this)) {
+      throw new ArgumentError(`${displayTable(this)} cannot be ${action} itself.`);
+    }
   }
 
   /** `order` is that of an array row's values, if the columns are not chosen and not in the table's order. */

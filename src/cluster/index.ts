@@ -18,7 +18,7 @@ export { tlsFor, type TlsOptions } from './network/tls.js';
 export { MEGABYTE, RateLimiter, type Rate } from './rate-limiter.js';
 export type { RoutingChoice, RoutingPolicy } from './ring/coordinators.js';
 export type { LoadBalancer } from './ring/load-balancer.js';
-export { MAX_TOKEN, MIN_TOKEN, type Token, tokenValue } from './ring/murmur3.js';
+export { MAX_TOKEN, MIN_TOKEN, type Token, tokenOf, tokenValue } from './ring/murmur3.js';
 export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';

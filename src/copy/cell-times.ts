@@ -1,7 +1,7 @@
 import { ProtocolError } from '../errors.js';
 import { type CqlType, isMultiCell, type RowCursor, splitElements } from '../protocol/index.js';
 import type { Target } from '../writer/index.js';
-import type { CopyPlan, Transfer } from './copy-plan.js';
+import type { CopyPlan, TimeCells } from './copy-plan.js';
 import type { CopyStatements } from './copy-statements.js';
 
 /** A TTL of 0 means no expiry. `undefined` means not known, or not kept. */
@@ -16,7 +16,7 @@ interface CellGroup<Cell> extends CellTimes {
   readonly cells: Cell[];
 }
 
-interface Grouping<Cell> {
+export interface Grouping<Cell> {
   readonly groups: readonly CellGroup<Cell>[];
   readonly rowTimes: CellTimes;
 }
@@ -25,28 +25,19 @@ export const NO_TIMES: CellTimes = { ttl: undefined, writetime: undefined };
 
 const LIST: CqlType = { kind: 'list', element: { kind: 'blob' } };
 
-/** Groups the live cells of a fetched row. */
-export function groupByTimes(
-  plan: CopyPlan,
-  live: readonly Transfer[],
-  row: RowCursor,
-  nextTimestamp: () => number,
-): Grouping<Transfer> {
-  const own = new Map(plan.transfers.map((each) => [each, readTimes(row, each)]));
-  const newest = latestOf([
-    ...plan.transfers.flatMap((each) => (each.from.kind === 'regular' ? own.get(each)! : [])),
-    ...plan.uncopiedCells.map((each) => readTimes(row, each)),
-  ]);
-  return groupCells(plan, live, own, newest, nextTimestamp);
+/** The latest times among the regular cells of a fetched row, those that are not copied included. */
+export function rowTimesOf(plan: CopyPlan, row: RowCursor): CellTimes {
+  const cells = [...plan.transfers.filter(({ from }) => from.kind === 'regular'), ...plan.uncopiedCells];
+  return latestOf(cells.flatMap((each) => elementTimes(row, each)));
 }
 
 /** A value without times of its `own`, such as one from the source's key, gets `newest`, the latest of its row. */
 export function groupCells<Cell extends Target>(
   { keepsTtl, keepsTimestamp }: Pick<CopyPlan, 'keepsTtl' | 'keepsTimestamp'>,
   live: readonly Cell[],
-  own: ReadonlyMap<Cell, CellTimes>,
+  own: (cell: Cell) => CellTimes,
   newest: CellTimes,
-  nextTimestamp: () => number,
+  nextTimestamp: () => number | bigint,
 ): Grouping<Cell> {
   const rowTimes = {
     ttl: keepsTtl ? (newest.ttl ?? 0) : undefined,
@@ -54,7 +45,7 @@ export function groupCells<Cell extends Target>(
   };
   const groups: CellGroup<Cell>[] = [];
   for (const cell of live) {
-    const times = own.get(cell)!;
+    const times = own(cell);
     const ttl = keepsTtl ? (times.ttl ?? rowTimes.ttl) : undefined;
     const writetime = (keepsTimestamp ? times.writetime : undefined) ?? rowTimes.writetime;
     const isStatic = cell.column.kind === 'static';
@@ -85,23 +76,15 @@ export function latestOf(times: readonly CellTimes[]): CellTimes {
   return times.reduce(latest, NO_TIMES);
 }
 
-/**
- * An unfrozen collection or user type has times for each element, as a list, and is written whole.
- * It takes the latest, so that no element expires early.
- */
-function readTimes(
-  row: RowCursor,
-  { from, ttlCell, writetimeCell }: CopyPlan['uncopiedCells'][number],
-): CellTimes {
+/** One for a plain cell. An unfrozen collection has one for each element, and an unfrozen user type for each field. */
+export function elementTimes(row: RowCursor, { from, ttlCell, writetimeCell }: TimeCells): CellTimes[] {
   const parts = (position: number): (Buffer | null)[] => {
     const cell = position < 0 ? null : row.cell(position);
     return cell && isMultiCell(from.type) ? splitElements(LIST, cell) : [cell];
   };
   const ttls = parts(ttlCell);
   // Only a live cell has a write time. Without one, a missing TTL does not mean "for ever".
-  return latestOf(
-    parts(writetimeCell).map((writetime, i) => (writetime ? decodeTimes(ttls[i], writetime) : NO_TIMES)),
-  );
+  return parts(writetimeCell).map((writetime, i) => (writetime ? decodeTimes(ttls[i], writetime) : NO_TIMES));
 }
 
 function decodeTimes(ttl: Buffer | null | undefined, writetime: Buffer): CellTimes {

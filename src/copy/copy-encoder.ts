@@ -17,9 +17,9 @@ import {
   statementNumber,
   type WriteKind,
 } from '../writer/index.js';
-import { type CopyStatements, keepsTimes, mapStatements } from './copy-statements.js';
-import { type CellTimes, groupByTimes, NO_TIMES, timedEntries } from './cell-times.js';
+import { type CopyStatements, mapStatements } from './copy-statements.js';
 import type { CopyPlan, Transfer } from './copy-plan.js';
+import { rowWrites, wholeSeconds } from './row-writes.js';
 import { appendStaticCells, type SourceRow, splitStaticCells, staticRowOf } from './source-row.js';
 import { transferEncoder } from './transfer.js';
 
@@ -34,7 +34,7 @@ export class CopyEncoder implements RowEncoder {
   private readonly entries: CopyStatements<EntryEncoder>;
   private readonly keys: readonly Transfer[];
   private readonly cells: readonly Transfer[];
-  /** A value for each transfer, then the TTL and the timestamp. A transfer's value is the cursor itself. */
+  /** A value for each transfer, then the TTL and the timestamp, and then fields. A transfer's value is a piece. */
   private readonly values: unknown[] = [];
   /** By the values of a failure. */
   private readonly staticRows = new WeakMap<object, SourceRow>();
@@ -45,13 +45,17 @@ export class CopyEncoder implements RowEncoder {
     plan: CopyPlan,
     conversions: Conversions,
     retries: number | undefined,
+    warnings: string[],
   ): Promise<CopyEncoder> {
     const retryOptions = cluster.router.bulkRetryOptions('write', table, retries);
     const preparing: Promise<PreparedStatement>[] = [];
     mapStatements(table, plan, ({ cql }) => preparing.push(cluster.statements.prepare(cql, retryOptions)));
     const statements = await Promise.all(preparing);
     const variables = statements.map((statement) => statement.variables);
-    return Object.assign(new CopyEncoder(table, plan, variables, conversions, nextTimestamp), { statements });
+    return Object.assign(new CopyEncoder(table, plan, variables, conversions, nextTimestamp), {
+      statements,
+      finalWarnings: () => warnings,
+    });
   }
 
   /** `variables` are those of each statement. `clock` stamps the cells that have no write time to keep. */
@@ -67,7 +71,12 @@ export class CopyEncoder implements RowEncoder {
       table,
       ignoreNulls: true,
       encoderFor: (marker, type) =>
-        'time' in marker ? encoderFor(type) : transferEncoder(plan.transfers[marker.source]!, type),
+        'time' in marker
+          ? encoderFor(type)
+          : transferEncoder(
+              plan.transfers.find(({ column }) => column === marker.column)!,
+              type,
+            ),
     };
     this.entries = mapStatements(table, plan, (statement) => {
       const entry = new EntryEncoder(all.length, statement, variables[all.length]!, options);
@@ -95,7 +104,7 @@ export class CopyEncoder implements RowEncoder {
   }
 
   private appendEntries(source: SourceRow, index: number, draft: Draft): void {
-    const { cursor, opensPartition, staticsOnly = false, readAt } = source;
+    const { cursor, opensPartition, staticsOnly = false } = source;
     const isLive = ({ cell }: Transfer): boolean => cursor.lengths[cell]! >= 0;
     const live = this.cells.filter(
       (each) => isLive(each) && (each.oncePerPartition ? opensPartition : !staticsOnly),
@@ -108,34 +117,29 @@ export class CopyEncoder implements RowEncoder {
         !clustering.some(isLive) &&
         live.every(({ column }) => column.kind === 'static'));
     const { values } = this;
-    const { statics, rows } = this.entries;
+    const { statics, rows, prepends } = this.entries;
     for (const key of this.keys) values[key.source] = isLive(key) ? cursor : null;
     const forms = rows[rows.length > 1 ? statementNumber(this.plan.write, values) : 0]!;
 
-    const append = (
-      entry: EntryEncoder | undefined,
-      transfers: readonly Transfer[],
-      times: CellTimes,
-    ): void => {
-      const count = this.plan.transfers.length;
-      for (const { source } of this.cells) values[source] = undefined;
-      for (const { source } of transfers) values[source] = cursor;
-      values[count] = times.ttl && times.ttl + wholeSeconds(readAt);
-      values[count + 1] = times.writetime;
-      entry!.append(draft, values, index);
-    };
-
-    if (!keepsTimes(this.plan)) {
-      append(isRowless && statics ? statics : forms.row, live, NO_TIMES);
-      return;
-    }
-    const grouping = groupByTimes(this.plan, live, cursor, this.clock);
-    for (const { entry, group } of timedEntries(grouping, forms, statics, isRowless)) {
-      append(entry, group.cells, group);
+    const { plan } = this;
+    for (const { entry, pieces, times } of rowWrites(
+      plan,
+      source,
+      live,
+      { forms, statics, prepends, isRowless },
+      this.clock,
+    )) {
+      for (const cell of this.cells) values[cell.source] = undefined;
+      values.fill(undefined, plan.transfers.length);
+      times.forEach((time, i) => (values[plan.transfers.length + i] = time));
+      for (const piece of pieces) values[piece.source] = piece.value ?? cursor;
+      entry.append(draft, values, index);
+      // Like a whole list, a prepended one must not be sent twice.
+      if (prepends.includes(entry)) draft.holdsList = true;
     }
   }
 
-  /** While a row waits, its TTL is kept as the second of its expiry. What is sent never reaches 0, which would mean no expiry. */
+  /** Turns an expiry back into a TTL. That never reaches 0, which would mean no expiry. */
   patchOnSend(statement: number, out: ByteWriter, start: number): void {
     if (!this.plan.keepsTtl) return;
     const at = this.all[statement]!.locateTime(out, start, 'ttl');
@@ -168,8 +172,4 @@ export class CopyEncoder implements RowEncoder {
     if (statics) this.staticRows.set(values, statics);
     return values;
   }
-}
-
-function wholeSeconds(milliseconds: number): number {
-  return Math.floor(milliseconds / 1000);
 }

@@ -1,81 +1,14 @@
-import { asksForWorkers, workAhead, WorkerPool } from '../threads/index.js';
-import { pagePacker, type PagePackerSetup } from './page-packer.js';
-import { ArgumentError, asError } from '../errors.js';
-import { RowCursor } from '../protocol/index.js';
-import {
-  Cancellation,
-  PartitionTracker,
-  planRequest,
-  Queries,
-  readAhead,
-  type ReadRequest,
-  type TableSource,
-  type Task,
-} from '../reader/index.js';
-import {
-  type DeliveryOptions,
-  drive,
-  type Failure,
-  PackedRows,
-  type Pipeline,
-  type RowEncoder,
-  saveAll,
-  type SaveReport,
-} from '../writer/index.js';
-import { CopyEncoder } from './copy-encoder.js';
-import { type CopyPlan, isCopied, planCopy } from './copy-plan.js';
-import type { CopyOptions } from './options.js';
-import type { SourceRow } from './source-row.js';
-
-export interface CopyJob {
-  readonly source: TableSource;
-  readonly target: TableSource;
-  readonly options: CopyOptions;
-  readonly read: ReadRequest;
-  readonly write: DeliveryOptions;
-  openPipeline(encoder: Promise<RowEncoder>, options: DeliveryOptions): Promise<Pipeline>;
-}
-
-interface PreparedCopy {
-  readonly plan: CopyPlan;
-  readonly queries: Queries;
-  readonly tasks: Iterator<Task>;
-  readonly encoder: CopyEncoder;
-  readonly setup: PagePackerSetup;
-}
-
-async function prepare({ source, target, options, read }: CopyJob): Promise<PreparedCopy> {
-  const from = await source.withSchema((table) => table, read.retries);
-  const elementTimes = source.cluster.oldestVersion >= 5;
-  const [to, plan] = await target.withSchema(
-    (table) => [table, planCopy(from, table, options, elementTimes)] as const,
-    options.write?.retries,
-  );
-  if (stampsEachRow(plan) && asksForWorkers(options.threads)) {
-    throw new ArgumentError(
-      'Option "threads" does nothing for a copy that preserves TTLs and not timestamps.',
-    );
-  }
-  const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
-  const encoder = await CopyEncoder.prepare(
-    target.cluster,
-    to,
-    plan,
-    target.conversions,
-    options.write?.retries,
-  );
-  const { columns, preserve, counters } = options;
-  const variables = encoder.statements.map((statement) => statement.variables);
-  const setup = { from, to, options: { columns, preserve, counters }, elementTimes, variables };
-  return { plan, queries, tasks: await queries.tasks(read), encoder, setup };
-}
-
-/** Such a copy reads the clock while it encodes, which a worker thread cannot do. */
-function stampsEachRow({ keepsTtl, keepsTimestamp }: CopyPlan): boolean {
-  return keepsTtl && !keepsTimestamp;
-}
+import { asError } from '../errors.js';
+import { Cancellation } from '../reader/index.js';
+import { drive, type Failure, type Pipeline, saveAll, type SaveReport } from '../writer/index.js';
+import type { CopyEncoder } from './copy-encoder.js';
+import { dryRun } from './dry-run.js';
+import type { CopyJob } from './copy-job.js';
+import { prepare } from './preparation.js';
+import { sourcePages } from './source-rows.js';
 
 export async function copy(job: CopyJob): Promise<SaveReport> {
+  if (job.options.dryRun) return dryRun(job);
   const preparing = prepare(job);
   const encoder = preparing.then((prepared) => prepared.encoder);
   const { onError } = job.write;
@@ -91,47 +24,37 @@ export async function copy(job: CopyJob): Promise<SaveReport> {
           pipeline.interrupt(error, reason);
         });
       }),
+    // The last call comes when every row has its outcome, however the copy ends.
+    onProgress: async (report) => {
+      const { checkpoint, progress } = await preparing;
+      await checkpoint?.save(report.settledThrough).catch((error: unknown) => pipeline.interrupt(error));
+      await (job.options.onProgress ?? job.write.onProgress)?.({
+        ...report,
+        fraction: progress.fractionDone(),
+      });
+    },
   });
-  const { plan, queries, tasks, setup } = await preparing;
+  const prepared = await preparing;
+  const { checkpoint, progress } = prepared;
 
   const run = new Cancellation();
   void pipeline.stopped.then(run.end);
-  const partitions = new WeakMap<Task, PartitionTracker>();
-
-  const pool = new WorkerPool(stampsEachRow(plan) ? 1 : job.options.threads);
-  const pages = workAhead(pool, readAhead(queries, tasks, job.read, run), {
-    name: 'copy',
-    factory: pagePacker,
-    setup,
-    blockOf: ({ data, rowCount, columnCount, askedAt }) => ({
-      input: data,
-      args: { rowCount, columnCount, readAt: askedAt },
-    }),
-  });
-
   return drive(pipeline, async (feeder) => {
-    for await (const { item: page, input, output } of pages) {
-      const cursor = new RowCursor({ ...page, data: input });
-      const partition = partitions.get(page.task) ?? new PartitionTracker(plan.keyCells);
-      partitions.set(page.task, partition);
-      const packedRows = output && new PackedRows(output.bytes);
-      for (let isFirst = true; pipeline.accepting && cursor.next();) {
-        if (!isCopied(plan, cursor)) continue;
-        const opensPartition = plan.writesStaticsOnce && partition.isNew(cursor);
-        // The packer took the page's first row for the first of its partition.
-        const isPacked = packedRows?.next() && !(isFirst && plan.writesStaticsOnce);
-        const row: SourceRow = {
-          cursor,
-          opensPartition,
-          readAt: page.askedAt,
-          packed: isPacked ? packedRows : undefined,
-        };
+    let taken = 0;
+    // A path that cannot be written fails before any row is sent.
+    checkpoint?.mark(progress, taken, true);
+    await checkpoint?.save(taken);
+    for await (const next of sourcePages(job, prepared, run)) {
+      checkpoint?.mark(progress, taken);
+      for (let row = next(), isFirst = true; row; row = next(), isFirst = false) {
+        if (!pipeline.accepting) return;
         const wait = feeder.feed(row, !isFirst);
-        isFirst = false;
+        taken++;
         if (wait) await wait;
       }
     }
-  }).finally(() => pool.close());
+    if (pipeline.accepting) checkpoint?.mark(progress, taken, true);
+  });
 }
 
 /**

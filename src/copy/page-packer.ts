@@ -5,14 +5,13 @@ import { PartitionTracker } from '../reader/index.js';
 import type { TaskFactory } from '../threads/index.js';
 import { RowPacker } from '../writer/index.js';
 import { CopyEncoder } from './copy-encoder.js';
-import { isCopied, planCopy } from './copy-plan.js';
-import type { CopyOptions } from './options.js';
+import { type CopyChoices, planCopy } from './copy-plan.js';
+import { isCopied } from './row-choice.js';
 
 export interface PagePackerSetup {
   readonly from: TableSchema;
   readonly to: TableSchema;
-  readonly options: Pick<CopyOptions, 'columns' | 'preserve' | 'counters'>;
-  readonly elementTimes: boolean;
+  readonly choices: CopyChoices;
   /** Those of each of the copy's statements. */
   readonly variables: readonly (readonly ResultColumn[])[];
 }
@@ -24,8 +23,8 @@ export type PageShape = Pick<RawRows, 'rowCount' | 'columnCount'> & { readonly r
  * first row that is bad, or that needs the present time, which only the main thread's clock may give.
  */
 export const pagePacker: TaskFactory<PagePackerSetup, PageShape, void> = (setup) => {
-  const { from, to, options, elementTimes, variables } = setup;
-  const plan = planCopy(from, to, options, elementTimes);
+  const { from, to, choices, variables } = setup;
+  const plan = planCopy(from, to, choices);
   const encoder = new CopyEncoder(to, plan, variables, new Conversions(), () => {
     throw new Error('This row needs a timestamp.');
   });

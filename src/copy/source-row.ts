@@ -5,6 +5,7 @@
 import { ByteWriter, int32At, RowCursor } from '../protocol/index.js';
 import type { PackedRows } from '../writer/index.js';
 import type { CopyPlan } from './copy-plan.js';
+import type { StoredLists } from './stored-lists.js';
 
 /** A row of a fetched page, still as bytes. */
 export interface SourceRow {
@@ -15,6 +16,7 @@ export interface SourceRow {
   readonly staticsOnly?: boolean;
   /** When its TTLs were true, on the monotonic clock. */
   readonly readAt: number;
+  readonly storedLists?: StoredLists;
   /** At this row, if it was encoded ahead. */
   readonly packed?: PackedRows;
 }

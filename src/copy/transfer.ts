@@ -1,60 +1,53 @@
 import { isKey } from '../cluster/index.js';
-import { Conversions } from '../mapping/index.js';
+import { Encoded } from '../mapping/index.js';
 import {
-  comparatorFor,
   type CqlType,
-  decoderFor,
-  EMPTY,
   type Encoder,
   encodeWith,
-  refuse,
-  type RowCursor,
+  innerTypes,
+  isByteString,
+  isCollection,
+  RowCursor,
   sharesEncoding,
 } from '../protocol/index.js';
+import { converter } from './conversion.js';
 import type { Transfer } from './copy-plan.js';
 
-/** Writes a cell of the cursor's row. Bytes pass as they are where the types agree. */
-export function transferEncoder(transfer: Transfer, type: CqlType): Encoder {
-  const { from, cell } = transfer;
-  const convert = sharesEncoding(from.type, type) ? undefined : converter(transfer, type);
-  return (out, cursor) => {
-    const { data, starts, lengths } = cursor as RowCursor;
-    if (convert) convert(out, (cursor as RowCursor).cell(cell));
-    else out.raw(data, starts[cell], starts[cell]! + lengths[cell]!);
+type Cell = Pick<Transfer, 'from' | 'column' | 'cell' | 'fields'>;
+
+/** `undefined` for a row whose key the other table cannot have. */
+export type KeyOf = (row: RowCursor) => Buffer[] | undefined;
+
+/**
+ * Writes the transfer's cell of a cursor's row, or a piece of that cell. Bytes pass as they are where the types agree.
+ * A field has its own type on both sides.
+ */
+export function transferEncoder({ from, column, cell, fields }: Cell, type: CqlType): Encoder {
+  const convert =
+    fields || passesAsBytes(from.type, type) ? undefined : converter(from.type, type, isKey(column));
+  return (out, value) => {
+    if (value instanceof Encoded) out.raw(value.bytes);
+    else if (convert) convert(out, value instanceof RowCursor ? value.cell(cell) : value);
+    else if (!(value instanceof RowCursor)) out.raw(value as Buffer);
+    else out.raw(value.data, value.starts[cell], value.starts[cell]! + value.lengths[cell]!);
   };
 }
 
-/** Encodes a cell's bytes as another type. A value that would not convert back to itself is refused. */
-function converter({ from, column }: Transfer, type: CqlType): Encoder {
-  const conversions = new Conversions();
-  const [decode, encode] = [decoderFor(from.type), conversions.encoderFor(type)];
-  const [decodeNew, encodeOld] = [decoderFor(type), conversions.encoderFor(from.type)];
-  const compare = comparatorFor(from.type);
-  // Text may lose its spelling when it is parsed, but not in a key, where '7' and '007' would become one row.
-  const parses = (from.type.kind === 'text' || from.type.kind === 'ascii') && !isKey(column);
-
-  function isAltered(original: Buffer, converted: unknown): boolean {
-    // An encoder refuses a number beyond 2^53 as inexact, but this one is exactly what would be stored.
-    const exact =
-      Number.isInteger(converted) && !Number.isSafeInteger(converted)
-        ? BigInt(converted as number)
-        : converted;
+export function keyEncoder(parts: readonly Cell[]): KeyOf {
+  const encoders = parts.map((part) => transferEncoder(part, part.column.type));
+  return (row) => {
+    if (parts.some(({ cell }) => row.lengths[cell]! < 0)) return undefined;
     try {
-      return compare(original, encodeWith(encodeOld, exact)!) !== 0;
+      return encoders.map((encode) => encodeWith(encode, row)!);
     } catch {
-      // Some values cannot be converted back, such as a timestamp to a bigint. The encoder's own checks then suffice.
-      return false;
-    }
-  }
-
-  return (out, cell) => {
-    const bytes = cell as Buffer;
-    const value = decode(bytes, 0, bytes.length);
-    if (value === EMPTY) return;
-    const start = out.length;
-    encode(out, value);
-    if (!parses && isAltered(bytes, decodeNew(out.buffer, start, out.length))) {
-      refuse(value, 'would be altered by this type.');
+      return undefined;
     }
   };
+}
+
+/** Text goes to a blob as its bytes, also as the element of a collection. */
+function passesAsBytes(from: CqlType, to: CqlType): boolean {
+  if (isByteString(from) && to.kind === 'blob') return true;
+  if (!isCollection(from) || from.kind !== to.kind) return sharesEncoding(from, to);
+  return innerTypes(from).every((inner, i) => passesAsBytes(inner, innerTypes(to)[i]!));
 }

@@ -1,6 +1,6 @@
 // The entry `ringwire/files` loads files into tables and unloads tables to files. Every export is public API.
 export type { FileErrorCode } from '../errors.js';
-export { FileError } from './file-error.js';
+export { FileError } from '../disk/index.js';
 export { load } from './load/load.js';
 export type { CreateOptions, LoadInput, LoadOptions } from './load/options.js';
 export { LoadError, type LoadReport, type Reject } from './load/report.js';

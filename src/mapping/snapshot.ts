@@ -2,6 +2,7 @@ import { inspect, types } from 'node:util';
 import { isLong, isPlainObject } from '../protocol/index.js';
 import type { Conversions } from './conversions.js';
 import { mapperOfValue } from './default-mapper.js';
+import { Encoded } from './encoded.js';
 import { attachMapper, type Mapper } from './mapper.js';
 
 /** A copy of an object's properties at one moment. Its attached mapper names them as the original's mapper does. */
@@ -79,6 +80,7 @@ function copyDeep(
   if (typeof value !== 'object' || value === null || isLong(value) || depth > MAX_DEPTH) return value;
   if (value instanceof Date || types.isDate(value)) return new Date(value.getTime());
   if (Buffer.isBuffer(value)) return Buffer.from(value);
+  if (value instanceof Encoded) return value;
   const copies = seen ?? new Map<object, unknown>();
   if (!copies.has(value)) {
     copies.set(value, value);

@@ -12,8 +12,8 @@ import { ByteWriter, type Cell, encodeValue } from '../protocol/index.js';
 import type { CountOptions, ReadDefaults } from './options.js';
 import type { Predicate } from './planning/predicates.js';
 import type { ReadPlan } from './planning/read-plan.js';
-import { cutIntoParts, parseSplit, requireRing } from './ranges/splits.js';
-import { shardRanges, type TokenRange, WHOLE_RING } from './ranges/token-ranges.js';
+import { cutIntoParts, requireRing, scopeOf } from './ranges/splits.js';
+import { type TokenRange, WHOLE_RING } from './ranges/token-ranges.js';
 
 // Enough to keep a node busy while the client decodes, without crowding out its other work.
 const RANGES_PER_NODE = 4;
@@ -103,7 +103,7 @@ export class Queries {
     splitBytes = this.options.splitBytes,
   ): Promise<IterableIterator<Task>> {
     const { plan, cluster } = this;
-    const scope = split ? parseSplit(split) : shard ? shardRanges(shard.index, shard.count) : undefined;
+    const scope = scopeOf({ split, shard });
     if (scope) requireRing(cluster, plan.table);
     if (plan.isEmpty) return [].values();
     if (plan.partitionKey?.length === 0) return [{ key: [], replicas: this.soleNode! }].values();

@@ -3,8 +3,8 @@ import { isPlainObject, RowCursor } from '../protocol/index.js';
 import type { CountOptions } from './options.js';
 import { cellOf } from './planning/read-plan.js';
 import type { Queries, Task } from './queries.js';
-import { parseSplit } from './ranges/splits.js';
-import { byOwner, shardRanges, shareOf, WHOLE_RING } from './ranges/token-ranges.js';
+import { parseSplit, scopeOf } from './ranges/splits.js';
+import { byOwner, shareOf, WHOLE_RING } from './ranges/token-ranges.js';
 import type { TaskPage } from './read-ahead.js';
 
 /** Tokens are decimal text, and paging states are base64. `reached` serves only to show progress. */
@@ -29,6 +29,8 @@ export interface ReadProgress {
   readonly tasks: Iterator<Task>;
   /** Takes every page in the order of its arrival, the empty ones too. */
   record(page: TaskPage): void;
+  /** For a consumer that takes whole tasks, and records no page. */
+  complete(task: Task): void;
   /** From 0 to 1. It moves within a range only if the partition key is fetched. */
   fractionDone(): number;
   bookmark(): Bookmark;
@@ -36,17 +38,17 @@ export interface ReadProgress {
 
 export async function openReadProgress(
   queries: Queries,
-  { shard }: Pick<CountOptions, 'shard'>,
+  { shard, split }: Pick<CountOptions, 'shard' | 'split'>,
   from?: Bookmark,
 ): Promise<ReadProgress> {
   if (queries.plan.partitionKey) {
     const left = (from as LookupsLeft | undefined) ?? { next: 0, open: [] };
-    return new LookupProgress(queries, await queries.tasks({ shard }), left);
+    return new LookupProgress(queries, await queries.tasks({ shard, split }), left);
   }
-  const whole = shareOf(shard ? shardRanges(shard.index, shard.count) : [WHOLE_RING]);
+  const whole = shareOf(scopeOf({ shard, split }) ?? [WHOLE_RING]);
   const readProgress = new RangeProgress(queries, whole);
   if (from) await readProgress.resume((from as { ranges: readonly RangeLeft[] }).ranges);
-  else readProgress.add(await queries.tasks({ shard }));
+  else readProgress.add(await queries.tasks({ shard, split }));
   return readProgress;
 }
 
@@ -118,8 +120,12 @@ class RangeProgress implements ReadProgress {
 
   record(page: TaskPage): void {
     const { task, pagingState } = page;
-    if (!pagingState) this.left.delete(task);
+    if (!pagingState) this.complete(task);
     else this.left.set(task, { pagingState, reached: this.lastToken(page) ?? this.left.get(task)!.reached });
+  }
+
+  complete(task: Task): void {
+    this.left.delete(task);
   }
 
   fractionDone(): number {
@@ -165,9 +171,12 @@ class LookupProgress implements ReadProgress {
   }
 
   record({ task, pagingState }: TaskPage): void {
-    const index = this.indexes.get(task)!;
-    if (pagingState) this.open.set(index, pagingState);
-    else this.open.delete(index);
+    if (pagingState) this.open.set(this.indexes.get(task)!, pagingState);
+    else this.complete(task);
+  }
+
+  complete(task: Task): void {
+    this.open.delete(this.indexes.get(task)!);
   }
 
   fractionDone(): number {

@@ -7,7 +7,7 @@ const { ringwire, write, read } = useWorkplace(space);
 const pair = async (definition) => [await space.create(definition), await space.create(definition)];
 const both = (args) => Promise.all(['0/2', '1/2'].map((shard) => ringwire([...args, '--shard', shard])));
 
-it('loads and copies in shares, and copies lists with their times only if told to', async () => {
+it('loads and copies in shares, which leave lists as they are when they run again', async () => {
   const [source, target] = await pair('(id int PRIMARY KEY, words list<text>)');
   const rows = range(50, (id) => ({ id, words: ['a'] }));
   write('in.jsonl', [...rows, { id: 'x' }].map((row) => JSON.stringify(row)).join('\n'));
@@ -17,11 +17,10 @@ it('loads and copies in shares, and copies lists with their times only if told t
   expect(read(`${source.name}.1-of-2.rejects.jsonl`)).toBe('{"id":"x"}\n');
 
   const copy = ['copy', source.name, target.name];
-  const refused = await ringwire([...copy, '--preserve', 'timestamp', '--shard', '0/2']);
-  expect([refused.code, refused.stderr]).toEqual([2, expect.stringMatching(/its lists.*use --resend/)]);
-  await both([...copy, '--preserve', 'ttl']);
-  await both([...copy, '--preserve', 'ttl']);
-  expect(await space.stored(target)).toEqual(rows);
+  for (const times of ['timestamp', 'timestamp', 'ttl', 'ttl']) {
+    expect((await both([...copy, '--preserve', times])).map(({ code }) => code)).toEqual([0, 0]);
+    expect(await space.stored(target)).toEqual(rows);
+  }
 });
 
 it('copies a share of counters only if told to', async () => {

@@ -140,6 +140,12 @@ describe('the Spark job', () => {
     assert.deepEqual(await stored('loaded'), LINES);
   });
 
+  it('compares in shares, and gives the first differences', () => {
+    assert.deepEqual([reportOf('compare').equal, reportOf('compare').differences], [ROWS, []]);
+    const { different, differences } = reportOf('compare_times');
+    assert.deepEqual([different, JSON.parse(differences[0]).kind], [ROWS, 'different']);
+  });
+
   it('copies and unloads in shares', async () => {
     assert.deepEqual([reportOf('copy').written, reportOf('unload').rows], [ROWS, ROWS]);
     assert.deepEqual(await stored('copied'), LINES);

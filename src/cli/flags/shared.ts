@@ -200,3 +200,33 @@ export const PRESERVE: Flag = {
   kind: 'times',
   help: "Keep each cell's TTL, its write time, or both.",
 };
+
+const TARGET: readonly Flag[] = nested(ACCESS, 'target', 'to').map((flag, i) => ({
+  ...flag,
+  needs: flag.needs ?? '--to',
+  help:
+    flag.name === '--to-username'
+      ? 'The password comes from RINGWIRE_TO_PASSWORD, or a prompt.'
+      : `As ${ACCESS[i]!.name}.`,
+}));
+
+/** The target's side of a copy or a comparison. */
+export const OTHER_CLUSTER: readonly Flag[] = [
+  {
+    name: '--to',
+    value: 'url',
+    sets: 'target.url',
+    help: "The target's cluster. The --tls flags hold for it too, unless it is given its own.",
+  },
+  ...TARGET,
+];
+
+export const PAIRED_COLUMNS: readonly Flag[] = [
+  { name: '--columns', value: 'a,b', kind: 'list', help: "Which of the source's columns. Default: all." },
+  {
+    name: '--map',
+    value: 'source=target',
+    kind: 'lastPairs',
+    help: 'A column has another name in the target. Repeatable.',
+  },
+];

@@ -2,7 +2,7 @@ import { abortable } from '../../cluster/index.js';
 import { formOf, type OpenResult, type Piece, type Sql, SqlError } from '../../sql/index.js';
 import { SaveError } from '../../writer/index.js';
 import type { Job } from '../running/job.js';
-import { printable } from '../running/screen.js';
+import { toStdout } from '../running/stdout.js';
 import { type Format, printerFor } from './formats.js';
 
 /** Runs statements, with their rows on stdout and all else on stderr. */
@@ -57,14 +57,4 @@ export class StatementRunner {
     await write(printer.end());
     return count;
   }
-}
-
-function toStdout(text: string): Promise<void> {
-  const { stdout } = process;
-  return new Promise((resolve, reject) => {
-    // Writes to a terminal are synchronous, so a Ctrl-C would not be seen without a turn of the event loop.
-    stdout.write(stdout.isTTY ? printable(text, '\n') : text, (error) =>
-      error ? reject(error) : setImmediate(resolve),
-    );
-  });
 }

@@ -12,12 +12,14 @@ export interface Level {
 
 /** The options in force at the client, a table or a call. The nearest wins, and at one level an option beats `conf`. */
 export class OptionLevels {
-  static readonly none = new OptionLevels({}, {}, {});
+  static readonly none = new OptionLevels({}, {}, {}, {});
 
   private constructor(
     readonly write: WriteDefaults,
     readonly read: ReadDefaults,
     readonly join: ReadDefaults,
+    /** What `conf` alone says of writing. */
+    readonly writeConf: WriteDefaults,
   ) {}
 
   overriddenBy({ write, read, conf }: Level, connecting = false): OptionLevels {
@@ -26,6 +28,7 @@ export class OptionLevels {
       overlayWrite(overlayWrite(this.write, translated.write), write),
       merge(this.read, translated.read, read),
       merge(this.join, translated.read, translated.join, read),
+      merge(this.writeConf, translated.write),
     );
   }
 }

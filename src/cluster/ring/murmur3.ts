@@ -12,6 +12,10 @@ export interface Token {
 export const MIN_TOKEN = -(2n ** 63n);
 export const MAX_TOKEN = 2n ** 63n - 1n;
 
+export function tokenOf(value: bigint): Token {
+  return { high: Number(BigInt.asIntN(32, value >> 32n)), low: Number(BigInt.asIntN(32, value)) };
+}
+
 export function tokenValue({ high, low }: Token): bigint {
   return (BigInt(high) << 32n) | BigInt(low >>> 0);
 }

@@ -1,7 +1,7 @@
 // Finds how a CSV file is written from its head, by trying each delimiter.
 import { ArgumentError } from '../../errors.js';
 import { defaultColumns } from '../../writer/index.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import type { CsvSyntax } from '../scanning/csv-scanner.js';
 import { DIALECTS } from '../values/index.js';
 import {

@@ -1,5 +1,5 @@
 import { ArgumentError, ValueError } from '../../errors.js';
-import { showPlace } from '../file-error.js';
+import { showPlace } from '../../disk/index.js';
 import { type CsvScanner, NOT_SHORT } from '../scanning/csv-scanner.js';
 import { BACKSLASH, SPACE, TAB } from '../scanning/record-scanner.js';
 import { Text } from '../values/index.js';

@@ -1,7 +1,7 @@
 // Finds the header of a CSV file whose delimiter is chosen, or the names of its fields if it has none.
 import { ArgumentError } from '../../errors.js';
 import { defaultColumns } from '../../writer/index.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import { DIALECTS, findName } from '../values/index.js';
 import {
   type Candidate,

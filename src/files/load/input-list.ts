@@ -3,7 +3,7 @@ import path from 'node:path';
 import { ArgumentError } from '../../errors.js';
 import { isHidden, refuseUrl, tableFormatAround, tableFormatOf } from '../../paths/index.js';
 import { showValue } from '../../protocol/index.js';
-import { accessError, FileError } from '../file-error.js';
+import { accessError, FileError } from '../../disk/index.js';
 import { Input } from './input.js';
 import type { LoadInput, LoadOptions } from './options.js';
 import { isRejectsFile } from './rejects.js';

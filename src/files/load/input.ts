@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import { MEGABYTE } from '../../cluster/index.js';
 import { adoptSource } from '../../mapping/index.js';
-import { accessError, FileError } from '../file-error.js';
+import { accessError, FileError } from '../../disk/index.js';
 import type { ParquetFile } from '../parquet/reading.js';
 import { selectArrays } from './json-path.js';
 import { countLines, readRange } from './line-ranges.js';

@@ -1,6 +1,6 @@
 // Option "jsonPath": the rows are the items of an array inside a document, as in `{"data": [ … ]}`.
 import { ArgumentError } from '../../errors.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import { BACKSLASH, CR, LF, QUOTE, SPACE } from '../scanning/record-scanner.js';
 
 const [COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [

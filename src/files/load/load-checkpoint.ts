@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { displayTable, nextTimestamp, raiseClock, type TableName } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import { CheckpointFile } from '../checkpoint-file.js';
-import { FileError } from '../file-error.js';
+import { CheckpointFile, FileError } from '../../disk/index.js';
 import type { Input } from './input.js';
 import type { LoadOptions } from './options.js';
 import type { RejectsFile } from './rejects.js';

@@ -10,7 +10,7 @@ import {
   type SaveReport,
   type WritePlan,
 } from '../../writer/index.js';
-import { atLine, FileError } from '../file-error.js';
+import { atLine, FileError } from '../../disk/index.js';
 import { OutcomeTracker } from './outcome-tracker.js';
 import { DryRun } from './dry-run.js';
 import { WorkerPool } from '../../threads/index.js';

@@ -7,7 +7,7 @@ import { refuseUrl } from '../../paths/index.js';
 import { containsKind } from '../../protocol/index.js';
 import { asksForWorkers } from '../../threads/index.js';
 import { hasCounters, isWholeList, type WritePlan } from '../../writer/index.js';
-import { withAccessErrors } from '../file-error.js';
+import { withAccessErrors } from '../../disk/index.js';
 import { DIALECTS } from '../values/index.js';
 import { type AddedField, isUuid } from './added-fields.js';
 import type { Input } from './input.js';

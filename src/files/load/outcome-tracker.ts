@@ -1,7 +1,7 @@
 import { diagnose, isTransient } from '../../cluster/index.js';
 import { asError, RingwireError, ValueError } from '../../errors.js';
 import type { Failure } from '../../writer/index.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import { findAmbiguity, NULL_LIKE } from '../values/index.js';
 import type { Input } from './input.js';
 import type { LoadCheckpoint, Position } from './load-checkpoint.js';

@@ -13,7 +13,7 @@ import {
   staticCounterWarning,
   type WritePlan,
 } from '../../writer/index.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import { detectSpelling, type FileSpelling, findName, type Json, spellingIn } from '../values/index.js';
 import { differsByRow } from './added-fields.js';
 import { FieldMatcher } from './field-matcher.js';

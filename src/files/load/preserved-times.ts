@@ -69,7 +69,7 @@ export class PreservedTimes {
     const live = cells.filter(isSet);
     const own = new Map(live.map((cell) => [cell, this.timesOf(cell, writers, values, index)]));
     const newest = latestOf(live.flatMap((cell) => (cell.column.kind === 'regular' ? own.get(cell)! : [])));
-    const grouping = groupCells(this.keeps, live, own, newest, this.clock);
+    const grouping = groupCells(this.keeps, live, (cell) => own.get(cell)!, newest, this.clock);
 
     const isRowless =
       live.length > 0 && live.every(({ column }) => column.kind === 'static') && !clustering.some(isSet);

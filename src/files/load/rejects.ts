@@ -2,7 +2,7 @@ import { createHash, type Hash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { type FileHandle, open, stat, truncate } from 'node:fs/promises';
 import path from 'node:path';
-import { accessError } from '../file-error.js';
+import { accessError } from '../../disk/index.js';
 import { valuesOfPlace } from './added-fields.js';
 import type { Layout } from './layout.js';
 import type { LoadOptions } from './options.js';

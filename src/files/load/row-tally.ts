@@ -1,5 +1,5 @@
 import { asError, ValueError } from '../../errors.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
 
 export const DEFAULT_MAX_ERRORS = 100;

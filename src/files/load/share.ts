@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { ArgumentError } from '../../errors.js';
-import { withAccessErrors } from '../file-error.js';
+import { withAccessErrors } from '../../disk/index.js';
 import { Input } from './input.js';
 import { canCut, wholeLines } from './line-ranges.js';
 import type { LoadInput, LoadOptions } from './options.js';

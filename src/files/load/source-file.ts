@@ -1,5 +1,5 @@
 import { ArgumentError } from '../../errors.js';
-import { showPlace } from '../file-error.js';
+import { showPlace } from '../../disk/index.js';
 import type { RecordScanner } from '../scanning/record-scanner.js';
 import { DIALECTS } from '../values/index.js';
 import { type AddedField, addedFieldsOf, type AddingContext, differsByRow } from './added-fields.js';

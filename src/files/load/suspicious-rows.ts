@@ -1,4 +1,4 @@
-import { showPlace } from '../file-error.js';
+import { showPlace } from '../../disk/index.js';
 import { CsvScanner } from '../scanning/csv-scanner.js';
 import { QUOTE } from '../scanning/record-scanner.js';
 import { CsvFields, type Padding } from './csv-fields.js';

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { ArgumentError } from '../../errors.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import { LF } from '../scanning/record-scanner.js';
 import { peek } from './peek.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Engine, EngineError, type QueryResult } from '../../duckdb/index.js';
 import { ValueError } from '../../errors.js';
 import { containsKind, type CqlType } from '../../protocol/index.js';
-import { accessError, FileError } from '../file-error.js';
+import { accessError, FileError } from '../../disk/index.js';
 import { type FileSchema, readSchema, SCAN } from './file-schema.js';
 import { JsonLinesFormatter } from './json-lines.js';
 import { copyAsLocalTimes } from './nanoseconds.js';

@@ -5,7 +5,7 @@ import { Engine, EngineError, type StagedTable, type TypeMapping } from '../../d
 import { ValueError } from '../../errors.js';
 import { containsKind } from '../../protocol/index.js';
 import type { RawRows, ResultColumn } from '../../mapping/index.js';
-import { accessError, diskProblemOf, FileError } from '../file-error.js';
+import { accessError, diskProblemOf, FileError } from '../../disk/index.js';
 import { METADATA_KEY, recordTypes } from './recorded-types.js';
 import { WriteBudget } from './write-budget.js';
 

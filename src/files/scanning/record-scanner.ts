@@ -1,6 +1,6 @@
 import { MEGABYTE } from '../../cluster/index.js';
 import { ByteWriter } from '../../protocol/index.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 
 /** A server takes 16 MiB by default, and a value's text can be several times its size: a control character has six bytes in JSON. */
 const MAX_RECORD_BYTES = 128 * MEGABYTE;

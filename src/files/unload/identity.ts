@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { displayTable } from '../../cluster/index.js';
-import { type CqlType, innerTypes, quoteName, spellType } from '../../protocol/index.js';
-import type { ReadPlan } from '../../reader/index.js';
+import { differingKey } from '../../disk/index.js';
+import { quoteName } from '../../protocol/index.js';
+import { describeType, digestWhere } from '../../reader/index.js';
 import type { CsvStyle, FileStyle } from './file-style.js';
 import type { UnloadOptions } from './options.js';
 import type { PreparedRead } from './reading.js';
@@ -35,7 +35,7 @@ export function identify(
     table: displayTable(plan.table),
     columns: columns.map(({ name, type }, i) => {
       const { column, time } = plan.fetched[i]!;
-      return `${time ? `${time}(${quoteName(column.name)}) AS ` : ''}${quoteName(name)} ${describe(type)}`;
+      return `${time ? `${time}(${quoteName(column.name)}) AS ` : ''}${quoteName(name)} ${describeType(type)}`;
     }),
     where: digestWhere(plan),
     limit: options.limit,
@@ -48,26 +48,6 @@ export function identify(
 
 /** Describes the first difference between two identities, as a clause for a message. */
 export function difference(stored: object, current: object): string | undefined {
-  const [before, now] = [new Map(Object.entries(stored)), new Map(Object.entries(current))];
-  const key = [...now.keys(), ...before.keys()].find(
-    (each) => JSON.stringify(before.get(each)) !== JSON.stringify(now.get(each)),
-  );
+  const key = differingKey(stored, current);
   return key === undefined ? undefined : `${KEY_DESCRIPTIONS[key] ?? `option "${key}"`} is not the same`;
-}
-
-/** Describes a type with the fields of its user types, which can change while the name stays the same. */
-function describe(type: CqlType): string {
-  const inner = innerTypes(type).map(describe);
-  if (type.kind === 'udt') {
-    return `{${type.fields.map(({ name }, i) => `${quoteName(name)} ${inner[i]!}`).join(', ')}}`;
-  }
-  if (type.kind === 'vector') inner.push(String(type.dimensions));
-  return inner.length > 0 ? `${type.kind}<${inner.join(', ')}>` : spellType(type, quoteName);
-}
-
-function digestWhere({ pushed, local }: ReadPlan): string | undefined {
-  const terms = [...pushed, ...local].map(({ predicate: { column, op, values } }) =>
-    JSON.stringify([column.name, op, ...values.map((value) => value.toString('hex'))]),
-  );
-  return terms.length === 0 ? undefined : createHash('sha256').update(terms.sort().join('\n')).digest('hex');
 }

@@ -3,7 +3,7 @@ import { Cancellation, type ReadProgress, readAhead, type ReadRequest } from '..
 import { workAhead, WorkerPool } from '../../threads/index.js';
 import type { FileStyle } from './file-style.js';
 import { pageFormatter } from './formatting/pages.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../../disk/index.js';
 import type { UnloadOptions } from './options.js';
 import { type Destination, statOf } from './output/destination.js';
 import type { PartSeries } from './output/part-series.js';

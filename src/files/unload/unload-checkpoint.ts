@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { ArgumentError } from '../../errors.js';
 import { isPlainObject } from '../../protocol/index.js';
-import { type Bookmark, isBookmark, type ReadPlan } from '../../reader/index.js';
-import { CheckpointFile } from '../checkpoint-file.js';
+import { type Bookmark, isBookmark, routeOf, type ReadPlan } from '../../reader/index.js';
+import { CheckpointFile } from '../../disk/index.js';
 import { difference, type Identity } from './identity.js';
 import type { UnloadOptions } from './options.js';
 import { type Destination, statOf } from './output/destination.js';
@@ -57,7 +57,7 @@ export class UnloadCheckpoint {
       // The path is relative, so that the checkpoint and the output can be moved together.
       output: path.relative(path.dirname(file), output),
       // A paging state holds only for the kind of query that gave it, and counts down a limit that the server applies.
-      route: plan.partitionKey ? 'keys' : plan.usesIndex ? 'index' : 'ranges',
+      route: routeOf(plan),
       pushdown: plan.limit === undefined ? undefined : plan.local.length === 0,
     };
   }

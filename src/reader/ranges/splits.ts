@@ -8,9 +8,9 @@ import {
   type TableSchema,
 } from '../../cluster/index.js';
 import { ArgumentError } from '../../errors.js';
-import type { Split, SplitOptions } from '../options.js';
+import type { CountOptions, Split, SplitOptions } from '../options.js';
 import { estimateBytes } from './size-estimate.js';
-import { byOwner, divide, shareOf, type TokenRange, WHOLE_RING } from './token-ranges.js';
+import { byOwner, divide, shardRanges, shareOf, type TokenRange, WHOLE_RING } from './token-ranges.js';
 import { forEachYielding } from './yielding.js';
 
 export interface Part {
@@ -52,6 +52,11 @@ export async function cutIntoParts(
     own.forEach((part, i) => parts.push({ replicas: owner, ranges: part, progress: i / own.length }));
   });
   return parts.sort((a, b) => a.progress - b.progress);
+}
+
+/** The token ranges to which a read is confined, if any. */
+export function scopeOf({ split, shard }: Pick<CountOptions, 'split' | 'shard'>): TokenRange[] | undefined {
+  return split ? parseSplit(split) : shard && shardRanges(shard.index, shard.count);
 }
 
 export function requireRing(cluster: Cluster, table: TableSchema): void {

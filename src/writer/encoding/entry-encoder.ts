@@ -9,6 +9,7 @@ import {
   type DirectWriter,
   type Encoder,
   isMultiCell,
+  isPlainObject,
   NULL_LENGTH,
   UNSET_LENGTH,
   writeCell,
@@ -42,6 +43,7 @@ const COMPILE_AFTER_ROWS = 500;
 interface Binding extends CellSource {
   readonly role: Role;
   readonly name: string;
+  readonly field: string | undefined;
   readonly type: CqlType;
   readonly encode: Encoder;
 }
@@ -73,6 +75,7 @@ function roleOf(marker: Marker): Role {
   if (kind === 'partition_key') return 'partition';
   if (kind === 'clustering') return 'clustering';
   if (type.kind === 'counter') return 'counter';
+  if (marker.field !== undefined) return 'cell';
   if (marker.op !== undefined && marker.op !== 'overwrite') return 'operand';
   return isWholeList(marker) ? 'list' : isMultiCell(type) ? 'elements' : 'cell';
 }
@@ -112,6 +115,7 @@ export class EntryEncoder implements CellWriter {
       return {
         role,
         name: 'time' in marker ? (options.timeName?.(marker.source) ?? name) : marker.column.name,
+        field: 'time' in marker ? undefined : marker.field,
         type,
         source: marker.source,
         encode: options.encoderFor(marker, type),
@@ -178,13 +182,14 @@ export class EntryEncoder implements CellWriter {
   /** The columns that the entry at `entry` sets. */
   describe(bytes: Buffer, entry: number, conversions: Conversions): [string, unknown][] {
     const reader = new ByteReader(bytes, entry + ENTRY_HEADER, entryEnd(bytes, entry));
-    return this.bindings.flatMap(({ role, name, type, source }): [string, unknown][] => {
+    return this.bindings.flatMap(({ role, name, field, type, source }): [string, unknown][] => {
       const length = reader.int32();
       const start = reader.skip(Math.max(length, 0));
       const isOurs =
         (role === 'ttl' || role === 'timestamp') && this.options.timeName?.(source) === undefined;
       if (length === UNSET_LENGTH || isOurs) return [];
-      return [[name, length < 0 ? null : conversions.decoderFor(type)(bytes, start, start + length)]];
+      const value = length < 0 ? null : conversions.decoderFor(type)(bytes, start, start + length);
+      return [[name, field === undefined ? value : { [field]: value }]];
     });
   }
 
@@ -300,15 +305,23 @@ function keyTooLong(bytes: number): ValueError {
   return new ValueError(`the key has ${bytes} bytes, and Cassandra allows ${MAX_KEY_BYTES}.`);
 }
 
-/** The values of all of a row's entries, by column. */
+/** The values of all of a row's entries, by column. A collection or a user type may be in several pieces. */
 export function describeRow(
   bytes: Buffer,
   encoders: readonly EntryEncoder[],
   conversions: Conversions,
 ): unknown {
-  const values: [string, unknown][] = [];
+  const values = new Map<string, unknown>();
   for (let entry = 0; entry < bytes.length; entry = entryEnd(bytes, entry)) {
-    values.push(...encoders[bytes[entry]!]!.describe(bytes, entry, conversions));
+    for (const [name, value] of encoders[bytes[entry]!]!.describe(bytes, entry, conversions)) {
+      values.set(name, joinPieces(values.get(name), value));
+    }
   }
   return Object.fromEntries(values);
+}
+
+function joinPieces(a: unknown, b: unknown): unknown {
+  if (a instanceof Set && b instanceof Set) return new Set<unknown>([...a, ...b]);
+  if (a instanceof Map && b instanceof Map) return new Map<unknown, unknown>([...a, ...b]);
+  return isPlainObject(a) && isPlainObject(b) ? { ...a, ...b } : (b ?? a ?? null);
 }

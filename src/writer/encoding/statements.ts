@@ -7,6 +7,8 @@ export interface Target {
   readonly column: ColumnSchema;
   readonly source: number;
   readonly op?: CollectionOp;
+  /** Set if only this field of a user type is written. */
+  readonly field?: string;
 }
 
 /** Which of TTL and timestamp are bound, and where they are among a row's values. */
@@ -40,6 +42,7 @@ function where(keys: readonly Target[]): string {
 
 function assignment(target: Target): string {
   const name = nameOf(target);
+  if (target.field !== undefined) return `${name}.${quoteName(target.field)} = ?`;
   switch (target.column.type.kind === 'counter' ? 'add' : target.op) {
     case 'add':
     case 'append':

@@ -204,4 +204,21 @@ export async function copy(run) {
       `the report has ${report.written} written and ${report.rejected} rejected, of ${rows.length}`,
     );
   }
+
+  if (!shape.hasCounters) {
+    run.note('copy again', options);
+    await table.copyTo(copied, { ...options, onError() {} });
+    await expectWhole(copied, target);
+  }
+  // A row that lacks part of its key cannot be looked up, and a filter on the narrowed column is refused.
+  if (rows.some(isShort) || narrowed?.name in options.where) return;
+  const { where, read, preserve = [] } = options;
+  const comparison = { where, read, times: preserve.length === 2 };
+  run.note('compare', comparison);
+  const { missing, extra, different } = await table.compareTo(copied, comparison);
+  if (missing !== rejected || extra + different > 0) {
+    throw new Error(
+      `${missing} rows are missing, ${extra} extra and ${different} different, with ${rejected} rejected`,
+    );
+  }
 }

@@ -1,7 +1,7 @@
 import { constants, type Stats } from 'node:fs';
 import { access, chmod, open, readdir, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { withAccessErrors } from '../../file-error.js';
+import { withAccessErrors } from '../../../disk/index.js';
 import type { Draft } from './sink.js';
 
 /** The names of a file's or a folder's parts, and the step that makes them appear. */

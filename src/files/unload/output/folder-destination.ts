@@ -1,7 +1,7 @@
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { isPlainObject } from '../../../protocol/index.js';
-import { FileError, withAccessErrors } from '../../file-error.js';
+import { FileError, withAccessErrors } from '../../../disk/index.js';
 import { difference, type Identity } from '../identity.js';
 import {
   type Destination,

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { RawRows, ResultColumn } from '../../../mapping/index.js';
 import { openParquetSink, type ParquetSink } from '../../parquet/writing.js';
-import { accessError, withAccessErrors } from '../../file-error.js';
+import { accessError, withAccessErrors } from '../../../disk/index.js';
 import type { Draft, ByteSink } from './sink.js';
 import type { Part } from './part.js';
 

@@ -1,5 +1,5 @@
 import { type FileHandle, open } from 'node:fs/promises';
-import { FileError, withAccessErrors } from '../../file-error.js';
+import { FileError, withAccessErrors } from '../../../disk/index.js';
 
 /** Takes the bytes of one file. The caller waits for each call before it makes the next. */
 export interface ByteSink {

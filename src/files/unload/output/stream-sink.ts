@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { abortable, pause, type Signals } from '../../../cluster/index.js';
-import { accessError, withAccessErrors } from '../../file-error.js';
+import { accessError, withAccessErrors } from '../../../disk/index.js';
 import type { ByteSink } from './sink.js';
 
 const CLOSED_CODES = new Set<unknown>([

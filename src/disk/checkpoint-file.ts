@@ -10,7 +10,7 @@ export class CheckpointFile<State extends object> {
 
   constructor(
     readonly path: string,
-    private readonly kind: 'load' | 'unload',
+    private readonly kind: 'load' | 'unload' | 'copy' | 'compare',
   ) {}
 
   /** Returns `undefined` if the file does not exist or is empty. */
@@ -64,4 +64,12 @@ export class CheckpointFile<State extends object> {
       throw accessError(this.path, error);
     }
   }
+}
+
+/** The first key in which a stored description of a job differs from the present one. */
+export function differingKey(stored: object, current: object): string | undefined {
+  const [before, now] = [new Map(Object.entries(stored)), new Map(Object.entries(current))];
+  return [...now.keys(), ...before.keys()].find(
+    (each) => JSON.stringify(before.get(each)) !== JSON.stringify(now.get(each)),
+  );
 }

@@ -1,0 +1,143 @@
+import type { Configurable } from '../../client/index.js';
+import type { CopyOptions } from '../../copy/index.js';
+import { RingwireError } from '../../errors.js';
+import { type Failure, SaveError, type SaveReport } from '../../writer/index.js';
+import type { ConnectionFlags } from '../running/connecting.js';
+import type { Job } from '../running/job.js';
+import { CopyRejects } from './copy-rejects.js';
+import { openPair, type PairFlags } from './table-pair.js';
+
+const DEFAULT_MAX_ERRORS = 100;
+
+interface CopyFlags extends Omit<CopyOptions, 'columns'>, PairFlags {
+  readonly rejects?: string;
+  readonly maxErrors?: number;
+}
+
+export async function runCopy(job: Job): Promise<void> {
+  const {
+    columns,
+    map,
+    maxErrors = DEFAULT_MAX_ERRORS,
+    target: access,
+    rejects: rejectsPath,
+    ...options
+  } = job.options as CopyFlags;
+  if (options.checkpoint === undefined && !options.shard) {
+    job.refuseFlags(['--resend'], 'without --checkpoint or --shard');
+  }
+
+  const pair = await openPair(job, { columns, map, target: access }, 'copied onto');
+  const { source, target, targetSchema, selectors } = pair;
+  const progress = job.showProgress();
+  const where = await job.filterFor(source);
+  await job.warnOfMissedWrites(source, options.read ?? {});
+
+  const key = [...targetSchema.partitionKey, ...targetSchema.clusteringKey].map(({ name }) => name);
+  const rejects = rejectsPath === undefined ? undefined : new CopyRejects(rejectsPath, pair.columns);
+  const tooMany = new AbortController();
+  let failures = 0;
+  function onError(failure: Failure): void {
+    if (failure.outcome === 'not-sent' || failure.outcome === 'not-applied') return;
+    rejects?.add(failure);
+    if (tooMany.signal.aborted) return;
+    job.showReject(describeFailure(job, failure, key));
+    if (++failures > maxErrors) tooMany.abort();
+  }
+  try {
+    const report = await source.copyTo(target, {
+      ...options,
+      conf: outputKeys(job.connection),
+      where,
+      columns: selectors,
+      signal: AbortSignal.any([job.signal, tooMany.signal]),
+      onError,
+      onProgress: ({ written, notApplied, rejected, unknown, fraction }) =>
+        progress.update({
+          rows: written + notApplied + rejected + unknown,
+          errors: rejected + unknown,
+          // A limit ends the copy somewhere in the table.
+          share: options.limit === undefined ? fraction : undefined,
+        }),
+    });
+    setResult(job, report, options, rejects);
+  } catch (error) {
+    if (!(error instanceof SaveError)) throw error;
+    setResult(job, error.report, options, rejects);
+    if (!tooMany.signal.aborted) throw error.cause;
+    throw new RingwireError(
+      'TOO_MANY_ERRORS',
+      `More than ${maxErrors} rows have failed. To let more fail, raise --max-errors.`,
+    );
+  } finally {
+    rejects?.close();
+  }
+}
+
+/** As keys of the call, these are refused if they contradict a flag, where a client's would yield to it. */
+function outputKeys({ conf = {} }: ConnectionFlags): Configurable['conf'] {
+  return Object.fromEntries(
+    Object.entries(conf).filter(([key]) => /\.output\.(?:ttl|timestamp|ifNotExists)$/.test(key)),
+  );
+}
+
+function describeFailure(
+  job: Job,
+  { values, column, error, outcome }: Failure,
+  key: readonly string[],
+): string {
+  const row = values as Record<string, unknown>;
+  const shown = key.every((name) => name in row) ? key : Object.keys(row);
+  const place = shown.map((name) => `${name} = ${job.words.value(row[name])}`).join(', ');
+  // A value's error begins with the row's position in the scan, which is of no use to the user, so its cause is shown.
+  const reason =
+    column !== undefined && error.cause instanceof Error
+      ? `, column "${column}": ${error.cause.message}`
+      : `: ${error.message}`;
+  return `Row ${place}${reason}${outcome === 'unknown' ? ' The row may be stored all the same.' : ''}`;
+}
+
+function setResult(
+  job: Job,
+  report: SaveReport,
+  { dryRun, checkpoint }: Pick<CopyOptions, 'dryRun' | 'checkpoint'>,
+  rejects: CopyRejects | undefined,
+): void {
+  const [source, target] = job.operands as [string, string];
+  const {
+    taken,
+    written,
+    rejected,
+    unknown,
+    notApplied,
+    notSent,
+    warnings,
+    requests,
+    retries,
+    bytes,
+    seconds,
+  } = report;
+  const { rows, timeAndRate, unwrittenRows } = job.words;
+  for (const warning of warnings) job.warn(warning);
+  const counts = { taken, written, rejected, unknown, notApplied, notSent };
+  const summary = `${dryRun ? 'Dry run: would copy' : 'Copied'} ${rows(written)} from ${source} to ${target}`;
+  job.result = {
+    report: {
+      source,
+      target,
+      ...(dryRun && { dryRun }),
+      ...counts,
+      warnings,
+      requests,
+      retries,
+      bytes,
+      seconds,
+    },
+    lines: [
+      `${summary} ${timeAndRate(written, seconds)}${unwrittenRows(report)}.`,
+      ...(rejects?.count ? [`The failed rows are in ${rejects.path}.`] : []),
+    ],
+    failedRows: rejected + unknown,
+    checkpoint,
+  };
+}

@@ -1,0 +1,47 @@
+import { CheckpointFile } from '../disk/index.js';
+import { isPlainObject } from '../protocol/index.js';
+import { type Bookmark, isBookmark, type ReadProgress } from '../reader/index.js';
+import { type JobIdentity, requireSameJob } from './job-identity.js';
+
+const SAVE_EVERY_MS = 1000;
+
+interface State {
+  readonly job: JobIdentity;
+  readonly left: Bookmark;
+}
+
+/** Stores what is left of the source, but only once every row before that place has its outcome. */
+export class CopyCheckpoint {
+  /** A place in the source, and the number of rows that were taken before it. */
+  private pending: { readonly left: Bookmark; readonly taken: number } | undefined;
+  private markedAt = performance.now();
+
+  static async open(path: string, job: JobIdentity): Promise<CopyCheckpoint> {
+    const file = new CheckpointFile<State>(path, 'copy');
+    const earlier = await file.read(
+      (state) => isPlainObject(state.job) && isBookmark(state.left, state.job.route === 'keys'),
+    );
+    if (earlier) requireSameJob(file, earlier.job, job);
+    return new CopyCheckpoint(file, job, earlier?.left);
+  }
+
+  private constructor(
+    private readonly file: CheckpointFile<State>,
+    private readonly job: JobIdentity,
+    readonly earlier: Bookmark | undefined,
+  ) {}
+
+  /** Call it between pages. With `always`, the place is marked however soon it follows the last. */
+  mark(progress: ReadProgress, taken: number, always = false): void {
+    if (!always && (this.pending || performance.now() - this.markedAt < SAVE_EVERY_MS)) return;
+    this.pending = { left: progress.bookmark(), taken };
+    this.markedAt = performance.now();
+  }
+
+  async save(settledThrough: number): Promise<void> {
+    const { pending } = this;
+    if (!pending || pending.taken > settledThrough) return;
+    this.pending = undefined;
+    await this.file.write({ job: this.job, left: pending.left });
+  }
+}

@@ -1,0 +1,45 @@
+// A list that is written twice with one timestamp holds its elements twice, since its tombstone is a microsecond
+// earlier. So with a timestamp that is not the present time, what to write depends on the list that the target has.
+
+export interface StoredList {
+  readonly elements: readonly Buffer[];
+  /** Those of its elements, if the server tells them. */
+  readonly writetimes: readonly bigint[];
+}
+
+export type ListWrite =
+  | { readonly kind: 'skip' }
+  | { readonly kind: 'replace'; readonly writetime: bigint }
+  /**
+   * The first `count` elements go before those that are stored, or are appended meanwhile. If a later write has
+   * replaced the list instead, its tombstone hides them.
+   */
+  | { readonly kind: 'prepend'; readonly count: number };
+
+export function listWrite(elements: readonly Buffer[], writetime: bigint, stored: StoredList): ListWrite {
+  const { writetimes } = stored;
+  const all = (test: (time: bigint) => boolean): boolean => writetimes.length > 0 && writetimes.every(test);
+  if (all((time) => time < writetime)) return { kind: 'replace', writetime };
+
+  const hasOurs = stored.elements.some((_, start) => matches(stored.elements, start, elements, 0));
+  // More elements, and none newer than ours: the list was doubled, or the source has lost some.
+  const isStale = stored.elements.length > elements.length && all((time) => time <= writetime);
+  if (hasOurs && !isStale) return { kind: 'skip' };
+
+  // The last of our elements may have been appended to both tables.
+  const firstShared = elements.findIndex((_, start) => matches(stored.elements, 0, elements, start));
+  const count = firstShared < 0 ? elements.length : firstShared;
+  const hasOnlyOurs = stored.elements.length === elements.length - count;
+  if (!hasOurs && (hasOnlyOurs || all((time) => time > writetime))) return { kind: 'prepend', count };
+
+  // Only a later write can remove elements that have our own timestamp.
+  return writetimes.some((time) => time > writetime)
+    ? { kind: 'skip' }
+    : { kind: 'replace', writetime: writetime + 1n };
+}
+
+/** Whether `list` has at `at` all the elements of `other` from `from` on. */
+function matches(list: readonly Buffer[], at: number, other: readonly Buffer[], from: number): boolean {
+  for (let i = 0; from + i < other.length; i++) if (!list[at + i]?.equals(other[from + i]!)) return false;
+  return true;
+}
