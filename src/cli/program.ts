@@ -7,12 +7,13 @@ import { copy } from './commands/copy.js';
 import { count } from './commands/count.js';
 import { load } from './commands/load.js';
 import { ring } from './commands/ring.js';
+import { schema } from './commands/schema.js';
 import { sql } from './commands/sql.js';
 import { unload } from './commands/unload.js';
 import type { GivenFlag } from './running/arguments.js';
 import { type CommandSpec, EXIT, flagsOf } from './running/command.js';
 
-const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, compare, sql, ring];
+const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, compare, sql, schema, ring];
 
 const HELP_WIDTH = 80;
 const EXIT_CODES =

@@ -1,4 +1,4 @@
-import { Cluster, type NodeInfo, parseTableName } from '../cluster/index.js';
+import { Cluster, describeSchema, type NodeInfo, parseTableName } from '../cluster/index.js';
 import { Conversions } from '../mapping/index.js';
 import type { ProtocolVersion } from '../protocol/index.js';
 import { type Metrics, readMetrics } from './metrics.js';
@@ -47,6 +47,12 @@ export class Client implements AsyncDisposable {
   /** The nodes of all data centres, each asked whether it is up, with their shares of the tokens or of a keyspace's data. */
   ring(keyspace?: string): Promise<Ring> {
     return this.#session.track(() => readRing(this.#session.cluster, keyspace));
+  }
+
+  /** The CQL that recreates `keyspace`, or `keyspace.table` with its types, indexes and views. Names are quoted as in CQL. */
+  describe(name: string): Promise<string> {
+    const { control, keyspace } = this.#session.cluster;
+    return this.#session.track(() => describeSchema(control, name, keyspace));
   }
 
   metrics(): Metrics {

@@ -22,6 +22,10 @@ export { MAX_TOKEN, MIN_TOKEN, type Token, tokenOf, tokenValue } from './ring/mu
 export type { Liveness } from './ring/probe.js';
 export { MAX_KEY_BYTES, RoutingKey } from './ring/routing-key.js';
 export { ANY_NODE, type Placement, type ReplicaSet } from './ring/topology.js';
+export { type CreateStatement, createStatements } from './schema/ddl/create-statements.js';
+export type { KeyspaceDefinition } from './schema/ddl/definition.js';
+export { describeSchema } from './schema/ddl/describe.js';
+export { readKeyspaceDefinition } from './schema/ddl/read-definition.js';
 export type { SchemaCache } from './schema/schema-cache.js';
 export { noSuchKeyspace, noVirtualTables, readUserTypes } from './schema/schema-tables.js';
 export { displayTable, parseTableName, quoteTable, type TableName } from './schema/table-name.js';

@@ -12,7 +12,7 @@ import { systemQuery } from '../network/system-query.js';
 import { displayTable, type TableName } from './table-name.js';
 import type { ColumnSchema, IndexSchema, TableSchema } from './table-schema.js';
 
-interface ColumnRow {
+export interface ColumnRow {
   column_name: string;
   type: string;
   kind: ColumnSchema['kind'];
@@ -61,26 +61,35 @@ export async function readTable(connection: Connection, table: TableName): Promi
 
   const flags = stored?.flags ?? new Set(['compound']);
   const parseType = schemaTypeParser(keyspace, types);
-  // The rows arrive by name, and the sort is stable.
-  const columns = visibleColumns(columnRows, flags)
-    .sort((a, b) => COLUMN_ORDER.indexOf(a.kind) - COLUMN_ORDER.indexOf(b.kind) || a.position - b.position)
-    .map(({ column_name, type, kind, clustering_order }) => ({
-      name: column_name,
-      type: parseType(type),
-      kind,
-      ...(kind === 'clustering' && { order: clustering_order }),
-    }));
+  const columns = declaredColumns(columnRows, flags).map(({ column_name, type, kind, clustering_order }) => ({
+    name: column_name,
+    type: parseType(type),
+    kind,
+    ...(kind === 'clustering' && { order: clustering_order }),
+  }));
   return {
     keyspace,
     name,
     isView: views.length > 0,
-    ...((flags.has('dense') || !flags.has('compound')) && { isCompact: true }),
+    ...(isCompact(flags) && { isCompact: true }),
     ...(isVirtual && { isVirtual }),
     columns,
     partitionKey: columns.filter((column) => column.kind === 'partition_key'),
     clusteringKey: columns.filter((column) => column.kind === 'clustering'),
     indexes: indexes.map(toIndex),
   };
+}
+
+export function isCompact(flags: ReadonlySet<string>): boolean {
+  return flags.has('dense') || !flags.has('compound');
+}
+
+/** The key's columns in their order, then the static ones, then the rest. */
+export function declaredColumns(rows: readonly ColumnRow[], flags: ReadonlySet<string>): ColumnRow[] {
+  // The rows arrive by name, and the sort is stable.
+  return visibleColumns(rows, flags).sort(
+    (a, b) => COLUMN_ORDER.indexOf(a.kind) - COLUMN_ORDER.indexOf(b.kind) || a.position - b.position,
+  );
 }
 
 /** The columns as CQL shows them. The schema tables describe how a compact table is stored instead. */
