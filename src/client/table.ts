@@ -1,6 +1,12 @@
-import { abortable, displayTable, type TableName, type TableSchema } from '../cluster/index.js';
+import {
+  abortable,
+  displayTable,
+  readKeyspaceDefinition,
+  type TableName,
+  type TableSchema,
+} from '../cluster/index.js';
 import { compare, type CompareOptions, type CompareReport } from '../compare/index.js';
-import { copy, copyTimes, type CopyOptions } from '../copy/index.js';
+import { copy, copyTimes, createLike, type CopyOptions } from '../copy/index.js';
 import { ArgumentError } from '../errors.js';
 import {
   adoptSource,
@@ -228,6 +234,7 @@ export class Table<T = PlainRow> {
   async copyTo<U>(target: Table<U>, options: CopyOptions<T> & Configurable = {}): Promise<SaveReport> {
     checkOptions('copyTo', options);
     this.#requireOther(target, 'copied onto');
+    if (options.create) await abortable(this.#createCopy(target, options), options.signal);
     const { where, split, shard, limit, perPartitionLimit, onError, signal, conf } = options;
     const { write } = target.#levels.overriddenBy({
       conf,
@@ -268,6 +275,20 @@ export class Table<T = PlainRow> {
           execute(session, cql, values, { consistency, retries, signal, idempotent: true }),
         ),
     });
+  }
+
+  async #createCopy<U>(target: Table<U>, { columns, dryRun, shard, split }: CopyOptions<T>): Promise<void> {
+    // Shares run at once, and Cassandra can give a table that is created twice at once two different ids.
+    const [conflict] = Object.entries({ columns, dryRun, shard, split }).filter(([, value]) => value);
+    if (conflict) throw new ArgumentError(`Option "create" cannot be combined with option "${conflict[0]}".`);
+    const definition = await readKeyspaceDefinition(this.#session.cluster.control, this.keyspace);
+    const { cluster } = target.#session;
+    await createLike(
+      definition,
+      this.name,
+      { cluster, execute: (cql) => Table.access(target).execute(cql) },
+      target,
+    );
   }
 
   #requireOther<U>(target: Table<U>, action: string): void {

@@ -13,4 +13,5 @@ export { pagePacker } from './page-packer.js';
 export { collectionOf } from './pieces.js';
 export type { SourceRow } from './source-row.js';
 export { ListLookup } from './stored-lists.js';
+export { createLike, createRest } from './target-creation.js';
 export { keyEncoder, type KeyOf, transferEncoder } from './transfer.js';

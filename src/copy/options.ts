@@ -25,6 +25,8 @@ export interface CopyOptions<T = object>
   readonly resend?: boolean;
   /** A file in which the copy keeps its place. The same call then goes on from there. */
   readonly checkpoint?: string;
+  /** Creates the target if it is missing, with the source's types, options and indexes, and its keyspace too. */
+  readonly create?: boolean;
   /** Reads and converts every row, and writes none. */
   readonly dryRun?: boolean;
   /** `fraction` is how much of the source has been read, from 0 to 1. */

@@ -4,6 +4,7 @@ import { range, useKeyspace } from '../support/database.js';
 import { useWorkplace } from './workplace.js';
 
 const space = await useKeyspace();
+const old = await useKeyspace();
 const { ringwire, start, read, write } = useWorkplace(space);
 
 const DEFINITION = '(p int, c int, words list<text>, PRIMARY KEY (p, c))';
@@ -140,5 +141,47 @@ it('prints differences as JSON Lines, or for a terminal, and exits with 1 while 
     code: 0,
     stdout: '',
     stderr: expect.stringContaining('no difference'),
+  });
+});
+
+it('moves a keyspace into one that it creates, with a line for each table, and compares them', async () => {
+  const moved = `${old.keyspace}_moved`;
+  await old.db.execute('CREATE TYPE place (city text)');
+  await old.db.execute(
+    'CREATE TABLE "Shops" (id int PRIMARY KEY, at frozen<place>, size int) WITH gc_grace_seconds = 77',
+  );
+  await old.db.execute('CREATE INDEX ON "Shops" (size)');
+  await old.db.execute('CREATE TABLE visits (id int PRIMARY KEY, n counter)');
+  await old.db.table('"Shops"').save([{ id: 1, at: { city: 'Lyon' }, size: 3 }]);
+  await old.db.table('visits').save([{ id: 1, n: 5 }]);
+
+  const copy = ['copy', old.keyspace, moved, '--all-tables', '--create', '--preserve', 'ttl,timestamp'];
+  expect(await ringwire(copy)).toMatchObject({ code: 2, stderr: expect.stringContaining('--counters add') });
+  const { code, stderr } = await ringwire([
+    ...copy,
+    '--counters',
+    'add',
+    '--checkpoint',
+    'all.json',
+    '--resend',
+  ]);
+  expect([code, stderr.match(/^Copied 1 row /gm)]).toEqual([0, ['Copied 1 row ', 'Copied 1 row ']]);
+  expect(JSON.parse(read('all.Shops.json')).left).toEqual({ ranges: [] });
+  expect((await old.db.describe(moved)).replaceAll(moved, old.keyspace)).toBe(
+    await old.db.describe(old.keyspace),
+  );
+
+  await old.db.table('visits').save([{ id: 2, n: 1 }]);
+  const compared = await ringwire(['compare', old.keyspace, moved, '--all-tables', '--times', '--json']);
+  expect(JSON.parse(compared.stdout)).toMatchObject({
+    table: `${moved}.visits`,
+    kind: 'missing',
+    key: { id: 2 },
+  });
+  expect(JSON.parse(compared.stderr.trim().split('\n').at(-1))).toMatchObject({
+    status: 'rejected',
+    equal: 2,
+    missing: 1,
+    tables: { length: 2 },
   });
 });

@@ -10,6 +10,6 @@ it.each(range(8, (i) => first + i))(
   async (seed) => {
     const counts = {};
     expect(await runTable(space, seed, { counts, reads: 12 })).toEqual([]);
-    expect(counts).toMatchObject({ scan: 18, count: 9, join: 9, copy: 1 });
+    expect(counts).toMatchObject({ scan: 18, count: 9, join: 9, copy: 1, migrate: 1 });
   },
 );

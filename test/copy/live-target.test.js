@@ -1,5 +1,8 @@
 // Copies into a target that has rows of its own, or has had the copy before.
 import { describe, expect, it } from 'vitest';
+import { Table } from '../../src/client/index.js';
+import { readKeyspaceDefinition } from '../../src/cluster/index.js';
+import { createLike } from '../../src/copy/index.js';
 import { listWrite } from '../../src/copy/list-writes.js';
 import { errorOf, outcomes, range, useKeyspace } from '../support/database.js';
 
@@ -207,4 +210,18 @@ it('a dry run finds the rows that would fail, and writes none', async () => {
     failures: [{ column: 'v' }],
   });
   expect(await stored(to)).toEqual([]);
+});
+
+it('says what to create if the keyspace replicates to a data centre that the target lacks', async () => {
+  const table = await create('(k int PRIMARY KEY)');
+  const { cluster } = Table.access(table).source;
+  const definition = {
+    ...(await readKeyspaceDefinition(cluster.control, space.keyspace)),
+    replication: { class: 'org.apache.cassandra.locator.NetworkTopologyStrategy', east: '3' },
+  };
+  const destination = { cluster, execute: () => expect.unreachable() };
+  const { message } = await errorOf(
+    createLike(definition, table.name, destination, { keyspace: 'nowhere', name: 't' }),
+  );
+  expect(message).toMatch(/replicates to east, where .* are dc1\. .*\nCREATE KEYSPACE .*nowhere/);
 });

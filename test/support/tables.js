@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import { dice } from './chaos/dice.js';
 import { Model } from './tables/model.js';
-import { copy, count, join, scan, scanAll } from './tables/reads.js';
+import { copy, count, join, migrate, scan, scanAll } from './tables/reads.js';
 import { drawShape, tableCql, typeCql } from './tables/shapes.js';
 import {
   addColumn,
@@ -106,6 +106,7 @@ export async function runTable({ db, keyspace }, seed, { counts, reads }) {
     (await change(indexes(4), addField, early, remove, save, remove));
   if (isSound) {
     await attempt(copy);
+    await attempt(migrate);
     await change(late, changeCollections, remove, remove);
   }
   return violations;

@@ -1,4 +1,5 @@
 import {
+  ALL_TABLES,
   CONNECTION,
   OTHER_CLUSTER,
   PAIRED_COLUMNS,
@@ -18,6 +19,7 @@ export const compare: CommandSpec = {
   operands: { '<source>': 'KEYSPACE.TABLE', '<target>': 'KEYSPACE.TABLE' },
   flags: {
     'Rows and columns': [
+      ALL_TABLES,
       ...PAIRED_COLUMNS,
       ...SCOPE,
       { name: '--times', help: "Also compare each cell's write time and expiry." },

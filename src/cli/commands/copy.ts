@@ -1,4 +1,5 @@
 import {
+  ALL_TABLES,
   CONNECTION,
   LIMIT,
   MAX_ERRORS,
@@ -17,10 +18,16 @@ import type { CommandSpec } from '../running/command.js';
 export const copy: CommandSpec = {
   name: 'copy',
   summary: 'Copy rows to another table, or another cluster',
-  description: 'Copies rows into a table that exists, matching columns by name. A bad row fails alone.',
+  description: 'Copies rows into another table, matching columns by name. A bad row fails alone.',
   operands: { '<source>': 'KEYSPACE.TABLE', '<target>': 'KEYSPACE.TABLE' },
   flags: {
     'Rows and columns': [
+      ALL_TABLES,
+      {
+        name: '--create',
+        excludes: ['--columns', '--map', '--dry-run', '--shard'],
+        help: "Create what the target lacks, with the source's types, options and indexes.",
+      },
       ...PAIRED_COLUMNS,
       ...SCOPE,
       LIMIT,
@@ -89,6 +96,10 @@ export const copy: CommandSpec = {
     [
       'Move some rows to another cluster, with their TTLs and write times',
       'ringwire copy shop.orders shop.orders --to cassandra://127.0.0.2 --where "year = 2024" --preserve ttl,timestamp',
+    ],
+    [
+      'Move a keyspace, so that the same command can go on with it',
+      'ringwire copy shop shop --all-tables --create --to cassandra://127.0.0.2 --preserve ttl,timestamp --checkpoint shop.json',
     ],
   ],
   run: async (job) => (await import('../copying/run-copy.js')).runCopy(job),

@@ -9,7 +9,11 @@ type Side = 'source' | 'target';
 export class DifferencePrinter {
   private readonly formatters: ReadonlyMap<string, Readonly<Record<Side, ValueFormatters>>>;
 
-  constructor({ columns }: TablePair) {
+  /** `table` is given where the differences of several are printed. */
+  constructor(
+    { columns }: TablePair,
+    private readonly table: string | undefined,
+  ) {
     const options = { null: 'NULL' };
     this.formatters = new Map(
       columns.map(({ from, to }) => [
@@ -30,6 +34,7 @@ export class DifferencePrinter {
         ...Object.entries(times).map(([time, value]) => [time, String(value)] as const),
       ]);
     return `${objectOf([
+      ['table', this.table && JSON.stringify(this.table)],
       ['kind', JSON.stringify(kind)],
       [
         'key',
@@ -59,7 +64,10 @@ export class DifferencePrinter {
       `  ${each.column.padEnd(width)} | source | ${cell(each, 'source')}`,
       `  ${''.padEnd(width)} | target | ${cell(each, 'target')}`,
     ]);
-    return [`${kind.padEnd('different'.length)}  ${place.join(', ')}${outcome}`, ...lines]
+    return [
+      `${kind.padEnd('different'.length)}  ${this.table ? `${this.table}: ` : ''}${place.join(', ')}${outcome}`,
+      ...lines,
+    ]
       .map((line) => `${printable(line)}\n`)
       .join('');
   }

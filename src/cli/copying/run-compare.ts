@@ -1,19 +1,33 @@
 import type { CompareOptions, CompareReport } from '../../compare/index.js';
-import type { Job } from '../running/job.js';
+import type { Job, Result } from '../running/job.js';
 import { toStdout } from '../running/stdout.js';
 import { DifferencePrinter } from './difference-printer.js';
-import { openPair, type PairFlags } from './table-pair.js';
+import { forEachTable, openKeyspaces, type Part, wholeJob } from './table-list.js';
+import { type Clients, connectBoth, openPair, type PairFlags } from './table-pair.js';
+
+type CompareFlags = PairFlags & Omit<CompareOptions, 'columns'>;
 
 export async function runCompare(job: Job): Promise<void> {
-  const {
-    columns,
-    map,
-    target: access,
-    ...options
-  } = job.options as PairFlags & Omit<CompareOptions, 'columns'>;
-  const pair = await openPair(job, { columns, map, target: access }, 'compared with');
+  const { target: access, allTables, ...flags } = job.options as CompareFlags;
+  const clients = await connectBoth(job, access);
+  if (!allTables) return compareTable(job, clients, wholeJob(job), flags);
+  await forEachTable(job, await openKeyspaces(job, clients), (part) => {
+    if (!part.hasCounters || !(flags.times ?? flags.repair)) return compareTable(job, clients, part, flags);
+    job.warn(`${part.names[0]} has counters, so only its values are compared, and nothing is repaired.`);
+    return compareTable(job, clients, part, { ...flags, times: false, repair: false, deleteExtra: false });
+  });
+}
+
+async function compareTable(
+  job: Job,
+  clients: Clients,
+  part: Part,
+  { columns, map, ...given }: CompareFlags,
+): Promise<void> {
+  const options = { ...given, checkpoint: part.fileFor(given.checkpoint) };
+  const pair = await openPair(job, clients, part.names, { columns, map }, 'compared with');
   const where = await job.filterFor(pair.source);
-  const printer = new DifferencePrinter(pair);
+  const printer = new DifferencePrinter(pair, job.has('--all-tables') ? part.names[1] : undefined);
   job.stdoutHasData = true;
   const progress = job.showProgress();
   const report = await pair.source.compareTo(pair.target, {
@@ -25,19 +39,20 @@ export async function runCompare(job: Job): Promise<void> {
       toStdout(process.stdout.isTTY ? printer.text(difference) : printer.json(difference)),
     onProgress: (sofar) => {
       // A run that stops early still says what it found.
-      setResult(job, sofar, options);
+      part.setResult(resultOf(job, part, sofar, options));
       progress.update({ rows: sofar.compared, errors: sofar.compared - sofar.equal, share: sofar.fraction });
     },
   });
-  setResult(job, report, options);
+  progress.stop();
+  part.setResult(resultOf(job, part, report, options));
 }
 
-function setResult(
+function resultOf(
   job: Job,
+  { names: [source, target] }: Part,
   report: CompareReport,
   { repair, checkpoint }: Pick<CompareOptions, 'repair' | 'checkpoint'>,
-): void {
-  const [source, target] = job.operands as [string, string];
+): Result {
   const { compared, equal, missing, extra, different, repaired, warnings, seconds } = report;
   const { rows, timeAndRate, withCommas } = job.words;
   for (const warning of warnings) job.warn(warning);
@@ -47,7 +62,7 @@ function setResult(
   const left = compared - equal - repaired;
   const outcome =
     repair && kinds.length > 0 ? `; ${withCommas(repaired)} repaired, ${withCommas(left)} left` : '';
-  job.result = {
+  return {
     report: { source, target, compared, equal, missing, extra, different, repaired, warnings, seconds },
     lines: [
       `Compared ${rows(compared)} of ${source} and ${target} ${timeAndRate(compared, seconds)}: ${kinds.join(', ') || 'no difference'}${outcome}.`,

@@ -1,11 +1,14 @@
 import type { Configurable } from '../../client/index.js';
-import type { CopyOptions } from '../../copy/index.js';
+import { readKeyspaceDefinition } from '../../cluster/index.js';
+import { type CopyOptions, createLike, createRest } from '../../copy/index.js';
 import { RingwireError } from '../../errors.js';
+import { displayName } from '../../protocol/index.js';
 import { type Failure, SaveError, type SaveReport } from '../../writer/index.js';
 import type { ConnectionFlags } from '../running/connecting.js';
-import type { Job } from '../running/job.js';
+import type { Job, Result } from '../running/job.js';
 import { CopyRejects } from './copy-rejects.js';
-import { openPair, type PairFlags } from './table-pair.js';
+import { accessTo, forEachTable, openKeyspaces, type Part, wholeJob } from './table-list.js';
+import { type Clients, connectBoth, openPair, type PairFlags } from './table-pair.js';
 
 const DEFAULT_MAX_ERRORS = 100;
 
@@ -15,19 +18,56 @@ interface CopyFlags extends Omit<CopyOptions, 'columns'>, PairFlags {
 }
 
 export async function runCopy(job: Job): Promise<void> {
-  const {
-    columns,
-    map,
-    maxErrors = DEFAULT_MAX_ERRORS,
-    target: access,
-    rejects: rejectsPath,
-    ...options
-  } = job.options as CopyFlags;
-  if (options.checkpoint === undefined && !options.shard) {
+  const { target: access, allTables, ...flags } = job.options as CopyFlags;
+  if (flags.checkpoint === undefined && !flags.shard) {
     job.refuseFlags(['--resend'], 'without --checkpoint or --shard');
   }
+  const clients = await connectBoth(job, access);
+  if (!allTables) return copyTable(job, clients, wholeJob(job), flags);
 
-  const pair = await openPair(job, { columns, map, target: access }, 'copied onto');
+  const keyspaces = await openKeyspaces(job, clients);
+  await forEachTable(job, keyspaces, (part) =>
+    copyTable(job, clients, part, part.hasCounters ? withoutTimes(job, part, flags) : flags),
+  );
+  const { definition, target } = keyspaces;
+  if (!flags.create) {
+    for (const name of definition.views.keys()) {
+      job.note(`The view ${displayName(name)} is not copied. Give --create to have it created.`);
+    }
+    return;
+  }
+  const created = await job.unlessInterrupted(createRest(definition, destinationOf(clients), target));
+  const views = created.flatMap(({ kind, name }) =>
+    kind === 'view' ? `The view ${displayName(name)} is there, and Cassandra fills it.` : [],
+  );
+  job.result = { ...job.result!, lines: [...views, ...job.result!.lines!] };
+}
+
+/** Among other tables, one with counters is copied although it has no times. */
+function withoutTimes(job: Job, { names }: Part, { preserve, ...flags }: CopyFlags): CopyFlags {
+  if (preserve && flags.counters) job.warn(`${names[0]} has counters, which have no times to preserve.`);
+  return flags;
+}
+
+function destinationOf({ target }: Clients): Parameters<typeof createRest>[1] {
+  return { cluster: accessTo(target).source.cluster, execute: (cql) => target.execute(cql) };
+}
+
+async function copyTable(job: Job, clients: Clients, part: Part, flags: CopyFlags): Promise<void> {
+  const { columns, map, create, maxErrors = DEFAULT_MAX_ERRORS, rejects: rejectsFlag, ...given } = flags;
+  const options = { ...given, checkpoint: part.fileFor(given.checkpoint) };
+  const rejectsPath = part.fileFor(rejectsFlag);
+  if (create) {
+    const { keyspace, name } = clients.source.table(part.names[0]);
+    const definition = await readKeyspaceDefinition(
+      accessTo(clients.source).source.cluster.control,
+      keyspace,
+    );
+    await job.unlessInterrupted(
+      createLike(definition, name, destinationOf(clients), clients.target.table(part.names[1])),
+    );
+  }
+  const pair = await openPair(job, clients, part.names, { columns, map }, 'copied onto');
   const { source, target, targetSchema, selectors } = pair;
   const progress = job.showProgress();
   const where = await job.filterFor(source);
@@ -60,16 +100,17 @@ export async function runCopy(job: Job): Promise<void> {
           share: options.limit === undefined ? fraction : undefined,
         }),
     });
-    setResult(job, report, options, rejects);
+    part.setResult(resultOf(job, part, report, options, rejects));
   } catch (error) {
     if (!(error instanceof SaveError)) throw error;
-    setResult(job, error.report, options, rejects);
+    part.setResult(resultOf(job, part, error.report, options, rejects));
     if (!tooMany.signal.aborted) throw error.cause;
     throw new RingwireError(
       'TOO_MANY_ERRORS',
       `More than ${maxErrors} rows have failed. To let more fail, raise --max-errors.`,
     );
   } finally {
+    progress.stop();
     rejects?.close();
   }
 }
@@ -97,31 +138,20 @@ function describeFailure(
   return `Row ${place}${reason}${outcome === 'unknown' ? ' The row may be stored all the same.' : ''}`;
 }
 
-function setResult(
+function resultOf(
   job: Job,
+  { names: [source, target] }: Part,
   report: SaveReport,
   { dryRun, checkpoint }: Pick<CopyOptions, 'dryRun' | 'checkpoint'>,
   rejects: CopyRejects | undefined,
-): void {
-  const [source, target] = job.operands as [string, string];
-  const {
-    taken,
-    written,
-    rejected,
-    unknown,
-    notApplied,
-    notSent,
-    warnings,
-    requests,
-    retries,
-    bytes,
-    seconds,
-  } = report;
+): Result {
+  const { taken, written, rejected, unknown, notApplied, notSent } = report;
+  const { warnings, requests, retries, bytes, seconds } = report;
   const { rows, timeAndRate, unwrittenRows } = job.words;
   for (const warning of warnings) job.warn(warning);
   const counts = { taken, written, rejected, unknown, notApplied, notSent };
   const summary = `${dryRun ? 'Dry run: would copy' : 'Copied'} ${rows(written)} from ${source} to ${target}`;
-  job.result = {
+  return {
     report: {
       source,
       target,

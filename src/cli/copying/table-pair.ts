@@ -1,5 +1,5 @@
 // The two tables of a copy or a comparison, and their columns.
-import { Table } from '../../client/index.js';
+import { type Client, Table } from '../../client/index.js';
 import { type ColumnSchema, requireColumn, type TableSchema } from '../../cluster/index.js';
 import { defaultColumns } from '../../writer/index.js';
 import type { ConnectionFlags } from '../running/connecting.js';
@@ -11,8 +11,11 @@ const SOURCE_KEY = /^spark\.cassandra\.(?:auth\.|connection\.(?:host|port|local)
 export interface PairFlags {
   readonly columns?: readonly string[];
   readonly map?: Readonly<Record<string, string>>;
+  readonly allTables?: true;
   readonly target?: ConnectionFlags;
 }
+
+export type Clients = Readonly<Record<'source' | 'target', Client>>;
 
 export interface TablePair {
   readonly source: Table;
@@ -23,18 +26,23 @@ export interface TablePair {
   readonly selectors: readonly { readonly column: string; readonly from: string }[];
 }
 
+export async function connectBoth(job: Job, access: ConnectionFlags | undefined): Promise<Clients> {
+  const source = await job.connect();
+  return {
+    source,
+    target: access ? await job.connect(targetFlags(job.connection, access), 'RINGWIRE_TO_PASSWORD') : source,
+  };
+}
+
 /** `action` is what cannot be done with one table twice, such as "copied onto". */
 export async function openPair(
   job: Job,
-  { columns, map = {}, target: access }: PairFlags,
+  clients: Clients,
+  [from, to]: readonly [string, string],
+  { columns, map = {} }: PairFlags,
   action: string,
 ): Promise<TablePair> {
-  const [from, to] = job.operands as [string, string];
-  const db = await job.connect();
-  const targetDb = access
-    ? await job.connect(targetFlags(job.connection, access), 'RINGWIRE_TO_PASSWORD')
-    : db;
-  const [source, target] = [db.table(from), targetDb.table(to)];
+  const [source, target] = [clients.source.table(from), clients.target.table(to)];
   const [schema, targetSchema] = await job.unlessInterrupted(Promise.all([source.schema(), target.schema()]));
   if (source.keyspace === target.keyspace && source.name === target.name && isOneCluster(source, target)) {
     job.refuse(`${from} cannot be ${action} itself.`);

@@ -230,3 +230,9 @@ export const PAIRED_COLUMNS: readonly Flag[] = [
     help: 'A column has another name in the target. Repeatable.',
   },
 ];
+
+export const ALL_TABLES: Flag = {
+  name: '--all-tables',
+  excludes: ['--columns', '--map', '--where'],
+  help: 'SOURCE and TARGET are keyspaces, and each table is taken in turn.',
+};

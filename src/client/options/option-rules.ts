@@ -248,6 +248,7 @@ const CHECKS = {
       writtenBefore: parsedBy(timestampMicros),
       checkpoint: text,
       dryRun: flag,
+      create: flag,
       counters: oneOf(['add']),
       resend: flag,
       threads,

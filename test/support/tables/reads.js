@@ -222,3 +222,19 @@ export async function copy(run) {
     );
   }
 }
+
+/** A copy into a table that it creates, run twice, leaves nothing for a comparison to find. */
+export async function migrate({ table, shape, site, note }) {
+  const target = site.db.table(`${shape.name}_moved`);
+  const options = {
+    create: true,
+    ...(shape.hasCounters ? { counters: 'add' } : { preserve: ['ttl', 'timestamp'] }),
+  };
+  note('migrate', options);
+  for (let run = 0; run < (shape.hasCounters ? 1 : 2); run++) await table.copyTo(target, options);
+  const { compared, equal } = await table.compareTo(target, { times: !shape.hasCounters });
+  const rows = await table.count();
+  if (compared !== rows || equal !== rows) {
+    throw new Error(`of ${rows} rows, ${compared} were compared and ${equal} are equal`);
+  }
+}
