@@ -141,7 +141,7 @@ function warningsOf(
   const warnings = [
     weakReadWarning(source.cluster, tables.source.keyspace, read.consistency),
     weakReadWarning(target.cluster, tables.target.keyspace, readTarget.consistency),
-    narrowerKeyWarning(tables.source, tables.target, plan),
+    narrowerKeyWarning(tables.target, plan),
     !findsExtra && noExtraWarning(tables),
     timeless.length > 0 &&
       `Before Cassandra 5, the times of ${timeless.map(({ source: { from } }) => `"${from.name}"`).join(', ')} cannot be read, so they are neither compared nor kept.`,

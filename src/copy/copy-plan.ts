@@ -49,6 +49,8 @@ export interface CopyPlan extends Pick<CopyTimes, 'keepsTtl' | 'keepsTimestamp' 
   readonly checkedLists: readonly Transfer[];
   /** A value that has no time of its own is written just after its row's, to replace what a copy wrote at that time. */
   readonly outranksCopy: boolean;
+  /** The columns of the source's key that are not in the target's, so that several rows can become one. */
+  readonly lostKey: readonly ColumnSchema[];
   /** The span in which a row's latest write must be. */
   readonly window: { readonly from: bigint | undefined; readonly before: bigint | undefined } | undefined;
   /** If this cell is null, the row is a partition's static cells alone, and none of those is copied. */
@@ -154,6 +156,9 @@ export function planCopy(
     ttl,
     timestamp,
     checkedLists: keepsTimestamp || timestamp !== undefined ? transfers.filter(isWholeList) : [],
+    lostKey: source.columns.filter(
+      (each) => isKey(each) && !transfers.some(({ from, column }) => from === each && isKey(column)),
+    ),
     outranksCopy: options.isComparison ?? false,
     window,
     write,

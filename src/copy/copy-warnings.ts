@@ -1,5 +1,5 @@
 // What a copy cannot carry, said before its first row.
-import { columnNames, displayTable, isKey, type TableSchema } from '../cluster/index.js';
+import { columnNames, displayTable, type TableSchema } from '../cluster/index.js';
 import { isMultiCell } from '../protocol/index.js';
 import { isWholeList } from '../writer/index.js';
 import type { CopyPlan } from './copy-plan.js';
@@ -7,12 +7,7 @@ import { keepsTimes } from './copy-statements.js';
 
 const quoted = (names: readonly string[]): string => names.map((name) => `"${name}"`).join(', ');
 
-export function copyWarnings(
-  source: TableSchema,
-  target: TableSchema,
-  plan: CopyPlan,
-  elementTimes: boolean,
-): string[] {
+export function copyWarnings(target: TableSchema, plan: CopyPlan, elementTimes: boolean): string[] {
   const { transfers, window } = plan;
   const namesOf = (chosen: typeof transfers): string[] => chosen.map(({ from }) => from.name);
   const inElements = transfers.filter(({ from }) => isMultiCell(from.type));
@@ -21,7 +16,7 @@ export function copyWarnings(
     elementTimes ? inElements.filter((each) => isWholeList(each) || !(each.op ?? each.fields)) : [],
   );
   return [
-    narrowerKeyWarning(source, target, plan),
+    narrowerKeyWarning(target, plan),
     keepsTimes(plan) &&
       timeless.length > 0 &&
       `Before Cassandra 5, the times of ${quoted(timeless)} cannot be read. Each value gets the latest times of its row's other cells, or else the present time and no TTL.`,
@@ -34,13 +29,7 @@ export function copyWarnings(
   ].filter((warning) => typeof warning === 'string');
 }
 
-export function narrowerKeyWarning(
-  source: TableSchema,
-  target: TableSchema,
-  { transfers }: CopyPlan,
-): string | undefined {
-  const kept = transfers.flatMap(({ from, column }) => (isKey(column) ? from : []));
-  const lost = source.columns.filter((column) => isKey(column) && !kept.includes(column));
-  if (lost.length === 0) return undefined;
-  return `The key of ${displayTable(target)} lacks ${quoted(columnNames(lost))} of the source's, so rows that differ only in that become one.`;
+export function narrowerKeyWarning(target: TableSchema, { lostKey }: CopyPlan): string | undefined {
+  if (lostKey.length === 0) return undefined;
+  return `The key of ${displayTable(target)} lacks ${quoted(columnNames(lostKey))} of the source's, so rows that differ only in that become one.`;
 }

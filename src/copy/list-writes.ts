@@ -16,7 +16,13 @@ export type ListWrite =
    */
   | { readonly kind: 'prepend'; readonly count: number };
 
-export function listWrite(elements: readonly Buffer[], writetime: bigint, stored: StoredList): ListWrite {
+/** A list `isShared` if several rows of the source go to it. Each must then replace it, so that the latest wins. */
+export function listWrite(
+  elements: readonly Buffer[],
+  writetime: bigint,
+  stored: StoredList,
+  isShared = false,
+): ListWrite {
   const { writetimes } = stored;
   const all = (test: (time: bigint) => boolean): boolean => writetimes.length > 0 && writetimes.every(test);
   if (all((time) => time < writetime)) return { kind: 'replace', writetime };
@@ -30,7 +36,9 @@ export function listWrite(elements: readonly Buffer[], writetime: bigint, stored
   const firstShared = elements.findIndex((_, start) => matches(stored.elements, 0, elements, start));
   const count = firstShared < 0 ? elements.length : firstShared;
   const hasOnlyOurs = stored.elements.length === elements.length - count;
-  if (!hasOurs && (hasOnlyOurs || all((time) => time > writetime))) return { kind: 'prepend', count };
+  if (!hasOurs && (hasOnlyOurs || all((time) => time > writetime))) {
+    return isShared ? { kind: 'replace', writetime } : { kind: 'prepend', count };
+  }
 
   // Only a later write can remove elements that have our own timestamp.
   return writetimes.some((time) => time > writetime)

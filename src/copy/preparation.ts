@@ -36,7 +36,7 @@ export async function prepare(job: CopyJob): Promise<PreparedCopy> {
   );
   checkCombination(options, to, plan);
   const queries = await Queries.prepare(source.cluster, planRequest(source, from, read, plan.outputs), read);
-  const warnings = copyWarnings(from, to, plan, choices.elementTimes);
+  const warnings = copyWarnings(to, plan, choices.elementTimes);
   const encoder = await CopyEncoder.prepare(
     target.cluster,
     to,

@@ -76,7 +76,8 @@ export function rowWrites<Entry>(
     const group = grouped([list]).groups[0]!;
     const elements = elementsOf(list, cursor);
     if (elements.length === 0) continue;
-    const write = listWrite(elements, group.writetime!, storedLists!.get(list)!);
+    const isShared = list.column.kind === 'static' ? !list.oncePerPartition : plan.lostKey.length > 0;
+    const write = listWrite(elements, group.writetime!, storedLists!.get(list)!, isShared);
     if (write.kind === 'replace') {
       const { writetime } = write;
       const times = keepsTimes(plan) ? timesOf({ ...group, writetime }) : constants.with(-1, writetime);

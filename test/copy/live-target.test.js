@@ -186,12 +186,12 @@ describe('other types and keys', () => {
     expect(await stored(to)).toEqual([{ k: '0x30786666', s: ['0xc3a9'] }]);
   });
 
-  it("warns if the target's key is narrower", async () => {
-    const [from, to] = [
-      await create('(k int, c int, PRIMARY KEY (k, c))'),
-      await create('(k int PRIMARY KEY, c int)'),
-    ];
-    expect((await from.copyTo(to)).warnings).toEqual([expect.stringMatching(/lacks "c".*become one/)]);
+  it("warns if the target's key is narrower, where the latest row wins", async () => {
+    const from = await create('(k int, c int, l list<int>, PRIMARY KEY (k, c))');
+    const to = await create('(k int PRIMARY KEY, c int, l list<int>)');
+    for (const c of [1, 2]) await from.save([{ k: 1, c, l: [c] }], { timestamp: BigInt(c * 10) });
+    expect((await from.copyTo(to, BOTH)).warnings[0]).toMatch(/lacks "c".*become one/);
+    expect(await stored(to)).toEqual([{ k: 1, c: 2, l: [2] }]);
   });
 });
 
