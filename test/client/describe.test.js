@@ -19,7 +19,7 @@ for (const cql of [
   'CREATE INDEX ON "Orders" (keys(prices))',
   `CREATE INDEX by_note ON "Orders" (note) USING 'sai' WITH OPTIONS = {'case_sensitive': 'false'}`,
   `CREATE MATERIALIZED VIEW by_day AS SELECT a, "select", "C c", d, note FROM "Orders"
-   WHERE a IS NOT NULL AND "select" = 'it''s' AND "C c" IS NOT NULL AND d IS NOT NULL
+   WHERE a IS NOT NULL AND "select" = 'a; b' AND "C c" IS NOT NULL AND d IS NOT NULL
    PRIMARY KEY (d, a, "select", "C c") WITH CLUSTERING ORDER BY (a DESC, "select" ASC, "C c" ASC)`,
   'CREATE TABLE old (k int PRIMARY KEY, v text) WITH COMPACT STORAGE',
 ]) {
@@ -110,6 +110,17 @@ describe('createStatements', () => {
       'CREATE INDEX IF NOT EXISTS u_v_2 ON "to".u (v)',
       `CREATE TRIGGER IF NOT EXISTS log ON "to".u USING 'a.B'`,
     ]);
+  });
+
+  it.each([
+    [`"it's" = 'it's' AND v IN ('a', ''b'')`, `"it's" = 'it''s' AND v IN ('a', '''b''')`],
+    [`v = 'a'; b' AND k IS NOT NULL`, `v = 'a''; b' AND k IS NOT NULL`],
+    [`v = 'it''s'`, `v = 'it''s'`],
+  ])('keeps the texts of the stored filter %s as texts', (where, expected) => {
+    const views = new Map([table('w', { baseTable: 't', where })]);
+    expect(createStatements({ ...definition, views }, { table: 'w' })[0].cql).toContain(
+      `WHERE ${expected}\n`,
+    );
   });
 
   it('puts aggregates after their functions', () => {

@@ -14,6 +14,7 @@ import type {
 } from './definition.js';
 import { spellCode, spellName, spellOption, spellTypeName, spellValue } from './spelling.js';
 import { spellType } from './user-types.js';
+import { spellFilter } from './view-filter.js';
 
 const NEW_LINE = '\n    ';
 
@@ -80,7 +81,7 @@ export class StatementWriter {
       `${this.create('MATERIALIZED VIEW')} ${this.qualified(view.name)} AS`,
       `SELECT ${view.hasAllColumns ? '*' : namesOf(view.columns).join(', ')}`,
       `FROM ${this.qualified(view.baseTable)}`,
-      `WHERE ${view.where}`,
+      `WHERE ${spellFilter(view)}`,
       primaryKey(view) + withClause(NEW_LINE, propertiesOf(view)),
     ].join(NEW_LINE);
   }
