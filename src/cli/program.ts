@@ -5,6 +5,7 @@ import { Command, CommanderError, Option, type OutputConfiguration } from 'comma
 import { compare } from './commands/compare.js';
 import { copy } from './commands/copy.js';
 import { count } from './commands/count.js';
+import { cql } from './commands/cql.js';
 import { load } from './commands/load.js';
 import { ring } from './commands/ring.js';
 import { schema } from './commands/schema.js';
@@ -13,7 +14,7 @@ import { unload } from './commands/unload.js';
 import type { GivenFlag } from './running/arguments.js';
 import { type CommandSpec, EXIT, flagsOf } from './running/command.js';
 
-const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, compare, sql, schema, ring];
+const COMMANDS: readonly CommandSpec[] = [load, unload, count, copy, compare, sql, cql, schema, ring];
 
 const HELP_WIDTH = 80;
 const EXIT_CODES =

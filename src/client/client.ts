@@ -39,6 +39,11 @@ export class Client implements AsyncDisposable {
     return this.#session.cluster.control.version!;
   }
 
+  /** @internal The keyspace of the URL, or of the last USE. */
+  get keyspace(): string | undefined {
+    return this.#session.cluster.keyspace;
+  }
+
   /** The cluster's nodes, as far as they are known now. */
   get nodes(): NodeInfo[] {
     return this.#session.cluster.topology.nodes.map((node) => node.info);

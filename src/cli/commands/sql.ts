@@ -1,5 +1,6 @@
 import { CONNECTION } from '../flags/shared.js';
 import type { CommandSpec } from '../running/command.js';
+import { STATEMENTS } from '../statements/flags.js';
 
 export const sql: CommandSpec = {
   name: 'sql',
@@ -9,16 +10,7 @@ export const sql: CommandSpec = {
   operands: {},
   flags: {
     Statements: [
-      {
-        name: '--execute',
-        short: '-e',
-        value: 'text',
-        kind: 'repeated',
-        excludes: ['--file'],
-        help: 'Statements, with ; between them. Repeatable.',
-      },
-      { name: '--file', short: '-f', value: 'path', kind: 'file', help: 'A file of statements.' },
-      { name: '--format', value: 'name', choices: ['table', 'csv', 'jsonl'], help: 'Default: table.' },
+      ...STATEMENTS,
       {
         name: '--memory-bytes',
         value: 'size',

@@ -81,7 +81,7 @@ export const REPORTING: readonly Flag[] = [
   { name: '--no-progress', sets: 'reporting.progress', help: 'Show no progress.' },
 ];
 
-const LEVELS = ['ONE', 'TWO', 'THREE', 'QUORUM', 'ALL', 'LOCAL_ONE', 'LOCAL_QUORUM', 'EACH_QUORUM'];
+export const LEVELS = ['ONE', 'TWO', 'THREE', 'QUORUM', 'ALL', 'LOCAL_ONE', 'LOCAL_QUORUM', 'EACH_QUORUM'];
 
 function throughputFlags(levels: readonly string[]): Flag[] {
   return [

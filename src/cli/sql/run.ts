@@ -1,15 +1,10 @@
-import { buffer } from 'node:stream/consumers';
-import { type CatalogOptions, openSql, splitStatements } from '../../sql/index.js';
+import { type CatalogOptions, openSql } from '../../sql/index.js';
 import { optionsByFlags, type ConnectionFlags } from '../running/connecting.js';
 import type { Job } from '../running/job.js';
-import type { Format } from './formats.js';
-import { StatementRunner } from './statement-runner.js';
-import { runShell } from './shell.js';
+import { runStatements } from '../statements/run.js';
+import { sqlLanguage } from './language.js';
 
 interface SqlFlags {
-  readonly execute?: readonly string[];
-  readonly file?: Buffer;
-  readonly format?: Format;
   readonly memoryBytes?: number;
   readonly spillBytes?: number;
   readonly catalog?: Readonly<Record<string, string>>;
@@ -21,7 +16,7 @@ const OWN_CATALOG = 'cassandra';
 const CLUSTER_KEY = /^spark\.cassandra\.(?:auth\.|connection\.|read\.timeout)/;
 
 export async function runSql(job: Job): Promise<void> {
-  const { execute, file, format = 'table', memoryBytes, spillBytes } = job.options as SqlFlags;
+  const { memoryBytes, spillBytes } = job.options as SqlFlags;
   const { conf = {} } = job.connection;
   const catalogs = await catalogsOf(job);
   const sql = await openSql({
@@ -33,22 +28,7 @@ export async function runSql(job: Job): Promise<void> {
     onWarning: (message) => job.warn(message),
   });
   try {
-    const isShell = !execute && !file && process.stdin.isTTY;
-    const runner = new StatementRunner(job, sql, format, isShell);
-    if (isShell) {
-      await runShell(job, sql, runner);
-      return;
-    }
-    const readScript = async (): Promise<string> =>
-      textOf(job, file ?? (await job.unlessInterrupted(buffer(process.stdin))));
-    for (const script of execute ?? [await readScript()]) {
-      const { statements, rest } = splitStatements(script);
-      for (const piece of rest ? [...statements, rest] : statements) {
-        if (!(await runner.run(script, piece, job.signal))) return;
-        // Once a statement has run, a later error is a failure, not wrong usage.
-        job.result = { report: {} };
-      }
-    }
+    await runStatements(job, sqlLanguage(sql));
   } finally {
     await sql.close();
   }
@@ -79,13 +59,4 @@ async function catalogsOf(job: Job): Promise<Record<string, CatalogOptions>> {
     catalogs.set(name, await optionsByFlags(each, 'RINGWIRE_PASSWORD', job.signal));
   }
   return Object.fromEntries(catalogs);
-}
-
-function textOf(job: Job, bytes: Buffer): string {
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return job.refuse('The statements are not in UTF-8 or UTF-16. Save them as UTF-8.');
-  }
 }

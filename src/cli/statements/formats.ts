@@ -2,8 +2,7 @@ import stringWidth from 'string-width';
 import { valueFormatters } from '../../files/index.js';
 import type { ResultColumn } from '../../mapping/index.js';
 import { printable } from '../running/screen.js';
-
-export type Format = 'table' | 'csv' | 'jsonl';
+import type { Format } from './flags.js';
 
 type Row = readonly unknown[];
 
@@ -20,6 +19,7 @@ const MEASURED_ROWS = 1000;
 
 export function printerFor(format: Format, columns: readonly ResultColumn[]): Printer {
   if (format === 'table') return new TablePrinter(columns);
+  if (format === 'vertical') return verticalPrinter(columns);
   const formatters = columns.map(({ type }) => valueFormatters(type));
   const text = valueFormatters({ kind: 'text' });
   if (format === 'jsonl') {
@@ -38,13 +38,35 @@ export function printerFor(format: Format, columns: readonly ResultColumn[]): Pr
   return { page: (rows) => takeHeader() + rows.map(line).join(''), end: takeHeader };
 }
 
+/** Prints one column, which holds statements, as a script. */
+export function scriptPrinter(column: number): Printer {
+  return { page: (rows) => rows.map((row) => `${String(row[column])}\n\n`).join(''), end: () => '' };
+}
+
+function verticalPrinter(columns: readonly ResultColumn[]): Printer {
+  const formatters = plainFormatters(columns);
+  const names = columns.map(({ name }) => printable(name));
+  const width = Math.max(...names.map(widthOf));
+  const labels = names.map((name) => ` ${name}${' '.repeat(width - widthOf(name))} | `);
+  let count = 0;
+  const block = (row: Row): string => {
+    const lines = labels.map((label, i) => `${label}${printable(formatters[i]!(row[i]))}\n`);
+    return `${count > 0 ? '\n' : ''}Row ${++count}\n${lines.join('')}`;
+  };
+  return { page: (rows) => rows.map(block).join(''), end: () => '' };
+}
+
+function plainFormatters(columns: readonly ResultColumn[]): ((value: unknown) => string)[] {
+  return columns.map(({ type }) => valueFormatters(type, { null: 'NULL' }).plain);
+}
+
 class TablePrinter implements Printer {
   private readonly formatters: readonly ((value: unknown) => string)[];
   private readonly widths: number[];
   private heldRows: string[][] | undefined = [];
 
   constructor(private readonly columns: readonly ResultColumn[]) {
-    this.formatters = columns.map(({ type }) => valueFormatters(type, { null: 'NULL' }).plain);
+    this.formatters = plainFormatters(columns);
     this.widths = columns.map(({ name }) => stringWidth(printable(name)));
   }
 

@@ -1,16 +1,18 @@
 import { abortable } from '../../cluster/index.js';
-import { formOf, type OpenResult, type Piece, type Sql, SqlError } from '../../sql/index.js';
+import { formOf, type Piece } from '../../sql/index.js';
 import { SaveError } from '../../writer/index.js';
 import type { Job } from '../running/job.js';
 import { toStdout } from '../running/stdout.js';
-import { type Format, printerFor } from './formats.js';
+import type { Format } from './flags.js';
+import { printerFor, scriptPrinter } from './formats.js';
+import type { Language, Outcome } from './language.js';
 
 /** Runs statements, with their rows on stdout and all else on stderr. */
 export class StatementRunner {
   constructor(
     private readonly job: Job,
-    private readonly sql: Sql,
-    private readonly format: Format,
+    private readonly language: Language,
+    public format: Format,
     private readonly isInteractive: boolean,
   ) {}
 
@@ -18,11 +20,11 @@ export class StatementRunner {
   async run(script: string, piece: Piece, signal: AbortSignal): Promise<boolean> {
     const { screen, words } = this.job;
     const startedAt = performance.now();
-    let result: OpenResult | undefined;
+    let result: Outcome | undefined;
     try {
-      result = await this.sql.open(piece.text, [], { signal });
+      result = await this.language.open(piece.text, signal);
       const rows = await this.print(result, signal);
-      for (const warning of result.warnings) this.job.warn(warning);
+      for (const warning of result.warnings ?? []) this.job.warn(warning);
       const { report, columns } = result;
       const timing = (count: number): string =>
         words.timeAndRate(count, (performance.now() - startedAt) / 1000);
@@ -39,15 +41,19 @@ export class StatementRunner {
       if (error instanceof SaveError && error.code === 'ABORTED') {
         screen.line(`Wrote ${words.rows(error.report.written)}${words.unwrittenRows(error.report)}.`);
       }
-      throw error instanceof SqlError ? error.within(script.slice(0, piece.start)) : error;
+      throw this.language.explain(error, piece.text, script.slice(0, piece.start));
     } finally {
-      await result?.close();
+      await result?.close?.();
     }
   }
 
-  private async print({ columns, pages }: OpenResult, signal: AbortSignal): Promise<number> {
+  private async print({ columns, pages, scriptColumn }: Outcome, signal: AbortSignal): Promise<number> {
     if (columns.length === 0) return 0;
-    const printer = printerFor(this.format, this.format === 'jsonl' ? formOf(columns).columns : columns);
+    const { format } = this;
+    const printer =
+      scriptColumn !== undefined && (format === 'table' || format === 'vertical')
+        ? scriptPrinter(scriptColumn)
+        : printerFor(format, format === 'jsonl' ? formOf(columns).columns : columns);
     const write = (text: string): Promise<void> => abortable(toStdout(text), signal);
     let count = 0;
     for await (const rows of pages) {

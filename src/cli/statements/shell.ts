@@ -2,24 +2,26 @@ import type { CompleterResult } from 'node:readline';
 import { createInterface } from 'node:readline/promises';
 import { onAbort } from '../../cluster/index.js';
 import { asError } from '../../errors.js';
-import { splitStatements, type Sql } from '../../sql/index.js';
 import type { Job } from '../running/job.js';
 import { printable } from '../running/screen.js';
 import { appendHistory, entriesOf, HISTORY_SIZE, readHistory } from './history.js';
+import type { Language } from './language.js';
+import { isExit, runShellCommand } from './shell-commands.js';
 import type { StatementRunner } from './statement-runner.js';
 
-const GREETING = 'End a statement with ; and complete names with Tab. Ctrl-C cancels, and Ctrl-D leaves.';
+const GREETING = 'End a statement with ; and complete names with Tab. Type help for more. Ctrl-D leaves.';
 
-export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Promise<void> {
+export async function runShell(job: Job, language: Language, runner: StatementRunner): Promise<void> {
   /** The lines of a statement that has no end yet. */
   let input = '';
   let running: AbortController | undefined;
-  const history = readHistory();
+  const history = readHistory(language.historyFile);
   let entriesSoFar = [...history];
 
   async function completer(before: string): Promise<CompleterResult> {
     const word = /[\w.`]*$/.exec(before.slice(-1000))![0];
-    const found = word === '' && before.trim() === '' ? [] : await sql.completions(input + lines.line, word);
+    const found =
+      word === '' && before.trim() === '' ? [] : await language.completions(input + lines.line, word);
     return [found.filter((name) => name === printable(name)), word];
   }
   const lines = createInterface({
@@ -30,8 +32,7 @@ export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Pro
     historySize: HISTORY_SIZE,
   });
   function prompt(): void {
-    const { catalog = 'sql', namespace } = sql.current;
-    const place = printable(namespace === undefined ? catalog : `${catalog}.${namespace}`);
+    const place = printable(language.place);
     lines.setPrompt(`${input === '' ? place : ' '.repeat(place.length)}> `);
     lines.prompt(true);
   }
@@ -57,13 +58,13 @@ export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Pro
 
   async function runComplete(): Promise<void> {
     const script = input;
-    const { statements, rest } = splitStatements(script);
+    const { statements, rest } = language.split(script);
     if (statements.length === 0 && rest) return;
     input = rest?.text ?? '';
     const entries = statements.length > 0 ? entriesOf(script.slice(0, rest?.start)) : [];
     entriesSoFar = [...entries.toReversed(), ...entriesSoFar].slice(0, HISTORY_SIZE);
     history.splice(0, history.length, ...entriesSoFar);
-    appendHistory(entries);
+    appendHistory(language.historyFile, entries);
     running = new AbortController();
     try {
       for (const piece of statements) await runner.run(script, piece, running.signal);
@@ -77,9 +78,14 @@ export async function runShell(job: Job, sql: Sql, runner: StatementRunner): Pro
   job.screen.line(GREETING);
   prompt();
   for await (const line of lines) {
-    if (input === '' && /^\s*(?:exit|quit)\s*;?\s*$/i.test(line)) break;
-    input += `${line}\n`;
-    await runComplete();
+    if (input === '' && isExit(line)) break;
+    const answer = input === '' ? runShellCommand(line, language, runner) : undefined;
+    if (answer === undefined) {
+      input += `${line}\n`;
+      await runComplete();
+    } else {
+      job.screen.line(answer);
+    }
     prompt();
   }
   stopListening();
