@@ -97,6 +97,8 @@ class Comparison {
     await Promise.all(Array.from({ length: lanes }, () => work().catch(this.run.fail)));
     clearInterval(timer);
     await save();
+    // A run that has failed still tells what it has found and repaired.
+    if (!this.run.isActive()) await tell().catch(this.run.fail);
     this.run.check();
   }
 
@@ -123,9 +125,9 @@ class Comparison {
       await verifier.flush();
       if (!this.run.check()) return;
       this.done = sum([this.done, verifier]);
+      this.running.delete(verifier);
       progress.complete(task);
     } finally {
-      this.running.delete(verifier);
       for (const stream of streams) stream.close();
     }
   }

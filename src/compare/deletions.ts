@@ -45,7 +45,7 @@ export function deletionsFor(layout: Layout, { unit, kind, rows, pairs }: Findin
     if (row.lengths[cell]! < 0) return [];
     const wanted = rows.source ? converted(pair, rows.source.cursor) : null;
     if (wanted === null) return [remove(name, latest([pair]))];
-    if (!wanted || !isMultiCell(column.type) || column.type.kind === 'list') return [];
+    if (!wanted || !isMultiCell(column.type)) return [];
 
     const times = elementTimes(row, pair.target);
     return extraParts(pair, wanted, row).map(({ position, element }) => {
@@ -61,7 +61,7 @@ export function deletionsFor(layout: Layout, { unit, kind, rows, pairs }: Findin
   });
 }
 
-/** The elements of a set, the keys of a map or the fields of a user type that the row has and `wanted` lacks. */
+/** The elements of a list or a set, the keys of a map or the fields of a user type that the row has and `wanted` lacks. */
 function extraParts(
   { target }: ColumnPair,
   wanted: Buffer,

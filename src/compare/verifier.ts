@@ -46,18 +46,33 @@ export class Verifier implements Sink, Counts {
   }
 
   async flush(): Promise<void> {
-    const { counterparts, repairer, report, warn } = this.context;
+    const { counterparts, repairer, report } = this.context;
     const findings = await this.confirmed(this.suspects);
     [this.suspects, this.bytes] = [[], 0];
     if (findings.length === 0) return;
-    await repairer?.repair(findings, warn);
-    const left = repairer && (await counterparts.reexamine(findings, counterparts.examiner));
+    const left = repairer && (await this.afterRepair(repairer, findings));
+    for (const { kind } of findings) this[kind]++;
+    this.repaired += left?.filter((each) => !each).length ?? 0;
     for (const [i, finding] of findings.entries()) {
-      const repaired = left && left[i] === undefined;
-      this[finding.kind]++;
-      if (repaired) this.repaired++;
-      await report({ ...counterparts.examiner.describe(finding), ...(left && { repaired }) });
+      await report({ ...counterparts.examiner.describe(finding), ...(left && { repaired: !left[i] }) });
     }
+  }
+
+  /** What is left of each finding. */
+  private async afterRepair(
+    repairer: Repairer,
+    findings: readonly Finding[],
+  ): Promise<(Finding | undefined)[]> {
+    const { counterparts, warn } = this.context;
+    await repairer.repair(findings, warn);
+    const left = await counterparts.reexamine(findings, counterparts.examiner);
+    // A row's marker can be later than its cells, and then outlasts a deletion at their time.
+    const bare = left.flatMap((each, i) =>
+      each?.kind === 'extra' && each.pairs.length === 0 && findings[i]!.pairs.length > 0 ? each : [],
+    );
+    if (bare.length === 0) return left;
+    const again = await this.afterRepair(repairer, bare);
+    return left.map((each) => (each && bare.includes(each) ? again[bare.indexOf(each)] : each));
   }
 
   /** Those that a later reading finds unchanged. */

@@ -95,6 +95,13 @@ export function planCopy(
     timestamp: keepsTimestamp ? 0n : timestamp,
   });
 
+  const overwritten = write.targets.find(({ column }) => column.kind === 'static')?.column;
+  if (ifNotExists && overwritten && write.targets.some(({ column }) => column.kind === 'clustering')) {
+    throw new ArgumentError(
+      `Option "ifNotExists" looks only for each row, and so would overwrite the static column "${overwritten.name}". Give an early timestamp instead, or leave that column out.`,
+    );
+  }
+
   const origins = selectors.map(({ column, from = column }) => requireColumn(source, String(from)));
   refuseInconvertible(origins, write.targets);
   const outputs: Output[] = [

@@ -59,10 +59,10 @@ function refuseContradictions(times: CopyTimes): void {
   const forbid = (condition: boolean, message: string): void => {
     if (condition) throw new ArgumentError(message);
   };
-  forbid(keepsTtl && ttl !== undefined, 'A copy cannot both preserve TTLs and have the option "ttl".');
+  forbid(keepsTtl && ttl !== undefined, 'A copy cannot both preserve TTLs and set one TTL for all cells.');
   forbid(
     keepsTimestamp && timestamp !== undefined,
-    'A copy cannot both preserve timestamps and have the option "timestamp".',
+    'A copy cannot both preserve timestamps and set one timestamp for all cells.',
   );
   forbid(
     ifNotExists && (keepsTtl || keepsTimestamp),

@@ -15,8 +15,15 @@ export function copyWarnings(target: TableSchema, plan: CopyPlan, elementTimes: 
   const whole = namesOf(
     elementTimes ? inElements.filter((each) => isWholeList(each) || !(each.op ?? each.fields)) : [],
   );
+  const merged = transfers.filter(({ from, column }) => column.kind === 'static' && from.kind === 'regular');
+  const isKeyOnly = transfers.every(({ from }) => from.kind !== 'regular') && plan.uncopiedCells.length === 0;
   return [
     narrowerKeyWarning(target, plan),
+    merged.length > 0 &&
+      `${quoted(namesOf(merged))} is static in ${displayTable(target)}, which keeps one of the values of each partition.`,
+    plan.keepsTtl &&
+      isKeyOnly &&
+      `The rows for ${displayTable(target)} have no cell but their key, so their TTL cannot be read, and they will not expire.`,
     keepsTimes(plan) &&
       timeless.length > 0 &&
       `Before Cassandra 5, the times of ${quoted(timeless)} cannot be read. Each value gets the latest times of its row's other cells, or else the present time and no TTL.`,

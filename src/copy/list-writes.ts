@@ -1,6 +1,15 @@
 // A list that is written twice with one timestamp holds its elements twice, since its tombstone is a microsecond
 // earlier. So with a timestamp that is not the present time, what to write depends on the list that the target has.
 
+export interface SourceList {
+  readonly elements: readonly Buffer[];
+  readonly writetime: bigint;
+  /** Whether that is the time of its latest element. If so, no later element of the target's is one of these. */
+  readonly isExact: boolean;
+  /** Whether other rows of the source go to the same list. Each must then replace it, so that the latest wins. */
+  readonly isShared: boolean;
+}
+
 export interface StoredList {
   readonly elements: readonly Buffer[];
   /** Those of its elements, if the server tells them. */
@@ -16,32 +25,34 @@ export type ListWrite =
    */
   | { readonly kind: 'prepend'; readonly count: number };
 
-/** A list `isShared` if several rows of the source go to it. Each must then replace it, so that the latest wins. */
 export function listWrite(
-  elements: readonly Buffer[],
-  writetime: bigint,
-  stored: StoredList,
-  isShared = false,
+  { elements, writetime, isExact, isShared }: SourceList,
+  target: StoredList,
 ): ListWrite {
-  const { writetimes } = stored;
-  const all = (test: (time: bigint) => boolean): boolean => writetimes.length > 0 && writetimes.every(test);
+  // An earlier run may have written these a microsecond later.
+  const isLater = (time: bigint | undefined): boolean => time !== undefined && time > writetime + 1n;
+  const isKept = (_: unknown, i: number): boolean => !(isExact && isLater(target.writetimes[i]));
+  const [stored, times] = [target.elements.filter(isKept), target.writetimes.filter(isKept)];
+  const all = (test: (time: bigint) => boolean): boolean => times.length > 0 && times.every(test);
   if (all((time) => time < writetime)) return { kind: 'replace', writetime };
 
-  const hasOurs = stored.elements.some((_, start) => matches(stored.elements, start, elements, 0));
+  const hasOurs = stored.some((_, start) => matches(stored, start, elements, 0));
   // More elements, and none newer than ours: the list was doubled, or the source has lost some.
-  const isStale = stored.elements.length > elements.length && all((time) => time <= writetime);
+  const isStale = stored.length > elements.length && all((time) => time <= writetime);
   if (hasOurs && !isStale) return { kind: 'skip' };
 
   // The last of our elements may have been appended to both tables.
-  const firstShared = elements.findIndex((_, start) => matches(stored.elements, 0, elements, start));
+  const firstShared = elements.findIndex((_, start) => matches(stored, 0, elements, start));
   const count = firstShared < 0 ? elements.length : firstShared;
-  const hasOnlyOurs = stored.elements.length === elements.length - count;
-  if (!hasOurs && (hasOnlyOurs || all((time) => time > writetime))) {
+  const rest = times.slice(elements.length - count);
+  const hasOnlyAppended =
+    stored.length === elements.length - count || (rest.length > 0 && rest.every(isLater));
+  if (!hasOurs && hasOnlyAppended) {
     return isShared ? { kind: 'replace', writetime } : { kind: 'prepend', count };
   }
 
   // Only a later write can remove elements that have our own timestamp.
-  return writetimes.some((time) => time > writetime)
+  return target.writetimes.some((time) => time > writetime)
     ? { kind: 'skip' }
     : { kind: 'replace', writetime: writetime + 1n };
 }

@@ -77,7 +77,11 @@ export function rowWrites<Entry>(
     const elements = elementsOf(list, cursor);
     if (elements.length === 0) continue;
     const isShared = list.column.kind === 'static' ? !list.oncePerPartition : plan.lostKey.length > 0;
-    const write = listWrite(elements, group.writetime!, storedLists!.get(list)!, isShared);
+    const isExact = plan.keepsTimestamp && list.writetimeCell >= 0;
+    const write = listWrite(
+      { elements, writetime: group.writetime!, isExact, isShared },
+      storedLists!.get(list)!,
+    );
     if (write.kind === 'replace') {
       const { writetime } = write;
       const times = keepsTimes(plan) ? timesOf({ ...group, writetime }) : constants.with(-1, writetime);

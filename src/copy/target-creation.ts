@@ -53,18 +53,17 @@ export async function createLike(
   }
 }
 
-/** Creates what the target lacks of the parts of a keyspace that hold no rows of their own, and returns those. */
+/** Creates what the target lacks of the parts of a keyspace that hold no rows of their own. */
 export async function createRest(
   source: KeyspaceDefinition,
   destination: Destination,
   keyspace: string,
-): Promise<CreateStatement[]> {
+): Promise<void> {
   await createKeyspace(source, destination, keyspace);
   const statements = createStatements(source, { asKeyspace: keyspace, ifNotExists: true }).filter(
     ({ kind }) => ['type', 'function', 'aggregate', 'view'].includes(kind),
   );
   await run(destination, statements);
-  return statements;
 }
 
 /** Returns the keyspace if it was there already. */

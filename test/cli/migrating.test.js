@@ -157,6 +157,9 @@ it('moves a keyspace into one that it creates, with a line for each table, and c
 
   const copy = ['copy', old.keyspace, moved, '--all-tables', '--create', '--preserve', 'ttl,timestamp'];
   expect(await ringwire(copy)).toMatchObject({ code: 2, stderr: expect.stringContaining('--counters add') });
+  expect((await ringwire([...copy, '--counters', 'skip'])).stderr).toMatch(
+    /visits has counters, and is left out[^]*Done with 1 table/,
+  );
   const { code, stderr } = await ringwire([
     ...copy,
     '--counters',
@@ -184,4 +187,27 @@ it('moves a keyspace into one that it creates, with a line for each table, and c
     missing: 1,
     tables: { length: 2 },
   });
+});
+
+it('does not pass a comparison or a script for finished when the reader of stdout leaves', async () => {
+  const target = await space.create(DEFINITION);
+  const compared = await ringwire(`"$0" compare ${source.name} ${target.name} | head -1`);
+  expect(compared).toMatchObject({
+    code: 3,
+    stderr: expect.stringMatching(/not finished[^]*Stopped after .* missing/),
+  });
+  const select = `SELECT * FROM ${source.name};`;
+  const script = await ringwire(`"$0" cql -e '${select.repeat(3)} TRUNCATE ${target.name}' | head -1`);
+  expect(script).toMatchObject({ code: 3, stderr: expect.stringContaining('were not run') });
+});
+
+it('prints the TTLs of elements that have none', async () => {
+  const { stdout } = await ringwire([
+    'cql',
+    '--format',
+    'jsonl',
+    '-e',
+    `SELECT ttl(words) AS t FROM ${source.name} LIMIT 1`,
+  ]);
+  expect(stdout).toBe('{"t":[null,null]}\n');
 });

@@ -244,3 +244,18 @@ it('compares counters, and refuses to repair them', async () => {
     /Counters have no write times/,
   );
 });
+
+it("deletes a list's newest element that the source has lost, and a row whose marker is later than its cells", async () => {
+  const [source, target] = await Promise.all(range(2, () => create('(k int PRIMARY KEY, l list<int>)')));
+  await source.save([{ k: 1, l: [1, 2] }], { timestamp: 10n });
+  await target.save(
+    [
+      { k: 1, l: [1, 2, 3] },
+      { k: 2, l: [4] },
+    ],
+    { timestamp: 20n },
+  );
+  await target.save([{ k: 2 }], { timestamp: 30n });
+  expect((await compared(source, target, { repair: true, deleteExtra: true })).report.repaired).toBe(2);
+  expect(await stored(target)).toEqual(await stored(source));
+});

@@ -86,6 +86,15 @@ describe('a list with a timestamp that is not the present', async () => {
     ['another list of the same time', [[200, 'l = [7]']], [1, 2]],
     ['only the element that was appended to both', [[200, 'l = l + [2]']], [1, 2]],
     ['only an element that was appended later', [[500, 'l = l + [3]']], [1, 2, 3]],
+    [
+      'that element, and a later one',
+      [
+        [200, 'l = l + [2]'],
+        [500, 'l = l + [3]'],
+      ],
+      [1, 2, 3],
+    ],
+    ['a later element that equals the last', [[500, 'l = l + [2]']], [1, 2, 2]],
     ['a newer list that happens to end alike', [[500, 'l = [2]']], [2]],
   ])('is right where the target has %s', async (_, writes, expected) => {
     const where = `k = ${++k} AND c = 0`;
@@ -106,7 +115,12 @@ describe('a list with a timestamp that is not the present', async () => {
     ['x', { kind: 'replace', writetime: 8n }],
   ])('is decided by its elements where the server tells no time: %s', (text, write) => {
     const elementsOf = (letters) => [...letters].map((letter) => Buffer.from(letter));
-    expect(listWrite(elementsOf('ab'), 7n, { elements: elementsOf(text), writetimes: [] })).toEqual(write);
+    expect(
+      listWrite(
+        { elements: elementsOf('ab'), writetime: 7n },
+        { elements: elementsOf(text), writetimes: [] },
+      ),
+    ).toEqual(write);
   });
 });
 
@@ -224,4 +238,20 @@ it('says what to create if the keyspace replicates to a data centre that the tar
     createLike(definition, table.name, destination, { keyspace: 'nowhere', name: 't' }),
   );
   expect(message).toMatch(/replicates to east, where .* are dc1\. .*\nCREATE KEYSPACE .*nowhere/);
+});
+
+it('refuses a condition that would let static cells overwrite those of the target', async () => {
+  const [from, to] = await pair('(k int, c int, s int STATIC, PRIMARY KEY (k, c))');
+  expect((await errorOf(from.copyTo(to, { ifNotExists: true }))).message).toMatch(
+    /only for each row, and so would overwrite .*"s"/,
+  );
+});
+
+it('warns of rows that can keep no TTL, and of a column that becomes static', async () => {
+  const [from, to] = await pair('(k int, c int, PRIMARY KEY (k, c))');
+  expect((await from.copyTo(to, BOTH)).warnings).toEqual([expect.stringContaining('will not expire')]);
+  const [plain, shared] = await Promise.all(
+    ['', 'STATIC'].map((kind) => create(`(k int, c int, v int ${kind}, PRIMARY KEY (k, c))`)),
+  );
+  expect((await plain.copyTo(shared)).warnings).toEqual([expect.stringMatching(/"v" is static/)]);
 });

@@ -243,7 +243,7 @@ it('installs beside a DuckDB that it cannot use, and refuses only what needs tha
   await install(project('other-duckdb'), tarball, dependencies);
   await expectToWork(writeProgram(project('other-duckdb'), 'esm'), {
     hasDuckDb: false,
-    reason: `This needs DuckDB 1.5.6 or later, but before 2.0.0, and found 1.2.0. ${ADVICE}`,
+    reason: `This needs DuckDB 1.5.0 or later, but before 2.0.0, and found 1.2.0. ${ADVICE}`,
   });
 });
 

@@ -67,8 +67,8 @@ export const copy: CommandSpec = {
       {
         name: '--counters',
         value: 'action',
-        choices: ['add'],
-        help: 'Copy counters, which a second run would double.',
+        choices: ['add', 'skip'],
+        help: 'Copy counters, which a second run would double, or with --all-tables leave them out.',
       },
     ],
     'Failures and resuming': [

@@ -7,7 +7,7 @@ import { type Failure, SaveError, type SaveReport } from '../../writer/index.js'
 import type { ConnectionFlags } from '../running/connecting.js';
 import type { Job, Result } from '../running/job.js';
 import { CopyRejects } from './copy-rejects.js';
-import { accessTo, forEachTable, openKeyspaces, type Part, wholeJob } from './table-list.js';
+import { accessTo, forEachTable, openKeyspaces, type Part, tablesOf, wholeJob } from './table-list.js';
 import { type Clients, connectBoth, openPair, type PairFlags } from './table-pair.js';
 
 const DEFAULT_MAX_ERRORS = 100;
@@ -18,35 +18,88 @@ interface CopyFlags extends Omit<CopyOptions, 'columns'>, PairFlags {
 }
 
 export async function runCopy(job: Job): Promise<void> {
-  const { target: access, allTables, ...flags } = job.options as CopyFlags;
+  const { target: access, allTables, create, ...flags } = job.options as CopyFlags;
   if (flags.checkpoint === undefined && !flags.shard) {
     job.refuseFlags(['--resend'], 'without --checkpoint or --shard');
   }
-  const clients = await connectBoth(job, access);
-  if (!allTables) return copyTable(job, clients, wholeJob(job), flags);
-
-  const keyspaces = await openKeyspaces(job, clients);
-  await forEachTable(job, keyspaces, (part) =>
-    copyTable(job, clients, part, part.hasCounters ? withoutTimes(job, part, flags) : flags),
-  );
-  const { definition, target } = keyspaces;
-  if (!flags.create) {
-    for (const name of definition.views.keys()) {
-      job.note(`The view ${displayName(name)} is not copied. Give --create to have it created.`);
-    }
-    return;
+  if (!allTables && job.options.counters === 'skip') {
+    job.refuse('--counters skip has no effect without --all-tables.');
   }
-  const created = await job.unlessInterrupted(createRest(definition, destinationOf(clients), target));
-  const views = created.flatMap(({ kind, name }) =>
-    kind === 'view' ? `The view ${displayName(name)} is there, and Cassandra fills it.` : [],
+  const clients = await connectBoth(job, access);
+  if (allTables) return copyKeyspace(job, clients, flags, create);
+  const part = wholeJob(job);
+  if (create) await createTarget(job, clients, part.names);
+  await copyTable(job, clients, part, flags);
+}
+
+async function copyKeyspace(
+  job: Job,
+  clients: Clients,
+  flags: CopyFlags,
+  create: boolean | undefined,
+): Promise<void> {
+  const keyspaces = await openKeyspaces(job, clients);
+  const all = tablesOf(keyspaces);
+  const skips = job.options.counters === 'skip';
+  for (const { names } of all.filter(({ hasCounters }) => hasCounters)) {
+    checkCounters(job, names[0], flags, skips);
+  }
+  if (create) for (const { names } of all) await createTarget(job, clients, names);
+  const tables = all.filter(({ hasCounters }) => !(hasCounters && skips));
+  const flagsFor = ({ hasCounters }: Pick<Part, 'hasCounters'>): CopyFlags =>
+    hasCounters ? { ...flags, preserve: undefined } : { ...flags, counters: undefined };
+
+  // What is wrong with any table must show before a row has moved.
+  for (const table of tables) {
+    const { source, target } = await openPair(job, clients, table.names, {}, 'copied onto');
+    const { preserve, counters, timestamp, ttl, ifNotExists, writtenAfter, writtenBefore } = flagsFor(table);
+    const times = {
+      preserve,
+      timestamp,
+      ttl,
+      ifNotExists,
+      writtenAfter,
+      writtenBefore,
+      conf: outputKeys(job.connection),
+    };
+    await job.unlessInterrupted(source.copyTo(target, { ...times, counters, dryRun: true, limit: 0 }));
+  }
+  await forEachTable(job, tables, (part) => copyTable(job, clients, part, flagsFor(part)));
+
+  const { definition, target } = keyspaces;
+  if (create) await job.unlessInterrupted(createRest(definition, destinationOf(clients), target));
+  const views = [...definition.views.keys()].map(
+    (name) =>
+      `The view ${displayName(name)} ${create ? 'is there, and Cassandra fills it' : 'is not copied. Give --create to have it created'}.`,
   );
   job.result = { ...job.result!, lines: [...views, ...job.result!.lines!] };
 }
 
-/** Among other tables, one with counters is copied although it has no times. */
-function withoutTimes(job: Job, { names }: Part, { preserve, ...flags }: CopyFlags): CopyFlags {
-  if (preserve && flags.counters) job.warn(`${names[0]} has counters, which have no times to preserve.`);
-  return flags;
+function checkCounters(
+  job: Job,
+  table: string,
+  { counters, checkpoint, shard, resend, preserve }: CopyFlags,
+  skips: boolean,
+): void {
+  const advice = 'To leave such tables out, give --counters skip.';
+  if (skips) job.warn(`${table} has counters, and is left out.`);
+  else if (!counters) {
+    job.refuse(
+      `${table} has counters, which a second run would double. To copy them, give --counters add. ${advice}`,
+    );
+  } else if (job.has('--written-after') || job.has('--written-before')) {
+    job.refuse(`${table} has counters, which have no write time. ${advice}`);
+  } else if ((checkpoint ?? shard) && !resend) {
+    job.refuse(
+      `${table} has counters, which rows that are sent again would add to twice. To allow that, give --resend. ${advice}`,
+    );
+  } else if (preserve) job.warn(`${table} has counters, which have no times to preserve.`);
+}
+
+async function createTarget(job: Job, clients: Clients, [from, to]: Part['names']): Promise<void> {
+  const { keyspace, name } = clients.source.table(from);
+  const definition = await readKeyspaceDefinition(accessTo(clients.source).source.cluster.control, keyspace);
+  await job.unlessInterrupted(createLike(definition, name, destinationOf(clients), clients.target.table(to)));
 }
 
 function destinationOf({ target }: Clients): Parameters<typeof createRest>[1] {
@@ -54,19 +107,9 @@ function destinationOf({ target }: Clients): Parameters<typeof createRest>[1] {
 }
 
 async function copyTable(job: Job, clients: Clients, part: Part, flags: CopyFlags): Promise<void> {
-  const { columns, map, create, maxErrors = DEFAULT_MAX_ERRORS, rejects: rejectsFlag, ...given } = flags;
+  const { columns, map, maxErrors = DEFAULT_MAX_ERRORS, rejects: rejectsFlag, ...given } = flags;
   const options = { ...given, checkpoint: part.fileFor(given.checkpoint) };
   const rejectsPath = part.fileFor(rejectsFlag);
-  if (create) {
-    const { keyspace, name } = clients.source.table(part.names[0]);
-    const definition = await readKeyspaceDefinition(
-      accessTo(clients.source).source.cluster.control,
-      keyspace,
-    );
-    await job.unlessInterrupted(
-      createLike(definition, name, destinationOf(clients), clients.target.table(part.names[1])),
-    );
-  }
   const pair = await openPair(job, clients, part.names, { columns, map }, 'copied onto');
   const { source, target, targetSchema, selectors } = pair;
   const progress = job.showProgress();

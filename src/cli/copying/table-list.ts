@@ -47,16 +47,26 @@ export function accessTo(db: Client): ReturnType<typeof Table.access> {
   return Table.access(db.table('system.local'));
 }
 
+/** Tables with counters come last, so that a failure elsewhere, and a second run, do not add to them twice. */
+export function tablesOf({ definition, target }: Keyspaces): Omit<Part, 'setResult'>[] {
+  const tables = [...definition.tables.values()].map(({ name, columns }): Omit<Part, 'setResult'> => ({
+    names: [displayTable({ keyspace: definition.name, name }), displayTable({ keyspace: target, name })],
+    hasCounters: columns.some(({ type }) => type === 'counter'),
+    fileFor(given) {
+      if (given === undefined) return undefined;
+      const { dir, name: stem, ext } = path.parse(given);
+      return path.join(dir, `${stem}.${name}${ext}`);
+    },
+  }));
+  return tables.sort((a, b) => Number(a.hasCounters) - Number(b.hasCounters));
+}
+
 /** Prints a line for each table as it ends. The job's result has the reports of all, and the sums of their counts. */
 export async function forEachTable(
   job: Job,
-  { definition, target }: Keyspaces,
+  tables: ReturnType<typeof tablesOf>,
   run: (part: Part) => Promise<void>,
 ): Promise<void> {
-  const tables = [...definition.tables.values()]
-    .map(({ name, columns }) => ({ name, hasCounters: columns.some(({ type }) => type === 'counter') }))
-    // Counters may be refused, which should happen before any row has moved.
-    .sort((a, b) => Number(b.hasCounters) - Number(a.hasCounters));
   const results: Result[] = [];
   const sumUp = (lines: readonly string[] | undefined): Result => ({
     report: { ...sums(results.map(({ report }) => report)), tables: results.map(({ report }) => report) },
@@ -64,15 +74,9 @@ export async function forEachTable(
     failedRows: results.reduce((sum, { failedRows = 0 }) => sum + failedRows, 0),
     checkpoint: job.options.checkpoint as string | undefined,
   });
-  for (const [i, { name, hasCounters }] of tables.entries()) {
+  for (const [i, table] of tables.entries()) {
     await run({
-      names: [displayTable({ keyspace: definition.name, name }), displayTable({ keyspace: target, name })],
-      hasCounters,
-      fileFor(given) {
-        if (given === undefined) return undefined;
-        const { dir, name: stem, ext } = path.parse(given);
-        return path.join(dir, `${stem}.${name}${ext}`);
-      },
+      ...table,
       setResult(result) {
         results[i] = result;
         job.result = sumUp(result.lines);
@@ -81,7 +85,7 @@ export async function forEachTable(
     if (!job.has('--json')) for (const line of results[i]?.lines ?? []) job.screen.line(printable(line));
     job.result = sumUp([]);
   }
-  job.result = sumUp([`That is all ${job.words.plural(tables.length, 'table')} of ${job.operands[0]!}.`]);
+  job.result = sumUp([`Done with ${job.words.plural(tables.length, 'table')} of ${job.operands[0]!}.`]);
 }
 
 function sums(reports: readonly object[]): Record<string, number> {

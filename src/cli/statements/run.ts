@@ -1,9 +1,13 @@
 import { buffer } from 'node:stream/consumers';
+import { leadingKeyword } from '../../cluster/index.js';
+import { FileError } from '../../disk/index.js';
 import type { Job } from '../running/job.js';
 import type { StatementFlags } from './flags.js';
 import type { Language } from './language.js';
 import { runShell } from './shell.js';
 import { StatementRunner } from './statement-runner.js';
+
+const ONLY_READS = /^(select|show|desc|describe|explain)$/i;
 
 /** Runs the statements of the flags or of stdin up to the first that fails, or else a shell. */
 export async function runStatements(job: Job, language: Language): Promise<void> {
@@ -16,13 +20,21 @@ export async function runStatements(job: Job, language: Language): Promise<void>
   }
   const readScript = async (): Promise<string> =>
     textOf(job, file ?? (await job.unlessInterrupted(buffer(process.stdin))));
-  for (const script of execute ?? [await readScript()]) {
+  const queue = (execute ?? [await readScript()]).flatMap((script) => {
     const { statements, rest } = language.split(script);
-    for (const piece of rest ? [...statements, rest] : statements) {
-      if (!(await runner.run(script, piece, job.signal))) return;
-      // Once a statement has run, a later error is a failure, not wrong usage.
-      job.result = { report: {} };
-    }
+    return (rest ? [...statements, rest] : statements).map((piece) => ({ script, piece }));
+  });
+  for (const [i, { script, piece }] of queue.entries()) {
+    const isRead = await runner.run(script, piece, job.signal);
+    // Once a statement has run, a later error is a failure, not wrong usage.
+    job.result = { report: {} };
+    if (isRead) continue;
+    if (queue.slice(i + 1).every((each) => ONLY_READS.test(leadingKeyword(each.piece.text)))) return;
+    throw new FileError(
+      'FILE_ACCESS',
+      { file: 'stdout' },
+      'its reader has left, so the later statements were not run.',
+    );
   }
 }
 
