@@ -26,7 +26,7 @@ export function copyWarnings(target: TableSchema, plan: CopyPlan, elementTimes: 
       `The rows for ${displayTable(target)} have no cell but their key, so their TTL cannot be read, and they will not expire.`,
     keepsTimes(plan) &&
       timeless.length > 0 &&
-      `Before Cassandra 5, the times of ${quoted(timeless)} cannot be read. Each value gets the latest times of its row's other cells, or else the present time and no TTL.`,
+      `Before Cassandra 5, the times of ${quoted(timeless)} cannot be read. Each value gets the latest times of its row's other cells, or else the time of its reading and no TTL.`,
     keepsTimes(plan) &&
       whole.length > 0 &&
       `The elements of ${quoted(whole)} cannot keep their own times. Each value is written whole, with the latest among them.`,

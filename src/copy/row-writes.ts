@@ -48,6 +48,7 @@ export function rowWrites<Entry>(
     ttl: rowTtl,
     writetime: rowTime !== undefined && plan.outranksCopy ? rowTime + 1n : rowTime,
   };
+  // Among kept timestamps, a row without any gets that of its reading, so that a write since then wins.
   let now: number | bigint | undefined = plan.timestamp;
   const grouped = (transfers: readonly Transfer[]): Grouping<Piece> =>
     groupCells(
@@ -55,7 +56,7 @@ export function rowWrites<Entry>(
       transfers.flatMap((each) => piecesOf(plan, each, cursor)),
       ({ times }) => times,
       rowTimes,
-      () => (now ??= clock()),
+      () => (now ??= clock() - (plan.keepsTimestamp ? microsSince(readAt) : 0)),
     );
   // While a row waits, its TTL is kept as the second of its expiry.
   const timesOf = ({ ttl, writetime }: CellTimes): unknown[] => [
@@ -103,6 +104,10 @@ export function rowWrites<Entry>(
 function elementsOf(list: Transfer, row: RowCursor): Buffer[] {
   const { type } = list.column;
   return splitElements(type, encodeWith(transferEncoder(list, type), row)!) as Buffer[];
+}
+
+function microsSince(milliseconds: number): number {
+  return Math.round((performance.now() - milliseconds) * 1000);
 }
 
 export function wholeSeconds(milliseconds: number): number {

@@ -5,6 +5,7 @@ import { readKeyspaceDefinition } from '../../src/cluster/index.js';
 import { createLike } from '../../src/copy/index.js';
 import { listWrite } from '../../src/copy/list-writes.js';
 import { errorOf, outcomes, range, useKeyspace } from '../support/database.js';
+import { isRead } from '../support/proxy.js';
 
 const space = await useKeyspace();
 const { db, create, stored } = space;
@@ -254,4 +255,17 @@ it('warns of rows that can keep no TTL, and of a column that becomes static', as
     ['', 'STATIC'].map((kind) => create(`(k int, c int, v int ${kind}, PRIMARY KEY (k, c))`)),
   );
   expect((await plain.copyTo(shared)).warnings).toEqual([expect.stringMatching(/"v" is static/)]);
+});
+
+it('lets a deletion win that comes after the reading of a row that has no time', async () => {
+  const [from, to] = await pair('(k int PRIMARY KEY, v int)');
+  await from.save([{ k: 1 }]);
+  const { proxy, table } = await space.proxied(from);
+  proxy.when(isRead, async (_, forward) => {
+    const reply = await forward();
+    await to.delete([{ k: 1 }]);
+    return reply;
+  });
+  await table.copyTo(to, { ...BOTH, where: { k: 1 } });
+  expect(await stored(to)).toEqual([]);
 });
