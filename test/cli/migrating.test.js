@@ -5,6 +5,7 @@ import { useWorkplace } from './workplace.js';
 
 const space = await useKeyspace();
 const old = await useKeyspace();
+const ring = await useKeyspace('threeNodes');
 const { ringwire, start, read, write } = useWorkplace(space);
 
 const DEFINITION = '(p int, c int, words list<text>, PRIMARY KEY (p, c))';
@@ -12,6 +13,11 @@ const ROWS = 3000;
 const source = await space.create(DEFINITION);
 await source.save(range(ROWS, (c) => ({ p: c % 100, c, words: ['a', `${c}`] })));
 const slowly = ['--read-rows-per-second', '1000', '--read-page-size', '20'];
+
+async function idOf({ name }, { db, keyspace } = space) {
+  const cql = 'SELECT id FROM system_schema.tables WHERE keyspace_name = ? AND table_name = ?';
+  return (await db.execute(cql, [keyspace, name])).rows[0].id;
+}
 
 /** Runs a command until its checkpoint has moved, and kills it. */
 async function killedMidway(args, file) {
@@ -52,15 +58,34 @@ it('copies and compares from a checkpoint after kill -9, and refuses it for anot
   expect(stdout.trim().split('\n').length).toBeLessThan(100);
 });
 
+it('goes on with a copy whose source has another ring by then', async () => {
+  const [twin, target] = [await ring.create(DEFINITION), await space.create(DEFINITION)];
+  await source.copyTo(twin);
+  await killedMidway(['copy', source.name, target.name, '--checkpoint', 'moved.json'], 'moved.json');
+  const state = JSON.parse(read('moved.json'));
+  const name = `${ring.keyspace}.${twin.name}`;
+  write(
+    'moved.json',
+    JSON.stringify({ ...state, job: { ...state.job, source: name, sourceId: await idOf(twin, ring) } }),
+  );
+  const { stdout } = await ringwire([
+    'copy',
+    name,
+    `${space.keyspace}.${target.name}`,
+    '--url',
+    ring.url,
+    '--to',
+    space.url,
+    '--checkpoint',
+    'moved.json',
+    '--json',
+  ]);
+  expect(JSON.parse(stdout).written).toSatisfy((rows) => rows > 0 && rows < ROWS);
+  expect(await space.stored(target)).toEqual(await space.stored(source));
+});
+
 it.each(['copy', 'compare'])('goes on from a checkpoint of %s in format version 1', async (verb) => {
   const target = await space.create(DEFINITION);
-  const idOf = async ({ name }) =>
-    (
-      await space.db.execute(
-        'SELECT id FROM system_schema.tables WHERE keyspace_name = ? AND table_name = ?',
-        [space.keyspace, name],
-      )
-    ).rows[0].id;
   const marks = {
     SOURCE: `${space.keyspace}.${source.name}`,
     TARGET: `${space.keyspace}.${target.name}`,
