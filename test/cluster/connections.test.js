@@ -2,7 +2,7 @@ import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'ringwire';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { groupByTimes } from '../../src/copy/cell-times.js';
+import { rowTimesOf } from '../../src/copy/cell-times.js';
 import { freePort } from '../support/cassandra/config.js';
 import { errorOf, range, useKeyspace } from '../support/database.js';
 import { listen } from '../support/listener.js';
@@ -284,7 +284,7 @@ describe('a cell that no server should send', () => {
   ])('is malformed as a TTL of %i bytes with a write time of %i', (...lengths) => {
     const uncopied = { from: { type: { kind: 'int' } }, ttlCell: 0, writetimeCell: 1 };
     const row = { cell: (position) => Buffer.alloc(lengths[position]) };
-    expect(() => groupByTimes({ transfers: [], uncopiedCells: [uncopied] }, [], row)).toThrow(
+    expect(() => rowTimesOf({ transfers: [], uncopiedCells: [uncopied] }, row)).toThrow(
       expect.objectContaining({ code: 'MALFORMED_DATA' }),
     );
   });
