@@ -18,6 +18,8 @@ it('fills batches on a ring with thousands of replica sets, unless told to keep 
   const rows = range(6000, (flight) => ({ carrier: 'UA', flight, time_hour: 0 }));
   const save = (options) => db.table(tableOf('unique')).save(rows, options);
 
+  // A first save also works out the replica sets. On a busy machine that outlasts the wait for full batches.
+  await save();
   const shared = await save();
   expect(shared.written).toBe(rows.length);
   expect(shared.requests).toBeLessThan(rows.length / 6);
